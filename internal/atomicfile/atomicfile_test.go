@@ -1,0 +1,80 @@
+package atomicfile
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+func text(s string) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, s)
+		return err
+	}
+}
+
+func expectOnly(t *testing.T, path, want string) {
+	t.Helper()
+	if got, err := os.ReadFile(path); string(got) != want {
+		t.Errorf("the file holds %.20q (%v), want %q", got, err, want)
+	}
+	if entries, _ := os.ReadDir(filepath.Dir(path)); len(entries) != 1 {
+		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+func TestFailureKeepsTheOldFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), strings.Repeat("n", 250))
+	if err := Write(t.Context(), path, text("old")); err != nil {
+		t.Fatal(err)
+	}
+	failure := errors.New("disk on fire")
+	ctx, cancel := context.WithCancel(t.Context())
+	for _, c := range []struct {
+		end  func() error
+		want error
+	}{
+		{func() error { return failure }, failure},
+		{func() error { cancel(); return nil }, context.Canceled},
+	} {
+		err := Write(ctx, path, func(w io.Writer) error {
+			return errors.Join(text(strings.Repeat("new", 1e5))(w), c.end())
+		})
+		if !errors.Is(err, c.want) {
+			t.Errorf("got %v, want %v", err, c.want)
+		}
+		expectOnly(t, path, "old")
+	}
+}
+
+func TestLinkAndPermissionsAreKept(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("links need privileges")
+	}
+	target, link := filepath.Join(t.TempDir(), "target"), filepath.Join(t.TempDir(), "link")
+	if err := errors.Join(os.WriteFile(target, nil, 0o600), os.Symlink(target, link), Write(t.Context(), link, text("new"))); err != nil {
+		t.Fatal(err)
+	}
+	expectOnly(t, target, "new")
+	if info, _ := os.Stat(target); info.Mode().Perm() != 0o600 {
+		t.Errorf("the mode is %v", info.Mode())
+	}
+}
+
+func TestCheck(t *testing.T) {
+	folder := t.TempDir()
+	if Check(folder) == nil || Check(filepath.Join(folder, "missing", "out")) == nil {
+		t.Error("a folder, or a file in a missing one, passed")
+	}
+	if err := Check(filepath.Join(folder, "out")); err != nil {
+		t.Error(err)
+	}
+	if entries, _ := os.ReadDir(folder); len(entries) != 0 {
+		t.Errorf("Check left %v", entries)
+	}
+}
