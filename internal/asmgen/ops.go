@@ -1,0 +1,167 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mmcloughlin/avo/attr"
+	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// These helpers return their result in a new register, so that kernels read as
+// formulas. The last operand of each may be in memory.
+
+type (
+	vector = reg.VecVirtual
+	value  = operand.Op
+)
+
+const (
+	lanes       = 8
+	floatBytes  = 4
+	vectorBytes = lanes * floatBytes
+)
+
+// function starts a kernel. Its doc comment names the Go code that defines it.
+func function(name, signature, definition string) {
+	asm.TEXT(name, attr.NOSPLIT, signature)
+	asm.Pragma("noescape")
+	asm.Doc(fmt.Sprintf("%s is the AVX2 form of %s.", name, definition))
+}
+
+func finish() {
+	asm.VZEROUPPER()
+	asm.RET()
+}
+
+func binary(instruction func(...operand.Op), a, b value) vector {
+	result := asm.YMM()
+	instruction(b, a, result)
+	return result
+}
+
+func add(a, b value) vector    { return binary(asm.VADDPS, a, b) }
+func sub(a, b value) vector    { return binary(asm.VSUBPS, a, b) }
+func mul(a, b value) vector    { return binary(asm.VMULPS, a, b) }
+func and(a, b value) vector    { return binary(asm.VANDPS, a, b) }
+func larger(a, b value) vector { return binary(asm.VMAXPS, a, b) }
+
+// addProduct adds a·b to sum, in place, and returns sum.
+func addProduct(sum vector, a, b value) vector {
+	asm.VFMADD231PS(b, a, sum)
+	return sum
+}
+
+// subProduct subtracts a·b from sum, in place, and returns sum.
+func subProduct(sum vector, a, b value) vector {
+	asm.VFNMADD231PS(b, a, sum)
+	return sum
+}
+
+func load(src value) vector {
+	v := asm.YMM()
+	asm.VMOVUPS(src, v)
+	return v
+}
+
+func store(dst operand.Mem, v vector) { asm.VMOVUPS(v, dst) }
+
+func zero() vector {
+	v := asm.YMM()
+	asm.VXORPS(v, v, v)
+	return v
+}
+
+func broadcast(src operand.Mem) vector {
+	v := asm.YMM()
+	asm.VBROADCASTSS(src, v)
+	return v
+}
+
+// scalar returns a float32 parameter in every lane.
+func scalar(name string) vector {
+	parameter, err := asm.Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return broadcast(parameter.Addr)
+}
+
+func integer(name string) reg.Register { return asm.Load(asm.Param(name), asm.GP64()) }
+
+// pointer returns the memory that a pointer parameter points at.
+func pointer(name string) operand.Mem { return operand.Mem{Base: integer(name)} }
+
+// slice returns the memory of a slice parameter.
+func slice(name string) operand.Mem {
+	return operand.Mem{Base: asm.Load(asm.Param(name).Base(), asm.GP64())}
+}
+
+func length(name string) reg.Register { return asm.Load(asm.Param(name).Len(), asm.GP64()) }
+
+func advance(m operand.Mem, bytes int) { asm.ADDQ(operand.U32(bytes), m.Base) }
+
+var tables = map[[lanes]uint32]operand.Mem{}
+
+// table returns a constant vector in memory.
+func table(bits [lanes]uint32) operand.Mem {
+	if _, ok := tables[bits]; !ok {
+		tables[bits] = asm.GLOBL(fmt.Sprintf("constant%d", len(tables)), attr.RODATA|attr.NOPTR)
+		for i, lane := range bits {
+			asm.DATA(i*floatBytes, operand.U32(lane))
+		}
+	}
+	return tables[bits]
+}
+
+func repeated(b uint32) operand.Mem { return table([lanes]uint32{b, b, b, b, b, b, b, b}) }
+
+func constant(v float64) operand.Mem { return repeated(math.Float32bits(float32(v))) }
+
+func absolute(v vector) vector { return and(v, repeated(0x7fffffff)) }
+
+var labels int
+
+func newLabel() string {
+	labels++
+	return fmt.Sprint("label", labels)
+}
+
+// repeat emits a loop that runs body count times, at least once.
+func repeat(count value, body func()) {
+	left, top := asm.GP64(), newLabel()
+	asm.MOVQ(count, left)
+	asm.Label(top)
+	body()
+	asm.DECQ(left)
+	asm.JG(operand.LabelRef(top))
+}
+
+// transposeHalves transposes, in place, the 4×4 matrix in each half of four vectors.
+func transposeHalves(v [4]vector) [4]vector {
+	low01, low23 := binary(asm.VUNPCKLPS, v[0], v[1]), binary(asm.VUNPCKLPS, v[2], v[3])
+	asm.VUNPCKHPS(v[1], v[0], v[1])
+	asm.VUNPCKHPS(v[3], v[2], v[3])
+	const firstPairs, secondPairs = operand.U8(0x44), operand.U8(0xee)
+	asm.VSHUFPS(firstPairs, v[3], v[1], v[2])
+	asm.VSHUFPS(secondPairs, v[3], v[1], v[3])
+	asm.VSHUFPS(firstPairs, low23, low01, v[0])
+	asm.VSHUFPS(secondPairs, low23, low01, v[1])
+	return v
+}
+
+// loadHalves joins four floats from each of two places. On some processors
+// this is far cheaper than moving halves between registers.
+func loadHalves(low, high operand.Mem) vector {
+	v := asm.YMM()
+	asm.VBROADCASTF128(low, v)
+	asm.VINSERTF128(operand.U8(1), high, v, v)
+	return v
+}
+
+func storeHalves(low, high operand.Mem, v vector) {
+	asm.VMOVUPS(v.AsX(), low)
+	asm.VEXTRACTF128(operand.U8(1), v, high)
+}

@@ -1,0 +1,206 @@
+package main
+
+import (
+	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+func vecKernels() {
+	elementwise()
+	solverSums()
+	mix()
+	gradients()
+	roots()
+	taps()
+}
+
+func elementwise() {
+	function("combineAVX2", "func(dst []float32, p float32, a []float32, q float32, b []float32) int", "Combine")
+	s := newSweep("dst", lanes)
+	dst, a, b, p, q := s.at("dst"), s.at("a"), s.at("b"), scalar("p"), scalar("q")
+	s.each(func() { store(dst, addProduct(mul(p, a), q, b)) })
+	s.finish()
+
+	function("mulAVX2", "func(dst, a, b []float32) int", "Mul")
+	s = newSweep("dst", lanes)
+	dst, a, b = s.at("dst"), s.at("a"), s.at("b")
+	s.each(func() { store(dst, mul(load(a), b)) })
+	s.finish()
+}
+
+func solverSums() {
+	function("dotAVX2", "func(a, b []float32) (n int, sum float64)", "Dot")
+	s := newSweep("a", lanes)
+	a, b := s.at("a"), s.at("b")
+	s.sum(1, func(sums []vector) { asm.VADDPS(mul(load(a), b), sums[0], sums[0]) })
+	s.finish()
+
+	function("advanceAVX2", "func(x []float32, step float32, d []float32) (n int, xx, dd float64)", "Advance")
+	s = newSweep("x", lanes)
+	x, d, step := s.at("x"), s.at("d"), scalar("step")
+	s.sum(2, func(sums []vector) {
+		direction := load(d)
+		moved := addProduct(load(x), step, direction)
+		store(x, moved)
+		addProduct(sums[0], moved, moved)
+		addProduct(sums[1], direction, direction)
+	})
+	s.finish()
+
+	function("turnAVX2", "func(d []float32, beta float32, p, grad []float32) (n int, slope float64)", "Turn")
+	s = newSweep("d", lanes)
+	d, p, g, beta := s.at("d"), s.at("p"), s.at("grad"), scalar("beta")
+	s.sum(1, func(sums []vector) {
+		turned := sub(mul(beta, d), p)
+		store(d, turned)
+		addProduct(sums[0], turned, g)
+	})
+	s.finish()
+
+	function("productsAVX2", "func(grad, oldG, p, oldP []float32) (n int, gp, yp, yy, largest float64)", "Products")
+	s = newSweep("grad", lanes)
+	g, oldG, p, oldP, largest := s.at("grad"), s.at("oldG"), s.at("p"), s.at("oldP"), zero()
+	s.sum(3, func(sums []vector) {
+		gradient, preconditioned := load(g), load(p)
+		y := sub(gradient, oldG)
+		addProduct(sums[0], gradient, preconditioned)
+		addProduct(sums[1], y, preconditioned)
+		addProduct(sums[2], y, sub(preconditioned, oldP))
+		asm.VMAXPS(largest, absolute(gradient), largest)
+	})
+	top, other := largest.AsX(), asm.XMM()
+	asm.VMAXPS(upperHalf(largest), top, top)
+	for _, swap := range []operand.U8{0x4e, 0xb1} {
+		asm.VPERMILPS(swap, top, other)
+		asm.VMAXPS(other, top, top)
+	}
+	asm.VCVTSS2SD(top, top, top)
+	storeFloat64(top, 4)
+	s.finish()
+}
+
+func mix() {
+	function("mixAVX2", "func(a, b, c []float32, m *[3][3]float32) int", "Mix")
+	s, m := newSweep("a", lanes), pointer("m")
+	planes := []operand.Mem{s.at("a"), s.at("b"), s.at("c")}
+	var matrix [9]vector
+	for i := range matrix {
+		matrix[i] = broadcast(m.Offset(i * floatBytes))
+	}
+	s.each(func() {
+		a, b, c := load(planes[0]), load(planes[1]), load(planes[2])
+		for i, plane := range planes {
+			store(plane, addProduct(addProduct(mul(a, matrix[3*i]), b, matrix[3*i+1]), c, matrix[3*i+2]))
+		}
+	})
+	s.finish()
+}
+
+// descent returns minus the gradient of the row at x.
+func descent(x, below operand.Mem, right neighbour) (across, down vector) {
+	here := load(x)
+	return sub(here, right(x)), sub(here, below)
+}
+
+func gradients() {
+	function("addGradientSquaresAVX2", "func(sum []float32, weight float32, x, below []float32) int", "AddGradientSquares")
+	s := newSweep("sum", lanes)
+	sum, x, below, weight := s.at("sum"), s.at("x"), s.at("below"), scalar("weight")
+	s.row("sum", func(right neighbour) {
+		across, down := descent(x, below, right)
+		store(sum, addProduct(load(sum), weight, addProduct(mul(across, across), down, down)))
+	})
+	s.finish()
+
+	function("addGradientProductsAVX2", "func(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) int", "AddGradientProducts")
+	s = newSweep("xd", lanes)
+	xd, dd, x, xBelow, d, dBelow, weight := s.at("xd"), s.at("dd"), s.at("x"), s.at("xBelow"), s.at("d"), s.at("dBelow"), scalar("weight")
+	s.row("xd", func(right neighbour) {
+		xAcross, xDown := descent(x, xBelow, right)
+		across, down := descent(d, dBelow, right)
+		store(xd, addProduct(load(xd), weight, addProduct(mul(across, xAcross), down, xDown)))
+		store(dd, addProduct(load(dd), weight, addProduct(mul(across, across), down, down)))
+	})
+	s.finish()
+
+	function("diffuseAVX2", "func(dst []float32, scale float32, above, x, below, wAbove, w []float32) int", "Diffuse, for rows longer than a vector")
+	s = newSweep("dst", lanes)
+	dst, above, x, below, wAbove, w, scale := s.at("dst"), s.at("above"), s.at("x"), s.at("below"), s.at("wAbove"), s.at("w"), scalar("scale")
+	body := func(left, right neighbour) {
+		here := load(x)
+		flow := mul(add(sub(here, right(x)), sub(here, below)), w)
+		addProduct(flow, sub(here, left(x)), left(w))
+		addProduct(flow, sub(here, above), wAbove)
+		store(dst, addProduct(load(dst), scale, flow))
+	}
+	body(leftAtEdge, rightOf)
+	asm.ADDQ(operand.U32(lanes), s.index)
+	s.row("dst", func(right neighbour) { body(leftOf, right) })
+	s.finish()
+}
+
+// inverseRoot refines the processor's estimate of 1/√v by one Newton step.
+func inverseRoot(v vector) vector {
+	estimate := asm.YMM()
+	asm.VRSQRTPS(v, estimate)
+	miss := subProduct(load(constant(1)), mul(v, estimate), estimate)
+	return addProduct(estimate, mul(estimate, constant(0.5)), miss)
+}
+
+func roots() {
+	function("inverseRootsAVX2", "func(dst, squares []float32, floor float32) (n int, sum float64)", "InverseRoots")
+	s := newSweep("dst", lanes)
+	dst, squares, floor := s.at("dst"), s.at("squares"), scalar("floor")
+	s.sum(1, func(sums []vector) {
+		square := add(floor, squares)
+		inverse := inverseRoot(square)
+		store(dst, inverse)
+		addProduct(sums[0], inverse, square)
+	})
+	s.finish()
+
+	function("rootsAlongAVX2", "func(xx, xd, dd []float32, step, floor float32) (n int, sum, slope float64)", "RootsAlong")
+	s = newSweep("xx", lanes)
+	xx, xd, dd, step, floor, nought := s.at("xx"), s.at("xd"), s.at("dd"), scalar("step"), scalar("floor"), zero()
+	s.sum(2, func(sums []vector) {
+		half := addProduct(load(xd), step, dd)
+		square := add(larger(nought, addProduct(load(xx), step, add(half, xd))), floor)
+		inverse := inverseRoot(square)
+		addProduct(sums[0], inverse, square)
+		addProduct(sums[1], inverse, half)
+	})
+	s.finish()
+}
+
+// taps works on groups of vectors, to hide the latency of the sums. A last,
+// overlapping group covers the end, which is safe as dst is not read.
+func taps() {
+	const group = 8
+	function("tapsAVX2", "func(dst, src []float32, offsets []int32, weights []float32) int", "Taps, for 64 samples or more")
+	s, last := newSweep("dst", 1), length("dst")
+	dst, src, offsets, weights := s.at("dst"), s.at("src"), slice("offsets"), slice("weights")
+	asm.SUBQ(operand.U32(group*lanes), last)
+	s.until(s.end, group*lanes, func() {
+		asm.CMPQ(s.index, last)
+		asm.CMOVQGT(last, s.index)
+		var sums [group]vector
+		for i := range sums {
+			sums[i] = zero()
+		}
+		tap, origin, offset := asm.GP64(), operand.Mem{Base: asm.GP64()}, asm.GP64()
+		asm.XORQ(tap, tap)
+		asm.LEAQ(src, origin.Base)
+		repeat(length("offsets"), func() {
+			asm.MOVLQSX(offsets.Idx(tap, 4), offset)
+			weight := broadcast(weights.Idx(tap, floatBytes))
+			for i, sum := range sums {
+				addProduct(sum, weight, origin.Idx(offset, floatBytes).Offset(i*vectorBytes))
+			}
+			asm.INCQ(tap)
+		})
+		for i, sum := range sums {
+			store(dst.Offset(i*vectorBytes), sum)
+		}
+	})
+	s.finish()
+}

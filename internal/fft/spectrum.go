@@ -1,0 +1,77 @@
+package fft
+
+import (
+	"math"
+
+	"github.com/deblur/deblur/raster"
+)
+
+// A Spectrum holds the vertical frequencies from 0 to Height/2 of a transform,
+// in the order of Plan.Index. The others follow by symmetry.
+type Spectrum []Block
+
+// NewSpectrum returns a spectrum of zeros.
+func (p *Plan) NewSpectrum() Spectrum { return make(Spectrum, len(p.strips)*p.Width) }
+
+// Index returns the place of the frequency with 0 ≤ kx < Width cycles across
+// the grid and 0 ≤ ky ≤ Height/2 cycles down it.
+func (p *Plan) Index(kx, ky int) int {
+	return (ky/Lanes*p.Width+p.rows.position[kx])*Lanes + ky%Lanes
+}
+
+// Len returns the number of places, which includes a few unused ones.
+func (s Spectrum) Len() int { return len(s) * Lanes }
+
+// At returns the coefficient at place i.
+func (s Spectrum) At(i int) complex64 {
+	b := &s[i/Lanes]
+	return complex(b.Re[i%Lanes], b.Im[i%Lanes])
+}
+
+// Power returns the squared magnitude at every place.
+func (s Spectrum) Power() []float32 {
+	power := make([]float32, s.Len())
+	for j := range s {
+		for i := range Lanes {
+			power[j*Lanes+i] = s[j].Re[i]*s[j].Re[i] + s[j].Im[i]*s[j].Im[i]
+		}
+	}
+	return power
+}
+
+// Kernel returns the transform of taps, wrapped round the grid so that the
+// tap at (x0, y0) lies at the origin.
+func (p *Plan) Kernel(taps raster.Plane, x0, y0 int) Spectrum {
+	grid := raster.NewPlane(p.Width, p.Height)
+	for y := range taps.Height {
+		row := grid.Row(wrap(y-y0, p.Height))
+		for x, tap := range taps.Row(y) {
+			row[wrap(x-x0, p.Width)] += tap
+		}
+	}
+	kernel := p.NewSpectrum()
+	p.Forward(kernel, grid)
+	return kernel
+}
+
+func wrap(i, n int) int { return (i%n + n) % n }
+
+// Laplacian returns |D|² at every place, where D takes the differences between
+// neighbours across and down.
+func (p *Plan) Laplacian() []float32 {
+	difference := func(k, n int) float32 {
+		return float32(2 - 2*math.Cos(2*math.Pi*float64(k)/float64(n)))
+	}
+	across := make([]float32, p.Width)
+	for kx := range across {
+		across[kx] = difference(kx, p.Width)
+	}
+	power := make([]float32, p.work.Len())
+	for ky := range p.Height/2 + 1 {
+		down := difference(ky, p.Height)
+		for kx := range across {
+			power[p.Index(kx, ky)] = across[kx] + down
+		}
+	}
+	return power
+}
