@@ -1,0 +1,52 @@
+package blur
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/deblur/deblur/internal/spelling"
+)
+
+// Parse returns the PSF that spec describes:
+//
+//	motion:LENGTH[:ANGLE]
+//	gaussian:SIGMA[:SIZE]
+//	disk:RADIUS
+//	none
+//
+// A comma may stand for the second colon.
+func Parse(spec string) (PSF, error) {
+	name, rest, hasNumbers := strings.Cut(strings.ToLower(strings.TrimSpace(spec)), ":")
+	forms := []string{"motion:LENGTH[:ANGLE]", "gaussian:SIGMA[:SIZE]", "disk:RADIUS", "none"}
+	i, err := spelling.Index("PSF", name, []string{"motion", "gaussian", "disk", "none"})
+	if err != nil {
+		return PSF{}, err
+	}
+	var fields []string
+	if hasNumbers {
+		fields = strings.Split(strings.ReplaceAll(rest, ",", ":"), ":")
+	}
+	if most := strings.Count(forms[i], ":"); len(fields) > most || len(fields) < min(most, 1) {
+		return PSF{}, fmt.Errorf("the form is %s", forms[i])
+	}
+	var numbers [2]float64
+	for j, field := range fields {
+		if numbers[j], err = spelling.Number("each part of "+forms[i], field); err != nil {
+			return PSF{}, err
+		}
+	}
+	switch name {
+	case "motion":
+		return Motion(numbers[0], numbers[1])
+	case "gaussian":
+		side := numbers[1]
+		if len(fields) == 2 && (side < 1 || side > MaxSide || side != math.Trunc(side)) {
+			return PSF{}, fmt.Errorf("the size must be a whole number from 1 to %d, not %g", MaxSide, side)
+		}
+		return Gaussian(numbers[0], int(side))
+	case "disk":
+		return Disk(numbers[0])
+	}
+	return PSF{}, nil
+}
