@@ -1,0 +1,199 @@
+package optimize
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/deblur/deblur/internal/vec"
+)
+
+// Minimize moves x, in place, towards a minimum of f.
+//
+// The error is nil unless the arguments are invalid or ctx ends; Result.Stop
+// says whether the run converged. x always holds the last finite iterate.
+func Minimize[T Float](ctx context.Context, f Objective[T], x []T, settings Settings) (Result, error) {
+	return new(Solver[T]).Minimize(ctx, f, x, settings)
+}
+
+// A Solver is Minimize with work space that is kept between runs. The zero
+// value is ready to use. It is not safe for concurrent use.
+type Solver[T Float] struct {
+	objective      Objective[T]
+	preconditioner Preconditioner[T] // nil if there is none
+	restricter     LineRestricter[T] // nil if there is none
+	result         Result
+
+	x, d    []T
+	g, oldG []T
+	p, oldP []T // P·g and P·oldG; without a preconditioner, g and oldG themselves
+	memory  [6][]T
+
+	// Without a restricter, the latest trial. Its gradient is in oldG.
+	trialX []T
+	trial  point
+}
+
+// Minimize is like the function of that name.
+func (s *Solver[T]) Minimize(ctx context.Context, f Objective[T], x []T, settings Settings) (Result, error) {
+	if f == nil || len(x) == 0 {
+		return Result{}, errors.New("optimize: there is no objective or no variable")
+	}
+	settings, err := settings.withDefaults()
+	if err != nil {
+		return Result{}, err
+	}
+	search, err := settings.LineSearch.newSearcher(valueNoise[T]())
+	if err != nil {
+		return Result{}, err
+	}
+	s.reset(f, x, &settings)
+	if s.result.Stop = s.run(ctx, &settings, search); s.result.Stop == Cancelled {
+		err = ctx.Err()
+	}
+	return s.result, err
+}
+
+func (s *Solver[T]) reset(f Objective[T], x []T, settings *Settings) {
+	s.objective, s.x, s.preconditioner = f, x, nil
+	s.restricter, _ = f.(LineRestricter[T])
+	if !settings.NoPreconditioner {
+		s.preconditioner, _ = f.(Preconditioner[T])
+	}
+	vector := func(i int) []T {
+		s.memory[i] = vec.Resize(s.memory[i], len(x))
+		return s.memory[i]
+	}
+	s.d, s.g, s.oldG = vector(0), vector(1), vector(2)
+	s.p, s.oldP = s.g, s.oldG
+	if s.preconditioner != nil {
+		s.p, s.oldP = vector(3), vector(4)
+	}
+	if s.restricter == nil {
+		s.trialX = vector(5)
+	}
+	s.result = Result{History: make([]Iteration, 0, min(settings.MaxIterations, 255)+1)}
+}
+
+func (s *Solver[T]) run(ctx context.Context, settings *Settings, search searcher) Stop {
+	s.result.Evaluations, s.result.Gradients = 1, 1
+	value := s.objective.Evaluate(s.x, s.g)
+	s.precondition()
+	gg, _, _, norm := products(s.g, s.g, s.p, s.p)
+	it := s.result.record(Iteration{Value: value, GradientNorm: norm})
+	if !finite(value) || !finite(gg) {
+		return NotFinite
+	}
+	if stop := settings.stop(it); stop != "" {
+		return stop
+	}
+
+	slope, dd := s.restart(gg)
+	start := lineStart{point: point{0, value, slope}}
+	if s.preconditioner == nil {
+		_, _, _, size := products(s.x, s.x, s.x, s.x)
+		start.scale = firstScale(size, value, norm, gg)
+	}
+	for trial := s.evaluateTrial; ; {
+		if ctx.Err() != nil {
+			return Cancelled
+		}
+		if s.restricter != nil {
+			s.restricter.Restrict(s.x, s.d)
+		}
+		end, found := search.search(trial, start)
+		if !found {
+			return s.result.failure(valueNoise[T]())
+		}
+		step, it := s.take(start.point, end, gg, dd)
+		if !finite(step.NewValue) || !finite(step.NewGG) {
+			advance(s.x, -end.step, s.d)
+			return NotFinite
+		}
+		if stop := settings.stop(s.result.record(it)); stop != "" {
+			return stop
+		}
+		gg = step.NewGG
+		slope, dd = s.turn(settings.Rule, step)
+		start = lineStart{point: point{0, step.NewValue, slope}, lastStep: end.step, lastSlope: start.slope}
+	}
+}
+
+func (s *Solver[T]) precondition() {
+	if s.preconditioner != nil {
+		s.preconditioner.Precondition(s.p, s.g)
+	}
+}
+
+// evaluateTrial returns the value and slope at x + step·d.
+func (s *Solver[T]) evaluateTrial(step float64) point {
+	s.result.Evaluations++
+	if s.restricter != nil {
+		value, slope := s.restricter.Along(step)
+		return point{step, value, slope}
+	}
+	s.result.Gradients++
+	combine(s.trialX, 1, s.x, step, s.d)
+	value := s.objective.Evaluate(s.trialX, s.oldG)
+	s.trial = point{step, value, dot(s.oldG, s.d)}
+	return s.trial
+}
+
+// take moves x from start to end and measures the step. gg and dd are the
+// squared norms of the old gradient and of the direction.
+func (s *Solver[T]) take(start, end point, gg, dd float64) (Step, Iteration) {
+	if s.restricter == nil && s.trial != end {
+		s.evaluateTrial(end.step)
+	}
+	xx, plainDD := advance(s.x, end.step, s.d)
+	s.g, s.oldG, s.p, s.oldP = s.oldG, s.g, s.oldP, s.p
+	if s.restricter != nil {
+		s.result.Gradients++
+		end.value = s.restricter.Arrive(end.step, s.x, s.g)
+	}
+	s.precondition()
+	if s.preconditioner == nil {
+		dd = plainDD
+	}
+	step := Step{
+		Alpha: end.step, OldGG: gg, DD: dd,
+		OldValue: start.value, NewValue: end.value,
+		OldSlope: start.slope, NewSlope: end.slope,
+	}
+	step.setTheta(valueNoise[T]())
+	it := Iteration{Value: end.value, Step: end.step}
+	step.NewGG, step.GY, step.YY, it.GradientNorm = products(s.g, s.oldG, s.p, s.oldP)
+	if plainDD > 0 {
+		it.Change = end.step * math.Sqrt(plainDD/xx)
+	}
+	return step, it
+}
+
+// turn sets the next direction and returns g·d and d·P⁻¹d for it. It restarts
+// where the rule is undefined or points uphill.
+func (s *Solver[T]) turn(rule Rule, step Step) (slope, dd float64) {
+	if step.YD() > 0 {
+		beta, kappa := rule.Beta(step), 0.0
+		if rule.Kappa != nil {
+			kappa = rule.Kappa(step)
+		}
+		slope = turn(s.d, beta, s.p, s.g)
+		if kappa != 0 {
+			combine(s.oldP, 1, s.p, -1, s.oldP)
+			combine(s.d, 1, s.d, kappa, s.oldP)
+			slope = dot(s.g, s.d)
+		}
+		if slope < 0 && finite(slope) {
+			return slope, step.NewGG - 2*beta*step.NewSlope + beta*beta*step.DD +
+				kappa*(kappa*step.YY-2*step.GY+2*beta*step.YD())
+		}
+	}
+	s.result.Restarts++
+	return s.restart(step.NewGG)
+}
+
+// restart turns to steepest descent. Its results are those of turn.
+func (s *Solver[T]) restart(gg float64) (slope, dd float64) {
+	combine(s.d, -1, s.p, 0, s.p)
+	return -gg, gg
+}

@@ -1,0 +1,75 @@
+package optimize
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/deblur/deblur/internal/vec"
+)
+
+// These are the functions of package vec for either Float.
+
+// as returns s as a []U, or nil if T is not U.
+func as[U, T Float](s []T) []U {
+	u, _ := any(s).([]U)
+	return u
+}
+
+// valueNoise returns the relative difference below which two values of an
+// objective cannot be told apart.
+func valueNoise[T Float]() float64 {
+	if _, single := any(T(0)).(float32); single {
+		return 1e-6
+	}
+	return 1e-12
+}
+
+func dot[T Float](a, b []T) float64 {
+	if a := as[float32](a); a != nil {
+		return vec.Dot(a, as[float32](b))
+	}
+	return floats.Dot(as[float64](a), as[float64](b))
+}
+
+func combine[T Float](dst []T, p float64, a []T, q float64, b []T) {
+	if dst := as[float32](dst); dst != nil {
+		vec.Combine(dst, float32(p), as[float32](a), float32(q), as[float32](b))
+		return
+	}
+	for i := range dst {
+		dst[i] = T(p)*a[i] + T(q)*b[i]
+	}
+}
+
+func advance[T Float](x []T, step float64, d []T) (xx, dd float64) {
+	if x := as[float32](x); x != nil {
+		return vec.Advance(x, float32(step), as[float32](d))
+	}
+	combine(x, 1, x, step, d)
+	return dot(x, x), dot(d, d)
+}
+
+func turn[T Float](d []T, beta float64, p, g []T) float64 {
+	if d := as[float32](d); d != nil {
+		return vec.Turn(d, float32(beta), as[float32](p), as[float32](g))
+	}
+	combine(d, beta, d, -1, p)
+	return dot(g, d)
+}
+
+func products[T Float](g, oldG, p, oldP []T) (gp, yp, yy, largest float64) {
+	if g := as[float32](g); g != nil {
+		return vec.Products(g, as[float32](oldG), as[float32](p), as[float32](oldP))
+	}
+	for i := range g {
+		y := g[i] - oldG[i]
+		gp += float64(g[i] * p[i])
+		yp += float64(y * p[i])
+		yy += float64(y * (p[i] - oldP[i]))
+		if size := math.Abs(float64(g[i])); size > largest {
+			largest = size
+		}
+	}
+	return gp, yp, yy, largest
+}
