@@ -34,25 +34,34 @@ type convolver interface {
 	adjoint(extended, picture raster.Plane)
 }
 
+// Check returns the error, if any, that NewOperator would.
+func (f Frame) Check(psf PSF) error {
+	whole := image.Rect(0, 0, f.Width, f.Height)
+	switch {
+	case f.Width < 1 || f.Height < 1:
+		return errors.New("the picture is empty")
+	case f.Boundary < Unknown || f.Boundary > Reflect:
+		return fmt.Errorf("there is no boundary %d", f.Boundary)
+	case !f.Window.In(whole):
+		return fmt.Errorf("the window %v is not inside the %d×%d picture", f.Window, f.Width, f.Height)
+	case f.Boundary == Periodic && !f.Window.Empty() && f.Window != whole:
+		return errors.New("the periodic boundary needs the whole picture")
+	case psf.Width() > f.Width || psf.Height() > f.Height:
+		return fmt.Errorf("the %d×%d PSF is larger than the %d×%d picture; use a smaller one",
+			psf.Width(), psf.Height(), f.Width, f.Height)
+	}
+	return nil
+}
+
 // NewOperator returns the operator of psf for frame. It uses up to threads
 // cores, or all if threads is 0; the result does not depend on that.
 func NewOperator(psf PSF, frame Frame, threads int) (*Operator, error) {
-	whole, window := image.Rect(0, 0, frame.Width, frame.Height), frame.Window
-	if window.Empty() {
-		window = whole
+	if err := frame.Check(psf); err != nil {
+		return nil, err
 	}
-	switch {
-	case frame.Width < 1 || frame.Height < 1:
-		return nil, errors.New("the picture is empty")
-	case frame.Boundary < Unknown || frame.Boundary > Reflect:
-		return nil, fmt.Errorf("there is no boundary %d", frame.Boundary)
-	case !window.In(whole):
-		return nil, fmt.Errorf("the window %v is not inside the %d×%d picture", window, frame.Width, frame.Height)
-	case frame.Boundary == Periodic && window != whole:
-		return nil, errors.New("the periodic boundary needs the whole picture")
-	case psf.Width() > frame.Width || psf.Height() > frame.Height:
-		return nil, fmt.Errorf("the %d×%d PSF is larger than the %d×%d picture; use a smaller one",
-			psf.Width(), psf.Height(), frame.Width, frame.Height)
+	window := frame.Window
+	if window.Empty() {
+		window = image.Rect(0, 0, frame.Width, frame.Height)
 	}
 	a := &Operator{
 		window: window,

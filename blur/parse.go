@@ -16,37 +16,46 @@ import (
 //	none
 //
 // A comma may stand for the second colon.
-func Parse(spec string) (PSF, error) {
+func Parse(spec string) (PSF, error) { return sample(parse(spec)) }
+
+// ParseSize returns the most columns and rows that Parse(spec) can have,
+// without the work of building it.
+func ParseSize(spec string) (width, height int, err error) {
+	s, err := parse(spec)
+	return s.width, s.height, err
+}
+
+func parse(spec string) (shape, error) {
 	name, rest, hasNumbers := strings.Cut(strings.ToLower(strings.TrimSpace(spec)), ":")
 	forms := []string{"motion:LENGTH[:ANGLE]", "gaussian:SIGMA[:SIZE]", "disk:RADIUS", "none"}
 	i, err := spelling.Index("PSF", name, []string{"motion", "gaussian", "disk", "none"})
 	if err != nil {
-		return PSF{}, err
+		return shape{}, err
 	}
 	var fields []string
 	if hasNumbers {
 		fields = strings.Split(strings.ReplaceAll(rest, ",", ":"), ":")
 	}
 	if most := strings.Count(forms[i], ":"); len(fields) > most || len(fields) < min(most, 1) {
-		return PSF{}, fmt.Errorf("the form is %s", forms[i])
+		return shape{}, fmt.Errorf("the form is %s", forms[i])
 	}
 	var numbers [2]float64
 	for j, field := range fields {
 		if numbers[j], err = spelling.Number("each part of "+forms[i], field); err != nil {
-			return PSF{}, err
+			return shape{}, err
 		}
 	}
 	switch name {
 	case "motion":
-		return Motion(numbers[0], numbers[1])
+		return motion(numbers[0], numbers[1])
 	case "gaussian":
 		side := numbers[1]
 		if len(fields) == 2 && (side < 1 || side > MaxSide || side != math.Trunc(side)) {
-			return PSF{}, fmt.Errorf("the size must be a whole number from 1 to %d, not %g", MaxSide, side)
+			return shape{}, fmt.Errorf("the size must be a whole number from 1 to %d, not %g", MaxSide, side)
 		}
-		return Gaussian(numbers[0], int(side))
+		return gaussian(numbers[0], int(side))
 	case "disk":
-		return Disk(numbers[0])
+		return disk(numbers[0])
 	}
-	return PSF{}, nil
+	return motion(1, 0)
 }

@@ -13,7 +13,7 @@ type gradientTerm struct {
 	floor     float32         // ε²
 
 	xx, xd, dd     []float32 // |∇x|², ∇x·∇d and |∇d|²
-	weights, above []float32 // ψ′(t)/t in this row and the one above
+	weights, above []float32 // ψ′(t)/t in this row of cells and the one above, after a zero
 }
 
 func newGradientTerm(p Penalty, lambda float64, shape Shape) *gradientTerm {
@@ -21,7 +21,7 @@ func newGradientTerm(p Penalty, lambda float64, shape Shape) *gradientTerm {
 	t := &gradientTerm{
 		Shape: shape, lambda: lambda, floor: float32(p.smoothing() * p.smoothing()),
 		xx: make([]float32, pixels), xd: make([]float32, pixels), dd: make([]float32, pixels),
-		weights: make([]float32, shape.Width), above: make([]float32, shape.Width),
+		weights: make([]float32, shape.Width+1), above: make([]float32, shape.Width+1),
 	}
 	if p.Kind != TV {
 		t.potential = p.radial()
@@ -41,12 +41,17 @@ func (t *gradientTerm) Accumulate(x, grad []float32) float64 {
 		squares := t.row(t.xx, 0, y)
 		clear(squares)
 		for c, weight := range t.Weights {
-			vec.AddGradientSquares(squares, weight, t.row(x, c, y), t.row(x, c, y+1))
+			vec.AddGradientSquares(squares, weight/2, t.row(x, c, y), t.row(x, c, y+1))
 		}
 		t.weights, t.above = t.above, t.weights
-		sum += t.weigh(squares)
+		sum += t.weigh(t.weights[1:], squares)
+		// The last cells of a row or column have one side twice.
+		t.weights[t.Width] *= 2
+		if y == t.Height-1 {
+			vec.Combine(t.weights, 1, t.weights, 1, t.weights)
+		}
 		for c, weight := range t.Weights {
-			vec.Diffuse(t.row(grad, c, y), float32(t.lambda)*weight,
+			vec.Diffuse(t.row(grad, c, y), float32(t.lambda)*weight/2,
 				t.row(x, c, y-1), t.row(x, c, y), t.row(x, c, y+1), t.above, t.weights)
 		}
 	}
@@ -54,14 +59,14 @@ func (t *gradientTerm) Accumulate(x, grad []float32) float64 {
 }
 
 // weigh sets the weights of a row and returns the sum of its potentials.
-func (t *gradientTerm) weigh(squares []float32) (sum float64) {
+func (t *gradientTerm) weigh(weights, squares []float32) (sum float64) {
 	if t.potential == nil {
-		return vec.InverseRoots(t.weights, squares, t.floor)
+		return vec.InverseRoots(weights, squares, t.floor)
 	}
 	for i, square := range squares {
 		value, weight := t.potential(float64(square))
 		sum += value
-		t.weights[i] = float32(weight)
+		weights[i] = float32(weight)
 	}
 	return sum
 }
@@ -72,7 +77,7 @@ func (t *gradientTerm) Restrict(x, d []float32) {
 		clear(xd)
 		clear(dd)
 		for c, weight := range t.Weights {
-			vec.AddGradientProducts(xd, dd, weight, t.row(x, c, y), t.row(x, c, y+1), t.row(d, c, y), t.row(d, c, y+1))
+			vec.AddGradientProducts(xd, dd, weight/2, t.row(x, c, y), t.row(x, c, y+1), t.row(d, c, y), t.row(d, c, y+1))
 		}
 	}
 }

@@ -50,9 +50,11 @@ const (
 	Usual Domain = iota
 	// Pixels applies ψ to every sample.
 	Pixels
-	// Gradient applies ψ to |∇x| at every pixel, where ∇ takes the differences
-	// to the right and downwards inside the picture. All channels share the
-	// one length, so their edges stay together.
+	// Gradient applies ψ to |∇x| in every cell of 2×2 pixels, with the last
+	// row and column repeated. |∇x|² is half the sum of the squared differences
+	// along the cell's four sides, which favours no diagonal as forward
+	// differences do. All channels share the one length, so their edges stay
+	// together.
 	Gradient
 )
 
@@ -111,7 +113,7 @@ func (p Penalty) Validate() error {
 	case p.Kind < TV || p.Kind > PNorm || p.On < Usual || p.On > Gradient:
 		return fmt.Errorf("there is no penalty %v on %v", p.Kind, p.On)
 	case p.Kind == PNorm && !(p.Power >= 0.1 && p.Power <= 4):
-		return fmt.Errorf("P in pnorm:P must be from 0.1 to 4, not %g", p.Power)
+		return fmt.Errorf("the power in pnorm:P must be from 0.1 to 4, not %g", p.Power)
 	case !(p.Smoothing >= 0) || math.IsInf(p.Smoothing, 0):
 		return fmt.Errorf("the smoothing must be 0 or more, not %g", p.Smoothing)
 	}

@@ -56,12 +56,11 @@ func definition(p Penalty, shape Shape, x []float64) (sum float64) {
 	for i := range pixels {
 		var square float64
 		for c, weight := range shape.Weights {
-			at := c*pixels + i
-			if i%shape.Width < shape.Width-1 {
-				square += float64(weight) * math.Pow(x[at+1]-x[at], 2)
+			at := func(right, down int) float64 {
+				return x[c*pixels+min(i/shape.Width+down, shape.Height-1)*shape.Width+min(i%shape.Width+right, shape.Width-1)]
 			}
-			if i+shape.Width < pixels {
-				square += float64(weight) * math.Pow(x[at+shape.Width]-x[at], 2)
+			for _, side := range []float64{at(1, 0) - at(0, 0), at(1, 1) - at(0, 1), at(0, 1) - at(0, 0), at(1, 1) - at(1, 0)} {
+				square += float64(weight) * side * side / 2
 			}
 		}
 		sum += potential(math.Sqrt(square))

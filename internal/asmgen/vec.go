@@ -96,10 +96,18 @@ func mix() {
 	s.finish()
 }
 
-// descent returns minus the gradient of the row at x.
-func descent(x, below operand.Mem, right neighbour) (across, down vector) {
-	here := load(x)
-	return sub(here, right(x)), sub(here, below)
+// sides returns the differences along the sides of the cells at x.
+func sides(x, below operand.Mem, right neighbour) [4]vector {
+	a, b, c, d := load(x), load(right(x)), load(below), load(right(below))
+	return [4]vector{sub(b, a), sub(d, c), sub(c, a), sub(d, b)}
+}
+
+func inner(a, b [4]vector) vector {
+	sum := mul(a[0], b[0])
+	for i := 1; i < len(a); i++ {
+		addProduct(sum, a[i], b[i])
+	}
+	return sum
 }
 
 func gradients() {
@@ -107,8 +115,8 @@ func gradients() {
 	s := newSweep("sum", lanes)
 	sum, x, below, weight := s.at("sum"), s.at("x"), s.at("below"), scalar("weight")
 	s.row("sum", func(right neighbour) {
-		across, down := descent(x, below, right)
-		store(sum, addProduct(load(sum), weight, addProduct(mul(across, across), down, down)))
+		gradient := sides(x, below, right)
+		store(sum, addProduct(load(sum), weight, inner(gradient, gradient)))
 	})
 	s.finish()
 
@@ -116,10 +124,9 @@ func gradients() {
 	s = newSweep("xd", lanes)
 	xd, dd, x, xBelow, d, dBelow, weight := s.at("xd"), s.at("dd"), s.at("x"), s.at("xBelow"), s.at("d"), s.at("dBelow"), scalar("weight")
 	s.row("xd", func(right neighbour) {
-		xAcross, xDown := descent(x, xBelow, right)
-		across, down := descent(d, dBelow, right)
-		store(xd, addProduct(load(xd), weight, addProduct(mul(across, xAcross), down, xDown)))
-		store(dd, addProduct(load(dd), weight, addProduct(mul(across, across), down, down)))
+		ofX, ofD := sides(x, xBelow, right), sides(d, dBelow, right)
+		store(xd, addProduct(load(xd), weight, inner(ofX, ofD)))
+		store(dd, addProduct(load(dd), weight, inner(ofD, ofD)))
 	})
 	s.finish()
 
@@ -128,9 +135,11 @@ func gradients() {
 	dst, above, x, below, wAbove, w, scale := s.at("dst"), s.at("above"), s.at("x"), s.at("below"), s.at("wAbove"), s.at("w"), scalar("scale")
 	body := func(left, right neighbour) {
 		here := load(x)
-		flow := mul(add(sub(here, right(x)), sub(here, below)), w)
-		addProduct(flow, sub(here, left(x)), left(w))
-		addProduct(flow, sub(here, above), wAbove)
+		toLeft, toRight, up, down := sub(here, left(x)), sub(here, right(x)), sub(here, above), sub(here, below)
+		flow := mul(add(toLeft, up), wAbove)
+		addProduct(flow, add(toRight, up), rightOf(wAbove))
+		addProduct(flow, add(toLeft, down), w)
+		addProduct(flow, add(toRight, down), rightOf(w))
 		store(dst, addProduct(load(dst), scale, flow))
 	}
 	body(leftAtEdge, rightOf)

@@ -100,7 +100,7 @@ func diffuseFast(dst []float32, scale float32, above, x, below, wAbove, w []floa
 	if !cpu.AVX2 || n <= 8 {
 		return 0
 	}
-	return diffuseAVX2(dst, scale, above[:n], x[:n], below[:n], wAbove[:n], w[:n])
+	return diffuseAVX2(dst, scale, above[:n], x[:n], below[:n], wAbove[:n+1], w[:n+1])
 }
 
 func tapsFast(dst, src []float32, offsets []int32, weights []float32) int {

@@ -2,16 +2,22 @@ package vec
 
 import "math"
 
-// The functions here work on one row of a picture. ∇ takes the differences to
-// the next sample of the row and to the row below; it is zero across the right
-// edge. For the bottom row, pass the row itself as the one below.
+// The functions here work on one row of cells. Cell i lies between samples i
+// and i+1 of a row and of the row below, and ∇ holds the differences along its
+// four sides. The last sample is its own right neighbour; for the bottom row,
+// pass the row itself as the one below.
+
+// sides returns ∇x for the cell between columns i and j.
+func sides(x, below []float32, i, j int) (top, bottom, left, right float32) {
+	return x[j] - x[i], below[j] - below[i], below[i] - x[i], below[j] - x[j]
+}
 
 // AddGradientSquares adds weight·|∇x|² to sum.
 func AddGradientSquares(sum []float32, weight float32, x, below []float32) {
 	last := len(sum) - 1
 	for i := addGradientSquaresFast(sum, weight, x, below); i <= last; i++ {
-		across, down := x[min(i+1, last)]-x[i], below[i]-x[i]
-		sum[i] += weight * (across*across + down*down)
+		a, b, c, d := sides(x, below, i, min(i+1, last))
+		sum[i] += weight * (a*a + b*b + c*c + d*d)
 	}
 }
 
@@ -19,21 +25,23 @@ func AddGradientSquares(sum []float32, weight float32, x, below []float32) {
 func AddGradientProducts(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) {
 	last := len(xd) - 1
 	for i := addGradientProductsFast(xd, dd, weight, x, xBelow, d, dBelow); i <= last; i++ {
-		right := min(i+1, last)
-		across, down := d[right]-d[i], dBelow[i]-d[i]
-		xd[i] += weight * (across*(x[right]-x[i]) + down*(xBelow[i]-x[i]))
-		dd[i] += weight * (across*across + down*down)
+		x0, x1, x2, x3 := sides(x, xBelow, i, min(i+1, last))
+		d0, d1, d2, d3 := sides(d, dBelow, i, min(i+1, last))
+		xd[i] += weight * (x0*d0 + x1*d1 + x2*d2 + x3*d3)
+		dd[i] += weight * (d0*d0 + d1*d1 + d2*d2 + d3*d3)
 	}
 }
 
-// Diffuse adds scale·∇ᵀ(w·∇x) to dst. For the top row, pass the row itself as
-// the one above.
+// Diffuse adds scale·∇ᵀ(w·∇x) to dst: each difference between a sample and a
+// neighbour, times the weights of the two cells that have it as a side. The
+// weights of the cells above and below the row start with the one left of its
+// first sample. For the top row, pass the row itself as the one above.
 func Diffuse(dst []float32, scale float32, above, x, below, wAbove, w []float32) {
 	last := len(dst) - 1
 	for i := diffuseFast(dst, scale, above, x, below, wAbove, w); i <= last; i++ {
-		left, right := max(i-1, 0), min(i+1, last)
-		dst[i] += scale * (w[left]*(x[i]-x[left]) + wAbove[i]*(x[i]-above[i]) +
-			w[i]*((x[i]-x[right])+(x[i]-below[i])))
+		left, right := x[i]-x[max(i-1, 0)], x[i]-x[min(i+1, last)]
+		up, down := x[i]-above[i], x[i]-below[i]
+		dst[i] += scale * (wAbove[i]*(left+up) + wAbove[i+1]*(right+up) + w[i]*(left+down) + w[i+1]*(right+down))
 	}
 }
 

@@ -71,6 +71,20 @@ func Products(g, oldG, p, oldP []float32) (gp, yp, yy, largest float64) {
 	return gp, yp, yy, largest
 }
 
+// Largest returns the greatest |v| that is finite, or 0.
+func Largest(v []float32) float32 {
+	if _, _, _, largest := Products(v, v, v, v); !math.IsInf(largest, 0) {
+		return float32(largest)
+	}
+	var largest float32
+	for _, size := range v {
+		if size = max(size, -size); size > largest && size <= math.MaxFloat32 {
+			largest = size
+		}
+	}
+	return largest
+}
+
 // Mix multiplies every triple (a, b, c) by the matrix m, in place.
 func Mix(a, b, c []float32, m *[3][3]float32) {
 	for i := mixFast(a, b, c, m); i < len(a); i++ {

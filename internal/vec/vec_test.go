@@ -41,7 +41,7 @@ var kernels = map[string]func(o *operands) [4]float64{
 		return
 	},
 	"Diffuse": func(o *operands) (s [4]float64) {
-		Diffuse(o.v[0], 2, o.v[1], o.v[2], o.v[3], o.v[4], o.v[5])
+		Diffuse(o.v[0], 2, o.v[1], o.v[2], o.v[3], o.long, o.long[5:])
 		return
 	},
 	"InverseRoots": func(o *operands) (s [4]float64) { s[0] = InverseRoots(o.v[0], o.v[1], 1e-4); return },

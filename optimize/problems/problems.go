@@ -10,7 +10,8 @@ import (
 	"strings"
 )
 
-// A Problem is an objective with its customary starting point.
+// A Problem is an optimize.Objective with its customary starting point. Only
+// All makes valid ones.
 type Problem struct {
 	Name string
 	Size int

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+)
+
+// A console writes progress, summaries and warnings to standard error. It is
+// safe for concurrent use.
+type console struct {
+	quiet, json bool
+
+	mutex sync.Mutex
+	bar   *progressbar.ProgressBar
+}
+
+func newConsole(c *cli.Context) *console {
+	return &console{quiet: c.Bool("quiet"), json: c.Bool("json")}
+}
+
+const barSteps = 10000
+
+// start shows a progress bar, on a terminal only.
+func (c *console) start(label string) {
+	if c.quiet || !term.IsTerminal(int(os.Stderr.Fd())) {
+		return
+	}
+	c.bar = progressbar.NewOptions(barSteps,
+		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(label),
+		progressbar.OptionSetWidth(30), progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionSetPredictTime(true), progressbar.OptionSetRenderBlankState(true))
+}
+
+// progress moves the bar.
+func (c *console) progress(fraction float64) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Set(min(int(fraction*barSteps), barSteps-1)) // a broken terminal is no reason to stop
+	}
+}
+
+// finish removes the bar.
+func (c *console) finish() {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Clear()
+		c.bar = nil
+	}
+}
+
+func (c *console) line(text string) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Clear()
+	}
+	fmt.Fprintln(os.Stderr, printable(text))
+}
+
+// warn reports something that the user should know even with --quiet.
+func (c *console) warn(text string) { c.line("deblur: warning: " + text) }
+
+// summarise reports what was done, unless the user wants silence or JSON.
+func (c *console) summarise(text string) {
+	if !c.quiet && !c.json {
+		c.line(text)
+	}
+}
+
+// printable escapes the control characters that a file name may hold, so that
+// a message is one line and cannot steer the terminal.
+func printable(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if unicode.IsControl(r) {
+			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			out.WriteRune(r)
+		}
+	}
+	return out.String()
+}
+
+func printJSON[T any](value T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+// counted returns "1 file" or "2 files".
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}

@@ -1,0 +1,18 @@
+package main
+
+import "github.com/urfave/cli/v2"
+
+func denoiseCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "denoise",
+		Usage:     "undo noise in a picture that is not blurred",
+		ArgsUsage: "IN OUT",
+		Description: `Examples:
+  deblur denoise noisy.png clean.png
+  deblur denoise --strength 0.7 night.jpg gentler.jpg
+
+` + rulesHelp(),
+		Flags:  append(restorationFlags(), referenceFlag()),
+		Action: restoreOne,
+	}
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/deblur/deblur/internal/atomicfile"
+	"github.com/deblur/deblur/internal/imagefile"
+)
+
+// standardStream is the file name for standard input or output.
+const standardStream = "-"
+
+func limitFlags() []cli.Flag {
+	return []cli.Flag{text(speed, "max-megapixels", "500", "refuse a picture of more than `N` million pixels")}
+}
+
+func fileFlags() []cli.Flag { return limitFlags() }
+
+// maxPixels reads the limit on the size of a picture.
+func (v *values) maxPixels() int64 {
+	return int64(min(read(v, "max-megapixels", parsePositive), 1e6) * 1e6)
+}
+
+// about puts the name of a file before an error, if there is one.
+func about(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathError, ok := err.(*fs.PathError); ok {
+		err = pathError.Err
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		err = errors.New("there is no such file or folder; check the name")
+	}
+	if _, ok := errors.AsType[*imagefile.LimitError](err); ok {
+		err = fmt.Errorf("%w; raise it with --max-megapixels", err)
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// withContents calls use with the bytes of a file, a pipe or standard input.
+func withContents(path string, use func(*io.SectionReader) error) error {
+	file := os.Stdin
+	if path != standardStream {
+		var err error
+		if file, err = os.Open(path); err != nil {
+			return about(path, err)
+		}
+		defer file.Close()
+	}
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return about(path, err)
+	case info.IsDir():
+		return about(path, errors.New("it is a folder; give a file"))
+	case info.Mode().IsRegular():
+		return use(io.NewSectionReader(file, 0, info.Size()))
+	}
+	const maxStreamBytes = 4 << 30
+	data, err := io.ReadAll(io.LimitReader(file, maxStreamBytes))
+	if err == nil && int64(len(data)) == maxStreamBytes {
+		err = errors.New("a pipe may carry at most 4 GiB; give a file")
+	}
+	if err != nil {
+		return about(path, err)
+	}
+	return use(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+}
+
+// withPicture calls use with an open picture file.
+func withPicture(path string, maxPixels int64, use func(*imagefile.File) error) error {
+	return withContents(path, func(contents *io.SectionReader) error {
+		file, err := imagefile.Open(contents, maxPixels)
+		if err != nil {
+			return about(path, err)
+		}
+		return use(file)
+	})
+}
+
+// readPicture reads a file that must have one page.
+func readPicture(path string, maxPixels int64) (page *imagefile.Page, err error) {
+	err = withPicture(path, maxPixels, func(file *imagefile.File) error {
+		if n := len(file.Sizes); n > 1 {
+			return about(path, fmt.Errorf("it has %d pages where one picture is needed; save the page by itself", n))
+		}
+		page, err = file.Page(0)
+		return about(path, err)
+	})
+	return page, err
+}
+
+// checkWritable finds out before a long job whether its output can be written.
+func checkWritable(path string) error {
+	if path == standardStream {
+		return nil
+	}
+	return about(path, atomicfile.Check(path))
+}
+
+// checkPictureOutput is checkWritable for a picture.
+func checkPictureOutput(c *cli.Context, path string) error {
+	switch {
+	case path == standardStream && c.Bool("json"):
+		return usageError{errors.New("--json and the picture cannot both go to standard output; name an output file")}
+	case path == standardStream && term.IsTerminal(int(os.Stdout.Fd())):
+		return usageError{errors.New("standard output is a terminal; redirect it or name an output file")}
+	}
+	return checkWritable(path)
+}
+
+// writeFile writes a whole file or leaves it as it was.
+func writeFile(ctx context.Context, path string, fill func(io.Writer) error) error {
+	if path != standardStream {
+		return about(path, atomicfile.Write(ctx, path, fill))
+	}
+	out := bufio.NewWriter(os.Stdout)
+	if err := fill(out); err != nil {
+		return err
+	}
+	return out.Flush()
+}

@@ -1,0 +1,113 @@
+// Deblur restores blurred and noisy pictures. Run deblur --help for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/deblur/deblur/internal/spelling"
+)
+
+// version is set by the release script.
+var version = "0.1.0-dev"
+
+// The exit statuses.
+const (
+	exitFailure     = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+func main() {
+	// Nearly all memory is a few large planes that are cheap to collect, and
+	// the default would let the heap grow to twice their size.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	done := make(chan error, 1)
+	go func() { done <- run(ctx, os.Args) }()
+	var err error
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+		stop()
+		// A decoder or a blocked read may not notice. By now any partial file is gone.
+		select {
+		case err = <-done:
+		case <-time.After(500 * time.Millisecond):
+			err = ctx.Err()
+		}
+	}
+	if err == nil {
+		return
+	}
+	status := exitFailure
+	if _, usage := errors.AsType[usageError](err); usage {
+		status = exitUsage
+	} else if ctx.Err() != nil {
+		status, err = exitInterrupted, errors.New("interrupted")
+	}
+	fmt.Fprintln(os.Stderr, "deblur:", printable(err.Error()))
+	os.Exit(status)
+}
+
+func run(ctx context.Context, args []string) error {
+	app := newApp()
+	args, err := flagsFirst(app, args)
+	if err != nil {
+		return err
+	}
+	return app.RunContext(ctx, args)
+}
+
+func newApp() *cli.App {
+	app := &cli.App{
+		Name:      "deblur",
+		Usage:     "restore blurred and noisy pictures",
+		UsageText: "deblur COMMAND [flags] FILES",
+		Version:   version,
+		Description: `Examples:
+  deblur restore --psf motion:15 in.png out.png
+  deblur denoise noisy.png clean.png
+
+'deblur COMMAND --help' describes a command. Flags may come before or after the
+files, and - is standard input or output. The exit status is 0 for success,
+1 for a failed job and 2 for wrong usage.`,
+		Commands: []*cli.Command{
+			restoreCommand(), denoiseCommand(), degradeCommand(), compareCommand(),
+			metricsCommand(), psfCommand(), benchCommand(),
+		},
+		DisableSliceFlagSeparator: true,
+		ExitErrHandler:            func(*cli.Context, error) {},
+		OnUsageError:              onUsageError,
+	}
+	for _, command := range app.Commands {
+		command.OnUsageError, command.HideHelpCommand = onUsageError, true
+	}
+	return app
+}
+
+func findCommand(app *cli.App, name string) (*cli.Command, error) {
+	var names []string
+	for _, command := range app.Commands {
+		if command.HasName(name) {
+			return command, nil
+		}
+		names = append(names, command.Name)
+	}
+	return nil, usageError{spelling.Unknown("command", name, names)}
+}
+
+// A usageError is a mistake in the command line rather than in a job.
+type usageError struct{ error }
+
+func onUsageError(_ *cli.Context, err error, _ bool) error { return usageError{err} }

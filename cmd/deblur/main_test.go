@@ -1,0 +1,76 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/deblur/deblur/internal/sample"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"deblur": main})
+}
+
+func TestScripts(t *testing.T) {
+	photos := sample.Folder(t)
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("PHOTOS", photos)
+			env.Setenv("TESTDATA", filepath.Dir(photos))
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"status": status, "between": between, "truncate": truncate,
+		},
+	})
+}
+
+// status CODE ARGS... runs deblur, which must exit with CODE after one line of error.
+func status(ts *testscript.TestScript, _ bool, args []string) {
+	exit, ok := errors.AsType[*exec.ExitError](ts.Exec("deblur", args[1:]...))
+	if !ok || strconv.Itoa(exit.ExitCode()) != args[0] {
+		ts.Fatalf("got %v, want exit status %s", exit, args[0])
+	}
+	if message := ts.ReadFile("stderr"); strings.Count(message, "\n") != 1 || !strings.HasPrefix(message, "deblur: ") {
+		ts.Fatalf("the error is not one line: %q", message)
+	}
+}
+
+// between PATH LOW HIGH checks a number, such as 0.psnr, in the JSON on standard output.
+func between(ts *testscript.TestScript, _ bool, args []string) {
+	value := json.RawMessage(ts.ReadFile("stdout"))
+	for key := range strings.SplitSeq(args[0], ".") {
+		if i, err := strconv.Atoi(key); err == nil {
+			var array []json.RawMessage
+			ts.Check(json.Unmarshal(value, &array))
+			value = array[i]
+		} else {
+			var object map[string]json.RawMessage
+			ts.Check(json.Unmarshal(value, &object))
+			value = object[key]
+		}
+	}
+	var n [3]float64
+	for i, text := range []string{string(value), args[1], args[2]} {
+		var err error
+		n[i], err = strconv.ParseFloat(text, 64)
+		ts.Check(err)
+	}
+	if n[0] < n[1] || n[0] > n[2] {
+		ts.Fatalf("%s is %v", args[0], n[0])
+	}
+}
+
+// truncate FILE cuts a file in half.
+func truncate(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(len(ts.ReadFile(args[0]))/2)))
+}

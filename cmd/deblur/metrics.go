@@ -1,0 +1,55 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/deblur/deblur/internal/report"
+	"github.com/deblur/deblur/metrics"
+)
+
+func metricsCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "metrics",
+		Usage:     "print PSNR, RMSE, relative error and SSIM",
+		ArgsUsage: "REFERENCE IMAGE",
+		Description: `Example:
+  deblur metrics sharp.png restored.png
+
+RMSE is in grey levels of 255 at any bit depth. The relative error is
+‖IMAGE − REFERENCE‖/‖REFERENCE‖.`,
+		Flags:  append(limitFlags(), reportFlags()...),
+		Action: printMetrics,
+	}
+}
+
+func printMetrics(c *cli.Context) error {
+	args, err := arguments(c)
+	if err != nil {
+		return err
+	}
+	v := &values{Context: c}
+	maxPixels := v.maxPixels()
+	if v.err != nil {
+		return v.err
+	}
+	reference, err := readPicture(args[0], maxPixels)
+	if err != nil {
+		return err
+	}
+	picture, err := readPicture(args[1], maxPixels)
+	if err != nil {
+		return err
+	}
+	scores, err := metrics.Compare(reference.Image, picture.Image)
+	if err != nil {
+		return about(args[1], err)
+	}
+	if c.Bool("json") {
+		return printJSON(report.NewScores(scores))
+	}
+	_, err = fmt.Printf("PSNR            %.2f dB\nRMSE            %.3f\nrelative error  %.5f\nSSIM            %.4f\n",
+		scores.PSNR, scores.RMSE, scores.RelativeError, scores.SSIM)
+	return err
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/imagefile"
+)
+
+func maxPSFFlag() cli.Flag {
+	return text(speed, "max-psf", "1025", "refuse a PSF more than `N` pixels wide or high")
+}
+
+// psf reads --psf. Call it after the other flags, as it may read a file.
+func (v *values) psf(ui *console) (blur.PSF, error) {
+	maxSide := read(v, "max-psf", parseWhole(1, blur.MaxSide))
+	if v.String("psf") == "" {
+		v.fail("psf", errors.New("name the blur, such as --psf motion:15, --psf gaussian:2 or --psf disk:4"))
+	}
+	if v.err != nil {
+		return blur.PSF{}, v.err
+	}
+	return loadPSF("--psf", v.String("psf"), maxSide, ui)
+}
+
+// loadPSF builds the PSF that spec describes, or reads it from a file. label
+// names the spec in errors.
+func loadPSF(label, spec string, maxSide int, ui *console) (psf blur.PSF, err error) {
+	width, height, err := blur.ParseSize(spec)
+	if err == nil {
+		if err := checkPSFSize(width, height, maxSide); err != nil {
+			return psf, fmt.Errorf("%s: %w", label, err)
+		}
+		return blur.Parse(spec)
+	}
+	looksLikePath := strings.ContainsAny(spec, `/\`) || filepath.Ext(spec) != "" && !strings.Contains(spec, ":")
+	if _, statErr := os.Stat(spec); statErr != nil && !looksLikePath && spec != standardStream {
+		return psf, usageError{fmt.Errorf("%s: %w", label, err)}
+	}
+	err = withContents(spec, func(contents *io.SectionReader) error {
+		psf, err = decodePSF(contents, maxSide)
+		return about(spec, err)
+	})
+	if doubt := doubtAbout(psf); err == nil && doubt != "" {
+		ui.warn(spec + ": " + doubt)
+	}
+	return psf, err
+}
+
+func decodePSF(contents *io.SectionReader, maxSide int) (blur.PSF, error) {
+	file, err := imagefile.Open(contents, math.MaxInt32)
+	if errors.Is(err, imagefile.ErrNotPicture) {
+		psf, err := blur.ReadCSV(contents)
+		if err != nil {
+			return psf, err
+		}
+		return psf, checkPSFSize(psf.Width(), psf.Height(), maxSide)
+	}
+	if err != nil {
+		return blur.PSF{}, err
+	}
+	if n := len(file.Sizes); n > 1 {
+		return blur.PSF{}, fmt.Errorf("it has %d pages, and a PSF is one picture; save the page in focus by itself", n)
+	}
+	if err := checkPSFSize(file.Sizes[0].X, file.Sizes[0].Y, maxSide); err != nil {
+		return blur.PSF{}, err
+	}
+	page, err := file.Page(0)
+	if err != nil {
+		return blur.PSF{}, err
+	}
+	return blur.FromImage(page.Image)
+}
+
+func checkPSFSize(width, height, maxSide int) error {
+	if max(width, height) > maxSide {
+		return fmt.Errorf("the PSF is %d×%d, which is over the limit of %d a side; raise it with --max-psf", width, height, maxSide)
+	}
+	return nil
+}
+
+// doubtAbout says why a PSF from a file may not be what its owner meant, if it may not.
+func doubtAbout(psf blur.PSF) string {
+	w, h := psf.Width(), psf.Height()
+	corners := min(psf.At(0, 0), psf.At(w-1, 0), psf.At(0, h-1), psf.At(w-1, h-1))
+	if min(w, h) >= 5 && corners > 1.01/float64(w*h) {
+		return "the PSF is bright in its corners; it should be a light spot in the middle of a dark ground"
+	}
+	right, down := psf.Offset()
+	if math.Abs(right) > max(1.5, float64(w)/6) || math.Abs(down) > max(1.5, float64(h)/6) {
+		return fmt.Sprintf("the PSF's mass is off centre by (%+.1f, %+.1f) pixels, which shifts the picture; centre it on column %d, row %d, counted from 0",
+			right, down, w/2, h/2)
+	}
+	return ""
+}

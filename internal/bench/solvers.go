@@ -1,0 +1,93 @@
+package bench
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	gonum "gonum.org/v1/gonum/optimize"
+
+	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/optimize/problems"
+)
+
+// The names of the solvers that are not CG rules of ours.
+const (
+	Polak      = "polak"
+	GonumCG    = "gonum-cg"
+	GonumLBFGS = "gonum-lbfgs"
+)
+
+// maxPolakSize keeps 10000 dense factorisations within seconds.
+const maxPolakSize = 100
+
+// tooLarge is the stop of a problem that a solver does not attempt.
+const tooLarge optimize.Stop = "too large"
+
+// A Solver is a method under test.
+type Solver struct {
+	Name  string
+	solve func(context.Context, problems.Problem, []float64, optimize.Settings) (optimize.Result, error)
+}
+
+// ParseSolver returns the solver for a rule's spec, or for one of the names above.
+func ParseSolver(spec string) (Solver, error) {
+	switch name := strings.ToLower(spec); name {
+	case Polak:
+		return Solver{name, polak}, nil
+	case GonumCG:
+		return baseline(name, func() gonum.Method { return &gonum.CG{} }), nil
+	case GonumLBFGS:
+		return baseline(name, func() gonum.Method { return &gonum.LBFGS{} }), nil
+	}
+	rule, err := optimize.ParseRule(spec)
+	return Solver{rule.Name, func(ctx context.Context, p problems.Problem, x []float64, settings optimize.Settings) (optimize.Result, error) {
+		settings.Rule = rule
+		return optimize.Minimize(ctx, p, x, settings)
+	}}, err
+}
+
+func polak(ctx context.Context, p problems.Problem, x []float64, settings optimize.Settings) (optimize.Result, error) {
+	if p.Size > maxPolakSize {
+		return optimize.Result{Stop: tooLarge}, nil
+	}
+	return optimize.GradientSecant(ctx, p, x, settings)
+}
+
+// baseline runs a method of gonum's with its own line search and our stopping tests.
+func baseline(name string, method func() gonum.Method) Solver {
+	return Solver{name, func(ctx context.Context, p problems.Problem, x []float64, settings optimize.Settings) (optimize.Result, error) {
+		// gonum asks for the value and the gradient in turn; compute them once.
+		var at []float64
+		var value float64
+		grad := make([]float64, p.Size)
+		evaluate := func(x []float64) float64 {
+			if !slices.Equal(x, at) {
+				at, value = append(at[:0], x...), p.Evaluate(x, grad)
+			}
+			return value
+		}
+		r, err := gonum.Minimize(gonum.Problem{
+			Func:   evaluate,
+			Grad:   func(dst, x []float64) { evaluate(x); copy(dst, grad) },
+			Status: func() (gonum.Status, error) { return gonum.NotTerminated, ctx.Err() },
+		}, x, &gonum.Settings{
+			GradientThreshold: settings.GradientTolerance, Converger: gonum.NeverTerminate{},
+			MajorIterations: settings.MaxIterations + 1, FuncEvaluations: settings.MaxEvaluations,
+		}, method())
+		if r == nil || ctx.Err() != nil {
+			return optimize.Result{}, errors.Join(ctx.Err(), err)
+		}
+		copy(x, r.X)
+		stop, known := map[gonum.Status]optimize.Stop{
+			gonum.GradientThreshold: optimize.SmallGradient, gonum.IterationLimit: optimize.IterationLimit,
+			gonum.FunctionEvaluationLimit: optimize.EvaluationLimit,
+		}[r.Status]
+		if !known {
+			stop = optimize.LineSearchFailed
+		}
+		// gonum counts the starting point as an iteration.
+		return optimize.Result{Stop: stop, Iterations: r.MajorIterations - 1, Evaluations: r.FuncEvaluations, Gradients: r.GradEvaluations}, nil
+	}}
+}

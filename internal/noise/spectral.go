@@ -1,0 +1,171 @@
+// Package noise estimates how much of a picture is scene and how much is error.
+package noise
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/raster"
+)
+
+// Levels describe a picture at the frequencies where scene and error are about
+// equally strong, which are the ones that a restoration has to decide.
+type Levels struct {
+	// Noise is the standard deviation of the white noise that matches the
+	// error there: sensor noise, compression, and the error of the PSF.
+	Noise float64
+	// Contrast is the root mean square gradient of a scene whose spectrum
+	// falls as 1/|D|², the typical rate, and matches the sharp scene there.
+	Contrast float64
+}
+
+// Spectral estimates the levels from equal blocks of a picture blurred by psf.
+//
+// It fits their power spectrum with S·(|K|² + δ) + N. The scene's spectrum S is
+// nearly a power law, K is the PSF's transform, δ is the PSF's error, and the
+// noise N is white plus two smoother kinds. They can be told apart because only
+// the scene vanishes where K does.
+func Spectral(ctx context.Context, blocks []raster.Plane, psf blur.PSF) (Levels, error) {
+	f := newSpectrumFit(newPeriodogram(blocks).bins(psf))
+	if f == nil {
+		return Levels{}, nil
+	}
+	theta := f.start()
+	settings := optimize.Settings{GradientTolerance: 1e-5, MaxIterations: 300}
+	if _, err := optimize.Minimize(ctx, f, theta, settings); err != nil {
+		return Levels{}, err
+	}
+	return f.levels(theta), nil
+}
+
+// The parameters are the coefficients of log S, then log δ, then the logarithms
+// of the kinds of noise.
+const (
+	sceneTerms = 6
+	noiseKinds = 3
+)
+
+// Natural scenes keep the coefficients of log S near sceneTypical. The
+// stiffness weighs that against the data, and is small.
+var (
+	sceneTypical   = [sceneTerms]float64{1: -1.2}
+	sceneStiffness = [sceneTerms]float64{0, 0.008, 0.002, 0.002, 0.002, 0.002}
+)
+
+// noiseFalloff is c in the spectrum exp(−c·|D|²) of each kind of noise.
+var noiseFalloff = [noiseKinds]float64{0, 0.35, 0.9}
+
+type fitBin struct {
+	bin
+	weight float64
+	scene  [sceneTerms]float64
+	noise  [noiseKinds]float64
+}
+
+// A spectrumFit is Whittle's negative log-likelihood of the parameters.
+type spectrumFit struct {
+	bins []fitBin
+	unit float64 // the power that counts as 1
+}
+
+// newSpectrumFit returns nil if the picture is flat.
+func newSpectrumFit(bins []bin) *spectrumFit {
+	f := &spectrumFit{}
+	var total float64
+	for _, b := range bins {
+		// Every radius gets an equal say, though high ones have more frequencies.
+		fb := fitBin{bin: b, weight: b.count / max(b.radius, 0.3)}
+		fb.scene = [...]float64{1, math.Log(b.laplacian), b.laplacian/4 - 0.25, b.cos2, b.sin2, b.cos4}
+		for i, falloff := range noiseFalloff {
+			fb.noise[i] = math.Exp(-falloff * b.laplacian)
+		}
+		f.bins = append(f.bins, fb)
+		total += fb.weight
+		f.unit += fb.weight * b.power
+	}
+	if f.unit /= total; !(f.unit > 0) {
+		return nil
+	}
+	for i := range f.bins {
+		f.bins[i].weight /= total
+		f.bins[i].power = max(f.bins[i].power/f.unit, 1e-14)
+	}
+	return f
+}
+
+func (f *spectrumFit) start() []float64 {
+	var powers []float64
+	var seen, expected float64
+	for _, b := range f.bins {
+		powers = append(powers, b.power)
+		if b.radius <= max(0.4, f.bins[0].radius) {
+			seen += b.power
+			expected += b.transfer * math.Pow(b.laplacian, sceneTypical[1])
+		}
+	}
+	slices.Sort(powers)
+	floor := math.Log(powers[len(powers)/10])
+	theta := append(slices.Clone(sceneTypical[:]), -7, floor, floor, floor)
+	theta[0] = math.Log(seen / expected)
+	return theta
+}
+
+// visit calls do with the parts of the model in every bin.
+func (f *spectrumFit) visit(theta []float64, do func(b *fitBin, scene, psfError float64, noise *[noiseKinds]float64)) {
+	var amounts, noise [noiseKinds]float64
+	for i := range amounts {
+		amounts[i] = math.Exp(theta[sceneTerms+1+i])
+	}
+	delta := math.Exp(theta[sceneTerms])
+	for i := range f.bins {
+		b, logScene := &f.bins[i], 0.0
+		for j, term := range b.scene {
+			logScene += theta[j] * term
+		}
+		for j, shape := range b.noise {
+			noise[j] = amounts[j] * shape
+		}
+		scene := math.Exp(logScene)
+		do(b, scene, delta*scene, &noise)
+	}
+}
+
+func (f *spectrumFit) Evaluate(theta, grad []float64) (value float64) {
+	clear(grad)
+	f.visit(theta, func(b *fitBin, scene, psfError float64, noise *[noiseKinds]float64) {
+		seen := scene*b.transfer + psfError
+		model := seen + noise[0] + noise[1] + noise[2]
+		value += b.weight * (math.Log(model) + b.power/model)
+		slope := b.weight * (1 - b.power/model) / model
+		for j, term := range b.scene {
+			grad[j] += slope * seen * term
+		}
+		grad[sceneTerms] += slope * psfError
+		for j, part := range noise {
+			grad[sceneTerms+1+j] += slope * part
+		}
+	})
+	for j, stiffness := range sceneStiffness {
+		off := theta[j] - sceneTypical[j]
+		value += stiffness * off * off
+		grad[j] += 2 * stiffness * off
+	}
+	return value
+}
+
+// levels averages over frequencies with the weight H·(1 − H), where H is the
+// share of the scene in the picture.
+func (f *spectrumFit) levels(theta []float64) Levels {
+	var total, errors, gradients float64
+	f.visit(theta, func(b *fitBin, scene, psfError float64, noise *[noiseKinds]float64) {
+		signal, rest := scene*b.transfer, psfError+noise[0]+noise[1]+noise[2]
+		weight := b.count * signal * rest / ((signal + rest) * (signal + rest))
+		total += weight
+		errors += weight * rest
+		gradients += weight * scene * b.laplacian
+	})
+	return Levels{math.Sqrt(f.unit * errors / total), math.Sqrt(f.unit * gradients / total)}
+}

@@ -1,0 +1,68 @@
+// Package report presents results as JSON, CSV, tables, charts and web pages.
+package report
+
+import (
+	"encoding/json"
+	"math"
+
+	"github.com/deblur/deblur/metrics"
+	"github.com/deblur/deblur/restore"
+)
+
+// A Number is a float64 that JSON shows as null when it is not finite.
+type Number float64
+
+// MarshalJSON implements json.Marshaler.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(n)) || math.IsInf(float64(n), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// Scores are metrics.Scores with their JSON keys.
+type Scores struct {
+	PSNR          Number `json:"psnr"`
+	RMSE          Number `json:"rmse"`
+	RelativeError Number `json:"relative_error"`
+	SSIM          Number `json:"ssim"`
+}
+
+// NewScores converts s.
+func NewScores(s metrics.Scores) *Scores {
+	return &Scores{Number(s.PSNR), Number(s.RMSE), Number(s.RelativeError), Number(s.SSIM)}
+}
+
+// A Restoration says how one picture was restored. Its keys are a promise to
+// scripts: add to them, but do not change them.
+type Restoration struct {
+	PSF         string  `json:"psf"`
+	Beta        string  `json:"beta"`
+	Reg         string  `json:"reg"`
+	RegOn       string  `json:"reg_on"`
+	Lambda      Number  `json:"lambda"`
+	Smoothing   Number  `json:"smoothing"`
+	Noise       Number  `json:"noise"`
+	Tiles       int     `json:"tiles"`
+	Iterations  int     `json:"iterations"`
+	Evaluations int     `json:"function_evaluations"`
+	Gradients   int     `json:"gradient_evaluations"`
+	Restarts    int     `json:"restarts"`
+	Objective   Number  `json:"objective"`
+	Stop        string  `json:"stop"`
+	Seconds     float64 `json:"seconds"`
+
+	// With a reference, the scores of the result and of the input.
+	*Scores
+	Before *Scores `json:"before,omitempty"`
+}
+
+// NewRestoration describes a result that was found with the named PSF and rule.
+func NewRestoration(psf, beta string, r *restore.Result, seconds float64) Restoration {
+	return Restoration{
+		PSF: psf, Beta: beta, Reg: r.Penalty.String(), RegOn: r.Penalty.Domain().String(),
+		Lambda: Number(r.Lambda), Smoothing: Number(r.Penalty.Smoothing), Noise: Number(r.Noise), Tiles: r.Tiles,
+		Iterations: r.Solve.Iterations, Evaluations: r.Solve.Evaluations, Gradients: r.Solve.Gradients,
+		Restarts: r.Solve.Restarts, Objective: Number(r.Solve.Value), Stop: string(r.Solve.Stop), Seconds: seconds,
+	}
+}

@@ -1,0 +1,120 @@
+package report
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// A Table is rows of cells that can be shown as text, CSV or HTML.
+type Table struct {
+	Columns []Column
+	Rows    [][]Cell
+}
+
+// A Column has a Title for people and a Key for programs. Without a Title it
+// appears only in CSV, and without a Key it appears everywhere else.
+type Column struct{ Title, Key string }
+
+// A Cell is text, or a number with the text that shows it.
+type Cell struct {
+	Text    string
+	Numeric bool
+	Value   float64
+}
+
+func textCell(text string) Cell { return Cell{Text: text} }
+
+func countCell(n int) Cell { return Cell{strconv.Itoa(n), true, float64(n)} }
+
+func numberCell[T ~float64](format string, v T) Cell {
+	if math.IsNaN(float64(v)) {
+		return Cell{Numeric: true, Value: math.NaN()}
+	}
+	return Cell{fmt.Sprintf(format, float64(v)), true, float64(v)}
+}
+
+// blank is a missing number.
+var blank = numberCell("", math.NaN())
+
+// keep returns the columns that pass a test.
+func (t Table) keep(test func(Column) bool) Table {
+	kept := Table{Rows: make([][]Cell, len(t.Rows))}
+	for i, column := range t.Columns {
+		if test(column) {
+			kept.Columns = append(kept.Columns, column)
+			for j, row := range t.Rows {
+				kept.Rows[j] = append(kept.Rows[j], row[i])
+			}
+		}
+	}
+	return kept
+}
+
+// Visible returns the columns that people see.
+func (t Table) Visible() Table { return t.keep(func(c Column) bool { return c.Title != "" }) }
+
+// Numeric reports whether column i holds numbers.
+func (t Table) Numeric(i int) bool { return len(t.Rows) > 0 && t.Rows[0][i].Numeric }
+
+// WriteText writes aligned columns.
+func (t Table) WriteText(w io.Writer) error {
+	t = t.Visible()
+	lines := make([]string, len(t.Rows)+1)
+	for i, column := range t.Columns {
+		texts, width := []string{column.Title}, 0
+		for _, row := range t.Rows {
+			texts = append(texts, row[i].Text)
+		}
+		for _, text := range texts {
+			width = max(width, utf8.RuneCountInString(text))
+		}
+		if !t.Numeric(i) {
+			width = -width
+		}
+		for j, text := range texts {
+			lines[j] += fmt.Sprintf("%*s  ", width, text)
+		}
+	}
+	for _, line := range lines {
+		if _, err := fmt.Fprintln(w, strings.TrimRight(line, " ")); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// WriteCSV writes numbers with all their digits, and text so that a spreadsheet
+// does not take it for a formula.
+func (t Table) WriteCSV(w io.Writer) error {
+	t = t.keep(func(c Column) bool { return c.Key != "" })
+	records := make([][]string, len(t.Rows)+1)
+	for i, column := range t.Columns {
+		records[0] = append(records[0], column.Key)
+		for j, row := range t.Rows {
+			records[j+1] = append(records[j+1], row[i].csv())
+		}
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
+
+func (c Cell) csv() string {
+	switch {
+	case c.Numeric && (math.IsNaN(c.Value) || math.IsInf(c.Value, 0)):
+		return ""
+	case c.Numeric:
+		return strconv.FormatFloat(c.Value, 'g', -1, 64)
+	}
+	// Where the list separator is a semicolon, a cell starts after each one too.
+	parts := strings.Split(c.Text, ";")
+	for i, part := range parts {
+		if start := strings.TrimLeft(part, " \t\r\n\""); start != "" && strings.ContainsRune("=+-@", rune(start[0])) {
+			parts[i] = "'" + part
+		}
+	}
+	return strings.Join(parts, ";")
+}

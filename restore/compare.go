@@ -1,0 +1,180 @@
+package restore
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/metrics"
+	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/regularize"
+)
+
+// A Comparison restores one picture with every pair of a rule and a penalty.
+type Comparison struct {
+	// Rules defaults to all the built-in rules.
+	Rules []optimize.Rule
+	// Penalties defaults to Options.Penalty.
+	Penalties []regularize.Penalty
+	// Reference is the sharp picture, if it is known.
+	Reference *raster.Image
+	// Options hold for every trial. The picture is solved whole. Without a
+	// Tolerance, trials stop at one small gradient; the default limit is 1000
+	// iterations.
+	Options Options
+	// DropImages saves memory by leaving Result.Image nil.
+	DropImages bool
+}
+
+// A Trial is one row of a comparison.
+type Trial struct {
+	Rule    optimize.Rule
+	Penalty regularize.Penalty
+	// Rank counts from 1. Trials that reached the same picture share one.
+	Rank int
+	// Err says why the trial failed. Rank is then 0 and Result nil.
+	Err      error
+	Result   *Result
+	Scores   metrics.Scores // against the reference, after clipping to its range
+	Duration time.Duration
+}
+
+// Results closer than these are ties.
+const (
+	tiedPSNR      = 0.02 // dB
+	tiedObjective = 1e-4 // relative
+)
+
+// Run returns the trials, best first, with ties in the order of their work.
+//
+// With a reference the best has the highest PSNR. Without, it has the lowest
+// objective, and each penalty is ranked by itself. A trial that fails does not
+// stop the others.
+func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF) ([]Trial, error) {
+	options := c.Options
+	options.Tile, options.MaxIterations = NoTiles, cmp.Or(options.MaxIterations, 1000)
+	shared, err := newModel(ctx, picture, psf, options)
+	if err != nil {
+		return nil, err
+	}
+	if c.Reference != nil {
+		if _, err := metrics.Compare(c.Reference, picture); err != nil {
+			return nil, err
+		}
+		c.Reference = c.Reference.Crop(shared.Crop)
+	}
+	trials, err := c.trials()
+	if err != nil {
+		return nil, err
+	}
+	progress := newProgress(options.Progress, len(trials))
+	parallel.For(options.Threads, len(trials), func(_, i int) {
+		m := *shared
+		m.Threads, m.Progress = 1, progress.part(i) // one core each, so that times compare
+		c.try(ctx, &m, &trials[i])
+		m.Progress(1)
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if c.Reference != nil {
+		rank(trials, func(t Trial) float64 { return -t.Scores.PSNR }, func(float64) float64 { return tiedPSNR })
+		return trials, nil
+	}
+	for group := range slices.Chunk(trials, len(trials)/max(len(c.Penalties), 1)) {
+		rank(group, func(t Trial) float64 { return t.Result.Solve.Value }, func(best float64) float64 { return tiedObjective * math.Abs(best) })
+	}
+	return trials, nil
+}
+
+func (c Comparison) trials() (trials []Trial, err error) {
+	rules, penalties := c.Rules, c.Penalties
+	if len(rules) == 0 {
+		rules = nil
+		for _, info := range optimize.Rules() {
+			rule, err := optimize.ParseRule(info.Name)
+			if err != nil {
+				return nil, err
+			}
+			rules = append(rules, rule)
+		}
+	}
+	if len(penalties) == 0 {
+		penalties = []regularize.Penalty{c.Options.Penalty}
+	}
+	for _, penalty := range penalties {
+		if err := penalty.Validate(); err != nil {
+			return nil, err
+		}
+		for _, rule := range rules {
+			trials = append(trials, Trial{Rule: rule, Penalty: penalty})
+		}
+	}
+	return trials, nil
+}
+
+func (c Comparison) try(ctx context.Context, m *model, t *Trial) {
+	defer func() {
+		// A rule on trial may be anybody's code.
+		if failure := recover(); failure != nil {
+			t.Result, t.Err = nil, fmt.Errorf("the rule panicked: %v", failure)
+		}
+	}()
+	m.Rule, m.Penalty = t.Rule, t.Penalty
+	m.choosePenalty()
+	// Short steps would flatter the rules that zigzag, so all must bring the
+	// gradient down to the same small part of the penalty's pull on an edge.
+	m.smallChange, m.smallGradient = 0, 0.1*m.lambda*m.Penalty.Curvature(m.contrast)*m.contrast
+	start := time.Now()
+	t.Result, t.Err = m.solve(ctx)
+	t.Duration = time.Since(start)
+	if t.Err == nil && c.Reference != nil {
+		t.Scores, t.Err = metrics.Compare(c.Reference, clippedLike(t.Result.Image, c.Reference))
+	}
+	if t.Err != nil {
+		t.Result = nil
+	} else if c.DropImages {
+		t.Result.Image = nil
+	}
+}
+
+// clippedLike returns picture as a file would hold it, unless the reference
+// itself goes beyond black and white.
+func clippedLike(picture, reference *raster.Image) *raster.Image {
+	for _, p := range reference.Planes {
+		if slices.Min(p.Pix) < 0 || slices.Max(p.Pix) > 1 {
+			return picture
+		}
+	}
+	clipped := picture.Clone()
+	for _, p := range clipped.Planes {
+		for i, v := range p.Pix {
+			p.Pix[i] = min(max(v, 0), 1)
+		}
+	}
+	return clipped
+}
+
+// rank sorts trials by cost and numbers them. Those within slack of the best
+// of their group are tied.
+func rank(trials []Trial, cost func(Trial) float64, slack func(best float64) float64) {
+	finished := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return t.Err != nil })
+	failed := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return t.Err == nil })
+	slices.SortStableFunc(finished, func(a, b Trial) int { return cmp.Compare(cost(a), cost(b)) })
+	for first, end := 0, 0; first < len(finished); first = end {
+		best := cost(finished[first])
+		for end = first; end == first || end < len(finished) && cost(finished[end]) <= best+slack(best); end++ {
+			finished[end].Rank = first + 1
+		}
+		slices.SortStableFunc(finished[first:end], func(a, b Trial) int {
+			return cmp.Or(a.Result.Solve.Gradients-b.Result.Solve.Gradients, a.Result.Solve.Evaluations-b.Result.Solve.Evaluations)
+		})
+	}
+	copy(trials, append(finished, failed...))
+}

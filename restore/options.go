@@ -1,0 +1,87 @@
+package restore
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/regularize"
+)
+
+// Options adjust a restoration. The zero value chooses everything from the
+// picture. A nil pointer means automatic; new(2.5) gives a value.
+type Options struct {
+	// Strength multiplies the automatic λ: above 1 is smoother, below 1 is
+	// sharper. The default is 1.
+	Strength float64
+	// Noise is the standard deviation of the noise, in grey levels of 255.
+	Noise *float64
+	// Lambda is the weight λ of the penalty.
+	Lambda *float64
+	// Penalty is φ. If its Smoothing is zero, that follows the picture's contrast.
+	Penalty regularize.Penalty
+	// Boundary is the assumption about the scene outside the frame.
+	Boundary blur.Boundary
+	// Crop, if not empty, is the only part to restore and return. The noise
+	// and λ still come from the whole picture.
+	Crop image.Rectangle
+
+	// Rule and LineSearch are those of optimize.Settings.
+	Rule       optimize.Rule
+	LineSearch optimize.LineSearch
+	// NoPreconditioner runs plain CG, which takes several times the iterations.
+	NoPreconditioner bool
+	// MaxIterations limits each solve. The default is 200.
+	MaxIterations int
+	// Tolerance is the relative change ‖x⁺ − x‖/‖x‖ at which a solve stops.
+	Tolerance *float64
+
+	// Tile is the side of the overlapping tiles in which a large picture is
+	// solved. The default suits the cache and the PSF; NoTiles solves the
+	// picture whole.
+	Tile int
+	// Threads limits the cores used. It does not change the result. The
+	// default is all of them.
+	Threads int
+	// Progress, if not nil, is told what fraction of the work is done. Calls
+	// never overlap, and the fraction never falls.
+	Progress func(fraction float64)
+}
+
+// NoTiles is the Options.Tile that solves a picture in one piece.
+const NoTiles = -1
+
+const defaultMaxIterations = 200
+
+func (o *Options) validate(bounds image.Rectangle) error {
+	for _, number := range []struct {
+		name  string
+		value *float64
+	}{{"strength", &o.Strength}, {"noise", o.Noise}, {"lambda", o.Lambda}, {"tolerance", o.Tolerance}} {
+		if number.value != nil {
+			if err := checkAmount(number.name, *number.value); err != nil {
+				return err
+			}
+		}
+	}
+	switch {
+	case o.MaxIterations < 0 || o.Threads < 0 || o.Tile < NoTiles:
+		return errors.New("the iterations, threads and tile side cannot be negative")
+	case o.Lambda != nil && *o.Lambda > 1e12 || o.Strength > 1e12:
+		return errors.New("lambda and the strength cannot exceed 1e12")
+	case !o.Crop.In(bounds):
+		return fmt.Errorf("the crop %dx%d%+d%+d reaches outside the %d×%d picture",
+			o.Crop.Dx(), o.Crop.Dy(), o.Crop.Min.X, o.Crop.Min.Y, bounds.Dx(), bounds.Dy())
+	}
+	return o.Penalty.Validate()
+}
+
+func checkAmount(name string, v float64) error {
+	if !(v >= 0) || math.IsInf(v, 0) {
+		return fmt.Errorf("the %s must be a finite number, 0 or more, not %g", name, v)
+	}
+	return nil
+}
