@@ -77,22 +77,20 @@ func (s *Solver[T]) reset(f Objective[T], x []T, settings *Settings) {
 
 func (s *Solver[T]) run(ctx context.Context, settings *Settings, search searcher) Stop {
 	s.result.Evaluations, s.result.Gradients = 1, 1
-	value := s.objective.Evaluate(s.x, s.g)
-	s.precondition()
-	gg, _, _, norm := products(s.g, s.g, s.p, s.p)
-	it := s.result.record(Iteration{Value: value, GradientNorm: norm})
-	if !finite(value) || !finite(gg) {
+	it := Iteration{Value: s.objective.Evaluate(s.x, s.g), GradientNorm: largest(s.g)}
+	if s.result.record(it); !it.finite() {
 		return NotFinite
 	}
 	if stop := settings.stop(it); stop != "" {
 		return stop
 	}
 
+	s.precondition()
+	gg := dot(s.g, s.p)
 	slope, dd := s.restart(gg)
-	start := lineStart{point: point{0, value, slope}}
+	start := lineStart{point: point{0, it.Value, slope}}
 	if s.preconditioner == nil {
-		_, _, _, size := products(s.x, s.x, s.x, s.x)
-		start.scale = firstScale(size, value, norm, gg)
+		start.scale = firstScale(largest(s.x), it.Value, it.GradientNorm, gg)
 	}
 	for trial := s.evaluateTrial; ; {
 		if ctx.Err() != nil {
@@ -105,17 +103,28 @@ func (s *Solver[T]) run(ctx context.Context, settings *Settings, search searcher
 		if !found {
 			return s.result.failure(valueNoise[T]())
 		}
-		step, it := s.take(start.point, end, gg, dd)
-		if !finite(step.NewValue) || !finite(step.NewGG) {
+		it, plainDD := s.move(end)
+		if !it.finite() {
 			advance(s.x, -end.step, s.d)
 			return NotFinite
 		}
 		if stop := settings.stop(s.result.record(it)); stop != "" {
 			return stop
 		}
+
+		if s.precondition(); s.preconditioner == nil {
+			dd = plainDD
+		}
+		step := Step{
+			Alpha: end.step, OldGG: gg, DD: dd,
+			OldValue: start.value, NewValue: it.Value,
+			OldSlope: start.slope, NewSlope: end.slope,
+		}
+		step.NewGG, step.GY, step.YY = products(s.g, s.oldG, s.p, s.oldP)
+		step.setTheta(valueNoise[T]())
 		gg = step.NewGG
 		slope, dd = s.turn(settings.Rule, step)
-		start = lineStart{point: point{0, step.NewValue, slope}, lastStep: end.step, lastSlope: start.slope}
+		start = lineStart{point: point{0, it.Value, slope}, lastStep: end.step, lastSlope: start.slope}
 	}
 }
 
@@ -139,34 +148,22 @@ func (s *Solver[T]) evaluateTrial(step float64) point {
 	return s.trial
 }
 
-// take moves x from start to end and measures the step. gg and dd are the
-// squared norms of the old gradient and of the direction.
-func (s *Solver[T]) take(start, end point, gg, dd float64) (Step, Iteration) {
+// move takes x and its gradient to the end of a step. It also returns d·d.
+func (s *Solver[T]) move(end point) (it Iteration, dd float64) {
 	if s.restricter == nil && s.trial != end {
 		s.evaluateTrial(end.step)
 	}
-	xx, plainDD := advance(s.x, end.step, s.d)
+	xx, dd := advance(s.x, end.step, s.d)
 	s.g, s.oldG, s.p, s.oldP = s.oldG, s.g, s.oldP, s.p
 	if s.restricter != nil {
 		s.result.Gradients++
 		end.value = s.restricter.Arrive(end.step, s.x, s.g)
 	}
-	s.precondition()
-	if s.preconditioner == nil {
-		dd = plainDD
+	it = Iteration{Value: end.value, GradientNorm: largest(s.g), Step: end.step}
+	if dd > 0 {
+		it.Change = end.step * math.Sqrt(dd/xx)
 	}
-	step := Step{
-		Alpha: end.step, OldGG: gg, DD: dd,
-		OldValue: start.value, NewValue: end.value,
-		OldSlope: start.slope, NewSlope: end.slope,
-	}
-	step.setTheta(valueNoise[T]())
-	it := Iteration{Value: end.value, Step: end.step}
-	step.NewGG, step.GY, step.YY, it.GradientNorm = products(s.g, s.oldG, s.p, s.oldP)
-	if plainDD > 0 {
-		it.Change = end.step * math.Sqrt(plainDD/xx)
-	}
-	return step, it
+	return it, dd
 }
 
 // turn sets the next direction and returns g·d and d·P⁻¹d for it. It restarts

@@ -77,7 +77,7 @@ func (s *gradientSecant) run(ctx context.Context, settings *Settings) Stop {
 	for column := 0; ; column = (column + 1) % len(s.here.x) {
 		it.Value, it.GradientNorm = s.here.value, floats.Norm(s.here.g, math.Inf(1))
 		it = s.result.record(it)
-		if !finite(s.here.value) || !finite(s.here.gg) {
+		if !it.finite() {
 			return NotFinite
 		}
 		if stop := settings.stop(it); stop != "" {

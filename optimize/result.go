@@ -31,6 +31,8 @@ type Iteration struct {
 	Evaluations  int     // function evaluations so far
 }
 
+func (it Iteration) finite() bool { return finite(it.Value) && finite(it.GradientNorm) }
+
 // A Result describes a finished run.
 type Result struct {
 	Stop         Stop

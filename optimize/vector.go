@@ -58,7 +58,7 @@ func turn[T Float](d []T, beta float64, p, g []T) float64 {
 	return dot(g, d)
 }
 
-func products[T Float](g, oldG, p, oldP []T) (gp, yp, yy, largest float64) {
+func products[T Float](g, oldG, p, oldP []T) (gp, yp, yy float64) {
 	if g := as[float32](g); g != nil {
 		return vec.Products(g, as[float32](oldG), as[float32](p), as[float32](oldP))
 	}
@@ -67,9 +67,18 @@ func products[T Float](g, oldG, p, oldP []T) (gp, yp, yy, largest float64) {
 		gp += float64(g[i] * p[i])
 		yp += float64(y * p[i])
 		yy += float64(y * (p[i] - oldP[i]))
-		if size := math.Abs(float64(g[i])); size > largest {
-			largest = size
-		}
 	}
-	return gp, yp, yy, largest
+	return gp, yp, yy
+}
+
+// largest returns ‖v‖∞, or NaN if v holds one.
+func largest[T Float](v []T) float64 {
+	if v := as[float32](v); v != nil {
+		return float64(vec.Largest(v))
+	}
+	var bits uint64
+	for _, element := range v {
+		bits = max(bits, math.Float64bits(float64(element))&^(1<<63))
+	}
+	return math.Float64frombits(bits)
 }

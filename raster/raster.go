@@ -20,7 +20,9 @@ type Plane struct {
 // NewPlane returns a plane of zeros. A negative size counts as zero.
 func NewPlane(width, height int) Plane {
 	width, height = max(width, 0), max(height, 0)
-	return Plane{make([]float32, width*height), width, height}
+	pix := make([]float32, width*height)
+	preferHugePages(pix)
+	return Plane{pix, width, height}
 }
 
 // Bounds returns the rectangle from (0, 0) to (Width, Height).

@@ -2,8 +2,10 @@ package raster
 
 import (
 	"image"
+	"slices"
 
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/vec"
 )
 
 // Image8 rounds m to 8 bits a sample, clipping it to [0, 1]. The result is an
@@ -34,27 +36,18 @@ func (m *Image) Image16() image.Image {
 
 // pack writes pixels of 1 or 4 big-endian samples, each of size bytes.
 func (m *Image) pack(pix []uint8, stride, samples, size int) {
-	step, white := samples*size, float32(int(1)<<(8*size)-1)
 	parallel.For(0, m.Bounds().Dy(), func(_, y int) {
-		row := pix[y*stride:][:stride]
-		for i := range row {
-			row[i] = 0xff
+		levels := slices.Repeat([]uint16{0xffff}, stride/size)
+		for c := range min(samples, 3) {
+			vec.Quantize(levels[c:], samples, m.Planes[c%len(m.Planes)].Row(y), 8*size)
 		}
-		for c := range samples {
-			p := m.Planes[c%len(m.Planes)]
-			if c == 3 {
-				p = m.Alpha
-			}
-			for x, v := range p.Row(y) {
-				at, level := x*step+c*size, uint16(0)
-				if v >= 1 {
-					level = uint16(white)
-				} else if v > 0 {
-					level = uint16(v*white + 0.5)
-				}
-				row[at] = uint8(level >> 8)
-				row[at+size-1] = uint8(level)
-			}
+		if m.HasAlpha() {
+			vec.Quantize(levels[3:], samples, m.Alpha.Row(y), 8*size)
+		}
+		row := pix[y*stride:]
+		for i, level := range levels {
+			row[i*size] = uint8(level >> 8)
+			row[i*size+size-1] = uint8(level)
 		}
 	})
 }

@@ -40,6 +40,9 @@ func (t *gradientTerm) Accumulate(x, grad []float32) float64 {
 	for y := range t.Height {
 		squares := t.row(t.xx, 0, y)
 		clear(squares)
+		if t.Guide != nil {
+			vec.AddGradientSquares(squares, 0.5, t.row(t.Guide, 0, y), t.row(t.Guide, 0, y+1))
+		}
 		for c, weight := range t.Weights {
 			vec.AddGradientSquares(squares, weight/2, t.row(x, c, y), t.row(x, c, y+1))
 		}

@@ -80,7 +80,7 @@ func TestAgainstDefinitionAndFiniteDifferences(t *testing.T) {
 	const lambda, step = 0.7, 0.3
 	central := &fd.Settings{Formula: fd.Central}
 	for _, p := range everyPenalty() {
-		for _, shape := range []Shape{{16, 3, []float32{1}}, {11, 4, []float32{0.5, 2, 3}}, {1, 5, []float32{1}}, {5, 1, []float32{1}}} {
+		for _, shape := range []Shape{{16, 3, []float32{1}, nil}, {11, 4, []float32{0.5, 2, 3}, nil}, {1, 5, []float32{1}, nil}, {5, 1, []float32{1}, nil}} {
 			t.Run(fmt.Sprint(p, p.On, shape), func(t *testing.T) {
 				expect := func(what string, got, want float64) {
 					if !(math.Abs(got-want) <= 1e-4*max(1, math.Abs(want))) {
@@ -117,11 +117,22 @@ func TestAgainstDefinitionAndFiniteDifferences(t *testing.T) {
 	}
 }
 
+func TestGuideIsAFixedChannel(t *testing.T) {
+	const width, height = 9, 5
+	x, _ := randomVector(rand.New(rand.NewPCG(3, 4)), 2*width*height)
+	joint, _ := Penalty{}.Term(1, Shape{width, height, []float32{1, 3}, nil})
+	guided, _ := Penalty{}.Term(1, Shape{width, height, []float32{3}, x[:width*height]})
+	want, got := make([]float32, len(x)), make([]float32, width*height)
+	if joint.Accumulate(x, want) != guided.Accumulate(x[width*height:], got) || !slices.Equal(got, want[width*height:]) {
+		t.Errorf("got %v, want %v", got, want[width*height:])
+	}
+}
+
 func TestFiniteEverywhere(t *testing.T) {
 	x := []float32{0, 0, 0, -1, 1e-30, 1e6, -1e6, 1, 1, 1, 0, 0}
 	for _, p := range everyPenalty() {
 		p.Smoothing = 0
-		term, _ := p.Term(1, Shape{len(x), 1, []float32{1}})
+		term, _ := p.Term(1, Shape{len(x), 1, []float32{1}, nil})
 		grad := make([]float32, len(x))
 		sum := term.Accumulate(x, grad)
 		for i, g := range grad {

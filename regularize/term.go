@@ -14,6 +14,9 @@ type Shape struct {
 	// Weights has one positive entry for each channel. A penalty on the
 	// gradient takes |∇x|² to be Σ Weights[c]·|∇x_c|².
 	Weights []float32
+	// Guide, if not nil, is one more channel of weight 1 that is held fixed.
+	// It is not a part of x. A penalty on pixels ignores it.
+	Guide []float32
 }
 
 // A Term is λ·φ for pictures of one shape, as a part of an objective. Every
@@ -36,6 +39,9 @@ func (p Penalty) Term(lambda float64, shape Shape) (Term, error) {
 	}
 	if shape.Width < 1 || shape.Height < 1 || len(shape.Weights) == 0 || !(slices.Min(shape.Weights) > 0) {
 		return nil, errors.New("a shape needs a size, and a positive weight for each channel")
+	}
+	if shape.Guide != nil && len(shape.Guide) != shape.Width*shape.Height {
+		return nil, errors.New("the guide does not have the size of the shape")
 	}
 	switch {
 	case p.Domain() == Gradient:

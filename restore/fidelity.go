@@ -43,7 +43,7 @@ func (f *fidelity) gradient(grad []float32) {
 
 func (f *fidelity) restrict(d []float32) {
 	f.blur(f.change, d)
-	f.slope, f.curvature = vec.Dot(f.change.pix, f.residual.pix), vec.Dot(f.change.pix, f.change.pix)
+	f.slope, f.curvature = vec.Dots(f.change.pix, f.residual.pix)
 }
 
 func (f *fidelity) along(step float64) (value, slope float64) {

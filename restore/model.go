@@ -104,9 +104,9 @@ func (m *model) choosePenalty() {
 	m.opponent = len(m.picture.Planes) == 3 && m.Penalty.On == regularize.Gradient
 	m.channelWeights = []float32{1, chromaWeight, chromaWeight}[:len(m.picture.Planes)]
 	if m.Penalty.Smoothing == 0 {
-		m.Penalty.Smoothing = 0.06 * m.contrast
+		m.Penalty.Smoothing = knob("EPS", 0.06) * m.contrast
 	}
-	m.smallChange = knob("TOL", 0.006) * m.contrast / math.Sqrt(float64(len(m.picture.Planes)))
+	m.smallChange = knob("TOL", 0.01) * m.contrast
 
 	// Below this floor, convergence slows and nothing is gained.
 	ratio := max(m.noise/m.contrast, 1e-3)

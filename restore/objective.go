@@ -7,7 +7,9 @@ import "github.com/deblur/deblur/regularize"
 type objective struct {
 	data    fidelity
 	penalty regularize.Term
-	*preconditioner
+	preconditioner
+
+	direction []float32 // of the latest line
 }
 
 func (o *objective) Evaluate(x, grad []float32) float64 {
@@ -16,6 +18,7 @@ func (o *objective) Evaluate(x, grad []float32) float64 {
 }
 
 func (o *objective) Restrict(x, d []float32) {
+	o.direction = d
 	o.data.restrict(d)
 	o.penalty.Restrict(x, d)
 }

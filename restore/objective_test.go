@@ -1,6 +1,7 @@
 package restore
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -22,7 +23,7 @@ func checkDerivatives(t *testing.T, seen *raster.Image, psf blur.PSF, options Op
 	options.Lambda, options.Penalty.Smoothing = new(0.01), 0.1
 	s := tileSolver{model: must(newModel(t.Context(), seen, psf, options)), threads: 1}
 	s.choosePenalty()
-	if err := s.prepare(seen.Bounds()); err != nil {
+	if err := errors.Join(s.prepare(seen.Bounds()), s.ready(&s.whole)); err != nil {
 		t.Fatal(err)
 	}
 	x, random := s.scene.pix, rand.New(rand.NewPCG(1, 1))
@@ -37,13 +38,13 @@ func checkDerivatives(t *testing.T, seen *raster.Image, psf blur.PSF, options Op
 		return at
 	}
 	const step, h = 0.5, 0.02
-	wantSlope := (s.Evaluate(moved(step+h), grad) - s.Evaluate(moved(step-h), grad)) / (2 * h)
-	wantValue, gradientSlope := s.Evaluate(moved(step), grad), vec.Dot(grad, d)
+	wantSlope := (s.whole.Evaluate(moved(step+h), grad) - s.whole.Evaluate(moved(step-h), grad)) / (2 * h)
+	wantValue, gradientSlope := s.whole.Evaluate(moved(step), grad), vec.Dot(grad, d)
 
-	s.Evaluate(x, grad)
-	s.Restrict(x, d)
-	value, slope := s.Along(step)
-	arrived := s.Arrive(step, moved(step), grad)
+	s.whole.Evaluate(x, grad)
+	s.whole.Restrict(x, d)
+	value, slope := s.whole.Along(step)
+	arrived := s.whole.Arrive(step, moved(step), grad)
 	for _, pair := range [][2]float64{{gradientSlope, wantSlope}, {value, wantValue}, {slope, wantSlope}, {arrived, wantValue}, {vec.Dot(grad, d), wantSlope}} {
 		if !(math.Abs(pair[0]/pair[1]-1) < 2e-3) {
 			t.Errorf("%v: got %v, want %v", options.Boundary, pair[0], pair[1])

@@ -1,9 +1,9 @@
 package restore
 
 import (
-	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/optimize"
@@ -35,7 +35,7 @@ func (m *model) solve(ctx context.Context) (*Result, error) {
 		}
 		s := &workers[worker]
 		var err error
-		if solves[i], err = s.solve(ctx, tiles[i].window(), progress.part(i)); err != nil {
+		if solves[i], err = s.solve(ctx, tiles[i], progress.part(i)); err != nil {
 			cancel(err)
 			return
 		}
@@ -66,9 +66,7 @@ func (m *model) summarise(tiles []tile, solves []optimize.Result) optimize.Resul
 		total.Evaluations += s.Evaluations
 		total.Gradients += s.Gradients
 		total.Restarts += s.Restarts
-		if severity(s.Stop) > severity(total.Stop) {
-			total.Stop = s.Stop
-		}
+		total.Stop = worse(total.Stop, s.Stop)
 	}
 	total.Value *= float64(m.Crop.Dx()*m.Crop.Dy()) / float64(area)
 	for _, count := range []*int{&total.Iterations, &total.Evaluations, &total.Gradients, &total.Restarts} {
@@ -77,10 +75,14 @@ func (m *model) summarise(tiles []tile, solves []optimize.Result) optimize.Resul
 	return total
 }
 
-// severity orders stops. A flat tile starts at its minimum or within rounding
-// of it, which says nothing of the others.
-func severity(stop optimize.Stop) int {
-	return cmp.Or(map[optimize.Stop]int{
-		"": -1, optimize.SmallGradient: 1, optimize.RoundingLimit: 2, optimize.SmallStep: 3, NoiseLevel: 4, optimize.IterationLimit: 5,
-	}[stop], 6)
+// worse returns the less successful of two stops. A flat tile starts at its
+// minimum or within rounding of it, which says nothing of the others.
+func worse(a, b optimize.Stop) optimize.Stop {
+	order := []optimize.Stop{
+		optimize.SmallGradient, optimize.RoundingLimit, optimize.SmallStep, NoiseLevel, optimize.IterationLimit, optimize.LineSearchFailed,
+	}
+	if slices.Index(order, b) > slices.Index(order, a) {
+		return b
+	}
+	return a
 }

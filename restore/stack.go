@@ -2,6 +2,7 @@ package restore
 
 import (
 	"image"
+	"math"
 
 	"github.com/deblur/deblur/internal/vec"
 	"github.com/deblur/deblur/raster"
@@ -20,6 +21,12 @@ func (s *stack) resize(region image.Rectangle, channels int) {
 }
 
 func (s stack) channels() int { return len(s.pix) / (s.region.Dx() * s.region.Dy()) }
+
+// part returns the channels from first up to end, which share the memory of s.
+func (s stack) part(first, end int) stack {
+	area := s.region.Dx() * s.region.Dy()
+	return stack{s.pix[first*area : end*area], s.region}
+}
 
 func (s stack) plane(c int) raster.Plane {
 	width, height := s.region.Dx(), s.region.Dy()
@@ -73,4 +80,17 @@ func (s stack) soften() {
 			smooth(p.Pix[x:], p.Height, p.Width)
 		}
 	}
+}
+
+// rms returns the root mean square of every other row within r.
+func (s stack) rms(r image.Rectangle) float64 {
+	var sum, count float64
+	for c := range s.channels() {
+		for y := r.Min.Y; y < r.Max.Y; y += 2 {
+			row := s.row(c, r.Min.X, y)[:r.Dx()]
+			sum += vec.Dot(row, row)
+			count += float64(len(row))
+		}
+	}
+	return math.Sqrt(sum / count)
 }

@@ -24,6 +24,11 @@ func (t tile) window() image.Rectangle {
 	return image.Rect(t.across.start, t.down.start, t.across.end, t.down.end)
 }
 
+// kept returns the pixels that t contributes to.
+func (t tile) kept() image.Rectangle {
+	return image.Rect(0, 0, len(t.across.share), len(t.down.share)).Add(image.Pt(t.across.first, t.down.first))
+}
+
 // An axisLayout says how to cut one axis into spans.
 type axisLayout struct {
 	length   int           // of the picture

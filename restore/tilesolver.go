@@ -22,10 +22,26 @@ type tileSolver struct {
 	*model
 	threads int
 
+	kept     image.Rectangle // the part of the tile in hand that is not thrown away
 	geometry geometry
+	operator *blur.Operator
+	origin   image.Point // of the window that the operator was built for
+	basis    *fourierBasis
+	solver   optimize.Solver[float32]
+
+	// Colour is solved for either in one stage or, with far less work, as
+	// brightness and then as colour along the edges of that brightness.
+	whole, brightness, colour stage
+
+	scene                      stack // x; after solve, the result in the picture's own channels
+	observed, residual, change stack // for the fidelities
+	guide                      []float32
+}
+
+// A stage minimises over some of the channels.
+type stage struct {
+	first, end int
 	objective
-	solver optimize.Solver[float32]
-	scene  stack // x; after solve, the result in the picture's own channels
 }
 
 // A geometry holds all that an operator depends on, so that tiles with equal
@@ -50,13 +66,15 @@ func (s *tileSolver) prepare(window image.Rectangle) error {
 		}
 		s.geometry = g
 	}
-	s.scene.resize(s.data.operator.Scene().Add(window.Min.Sub(s.data.residual.region.Min)), channels)
-	s.data.observed.resize(window, channels)
-	s.data.observed.read(s.picture, s.gain)
-	if s.opponent {
-		mixChannels(s.data.observed.pix, &toOpponent)
+	s.scene.resize(s.operator.Scene().Add(window.Min.Sub(s.origin)), channels)
+	for _, picture := range []*stack{&s.observed, &s.residual, &s.change} {
+		picture.resize(window, channels)
 	}
-	s.scene.spread(s.data.observed)
+	s.observed.read(s.picture, s.gain)
+	if s.opponent {
+		mixChannels(s.observed.pix, &toOpponent)
+	}
+	s.scene.spread(s.observed)
 	if s.stopAtNoise {
 		s.scene.soften() // or the noise would be there from the start
 	}
@@ -64,49 +82,50 @@ func (s *tileSolver) prepare(window image.Rectangle) error {
 }
 
 func (s *tileSolver) build(window image.Rectangle) (err error) {
-	bounds, channels := s.picture.Bounds(), len(s.picture.Planes)
+	bounds := s.picture.Bounds()
 	frame := blur.Frame{Width: bounds.Dx(), Height: bounds.Dy(), Boundary: s.Boundary, Window: window}
-	if s.data.operator, err = blur.NewOperator(s.psf, frame, s.threads); err != nil {
+	if s.operator, err = blur.NewOperator(s.psf, frame, s.threads); err != nil {
 		return err
 	}
-	s.data.residual.resize(window, channels)
-	s.data.change.resize(window, channels)
-	scene := s.data.operator.Scene()
-	shape := regularize.Shape{Width: scene.Dx(), Height: scene.Dy(), Weights: s.channelWeights}
-	if s.penalty, err = s.Penalty.Term(s.lambda, shape); err != nil {
-		return err
+	if s.origin = window.Min; !s.NoPreconditioner {
+		s.basis = newFourierBasis(s.psf, s.operator.Scene(), s.threads)
 	}
-	if !s.NoPreconditioner {
-		s.preconditioner = newPreconditioner(s.psf, scene, channels, s.threads)
-		s.tune(s.onGradient, s.onPixels, s.channelWeights)
-	}
+	s.whole, s.brightness, s.colour = stage{end: len(s.picture.Planes)}, stage{end: 1}, stage{first: 1, end: 3}
 	return nil
 }
 
-func (s *tileSolver) solve(ctx context.Context, window image.Rectangle, report func(fraction float64)) (optimize.Result, error) {
-	if err := s.prepare(window); err != nil {
-		return optimize.Result{}, err
+// ready points the objective of a stage at the tile in hand.
+func (s *tileSolver) ready(st *stage) (err error) {
+	part := func(all stack) stack { return all.part(st.first, st.end) }
+	st.data = fidelity{operator: s.operator, observed: part(s.observed), residual: part(s.residual), change: part(s.change)}
+	shape := regularize.Shape{Width: s.scene.region.Dx(), Height: s.scene.region.Dy(), Weights: s.channelWeights[st.first:st.end]}
+	if st == &s.colour {
+		s.guide = append(s.guide[:0], s.scene.plane(0).Pix...)
+		shape.Guide = s.guide
 	}
-	settings := optimize.Settings{
-		Rule: s.Rule, LineSearch: s.LineSearch, NoPreconditioner: s.NoPreconditioner,
-		MaxIterations: s.MaxIterations, StepTolerance: s.tolerance(),
-		GradientTolerance: math.SmallestNonzeroFloat32,
+	if st.penalty != nil {
+		return nil
 	}
-	if s.Tolerance == nil {
-		settings.GradientTolerance = max(s.smallGradient, 1e-6*float64(vec.Largest(s.scene.pix))) // the rounding error of a flat tile
+	if st.fourierBasis = s.basis; !s.NoPreconditioner {
+		onGradient := s.onGradient
+		if st == &s.colour {
+			onGradient *= knob("CC", 0.3)
+		}
+		st.tune(onGradient, s.onPixels, shape.Weights)
 	}
-	pace := pace{tolerance: settings.StepTolerance, limit: s.MaxIterations}
-	noiseLevel := s.noise * s.noise * float64(len(s.data.observed.pix)) / 2
-	settings.Callback = func(it optimize.Iteration) bool {
-		report(pace.fraction(it))
-		return !s.stopAtNoise || s.data.value > noiseLevel
+	st.penalty, err = s.Penalty.Term(s.lambda, shape)
+	return err
+}
+
+func (s *tileSolver) solve(ctx context.Context, t tile, report func(fraction float64)) (result optimize.Result, err error) {
+	s.kept = t.kept()
+	if err := s.prepare(t.window()); err != nil {
+		return result, err
 	}
-	result, err := s.solver.Minimize(ctx, &s.objective, s.scene.pix, settings)
-	switch result.Stop {
-	case optimize.Halted:
-		result.Stop = NoiseLevel
-	case optimize.NotFinite:
-		err = errors.New("the objective overflowed; use a smaller lambda")
+	if s.opponent && s.Tolerance == nil && s.smallChange > 0 && knob("JOINT", 0) == 0 {
+		result, err = s.solveInStages(ctx, report)
+	} else {
+		result, err = s.minimize(ctx, &s.whole, report)
 	}
 	if s.opponent {
 		mixChannels(s.scene.pix, &fromOpponent)
@@ -114,12 +133,62 @@ func (s *tileSolver) solve(ctx context.Context, window image.Rectangle, report f
 	return result, err
 }
 
-// tolerance returns the relative change at which to stop. Unless it is given,
-// it stands for the same absolute change in dark and bright tiles.
-func (s *tileSolver) tolerance() float64 {
-	if s.Tolerance != nil {
-		return *s.Tolerance
+// solveInStages reports the counts of the longer stage.
+func (s *tileSolver) solveInStages(ctx context.Context, report func(float64)) (optimize.Result, error) {
+	first, err := s.minimize(ctx, &s.brightness, func(f float64) { report(f / 2) })
+	if err != nil {
+		return first, err
 	}
-	size := math.Sqrt(vec.Dot(s.scene.pix, s.scene.pix) / float64(len(s.scene.pix)))
-	return max(s.smallChange/max(size, s.smallChange, 1e-30), 1e-6)
+	second, err := s.minimize(ctx, &s.colour, func(f float64) { report((1 + f) / 2) })
+	result := first
+	if second.Iterations > first.Iterations {
+		result = second
+	}
+	result.Restarts = second.Iterations
+	result.Value, result.Stop = s.brightness.data.value+second.Value, worse(first.Stop, second.Stop)
+	return result, err
+}
+
+func (s *tileSolver) minimize(ctx context.Context, st *stage, report func(float64)) (optimize.Result, error) {
+	if err := s.ready(st); err != nil {
+		return optimize.Result{}, err
+	}
+	x := s.scene.part(st.first, st.end).pix
+	settings := optimize.Settings{
+		Rule: s.Rule, LineSearch: s.LineSearch, NoPreconditioner: s.NoPreconditioner,
+		MaxIterations: s.MaxIterations, GradientTolerance: math.SmallestNonzeroFloat32,
+	}
+	pace := pace{tolerance: s.smallChange, limit: s.MaxIterations}
+	if st == &s.colour {
+		pace.tolerance *= knob("CT", 1.3)
+	}
+	if s.Tolerance != nil {
+		settings.StepTolerance, pace.tolerance = *s.Tolerance, *s.Tolerance
+	} else {
+		rounding := 1e-6 * float64(vec.Largest(s.scene.plane(0).Pix)) // of a flat tile
+		settings.GradientTolerance = max(s.smallGradient, rounding)
+	}
+	var reason optimize.Stop
+	noiseLevel := s.noise * s.noise * float64(len(st.data.observed.pix)) / 2
+	settings.Callback = func(it optimize.Iteration) bool {
+		if s.Tolerance == nil {
+			// The margins settle slowly, and nobody sees them.
+			it.Change = it.Step * stack{st.direction, s.scene.region}.rms(s.kept)
+		}
+		if s.stopAtNoise && st.data.value <= noiseLevel {
+			reason = NoiseLevel
+		} else if it.Change <= pace.tolerance {
+			reason = optimize.SmallStep
+		}
+		report(pace.fraction(it))
+		return reason == ""
+	}
+	result, err := s.solver.Minimize(ctx, &st.objective, x, settings)
+	switch result.Stop {
+	case optimize.Halted:
+		result.Stop = reason
+	case optimize.NotFinite:
+		err = errors.New("the objective overflowed; use a smaller lambda")
+	}
+	return result, err
 }

@@ -183,7 +183,7 @@ func (c *comparer) crop() error {
 func (c *comparer) savePictures(ctx context.Context, folder string) error {
 	for _, p := range c.page.Pictures() {
 		err := writeFile(ctx, filepath.Join(folder, p.Stem+".png"), func(w io.Writer) error {
-			return imagefile.Write(w, imagefile.PNG, &imagefile.Page{Image: p.Image, Depth: 16})
+			return imagefile.Write(w, imagefile.PNG, p.Image, 16)
 		})
 		if err != nil {
 			return err

@@ -1,33 +1,115 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
+	"os"
+	"slices"
+
+	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/internal/spelling"
 )
 
-// A converter takes a picture from one file to another.
-type converter struct {
-	maxPixels int64
+// fileFlags are those of the commands that turn one picture file into another.
+func fileFlags() []cli.Flag {
+	return append(limitFlags(),
+		text(files, "format", "", "write `png`, jpg, tif or bmp (default: by the output's name, else as the input)"),
+		text(files, "depth", "", "write `8` or 16 bits a sample, or float (default: as the input)"),
+		text(files, "jpeg-quality", "95", "`Q` from 1 to 100"),
+		toggle(files, "force", "let the output replace the input; in batch, redo the outputs that exist"),
+		toggle(modeling, "linear", "work in linear light, where real blur happens; for sRGB pictures"))
 }
 
-func (v *values) converter() converter { return converter{maxPixels: v.maxPixels()} }
+// A converter takes the pages of one file to another.
+type converter struct {
+	encoding  imagefile.Encoding // without a format if the names decide
+	maxPixels int64
+	force     bool
+	ui        *console
+}
 
-// convert writes the input to the output after change has replaced its picture.
-func (c converter) convert(ctx context.Context, in, out string, change func(*imagefile.Page) error) error {
-	format, err := imagefile.FormatOf(out)
-	if out == standardStream {
-		format = imagefile.PNG
-	} else if err != nil {
+func (v *values) converter(ui *console) converter {
+	return converter{
+		encoding: imagefile.Encoding{
+			Format:  read(v, "format", imagefile.ParseFormat),
+			Depth:   read(v, "depth", parseDepth),
+			Quality: read(v, "jpeg-quality", parseWhole(1, 100)),
+		},
+		maxPixels: v.maxPixels(), force: v.Bool("force"), ui: ui,
+	}
+}
+
+func parseDepth(text string) (int, error) {
+	i, err := spelling.Index("depth", text, []string{"8", "16", "32", "float"})
+	return []int{8, 16, imagefile.Float, imagefile.Float}[i], err
+}
+
+// A position says which page is in hand, and how it will be written.
+type position struct {
+	page, pages int
+	encoding    imagefile.Encoding
+}
+
+// convert writes each page of in to out, after change has replaced its picture.
+func (c converter) convert(ctx context.Context, in, out string, change func(*imagefile.Page, position) error) error {
+	encoding := c.encoding
+	named, err := imagefile.FormatOf(out)
+	switch {
+	case err != nil && encoding.Format == "" && out != standardStream:
 		return usageError{about(out, err)}
+	case err == nil && encoding.Format != "" && encoding.Format != named:
+		return usageError{about(out, fmt.Errorf("its name says %s but --format says %s; change one", named, encoding.Format))}
+	case !c.force && sameFile(in, out):
+		return usageError{about(out, errors.New("it is also the input; name another output, or give --force to replace it"))}
 	}
-	page, err := readPicture(in, c.maxPixels)
-	if err != nil {
-		return err
+	return withPicture(in, c.maxPixels, func(file *imagefile.File) error {
+		encoding.Format = cmp.Or(encoding.Format, named, writable(file.Format))
+		// The errors of reading and changing have their own file names.
+		var failure error
+		err := writeFile(ctx, out, func(w io.Writer) error {
+			writer, err := encoding.NewWriter(w, file)
+			var warned []string
+			for i := 0; i < len(file.Sizes) && err == nil; i++ {
+				var page *imagefile.Page
+				if page, failure = file.Page(i); failure != nil {
+					return failure
+				}
+				for _, warning := range append(page.Warnings, encoding.Losses(page)...) {
+					if !slices.Contains(warned, warning) {
+						warned = append(warned, warning)
+						c.ui.warn(out + ": " + warning)
+					}
+				}
+				if failure = change(page, position{i, len(file.Sizes), encoding}); failure != nil {
+					return failure
+				}
+				err = writer.Write(page)
+			}
+			return err
+		})
+		return cmp.Or(about(in, failure), err)
+	})
+}
+
+// writable returns format, or PNG if it can only be read.
+func writable(format imagefile.Format) imagefile.Format {
+	if format.Extension() == "" {
+		return imagefile.PNG
 	}
-	if err := change(page); err != nil {
-		return about(in, err)
+	return format
+}
+
+// sameFile reports whether two names, which may be links, lead to one file.
+func sameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	if a == standardStream {
+		first, err = os.Stdin.Stat()
 	}
-	return writeFile(ctx, out, func(w io.Writer) error { return imagefile.Write(w, format, page) })
+	second, err2 := os.Stat(b)
+	return err == nil && err2 == nil && b != standardStream && os.SameFile(first, second)
 }

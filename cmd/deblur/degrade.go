@@ -40,7 +40,7 @@ func degrade(c *cli.Context) error {
 		return err
 	}
 	v, ui := &values{Context: c}, newConsole(c)
-	converter := v.converter()
+	converter := v.converter(ui)
 	damage := restore.Damage{
 		Boundary: read(v, "boundary", blur.ParseBoundary),
 		Noise:    read(v, "noise", parseNoise),
@@ -52,7 +52,9 @@ func degrade(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
-	err = converter.convert(c.Context, args[0], args[1], func(page *imagefile.Page) (err error) {
+	err = converter.convert(c.Context, args[0], args[1], func(page *imagefile.Page, at position) (err error) {
+		damage := damage
+		damage.Seed += uint64(at.page)
 		page.Image, err = restore.Degrade(c.Context, page.Image, damage)
 		return err
 	})

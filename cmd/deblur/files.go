@@ -24,8 +24,6 @@ func limitFlags() []cli.Flag {
 	return []cli.Flag{text(speed, "max-megapixels", "500", "refuse a picture of more than `N` million pixels")}
 }
 
-func fileFlags() []cli.Flag { return limitFlags() }
-
 // maxPixels reads the limit on the size of a picture.
 func (v *values) maxPixels() int64 {
 	return int64(min(read(v, "max-megapixels", parsePositive), 1e6) * 1e6)

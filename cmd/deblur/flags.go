@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"runtime"
 	"strconv"
 	"strings"
 
@@ -136,6 +137,9 @@ func (v *values) options() restore.Options {
 		MaxIterations:    read(v, "iterations", parseCount),
 		Tolerance:        read(v, "tol", orAuto(parseAmount)),
 		Threads:          read(v, "threads", parseWhole(1, 4096)),
+	}
+	if options.Threads > 0 {
+		runtime.GOMAXPROCS(options.Threads) // for the codecs too
 	}
 	if options.Lambda != nil && v.IsSet("strength") {
 		v.fail("strength", errors.New("it scales the automatic lambda, so leave out either it or --lambda"))

@@ -71,6 +71,6 @@ func savePSF(ctx context.Context, path string, psf blur.PSF) error {
 		return usageError{about(path, fmt.Errorf("%w, or in .csv", err))}
 	}
 	return writeFile(ctx, path, func(w io.Writer) error {
-		return imagefile.Write(w, format, &imagefile.Page{Image: psf.Image(), Depth: 16})
+		return imagefile.Write(w, format, psf.Image(), 16)
 	})
 }

@@ -1,19 +1,11 @@
 package main
 
 import (
-	"context"
 	"fmt"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/internal/report"
-	"github.com/deblur/deblur/metrics"
-	"github.com/deblur/deblur/raster"
-	"github.com/deblur/deblur/regularize"
-	"github.com/deblur/deblur/restore"
 )
 
 func restoreCommand() *cli.Command {
@@ -55,76 +47,22 @@ func restoreOne(c *cli.Context) error {
 	}
 	ui.start("restoring")
 	defer ui.finish()
-	r.options.Progress = ui.progress
-	record, err := r.restore(c.Context, args[0], args[1], c.String("reference"))
+	pages, err := r.restoreFile(c.Context, args[0], args[1], c.String("reference"), ui.progress)
 	if err != nil {
 		return err
 	}
 	ui.finish()
 	if ui.json {
-		return printJSON(record)
+		return printJSON(report.NewDocument(pages))
 	}
-	ui.summarise(args[1] + ": " + describe(record))
+	for i, page := range pages {
+		name := args[1]
+		if len(pages) > 1 {
+			name += fmt.Sprint(", page ", i+1)
+		}
+		ui.summarise(name + ": " + describe(page))
+	}
 	return nil
-}
-
-// A restorer restores files as the flags say.
-type restorer struct {
-	converter
-	psf     blur.PSF
-	psfName string
-	options restore.Options
-}
-
-func newRestorer(v *values, ui *console) (r restorer, err error) {
-	r = restorer{converter: v.converter(), psfName: "none", options: v.options()}
-	penalty := read(v, "reg", regularize.Parse)
-	r.options.Penalty.Kind, r.options.Penalty.Power = penalty.Kind, penalty.Power
-	r.options.Noise = read(v, "noise", orAuto(parseNoise))
-	r.options.Rule = read(v, "beta", parseRule)
-	r.options.Crop = read(v, "crop", parseCrop)
-	r.options.Tile = read(v, "tile", parseTile)
-	if v.Command.Name == "denoise" {
-		return r, v.err
-	}
-	r.psfName = v.String("psf")
-	r.psf, err = v.psf(ui)
-	return r, err
-}
-
-// restore restores one file, and scores it if there is a reference.
-func (r restorer) restore(ctx context.Context, in, out, reference string) (record report.Restoration, err error) {
-	err = r.convert(ctx, in, out, func(page *imagefile.Page) error {
-		var sharp *raster.Image
-		var before metrics.Scores
-		if reference != "" {
-			truth, err := readPicture(reference, r.maxPixels)
-			if err != nil {
-				return err
-			}
-			input := page.Image
-			if sharp = truth.Image; !r.options.Crop.Empty() {
-				sharp, input = sharp.Crop(r.options.Crop), input.Crop(r.options.Crop)
-			}
-			if before, err = metrics.Compare(sharp, input); err != nil {
-				return err
-			}
-		}
-		start := time.Now()
-		result, err := restore.Restore(ctx, page.Image, r.psf, r.options)
-		if err != nil {
-			return err
-		}
-		record = report.NewRestoration(r.psfName, r.options.Rule.Name, result, time.Since(start).Seconds())
-		page.Image = result.Image
-		if sharp != nil {
-			after, err := metrics.Compare(sharp, raster.FromImage(page.Image.Image16()))
-			record.Before, record.Scores = report.NewScores(before), report.NewScores(after)
-			return err
-		}
-		return nil
-	})
-	return record, err
 }
 
 // describe says in one line what was chosen and why the solve stopped.

@@ -192,6 +192,9 @@ func copyBlocks() {
 	function("copyBlocksAVX2", "func(dst *float32, dstStride int, src *float32, srcStride, n int, scale float32)", "gatherGo and scatterGo")
 	dst, src, dstStride, srcStride, scale := pointer("dst"), pointer("src"), integer("dstStride"), integer("srcStride"), scalar("scale")
 	repeat(integer("n"), func() {
+		// No processor foresees that the next band lies just to the right.
+		asm.PREFETCHT1(src.Offset(blockBytes))
+		asm.PREFETCHT1(dst.Offset(blockBytes))
 		loadBlock(src).scaled(scale).store(dst)
 		asm.LEAQ(dst.Idx(dstStride, floatBytes), dst.Base)
 		asm.LEAQ(src.Idx(srcStride, floatBytes), src.Base)

@@ -120,8 +120,6 @@ func repeated(b uint32) operand.Mem { return table([lanes]uint32{b, b, b, b, b, 
 
 func constant(v float64) operand.Mem { return repeated(math.Float32bits(float32(v))) }
 
-func absolute(v vector) vector { return and(v, repeated(0x7fffffff)) }
-
 var labels int
 
 func newLabel() string {

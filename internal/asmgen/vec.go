@@ -8,6 +8,7 @@ import (
 func vecKernels() {
 	elementwise()
 	solverSums()
+	largest()
 	mix()
 	gradients()
 	roots()
@@ -57,25 +58,42 @@ func solverSums() {
 	})
 	s.finish()
 
-	function("productsAVX2", "func(grad, oldG, p, oldP []float32) (n int, gp, yp, yy, largest float64)", "Products")
+	function("productsAVX2", "func(grad, oldG, p, oldP []float32) (n int, gp, yp, yy float64)", "Products")
 	s = newSweep("grad", lanes)
-	g, oldG, p, oldP, largest := s.at("grad"), s.at("oldG"), s.at("p"), s.at("oldP"), zero()
+	g, oldG, p, oldP := s.at("grad"), s.at("oldG"), s.at("p"), s.at("oldP")
 	s.sum(3, func(sums []vector) {
 		gradient, preconditioned := load(g), load(p)
 		y := sub(gradient, oldG)
 		addProduct(sums[0], gradient, preconditioned)
 		addProduct(sums[1], y, preconditioned)
 		addProduct(sums[2], y, sub(preconditioned, oldP))
-		asm.VMAXPS(largest, absolute(gradient), largest)
 	})
-	top, other := largest.AsX(), asm.XMM()
-	asm.VMAXPS(upperHalf(largest), top, top)
+	s.finish()
+
+	function("dotsAVX2", "func(a, b []float32) (n int, ab, aa float64)", "Dots")
+	s = newSweep("a", lanes)
+	a, b = s.at("a"), s.at("b")
+	s.sum(2, func(sums []vector) {
+		v := load(a)
+		addProduct(sums[0], v, b)
+		addProduct(sums[1], v, v)
+	})
+	s.finish()
+}
+
+func largest() {
+	function("largestAVX2", "func(v []float32) (n int, bits uint32)", "Largest")
+	s := newSweep("v", lanes)
+	v, noSign, most := s.at("v"), load(repeated(0x7fffffff)), zero()
+	s.each(func() { asm.VPMAXUD(and(noSign, v), most, most) })
+	top, other, bits := most.AsX(), asm.XMM(), asm.GP32()
+	asm.VPMAXUD(upperHalf(most), top, top)
 	for _, swap := range []operand.U8{0x4e, 0xb1} {
 		asm.VPERMILPS(swap, top, other)
-		asm.VMAXPS(other, top, top)
+		asm.VPMAXUD(other, top, top)
 	}
-	asm.VCVTSS2SD(top, top, top)
-	storeFloat64(top, 4)
+	asm.VMOVD(top, bits)
+	asm.Store(bits, asm.ReturnIndex(1))
 	s.finish()
 }
 

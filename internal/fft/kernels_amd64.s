@@ -1672,7 +1672,7 @@ TEXT ·mergeAVX2(SB), NOSPLIT, $0-24
 	RET
 
 // func copyBlocksAVX2(dst *float32, dstStride int, src *float32, srcStride int, n int, scale float32)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·copyBlocksAVX2(SB), NOSPLIT, $0-44
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+16(FP), CX
@@ -1682,16 +1682,18 @@ TEXT ·copyBlocksAVX2(SB), NOSPLIT, $0-44
 	MOVQ         n+32(FP), SI
 
 label25:
-	VMOVUPS (CX), Y1
-	VMOVUPS 32(CX), Y2
-	VMULPS  Y0, Y1, Y1
-	VMULPS  Y0, Y2, Y2
-	VMOVUPS Y1, (AX)
-	VMOVUPS Y2, 32(AX)
-	LEAQ    (AX)(DX*4), AX
-	LEAQ    (CX)(BX*4), CX
-	DECQ    SI
-	JG      label25
+	PREFETCHT1 64(CX)
+	PREFETCHT1 64(AX)
+	VMOVUPS    (CX), Y1
+	VMOVUPS    32(CX), Y2
+	VMULPS     Y0, Y1, Y1
+	VMULPS     Y0, Y2, Y2
+	VMOVUPS    Y1, (AX)
+	VMOVUPS    Y2, 32(AX)
+	LEAQ       (AX)(DX*4), AX
+	LEAQ       (CX)(BX*4), CX
+	DECQ       SI
+	JG         label25
 	VZEROUPPER
 	RET
 

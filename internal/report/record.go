@@ -66,3 +66,18 @@ func NewRestoration(psf, beta string, r *restore.Result, seconds float64) Restor
 		Restarts: r.Solve.Restarts, Objective: Number(r.Solve.Value), Stop: string(r.Solve.Stop), Seconds: seconds,
 	}
 }
+
+// A Document describes a file by its first page, and lists all its pages if it
+// has several.
+type Document struct {
+	Restoration
+	Pages []Restoration `json:"pages,omitempty"`
+}
+
+// NewDocument describes a file of one or more pages.
+func NewDocument(pages []Restoration) *Document {
+	if len(pages) == 1 {
+		return &Document{Restoration: pages[0]}
+	}
+	return &Document{pages[0], pages}
+}

@@ -47,7 +47,7 @@ func turnFast(d []float32, beta float32, p, g []float32) (n int, slope float64) 
 	return turnAVX2(d, beta, p[:n], g[:n])
 }
 
-func productsFast(g, oldG, p, oldP []float32) (n int, gp, yp, yy, largest float64) {
+func productsFast(g, oldG, p, oldP []float32) (n int, gp, yp, yy float64) {
 	if !cpu.AVX2 {
 		return
 	}
@@ -109,4 +109,18 @@ func tapsFast(dst, src []float32, offsets []int32, weights []float32) int {
 		return 0
 	}
 	return tapsAVX2(dst, src[:len(dst)+int(offsets[n-1])], offsets, weights[:n])
+}
+
+func largestFast(v []float32) (n int, bits uint32) {
+	if !cpu.AVX2 {
+		return
+	}
+	return largestAVX2(v)
+}
+
+func dotsFast(a, b []float32) (n int, ab, aa float64) {
+	if !cpu.AVX2 {
+		return
+	}
+	return dotsAVX2(a, b[:len(a)])
 }

@@ -32,7 +32,17 @@ func turnAVX2(d []float32, beta float32, p []float32, grad []float32) (n int, sl
 // productsAVX2 is the AVX2 form of Products.
 //
 //go:noescape
-func productsAVX2(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64, largest float64)
+func productsAVX2(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+
+// dotsAVX2 is the AVX2 form of Dots.
+//
+//go:noescape
+func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
+
+// largestAVX2 is the AVX2 form of Largest.
+//
+//go:noescape
+func largestAVX2(v []float32) (n int, bits uint32)
 
 // mixAVX2 is the AVX2 form of Mix.
 //

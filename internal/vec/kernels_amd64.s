@@ -215,9 +215,9 @@ label14:
 	VZEROUPPER
 	RET
 
-// func productsAVX2(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64, largest float64)
+// func productsAVX2(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·productsAVX2(SB), NOSPLIT, $0-136
+TEXT ·productsAVX2(SB), NOSPLIT, $0-128
 	MOVQ   grad_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
@@ -228,7 +228,6 @@ TEXT ·productsAVX2(SB), NOSPLIT, $0-136
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
 	CMPQ   AX, CX
 	JGE    label18
 
@@ -236,68 +235,148 @@ label17:
 	LEAQ    256(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
+	VXORPS  Y3, Y3, Y3
 	VXORPS  Y4, Y4, Y4
 	VXORPS  Y5, Y5, Y5
-	VXORPS  Y6, Y6, Y6
 	CMPQ    AX, R8
 	JGE     label20
 
 label19:
-	VMOVUPS     (DX)(AX*4), Y7
-	VMOVUPS     (SI)(AX*4), Y8
-	VSUBPS      (BX)(AX*4), Y7, Y9
-	VFMADD231PS Y8, Y7, Y4
-	VFMADD231PS Y8, Y9, Y5
-	VSUBPS      (DI)(AX*4), Y8, Y8
-	VFMADD231PS Y8, Y9, Y6
-	VANDPS      constant0<>+0(SB), Y7, Y7
-	VMAXPS      Y0, Y7, Y0
+	VMOVUPS     (DX)(AX*4), Y6
+	VMOVUPS     (SI)(AX*4), Y7
+	VSUBPS      (BX)(AX*4), Y6, Y8
+	VFMADD231PS Y7, Y6, Y3
+	VFMADD231PS Y7, Y8, Y4
+	VSUBPS      (DI)(AX*4), Y7, Y6
+	VFMADD231PS Y6, Y8, Y5
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R8
 	JL          label19
 
 label20:
-	VEXTRACTF128 $0x01, Y4, X7
+	VEXTRACTF128 $0x01, Y3, X6
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y0, Y0
+	VCVTPS2PD    X6, Y3
+	VADDPD       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y4, X3
 	VCVTPS2PD    X4, Y4
 	VADDPD       Y4, Y1, Y1
-	VCVTPS2PD    X7, Y4
-	VADDPD       Y4, Y1, Y1
-	VEXTRACTF128 $0x01, Y5, X4
-	VCVTPS2PD    X5, Y5
-	VADDPD       Y5, Y2, Y2
-	VCVTPS2PD    X4, Y4
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y1, Y1
+	VEXTRACTF128 $0x01, Y5, X3
+	VCVTPS2PD    X5, Y4
 	VADDPD       Y4, Y2, Y2
-	VEXTRACTF128 $0x01, Y6, X4
-	VCVTPS2PD    X6, Y5
-	VADDPD       Y5, Y3, Y3
-	VCVTPS2PD    X4, Y4
-	VADDPD       Y4, Y3, Y3
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y2, Y2
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
 	JL           label17
 
 label18:
-	VEXTRACTF128 $0x01, Y1, X4
-	VADDPD       X4, X1, X1
+	VEXTRACTF128 $0x01, Y0, X3
+	VADDPD       X3, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, gp+104(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VMOVSD       X1, gp+104(FP)
-	VEXTRACTF128 $0x01, Y2, X1
-	VADDPD       X1, X2, X2
+	VMOVSD       X1, yp+112(FP)
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X0, X2, X2
 	VHADDPD      X2, X2, X2
-	VMOVSD       X2, yp+112(FP)
-	VEXTRACTF128 $0x01, Y3, X1
-	VADDPD       X1, X3, X3
-	VHADDPD      X3, X3, X3
-	VMOVSD       X3, yy+120(FP)
-	VEXTRACTF128 $0x01, Y0, X1
-	VMAXPS       X1, X0, X0
-	VPERMILPS    $0x4e, X0, X1
-	VMAXPS       X1, X0, X0
-	VPERMILPS    $0xb1, X0, X1
-	VMAXPS       X1, X0, X0
-	VCVTSS2SD    X0, X0, X0
-	VMOVSD       X0, largest+128(FP)
+	VMOVSD       X2, yy+120(FP)
 	MOVQ         AX, n+96(FP)
+	VZEROUPPER
+	RET
+
+// func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·dotsAVX2(SB), NOSPLIT, $0-72
+	MOVQ   a_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-8, CX
+	MOVQ   a_base+0(FP), DX
+	MOVQ   b_base+24(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	CMPQ   AX, CX
+	JGE    label22
+
+label21:
+	LEAQ    256(AX), SI
+	CMPQ    SI, CX
+	CMOVQGT CX, SI
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	CMPQ    AX, SI
+	JGE     label24
+
+label23:
+	VMOVUPS     (DX)(AX*4), Y4
+	VFMADD231PS (BX)(AX*4), Y4, Y2
+	VFMADD231PS Y4, Y4, Y3
+	ADDQ        $0x00000008, AX
+	CMPQ        AX, SI
+	JL          label23
+
+label24:
+	VEXTRACTF128 $0x01, Y2, X4
+	VCVTPS2PD    X2, Y2
+	VADDPD       Y2, Y0, Y0
+	VCVTPS2PD    X4, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y3, X2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y1, Y1
+	VCVTPS2PD    X2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         $0x00000000, AX
+	CMPQ         AX, CX
+	JL           label21
+
+label22:
+	VEXTRACTF128 $0x01, Y0, X2
+	VADDPD       X2, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ab+56(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VMOVSD       X1, aa+64(FP)
+	MOVQ         AX, n+48(FP)
+	VZEROUPPER
+	RET
+
+// func largestAVX2(v []float32) (n int, bits uint32)
+// Requires: AVX, AVX2
+TEXT ·largestAVX2(SB), NOSPLIT, $0-36
+	MOVQ    v_len+8(FP), CX
+	XORQ    AX, AX
+	ANDQ    $-8, CX
+	MOVQ    v_base+0(FP), DX
+	VMOVUPS constant0<>+0(SB), Y0
+	VXORPS  Y1, Y1, Y1
+	CMPQ    AX, CX
+	JGE     label26
+
+label25:
+	VANDPS  (DX)(AX*4), Y0, Y2
+	VPMAXUD Y2, Y1, Y1
+	ADDQ    $0x00000008, AX
+	CMPQ    AX, CX
+	JL      label25
+
+label26:
+	VEXTRACTF128 $0x01, Y1, X0
+	VPMAXUD      X0, X1, X1
+	VPERMILPS    $0x4e, X1, X0
+	VPMAXUD      X0, X1, X1
+	VPERMILPS    $0xb1, X1, X0
+	VPMAXUD      X0, X1, X1
+	VMOVD        X1, CX
+	MOVL         CX, bits+32(FP)
+	MOVQ         AX, n+24(FP)
 	VZEROUPPER
 	RET
 
@@ -331,9 +410,9 @@ TEXT ·mixAVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSS 28(DX), Y7
 	VBROADCASTSS 32(DX), Y8
 	CMPQ         AX, CX
-	JGE          label22
+	JGE          label28
 
-label21:
+label27:
 	VMOVUPS     (BX)(AX*4), Y9
 	VMOVUPS     (SI)(AX*4), Y10
 	VMOVUPS     (DI)(AX*4), Y11
@@ -351,9 +430,9 @@ label21:
 	VMOVUPS     Y9, (DI)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, CX
-	JL          label21
+	JL          label27
 
-label22:
+label28:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -371,9 +450,9 @@ TEXT ·addGradientSquaresAVX2(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), SI
 	SUBQ         $0x00000008, SI
 	CMPQ         AX, SI
-	JGE          label25
+	JGE          label31
 
-label24:
+label30:
 	VMOVUPS     (DX)(AX*4), Y1
 	VMOVUPS     4(DX)(AX*4), Y2
 	VMOVUPS     (BX)(AX*4), Y3
@@ -391,11 +470,11 @@ label24:
 	VMOVUPS     Y3, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, SI
-	JL          label24
+	JL          label30
 
-label25:
+label31:
 	CMPQ        AX, SI
-	JNE         label23
+	JNE         label29
 	VMOVUPS     (DX)(AX*4), Y1
 	VMOVUPS     constant1<>+0(SB), Y2
 	VPERMPS     (DX)(AX*4), Y2, Y2
@@ -417,7 +496,7 @@ label25:
 	VMOVUPS     Y3, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label23:
+label29:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -448,9 +527,9 @@ TEXT ·addGradientProductsAVX2(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), R9
 	SUBQ         $0x00000008, R9
 	CMPQ         AX, R9
-	JGE          label28
+	JGE          label34
 
-label27:
+label33:
 	VMOVUPS     (BX)(AX*4), Y1
 	VMOVUPS     4(BX)(AX*4), Y2
 	VMOVUPS     (SI)(AX*4), Y3
@@ -483,11 +562,11 @@ label27:
 	VMOVUPS     Y1, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R9
-	JL          label27
+	JL          label33
 
-label28:
+label34:
 	CMPQ        AX, R9
-	JNE         label26
+	JNE         label32
 	VMOVUPS     (BX)(AX*4), Y1
 	VMOVUPS     constant1<>+0(SB), Y2
 	VPERMPS     (BX)(AX*4), Y2, Y2
@@ -528,7 +607,7 @@ label28:
 	VMOVUPS     Y1, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label26:
+label32:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -568,9 +647,9 @@ TEXT ·diffuseAVX2(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), R9
 	SUBQ         $0x00000008, R9
 	CMPQ         AX, R9
-	JGE          label31
+	JGE          label37
 
-label30:
+label36:
 	VMOVUPS     (BX)(AX*4), Y1
 	VSUBPS      -4(BX)(AX*4), Y1, Y2
 	VSUBPS      4(BX)(AX*4), Y1, Y3
@@ -589,11 +668,11 @@ label30:
 	VMOVUPS     Y1, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R9
-	JL          label30
+	JL          label36
 
-label31:
+label37:
 	CMPQ        AX, R9
-	JNE         label29
+	JNE         label35
 	VMOVUPS     (BX)(AX*4), Y1
 	VSUBPS      -4(BX)(AX*4), Y1, Y2
 	VMOVUPS     constant1<>+0(SB), Y3
@@ -614,7 +693,7 @@ label31:
 	VMOVUPS     Y1, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label29:
+label35:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -640,17 +719,17 @@ TEXT ·inverseRootsAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSS floor+48(FP), Y0
 	VXORPS       Y1, Y1, Y1
 	CMPQ         AX, CX
-	JGE          label33
+	JGE          label39
 
-label32:
+label38:
 	LEAQ    256(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Y2, Y2, Y2
 	CMPQ    AX, SI
-	JGE     label35
+	JGE     label41
 
-label34:
+label40:
 	VADDPS       (BX)(AX*4), Y0, Y3
 	VRSQRTPS     Y3, Y4
 	VMOVUPS      constant3<>+0(SB), Y5
@@ -662,9 +741,9 @@ label34:
 	VFMADD231PS  Y3, Y4, Y2
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, SI
-	JL           label34
+	JL           label40
 
-label35:
+label41:
 	VEXTRACTF128 $0x01, Y2, X3
 	VCVTPS2PD    X2, Y2
 	VADDPD       Y2, Y1, Y1
@@ -672,9 +751,9 @@ label35:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label32
+	JL           label38
 
-label33:
+label39:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
@@ -718,18 +797,18 @@ TEXT ·rootsAlongAVX2(SB), NOSPLIT, $0-104
 	VXORPS       Y3, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         AX, CX
-	JGE          label37
+	JGE          label43
 
-label36:
+label42:
 	LEAQ    256(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Y5, Y5, Y5
 	VXORPS  Y6, Y6, Y6
 	CMPQ    AX, DI
-	JGE     label39
+	JGE     label45
 
-label38:
+label44:
 	VMOVUPS      (BX)(AX*4), Y7
 	VFMADD231PS  (SI)(AX*4), Y0, Y7
 	VMOVUPS      (DX)(AX*4), Y8
@@ -747,9 +826,9 @@ label38:
 	VFMADD231PS  Y7, Y9, Y6
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, DI
-	JL           label38
+	JL           label44
 
-label39:
+label45:
 	VEXTRACTF128 $0x01, Y5, X7
 	VCVTPS2PD    X5, Y5
 	VADDPD       Y5, Y3, Y3
@@ -762,9 +841,9 @@ label39:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label36
+	JL           label42
 
-label37:
+label43:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VHADDPD      X3, X3, X3
@@ -790,9 +869,9 @@ TEXT ·tapsAVX2(SB), NOSPLIT, $0-104
 	MOVQ weights_base+72(FP), R8
 	SUBQ $0x00000040, DX
 	CMPQ AX, CX
-	JGE  label41
+	JGE  label47
 
-label40:
+label46:
 	CMPQ    AX, DX
 	CMOVQGT DX, AX
 	VXORPS  Y0, Y0, Y0
@@ -808,7 +887,7 @@ label40:
 	MOVQ    offsets_len+56(FP), R11
 	MOVQ    R11, R12
 
-label42:
+label48:
 	MOVLQSX      (DI)(R9*4), R11
 	VBROADCASTSS (R8)(R9*4), Y8
 	VFMADD231PS  (R10)(R11*4), Y8, Y0
@@ -821,7 +900,7 @@ label42:
 	VFMADD231PS  224(R10)(R11*4), Y8, Y7
 	INCQ         R9
 	DECQ         R12
-	JG           label42
+	JG           label48
 	VMOVUPS      Y0, (BX)(AX*4)
 	VMOVUPS      Y1, 32(BX)(AX*4)
 	VMOVUPS      Y2, 64(BX)(AX*4)
@@ -832,9 +911,9 @@ label42:
 	VMOVUPS      Y7, 224(BX)(AX*4)
 	ADDQ         $0x00000040, AX
 	CMPQ         AX, CX
-	JL           label40
+	JL           label46
 
-label41:
+label47:
 	MOVQ AX, ret+96(FP)
 	VZEROUPPER
 	RET

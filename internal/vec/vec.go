@@ -55,34 +55,36 @@ func Turn(d []float32, beta float32, p, g []float32) float64 {
 	return slope
 }
 
-// Products returns Σ g·p, Σ y·p and Σ y·(p − oldP), where y = g − oldG, and
-// the largest |g|.
-func Products(g, oldG, p, oldP []float32) (gp, yp, yy, largest float64) {
-	n, gp, yp, yy, largest := productsFast(g, oldG, p, oldP)
+// Products returns Σ g·p, Σ y·p and Σ y·(p − oldP), where y = g − oldG.
+func Products(g, oldG, p, oldP []float32) (gp, yp, yy float64) {
+	n, gp, yp, yy := productsFast(g, oldG, p, oldP)
 	for i := n; i < len(g); i++ {
 		y := float64(g[i] - oldG[i])
 		gp += float64(g[i]) * float64(p[i])
 		yp += y * float64(p[i])
 		yy += y * float64(p[i]-oldP[i])
-		if size := math.Abs(float64(g[i])); size > largest {
-			largest = size
-		}
 	}
-	return gp, yp, yy, largest
+	return gp, yp, yy
 }
 
-// Largest returns the greatest |v| that is finite, or 0.
+// Largest returns the greatest |v|, or NaN if v holds one.
 func Largest(v []float32) float32 {
-	if _, _, _, largest := Products(v, v, v, v); !math.IsInf(largest, 0) {
-		return float32(largest)
+	// Without their signs, floats are in the order of their bits, with NaN last.
+	n, bits := largestFast(v)
+	for _, element := range v[n:] {
+		bits = max(bits, math.Float32bits(element)&^(1<<31))
 	}
-	var largest float32
-	for _, size := range v {
-		if size = max(size, -size); size > largest && size <= math.MaxFloat32 {
-			largest = size
-		}
+	return math.Float32frombits(bits)
+}
+
+// Dots returns Σ a·b and Σ a².
+func Dots(a, b []float32) (ab, aa float64) {
+	n, ab, aa := dotsFast(a, b)
+	for i := n; i < len(a); i++ {
+		ab += float64(a[i]) * float64(b[i])
+		aa += float64(a[i]) * float64(a[i])
 	}
-	return largest
+	return ab, aa
 }
 
 // Mix multiplies every triple (a, b, c) by the matrix m, in place.
@@ -127,5 +129,19 @@ func Taps(dst, src []float32, offsets []int32, weights []float32) {
 		for i, v := range src[offset:][:len(dst)] {
 			dst[i] += weight * v
 		}
+	}
+}
+
+// Quantize rounds src to levels of so many bits, on which 1 is the highest,
+// and stores them step apart. It clips, and takes NaN for 0.
+func Quantize(dst []uint16, step int, src []float32, bits int) {
+	white := int32(1)<<bits - 1
+	for i, v := range src {
+		if v >= 1 {
+			v = 1
+		} else if !(v > 0) {
+			v = 0
+		}
+		dst[i*step] = uint16(int32(v*float32(white) + 0.5))
 	}
 }

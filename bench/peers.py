@@ -1,0 +1,41 @@
+"""The peers' side of the benchmarks: peers.py wiener|lucy IN OUT, or peers.py fftw."""
+
+import sys
+import timeit
+
+import numpy as np
+
+
+def deconvolve(method, source, target):
+    """What a user of scikit-image would write for a horizontal motion of 15 pixels."""
+    from PIL import Image
+    from skimage import restoration
+
+    psf = np.full((1, 15), 1 / 15, np.float32)
+    pixels = np.array(Image.open(source))
+    for channel in range(3):
+        plane = pixels[..., channel].astype(np.float32) / 255
+        if method == "wiener":
+            plane = restoration.wiener(plane, psf, 0.01)
+        else:
+            plane = restoration.richardson_lucy(plane, psf, 30)
+        pixels[..., channel] = np.round(np.clip(plane, 0, 1) * 255)
+    Image.fromarray(pixels).save(target, quality=95)
+
+
+def fftw():
+    """Prints the milliseconds for a real 512×512 float32 transform there and back."""
+    import pyfftw
+
+    real = pyfftw.empty_aligned((512, 512), "float32")
+    spectrum = pyfftw.empty_aligned((512, 257), "complex64")
+    plans = [
+        pyfftw.FFTW(a, b, axes=(0, 1), direction=direction, flags=["FFTW_MEASURE"], threads=1)
+        for a, b, direction in [(real, spectrum, "FFTW_FORWARD"), (spectrum, real, "FFTW_BACKWARD")]
+    ]
+    real[:] = 0  # the transforms are not normalised, so anything else would overflow
+    print(min(timeit.repeat(lambda: [plan.execute() for plan in plans], number=100, repeat=5)) * 10)
+
+
+if __name__ == "__main__":
+    fftw() if sys.argv[1] == "fftw" else deconvolve(*sys.argv[1:])

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/internal/report"
+	"github.com/deblur/deblur/metrics"
+	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/regularize"
+	"github.com/deblur/deblur/restore"
+)
+
+// A restorer restores files as the flags say.
+type restorer struct {
+	converter
+	psf     blur.PSF
+	psfName string
+	options restore.Options
+}
+
+func newRestorer(v *values, ui *console) (r restorer, err error) {
+	r = restorer{converter: v.converter(ui), psfName: "none", options: v.options()}
+	penalty := read(v, "reg", regularize.Parse)
+	r.options.Penalty.Kind, r.options.Penalty.Power = penalty.Kind, penalty.Power
+	r.options.Noise = read(v, "noise", orAuto(parseNoise))
+	r.options.Rule = read(v, "beta", parseRule)
+	r.options.Crop = read(v, "crop", parseCrop)
+	r.options.Tile = read(v, "tile", parseTile)
+	if v.Command.Name == "denoise" {
+		return r, v.err
+	}
+	r.psfName = v.String("psf")
+	r.psf, err = v.psf(ui)
+	return r, err
+}
+
+// restoreFile restores every page of a file, and scores it if there is a reference.
+func (r restorer) restoreFile(ctx context.Context, in, out, reference string, progress func(float64)) (pages []report.Restoration, err error) {
+	run := func(truth *imagefile.File) error {
+		return r.convert(ctx, in, out, func(page *imagefile.Page, at position) error {
+			var sharp *raster.Image
+			if truth != nil {
+				if len(truth.Sizes) != at.pages {
+					return fmt.Errorf("it has %s but its reference has %d", counted(at.pages, "page"), len(truth.Sizes))
+				}
+				twin, err := truth.Page(at.page)
+				if err != nil {
+					return about(reference, err)
+				}
+				sharp = twin.Image
+			}
+			r.options.Progress = func(f float64) { progress((float64(at.page) + f) / float64(at.pages)) }
+			record, err := r.restorePage(ctx, page, sharp, at.encoding)
+			pages = append(pages, record)
+			return err
+		})
+	}
+	if reference == "" {
+		err = run(nil)
+	} else {
+		err = withPicture(reference, r.maxPixels, run)
+	}
+	return pages, err
+}
+
+func (r restorer) restorePage(ctx context.Context, page *imagefile.Page, sharp *raster.Image, encoding imagefile.Encoding) (record report.Restoration, err error) {
+	var before metrics.Scores
+	if input, part := page.Image, r.options.Crop; sharp != nil && part.In(input.Bounds()) {
+		if !part.Empty() && sharp.Bounds() == input.Bounds() {
+			sharp, input = sharp.Crop(part), input.Crop(part)
+		}
+		if before, err = metrics.Compare(sharp, input); err != nil {
+			return record, err
+		}
+	}
+	start := time.Now()
+	result, err := restore.Restore(ctx, page.Image, r.psf, r.options)
+	if err != nil {
+		return record, err
+	}
+	record = report.NewRestoration(r.psfName, r.options.Rule.Name, result, time.Since(start).Seconds())
+	if page.Image = result.Image; sharp == nil {
+		return record, nil
+	}
+	encoding.Round(page)
+	after, err := metrics.Compare(sharp, page.Image)
+	record.Before, record.Scores = report.NewScores(before), report.NewScores(after)
+	return record, err
+}

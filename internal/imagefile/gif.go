@@ -1,0 +1,55 @@
+package imagefile
+
+import (
+	"bytes"
+	"image"
+	"image/draw"
+	"image/gif"
+
+	"github.com/deblur/deblur/raster"
+)
+
+func decodeGIF(data []byte, config image.Config) (*Page, error) {
+	if err := checkPlausible(data, config, 2731); err != nil {
+		return nil, err
+	}
+	if gifFrames(data) > 1 {
+		return nil, errAnimated
+	}
+	frame, err := gif.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	if screen := image.Rect(0, 0, config.Width, config.Height); frame.Bounds() != screen {
+		canvas := image.NewNRGBA(screen)
+		draw.Draw(canvas, frame.Bounds(), frame, frame.Bounds().Min, draw.Src)
+		frame = canvas
+	}
+	return &Page{Image: raster.FromImage(frame), Depth: 8}, nil
+}
+
+// gifFrames counts frames without decoding them.
+func gifFrames(data []byte) (frames int) {
+	at := func(i int) int {
+		if i < len(data) {
+			return int(data[i])
+		}
+		return 0
+	}
+	paletteBytes := func(flags int) int { return flags >> 7 * 6 << (flags & 7) }
+	const extension, frame = 0x21, 0x2c
+	for i := 13 + paletteBytes(at(10)); ; i++ {
+		switch at(i) {
+		case extension:
+			i += 2
+		case frame:
+			frames++
+			i += 11 + paletteBytes(at(i+9))
+		default:
+			return frames
+		}
+		for at(i) > 0 {
+			i += 1 + at(i)
+		}
+	}
+}

@@ -1,0 +1,97 @@
+package tiff
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/zlib"
+	"github.com/klauspost/compress/zstd"
+	"golang.org/x/image/ccitt"
+	"golang.org/x/image/tiff/lzw"
+)
+
+// A codec is a compression scheme.
+type codec struct {
+	open     func(data []byte, width, height int) (io.ReadCloser, error)
+	ratio    float64 // the most by which it can shrink data
+	predicts bool    // whether the predictor tag applies
+}
+
+const deflateScheme = 8
+
+func findCodec(d Directory) (codec, error) {
+	plain := func(wrap func(*bytes.Reader) (io.ReadCloser, error)) func([]byte, int, int) (io.ReadCloser, error) {
+		return func(data []byte, _, _ int) (io.ReadCloser, error) { return wrap(bytes.NewReader(data)) }
+	}
+	scheme := d.Int(compression, 1)
+	switch scheme {
+	case 1:
+		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return io.NopCloser(r), nil }), 1, false}, nil
+	case 5:
+		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return lzw.NewReader(r, lzw.MSB, 8), nil }), 2731, true}, nil
+	case deflateScheme, 32946:
+		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return zlib.NewReader(r) }), 1032, true}, nil
+	case 32773:
+		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) {
+			return io.NopCloser(bufio.NewReader(&packBits{src: r})), nil
+		}), 64, false}, nil
+	case 50000:
+		return codec{plain(openZstd), 32768, true}, nil
+	case 3, 4:
+		format := map[int]ccitt.SubFormat{3: ccitt.Group3, 4: ccitt.Group4}[scheme]
+		if d.Int(t4Options, 0) != 0 || d.Int(bitsPerSample, 1) != 1 || d.Int(samplesPerPixel, 1) != 1 {
+			return codec{}, UnsupportedError("this kind of CCITT fax compression")
+		}
+		return codec{func(data []byte, width, height int) (io.ReadCloser, error) {
+			return io.NopCloser(ccitt.NewReader(bytes.NewReader(data), ccitt.MSB, format, width, height, &ccitt.Options{Invert: true})), nil
+		}, 32768, false}, nil
+	}
+	name := map[int]string{
+		2: "CCITT run-length", 6: "old-style JPEG", 7: "JPEG", 33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000",
+		34887: "LERC", 34925: "LZMA", 50001: "WebP", 50002: "JPEG XL",
+	}[scheme]
+	return codec{}, UnsupportedError(cmp.Or(name, fmt.Sprint("type ", scheme)) + " compression")
+}
+
+func openZstd(r *bytes.Reader) (io.ReadCloser, error) {
+	decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
+	if err != nil {
+		return nil, err
+	}
+	return decoder.IOReadCloser(), nil
+}
+
+// packBits undoes Apple's run-length coding.
+type packBits struct {
+	src     *bytes.Reader
+	pending []byte
+	run     [128]byte
+}
+
+func (p *packBits) Read(dst []byte) (int, error) {
+	for len(p.pending) == 0 {
+		code, err := p.src.ReadByte()
+		switch {
+		case err != nil:
+		case code < 128:
+			p.pending = p.run[:code+1]
+			_, err = io.ReadFull(p.src, p.pending)
+		case code > 128:
+			p.pending = p.run[:257-int(code)]
+			p.run[0], err = p.src.ReadByte()
+			for i := range p.pending {
+				p.pending[i] = p.run[0]
+			}
+		}
+		if err != nil {
+			p.pending = nil
+			return 0, err
+		}
+	}
+	n := copy(dst, p.pending)
+	p.pending = p.pending[n:]
+	return n, nil
+}

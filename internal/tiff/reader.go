@@ -1,0 +1,210 @@
+package tiff
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+)
+
+// An UnsupportedError names a feature of a valid file that cannot be read.
+type UnsupportedError string
+
+func (e UnsupportedError) Error() string { return string(e) }
+
+// ErrRaw reports a camera's raw file, most of which are TIFF inside.
+var ErrRaw = errors.New("a camera raw file")
+
+// The photometric interpretations.
+const (
+	whiteIsZero = 0
+	blackIsZero = 1
+	rgb         = 2
+	palette     = 3
+)
+
+// A Page is one picture of a file, ready to decode.
+type Page struct {
+	Directory
+	Width, Height int
+	Bits          int // a sample: 1 to 16, or 32 for floats
+
+	file                  *container
+	codec                 codec
+	colours, samples      int // a pixel, without and with alpha
+	interpretation        int
+	planar, premultiplied bool
+	predictor             int
+
+	// The picture is stored in strips or tiles of this size.
+	chunkWidth, chunkHeight int
+	offsets, counts         []int64
+}
+
+// Read returns the pages of a file, without its thumbnails and masks. It
+// checks that each can be decoded, but allocates nothing of their size.
+func Read(r *io.SectionReader) ([]*Page, error) {
+	file, offset, err := openContainer(r)
+	if err != nil {
+		return nil, err
+	}
+	var directories, reduced []Directory
+	for seen := map[int64]bool{}; offset != 0; {
+		if seen[offset] {
+			return nil, errors.New("its pages run in a circle")
+		}
+		seen[offset] = true
+		var d Directory
+		if d, offset, err = file.directory(offset, 0); err != nil {
+			return nil, err
+		}
+		if isRaw(d) {
+			return nil, ErrRaw
+		}
+		const thumbnailOrMask = 1 | 4
+		if d.Int(subfileType, 0)&thumbnailOrMask == 0 {
+			directories = append(directories, d)
+		} else {
+			reduced = append(reduced, d)
+		}
+	}
+	if directories == nil {
+		directories = reduced
+	}
+	if directories == nil {
+		return nil, errors.New("it has no page")
+	}
+	if listed := imageJCount(directories[0]); listed > len(directories) {
+		return nil, UnsupportedError(fmt.Sprintf("an ImageJ stack that lists %d of its %d pages", len(directories), listed))
+	}
+	pages := make([]*Page, len(directories))
+	for i, d := range directories {
+		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0)}
+		if err := p.readLayout(); err != nil {
+			if len(pages) > 1 {
+				err = fmt.Errorf("%w on page %d", err, i+1)
+			}
+			return nil, err
+		}
+		pages[i] = p
+	}
+	return pages, nil
+}
+
+func isRaw(d Directory) bool {
+	const colourFilterArray, linearRaw = 32803, 34892
+	interpretation := d.Int(photometric, 0)
+	return d[dngVersion].Data != nil || interpretation == colourFilterArray || interpretation == linearRaw ||
+		d[subDirectories].Data != nil && d.Int(subfileType, 0) == 1
+}
+
+var imageJHeader = regexp.MustCompile(`^ImageJ=.*\nimages=(\d{1,9})\n`)
+
+// imageJCount returns the pages that ImageJ says it wrote. Past 4 GB it gives
+// only the first one a directory.
+func imageJCount(d Directory) (n int) {
+	if match := imageJHeader.FindSubmatch(d[Description].Data); match != nil && d.Int(compression, 1) == 1 {
+		n, _ = strconv.Atoi(string(match[1]))
+	}
+	return n
+}
+
+func (p *Page) readLayout() (err error) {
+	if p.codec, err = findCodec(p.Directory); err != nil {
+		return err
+	}
+	if err := p.readSamples(); err != nil {
+		return err
+	}
+	if p.predictor = p.Int(predictor, 1); !p.codec.predicts {
+		p.predictor = 1
+	}
+	if p.predictor > 3 || p.predictor == 3 && p.Bits != 32 || p.predictor == 2 && p.Bits%8 != 0 {
+		return UnsupportedError(fmt.Sprintf("predictor %d on %d-bit samples", p.predictor, p.Bits))
+	}
+	return p.readChunks()
+}
+
+// readSamples finds what a pixel consists of.
+func (p *Page) readSamples() error {
+	p.samples, p.Bits, p.colours = p.Int(samplesPerPixel, 1), p.Int(bitsPerSample, 1), 1
+	if p.interpretation = p.Int(photometric, -1); p.interpretation < 0 {
+		p.interpretation = blackIsZero + min(p.samples/3, 1)
+	}
+	if p.interpretation == rgb {
+		p.colours = 3
+	}
+	const unspecified, associated, unassociated = 0, 1, 2
+	extra, format := p.Int(extraSamples, unassociated), p.Int(sampleFormat, 1)
+	p.planar, p.premultiplied = p.Int(planarConfig, 1) == 2, extra == associated && p.samples > p.colours
+	switch {
+	case p.interpretation > palette:
+		name := map[int]string{4: "a transparency mask", 5: "CMYK colour", 6: "YCbCr colour", 8: "CIELAB colour", 9: "CIELAB colour", 32845: "LogLuv colour"}[p.interpretation]
+		return UnsupportedError(cmp.Or(name, fmt.Sprint("photometric interpretation ", p.interpretation)))
+	case p.Width < 1 || p.Height < 1 || p.samples < p.colours || p.Bits < 1:
+		return errors.New("it has no size or too few samples")
+	case p.samples > p.colours+1 || p.samples > p.colours && extra == unspecified:
+		return UnsupportedError(fmt.Sprintf("extra samples that are not alpha (%d channels a pixel)", p.samples))
+	case len(slices.Compact(p.Directory[bitsPerSample].integers())) > 1:
+		return UnsupportedError("channels of different depths")
+	case format == 2:
+		return UnsupportedError("signed integer samples")
+	case format == 3 && p.Bits != 32:
+		return UnsupportedError(fmt.Sprintf("%d-bit floating-point samples", p.Bits))
+	case format == 3 && (p.interpretation == palette || p.interpretation == whiteIsZero):
+		return UnsupportedError("inverted or indexed floating-point samples")
+	case format > 4:
+		return UnsupportedError("complex samples")
+	case format != 3 && p.Bits > 16:
+		return UnsupportedError(fmt.Sprintf("%d-bit integer samples", p.Bits))
+	case p.Int(imageDepth, 1) > 1:
+		return UnsupportedError("three-dimensional tiles")
+	case p.interpretation == palette && len(p.Directory[colorMap].integers()) != 3<<p.Bits:
+		return errors.New("its palette has the wrong size")
+	}
+	return nil
+}
+
+// readChunks finds the strips or tiles, and checks that the file is large
+// enough to hold them.
+func (p *Page) readChunks() error {
+	p.chunkWidth, p.chunkHeight = p.Width, min(cmp.Or(p.Int(rowsPerStrip, 0), p.Height), p.Height)
+	p.offsets, p.counts = p.Directory[stripOffsets].integers(), p.Directory[stripByteCounts].integers()
+	if _, tiled := p.Directory[tileWidth]; tiled {
+		p.chunkWidth, p.chunkHeight = p.Int(tileWidth, 0), p.Int(tileLength, 0)
+		if _, ok := p.Directory[tileOffsets]; ok {
+			p.offsets, p.counts = p.Directory[tileOffsets].integers(), p.Directory[tileByteCounts].integers()
+		}
+	}
+	if p.chunkWidth < 1 || p.chunkHeight < 1 || p.chunkWidth > max(p.Width+16, 1<<14) {
+		return errors.New("its strips or tiles have an impossible size")
+	}
+	across, down, planes := p.grid()
+	chunks := float64(across) * float64(down) * float64(planes)
+	if float64(min(len(p.offsets), len(p.counts))) < chunks {
+		return errors.New("some of its strips or tiles are missing")
+	}
+	p.offsets = p.offsets[:int(chunks)]
+	var stored int64
+	for i, offset := range p.offsets {
+		if offset+p.counts[i] > p.file.Size() {
+			return errCutOff
+		}
+		stored = min(stored+p.counts[i], p.file.Size())
+	}
+	if float64(p.Width)*float64(p.Height)*float64(p.samples*p.Bits)/8 > float64(stored)*p.codec.ratio {
+		return errors.New("it holds too little data for its size")
+	}
+	return nil
+}
+
+// grid returns the number of chunks in each direction.
+func (p *Page) grid() (across, down, planes int) {
+	if planes = 1; p.planar {
+		planes = p.samples
+	}
+	return (p.Width-1)/p.chunkWidth + 1, (p.Height-1)/p.chunkHeight + 1, planes
+}

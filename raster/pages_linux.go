@@ -1,0 +1,18 @@
+package raster
+
+import (
+	"os"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// preferHugePages saves most of the page faults of filling a large plane.
+func preferHugePages(pix []float32) {
+	const least = 8 << 20
+	if size := 4 * len(pix); size >= least {
+		start := unsafe.Pointer(&pix[0])
+		skip := int(-uintptr(start) % uintptr(os.Getpagesize()))
+		_ = unix.Madvise(unsafe.Slice((*byte)(start), size)[skip:], unix.MADV_HUGEPAGE) // only a hint
+	}
+}
