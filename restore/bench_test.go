@@ -34,7 +34,6 @@ func BenchmarkRestore(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*width*height), "ns/pixel")
 			b.ReportMetric(float64(result.Solve.Iterations), "iterations")
-
 		})
 	}
 }

@@ -131,6 +131,9 @@ func (c Comparison) try(ctx context.Context, m *model, t *Trial) {
 	// Short steps would flatter the rules that zigzag, so all must bring the
 	// gradient down to the same small part of the penalty's pull on an edge.
 	m.smallChange, m.smallGradient = 0, 0.1*m.lambda*m.Penalty.Curvature(m.contrast)*m.contrast
+	if m.Penalty.On == regularize.Pixels {
+		m.smallGradient /= 10 // its λ is far larger, and its pull is as strong everywhere
+	}
 	start := time.Now()
 	t.Result, t.Err = m.solve(ctx)
 	t.Duration = time.Since(start)

@@ -104,9 +104,9 @@ func (m *model) choosePenalty() {
 	m.opponent = len(m.picture.Planes) == 3 && m.Penalty.On == regularize.Gradient
 	m.channelWeights = []float32{1, chromaWeight, chromaWeight}[:len(m.picture.Planes)]
 	if m.Penalty.Smoothing == 0 {
-		m.Penalty.Smoothing = knob("EPS", 0.06) * m.contrast
+		m.Penalty.Smoothing = 0.06 * m.contrast
 	}
-	m.smallChange = knob("TOL", 0.01) * m.contrast
+	m.smallChange = 0.01 * m.contrast
 
 	// Below this floor, convergence slows and nothing is gained.
 	ratio := max(m.noise/m.contrast, 1e-3)
@@ -119,7 +119,7 @@ func (m *model) choosePenalty() {
 		sharpness := min(vec.Dot(taps, taps), 1) // the share of white noise that passes the PSF
 		lambda := 0.35 * (1 + 1.5*sharpness) * m.contrast * math.Pow(ratio, 1.64)
 		m.setLambda(strength * lambda * variation.Curvature(edge) / m.Penalty.Curvature(edge))
-		m.onGradient = m.lambda * m.Penalty.Curvature(knob("TYP", 0.05)*m.contrast)
+		m.onGradient = m.lambda * m.Penalty.Curvature(0.05*m.contrast)
 		return
 	}
 	const midGrey = 0.5

@@ -102,7 +102,7 @@ func (m *model) tiles() []tile {
 		a := axisLayout{length: length, from: from, to: to, taps: taps, good: good, margin: m.margin(taps), side: m.Tile}
 		switch m.Tile {
 		case 0:
-			a.side = max(int(knob("SIDE", 256)), int(knob("SIDEK", 6))*a.margin)
+			a.side = max(112, 10*(2*a.margin+taps))
 		case NoTiles:
 			a.margin, a.side = length, math.MaxInt32/4
 		}
@@ -124,7 +124,7 @@ func (m *model) tiles() []tile {
 // margin returns how far from a cut edge the solution is disturbed, along an
 // axis on which the PSF has so many taps.
 func (m *model) margin(taps int) int {
-	return int(knob("MARGIN", 8) + knob("MARGINK", 1)*float64(taps-1))
+	return taps + 4
 }
 
 // A mosaic blends solved tiles into a picture. It adds them in their order,

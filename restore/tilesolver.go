@@ -26,6 +26,7 @@ type tileSolver struct {
 	geometry geometry
 	operator *blur.Operator
 	origin   image.Point // of the window that the operator was built for
+	taper    taper
 	basis    *fourierBasis
 	solver   optimize.Solver[float32]
 
@@ -75,6 +76,8 @@ func (s *tileSolver) prepare(window image.Rectangle) error {
 		mixChannels(s.observed.pix, &toOpponent)
 	}
 	s.scene.spread(s.observed)
+	s.taper.fit(window, bounds, s.psf)
+	s.taper.apply(s.observed, false)
 	if s.stopAtNoise {
 		s.scene.soften() // or the noise would be there from the start
 	}
@@ -97,7 +100,7 @@ func (s *tileSolver) build(window image.Rectangle) (err error) {
 // ready points the objective of a stage at the tile in hand.
 func (s *tileSolver) ready(st *stage) (err error) {
 	part := func(all stack) stack { return all.part(st.first, st.end) }
-	st.data = fidelity{operator: s.operator, observed: part(s.observed), residual: part(s.residual), change: part(s.change)}
+	st.data = fidelity{operator: s.operator, taper: &s.taper, observed: part(s.observed), residual: part(s.residual), change: part(s.change)}
 	shape := regularize.Shape{Width: s.scene.region.Dx(), Height: s.scene.region.Dy(), Weights: s.channelWeights[st.first:st.end]}
 	if st == &s.colour {
 		s.guide = append(s.guide[:0], s.scene.plane(0).Pix...)
@@ -109,7 +112,7 @@ func (s *tileSolver) ready(st *stage) (err error) {
 	if st.fourierBasis = s.basis; !s.NoPreconditioner {
 		onGradient := s.onGradient
 		if st == &s.colour {
-			onGradient *= knob("CC", 0.3)
+			onGradient *= 0.3 // edges of brightness loosen the penalty on colour
 		}
 		st.tune(onGradient, s.onPixels, shape.Weights)
 	}
@@ -122,7 +125,7 @@ func (s *tileSolver) solve(ctx context.Context, t tile, report func(fraction flo
 	if err := s.prepare(t.window()); err != nil {
 		return result, err
 	}
-	if s.opponent && s.Tolerance == nil && s.smallChange > 0 && knob("JOINT", 0) == 0 {
+	if s.opponent && s.Tolerance == nil && s.smallChange > 0 {
 		result, err = s.solveInStages(ctx, report)
 	} else {
 		result, err = s.minimize(ctx, &s.whole, report)
@@ -144,7 +147,6 @@ func (s *tileSolver) solveInStages(ctx context.Context, report func(float64)) (o
 	if second.Iterations > first.Iterations {
 		result = second
 	}
-	result.Restarts = second.Iterations
 	result.Value, result.Stop = s.brightness.data.value+second.Value, worse(first.Stop, second.Stop)
 	return result, err
 }
@@ -160,7 +162,7 @@ func (s *tileSolver) minimize(ctx context.Context, st *stage, report func(float6
 	}
 	pace := pace{tolerance: s.smallChange, limit: s.MaxIterations}
 	if st == &s.colour {
-		pace.tolerance *= knob("CT", 1.3)
+		pace.tolerance *= 1.3
 	}
 	if s.Tolerance != nil {
 		settings.StepTolerance, pace.tolerance = *s.Tolerance, *s.Tolerance

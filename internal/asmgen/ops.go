@@ -42,11 +42,12 @@ func binary(instruction func(...operand.Op), a, b value) vector {
 	return result
 }
 
-func add(a, b value) vector    { return binary(asm.VADDPS, a, b) }
-func sub(a, b value) vector    { return binary(asm.VSUBPS, a, b) }
-func mul(a, b value) vector    { return binary(asm.VMULPS, a, b) }
-func and(a, b value) vector    { return binary(asm.VANDPS, a, b) }
-func larger(a, b value) vector { return binary(asm.VMAXPS, a, b) }
+func add(a, b value) vector     { return binary(asm.VADDPS, a, b) }
+func sub(a, b value) vector     { return binary(asm.VSUBPS, a, b) }
+func mul(a, b value) vector     { return binary(asm.VMULPS, a, b) }
+func and(a, b value) vector     { return binary(asm.VANDPS, a, b) }
+func smaller(a, b value) vector { return binary(asm.VMINPS, a, b) }
+func larger(a, b value) vector  { return binary(asm.VMAXPS, a, b) }
 
 // addProduct adds a·b to sum, in place, and returns sum.
 func addProduct(sum vector, a, b value) vector {

@@ -9,6 +9,7 @@ func vecKernels() {
 	elementwise()
 	solverSums()
 	largest()
+	hinges()
 	mix()
 	gradients()
 	roots()
@@ -94,6 +95,30 @@ func largest() {
 	}
 	asm.VMOVD(top, bits)
 	asm.Store(bits, asm.ReturnIndex(1))
+	s.finish()
+}
+
+func hinges() {
+	function("addHingeAVX2", "func(dst, w, a []float32) (n int, sum float64)", "AddHinge")
+	s := newSweep("dst", lanes)
+	dst, w, a, nought := s.at("dst"), s.at("w"), s.at("a"), zero()
+	s.sum(1, func(sums []vector) {
+		below := smaller(nought, a)
+		pull := mul(below, w)
+		store(dst, add(pull, dst))
+		addProduct(sums[0], pull, below)
+	})
+	s.finish()
+
+	function("hingeAlongAVX2", "func(w, a, d []float32, step float32) (n int, sum, slope float64)", "HingeAlong")
+	s = newSweep("w", lanes)
+	w, a, d, step, nought := s.at("w"), s.at("a"), s.at("d"), scalar("step"), zero()
+	s.sum(2, func(sums []vector) {
+		below := smaller(nought, addProduct(load(a), step, d))
+		pull := mul(below, w)
+		addProduct(sums[0], pull, below)
+		addProduct(sums[1], pull, d)
+	})
 	s.finish()
 }
 

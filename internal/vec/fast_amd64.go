@@ -124,3 +124,19 @@ func dotsFast(a, b []float32) (n int, ab, aa float64) {
 	}
 	return dotsAVX2(a, b[:len(a)])
 }
+
+func addHingeFast(dst, w, a []float32) (n int, sum float64) {
+	if !cpu.AVX2 {
+		return
+	}
+	n = len(dst)
+	return addHingeAVX2(dst, w[:n], a[:n])
+}
+
+func hingeAlongFast(w, a, d []float32, step float32) (n int, sum, slope float64) {
+	if !cpu.AVX2 {
+		return
+	}
+	n = len(w)
+	return hingeAlongAVX2(w, a[:n], d[:n], step)
+}

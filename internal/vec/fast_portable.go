@@ -19,3 +19,5 @@ func rootsAlongFast(_, _, _ []float32, _, _ float32) (n int, sum, slope float64)
 func tapsFast(_, _ []float32, _ []int32, _ []float32) int                         { return 0 }
 func largestFast(_ []float32) (n int, bits uint32)                                { return }
 func dotsFast(_, _ []float32) (n int, ab, aa float64)                             { return }
+func addHingeFast(_, _, _ []float32) (n int, sum float64)                         { return }
+func hingeAlongFast(_, _, _ []float32, _ float32) (n int, sum, slope float64)     { return }

@@ -44,6 +44,16 @@ func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
 //go:noescape
 func largestAVX2(v []float32) (n int, bits uint32)
 
+// addHingeAVX2 is the AVX2 form of AddHinge.
+//
+//go:noescape
+func addHingeAVX2(dst []float32, w []float32, a []float32) (n int, sum float64)
+
+// hingeAlongAVX2 is the AVX2 form of HingeAlong.
+//
+//go:noescape
+func hingeAlongAVX2(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+
 // mixAVX2 is the AVX2 form of Mix.
 //
 //go:noescape

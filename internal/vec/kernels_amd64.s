@@ -390,6 +390,121 @@ DATA constant0<>+24(SB)/4, $0x7fffffff
 DATA constant0<>+28(SB)/4, $0x7fffffff
 GLOBL constant0<>(SB), RODATA|NOPTR, $32
 
+// func addHingeAVX2(dst []float32, w []float32, a []float32) (n int, sum float64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·addHingeAVX2(SB), NOSPLIT, $0-88
+	MOVQ   dst_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-8, CX
+	MOVQ   dst_base+0(FP), DX
+	MOVQ   w_base+24(FP), BX
+	MOVQ   a_base+48(FP), SI
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	CMPQ   AX, CX
+	JGE    label28
+
+label27:
+	LEAQ    256(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
+	VXORPS  Y2, Y2, Y2
+	CMPQ    AX, DI
+	JGE     label30
+
+label29:
+	VMINPS      (SI)(AX*4), Y0, Y3
+	VMULPS      (BX)(AX*4), Y3, Y4
+	VADDPS      (DX)(AX*4), Y4, Y5
+	VMOVUPS     Y5, (DX)(AX*4)
+	VFMADD231PS Y3, Y4, Y2
+	ADDQ        $0x00000008, AX
+	CMPQ        AX, DI
+	JL          label29
+
+label30:
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VADDPD       Y2, Y1, Y1
+	VCVTPS2PD    X3, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         $0x00000000, AX
+	CMPQ         AX, CX
+	JL           label27
+
+label28:
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VMOVSD       X1, sum+80(FP)
+	MOVQ         AX, n+72(FP)
+	VZEROUPPER
+	RET
+
+// func hingeAlongAVX2(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·hingeAlongAVX2(SB), NOSPLIT, $0-104
+	MOVQ         w_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         w_base+0(FP), DX
+	MOVQ         a_base+24(FP), BX
+	MOVQ         d_base+48(FP), SI
+	VBROADCASTSS step+72(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	CMPQ         AX, CX
+	JGE          label32
+
+label31:
+	LEAQ    256(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	CMPQ    AX, DI
+	JGE     label34
+
+label33:
+	VMOVUPS     (BX)(AX*4), Y6
+	VFMADD231PS (SI)(AX*4), Y0, Y6
+	VMINPS      Y6, Y1, Y6
+	VMULPS      (DX)(AX*4), Y6, Y7
+	VFMADD231PS Y6, Y7, Y4
+	VFMADD231PS (SI)(AX*4), Y7, Y5
+	ADDQ        $0x00000008, AX
+	CMPQ        AX, DI
+	JL          label33
+
+label34:
+	VEXTRACTF128 $0x01, Y4, X6
+	VCVTPS2PD    X4, Y4
+	VADDPD       Y4, Y2, Y2
+	VCVTPS2PD    X6, Y4
+	VADDPD       Y4, Y2, Y2
+	VEXTRACTF128 $0x01, Y5, X4
+	VCVTPS2PD    X5, Y5
+	VADDPD       Y5, Y3, Y3
+	VCVTPS2PD    X4, Y4
+	VADDPD       Y4, Y3, Y3
+	ADDQ         $0x00000000, AX
+	CMPQ         AX, CX
+	JL           label31
+
+label32:
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPD       X0, X2, X2
+	VHADDPD      X2, X2, X2
+	VMOVSD       X2, sum+88(FP)
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VHADDPD      X3, X3, X3
+	VMOVSD       X3, slope+96(FP)
+	MOVQ         AX, n+80(FP)
+	VZEROUPPER
+	RET
+
 // func mixAVX2(a []float32, b []float32, c []float32, m *[3][3]float32) int
 // Requires: AVX, FMA3
 TEXT ·mixAVX2(SB), NOSPLIT, $0-88
@@ -410,9 +525,9 @@ TEXT ·mixAVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSS 28(DX), Y7
 	VBROADCASTSS 32(DX), Y8
 	CMPQ         AX, CX
-	JGE          label28
+	JGE          label36
 
-label27:
+label35:
 	VMOVUPS     (BX)(AX*4), Y9
 	VMOVUPS     (SI)(AX*4), Y10
 	VMOVUPS     (DI)(AX*4), Y11
@@ -430,9 +545,9 @@ label27:
 	VMOVUPS     Y9, (DI)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, CX
-	JL          label27
+	JL          label35
 
-label28:
+label36:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -450,9 +565,9 @@ TEXT ·addGradientSquaresAVX2(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), SI
 	SUBQ         $0x00000008, SI
 	CMPQ         AX, SI
-	JGE          label31
+	JGE          label39
 
-label30:
+label38:
 	VMOVUPS     (DX)(AX*4), Y1
 	VMOVUPS     4(DX)(AX*4), Y2
 	VMOVUPS     (BX)(AX*4), Y3
@@ -470,11 +585,11 @@ label30:
 	VMOVUPS     Y3, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, SI
-	JL          label30
+	JL          label38
 
-label31:
+label39:
 	CMPQ        AX, SI
-	JNE         label29
+	JNE         label37
 	VMOVUPS     (DX)(AX*4), Y1
 	VMOVUPS     constant1<>+0(SB), Y2
 	VPERMPS     (DX)(AX*4), Y2, Y2
@@ -496,7 +611,7 @@ label31:
 	VMOVUPS     Y3, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label29:
+label37:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -527,9 +642,9 @@ TEXT ·addGradientProductsAVX2(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), R9
 	SUBQ         $0x00000008, R9
 	CMPQ         AX, R9
-	JGE          label34
+	JGE          label42
 
-label33:
+label41:
 	VMOVUPS     (BX)(AX*4), Y1
 	VMOVUPS     4(BX)(AX*4), Y2
 	VMOVUPS     (SI)(AX*4), Y3
@@ -562,11 +677,11 @@ label33:
 	VMOVUPS     Y1, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R9
-	JL          label33
+	JL          label41
 
-label34:
+label42:
 	CMPQ        AX, R9
-	JNE         label32
+	JNE         label40
 	VMOVUPS     (BX)(AX*4), Y1
 	VMOVUPS     constant1<>+0(SB), Y2
 	VPERMPS     (BX)(AX*4), Y2, Y2
@@ -607,7 +722,7 @@ label34:
 	VMOVUPS     Y1, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label32:
+label40:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -647,9 +762,9 @@ TEXT ·diffuseAVX2(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), R9
 	SUBQ         $0x00000008, R9
 	CMPQ         AX, R9
-	JGE          label37
+	JGE          label45
 
-label36:
+label44:
 	VMOVUPS     (BX)(AX*4), Y1
 	VSUBPS      -4(BX)(AX*4), Y1, Y2
 	VSUBPS      4(BX)(AX*4), Y1, Y3
@@ -668,11 +783,11 @@ label36:
 	VMOVUPS     Y1, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R9
-	JL          label36
+	JL          label44
 
-label37:
+label45:
 	CMPQ        AX, R9
-	JNE         label35
+	JNE         label43
 	VMOVUPS     (BX)(AX*4), Y1
 	VSUBPS      -4(BX)(AX*4), Y1, Y2
 	VMOVUPS     constant1<>+0(SB), Y3
@@ -693,7 +808,7 @@ label37:
 	VMOVUPS     Y1, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label35:
+label43:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -719,17 +834,17 @@ TEXT ·inverseRootsAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSS floor+48(FP), Y0
 	VXORPS       Y1, Y1, Y1
 	CMPQ         AX, CX
-	JGE          label39
+	JGE          label47
 
-label38:
+label46:
 	LEAQ    256(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Y2, Y2, Y2
 	CMPQ    AX, SI
-	JGE     label41
+	JGE     label49
 
-label40:
+label48:
 	VADDPS       (BX)(AX*4), Y0, Y3
 	VRSQRTPS     Y3, Y4
 	VMOVUPS      constant3<>+0(SB), Y5
@@ -741,9 +856,9 @@ label40:
 	VFMADD231PS  Y3, Y4, Y2
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, SI
-	JL           label40
+	JL           label48
 
-label41:
+label49:
 	VEXTRACTF128 $0x01, Y2, X3
 	VCVTPS2PD    X2, Y2
 	VADDPD       Y2, Y1, Y1
@@ -751,9 +866,9 @@ label41:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label38
+	JL           label46
 
-label39:
+label47:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
@@ -797,18 +912,18 @@ TEXT ·rootsAlongAVX2(SB), NOSPLIT, $0-104
 	VXORPS       Y3, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         AX, CX
-	JGE          label43
+	JGE          label51
 
-label42:
+label50:
 	LEAQ    256(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Y5, Y5, Y5
 	VXORPS  Y6, Y6, Y6
 	CMPQ    AX, DI
-	JGE     label45
+	JGE     label53
 
-label44:
+label52:
 	VMOVUPS      (BX)(AX*4), Y7
 	VFMADD231PS  (SI)(AX*4), Y0, Y7
 	VMOVUPS      (DX)(AX*4), Y8
@@ -826,9 +941,9 @@ label44:
 	VFMADD231PS  Y7, Y9, Y6
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, DI
-	JL           label44
+	JL           label52
 
-label45:
+label53:
 	VEXTRACTF128 $0x01, Y5, X7
 	VCVTPS2PD    X5, Y5
 	VADDPD       Y5, Y3, Y3
@@ -841,9 +956,9 @@ label45:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label42
+	JL           label50
 
-label43:
+label51:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VHADDPD      X3, X3, X3
@@ -869,9 +984,9 @@ TEXT ·tapsAVX2(SB), NOSPLIT, $0-104
 	MOVQ weights_base+72(FP), R8
 	SUBQ $0x00000040, DX
 	CMPQ AX, CX
-	JGE  label47
+	JGE  label55
 
-label46:
+label54:
 	CMPQ    AX, DX
 	CMOVQGT DX, AX
 	VXORPS  Y0, Y0, Y0
@@ -887,7 +1002,7 @@ label46:
 	MOVQ    offsets_len+56(FP), R11
 	MOVQ    R11, R12
 
-label48:
+label56:
 	MOVLQSX      (DI)(R9*4), R11
 	VBROADCASTSS (R8)(R9*4), Y8
 	VFMADD231PS  (R10)(R11*4), Y8, Y0
@@ -900,7 +1015,7 @@ label48:
 	VFMADD231PS  224(R10)(R11*4), Y8, Y7
 	INCQ         R9
 	DECQ         R12
-	JG           label48
+	JG           label56
 	VMOVUPS      Y0, (BX)(AX*4)
 	VMOVUPS      Y1, 32(BX)(AX*4)
 	VMOVUPS      Y2, 64(BX)(AX*4)
@@ -911,9 +1026,9 @@ label48:
 	VMOVUPS      Y7, 224(BX)(AX*4)
 	ADDQ         $0x00000040, AX
 	CMPQ         AX, CX
-	JL           label46
+	JL           label54
 
-label47:
+label55:
 	MOVQ AX, ret+96(FP)
 	VZEROUPPER
 	RET

@@ -87,6 +87,28 @@ func Dots(a, b []float32) (ab, aa float64) {
 	return ab, aa
 }
 
+// AddHinge adds w·min(a, 0) to dst and returns Σ w·min(a, 0)².
+func AddHinge(dst, w, a []float32) float64 {
+	n, sum := addHingeFast(dst, w, a)
+	for i := n; i < len(dst); i++ {
+		below := min(a[i], 0)
+		dst[i] += w[i] * below
+		sum += float64(w[i] * below * below)
+	}
+	return sum
+}
+
+// HingeAlong returns Σ w·m² and Σ w·m·d, where m = min(a + step·d, 0).
+func HingeAlong(w, a, d []float32, step float32) (sum, slope float64) {
+	n, sum, slope := hingeAlongFast(w, a, d, step)
+	for i := n; i < len(w); i++ {
+		below := min(a[i]+step*d[i], 0)
+		sum += float64(w[i] * below * below)
+		slope += float64(w[i] * below * d[i])
+	}
+	return sum, slope
+}
+
 // Mix multiplies every triple (a, b, c) by the matrix m, in place.
 func Mix(a, b, c []float32, m *[3][3]float32) {
 	for i := mixFast(a, b, c, m); i < len(a); i++ {

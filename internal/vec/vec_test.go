@@ -30,10 +30,12 @@ var kernels = map[string]func(o *operands) [4]float64{
 		s[0], s[1], s[2] = Products(o.long[:len(o.v[0])], o.v[1], o.v[2], o.v[3])
 		return
 	},
-	"Dots":    func(o *operands) (s [4]float64) { s[0], s[1] = Dots(o.v[0], o.v[1]); return },
-	"Largest": func(o *operands) (s [4]float64) { s[0] = float64(Largest(o.long[:len(o.v[0])])); return },
-	"Mix":     func(o *operands) (s [4]float64) { Mix(o.v[0], o.v[1], o.v[2], &someMatrix); return },
-	"Taps":    func(o *operands) (s [4]float64) { Taps(o.v[0], o.long, someOffsets, someWeights); return },
+	"Dots":       func(o *operands) (s [4]float64) { s[0], s[1] = Dots(o.v[0], o.v[1]); return },
+	"Largest":    func(o *operands) (s [4]float64) { s[0] = float64(Largest(o.long[:len(o.v[0])])); return },
+	"AddHinge":   func(o *operands) (s [4]float64) { s[0] = AddHinge(o.v[0], o.v[1], o.long); return },
+	"HingeAlong": func(o *operands) (s [4]float64) { s[0], s[1] = HingeAlong(o.v[0], o.long, o.v[1], .3); return },
+	"Mix":        func(o *operands) (s [4]float64) { Mix(o.v[0], o.v[1], o.v[2], &someMatrix); return },
+	"Taps":       func(o *operands) (s [4]float64) { Taps(o.v[0], o.long, someOffsets, someWeights); return },
 	"AddGradientSquares": func(o *operands) (s [4]float64) {
 		AddGradientSquares(o.v[0], 2, o.v[1], o.v[2])
 		return
