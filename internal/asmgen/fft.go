@@ -8,7 +8,7 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-const blockBytes = 2 * vectorBytes
+const blockBytes = 64
 
 // A block is fft.Block in registers.
 type block struct{ re, im vector }
@@ -83,7 +83,7 @@ func butterfly(radix int, in func(k int) block, out func(k int, v block)) {
 
 func stage(radix int, direction string) {
 	inverse := direction == "inverse"
-	function(fmt.Sprint(direction, radix, "AVX2"), "func(data *float32, runs, span int, twiddles *complex64)", "stage."+direction+"Go")
+	function(fmt.Sprint(direction, radix), "func(data *float32, runs, span int, twiddles *complex64)", "stage."+direction+"Go")
 	data, twiddles, runs, span := pointer("data"), pointer("twiddles"), integer("runs"), integer("span")
 	stride, stride3 := asm.GP64(), asm.GP64()
 	asm.IMUL3Q(operand.U32(blockBytes), span, stride)
@@ -136,7 +136,7 @@ func mirrored(band, mirrors operand.Mem, side, k int) (low, high operand.Mem) {
 }
 
 func split() {
-	function("splitAVX2", "func(dst, band *float32, mirrors *int32)", "splitGo")
+	function("split", "func(dst, band *float32, mirrors *int32)", "splitGo")
 	dst, band, mirrors, half := pointer("dst"), pointer("band"), pointer("mirrors"), load(constant(0.5))
 	for part := range 2 { // real, imaginary
 		for quad := range 2 {
@@ -165,7 +165,7 @@ func split() {
 }
 
 func merge() {
-	function("mergeAVX2", "func(band, src *float32, mirrors *int32)", "mergeGo")
+	function("merge", "func(band, src *float32, mirrors *int32)", "mergeGo")
 	band, src, mirrors := pointer("band"), pointer("src"), pointer("mirrors")
 	for part := range 2 {
 		for quad := range 2 {
@@ -189,7 +189,7 @@ func merge() {
 }
 
 func copyBlocks() {
-	function("copyBlocksAVX2", "func(dst *float32, dstStride int, src *float32, srcStride, n int, scale float32)", "gatherGo and scatterGo")
+	function("copyBlocks", "func(dst *float32, dstStride int, src *float32, srcStride, n int, scale float32)", "gatherGo and scatterGo")
 	dst, src, dstStride, srcStride, scale := pointer("dst"), pointer("src"), integer("dstStride"), integer("srcStride"), scalar("scale")
 	repeat(integer("n"), func() {
 		// No processor foresees that the next band lies just to the right.
@@ -203,7 +203,7 @@ func copyBlocks() {
 }
 
 func products() {
-	function("multiplyAVX2", "func(data, factors *float32, n int, sign float32)", "multiplyGo")
+	function("multiply", "func(data, factors *float32, n int, sign float32)", "multiplyGo")
 	data, factors, sign := pointer("data"), pointer("factors"), scalar("sign")
 	repeat(integer("n"), func() {
 		loadBlock(data).times(load(factors), mul(sign, factors.Offset(vectorBytes)), false).store(data)
@@ -212,7 +212,7 @@ func products() {
 	})
 	finish()
 
-	function("amplifyAVX2", "func(data, gains *float32, n int)", "amplifyGo")
+	function("amplify", "func(data, gains *float32, n int)", "amplifyGo")
 	data, gains := pointer("data"), pointer("gains")
 	repeat(integer("n"), func() {
 		loadBlock(data).scaled(load(gains)).store(data)
@@ -222,13 +222,17 @@ func products() {
 	finish()
 }
 
+// fftKernels are AVX2 only. A Block in one AVX-512 register needs a shuffle for
+// every product, and measures slower.
 func fftKernels() {
-	for radix := 2; radix <= 5; radix++ {
-		stage(radix, "forward")
-		stage(radix, "inverse")
-	}
-	split()
-	merge()
-	copyBlocks()
-	products()
+	target(false, func() {
+		for radix := 2; radix <= 5; radix++ {
+			stage(radix, "forward")
+			stage(radix, "inverse")
+		}
+		split()
+		merge()
+		copyBlocks()
+		products()
+	})
 }

@@ -54,15 +54,15 @@ func (s sweep) sum(count int, body func(sums []vector)) {
 		}
 		s.until(end, lanes, func() { body(sums) })
 		for i, sum := range sums {
-			for _, half := range []operand.Op{sum.AsX(), upperHalf(sum)} {
-				wide := asm.YMM()
-				asm.VCVTPS2PD(half, wide)
-				asm.VADDPD(wide, totals[i], totals[i])
+			for _, half := range halves(sum) {
+				doubles := newVector()
+				asm.VCVTPS2PD(half, doubles)
+				asm.VADDPD(doubles, totals[i], totals[i])
 			}
 		}
 	})
 	for i, total := range totals {
-		asm.VADDPD(upperHalf(total), total.AsX(), total.AsX())
+		fold(asm.VADDPD, total)
 		asm.VHADDPD(total.AsX(), total.AsX(), total.AsX())
 		storeFloat64(total.AsX(), i+1)
 	}
@@ -76,10 +76,25 @@ func storeFloat64(v operand.Op, index int) {
 	asm.VMOVSD(v, result.Addr)
 }
 
-func upperHalf(v vector) vector {
-	half := asm.XMM()
-	asm.VEXTRACTF128(operand.U8(1), v, half)
-	return half
+func halves(v vector) [2]value {
+	if wide {
+		upper := asm.YMM()
+		asm.VEXTRACTF64X4(operand.U8(1), v, upper)
+		return [2]value{v.AsY(), upper}
+	}
+	upper := asm.XMM()
+	asm.VEXTRACTF128(operand.U8(1), v, upper)
+	return [2]value{v.AsX(), upper}
+}
+
+// fold combines the parts of v into its lowest 128 bits.
+func fold(instruction func(...operand.Op), v vector) {
+	if wide {
+		instruction(halves(v)[1], v.AsY(), v.AsY())
+	}
+	upper := asm.XMM()
+	asm.VEXTRACTF128(operand.U8(1), v.AsY(), upper)
+	instruction(upper, v.AsX(), v.AsX())
 }
 
 // finish returns the number of elements done as the first result.
@@ -95,11 +110,12 @@ func rightOf(m operand.Mem) value { return m.Offset(floatBytes) }
 func leftOf(m operand.Mem) value  { return m.Offset(-floatBytes) }
 
 // At the ends of a row, the outermost sample is its own neighbour.
-func rightAtEdge(m operand.Mem) value { return permuted(m, [lanes]uint32{1, 2, 3, 4, 5, 6, 7, 7}) }
-func leftAtEdge(m operand.Mem) value  { return permuted(m, [lanes]uint32{0, 0, 1, 2, 3, 4, 5, 6}) }
+func rightAtEdge(m operand.Mem) value { return shifted(m, 1) }
+func leftAtEdge(m operand.Mem) value  { return shifted(m, -1) }
 
-func permuted(m operand.Mem, order [lanes]uint32) vector {
-	return binary(asm.VPERMPS, load(table(order)), m)
+func shifted(m operand.Mem, by int) vector {
+	order := table(func(i int) uint32 { return uint32(min(max(i+by, 0), lanes-1)) })
+	return binary(asm.VPERMPS, load(order), m)
 }
 
 // row runs body on the remaining whole vectors of the named row.

@@ -1,4 +1,4 @@
-// Asmgen writes the AVX2 kernels of one package. It is a module of its own so
+// Asmgen writes the AVX2 and AVX-512 kernels of one package. It is a module of its own so
 // that avo is no dependency of the product. Run it with go generate ./... in
 // the main module.
 package main

@@ -18,17 +18,34 @@ type (
 	value  = operand.Op
 )
 
-const (
-	lanes       = 8
-	floatBytes  = 4
-	vectorBytes = lanes * floatBytes
+const floatBytes = 4
+
+// The instruction set for which kernels are being written.
+var (
+	wide               bool // AVX-512 rather than AVX2
+	lanes, vectorBytes int
+	newVector          func() vector
 )
+
+// target runs write for one instruction set.
+func target(avx512 bool, write func()) {
+	wide, lanes, newVector = false, 8, asm.YMM
+	if avx512 {
+		wide, lanes, newVector = true, 16, asm.ZMM
+	}
+	vectorBytes = lanes * floatBytes
+	write()
+}
 
 // function starts a kernel. Its doc comment names the Go code that defines it.
 func function(name, signature, definition string) {
-	asm.TEXT(name, attr.NOSPLIT, signature)
+	set := "AVX2"
+	if wide {
+		set = "AVX512"
+	}
+	asm.TEXT(name+set, attr.NOSPLIT, signature)
 	asm.Pragma("noescape")
-	asm.Doc(fmt.Sprintf("%s is the AVX2 form of %s.", name, definition))
+	asm.Doc(fmt.Sprintf("%s is the %s form of %s.", name+set, set, definition))
 }
 
 func finish() {
@@ -37,7 +54,7 @@ func finish() {
 }
 
 func binary(instruction func(...operand.Op), a, b value) vector {
-	result := asm.YMM()
+	result := newVector()
 	instruction(b, a, result)
 	return result
 }
@@ -62,7 +79,7 @@ func subProduct(sum vector, a, b value) vector {
 }
 
 func load(src value) vector {
-	v := asm.YMM()
+	v := newVector()
 	asm.VMOVUPS(src, v)
 	return v
 }
@@ -70,13 +87,13 @@ func load(src value) vector {
 func store(dst operand.Mem, v vector) { asm.VMOVUPS(v, dst) }
 
 func zero() vector {
-	v := asm.YMM()
+	v := newVector()
 	asm.VXORPS(v, v, v)
 	return v
 }
 
 func broadcast(src operand.Mem) vector {
-	v := asm.YMM()
+	v := newVector()
 	asm.VBROADCASTSS(src, v)
 	return v
 }
@@ -104,20 +121,25 @@ func length(name string) reg.Register { return asm.Load(asm.Param(name).Len(), a
 
 func advance(m operand.Mem, bytes int) { asm.ADDQ(operand.U32(bytes), m.Base) }
 
-var tables = map[[lanes]uint32]operand.Mem{}
+var tables = map[string]operand.Mem{}
 
 // table returns a constant vector in memory.
-func table(bits [lanes]uint32) operand.Mem {
-	if _, ok := tables[bits]; !ok {
-		tables[bits] = asm.GLOBL(fmt.Sprintf("constant%d", len(tables)), attr.RODATA|attr.NOPTR)
-		for i, lane := range bits {
-			asm.DATA(i*floatBytes, operand.U32(lane))
+func table(lane func(i int) uint32) operand.Mem {
+	bits := make([]uint32, lanes)
+	for i := range bits {
+		bits[i] = lane(i)
+	}
+	key := fmt.Sprint(bits)
+	if _, ok := tables[key]; !ok {
+		tables[key] = asm.GLOBL(fmt.Sprintf("constant%d", len(tables)), attr.RODATA|attr.NOPTR)
+		for i, b := range bits {
+			asm.DATA(i*floatBytes, operand.U32(b))
 		}
 	}
-	return tables[bits]
+	return tables[key]
 }
 
-func repeated(b uint32) operand.Mem { return table([lanes]uint32{b, b, b, b, b, b, b, b}) }
+func repeated(bits uint32) operand.Mem { return table(func(int) uint32 { return bits }) }
 
 func constant(v float64) operand.Mem { return repeated(math.Float32bits(float32(v))) }
 
@@ -154,7 +176,7 @@ func transposeHalves(v [4]vector) [4]vector {
 // loadHalves joins four floats from each of two places. On some processors
 // this is far cheaper than moving halves between registers.
 func loadHalves(low, high operand.Mem) vector {
-	v := asm.YMM()
+	v := newVector()
 	asm.VBROADCASTF128(low, v)
 	asm.VINSERTF128(operand.U8(1), high, v, v)
 	return v

@@ -6,24 +6,21 @@ import (
 )
 
 func vecKernels() {
-	elementwise()
-	solverSums()
-	largest()
-	hinges()
-	mix()
-	gradients()
-	roots()
-	taps()
+	for _, avx512 := range []bool{false, true} {
+		for _, write := range []func(){elementwise, solverSums, largest, hinges, mix, gradients, roots, taps} {
+			target(avx512, write)
+		}
+	}
 }
 
 func elementwise() {
-	function("combineAVX2", "func(dst []float32, p float32, a []float32, q float32, b []float32) int", "Combine")
+	function("combine", "func(dst []float32, p float32, a []float32, q float32, b []float32) int", "Combine")
 	s := newSweep("dst", lanes)
 	dst, a, b, p, q := s.at("dst"), s.at("a"), s.at("b"), scalar("p"), scalar("q")
 	s.each(func() { store(dst, addProduct(mul(p, a), q, b)) })
 	s.finish()
 
-	function("mulAVX2", "func(dst, a, b []float32) int", "Mul")
+	function("mul", "func(dst, a, b []float32) int", "Mul")
 	s = newSweep("dst", lanes)
 	dst, a, b = s.at("dst"), s.at("a"), s.at("b")
 	s.each(func() { store(dst, mul(load(a), b)) })
@@ -31,13 +28,13 @@ func elementwise() {
 }
 
 func solverSums() {
-	function("dotAVX2", "func(a, b []float32) (n int, sum float64)", "Dot")
+	function("dot", "func(a, b []float32) (n int, sum float64)", "Dot")
 	s := newSweep("a", lanes)
 	a, b := s.at("a"), s.at("b")
 	s.sum(1, func(sums []vector) { asm.VADDPS(mul(load(a), b), sums[0], sums[0]) })
 	s.finish()
 
-	function("advanceAVX2", "func(x []float32, step float32, d []float32) (n int, xx, dd float64)", "Advance")
+	function("advance", "func(x []float32, step float32, d []float32) (n int, xx, dd float64)", "Advance")
 	s = newSweep("x", lanes)
 	x, d, step := s.at("x"), s.at("d"), scalar("step")
 	s.sum(2, func(sums []vector) {
@@ -49,7 +46,7 @@ func solverSums() {
 	})
 	s.finish()
 
-	function("turnAVX2", "func(d []float32, beta float32, p, grad []float32) (n int, slope float64)", "Turn")
+	function("turn", "func(d []float32, beta float32, p, grad []float32) (n int, slope float64)", "Turn")
 	s = newSweep("d", lanes)
 	d, p, g, beta := s.at("d"), s.at("p"), s.at("grad"), scalar("beta")
 	s.sum(1, func(sums []vector) {
@@ -59,7 +56,7 @@ func solverSums() {
 	})
 	s.finish()
 
-	function("productsAVX2", "func(grad, oldG, p, oldP []float32) (n int, gp, yp, yy float64)", "Products")
+	function("products", "func(grad, oldG, p, oldP []float32) (n int, gp, yp, yy float64)", "Products")
 	s = newSweep("grad", lanes)
 	g, oldG, p, oldP := s.at("grad"), s.at("oldG"), s.at("p"), s.at("oldP")
 	s.sum(3, func(sums []vector) {
@@ -71,7 +68,7 @@ func solverSums() {
 	})
 	s.finish()
 
-	function("dotsAVX2", "func(a, b []float32) (n int, ab, aa float64)", "Dots")
+	function("dots", "func(a, b []float32) (n int, ab, aa float64)", "Dots")
 	s = newSweep("a", lanes)
 	a, b = s.at("a"), s.at("b")
 	s.sum(2, func(sums []vector) {
@@ -83,12 +80,12 @@ func solverSums() {
 }
 
 func largest() {
-	function("largestAVX2", "func(v []float32) (n int, bits uint32)", "Largest")
+	function("largest", "func(v []float32) (n int, bits uint32)", "Largest")
 	s := newSweep("v", lanes)
 	v, noSign, most := s.at("v"), load(repeated(0x7fffffff)), zero()
 	s.each(func() { asm.VPMAXUD(and(noSign, v), most, most) })
 	top, other, bits := most.AsX(), asm.XMM(), asm.GP32()
-	asm.VPMAXUD(upperHalf(most), top, top)
+	fold(asm.VPMAXUD, most)
 	for _, swap := range []operand.U8{0x4e, 0xb1} {
 		asm.VPERMILPS(swap, top, other)
 		asm.VPMAXUD(other, top, top)
@@ -99,7 +96,7 @@ func largest() {
 }
 
 func hinges() {
-	function("addHingeAVX2", "func(dst, w, a []float32) (n int, sum float64)", "AddHinge")
+	function("addHinge", "func(dst, w, a []float32) (n int, sum float64)", "AddHinge")
 	s := newSweep("dst", lanes)
 	dst, w, a, nought := s.at("dst"), s.at("w"), s.at("a"), zero()
 	s.sum(1, func(sums []vector) {
@@ -110,7 +107,7 @@ func hinges() {
 	})
 	s.finish()
 
-	function("hingeAlongAVX2", "func(w, a, d []float32, step float32) (n int, sum, slope float64)", "HingeAlong")
+	function("hingeAlong", "func(w, a, d []float32, step float32) (n int, sum, slope float64)", "HingeAlong")
 	s = newSweep("w", lanes)
 	w, a, d, step, nought := s.at("w"), s.at("a"), s.at("d"), scalar("step"), zero()
 	s.sum(2, func(sums []vector) {
@@ -123,7 +120,7 @@ func hinges() {
 }
 
 func mix() {
-	function("mixAVX2", "func(a, b, c []float32, m *[3][3]float32) int", "Mix")
+	function("mix", "func(a, b, c []float32, m *[3][3]float32) int", "Mix")
 	s, m := newSweep("a", lanes), pointer("m")
 	planes := []operand.Mem{s.at("a"), s.at("b"), s.at("c")}
 	var matrix [9]vector
@@ -154,7 +151,7 @@ func inner(a, b [4]vector) vector {
 }
 
 func gradients() {
-	function("addGradientSquaresAVX2", "func(sum []float32, weight float32, x, below []float32) int", "AddGradientSquares")
+	function("addGradientSquares", "func(sum []float32, weight float32, x, below []float32) int", "AddGradientSquares")
 	s := newSweep("sum", lanes)
 	sum, x, below, weight := s.at("sum"), s.at("x"), s.at("below"), scalar("weight")
 	s.row("sum", func(right neighbour) {
@@ -163,7 +160,7 @@ func gradients() {
 	})
 	s.finish()
 
-	function("addGradientProductsAVX2", "func(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) int", "AddGradientProducts")
+	function("addGradientProducts", "func(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) int", "AddGradientProducts")
 	s = newSweep("xd", lanes)
 	xd, dd, x, xBelow, d, dBelow, weight := s.at("xd"), s.at("dd"), s.at("x"), s.at("xBelow"), s.at("d"), s.at("dBelow"), scalar("weight")
 	s.row("xd", func(right neighbour) {
@@ -173,7 +170,7 @@ func gradients() {
 	})
 	s.finish()
 
-	function("diffuseAVX2", "func(dst []float32, scale float32, above, x, below, wAbove, w []float32) int", "Diffuse, for rows longer than a vector")
+	function("diffuse", "func(dst []float32, scale float32, above, x, below, wAbove, w []float32) int", "Diffuse, for rows longer than a vector")
 	s = newSweep("dst", lanes)
 	dst, above, x, below, wAbove, w, scale := s.at("dst"), s.at("above"), s.at("x"), s.at("below"), s.at("wAbove"), s.at("w"), scalar("scale")
 	body := func(left, right neighbour) {
@@ -193,14 +190,18 @@ func gradients() {
 
 // inverseRoot refines the processor's estimate of 1/√v by one Newton step.
 func inverseRoot(v vector) vector {
-	estimate := asm.YMM()
-	asm.VRSQRTPS(v, estimate)
+	estimate := newVector()
+	if wide {
+		asm.VRSQRT14PS(v, estimate)
+	} else {
+		asm.VRSQRTPS(v, estimate)
+	}
 	miss := subProduct(load(constant(1)), mul(v, estimate), estimate)
 	return addProduct(estimate, mul(estimate, constant(0.5)), miss)
 }
 
 func roots() {
-	function("inverseRootsAVX2", "func(dst, squares []float32, floor float32) (n int, sum float64)", "InverseRoots")
+	function("inverseRoots", "func(dst, squares []float32, floor float32) (n int, sum float64)", "InverseRoots")
 	s := newSweep("dst", lanes)
 	dst, squares, floor := s.at("dst"), s.at("squares"), scalar("floor")
 	s.sum(1, func(sums []vector) {
@@ -211,7 +212,7 @@ func roots() {
 	})
 	s.finish()
 
-	function("rootsAlongAVX2", "func(xx, xd, dd []float32, step, floor float32) (n int, sum, slope float64)", "RootsAlong")
+	function("rootsAlong", "func(xx, xd, dd []float32, step, floor float32) (n int, sum, slope float64)", "RootsAlong")
 	s = newSweep("xx", lanes)
 	xx, xd, dd, step, floor, nought := s.at("xx"), s.at("xd"), s.at("dd"), scalar("step"), scalar("floor"), zero()
 	s.sum(2, func(sums []vector) {
@@ -227,15 +228,15 @@ func roots() {
 // taps works on groups of vectors, to hide the latency of the sums. A last,
 // overlapping group covers the end, which is safe as dst is not read.
 func taps() {
-	const group = 8
-	function("tapsAVX2", "func(dst, src []float32, offsets []int32, weights []float32) int", "Taps, for 64 samples or more")
+	group := 64 / lanes
+	function("taps", "func(dst, src []float32, offsets []int32, weights []float32) int", "Taps, for 64 samples or more")
 	s, last := newSweep("dst", 1), length("dst")
 	dst, src, offsets, weights := s.at("dst"), s.at("src"), slice("offsets"), slice("weights")
 	asm.SUBQ(operand.U32(group*lanes), last)
 	s.until(s.end, group*lanes, func() {
 		asm.CMPQ(s.index, last)
 		asm.CMOVQGT(last, s.index)
-		var sums [group]vector
+		sums := make([]vector, group)
 		for i := range sums {
 			sums[i] = zero()
 		}

@@ -15,7 +15,7 @@ var (
 func start(blocks []Block) *float32 { return &blocks[0].Re[0] }
 
 func (s *stage) forward(data []Block) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		s.forwardGo(data)
 		return
 	}
@@ -23,7 +23,7 @@ func (s *stage) forward(data []Block) {
 }
 
 func (s *stage) inverse(data []Block) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		s.inverseGo(data)
 		return
 	}
@@ -31,7 +31,7 @@ func (s *stage) inverse(data []Block) {
 }
 
 func split(dst *[bandWidth]Block, band []Block, m *mirrors) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		splitGo(dst, band, m)
 		return
 	}
@@ -39,7 +39,7 @@ func split(dst *[bandWidth]Block, band []Block, m *mirrors) {
 }
 
 func merge(band []Block, src *[bandWidth]Block, m *mirrors) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		mergeGo(band, src, m)
 		return
 	}
@@ -47,7 +47,7 @@ func merge(band []Block, src *[bandWidth]Block, m *mirrors) {
 }
 
 func gather(band []Block, src []float32, stride int) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		gatherGo(band, src, stride)
 		return
 	}
@@ -56,7 +56,7 @@ func gather(band []Block, src []float32, stride int) {
 }
 
 func scatter(dst []float32, stride int, band []Block, scale float32) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		scatterGo(dst, stride, band, scale)
 		return
 	}
@@ -65,7 +65,7 @@ func scatter(dst []float32, stride int, band []Block, scale float32) {
 }
 
 func multiply(data, factors []Block, sign float32) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		multiplyGo(data, factors, sign)
 		return
 	}
@@ -73,7 +73,7 @@ func multiply(data, factors []Block, sign float32) {
 }
 
 func amplify(data []Block, gains []float32) {
-	if !cpu.AVX2 {
+	if cpu.Best == cpu.Portable {
 		amplifyGo(data, gains)
 		return
 	}

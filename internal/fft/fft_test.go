@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/deblur/deblur/internal/cpu"
+	"github.com/deblur/deblur/internal/cpu/cputest"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -154,17 +155,15 @@ func BenchmarkGonumRoundTrip(b *testing.B) {
 	}
 }
 
-func TestAssemblyMatchesPortable(t *testing.T) {
-	if !cpu.AVX2 {
-		t.Skip("this processor runs only the portable code")
-	}
-	defer func() { cpu.AVX2 = true }()
+func TestAssemblyMatchesPortable(t *testing.T) { cputest.EachLevel(t, matchPortable) }
+
+func matchPortable(t *testing.T, level cpu.Level) {
 	for skip, size := range sizes {
 		src := randomPlane(size[0], size[1])
 		src.Pix = append(make([]float32, skip), src.Pix...)[skip:]
 		var results [2]raster.Plane
-		for i := range results {
-			cpu.AVX2 = i == 0
+		for i, level := range []cpu.Level{level, cpu.Portable} {
+			cpu.Best = level
 			plan, p := NewPlan(src.Width, src.Height, 1), src.Clone()
 			plan.Correlate(p, src, plan.Kernel(raster.Plane{Pix: []float32{.1, .2, .3, .4}, Width: 2, Height: 2}, 1, 0))
 			plan.Filter(p, p, plan.Laplacian())

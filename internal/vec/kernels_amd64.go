@@ -88,3 +88,88 @@ func rootsAlongAVX2(xx []float32, xd []float32, dd []float32, step float32, floo
 //
 //go:noescape
 func tapsAVX2(dst []float32, src []float32, offsets []int32, weights []float32) int
+
+// combineAVX512 is the AVX512 form of Combine.
+//
+//go:noescape
+func combineAVX512(dst []float32, p float32, a []float32, q float32, b []float32) int
+
+// mulAVX512 is the AVX512 form of Mul.
+//
+//go:noescape
+func mulAVX512(dst []float32, a []float32, b []float32) int
+
+// dotAVX512 is the AVX512 form of Dot.
+//
+//go:noescape
+func dotAVX512(a []float32, b []float32) (n int, sum float64)
+
+// advanceAVX512 is the AVX512 form of Advance.
+//
+//go:noescape
+func advanceAVX512(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
+
+// turnAVX512 is the AVX512 form of Turn.
+//
+//go:noescape
+func turnAVX512(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
+
+// productsAVX512 is the AVX512 form of Products.
+//
+//go:noescape
+func productsAVX512(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+
+// dotsAVX512 is the AVX512 form of Dots.
+//
+//go:noescape
+func dotsAVX512(a []float32, b []float32) (n int, ab float64, aa float64)
+
+// largestAVX512 is the AVX512 form of Largest.
+//
+//go:noescape
+func largestAVX512(v []float32) (n int, bits uint32)
+
+// addHingeAVX512 is the AVX512 form of AddHinge.
+//
+//go:noescape
+func addHingeAVX512(dst []float32, w []float32, a []float32) (n int, sum float64)
+
+// hingeAlongAVX512 is the AVX512 form of HingeAlong.
+//
+//go:noescape
+func hingeAlongAVX512(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+
+// mixAVX512 is the AVX512 form of Mix.
+//
+//go:noescape
+func mixAVX512(a []float32, b []float32, c []float32, m *[3][3]float32) int
+
+// addGradientSquaresAVX512 is the AVX512 form of AddGradientSquares.
+//
+//go:noescape
+func addGradientSquaresAVX512(sum []float32, weight float32, x []float32, below []float32) int
+
+// addGradientProductsAVX512 is the AVX512 form of AddGradientProducts.
+//
+//go:noescape
+func addGradientProductsAVX512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
+
+// diffuseAVX512 is the AVX512 form of Diffuse, for rows longer than a vector.
+//
+//go:noescape
+func diffuseAVX512(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
+
+// inverseRootsAVX512 is the AVX512 form of InverseRoots.
+//
+//go:noescape
+func inverseRootsAVX512(dst []float32, squares []float32, floor float32) (n int, sum float64)
+
+// rootsAlongAVX512 is the AVX512 form of RootsAlong.
+//
+//go:noescape
+func rootsAlongAVX512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
+
+// tapsAVX512 is the AVX512 form of Taps, for 64 samples or more.
+//
+//go:noescape
+func tapsAVX512(dst []float32, src []float32, offsets []int32, weights []float32) int

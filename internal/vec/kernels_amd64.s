@@ -1032,3 +1032,1092 @@ label55:
 	MOVQ AX, ret+96(FP)
 	VZEROUPPER
 	RET
+
+// func combineAVX512(dst []float32, p float32, a []float32, q float32, b []float32) int
+// Requires: AVX, AVX512F
+TEXT ·combineAVX512(SB), NOSPLIT, $0-96
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         a_base+32(FP), BX
+	MOVQ         b_base+64(FP), SI
+	VBROADCASTSS p+24(FP), Z0
+	VBROADCASTSS q+56(FP), Z1
+	CMPQ         AX, CX
+	JGE          label58
+
+label57:
+	VMULPS      (BX)(AX*4), Z0, Z2
+	VFMADD231PS (SI)(AX*4), Z1, Z2
+	VMOVUPS     Z2, (DX)(AX*4)
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, CX
+	JL          label57
+
+label58:
+	MOVQ AX, ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func mulAVX512(dst []float32, a []float32, b []float32) int
+// Requires: AVX, AVX512F
+TEXT ·mulAVX512(SB), NOSPLIT, $0-80
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	ANDQ $-16, CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ b_base+48(FP), SI
+	CMPQ AX, CX
+	JGE  label60
+
+label59:
+	VMOVUPS (BX)(AX*4), Z0
+	VMULPS  (SI)(AX*4), Z0, Z0
+	VMOVUPS Z0, (DX)(AX*4)
+	ADDQ    $0x00000010, AX
+	CMPQ    AX, CX
+	JL      label59
+
+label60:
+	MOVQ AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func dotAVX512(a []float32, b []float32) (n int, sum float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·dotAVX512(SB), NOSPLIT, $0-64
+	MOVQ   a_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-16, CX
+	MOVQ   a_base+0(FP), DX
+	MOVQ   b_base+24(FP), BX
+	VXORPS Z0, Z0, Z0
+	CMPQ   AX, CX
+	JGE    label62
+
+label61:
+	LEAQ    512(AX), SI
+	CMPQ    SI, CX
+	CMOVQGT CX, SI
+	VXORPS  Z1, Z1, Z1
+	CMPQ    AX, SI
+	JGE     label64
+
+label63:
+	VMOVUPS (DX)(AX*4), Z2
+	VMULPS  (BX)(AX*4), Z2, Z2
+	VADDPS  Z2, Z1, Z1
+	ADDQ    $0x00000010, AX
+	CMPQ    AX, SI
+	JL      label63
+
+label64:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VCVTPS2PD     Y2, Z1
+	VADDPD        Z1, Z0, Z0
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label61
+
+label62:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum+56(FP)
+	MOVQ          AX, n+48(FP)
+	VZEROUPPER
+	RET
+
+// func advanceAVX512(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·advanceAVX512(SB), NOSPLIT, $0-80
+	MOVQ         x_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         x_base+0(FP), DX
+	MOVQ         d_base+32(FP), BX
+	VBROADCASTSS step+24(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	CMPQ         AX, CX
+	JGE          label66
+
+label65:
+	LEAQ    512(AX), SI
+	CMPQ    SI, CX
+	CMOVQGT CX, SI
+	VXORPS  Z3, Z3, Z3
+	VXORPS  Z4, Z4, Z4
+	CMPQ    AX, SI
+	JGE     label68
+
+label67:
+	VMOVUPS     (BX)(AX*4), Z5
+	VMOVUPS     (DX)(AX*4), Z6
+	VFMADD231PS Z5, Z0, Z6
+	VMOVUPS     Z6, (DX)(AX*4)
+	VFMADD231PS Z6, Z6, Z3
+	VFMADD231PS Z5, Z5, Z4
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, SI
+	JL          label67
+
+label68:
+	VEXTRACTF64X4 $0x01, Z3, Y5
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z1, Z1
+	VCVTPS2PD     Y5, Z3
+	VADDPD        Z3, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z4, Y3
+	VCVTPS2PD     Y4, Z4
+	VADDPD        Z4, Z2, Z2
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z2, Z2
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label65
+
+label66:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, xx+64(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VMOVSD        X2, dd+72(FP)
+	MOVQ          AX, n+56(FP)
+	VZEROUPPER
+	RET
+
+// func turnAVX512(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·turnAVX512(SB), NOSPLIT, $0-96
+	MOVQ         d_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         d_base+0(FP), DX
+	MOVQ         p_base+32(FP), BX
+	MOVQ         grad_base+56(FP), SI
+	VBROADCASTSS beta+24(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	CMPQ         AX, CX
+	JGE          label70
+
+label69:
+	LEAQ    512(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
+	VXORPS  Z2, Z2, Z2
+	CMPQ    AX, DI
+	JGE     label72
+
+label71:
+	VMULPS      (DX)(AX*4), Z0, Z3
+	VSUBPS      (BX)(AX*4), Z3, Z3
+	VMOVUPS     Z3, (DX)(AX*4)
+	VFMADD231PS (SI)(AX*4), Z3, Z2
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, DI
+	JL          label71
+
+label72:
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VCVTPS2PD     Y2, Z2
+	VADDPD        Z2, Z1, Z1
+	VCVTPS2PD     Y3, Z2
+	VADDPD        Z2, Z1, Z1
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label69
+
+label70:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, slope+88(FP)
+	MOVQ          AX, n+80(FP)
+	VZEROUPPER
+	RET
+
+// func productsAVX512(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·productsAVX512(SB), NOSPLIT, $0-128
+	MOVQ   grad_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-16, CX
+	MOVQ   grad_base+0(FP), DX
+	MOVQ   oldG_base+24(FP), BX
+	MOVQ   p_base+48(FP), SI
+	MOVQ   oldP_base+72(FP), DI
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	CMPQ   AX, CX
+	JGE    label74
+
+label73:
+	LEAQ    512(AX), R8
+	CMPQ    R8, CX
+	CMOVQGT CX, R8
+	VXORPS  Z3, Z3, Z3
+	VXORPS  Z4, Z4, Z4
+	VXORPS  Z5, Z5, Z5
+	CMPQ    AX, R8
+	JGE     label76
+
+label75:
+	VMOVUPS     (DX)(AX*4), Z6
+	VMOVUPS     (SI)(AX*4), Z7
+	VSUBPS      (BX)(AX*4), Z6, Z8
+	VFMADD231PS Z7, Z6, Z3
+	VFMADD231PS Z7, Z8, Z4
+	VSUBPS      (DI)(AX*4), Z7, Z6
+	VFMADD231PS Z6, Z8, Z5
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, R8
+	JL          label75
+
+label76:
+	VEXTRACTF64X4 $0x01, Z3, Y6
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z0, Z0
+	VCVTPS2PD     Y6, Z3
+	VADDPD        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z4, Y3
+	VCVTPS2PD     Y4, Z4
+	VADDPD        Z4, Z1, Z1
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z5, Y3
+	VCVTPS2PD     Y5, Z4
+	VADDPD        Z4, Z2, Z2
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z2, Z2
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label73
+
+label74:
+	VEXTRACTF64X4 $0x01, Z0, Y3
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X3
+	VADDPD        X3, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, gp+104(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, yp+112(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VMOVSD        X2, yy+120(FP)
+	MOVQ          AX, n+96(FP)
+	VZEROUPPER
+	RET
+
+// func dotsAVX512(a []float32, b []float32) (n int, ab float64, aa float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·dotsAVX512(SB), NOSPLIT, $0-72
+	MOVQ   a_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-16, CX
+	MOVQ   a_base+0(FP), DX
+	MOVQ   b_base+24(FP), BX
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	CMPQ   AX, CX
+	JGE    label78
+
+label77:
+	LEAQ    512(AX), SI
+	CMPQ    SI, CX
+	CMOVQGT CX, SI
+	VXORPS  Z2, Z2, Z2
+	VXORPS  Z3, Z3, Z3
+	CMPQ    AX, SI
+	JGE     label80
+
+label79:
+	VMOVUPS     (DX)(AX*4), Z4
+	VFMADD231PS (BX)(AX*4), Z4, Z2
+	VFMADD231PS Z4, Z4, Z3
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, SI
+	JL          label79
+
+label80:
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VCVTPS2PD     Y2, Z2
+	VADDPD        Z2, Z0, Z0
+	VCVTPS2PD     Y4, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z3, Y2
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z1, Z1
+	VCVTPS2PD     Y2, Z2
+	VADDPD        Z2, Z1, Z1
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label77
+
+label78:
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X2
+	VADDPD        X2, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, ab+56(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, aa+64(FP)
+	MOVQ          AX, n+48(FP)
+	VZEROUPPER
+	RET
+
+// func largestAVX512(v []float32) (n int, bits uint32)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F
+TEXT ·largestAVX512(SB), NOSPLIT, $0-36
+	MOVQ    v_len+8(FP), CX
+	XORQ    AX, AX
+	ANDQ    $-16, CX
+	MOVQ    v_base+0(FP), DX
+	VMOVUPS constant5<>+0(SB), Z0
+	VXORPS  Z1, Z1, Z1
+	CMPQ    AX, CX
+	JGE     label82
+
+label81:
+	VANDPS  (DX)(AX*4), Z0, Z2
+	VPMAXUD Z2, Z1, Z1
+	ADDQ    $0x00000010, AX
+	CMPQ    AX, CX
+	JL      label81
+
+label82:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VPMAXUD       Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VPMAXUD       X0, X1, X1
+	VPERMILPS     $0x4e, X1, X0
+	VPMAXUD       X0, X1, X1
+	VPERMILPS     $0xb1, X1, X0
+	VPMAXUD       X0, X1, X1
+	VMOVD         X1, CX
+	MOVL          CX, bits+32(FP)
+	MOVQ          AX, n+24(FP)
+	VZEROUPPER
+	RET
+
+DATA constant5<>+0(SB)/4, $0x7fffffff
+DATA constant5<>+4(SB)/4, $0x7fffffff
+DATA constant5<>+8(SB)/4, $0x7fffffff
+DATA constant5<>+12(SB)/4, $0x7fffffff
+DATA constant5<>+16(SB)/4, $0x7fffffff
+DATA constant5<>+20(SB)/4, $0x7fffffff
+DATA constant5<>+24(SB)/4, $0x7fffffff
+DATA constant5<>+28(SB)/4, $0x7fffffff
+DATA constant5<>+32(SB)/4, $0x7fffffff
+DATA constant5<>+36(SB)/4, $0x7fffffff
+DATA constant5<>+40(SB)/4, $0x7fffffff
+DATA constant5<>+44(SB)/4, $0x7fffffff
+DATA constant5<>+48(SB)/4, $0x7fffffff
+DATA constant5<>+52(SB)/4, $0x7fffffff
+DATA constant5<>+56(SB)/4, $0x7fffffff
+DATA constant5<>+60(SB)/4, $0x7fffffff
+GLOBL constant5<>(SB), RODATA|NOPTR, $64
+
+// func addHingeAVX512(dst []float32, w []float32, a []float32) (n int, sum float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·addHingeAVX512(SB), NOSPLIT, $0-88
+	MOVQ   dst_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-16, CX
+	MOVQ   dst_base+0(FP), DX
+	MOVQ   w_base+24(FP), BX
+	MOVQ   a_base+48(FP), SI
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	CMPQ   AX, CX
+	JGE    label84
+
+label83:
+	LEAQ    512(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
+	VXORPS  Z2, Z2, Z2
+	CMPQ    AX, DI
+	JGE     label86
+
+label85:
+	VMINPS      (SI)(AX*4), Z0, Z3
+	VMULPS      (BX)(AX*4), Z3, Z4
+	VADDPS      (DX)(AX*4), Z4, Z5
+	VMOVUPS     Z5, (DX)(AX*4)
+	VFMADD231PS Z3, Z4, Z2
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, DI
+	JL          label85
+
+label86:
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VCVTPS2PD     Y2, Z2
+	VADDPD        Z2, Z1, Z1
+	VCVTPS2PD     Y3, Z2
+	VADDPD        Z2, Z1, Z1
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label83
+
+label84:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, sum+80(FP)
+	MOVQ          AX, n+72(FP)
+	VZEROUPPER
+	RET
+
+// func hingeAlongAVX512(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·hingeAlongAVX512(SB), NOSPLIT, $0-104
+	MOVQ         w_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         w_base+0(FP), DX
+	MOVQ         a_base+24(FP), BX
+	MOVQ         d_base+48(FP), SI
+	VBROADCASTSS step+72(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VXORPS       Z3, Z3, Z3
+	CMPQ         AX, CX
+	JGE          label88
+
+label87:
+	LEAQ    512(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
+	VXORPS  Z4, Z4, Z4
+	VXORPS  Z5, Z5, Z5
+	CMPQ    AX, DI
+	JGE     label90
+
+label89:
+	VMOVUPS     (BX)(AX*4), Z6
+	VFMADD231PS (SI)(AX*4), Z0, Z6
+	VMINPS      Z6, Z1, Z6
+	VMULPS      (DX)(AX*4), Z6, Z7
+	VFMADD231PS Z6, Z7, Z4
+	VFMADD231PS (SI)(AX*4), Z7, Z5
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, DI
+	JL          label89
+
+label90:
+	VEXTRACTF64X4 $0x01, Z4, Y6
+	VCVTPS2PD     Y4, Z4
+	VADDPD        Z4, Z2, Z2
+	VCVTPS2PD     Y6, Z4
+	VADDPD        Z4, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z5, Y4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z3, Z3
+	VCVTPS2PD     Y4, Z4
+	VADDPD        Z4, Z3, Z3
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label87
+
+label88:
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPD        X0, X2, X2
+	VHADDPD       X2, X2, X2
+	VMOVSD        X2, sum+88(FP)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VMOVSD        X3, slope+96(FP)
+	MOVQ          AX, n+80(FP)
+	VZEROUPPER
+	RET
+
+// func mixAVX512(a []float32, b []float32, c []float32, m *[3][3]float32) int
+// Requires: AVX, AVX512F
+TEXT ·mixAVX512(SB), NOSPLIT, $0-88
+	MOVQ         a_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         m+72(FP), DX
+	MOVQ         a_base+0(FP), BX
+	MOVQ         b_base+24(FP), SI
+	MOVQ         c_base+48(FP), DI
+	VBROADCASTSS (DX), Z0
+	VBROADCASTSS 4(DX), Z1
+	VBROADCASTSS 8(DX), Z2
+	VBROADCASTSS 12(DX), Z3
+	VBROADCASTSS 16(DX), Z4
+	VBROADCASTSS 20(DX), Z5
+	VBROADCASTSS 24(DX), Z6
+	VBROADCASTSS 28(DX), Z7
+	VBROADCASTSS 32(DX), Z8
+	CMPQ         AX, CX
+	JGE          label92
+
+label91:
+	VMOVUPS     (BX)(AX*4), Z9
+	VMOVUPS     (SI)(AX*4), Z10
+	VMOVUPS     (DI)(AX*4), Z11
+	VMULPS      Z0, Z9, Z12
+	VFMADD231PS Z1, Z10, Z12
+	VFMADD231PS Z2, Z11, Z12
+	VMOVUPS     Z12, (BX)(AX*4)
+	VMULPS      Z3, Z9, Z12
+	VFMADD231PS Z4, Z10, Z12
+	VFMADD231PS Z5, Z11, Z12
+	VMOVUPS     Z12, (SI)(AX*4)
+	VMULPS      Z6, Z9, Z9
+	VFMADD231PS Z7, Z10, Z9
+	VFMADD231PS Z8, Z11, Z9
+	VMOVUPS     Z9, (DI)(AX*4)
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, CX
+	JL          label91
+
+label92:
+	MOVQ AX, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func addGradientSquaresAVX512(sum []float32, weight float32, x []float32, below []float32) int
+// Requires: AVX, AVX512F
+TEXT ·addGradientSquaresAVX512(SB), NOSPLIT, $0-88
+	MOVQ         sum_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         sum_base+0(FP), CX
+	MOVQ         x_base+32(FP), DX
+	MOVQ         below_base+56(FP), BX
+	VBROADCASTSS weight+24(FP), Z0
+	MOVQ         sum_len+8(FP), SI
+	SUBQ         $0x00000010, SI
+	CMPQ         AX, SI
+	JGE          label95
+
+label94:
+	VMOVUPS     (DX)(AX*4), Z1
+	VMOVUPS     4(DX)(AX*4), Z2
+	VMOVUPS     (BX)(AX*4), Z3
+	VMOVUPS     4(BX)(AX*4), Z4
+	VSUBPS      Z1, Z2, Z5
+	VSUBPS      Z3, Z4, Z6
+	VSUBPS      Z1, Z3, Z1
+	VSUBPS      Z2, Z4, Z2
+	VMOVUPS     (CX)(AX*4), Z3
+	VMULPS      Z5, Z5, Z4
+	VFMADD231PS Z6, Z6, Z4
+	VFMADD231PS Z1, Z1, Z4
+	VFMADD231PS Z2, Z2, Z4
+	VFMADD231PS Z4, Z0, Z3
+	VMOVUPS     Z3, (CX)(AX*4)
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, SI
+	JL          label94
+
+label95:
+	CMPQ        AX, SI
+	JNE         label93
+	VMOVUPS     (DX)(AX*4), Z1
+	VMOVUPS     constant6<>+0(SB), Z2
+	VPERMPS     (DX)(AX*4), Z2, Z2
+	VMOVUPS     Z2, Z2
+	VMOVUPS     (BX)(AX*4), Z3
+	VMOVUPS     constant6<>+0(SB), Z4
+	VPERMPS     (BX)(AX*4), Z4, Z4
+	VMOVUPS     Z4, Z4
+	VSUBPS      Z1, Z2, Z5
+	VSUBPS      Z3, Z4, Z6
+	VSUBPS      Z1, Z3, Z1
+	VSUBPS      Z2, Z4, Z2
+	VMOVUPS     (CX)(AX*4), Z3
+	VMULPS      Z5, Z5, Z4
+	VFMADD231PS Z6, Z6, Z4
+	VFMADD231PS Z1, Z1, Z4
+	VFMADD231PS Z2, Z2, Z4
+	VFMADD231PS Z4, Z0, Z3
+	VMOVUPS     Z3, (CX)(AX*4)
+	ADDQ        $0x00000010, AX
+
+label93:
+	MOVQ AX, ret+80(FP)
+	VZEROUPPER
+	RET
+
+DATA constant6<>+0(SB)/4, $0x00000001
+DATA constant6<>+4(SB)/4, $0x00000002
+DATA constant6<>+8(SB)/4, $0x00000003
+DATA constant6<>+12(SB)/4, $0x00000004
+DATA constant6<>+16(SB)/4, $0x00000005
+DATA constant6<>+20(SB)/4, $0x00000006
+DATA constant6<>+24(SB)/4, $0x00000007
+DATA constant6<>+28(SB)/4, $0x00000008
+DATA constant6<>+32(SB)/4, $0x00000009
+DATA constant6<>+36(SB)/4, $0x0000000a
+DATA constant6<>+40(SB)/4, $0x0000000b
+DATA constant6<>+44(SB)/4, $0x0000000c
+DATA constant6<>+48(SB)/4, $0x0000000d
+DATA constant6<>+52(SB)/4, $0x0000000e
+DATA constant6<>+56(SB)/4, $0x0000000f
+DATA constant6<>+60(SB)/4, $0x0000000f
+GLOBL constant6<>(SB), RODATA|NOPTR, $64
+
+// func addGradientProductsAVX512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
+// Requires: AVX, AVX512F
+TEXT ·addGradientProductsAVX512(SB), NOSPLIT, $0-160
+	MOVQ         xd_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         xd_base+0(FP), CX
+	MOVQ         dd_base+24(FP), DX
+	MOVQ         x_base+56(FP), BX
+	MOVQ         xBelow_base+80(FP), SI
+	MOVQ         d_base+104(FP), DI
+	MOVQ         dBelow_base+128(FP), R8
+	VBROADCASTSS weight+48(FP), Z0
+	MOVQ         xd_len+8(FP), R9
+	SUBQ         $0x00000010, R9
+	CMPQ         AX, R9
+	JGE          label98
+
+label97:
+	VMOVUPS     (BX)(AX*4), Z1
+	VMOVUPS     4(BX)(AX*4), Z2
+	VMOVUPS     (SI)(AX*4), Z3
+	VMOVUPS     4(SI)(AX*4), Z4
+	VSUBPS      Z1, Z2, Z5
+	VSUBPS      Z3, Z4, Z6
+	VSUBPS      Z1, Z3, Z1
+	VSUBPS      Z2, Z4, Z2
+	VMOVUPS     (DI)(AX*4), Z3
+	VMOVUPS     4(DI)(AX*4), Z4
+	VMOVUPS     (R8)(AX*4), Z7
+	VMOVUPS     4(R8)(AX*4), Z8
+	VSUBPS      Z3, Z4, Z9
+	VSUBPS      Z7, Z8, Z10
+	VSUBPS      Z3, Z7, Z3
+	VSUBPS      Z4, Z8, Z4
+	VMOVUPS     (CX)(AX*4), Z7
+	VMULPS      Z9, Z5, Z5
+	VFMADD231PS Z10, Z6, Z5
+	VFMADD231PS Z3, Z1, Z5
+	VFMADD231PS Z4, Z2, Z5
+	VFMADD231PS Z5, Z0, Z7
+	VMOVUPS     Z7, (CX)(AX*4)
+	VMOVUPS     (DX)(AX*4), Z1
+	VMULPS      Z9, Z9, Z2
+	VFMADD231PS Z10, Z10, Z2
+	VFMADD231PS Z3, Z3, Z2
+	VFMADD231PS Z4, Z4, Z2
+	VFMADD231PS Z2, Z0, Z1
+	VMOVUPS     Z1, (DX)(AX*4)
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, R9
+	JL          label97
+
+label98:
+	CMPQ        AX, R9
+	JNE         label96
+	VMOVUPS     (BX)(AX*4), Z1
+	VMOVUPS     constant6<>+0(SB), Z2
+	VPERMPS     (BX)(AX*4), Z2, Z2
+	VMOVUPS     Z2, Z2
+	VMOVUPS     (SI)(AX*4), Z3
+	VMOVUPS     constant6<>+0(SB), Z4
+	VPERMPS     (SI)(AX*4), Z4, Z4
+	VMOVUPS     Z4, Z4
+	VSUBPS      Z1, Z2, Z5
+	VSUBPS      Z3, Z4, Z6
+	VSUBPS      Z1, Z3, Z1
+	VSUBPS      Z2, Z4, Z2
+	VMOVUPS     (DI)(AX*4), Z3
+	VMOVUPS     constant6<>+0(SB), Z4
+	VPERMPS     (DI)(AX*4), Z4, Z4
+	VMOVUPS     Z4, Z4
+	VMOVUPS     (R8)(AX*4), Z7
+	VMOVUPS     constant6<>+0(SB), Z8
+	VPERMPS     (R8)(AX*4), Z8, Z8
+	VMOVUPS     Z8, Z8
+	VSUBPS      Z3, Z4, Z9
+	VSUBPS      Z7, Z8, Z10
+	VSUBPS      Z3, Z7, Z3
+	VSUBPS      Z4, Z8, Z4
+	VMOVUPS     (CX)(AX*4), Z7
+	VMULPS      Z9, Z5, Z5
+	VFMADD231PS Z10, Z6, Z5
+	VFMADD231PS Z3, Z1, Z5
+	VFMADD231PS Z4, Z2, Z5
+	VFMADD231PS Z5, Z0, Z7
+	VMOVUPS     Z7, (CX)(AX*4)
+	VMOVUPS     (DX)(AX*4), Z1
+	VMULPS      Z9, Z9, Z2
+	VFMADD231PS Z10, Z10, Z2
+	VFMADD231PS Z3, Z3, Z2
+	VFMADD231PS Z4, Z4, Z2
+	VFMADD231PS Z2, Z0, Z1
+	VMOVUPS     Z1, (DX)(AX*4)
+	ADDQ        $0x00000010, AX
+
+label96:
+	MOVQ AX, ret+152(FP)
+	VZEROUPPER
+	RET
+
+// func diffuseAVX512(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
+// Requires: AVX, AVX512F
+TEXT ·diffuseAVX512(SB), NOSPLIT, $0-160
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         above_base+32(FP), DX
+	MOVQ         x_base+56(FP), BX
+	MOVQ         below_base+80(FP), SI
+	MOVQ         wAbove_base+104(FP), DI
+	MOVQ         w_base+128(FP), R8
+	VBROADCASTSS scale+24(FP), Z0
+	VMOVUPS      (BX)(AX*4), Z1
+	VMOVUPS      constant7<>+0(SB), Z2
+	VPERMPS      (BX)(AX*4), Z2, Z2
+	VSUBPS       Z2, Z1, Z2
+	VSUBPS       4(BX)(AX*4), Z1, Z3
+	VSUBPS       (DX)(AX*4), Z1, Z4
+	VSUBPS       (SI)(AX*4), Z1, Z1
+	VADDPS       Z4, Z2, Z5
+	VMULPS       (DI)(AX*4), Z5, Z5
+	VADDPS       Z4, Z3, Z4
+	VFMADD231PS  4(DI)(AX*4), Z4, Z5
+	VADDPS       Z1, Z2, Z2
+	VFMADD231PS  (R8)(AX*4), Z2, Z5
+	VADDPS       Z1, Z3, Z1
+	VFMADD231PS  4(R8)(AX*4), Z1, Z5
+	VMOVUPS      (CX)(AX*4), Z1
+	VFMADD231PS  Z5, Z0, Z1
+	VMOVUPS      Z1, (CX)(AX*4)
+	ADDQ         $0x00000010, AX
+	MOVQ         dst_len+8(FP), R9
+	SUBQ         $0x00000010, R9
+	CMPQ         AX, R9
+	JGE          label101
+
+label100:
+	VMOVUPS     (BX)(AX*4), Z1
+	VSUBPS      -4(BX)(AX*4), Z1, Z2
+	VSUBPS      4(BX)(AX*4), Z1, Z3
+	VSUBPS      (DX)(AX*4), Z1, Z4
+	VSUBPS      (SI)(AX*4), Z1, Z1
+	VADDPS      Z4, Z2, Z5
+	VMULPS      (DI)(AX*4), Z5, Z5
+	VADDPS      Z4, Z3, Z4
+	VFMADD231PS 4(DI)(AX*4), Z4, Z5
+	VADDPS      Z1, Z2, Z2
+	VFMADD231PS (R8)(AX*4), Z2, Z5
+	VADDPS      Z1, Z3, Z1
+	VFMADD231PS 4(R8)(AX*4), Z1, Z5
+	VMOVUPS     (CX)(AX*4), Z1
+	VFMADD231PS Z5, Z0, Z1
+	VMOVUPS     Z1, (CX)(AX*4)
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, R9
+	JL          label100
+
+label101:
+	CMPQ        AX, R9
+	JNE         label99
+	VMOVUPS     (BX)(AX*4), Z1
+	VSUBPS      -4(BX)(AX*4), Z1, Z2
+	VMOVUPS     constant6<>+0(SB), Z3
+	VPERMPS     (BX)(AX*4), Z3, Z3
+	VSUBPS      Z3, Z1, Z3
+	VSUBPS      (DX)(AX*4), Z1, Z4
+	VSUBPS      (SI)(AX*4), Z1, Z1
+	VADDPS      Z4, Z2, Z5
+	VMULPS      (DI)(AX*4), Z5, Z5
+	VADDPS      Z4, Z3, Z4
+	VFMADD231PS 4(DI)(AX*4), Z4, Z5
+	VADDPS      Z1, Z2, Z2
+	VFMADD231PS (R8)(AX*4), Z2, Z5
+	VADDPS      Z1, Z3, Z1
+	VFMADD231PS 4(R8)(AX*4), Z1, Z5
+	VMOVUPS     (CX)(AX*4), Z1
+	VFMADD231PS Z5, Z0, Z1
+	VMOVUPS     Z1, (CX)(AX*4)
+	ADDQ        $0x00000010, AX
+
+label99:
+	MOVQ AX, ret+152(FP)
+	VZEROUPPER
+	RET
+
+DATA constant7<>+0(SB)/4, $0x00000000
+DATA constant7<>+4(SB)/4, $0x00000000
+DATA constant7<>+8(SB)/4, $0x00000001
+DATA constant7<>+12(SB)/4, $0x00000002
+DATA constant7<>+16(SB)/4, $0x00000003
+DATA constant7<>+20(SB)/4, $0x00000004
+DATA constant7<>+24(SB)/4, $0x00000005
+DATA constant7<>+28(SB)/4, $0x00000006
+DATA constant7<>+32(SB)/4, $0x00000007
+DATA constant7<>+36(SB)/4, $0x00000008
+DATA constant7<>+40(SB)/4, $0x00000009
+DATA constant7<>+44(SB)/4, $0x0000000a
+DATA constant7<>+48(SB)/4, $0x0000000b
+DATA constant7<>+52(SB)/4, $0x0000000c
+DATA constant7<>+56(SB)/4, $0x0000000d
+DATA constant7<>+60(SB)/4, $0x0000000e
+GLOBL constant7<>(SB), RODATA|NOPTR, $64
+
+// func inverseRootsAVX512(dst []float32, squares []float32, floor float32) (n int, sum float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·inverseRootsAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         squares_base+24(FP), BX
+	VBROADCASTSS floor+48(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	CMPQ         AX, CX
+	JGE          label103
+
+label102:
+	LEAQ    512(AX), SI
+	CMPQ    SI, CX
+	CMOVQGT CX, SI
+	VXORPS  Z2, Z2, Z2
+	CMPQ    AX, SI
+	JGE     label105
+
+label104:
+	VADDPS       (BX)(AX*4), Z0, Z3
+	VRSQRT14PS   Z3, Z4
+	VMOVUPS      constant8<>+0(SB), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z4, Z6, Z5
+	VMULPS       constant9<>+0(SB), Z4, Z6
+	VFMADD231PS  Z5, Z6, Z4
+	VMOVUPS      Z4, (DX)(AX*4)
+	VFMADD231PS  Z3, Z4, Z2
+	ADDQ         $0x00000010, AX
+	CMPQ         AX, SI
+	JL           label104
+
+label105:
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VCVTPS2PD     Y2, Z2
+	VADDPD        Z2, Z1, Z1
+	VCVTPS2PD     Y3, Z2
+	VADDPD        Z2, Z1, Z1
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label102
+
+label103:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, sum+64(FP)
+	MOVQ          AX, n+56(FP)
+	VZEROUPPER
+	RET
+
+DATA constant8<>+0(SB)/4, $0x3f800000
+DATA constant8<>+4(SB)/4, $0x3f800000
+DATA constant8<>+8(SB)/4, $0x3f800000
+DATA constant8<>+12(SB)/4, $0x3f800000
+DATA constant8<>+16(SB)/4, $0x3f800000
+DATA constant8<>+20(SB)/4, $0x3f800000
+DATA constant8<>+24(SB)/4, $0x3f800000
+DATA constant8<>+28(SB)/4, $0x3f800000
+DATA constant8<>+32(SB)/4, $0x3f800000
+DATA constant8<>+36(SB)/4, $0x3f800000
+DATA constant8<>+40(SB)/4, $0x3f800000
+DATA constant8<>+44(SB)/4, $0x3f800000
+DATA constant8<>+48(SB)/4, $0x3f800000
+DATA constant8<>+52(SB)/4, $0x3f800000
+DATA constant8<>+56(SB)/4, $0x3f800000
+DATA constant8<>+60(SB)/4, $0x3f800000
+GLOBL constant8<>(SB), RODATA|NOPTR, $64
+
+DATA constant9<>+0(SB)/4, $0x3f000000
+DATA constant9<>+4(SB)/4, $0x3f000000
+DATA constant9<>+8(SB)/4, $0x3f000000
+DATA constant9<>+12(SB)/4, $0x3f000000
+DATA constant9<>+16(SB)/4, $0x3f000000
+DATA constant9<>+20(SB)/4, $0x3f000000
+DATA constant9<>+24(SB)/4, $0x3f000000
+DATA constant9<>+28(SB)/4, $0x3f000000
+DATA constant9<>+32(SB)/4, $0x3f000000
+DATA constant9<>+36(SB)/4, $0x3f000000
+DATA constant9<>+40(SB)/4, $0x3f000000
+DATA constant9<>+44(SB)/4, $0x3f000000
+DATA constant9<>+48(SB)/4, $0x3f000000
+DATA constant9<>+52(SB)/4, $0x3f000000
+DATA constant9<>+56(SB)/4, $0x3f000000
+DATA constant9<>+60(SB)/4, $0x3f000000
+GLOBL constant9<>(SB), RODATA|NOPTR, $64
+
+// func rootsAlongAVX512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·rootsAlongAVX512(SB), NOSPLIT, $0-104
+	MOVQ         xx_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         xx_base+0(FP), DX
+	MOVQ         xd_base+24(FP), BX
+	MOVQ         dd_base+48(FP), SI
+	VBROADCASTSS step+72(FP), Z0
+	VBROADCASTSS floor+76(FP), Z1
+	VXORPS       Z2, Z2, Z2
+	VXORPS       Z3, Z3, Z3
+	VXORPS       Z4, Z4, Z4
+	CMPQ         AX, CX
+	JGE          label107
+
+label106:
+	LEAQ    512(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
+	VXORPS  Z5, Z5, Z5
+	VXORPS  Z6, Z6, Z6
+	CMPQ    AX, DI
+	JGE     label109
+
+label108:
+	VMOVUPS      (BX)(AX*4), Z7
+	VFMADD231PS  (SI)(AX*4), Z0, Z7
+	VMOVUPS      (DX)(AX*4), Z8
+	VADDPS       (BX)(AX*4), Z7, Z9
+	VFMADD231PS  Z9, Z0, Z8
+	VMAXPS       Z8, Z2, Z8
+	VADDPS       Z1, Z8, Z8
+	VRSQRT14PS   Z8, Z9
+	VMOVUPS      constant8<>+0(SB), Z10
+	VMULPS       Z9, Z8, Z11
+	VFNMADD231PS Z9, Z11, Z10
+	VMULPS       constant9<>+0(SB), Z9, Z11
+	VFMADD231PS  Z10, Z11, Z9
+	VFMADD231PS  Z8, Z9, Z5
+	VFMADD231PS  Z7, Z9, Z6
+	ADDQ         $0x00000010, AX
+	CMPQ         AX, DI
+	JL           label108
+
+label109:
+	VEXTRACTF64X4 $0x01, Z5, Y7
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z3, Z3
+	VCVTPS2PD     Y7, Z5
+	VADDPD        Z5, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z6, Y5
+	VCVTPS2PD     Y6, Z6
+	VADDPD        Z6, Z4, Z4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z4, Z4
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label106
+
+label107:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X0
+	VADDPD        X0, X3, X3
+	VHADDPD       X3, X3, X3
+	VMOVSD        X3, sum+88(FP)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y0, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X0
+	VADDPD        X0, X4, X4
+	VHADDPD       X4, X4, X4
+	VMOVSD        X4, slope+96(FP)
+	MOVQ          AX, n+80(FP)
+	VZEROUPPER
+	RET
+
+// func tapsAVX512(dst []float32, src []float32, offsets []int32, weights []float32) int
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·tapsAVX512(SB), NOSPLIT, $0-104
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	ANDQ $-1, CX
+	MOVQ dst_len+8(FP), DX
+	MOVQ dst_base+0(FP), BX
+	MOVQ src_base+24(FP), SI
+	MOVQ offsets_base+48(FP), DI
+	MOVQ weights_base+72(FP), R8
+	SUBQ $0x00000040, DX
+	CMPQ AX, CX
+	JGE  label111
+
+label110:
+	CMPQ    AX, DX
+	CMOVQGT DX, AX
+	VXORPS  Z0, Z0, Z0
+	VXORPS  Z1, Z1, Z1
+	VXORPS  Z2, Z2, Z2
+	VXORPS  Z3, Z3, Z3
+	XORQ    R9, R9
+	LEAQ    (SI)(AX*4), R10
+	MOVQ    offsets_len+56(FP), R11
+	MOVQ    R11, R12
+
+label112:
+	MOVLQSX      (DI)(R9*4), R11
+	VBROADCASTSS (R8)(R9*4), Z4
+	VFMADD231PS  (R10)(R11*4), Z4, Z0
+	VFMADD231PS  64(R10)(R11*4), Z4, Z1
+	VFMADD231PS  128(R10)(R11*4), Z4, Z2
+	VFMADD231PS  192(R10)(R11*4), Z4, Z3
+	INCQ         R9
+	DECQ         R12
+	JG           label112
+	VMOVUPS      Z0, (BX)(AX*4)
+	VMOVUPS      Z1, 64(BX)(AX*4)
+	VMOVUPS      Z2, 128(BX)(AX*4)
+	VMOVUPS      Z3, 192(BX)(AX*4)
+	ADDQ         $0x00000040, AX
+	CMPQ         AX, CX
+	JL           label110
+
+label111:
+	MOVQ AX, ret+96(FP)
+	VZEROUPPER
+	RET

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/deblur/deblur/internal/cpu"
+	"github.com/deblur/deblur/internal/cpu/cputest"
 )
 
 // operands are slices of one length, and a longer source for Taps.
@@ -73,20 +74,18 @@ func newOperands(n, skip int) (*operands, []float32) {
 	return o, memory
 }
 
-func TestAssemblyMatchesPortable(t *testing.T) {
-	if !cpu.AVX2 {
-		t.Skip("this processor runs only the portable code")
-	}
-	defer func() { cpu.AVX2 = true }()
+func TestAssemblyMatchesPortable(t *testing.T) { cputest.EachLevel(t, matchPortable) }
+
+func matchPortable(t *testing.T, level cpu.Level) {
 	near := func(a, b, scale float64) bool { return math.Abs(a-b) <= 2e-6*(math.Abs(b)+scale) }
 	for name, kernel := range kernels {
-		for _, n := range []int{0, 1, 7, 8, 9, 15, 16, 17, 24, 63, 64, 65, 127, 256, 257, 1000, 4099} {
+		for _, n := range []int{0, 1, 7, 8, 9, 15, 16, 17, 24, 32, 33, 63, 64, 65, 127, 256, 257, 1000, 4099} {
 			for skip := range 8 {
 				fast, got := newOperands(n, skip)
 				portable, want := newOperands(n, skip)
-				cpu.AVX2 = true
+				cpu.Best = level
 				gotSums := kernel(fast)
-				cpu.AVX2 = false
+				cpu.Best = cpu.Portable
 				for i, wantSum := range kernel(portable) {
 					if !near(gotSums[i], wantSum, math.Sqrt(float64(n))) {
 						t.Fatalf("%s, length %d: sum %d = %v, want %v", name, n, i, gotSums[i], wantSum)
