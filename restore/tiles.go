@@ -42,7 +42,8 @@ type axisLayout struct {
 // spans covers the wanted pixels with spans of one length, which fade into
 // each other in the middle of their overlaps.
 func (a axisLayout) spans() []span {
-	start, end := max(a.from-a.margin, 0), min(a.to+a.margin, a.length)
+	// No neighbour shares the error at the edge of a crop, so it needs more room.
+	start, end := max(a.from-3*a.margin, 0), min(a.to+3*a.margin, a.length)
 	count, size := a.cheapestCut(end - start)
 	spans := make([]span, count)
 	for i := range spans {
