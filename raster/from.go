@@ -96,10 +96,33 @@ func (m *Image) fastRowReader(src image.Image) func(worker, y int) {
 		if !m.HasAlpha() {
 			return packed(src.Pix, src.Stride, 4, 2)
 		}
+	case *image.Paletted:
+		return m.paletteRowReader(src)
 	case *image.YCbCr:
 		return m.ycbcrRowReader(src)
 	}
 	return nil
+}
+
+// paletteRowReader takes an index beyond the palette for zeros.
+func (m *Image) paletteRowReader(src *image.Paletted) func(worker, y int) {
+	var table [256][4]float32
+	for i := range min(len(src.Palette), len(table)) {
+		table[i] = straight(src.Palette[i])
+	}
+	return func(_, y int) {
+		lookUp := func(dst []float32, c int) {
+			for x, index := range src.Pix[y*src.Stride:][:len(dst)] {
+				dst[x] = table[index][c]
+			}
+		}
+		for c, p := range m.Planes {
+			lookUp(p.Row(y), c)
+		}
+		if m.HasAlpha() {
+			lookUp(m.Alpha.Row(y), 3)
+		}
+	}
 }
 
 // levels holds i/255.

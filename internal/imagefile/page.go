@@ -126,10 +126,10 @@ func (p *Page) currentEXIF() []byte {
 	return tiff.UprightEXIF(p.exif, p.Image.Bounds().Dx(), p.Image.Bounds().Dy())
 }
 
-// planes returns the channels, with alpha last if there is any.
-func (p *Page) planes() []raster.Plane {
-	if p.Image.HasAlpha() {
-		return append(slices.Clone(p.Image.Planes), p.Image.Alpha)
+// allPlanes returns the channels, with alpha last if there is any.
+func allPlanes(m *raster.Image) []raster.Plane {
+	if m.HasAlpha() {
+		return append(slices.Clone(m.Planes), m.Alpha)
 	}
-	return p.Image.Planes
+	return m.Planes
 }

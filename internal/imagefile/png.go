@@ -2,7 +2,6 @@ package imagefile
 
 import (
 	"bytes"
-	"encoding/binary"
 	"hash/adler32"
 	"hash/crc32"
 	"image"
@@ -21,8 +20,6 @@ const pngSignature = "\x89PNG\r\n\x1a\n"
 
 // The bits of a PNG's colour type.
 const pngColour, pngAlpha = 2, 4
-
-var big = binary.BigEndian
 
 // A chunk is a named part of a PNG or WebP file.
 type chunk struct {
@@ -142,7 +139,7 @@ func encodePNG(w io.Writer, page *Page, depth int) error {
 		}
 	}
 	const bandBytes = 1 << 19
-	planes, height := page.planes(), page.Image.Bounds().Dy()
+	planes, height := allPlanes(page.Image), page.Image.Bounds().Dy()
 	rows := max(bandBytes*8/(planes[0].Width*len(planes)*depth), 1)
 	type band struct{ filtered, compressed []byte }
 	checksum := adler32.New()

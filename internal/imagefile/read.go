@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"bufio"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
@@ -10,11 +11,12 @@ import (
 	"image/png"
 	"io"
 
-	"golang.org/x/image/bmp"
 	"golang.org/x/image/webp"
 
 	"github.com/deblur/deblur/internal/tiff"
 )
+
+var big, little = binary.BigEndian, binary.LittleEndian
 
 // A LimitError reports a picture with more pixels than allowed.
 type LimitError struct {
@@ -39,7 +41,7 @@ var singlePage = map[Format]struct {
 	config func(io.Reader) (image.Config, error)
 	decode func(data []byte, config image.Config) (*Page, error)
 }{
-	PNG: {png.DecodeConfig, decodePNG}, JPEG: {jpeg.DecodeConfig, decodeJPEG}, BMP: {bmp.DecodeConfig, decodeBMP},
+	PNG: {png.DecodeConfig, decodePNG}, JPEG: {jpeg.DecodeConfig, decodeJPEG}, BMP: {bmpConfig, decodeBMP},
 	GIF: {gif.DecodeConfig, decodeGIF}, WebP: {webp.DecodeConfig, decodeWebP},
 }
 
@@ -114,8 +116,6 @@ func (f *File) explain(err error) error {
 		err = unsupported("12 or 16 bits a sample")
 	} else if ok {
 		err = unsupported("a rare kind of coding (" + string(feature) + ")")
-	} else if errors.Is(err, bmp.ErrUnsupported) {
-		err = unsupported("run-length coding, 16-bit pixels or an old header")
 	}
 	if errors.Is(err, tiff.ErrRaw) {
 		return errRaw

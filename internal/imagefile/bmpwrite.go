@@ -1,0 +1,60 @@
+package imagefile
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/internal/vec"
+)
+
+// encodeBMP differs from x/image/bmp in declaring alpha, so that viewers use
+// it, and in writing the resolution and the profile.
+func encodeBMP(w io.Writer, page *Page) error {
+	m := page.Image
+	planes := slices.Clone(m.Planes)
+	slices.Reverse(planes)
+	h := bmpHeader{Magic: [2]byte{'B', 'M'}, HeaderSize: bmpInfoHeader, Planes: 1, ColourSpace: [4]byte([]byte(bmpSRGB)), Intent: 4}
+	var palette []byte
+	if m.HasAlpha() {
+		planes = append(slices.Repeat(planes, 3/len(planes)), m.Alpha)
+		h.Compression, h.Masks = bmpMasks, [4]uint32{0xff0000, 0xff00, 0xff, 0xff000000}
+	} else if len(planes) == 1 {
+		for h.Colours = 0; h.Colours < 256; h.Colours++ {
+			palette = append(palette, byte(h.Colours), byte(h.Colours), byte(h.Colours), 0)
+		}
+	}
+	width, height := m.Bounds().Dx(), m.Bounds().Dy()
+	levels, row := make([]uint16, width*len(planes)), make([]byte, (width*len(planes)+3)&^3)
+	if int64(len(row))*int64(height)+int64(len(page.profile)) > math.MaxInt32 {
+		return fmt.Errorf("a BMP cannot be %d×%d; write a .png or .tif", width, height)
+	}
+	h.Width, h.Height, h.Bits, h.PixelBytes = int32(width), int32(height), uint16(8*len(planes)), uint32(len(row)*height)
+	h.PixelsAt = uint32(bmpFileHeader + bmpInfoHeader + len(palette))
+	h.FileSize = h.PixelsAt + h.PixelBytes + uint32(len(page.profile))
+	if page.resolution.known() && page.resolution.unit != noUnit {
+		h.XPerMetre, h.YPerMetre = page.resolution.metres()
+	}
+	if page.profile != nil {
+		h.ColourSpace, h.ProfileAt, h.ProfileSize = [4]byte([]byte(bmpEmbedded)), h.PixelsAt+h.PixelBytes-bmpFileHeader, uint32(len(page.profile))
+	}
+	head, err := binary.Append(nil, little, h)
+	if err == nil {
+		_, err = w.Write(append(head, palette...))
+	}
+	for y := height - 1; y >= 0 && err == nil; y-- {
+		for c, p := range planes {
+			vec.Quantize(levels[c:], len(planes), p.Row(y), 8)
+		}
+		for i, level := range levels {
+			row[i] = byte(level)
+		}
+		_, err = w.Write(row)
+	}
+	if err == nil {
+		_, err = w.Write(page.profile)
+	}
+	return err
+}
