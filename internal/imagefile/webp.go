@@ -2,28 +2,34 @@ package imagefile
 
 import (
 	"bytes"
-	"encoding/binary"
+	"errors"
 	"image"
 	"io"
 	"math"
 	"slices"
 
+	"golang.org/x/image/vp8l"
 	"golang.org/x/image/webp"
 
 	"github.com/deblur/deblur/raster"
 )
 
 func decodeWebP(data []byte, config image.Config) (*Page, error) {
-	end := int64(binary.LittleEndian.Uint32(data[4:])) + 8
+	end := int64(little.Uint32(data[4:])) + 8
 	if end > int64(len(data)) || end < 12 {
 		return nil, io.ErrUnexpectedEOF
 	}
 	page := &Page{Depth: 8}
+	var frame chunk
 	for rest := data[12:end]; len(rest) >= 8; {
-		size := int(min(int64(binary.LittleEndian.Uint32(rest[4:])), int64(len(rest)-8)))
+		size := int(min(int64(little.Uint32(rest[4:])), int64(len(rest)-8)))
 		switch c := (chunk{string(rest[:4]), rest[8:][:size]}); c.name {
 		case "ANIM":
 			return nil, errAnimated
+		case "VP8 ", "VP8L":
+			if frame.name == "" {
+				frame = c
+			}
 		case "ICCP":
 			page.profile = slices.Clone(c.data)
 		case "EXIF":
@@ -35,7 +41,16 @@ func decodeWebP(data []byte, config image.Config) (*Page, error) {
 	if err := checkPlausible(data, config, 1<<16); err != nil {
 		return nil, err
 	}
-	decoded, err := webp.Decode(bytes.NewReader(data))
+	// The limit on pixels was checked against the canvas, not the frame.
+	if webpFrameSize(frame) != image.Pt(config.Width, config.Height) {
+		return nil, errors.New("it has no frame of the size that it declares")
+	}
+	decode := webp.Decode
+	if frame.name == "VP8L" {
+		// Not every version of the webp package takes lossless alpha beside metadata.
+		decode, data = vp8l.Decode, frame.data
+	}
+	decoded, err := decode(bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +68,19 @@ func decodeWebP(data []byte, config image.Config) (*Page, error) {
 		page.Image.Alpha = alpha
 	}
 	return page, nil
+}
+
+// webpFrameSize returns the size in the header of a frame, or zero.
+func webpFrameSize(frame chunk) image.Point {
+	const mask = 1<<14 - 1
+	switch {
+	case frame.name == "VP8 " && len(frame.data) >= 10:
+		return image.Pt(int(little.Uint16(frame.data[6:])&mask), int(little.Uint16(frame.data[8:])&mask))
+	case frame.name == "VP8L" && len(frame.data) >= 5:
+		packed := little.Uint32(frame.data[1:])
+		return image.Pt(int(packed&mask)+1, int(packed>>14&mask)+1)
+	}
+	return image.Point{}
 }
 
 // stretch moves the level from to the level to, and widens span levels to 255.
