@@ -68,7 +68,7 @@ var signatures = []struct {
 }{
 	{pattern: `\x89PNG`, format: PNG},
 	{pattern: `\xff\xd8\xff`, format: JPEG},
-	{pattern: `II\*\x00....CR|IIR[OS]|MMOR|IIU\x00|FUJIFILMCCD|FOVb|II....HEAPCCDR|\x00MRM|....ftypcrx `, err: errRaw},
+	{pattern: `II\*\x00....CR\x02\x00|IIR[OS]|MMOR|IIU\x00|FUJIFILMCCD|FOVb|II....HEAPCCDR|\x00MRM|....ftypcrx `, err: errRaw},
 	{pattern: `II[*+]\x00|MM\x00[*+]`, format: TIFF},
 	{pattern: `RIFF....WEBP`, format: WebP},
 	{pattern: `BM.{13}\x00\x00\x00`, format: BMP},

@@ -20,12 +20,14 @@ func decodeGIF(data []byte, config image.Config) (*Page, error) {
 	if err != nil {
 		return nil, err
 	}
+	m := raster.FromImage(frame)
 	if screen := image.Rect(0, 0, config.Width, config.Height); frame.Bounds() != screen {
-		canvas := image.NewNRGBA(screen)
+		canvas, channels := image.NewNRGBA(screen), len(m.Planes)
 		draw.Draw(canvas, frame.Bounds(), frame, frame.Bounds().Min, draw.Src)
-		frame = canvas
+		m = raster.FromImage(canvas)
+		m.Planes = m.Planes[:channels:channels]
 	}
-	return &Page{Image: raster.FromImage(frame), Depth: 8}, nil
+	return &Page{Image: m, Depth: 8}, nil
 }
 
 // gifFrames counts frames without decoding them.

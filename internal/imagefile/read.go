@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"image"
 	"image/gif"
-	"image/jpeg"
 	"image/png"
 	"io"
 
@@ -41,7 +40,7 @@ var singlePage = map[Format]struct {
 	config func(io.Reader) (image.Config, error)
 	decode func(data []byte, config image.Config) (*Page, error)
 }{
-	PNG: {png.DecodeConfig, decodePNG}, JPEG: {jpeg.DecodeConfig, decodeJPEG}, BMP: {bmpConfig, decodeBMP},
+	PNG: {png.DecodeConfig, decodePNG}, JPEG: {jpegConfig, decodeJPEG}, BMP: {bmpConfig, decodeBMP},
 	GIF: {gif.DecodeConfig, decodeGIF}, WebP: {webp.DecodeConfig, decodeWebP},
 }
 
@@ -112,16 +111,12 @@ const errAnimated = unsupported("animation")
 
 // explain tells an unsupported file from a damaged one.
 func (f *File) explain(err error) error {
-	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); feature == "precision" {
-		err = unsupported("12 or 16 bits a sample")
-	} else if ok {
-		err = unsupported("a rare kind of coding (" + string(feature) + ")")
-	}
 	if errors.Is(err, tiff.ErrRaw) {
 		return errRaw
 	}
 	if errors.Is(err, errAnimated) {
-		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: magick in.gif -coalesce frame-%%d.png", f.Format)
+		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: magick %s -coalesce frame-%%d.png",
+			f.Format, map[Format]string{GIF: "in.gif", WebP: "in.webp", PNG: "apng:in.png"}[f.Format])
 	}
 	if _, ok := errors.AsType[unsupported](err); ok {
 		return fmt.Errorf("the %s file uses %w, which cannot be read; convert it to a plain PNG or TIFF first, as with ImageMagick", f.Format, err)
