@@ -24,8 +24,9 @@ type Page struct {
 	exif       []byte
 	resolution resolution
 	colour     []chunk // a PNG's other statements about its colours
+	layout     []byte  // a TIFF's description of its stack
 
-	// As read, to tell whether a description of the layout still holds.
+	// As read, to tell whether the layout still holds.
 	storedSize  image.Point
 	storedDepth int
 }

@@ -33,6 +33,8 @@ type File struct {
 	// Sizes has the size of each page as it is stored.
 	Sizes  []image.Point
 	decode func(page int) (*Page, error)
+
+	samples, depth int // the most that a pixel has, if known
 }
 
 // singlePage describes the formats that hold one picture.

@@ -90,11 +90,18 @@ func (e Encoding) NewWriter(w io.Writer, source *File) (*Writer, error) {
 	if n := len(source.Sizes); n > 1 && e.Format != TIFF {
 		return nil, fmt.Errorf("%s holds one picture and the input has %d pages; write a .tif", e.Format, n)
 	}
+	return &Writer{e, w, tiff.NewWriter(w, len(source.Sizes), e.mostBytes(source))}, nil
+}
+
+// mostBytes bounds the size of source as a TIFF. The bound must be close, as
+// ImageJ and others cannot open the BigTIFF that a large one calls for.
+func (e Encoding) mostBytes(source *File) int64 {
+	pixelBytes := float64(cmp.Or(source.samples, 4)*cmp.Or(e.Depth, source.depth, 16)) / 8
 	var most float64
 	for _, size := range source.Sizes {
-		most += 16*float64(size.X)*float64(size.Y) + 1<<16
+		most += pixelBytes*float64(size.X)*float64(size.Y) + 1<<12
 	}
-	return &Writer{e, w, tiff.NewWriter(w, len(source.Sizes), int64(min(most, math.MaxInt64/2)))}, nil
+	return int64(min(most, math.MaxInt64/2))
 }
 
 // Write writes the next page.
@@ -113,7 +120,7 @@ func (w *Writer) Write(page *Page) error {
 
 // Write writes a file of one picture that has no metadata.
 func Write(w io.Writer, format Format, m *raster.Image, depth int) error {
-	writer, err := Encoding{Format: format}.NewWriter(w, &File{Sizes: []image.Point{m.Bounds().Size()}})
+	writer, err := Encoding{Format: format}.NewWriter(w, &File{Sizes: []image.Point{m.Bounds().Size()}, depth: depth})
 	if err != nil {
 		return err
 	}

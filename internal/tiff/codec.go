@@ -42,8 +42,11 @@ func findCodec(d Directory) (codec, error) {
 		return codec{plain(openZstd), 32768, true}, nil
 	case 3, 4:
 		format := map[int]ccitt.SubFormat{3: ccitt.Group3, 4: ccitt.Group4}[scheme]
-		if d.Int(t4Options, 0) != 0 || d.Int(bitsPerSample, 1) != 1 || d.Int(samplesPerPixel, 1) != 1 {
-			return codec{}, UnsupportedError("this kind of CCITT fax compression")
+		if d.Int(t4Options, 0) != 0 {
+			return codec{}, UnsupportedError("two-dimensional or padded CCITT Group 3 compression")
+		}
+		if d.Int(bitsPerSample, 1) != 1 || d.Int(samplesPerPixel, 1) != 1 {
+			return codec{}, UnsupportedError("CCITT compression of more than one bit a pixel")
 		}
 		return codec{func(data []byte, width, height int) (io.ReadCloser, error) {
 			return io.NopCloser(ccitt.NewReader(bytes.NewReader(data), ccitt.MSB, format, width, height, &ccitt.Options{Invert: true})), nil

@@ -49,11 +49,14 @@ func (p *Page) Decode() (m *raster.Image, depth int, err error) {
 func (p *Page) lookUp(indices raster.Plane) (planes []raster.Plane, depth int) {
 	entries := p.Directory[colorMap].integers()
 	white, depth := float32(0xffff), 16
-	// Writers widen 8-bit palettes by 257 or by 256.
+	// Writers widen 8-bit palettes by 257 or by 256, or forget to.
 	for _, factor := range []int64{256, 257} {
 		if !slices.ContainsFunc(entries, func(v int64) bool { return v%factor != 0 }) {
 			white, depth = float32(255*factor), 8
 		}
+	}
+	if slices.Max(entries) <= 0xff {
+		white, depth = 0xff, 8
 	}
 	tables := slices.CompactFunc(slices.Collect(slices.Chunk(entries, max(len(entries)/3, 1))), slices.Equal)
 	if len(tables) > 1 {
@@ -75,7 +78,7 @@ func (p *Page) decodeChunk(planes []raster.Plane, index int) error {
 	if p.planar {
 		planes = planes[index/(across*down):][:1]
 	}
-	data, err := p.file.bytes(p.offsets[index], p.counts[index])
+	data, err := p.file.bytes(p.shift+p.offsets[index], p.counts[index])
 	if err != nil {
 		return err
 	}

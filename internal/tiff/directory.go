@@ -6,6 +6,7 @@
 package tiff
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -54,7 +55,10 @@ const (
 	subDirectories  Tag = 330
 	extraSamples    Tag = 338
 	sampleFormat    Tag = 339
+	thumbnailOffset Tag = 513
+	thumbnailLength Tag = 514
 	imageDepth      Tag = 32997
+	stackPlanes     Tag = 33629 // MetaMorph's UIC2
 	interop         Tag = 40965
 	dngVersion      Tag = 50706
 )
@@ -62,6 +66,7 @@ const (
 // The types of field.
 const (
 	typeByte      = 1
+	typeText      = 2
 	typeShort     = 3
 	typeLong      = 4
 	typeRational  = 5
@@ -101,6 +106,11 @@ func Long(v int) Field { return Field{kind: typeLong, Data: little.AppendUint32(
 // Bytes returns a field of uninterpreted bytes.
 func Bytes(data []byte) Field { return Field{kind: typeUndefined, Data: data} }
 
+// Text returns a field of characters.
+func Text(text []byte) Field {
+	return Field{kind: typeText, Data: slices.Concat(bytes.TrimRight(text, "\x00"), []byte{0})}
+}
+
 // Rational returns a field with a fraction near v, which must be positive.
 func Rational(v float64) Field {
 	denominator := 1.0
@@ -128,7 +138,9 @@ func (f Field) integers() []int64 {
 
 // Int returns the first value of a tag, or fallback if it has none.
 func (d Directory) Int(tag Tag, fallback int) int {
-	if values := d[tag].integers(); len(values) > 0 {
+	f := d[tag]
+	f.Data = f.Data[:min(len(f.Data), 8)]
+	if values := f.integers(); len(values) > 0 {
 		return int(min(values[0], math.MaxInt32))
 	}
 	return fallback

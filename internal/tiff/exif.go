@@ -3,6 +3,7 @@ package tiff
 import (
 	"bytes"
 	"io"
+	"math"
 	"slices"
 )
 
@@ -37,39 +38,58 @@ func (d Directory) Descriptive() Directory {
 }
 
 // UprightEXIF returns a copy of an EXIF block for an upright picture of the
-// given size, without the link to the thumbnail of the old one. Nothing moves,
-// because makers' notes hold offsets of their own. The result is nil if the
-// block is damaged.
+// given size, without the thumbnail of the old one. Nothing moves, because
+// makers' notes hold offsets of their own. The result is nil if the block is
+// damaged.
 func UprightEXIF(block []byte, width, height int) []byte {
 	c, first, err := openBlock(block)
 	if err != nil || c.word != 4 {
 		return nil
 	}
 	patched := slices.Clone(block)
-	set := func(offset int64, values map[Tag]int) (exif int64, next []byte) {
-		table, start, err := c.entries(offset)
-		if err != nil {
-			return 0, nil
+	exif, link := c.patch(patched, first, map[Tag]int{Orientation: 1, imageWidth: width, imageLength: height})
+	if link == nil {
+		return nil
+	}
+	if exif != 0 {
+		c.patch(patched, exif, map[Tag]int{Orientation: 1, PixelWidth: width, PixelHeight: height})
+	}
+	if next := c.number(link); next != 0 {
+		// The thumbnail would give away what a crop has removed.
+		d, _, _ := c.directory(next, 0)
+		rest := patched[min(d.Int(thumbnailOffset, 0), len(patched)):]
+		if n := d.Int(thumbnailLength, 0); n <= len(rest) && bytes.HasPrefix(rest, []byte{0xff, 0xd8}) {
+			clear(rest[:n])
 		}
-		for table = patched[start:][:len(table)]; len(table) > 4; table = table[12:] {
-			tag := Tag(c.number(table[:2]))
-			if tag == ExifDirectory {
-				exif = c.number(table[8:12])
-			} else if v, ok := values[tag]; ok && c.number(table[2:4]) == typeShort {
+	}
+	clear(link)
+	return patched
+}
+
+// patch sets those of the tags that the directory at offset has, in dst, which
+// is a copy of c. It returns the offset of the EXIF directory or 0, and the
+// bytes of the link to the next directory or nil.
+func (c *container) patch(dst []byte, offset int64, values map[Tag]int) (exif int64, link []byte) {
+	table, start, err := c.entries(offset)
+	if err != nil {
+		return 0, nil
+	}
+	for table = dst[start:][:len(table)]; len(table) > 4; table = table[12:] {
+		tag := Tag(c.number(table[:2]))
+		if tag == ExifDirectory {
+			exif = c.number(table[8:12])
+		}
+		if v, ok := values[tag]; ok {
+			clear(table[2:12])
+			c.order.PutUint32(table[4:], 1)
+			if v <= math.MaxUint16 {
+				c.order.PutUint16(table[2:], typeShort)
 				c.order.PutUint16(table[8:], uint16(v))
-			} else if ok && c.number(table[2:4]) == typeLong {
+			} else {
+				c.order.PutUint16(table[2:], typeLong)
 				c.order.PutUint32(table[8:], uint32(v))
 			}
 		}
-		return exif, table
 	}
-	exif, next := set(first, map[Tag]int{Orientation: 1, imageWidth: width, imageLength: height})
-	if next == nil {
-		return nil
-	}
-	clear(next)
-	if exif != 0 {
-		set(exif, map[Tag]int{Orientation: 1, PixelWidth: width, PixelHeight: height})
-	}
-	return patched
+	return exif, table
 }

@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
-	"strconv"
 )
 
 // An UnsupportedError names a feature of a valid file that cannot be read.
@@ -17,6 +15,8 @@ func (e UnsupportedError) Error() string { return string(e) }
 
 // ErrRaw reports a camera's raw file, most of which are TIFF inside.
 var ErrRaw = errors.New("a camera raw file")
+
+var errTooLittle = errors.New("it holds too little data for its size")
 
 // The photometric interpretations.
 const (
@@ -42,6 +42,7 @@ type Page struct {
 	// The picture is stored in strips or tiles of this size.
 	chunkWidth, chunkHeight int
 	offsets, counts         []int64
+	shift                   int64 // added to the offsets, which the pages of a stack share
 }
 
 // Read returns the pages of a file, without its thumbnails and masks. It
@@ -77,13 +78,16 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 	if directories == nil {
 		return nil, errors.New("it has no page")
 	}
-	if listed := imageJCount(directories[0]); listed > len(directories) {
-		return nil, UnsupportedError(fmt.Sprintf("an ImageJ stack that lists %d of its %d pages", len(directories), listed))
-	}
 	pages := make([]*Page, len(directories))
+	room := float64(file.Size()) // pages that shared their data could be of any size
 	for i, d := range directories {
 		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0)}
-		if err := p.readLayout(); err != nil {
+		if err = p.readLayout(); err == nil {
+			if room -= p.rawBytes() / p.codec.ratio; room < 0 {
+				err = errTooLittle
+			}
+		}
+		if err != nil {
 			if len(pages) > 1 {
 				err = fmt.Errorf("%w on page %d", err, i+1)
 			}
@@ -91,7 +95,7 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 		}
 		pages[i] = p
 	}
-	return pages, nil
+	return completeStack(pages)
 }
 
 func isRaw(d Directory) bool {
@@ -99,17 +103,6 @@ func isRaw(d Directory) bool {
 	interpretation := d.Int(photometric, 0)
 	return d[dngVersion].Data != nil || interpretation == colourFilterArray || interpretation == linearRaw ||
 		d[subDirectories].Data != nil && d.Int(subfileType, 0) == 1
-}
-
-var imageJHeader = regexp.MustCompile(`^ImageJ=.*\nimages=(\d{1,9})\n`)
-
-// imageJCount returns the pages that ImageJ says it wrote. Past 4 GB it gives
-// only the first one a directory.
-func imageJCount(d Directory) (n int) {
-	if match := imageJHeader.FindSubmatch(d[Description].Data); match != nil && d.Int(compression, 1) == 1 {
-		n, _ = strconv.Atoi(string(match[1]))
-	}
-	return n
 }
 
 func (p *Page) readLayout() (err error) {
@@ -138,14 +131,19 @@ func (p *Page) readSamples() error {
 		p.colours = 3
 	}
 	const unspecified, associated, unassociated = 0, 1, 2
-	extra, format := p.Int(extraSamples, unassociated), p.Int(sampleFormat, 1)
+	extra, format := p.Int(extraSamples, unspecified), p.Int(sampleFormat, 1)
+	if _, declared := p.Directory[extraSamples]; !declared && p.interpretation == rgb {
+		extra = unassociated // as libtiff has it; beside grey, it may be a second dye
+	}
 	p.planar, p.premultiplied = p.Int(planarConfig, 1) == 2, extra == associated && p.samples > p.colours
 	switch {
 	case p.interpretation > palette:
 		name := map[int]string{4: "a transparency mask", 5: "CMYK colour", 6: "YCbCr colour", 8: "CIELAB colour", 9: "CIELAB colour", 32845: "LogLuv colour"}[p.interpretation]
 		return UnsupportedError(cmp.Or(name, fmt.Sprint("photometric interpretation ", p.interpretation)))
-	case p.Width < 1 || p.Height < 1 || p.samples < p.colours || p.Bits < 1:
-		return errors.New("it has no size or too few samples")
+	case p.Width < 1 || p.Height < 1 || p.samples < 1 || p.Bits < 1:
+		return errors.New("it has no size or no samples")
+	case p.samples < p.colours:
+		return UnsupportedError(fmt.Sprintf("colour of %d channels a pixel", p.samples))
 	case p.samples > p.colours+1 || p.samples > p.colours && extra == unspecified:
 		return UnsupportedError(fmt.Sprintf("extra samples that are not alpha (%d channels a pixel)", p.samples))
 	case len(slices.Compact(p.Directory[bitsPerSample].integers())) > 1:
@@ -188,17 +186,45 @@ func (p *Page) readChunks() error {
 		return errors.New("some of its strips or tiles are missing")
 	}
 	p.offsets = p.offsets[:int(chunks)]
-	var stored int64
+	var stored float64
 	for i, offset := range p.offsets {
 		if offset+p.counts[i] > p.file.Size() {
 			return errCutOff
 		}
-		stored = min(stored+p.counts[i], p.file.Size())
+		if offset == 0 && p.counts[i] == 0 {
+			return UnsupportedError("sparse strips or tiles")
+		}
+		stored += float64(p.counts[i])
 	}
-	if float64(p.Width)*float64(p.Height)*float64(p.samples*p.Bits)/8 > float64(stored)*p.codec.ratio {
-		return errors.New("it holds too little data for its size")
+	if p.rawBytes() > stored*p.codec.ratio {
+		return errTooLittle
+	}
+	// Equal tiles may share their data, but not so as to make reading endless.
+	if stored > float64(p.file.Size())+2*p.rawBytes() {
+		return errors.New("its strips or tiles overlap")
 	}
 	return nil
+}
+
+// rawBytes returns the size of the page without compression, with the padding
+// to the right of its tiles.
+func (p *Page) rawBytes() float64 {
+	across, _, _ := p.grid()
+	return float64(across) * float64(p.chunkWidth) * float64(p.Height) * float64(p.samples*p.Bits) / 8
+}
+
+// Interleaved reports whether the samples of a pixel lie together and are its
+// colour, as they do in the files of a Writer.
+func (p *Page) Interleaved() bool {
+	return (!p.planar || p.samples == 1) && p.interpretation != palette
+}
+
+// Samples returns the most samples that a decoded pixel has, and their depth.
+func (p *Page) Samples() (count, depth int) {
+	if p.interpretation == palette {
+		return p.samples + 2, 16
+	}
+	return p.samples, max(p.Bits, 8)
 }
 
 // grid returns the number of chunks in each direction.

@@ -2,6 +2,7 @@ package tiff
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"maps"
 	"math"
@@ -69,6 +70,9 @@ func (w *Writer) writePage(d Directory, strips [][]byte) error {
 	for i, strip := range strips {
 		offsets[i], counts[i] = end, int64(len(strip))
 		end += counts[i]
+	}
+	if w.word == 4 && end >= math.MaxUint32 {
+		return errors.New("the pages and their metadata are too large for one TIFF file; split the stack")
 	}
 	d[stripOffsets], d[stripByteCounts] = offsetField(w.word, offsets...), offsetField(w.word, counts...)
 	padding, next := make([]byte, end%2), end+end%2
