@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -47,14 +46,17 @@ func ReadCSV(r io.Reader) (PSF, error) {
 	if len(lines) == 0 {
 		return PSF{}, errors.New("there is no row of numbers")
 	}
-	t := table{separator: findSeparator(lines)}
+	t := table{separator: findSeparator(lines), firstLine: lines[0].number}
 	for _, line := range lines {
-		if err := t.addRow(line.text); err != nil {
+		if err := t.addRow(line); err != nil {
 			return PSF{}, fmt.Errorf("line %d: %w", line.number, err)
 		}
 	}
+	if err := t.checkMarks(); err != nil {
+		return PSF{}, err
+	}
 	if err := t.checkLabels(); err != nil {
-		return PSF{}, fmt.Errorf("line %d: %w", lines[0].number, err)
+		return PSF{}, fmt.Errorf("line %d: %w", t.firstLine, err)
 	}
 	return New(t.width, len(lines), t.values)
 }
@@ -93,9 +95,10 @@ type tableLine struct {
 var (
 	comment      = regexp.MustCompile(`(^[\s"]*(#|%|//)|\s(#|//)).*`)
 	startsNumber = regexp.MustCompile(`(?i)^[\s",;\[']*[-+]?([.,]?\d|nan\b|inf\b)`)
-	hasWord      = regexp.MustCompile(`\pL{3}`)
-	notANumber   = regexp.MustCompile(`(?i)\b(nan|inf)\b`)
-	grouped      = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	// Spreadsheets write #DIV/0!, #NAME? or #N/A, in their own language, for a formula that failed.
+	failedCell = regexp.MustCompile(`(^|[\s",;])#[¡¿]?(\p{Lu}[\p{Lu}/0]+[!?]|N/[AD]|NV)("|\s*([,;\t]|$)| +[-.#\d])`)
+	hasWord    = regexp.MustCompile(`\pL{3}`)
+	onlyNumber = regexp.MustCompile(`(?i)^[-+]?([.\d]+(e[-+]?\d+)?|nan|inf)$`)
 )
 
 // tableLines returns the lines from the first row of numbers on, without
@@ -106,7 +109,7 @@ func tableLines(text string) []tableLine {
 	for line := range strings.Lines(text) {
 		number++
 		if line = strings.TrimSuffix(line, "\n"); strings.ContainsAny(line, "#%/") {
-			line = comment.ReplaceAllString(line, "")
+			line = withoutComment(line)
 		}
 		if strings.Trim(line, " \t,;\"") == "" || len(lines) == 0 && isTitle(line) {
 			continue
@@ -118,22 +121,36 @@ func tableLines(text string) []tableLine {
 	return lines
 }
 
+func withoutComment(line string) string {
+	at := comment.FindStringIndex(line)
+	if at == nil {
+		return line
+	}
+	if cell := failedCell.FindStringIndex(strings.TrimLeft(line[at[0]:], " \t\"")); cell != nil && cell[0] == 0 {
+		return line
+	}
+	return line[:at[0]]
+}
+
 // isTitle reports whether a line above the table is text. A line that is
 // mostly numbers is a row with a fault, and must not be passed over.
 func isTitle(line string) bool {
-	fields := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(",;\t", r) })
+	if failedCell.MatchString(line) || strings.Count(line, "[") > strings.Count(line, "]") {
+		return false
+	}
+	fields, isNumber := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(",;\t", r) }), startsNumber
 	if len(fields) == 1 {
-		if fields = strings.Fields(line); hasWord.MatchString(line) && !notANumber.MatchString(line) {
-			return true
+		if fields = strings.Fields(line); hasWord.MatchString(line) {
+			isNumber = onlyNumber // titles hold sizes and dates
 		}
 	}
 	numbers := 0
 	for _, field := range fields {
-		if startsNumber.MatchString(field) {
+		if isNumber.MatchString(field) {
 			numbers++
 		}
 	}
-	return 2*numbers < len(fields) || numbers == 1 && len(fields) == 2 && hasWord.MatchString(line)
+	return 2*numbers < len(fields) || 2*numbers == len(fields) && hasWord.MatchString(line) && (numbers == 1 || isNumber == onlyNumber)
 }
 
 // findSeparator returns ';', '\t', ',' or ' '.
@@ -167,92 +184,4 @@ func splitOutsideQuotes(line string, separator rune) []string {
 		}
 	}
 	return append(fields, line[start:])
-}
-
-// A table collects rows of numbers.
-type table struct {
-	separator     rune
-	width, indent int // indent counts the empty cells before each row
-	values        []float64
-
-	decimalMark rune   // the mark of the fractions so far, if any
-	certain     bool   // whether one of them cannot be a whole number in groups
-	doubtful    string // one that can, such as 1,234
-	whole       bool   // whether a value is a whole number from 2 to 999
-}
-
-func (t *table) addRow(line string) error {
-	line = strings.TrimRight(line, "; \t")
-	fields := strings.Fields(strings.Trim(line, " \t[]"))
-	if t.separator != ' ' {
-		fields = splitOutsideQuotes(line, t.separator)
-	}
-	indent := 0
-	for i := range fields {
-		if fields[i] = strings.Trim(fields[i], " \t\"'[]"); fields[i] == "" && indent == i {
-			indent++
-		}
-	}
-	for len(fields) > indent && fields[len(fields)-1] == "" {
-		fields = fields[:len(fields)-1]
-	}
-	for i := indent; i < len(fields); i++ {
-		value, err := t.parse(fields[i])
-		if err != nil {
-			return fmt.Errorf("value %d %w", i+1, err)
-		}
-		t.values = append(t.values, value)
-	}
-	if t.width == 0 {
-		t.width, t.indent = len(fields)-indent, indent
-	}
-	if len(fields)-indent != t.width || t.width == 0 {
-		return fmt.Errorf("it has %d values where the first row has %d; fill every cell, and start any title with #", len(fields)-indent, t.width)
-	}
-	if indent != t.indent {
-		return errors.New("it starts in another column than the first row; fill every cell")
-	}
-	return nil
-}
-
-func (t *table) parse(field string) (float64, error) {
-	if field == "" {
-		return 0, errors.New("is empty; write 0 if that is meant")
-	}
-	value, err := strconv.ParseFloat(strings.Replace(field, ",", ".", 1), 64)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) || strings.ContainsAny(field, "_xX") {
-		return 0, fmt.Errorf("is %.40q, which is not a plain, finite number", field)
-	}
-	i := strings.IndexAny(field, ".,")
-	if i < 0 {
-		t.whole = t.whole || math.Abs(value) > 1
-		return value, nil
-	}
-	if mark := rune(field[i]); t.decimalMark == 0 {
-		t.decimalMark = mark
-	} else if mark != t.decimalMark {
-		return 0, fmt.Errorf("is %q, but earlier values have the decimal mark %q; use one mark, and no thousands separators", field, t.decimalMark)
-	}
-	if t.certain = t.certain || !grouped.MatchString(field); !t.certain {
-		t.doubtful = field
-	}
-	return value, nil
-}
-
-// checkLabels refuses numbers that may not mean what they seem to.
-func (t *table) checkLabels() error {
-	// Among whole numbers, 1,234 may be one too. So may 1.234, in the
-	// countries that separate values by semicolons.
-	if t.whole && !t.certain && t.doubtful != "" && (t.decimalMark == ',' || t.separator == ';') {
-		return fmt.Errorf("the table that starts here holds %q, which may be a fraction or a whole number; save it without thousands separators", t.doubtful)
-	}
-	if t.width < 3 || len(t.values) < 3*t.width || t.decimalMark == 0 {
-		return nil
-	}
-	for i, v := range t.values[:t.width] {
-		if v != t.values[0]+float64(i) || t.values[0] != 0 && t.values[0] != 1 {
-			return nil
-		}
-	}
-	return errors.New("it looks like column numbers; remove it, or start it with #")
 }
