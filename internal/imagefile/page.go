@@ -69,17 +69,14 @@ func (r resolution) metres() (x, y uint32) {
 	return round(r.x), round(r.y)
 }
 
-// settle turns a freshly decoded page upright and makes its parts agree.
-func (p *Page) settle(orientation int) {
+// settle turns a freshly decoded page upright and makes its parts agree. The
+// tags are those of its TIFF page or its EXIF block.
+func (p *Page) settle(tags tiff.Directory) {
 	p.storedSize, p.storedDepth = p.Image.Bounds().Size(), p.Depth
-	exif := tiff.ParseEXIF(p.exif)
-	if r := resolutionOf(exif); r.known() && (!p.resolution.known() || p.resolution.unit == noUnit) {
+	if r := resolutionOf(tags); r.known() && (!p.resolution.known() || p.resolution.unit == noUnit) {
 		p.resolution = r
 	}
-	if orientation == 0 {
-		orientation = exif.Int(tiff.Orientation, exif[tiff.ExifDirectory].Sub.Int(tiff.Orientation, 1))
-	}
-	if orientation >= 2 && orientation <= 8 {
+	if orientation := tags.Orientation(); orientation != 1 {
 		for c, plane := range p.Image.Planes {
 			p.Image.Planes[c] = upright(plane, orientation)
 		}

@@ -90,7 +90,7 @@ func (f *File) openSinglePage(r *io.SectionReader) error {
 		}
 		page, err := codec.decode(data, config)
 		if err == nil {
-			page.settle(0)
+			page.settle(tiff.ParseEXIF(page.exif))
 		}
 		return page, err
 	}

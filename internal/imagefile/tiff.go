@@ -1,7 +1,6 @@
 package imagefile
 
 import (
-	"bytes"
 	"image"
 	"io"
 	"regexp"
@@ -26,7 +25,8 @@ var (
 	imageJLayout   = regexp.MustCompile(`^ImageJ=`)
 	imageJLevels   = regexp.MustCompile(`(?m)^(min|max|cf|c\d|vunit)=.*\n`)
 	omeLayout      = regexp.MustCompile(`<OME\b`)
-	tifffileLayout = regexp.MustCompile(`^\{"shape"`)
+	tifffileLayout = regexp.MustCompile(`^\{.*"shape": \[`)
+	truncatedMark  = regexp.MustCompile(`, "truncated": true|"truncated": true, `)
 )
 
 func decodeTIFF(stored *tiff.Page) (*Page, error) {
@@ -34,19 +34,19 @@ func decodeTIFF(stored *tiff.Page) (*Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	page := &Page{Image: m, Depth: depth, profile: stored.Directory[tiff.ICCProfile].Data, resolution: resolutionOf(stored.Directory)}
+	page := &Page{Image: m, Depth: depth, profile: stored.Directory[tiff.ICCProfile].Data}
 	descriptive := stored.Descriptive()
 	switch text := descriptive[tiff.Description].Data; {
 	case tifffileLayout.Match(text) && !stored.Interleaved():
 		delete(descriptive, tiff.Description)
 	case tifffileLayout.Match(text) || imageJLayout.Match(text) || omeLayout.Match(text):
 		delete(descriptive, tiff.Description)
-		page.layout = bytes.Replace(text, []byte(`, "truncated": true`), nil, 1)
+		page.layout = truncatedMark.ReplaceAll(text, nil)
 	}
 	if len(descriptive) > 0 {
 		page.exif = descriptive.EXIF()
 	}
-	page.settle(stored.Int(tiff.Orientation, 0))
+	page.settle(stored.Directory)
 	return page, nil
 }
 

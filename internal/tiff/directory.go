@@ -21,15 +21,12 @@ type Tag uint16
 // The tags that are used outside this package.
 const (
 	Description    Tag = 270
-	Orientation    Tag = 274
 	XResolution    Tag = 282
 	YResolution    Tag = 283
 	ResolutionUnit Tag = 296
 	ExifDirectory  Tag = 34665
 	ICCProfile     Tag = 34675
 	GPSDirectory   Tag = 34853
-	PixelWidth     Tag = 40962
-	PixelHeight    Tag = 40963
 )
 
 const (
@@ -41,6 +38,7 @@ const (
 	photometric     Tag = 262
 	fillOrder       Tag = 266
 	stripOffsets    Tag = 273
+	orientation     Tag = 274
 	samplesPerPixel Tag = 277
 	rowsPerStrip    Tag = 278
 	stripByteCounts Tag = 279
@@ -59,6 +57,8 @@ const (
 	thumbnailLength Tag = 514
 	imageDepth      Tag = 32997
 	stackPlanes     Tag = 33629 // MetaMorph's UIC2
+	pixelWidth      Tag = 40962
+	pixelHeight     Tag = 40963
 	interop         Tag = 40965
 	dngVersion      Tag = 50706
 )
@@ -114,7 +114,7 @@ func Text(text []byte) Field {
 // Rational returns a field with a fraction near v, which must be positive.
 func Rational(v float64) Field {
 	denominator := 1.0
-	for v*denominator != math.Round(v*denominator) && v*denominator < 4e8 && denominator < 1e9 {
+	for math.Abs(math.Round(v*denominator)/denominator-v) > 1e-12*v && v*denominator < 4e8 && denominator < 1e9 {
 		denominator *= 10
 	}
 	numerator := uint32(min(math.Round(v*denominator), math.MaxUint32))
@@ -238,7 +238,7 @@ func (c *container) entries(offset int64) (table []byte, start int64, err error)
 }
 
 // directory reads the directory at offset, and returns the offset of the next.
-// It passes over fields that it cannot read; pictures need only a few.
+// It passes over most fields that it cannot read; pictures need only a few.
 func (c *container) directory(offset int64, depth int) (d Directory, next int64, err error) {
 	table, _, err := c.entries(offset)
 	if err != nil {
@@ -254,6 +254,9 @@ func (c *container) directory(offset int64, depth int) (d Directory, next int64,
 		if size <= int64(c.word) {
 			f.Data = value[:size]
 		} else if f.Data, err = c.spend(c.number(value), size); err != nil {
+			if slices.Contains([]Tag{bitsPerSample, sampleFormat, extraSamples, ICCProfile}, tag) {
+				return nil, 0, err // the default would give another picture
+			}
 			continue
 		}
 		if unit := typeSizes[f.kind]; c.order != little && unit > 1 {

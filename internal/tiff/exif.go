@@ -24,6 +24,14 @@ func ParseEXIF(block []byte) Directory {
 // EXIF returns d as an EXIF block.
 func (d Directory) EXIF() []byte { return append(header(4), d.encode(8, 0, 4)...) }
 
+// Orientation returns the orientation tag of d or of its EXIF directory, or 1.
+func (d Directory) Orientation() int {
+	if o := d.Int(orientation, d[ExifDirectory].Sub.Int(orientation, 1)); o >= 1 && o <= 8 {
+		return o
+	}
+	return 1
+}
+
 // Descriptive returns the fields of d that say where a picture comes from,
 // rather than how it is stored.
 func (d Directory) Descriptive() Directory {
@@ -47,12 +55,15 @@ func UprightEXIF(block []byte, width, height int) []byte {
 		return nil
 	}
 	patched := slices.Clone(block)
-	exif, link := c.patch(patched, first, map[Tag]int{Orientation: 1, imageWidth: width, imageLength: height})
+	exif, link := c.patch(patched, first, map[Tag]int{orientation: 1, imageWidth: width, imageLength: height})
 	if link == nil {
 		return nil
 	}
+	if ParseEXIF(block).Orientation() >= 5 {
+		c.swapResolution(patched, first)
+	}
 	if exif != 0 {
-		c.patch(patched, exif, map[Tag]int{Orientation: 1, PixelWidth: width, PixelHeight: height})
+		c.patch(patched, exif, map[Tag]int{orientation: 1, pixelWidth: width, pixelHeight: height})
 	}
 	if next := c.number(link); next != 0 {
 		// The thumbnail would give away what a crop has removed.
@@ -92,4 +103,18 @@ func (c *container) patch(dst []byte, offset int64, values map[Tag]int) (exif in
 		}
 	}
 	return exif, table
+}
+
+// swapResolution exchanges the two resolutions of a directory that patch has read.
+func (c *container) swapResolution(dst []byte, offset int64) {
+	table, start, _ := c.entries(offset)
+	values := map[Tag][]byte{}
+	for table = dst[start:][:len(table)]; len(table) > 4; table = table[12:] {
+		values[Tag(c.number(table[:2]))] = table[2:12]
+	}
+	if x, y := values[XResolution], values[YResolution]; x != nil && y != nil {
+		for i := range x {
+			x[i], y[i] = y[i], x[i]
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"regexp"
@@ -9,8 +10,8 @@ import (
 )
 
 var (
-	imageJHeader    = regexp.MustCompile(`^ImageJ=.*\nimages=(\d{1,9})\n`)
-	truncatedHeader = regexp.MustCompile(`^\{"shape": \[([\d, ]+)\].*"truncated": true`)
+	imageJHeader   = regexp.MustCompile(`^ImageJ=.*\nimages=(\d{1,9})\n`)
+	tifffileHeader = regexp.MustCompile(`^\{.*"shape": \[([\d, ]+)\]`)
 )
 
 // promisedPages returns the pages that a file says it has, or 0. MetaMorph
@@ -22,7 +23,7 @@ func (p *Page) promisedPages() float64 {
 		n, _ := strconv.ParseFloat(string(match[1]), 64)
 		return n
 	}
-	if match := truncatedHeader.FindSubmatch(description); match != nil {
+	if match := tifffileHeader.FindSubmatch(description); match != nil && bytes.Contains(description, []byte(`"truncated": true`)) {
 		samples := 1.0
 		for side := range strings.SplitSeq(string(match[1]), ", ") {
 			n, _ := strconv.ParseFloat(side, 64)
