@@ -3,6 +3,7 @@ package raster
 import (
 	"image"
 	"image/color"
+	"image/color/palette"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -46,7 +47,9 @@ func TestFastPathsAgreeWithAt(t *testing.T) {
 	fill(ycbcr.Y)
 	copy(ycbcr.Cb, colour.Pix[400:])
 	copy(ycbcr.Cr, colour.Pix[800:])
-	for _, src := range []image.Image{colour.SubImage(part), grey16.SubImage(part), ycbcr.SubImage(part)} {
+	indexed := image.NewPaletted(r, append(palette.WebSafe[:216:216], slices.Repeat(color.Palette{color.NRGBA{9, 8, 7, 6}}, 40)...))
+	fill(indexed.Pix)
+	for _, src := range []image.Image{colour.SubImage(part), grey16.SubImage(part), ycbcr.SubImage(part), indexed.SubImage(part)} {
 		got, want := FromImage(src), FromImage(wrapped{src})
 		for c, p := range want.Planes {
 			for i, v := range p.Pix {

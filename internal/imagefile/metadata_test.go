@@ -1,0 +1,133 @@
+package imagefile
+
+import (
+	"bytes"
+	"compress/zlib"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/deblur/deblur/internal/tiff"
+	"github.com/deblur/deblur/raster"
+)
+
+const (
+	orientationTag, makerTag, exposureTag, widthTag, latitudeTag = 274, 271, 33434, 40962, 2
+
+	pngHeaderEnd = 33
+)
+
+func withChunk(t testing.TB, png []byte, at int, c chunk) []byte {
+	t.Helper()
+	out := bytes.NewBuffer(slices.Clone(png[:at]))
+	if err := c.writePNG(out); err != nil {
+		t.Fatal(err)
+	}
+	return append(out.Bytes(), png[at:]...)
+}
+
+func TestOrientationWhereverItSits(t *testing.T) {
+	stored, sheet := fixture(t, "exact/grey.png"), reference(t, "orientations.png")
+	jpeg := encode(t, decodeOne(t, stored), Encoding{Format: JPEG, Quality: 100})
+	xmp := segment{markerEXIF, []byte("http://ns.adobe.com/xap/1.0/\x00<x:xmpmeta/>")}
+	for orientation := 1; orientation <= 8; orientation++ {
+		size := image.Pt(21, 19)
+		if orientation >= 5 {
+			size = image.Pt(19, 21)
+		}
+		want := sheet.Crop(image.Rectangle{Max: size}.Add(image.Pt(21*(orientation-1), 0)))
+
+		tags := tiff.Directory{orientationTag: tiff.Shorts(orientation)}
+		var page, text bytes.Buffer
+		if err := tiff.NewWriter(&page, 1, 0).Write(decodeOne(t, stored).Image, 8, tags); err != nil {
+			t.Fatal(err)
+		}
+		exif := append([]byte(exifPrefix), tags.EXIF()...)
+		deflater := zlib.NewWriter(&text)
+		fmt.Fprintf(deflater, "\nexif\n%8d\n%x\n%x\n", len(exif), exif[:20], exif[20:])
+		deflater.Close()
+		for place, data := range map[string][]byte{
+			"TIFF":             page.Bytes(),
+			"JPEG, after XMP":  append(segment{markerEXIF, exif}.appendTo(xmp.appendTo([]byte{0xff, markerStart})), jpeg[2:]...),
+			"PNG, at the end":  withChunk(t, stored, len(stored)-12, chunk{"eXIf", tags.EXIF()}),
+			"PNG, as text":     withChunk(t, stored, pngHeaderEnd, chunk{"zTXt", append([]byte("Raw profile type exif\x00\x00"), text.Bytes()...)}),
+			"the subdirectory": withChunk(t, stored, pngHeaderEnd, chunk{"eXIf", tiff.Directory{tiff.ExifDirectory: {Sub: tags}}.EXIF()}),
+		} {
+			t.Run(fmt.Sprint(orientation, " in ", place), func(t *testing.T) {
+				expectPicture(t, decodeOne(t, data).Image, want, 2)
+				// The output must not be turned a second time.
+				for _, format := range []Format{PNG, TIFF} {
+					expectPicture(t, decodeOne(t, convert(t, data, Encoding{Format: format})).Image, want, 2)
+				}
+			})
+		}
+	}
+}
+
+func TestMetadataCarriesOver(t *testing.T) {
+	for _, name := range fixtures(t, "tagged/*") {
+		for _, format := range writableFormats {
+			t.Run(name+" to "+string(format), func(t *testing.T) {
+				data := convert(t, fixture(t, name), Encoding{Format: format})
+				page, upright := decodeOne(t, data), resolution{150, 300, inch}
+				if size := page.Image.Bounds().Size(); size != image.Pt(19, 21) || page.resolution != upright {
+					t.Errorf("the size is %v and the resolution %v", size, page.resolution)
+				}
+				if !bytes.Equal(page.profile, fixture(t, "srgb.icc")) {
+					t.Error("the profile has changed")
+				}
+				if bytes.Contains(data, []byte("the old thumbnail")) {
+					t.Error("the thumbnail is still there")
+				}
+				if format == BMP {
+					return
+				}
+				tags := tiff.ParseEXIF(page.exif)
+				exif, gps := tags[tiff.ExifDirectory].Sub, tags[tiff.GPSDirectory].Sub
+				if string(tags[makerTag].Data) != "Acme\x00" || exif.Number(exposureTag) != 0.02 || exif.Number(widthTag) != 19 || gps.Number(latitudeTag) != 12 {
+					t.Errorf("the tags are %v", tags)
+				}
+				if r := resolutionOf(tags); r.known() && r != upright {
+					t.Errorf("the resolution in the EXIF is %v", r)
+				}
+			})
+		}
+	}
+}
+
+func TestLargeProfileSpansJPEGSegments(t *testing.T) {
+	page := &Page{Image: raster.New(1, 1, 3), Depth: 8, profile: bytes.Repeat(fixture(t, "srgb.icc"), 300)}
+	if got := decodeOne(t, encode(t, page, Encoding{Format: JPEG})).profile; !bytes.Equal(got, page.profile) {
+		t.Errorf("%d bytes came back as %d", len(page.profile), len(got))
+	}
+}
+
+func TestFractionalResolution(t *testing.T) {
+	page := &Page{Image: raster.New(1, 1, 1), Depth: 8, resolution: resolution{28.35, 28.35, centimetre}}
+	for _, format := range writableFormats {
+		if x, _ := decodeOne(t, encode(t, page, Encoding{Format: format})).resolution.metres(); math.Abs(float64(x)-2835) > 1 {
+			t.Errorf("%s: got %d pixels a metre, want 2835", format, x)
+		}
+	}
+}
+
+func TestDescriptionsOfStacksStayTrue(t *testing.T) {
+	for _, test := range []struct {
+		name       string
+		depth      int
+		has, lacks string
+	}{
+		{"stacks/imagej.tif", 0, "unit=um\nmin=3\nmax=200\n", "shape"},
+		{"stacks/imagej.tif", 16, "slices=3\n", "max="},
+		{"stacks/tifffile-one-directory.tif", 0, `{"shape": [3, 19, 21]}`, "truncated"},
+		{"shaped-planar.tif", 0, "", "shape"},
+	} {
+		got := string(convert(t, fixture(t, test.name), Encoding{Format: TIFF, Depth: test.depth}))
+		if !strings.Contains(got, test.has) || strings.Contains(got, test.lacks) {
+			t.Errorf("%s at depth %d: want %q and no %q in %.500q", test.name, test.depth, test.has, test.lacks, got)
+		}
+	}
+}

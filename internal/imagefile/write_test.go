@@ -1,0 +1,151 @@
+package imagefile
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	"image/jpeg"
+	"image/png"
+	"io"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/image/bmp"
+	"golang.org/x/image/tiff"
+
+	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/raster"
+)
+
+var writableFormats = []Format{PNG, JPEG, TIFF, BMP}
+
+func encode(t testing.TB, page *Page, e Encoding) []byte {
+	t.Helper()
+	return encodeAll(t, []*Page{page}, e)
+}
+
+func encodeAll(t testing.TB, pages []*Page, e Encoding) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	w, err := e.NewWriter(&out, &File{Sizes: make([]image.Point, len(pages))})
+	for i := 0; i < len(pages) && err == nil; i++ {
+		err = w.Write(pages[i])
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+func convert(t testing.TB, data []byte, e Encoding) []byte {
+	t.Helper()
+	pages, err := decodeAll(data, 1e6)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return encodeAll(t, pages, e)
+}
+
+// The photo is large enough to be written in several bands and strips.
+func TestOtherDecodersReadWhatIsWritten(t *testing.T) {
+	photo := sample.Photo(t, "coffee").Crop(image.Rect(0, 0, 599, 397))
+	decoders := map[Format]func(io.Reader) (image.Image, error){PNG: png.Decode, TIFF: tiff.Decode, BMP: bmp.Decode}
+	for _, e := range []Encoding{{PNG, 8, 0}, {PNG, 16, 0}, {TIFF, 8, 0}, {TIFF, 16, 0}, {BMP, 8, 0}} {
+		for _, m := range []*raster.Image{photo, {Planes: photo.Planes[:1]}, {Planes: photo.Planes, Alpha: photo.Planes[1]}} {
+			t.Run(fmt.Sprint(e.Format, e.Depth, len(allPlanes(m))), func(t *testing.T) {
+				decoded, err := decoders[e.Format](bytes.NewReader(encode(t, &Page{Image: m}, e)))
+				if err != nil {
+					t.Fatal(err)
+				}
+				expectPicture(t, raster.FromImage(decoded), m, 0)
+			})
+		}
+	}
+}
+
+func TestRoundTripsKeepDepthAndChannels(t *testing.T) {
+	for _, name := range slices.Concat(fixtures(t, "exact/*.png"), fixtures(t, "*.tif")) {
+		page := decodeOne(t, fixture(t, name))
+		for _, e := range []Encoding{{Format: TIFF}, {Format: PNG}} {
+			if e.Format == PNG && page.Depth != 8 && page.Depth != 16 {
+				continue
+			}
+			back := decodeOne(t, encode(t, page, e))
+			expectPicture(t, back.Image, page.Image, 0)
+			if back.Depth != page.Depth || e.Losses(page) != nil {
+				t.Errorf("%s as %s: the depth is %d and the losses are %q", name, e.Format, back.Depth, e.Losses(page))
+			}
+		}
+	}
+}
+
+func TestRoundGivesWhatIsWritten(t *testing.T) {
+	for _, e := range []Encoding{{Format: PNG}, {Format: BMP}, {Format: TIFF}, {Format: TIFF, Depth: 8}} {
+		page := decodeOne(t, fixture(t, "float.tif"))
+		written := decodeOne(t, encode(t, page, e))
+		e.Round(page)
+		expectPicture(t, page.Image, written.Image, 0)
+	}
+}
+
+func TestJoinedJPEGEqualsAWholeOne(t *testing.T) {
+	photo := sample.Photo(t, "astronaut")
+	// The tallest has more bands than there are restart markers.
+	for _, size := range []image.Point{{1, 1}, {17, 48}, {33, 49}, {101, 500}} {
+		colour := photo.Crop(image.Rectangle{Max: size})
+		for _, m := range []*raster.Image{colour, {Planes: colour.Planes[:1]}} {
+			var whole bytes.Buffer
+			if err := jpeg.Encode(&whole, m.Image8(), &jpeg.Options{Quality: 95}); err != nil {
+				t.Fatal(err)
+			}
+			joined := encode(t, &Page{Image: m, Depth: 8}, Encoding{Format: JPEG})
+			expectPicture(t, decodeOne(t, joined).Image, decodeOne(t, whole.Bytes()).Image, 0)
+		}
+	}
+}
+
+func TestJPEGLaysAlphaOnWhite(t *testing.T) {
+	m, want := raster.New(1, 1, 1), raster.New(1, 1, 1)
+	m.Alpha, want.Planes[0].Pix[0] = raster.Plane{Pix: []float32{0.2}, Width: 1, Height: 1}, 0.8
+	expectPicture(t, decodeOne(t, encode(t, &Page{Image: m, Depth: 8}, Encoding{Format: JPEG})).Image, want, 1)
+}
+
+func TestLosses(t *testing.T) {
+	for _, test := range []struct {
+		name string
+		Encoding
+		want string
+	}{
+		{"float.tif", Encoding{Format: PNG}, "cannot hold floats"},
+		{"float.tif", Encoding{Format: TIFF, Depth: 16}, "are clipped"},
+		{"12-bit.tif", Encoding{Format: PNG}, "widened to 16"},
+		{"exact/rgb16.png", Encoding{Format: BMP}, "8 bits a sample, not 16"},
+		{"exact/rgb.png", Encoding{Format: JPEG, Depth: 16}, "8 bits a sample, not 16"},
+		{"exact/rgba.png", Encoding{Format: JPEG}, "no transparency"},
+		{"exact/rgb16.png", Encoding{Format: JPEG, Depth: 8}, ""},
+	} {
+		got := strings.Join(test.Losses(decodeOne(t, fixture(t, test.name))), "\n")
+		if !strings.Contains(got, test.want) || test.want == "" && got != "" {
+			t.Errorf("%s as %v: got %q, want %q", test.name, test.Encoding, got, test.want)
+		}
+	}
+}
+
+func TestBigTIFFOnlyWhenNeeded(t *testing.T) {
+	stack, err := open(fixture(t, "stacks/imagej.tif"), 1e6)
+	if err != nil {
+		t.Fatal(err)
+	}
+	stack.Sizes = slices.Repeat([]image.Point{{2048, 2048}}, 400) // 1.7 GB of 8 bits
+	for depth, want := range map[int]string{0: "II*", 16: "II*", Float: "II+"} {
+		var out bytes.Buffer
+		w, err := Encoding{Format: TIFF, Depth: depth}.NewWriter(&out, stack)
+		if err == nil {
+			err = w.Write(&Page{Image: raster.New(1, 1, 1), Depth: 8})
+		}
+		if err != nil || !strings.HasPrefix(out.String(), want) {
+			t.Errorf("depth %d: got %.3q and the error %v, want %q", depth, out.String(), err, want)
+		}
+	}
+}
