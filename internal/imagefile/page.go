@@ -24,8 +24,9 @@ type Page struct {
 	exif       []byte
 	resolution resolution
 	colour     []chunk // a PNG's other statements about its colours
+	layout     []byte  // a TIFF's description of its stack
 
-	// As read, to tell whether a description of the layout still holds.
+	// As read, to tell whether the layout still holds.
 	storedSize  image.Point
 	storedDepth int
 }
@@ -68,17 +69,14 @@ func (r resolution) metres() (x, y uint32) {
 	return round(r.x), round(r.y)
 }
 
-// settle turns a freshly decoded page upright and makes its parts agree.
-func (p *Page) settle(orientation int) {
+// settle turns a freshly decoded page upright and makes its parts agree. The
+// tags are those of its TIFF page or its EXIF block.
+func (p *Page) settle(tags tiff.Directory) {
 	p.storedSize, p.storedDepth = p.Image.Bounds().Size(), p.Depth
-	exif := tiff.ParseEXIF(p.exif)
-	if r := resolutionOf(exif); r.known() && (!p.resolution.known() || p.resolution.unit == noUnit) {
+	if r := resolutionOf(tags); r.known() && (!p.resolution.known() || p.resolution.unit == noUnit) {
 		p.resolution = r
 	}
-	if orientation == 0 {
-		orientation = exif.Int(tiff.Orientation, exif[tiff.ExifDirectory].Sub.Int(tiff.Orientation, 1))
-	}
-	if orientation >= 2 && orientation <= 8 {
+	if orientation := tags.Orientation(); orientation != 1 {
 		for c, plane := range p.Image.Planes {
 			p.Image.Planes[c] = upright(plane, orientation)
 		}
@@ -126,10 +124,10 @@ func (p *Page) currentEXIF() []byte {
 	return tiff.UprightEXIF(p.exif, p.Image.Bounds().Dx(), p.Image.Bounds().Dy())
 }
 
-// planes returns the channels, with alpha last if there is any.
-func (p *Page) planes() []raster.Plane {
-	if p.Image.HasAlpha() {
-		return append(slices.Clone(p.Image.Planes), p.Image.Alpha)
+// allPlanes returns the channels, with alpha last if there is any.
+func allPlanes(m *raster.Image) []raster.Plane {
+	if m.HasAlpha() {
+		return append(slices.Clone(m.Planes), m.Alpha)
 	}
-	return p.Image.Planes
+	return m.Planes
 }

@@ -2,19 +2,20 @@ package imagefile
 
 import (
 	"bufio"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
 	"image/gif"
-	"image/jpeg"
 	"image/png"
 	"io"
 
-	"golang.org/x/image/bmp"
 	"golang.org/x/image/webp"
 
 	"github.com/deblur/deblur/internal/tiff"
 )
+
+var big, little = binary.BigEndian, binary.LittleEndian
 
 // A LimitError reports a picture with more pixels than allowed.
 type LimitError struct {
@@ -32,6 +33,8 @@ type File struct {
 	// Sizes has the size of each page as it is stored.
 	Sizes  []image.Point
 	decode func(page int) (*Page, error)
+
+	samples, depth int // the most that a pixel has, if known
 }
 
 // singlePage describes the formats that hold one picture.
@@ -39,7 +42,7 @@ var singlePage = map[Format]struct {
 	config func(io.Reader) (image.Config, error)
 	decode func(data []byte, config image.Config) (*Page, error)
 }{
-	PNG: {png.DecodeConfig, decodePNG}, JPEG: {jpeg.DecodeConfig, decodeJPEG}, BMP: {bmp.DecodeConfig, decodeBMP},
+	PNG: {png.DecodeConfig, decodePNG}, JPEG: {jpegConfig, decodeJPEG}, BMP: {bmpConfig, decodeBMP},
 	GIF: {gif.DecodeConfig, decodeGIF}, WebP: {webp.DecodeConfig, decodeWebP},
 }
 
@@ -87,7 +90,7 @@ func (f *File) openSinglePage(r *io.SectionReader) error {
 		}
 		page, err := codec.decode(data, config)
 		if err == nil {
-			page.settle(0)
+			page.settle(tiff.ParseEXIF(page.exif))
 		}
 		return page, err
 	}
@@ -110,18 +113,12 @@ const errAnimated = unsupported("animation")
 
 // explain tells an unsupported file from a damaged one.
 func (f *File) explain(err error) error {
-	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); feature == "precision" {
-		err = unsupported("12 or 16 bits a sample")
-	} else if ok {
-		err = unsupported("a rare kind of coding (" + string(feature) + ")")
-	} else if errors.Is(err, bmp.ErrUnsupported) {
-		err = unsupported("run-length coding, 16-bit pixels or an old header")
-	}
 	if errors.Is(err, tiff.ErrRaw) {
 		return errRaw
 	}
 	if errors.Is(err, errAnimated) {
-		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: magick in.gif -coalesce frame-%%d.png", f.Format)
+		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: magick %s -coalesce frame-%%d.png",
+			f.Format, map[Format]string{GIF: "in.gif", WebP: "in.webp", PNG: "apng:in.png"}[f.Format])
 	}
 	if _, ok := errors.AsType[unsupported](err); ok {
 		return fmt.Errorf("the %s file uses %w, which cannot be read; convert it to a plain PNG or TIFF first, as with ImageMagick", f.Format, err)

@@ -6,6 +6,7 @@
 package tiff
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -20,15 +21,12 @@ type Tag uint16
 // The tags that are used outside this package.
 const (
 	Description    Tag = 270
-	Orientation    Tag = 274
 	XResolution    Tag = 282
 	YResolution    Tag = 283
 	ResolutionUnit Tag = 296
 	ExifDirectory  Tag = 34665
 	ICCProfile     Tag = 34675
 	GPSDirectory   Tag = 34853
-	PixelWidth     Tag = 40962
-	PixelHeight    Tag = 40963
 )
 
 const (
@@ -40,6 +38,7 @@ const (
 	photometric     Tag = 262
 	fillOrder       Tag = 266
 	stripOffsets    Tag = 273
+	orientation     Tag = 274
 	samplesPerPixel Tag = 277
 	rowsPerStrip    Tag = 278
 	stripByteCounts Tag = 279
@@ -54,7 +53,12 @@ const (
 	subDirectories  Tag = 330
 	extraSamples    Tag = 338
 	sampleFormat    Tag = 339
+	thumbnailOffset Tag = 513
+	thumbnailLength Tag = 514
 	imageDepth      Tag = 32997
+	stackPlanes     Tag = 33629 // MetaMorph's UIC2
+	pixelWidth      Tag = 40962
+	pixelHeight     Tag = 40963
 	interop         Tag = 40965
 	dngVersion      Tag = 50706
 )
@@ -62,6 +66,7 @@ const (
 // The types of field.
 const (
 	typeByte      = 1
+	typeText      = 2
 	typeShort     = 3
 	typeLong      = 4
 	typeRational  = 5
@@ -101,10 +106,15 @@ func Long(v int) Field { return Field{kind: typeLong, Data: little.AppendUint32(
 // Bytes returns a field of uninterpreted bytes.
 func Bytes(data []byte) Field { return Field{kind: typeUndefined, Data: data} }
 
+// Text returns a field of characters.
+func Text(text []byte) Field {
+	return Field{kind: typeText, Data: slices.Concat(bytes.TrimRight(text, "\x00"), []byte{0})}
+}
+
 // Rational returns a field with a fraction near v, which must be positive.
 func Rational(v float64) Field {
 	denominator := 1.0
-	for v*denominator != math.Round(v*denominator) && v*denominator < 4e8 && denominator < 1e9 {
+	for math.Abs(math.Round(v*denominator)/denominator-v) > 1e-12*v && v*denominator < 4e8 && denominator < 1e9 {
 		denominator *= 10
 	}
 	numerator := uint32(min(math.Round(v*denominator), math.MaxUint32))
@@ -128,7 +138,9 @@ func (f Field) integers() []int64 {
 
 // Int returns the first value of a tag, or fallback if it has none.
 func (d Directory) Int(tag Tag, fallback int) int {
-	if values := d[tag].integers(); len(values) > 0 {
+	f := d[tag]
+	f.Data = f.Data[:min(len(f.Data), 8)]
+	if values := f.integers(); len(values) > 0 {
 		return int(min(values[0], math.MaxInt32))
 	}
 	return fallback
@@ -226,7 +238,7 @@ func (c *container) entries(offset int64) (table []byte, start int64, err error)
 }
 
 // directory reads the directory at offset, and returns the offset of the next.
-// It passes over fields that it cannot read; pictures need only a few.
+// It passes over most fields that it cannot read; pictures need only a few.
 func (c *container) directory(offset int64, depth int) (d Directory, next int64, err error) {
 	table, _, err := c.entries(offset)
 	if err != nil {
@@ -242,6 +254,9 @@ func (c *container) directory(offset int64, depth int) (d Directory, next int64,
 		if size <= int64(c.word) {
 			f.Data = value[:size]
 		} else if f.Data, err = c.spend(c.number(value), size); err != nil {
+			if slices.Contains([]Tag{bitsPerSample, sampleFormat, extraSamples, ICCProfile}, tag) {
+				return nil, 0, err // the default would give another picture
+			}
 			continue
 		}
 		if unit := typeSizes[f.kind]; c.order != little && unit > 1 {

@@ -3,6 +3,7 @@ package tiff
 import (
 	"bytes"
 	"io"
+	"math"
 	"slices"
 )
 
@@ -23,6 +24,14 @@ func ParseEXIF(block []byte) Directory {
 // EXIF returns d as an EXIF block.
 func (d Directory) EXIF() []byte { return append(header(4), d.encode(8, 0, 4)...) }
 
+// Orientation returns the orientation tag of d or of its EXIF directory, or 1.
+func (d Directory) Orientation() int {
+	if o := d.Int(orientation, d[ExifDirectory].Sub.Int(orientation, 1)); o >= 1 && o <= 8 {
+		return o
+	}
+	return 1
+}
+
 // Descriptive returns the fields of d that say where a picture comes from,
 // rather than how it is stored.
 func (d Directory) Descriptive() Directory {
@@ -37,39 +46,75 @@ func (d Directory) Descriptive() Directory {
 }
 
 // UprightEXIF returns a copy of an EXIF block for an upright picture of the
-// given size, without the link to the thumbnail of the old one. Nothing moves,
-// because makers' notes hold offsets of their own. The result is nil if the
-// block is damaged.
+// given size, without the thumbnail of the old one. Nothing moves, because
+// makers' notes hold offsets of their own. The result is nil if the block is
+// damaged.
 func UprightEXIF(block []byte, width, height int) []byte {
 	c, first, err := openBlock(block)
 	if err != nil || c.word != 4 {
 		return nil
 	}
 	patched := slices.Clone(block)
-	set := func(offset int64, values map[Tag]int) (exif int64, next []byte) {
-		table, start, err := c.entries(offset)
-		if err != nil {
-			return 0, nil
+	exif, link := c.patch(patched, first, map[Tag]int{orientation: 1, imageWidth: width, imageLength: height})
+	if link == nil {
+		return nil
+	}
+	if ParseEXIF(block).Orientation() >= 5 {
+		c.swapResolution(patched, first)
+	}
+	if exif != 0 {
+		c.patch(patched, exif, map[Tag]int{orientation: 1, pixelWidth: width, pixelHeight: height})
+	}
+	if next := c.number(link); next != 0 {
+		// The thumbnail would give away what a crop has removed.
+		d, _, _ := c.directory(next, 0)
+		rest := patched[min(d.Int(thumbnailOffset, 0), len(patched)):]
+		if n := d.Int(thumbnailLength, 0); n <= len(rest) && bytes.HasPrefix(rest, []byte{0xff, 0xd8}) {
+			clear(rest[:n])
 		}
-		for table = patched[start:][:len(table)]; len(table) > 4; table = table[12:] {
-			tag := Tag(c.number(table[:2]))
-			if tag == ExifDirectory {
-				exif = c.number(table[8:12])
-			} else if v, ok := values[tag]; ok && c.number(table[2:4]) == typeShort {
+	}
+	clear(link)
+	return patched
+}
+
+// patch sets those of the tags that the directory at offset has, in dst, which
+// is a copy of c. It returns the offset of the EXIF directory or 0, and the
+// bytes of the link to the next directory or nil.
+func (c *container) patch(dst []byte, offset int64, values map[Tag]int) (exif int64, link []byte) {
+	table, start, err := c.entries(offset)
+	if err != nil {
+		return 0, nil
+	}
+	for table = dst[start:][:len(table)]; len(table) > 4; table = table[12:] {
+		tag := Tag(c.number(table[:2]))
+		if tag == ExifDirectory {
+			exif = c.number(table[8:12])
+		}
+		if v, ok := values[tag]; ok {
+			clear(table[2:12])
+			c.order.PutUint32(table[4:], 1)
+			if v <= math.MaxUint16 {
+				c.order.PutUint16(table[2:], typeShort)
 				c.order.PutUint16(table[8:], uint16(v))
-			} else if ok && c.number(table[2:4]) == typeLong {
+			} else {
+				c.order.PutUint16(table[2:], typeLong)
 				c.order.PutUint32(table[8:], uint32(v))
 			}
 		}
-		return exif, table
 	}
-	exif, next := set(first, map[Tag]int{Orientation: 1, imageWidth: width, imageLength: height})
-	if next == nil {
-		return nil
+	return exif, table
+}
+
+// swapResolution exchanges the two resolutions of a directory that patch has read.
+func (c *container) swapResolution(dst []byte, offset int64) {
+	table, start, _ := c.entries(offset)
+	values := map[Tag][]byte{}
+	for table = dst[start:][:len(table)]; len(table) > 4; table = table[12:] {
+		values[Tag(c.number(table[:2]))] = table[2:12]
 	}
-	clear(next)
-	if exif != 0 {
-		set(exif, map[Tag]int{Orientation: 1, PixelWidth: width, PixelHeight: height})
+	if x, y := values[XResolution], values[YResolution]; x != nil && y != nil {
+		for i := range x {
+			x[i], y[i] = y[i], x[i]
+		}
 	}
-	return patched
 }
