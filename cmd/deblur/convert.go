@@ -13,6 +13,7 @@ import (
 
 	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/internal/spelling"
+	"github.com/deblur/deblur/internal/srgb"
 )
 
 // fileFlags are those of the commands that turn one picture file into another.
@@ -30,6 +31,7 @@ type converter struct {
 	encoding  imagefile.Encoding // without a format if the names decide
 	maxPixels int64
 	force     bool
+	linear    bool
 	ui        *console
 }
 
@@ -40,7 +42,7 @@ func (v *values) converter(ui *console) converter {
 			Depth:   read(v, "depth", parseDepth),
 			Quality: read(v, "jpeg-quality", parseWhole(1, 100)),
 		},
-		maxPixels: v.maxPixels(), force: v.Bool("force"), ui: ui,
+		maxPixels: v.maxPixels(), force: v.Bool("force"), linear: v.Bool("linear"), ui: ui,
 	}
 }
 
@@ -94,6 +96,20 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*ima
 		})
 		return cmp.Or(about(in, failure), err)
 	})
+}
+
+// inLight calls change, which may replace the picture of page, with that
+// picture in linear light if --linear asks for it.
+func (c converter) inLight(page *imagefile.Page, change func() error) error {
+	if !c.linear {
+		return change()
+	}
+	srgb.ToLinear(page.Image)
+	if err := change(); err != nil {
+		return err
+	}
+	srgb.FromLinear(page.Image)
+	return nil
 }
 
 // writable returns format, or PNG if it can only be read.
