@@ -4,19 +4,17 @@ package atomicfile
 import (
 	"bufio"
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 )
 
 // Write replaces the file at path with what fill writes. If fill fails or ctx
 // ends, the file stays as it was. A link is followed, a replaced file keeps its
-// permissions, and a device or pipe is written directly.
+// permissions, and a device or pipe is written directly. Nothing is created
+// until fill writes, so a process that is killed while it computes leaves no trace.
 func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 	path, existing := resolve(path)
 	if existing != nil && !existing.Mode().IsRegular() {
@@ -26,24 +24,13 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 		}
 		return errors.Join(stream(ctx, device, fill), device.Close())
 	}
-	temporary, err := createBeside(path)
-	if err != nil {
-		return err
-	}
-	discard := func() {
-		temporary.Close()
-		os.Remove(temporary.Name())
-	}
-	defer discard()
+	t := &temporary{path: path, replaced: existing}
+	defer t.discard()
 	// The caller may exit without waiting for a slow fill to notice.
-	defer context.AfterFunc(ctx, discard)()
-	if existing != nil {
-		_ = temporary.Chmod(existing.Mode().Perm()) // not every file system has permissions
-	}
-	if err = stream(ctx, temporary, fill); err == nil {
-		if err = temporary.Close(); err == nil {
-			err = os.Rename(temporary.Name(), path)
-		}
+	defer context.AfterFunc(ctx, t.discard)()
+	err := stream(ctx, t, fill)
+	if err == nil {
+		err = t.commit()
 	}
 	if err != nil && ctx.Err() != nil {
 		return ctx.Err()
@@ -61,11 +48,10 @@ func Check(path string) error {
 	if existing != nil && !existing.Mode().IsRegular() {
 		return nil
 	}
-	probe, err := createBeside(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(probe.Close(), os.Remove(probe.Name()))
+	probe := &temporary{path: path}
+	defer probe.discard()
+	_, err := probe.open()
+	return err
 }
 
 // resolve follows links. The info is nil if there is no such file.
@@ -80,30 +66,13 @@ func resolve(path string) (string, fs.FileInfo) {
 	return path, info
 }
 
-// temporaryPrefix starts the names of the temporary files for path. It is a
-// hash because the file's own name may already be as long as a name can be.
-func temporaryPrefix(path string) string {
-	sum := sha256.Sum256([]byte(filepath.Base(path)))
-	return fmt.Sprintf(".deblur-%x-", sum[:8])
-}
-
-func createBeside(path string) (*os.File, error) {
-	folder := filepath.Dir(path)
-	name := filepath.Join(folder, fmt.Sprintf("%s%08x.tmp", temporaryPrefix(path), rand.Uint32()))
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("the folder %s does not exist; create it first", folder)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot write in the folder %s: %w", folder, cause(err))
-	}
-	return file, nil
-}
-
 // cause drops the name of the temporary file from an error.
 func cause(err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return pathError.Err
+	}
+	if linkError, ok := errors.AsType[*os.LinkError](err); ok {
+		return linkError.Err
 	}
 	return err
 }

@@ -78,3 +78,41 @@ func TestCheck(t *testing.T) {
 		t.Errorf("Check left %v", entries)
 	}
 }
+
+func TestNothingExistsBeforeTheFirstWrite(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out")
+	err := Write(t.Context(), path, func(io.Writer) error {
+		if entries, _ := os.ReadDir(filepath.Dir(path)); len(entries) != 0 {
+			t.Errorf("the folder already holds %v", entries)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectOnly(t, path, "")
+}
+
+func TestSweepTakesOnlyWhatIsAbandoned(t *testing.T) {
+	folder := t.TempDir()
+	abandon := func(name string) string {
+		file, err := createBeside(filepath.Join(folder, name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer file.Close()
+		return file.Name()
+	}
+	path, content := filepath.Join(folder, "out"), strings.Repeat("new", 1e5)
+	abandon("out")
+	abandon("forgotten")
+	elsewhere := abandon("another host's")
+	err := Write(t.Context(), path, func(w io.Writer) error {
+		defer Sweep(folder, []string{"another host's"})
+		return text(content)(w)
+	})
+	if err := errors.Join(err, os.Remove(elsewhere)); err != nil {
+		t.Fatal(err)
+	}
+	expectOnly(t, path, content)
+}

@@ -1,0 +1,99 @@
+package atomicfile
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"sync"
+)
+
+// A temporary is the file that will become path. It is created on first use,
+// and can be discarded while another goroutine writes.
+type temporary struct {
+	path     string
+	replaced fs.FileInfo // nil if path is new
+
+	mutex     sync.Mutex
+	file      *os.File
+	unlock    func()
+	discarded bool
+}
+
+func (t *temporary) Write(p []byte) (int, error) {
+	file, err := t.open()
+	if err != nil {
+		return 0, err
+	}
+	return file.Write(p)
+}
+
+func (t *temporary) open() (*os.File, error) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.discarded {
+		return nil, fs.ErrClosed
+	}
+	for t.file == nil {
+		file, err := createBeside(t.path)
+		if err != nil {
+			return nil, err
+		}
+		unlock := lock(file)
+		if _, err := os.Lstat(file.Name()); errors.Is(err, fs.ErrNotExist) {
+			// A sweep came before the lock.
+			file.Close()
+			unlock()
+			continue
+		}
+		if t.file, t.unlock = file, unlock; t.replaced != nil {
+			_ = file.Chmod(t.replaced.Mode().Perm()) // not every file system has permissions
+		}
+	}
+	return t.file, nil
+}
+
+func (t *temporary) commit() error {
+	file, err := t.open()
+	if err != nil {
+		return err
+	}
+	if err := file.Close(); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), t.path)
+}
+
+func (t *temporary) discard() {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.file != nil && !t.discarded {
+		t.file.Close()
+		os.Remove(t.file.Name())
+		t.unlock()
+	}
+	t.discarded = true
+}
+
+// temporaryPrefix starts the names of the temporary files for path. It is a
+// hash because the file's own name may already be as long as a name can be.
+func temporaryPrefix(path string) string {
+	sum := sha256.Sum256([]byte(filepath.Base(path)))
+	return fmt.Sprintf(".deblur-%x-", sum[:8])
+}
+
+func createBeside(path string) (*os.File, error) {
+	folder := filepath.Dir(path)
+	name := filepath.Join(folder, fmt.Sprintf("%s%08x.tmp", temporaryPrefix(path), rand.Uint32()))
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("the folder %s does not exist; create it first", folder)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot write in the folder %s: %w", folder, cause(err))
+	}
+	return file, nil
+}
