@@ -50,6 +50,15 @@ func (c *console) progress(fraction float64) {
 	}
 }
 
+// relabel changes the words before the bar.
+func (c *console) relabel(label string) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.bar != nil {
+		c.bar.Describe(label)
+	}
+}
+
 // finish removes the bar.
 func (c *console) finish() {
 	c.mutex.Lock()

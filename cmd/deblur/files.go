@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
@@ -97,6 +98,15 @@ func readPicture(path string, maxPixels int64) (page *imagefile.Page, err error)
 		return about(path, err)
 	})
 	return page, err
+}
+
+// makeFolder creates a folder and those above it, unless they exist.
+func makeFolder(path string) error {
+	err := os.MkdirAll(path, 0o777)
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok && errors.Is(err, syscall.ENOTDIR) {
+		return about(pathError.Path, errors.New("it is a file where a folder is needed; move it or name another folder"))
+	}
+	return about(path, err)
 }
 
 // checkWritable finds out before a long job whether its output can be written.

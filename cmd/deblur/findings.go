@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -32,20 +31,25 @@ func findingsFlags(outUsage string) []cli.Flag {
 // checkFindings finds out before the work whether its results can be written.
 func checkFindings(c *cli.Context) error {
 	if c.IsSet("out") {
-		if err := os.MkdirAll(c.String("out"), 0o777); err != nil {
-			return about(c.String("out"), err)
+		if err := makeFolder(c.String("out")); err != nil {
+			return err
 		}
 	}
-	taken := c.Bool("json")
+	var taken string // the flag that has standard output
+	if c.Bool("json") {
+		taken = "json"
+	}
 	for _, name := range []string{"csv", "report"} {
 		path := c.String(name)
 		if !c.IsSet(name) {
 			continue
 		}
-		if path == standardStream && taken {
-			return usageError{errors.New("only one of --json, --csv and --report can go to standard output")}
+		if path == standardStream {
+			if taken != "" {
+				return usageError{fmt.Errorf("only one of --%s and --%s can go to standard output; give --%[2]s a file", taken, name)}
+			}
+			taken = name
 		}
-		taken = taken || path == standardStream
 		if err := checkWritable(path); err != nil {
 			return err
 		}

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"path/filepath"
+
+	"github.com/deblur/deblur/internal/batch"
+	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/report"
+)
+
+// A batcher restores the files of a plan.
+type batcher struct {
+	restorer
+	plan         *batch.Plan
+	memory       int64
+	warnOfMemory bool
+}
+
+// run fails only if ctx ends. The faults of files are in the results.
+func (b *batcher) run(ctx context.Context) (report.Batch, error) {
+	for _, link := range b.plan.Links {
+		b.ui.warn(filepath.Join(b.plan.In, link) + ": it links into the output folder, so it is passed over")
+	}
+	b.plan.Sweep()
+	results := make(report.Batch, len(b.plan.Files))
+	var tasks []batch.Task
+	for i, f := range b.plan.Files {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		result := &results[i]
+		*result = report.BatchFile{Input: f.Input, Output: f.Output, Status: report.Skipped}
+		if pages, err := b.pagesToDo(f); err != nil {
+			b.fail(result, err)
+		} else if pages != nil {
+			tasks = append(tasks, b.task(ctx, f, pages, result))
+		}
+	}
+	label := func(done int) string { return fmt.Sprintf("%d/%d files", done, len(tasks)) }
+	b.ui.start(label(0))
+	defer b.ui.finish()
+	scheduler := batch.Scheduler{Cores: b.cores(), Memory: b.memory, Progress: func(done int, fraction float64) {
+		b.ui.relabel(label(done))
+		b.ui.progress(fraction)
+	}}
+	return results, scheduler.Run(ctx, tasks)
+}
+
+func (b *batcher) cores() int { return parallel.Threads(b.options.Threads) }
+
+func (b *batcher) fail(result *report.BatchFile, err error) {
+	result.Status, result.Output, result.Error = report.Failed, "", err.Error()
+	b.ui.line("deblur: " + result.Error)
+}
+
+// pagesToDo returns the sizes of the pages of f, or nil if it is to be skipped.
+func (b *batcher) pagesToDo(f batch.File) (pages []image.Point, err error) {
+	if f.Err != nil {
+		return nil, about(b.plan.InputPath(f), f.Err)
+	}
+	if finished, err := b.plan.Finished(f); err != nil || finished && !b.force {
+		return nil, about(b.plan.OutputPath(f), err)
+	}
+	err = withPicture(b.plan.InputPath(f), b.maxPixels, func(file *imagefile.File) error {
+		pages = file.Sizes
+		return nil
+	})
+	return pages, err
+}
+
+// task returns the work of restoring f, which fills in result.
+func (b *batcher) task(ctx context.Context, f batch.File, pages []image.Point, result *report.BatchFile) (t batch.Task) {
+	for _, size := range pages {
+		t.Work += area(size)
+	}
+	t.Memory = func(threads int) (most int64) {
+		for _, size := range pages {
+			most = max(most, b.memoryFor(size, threads))
+		}
+		return most
+	}
+	t.Run = func(threads int, progress func(float64)) {
+		if need := t.Memory(threads); need > b.memory && b.warnOfMemory {
+			b.ui.warn(fmt.Sprintf("%s: it needs about %d MB, which is over --memory, so it runs alone", b.plan.InputPath(f), need>>20))
+		}
+		if restored, err := b.restore(ctx, f, threads, progress); err == nil {
+			result.Status, result.Document = report.Done, report.NewDocument(restored)
+		} else if ctx.Err() == nil {
+			b.fail(result, err)
+		}
+	}
+	return t
+}
+
+func (b *batcher) restore(ctx context.Context, f batch.File, threads int, progress func(float64)) ([]report.Restoration, error) {
+	in, out, reference := b.plan.InputPath(f), b.plan.OutputPath(f), b.plan.ReferencePath(f)
+	if err := makeFolder(filepath.Dir(out)); err != nil {
+		return nil, err
+	}
+	if err := checkWritable(out); err != nil {
+		return nil, err
+	}
+	if f.Renamed {
+		b.ui.warn(in + ": its name clashes with another, so it is written as " + out)
+	}
+	if reference == "" && b.plan.Reference != "" {
+		b.ui.warn(in + ": " + b.plan.Reference + " has no picture of its name, so it gets no scores")
+	}
+	r := b.restorer
+	r.options.Threads = threads
+	return r.restoreFile(ctx, in, out, reference, progress)
+}
