@@ -84,7 +84,7 @@ files, and - is standard input or output. The exit status is 0 for success,
 1 for a failed job and 2 for wrong usage.`,
 		Commands: []*cli.Command{
 			restoreCommand(), denoiseCommand(), degradeCommand(), compareCommand(),
-			batchCommand(), metricsCommand(), psfCommand(), benchCommand(),
+			batchCommand(), metricsCommand(), psfCommand(), benchCommand(), completionCommand(),
 		},
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*cli.Context, error) {},
