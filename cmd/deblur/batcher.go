@@ -40,6 +40,7 @@ func (b *batcher) run(ctx context.Context) (report.Batch, error) {
 			tasks = append(tasks, b.task(ctx, f, pages, result))
 		}
 	}
+	allowGarbage(garbagePercentFor(tasks))
 	label := func(done int) string { return fmt.Sprintf("%d/%d files", done, len(tasks)) }
 	b.ui.start(label(0))
 	defer b.ui.finish()

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/batch"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -55,6 +56,17 @@ func (b *batcher) tileSide(pixels, taps int) int {
 		return pixels
 	}
 	return side
+}
+
+// garbagePercentFor lets a small heap grow further, as the collector would
+// otherwise run ten times for each small file.
+func garbagePercentFor(tasks []batch.Task) int {
+	const garbage = 32 << 20
+	largest := int64(bytesPerFile)
+	for _, t := range tasks {
+		largest = max(largest, t.Memory(1))
+	}
+	return max(garbagePercent, int(100*garbage/largest))
 }
 
 func area(size image.Point) int64 { return int64(size.X) * int64(size.Y) }

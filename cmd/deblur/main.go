@@ -26,12 +26,19 @@ const (
 	exitInterrupted = 130
 )
 
-func main() {
-	// Nearly all memory is a few large planes that are cheap to collect, and
-	// the default would let the heap grow to twice their size.
+// garbagePercent is low because nearly all memory is a few large planes that are
+// cheap to collect, and the default would let the heap grow to twice their size.
+const garbagePercent = 20
+
+// allowGarbage sets how far the heap grows between collections, unless the user has.
+func allowGarbage(percent int) {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20)
+		debug.SetGCPercent(percent)
 	}
+}
+
+func main() {
+	allowGarbage(garbagePercent)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	done := make(chan error, 1)
 	go func() { done <- run(ctx, os.Args) }()
