@@ -4,12 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/atomicfile"
 	"github.com/deblur/deblur/internal/batch"
 	"github.com/deblur/deblur/internal/report"
 )
@@ -92,7 +94,8 @@ func prepareFolders(f batch.Folders) error {
 	if sameFile(f.In, f.Out) || sameFile(f.Reference, f.Out) {
 		return usageError{about(f.Out, errors.New("the results would replace the originals in it; name another OUTDIR, which may be a subfolder"))}
 	}
-	return nil
+	// One error serves better than the same one for every file.
+	return about(f.Out, atomicfile.Check(filepath.Join(f.Out, ".deblur")))
 }
 
 // describeBatch says in one line what became of the files.

@@ -30,6 +30,8 @@ func (v *values) maxPixels() int64 {
 	return int64(min(read(v, "max-megapixels", parsePositive), 1e6) * 1e6)
 }
 
+var errPermissions = errors.New("check its owner and permissions")
+
 // about puts the name of a file before an error, if there is one.
 func about(path string, err error) error {
 	if err == nil {
@@ -40,6 +42,9 @@ func about(path string, err error) error {
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		err = errors.New("there is no such file or folder; check the name")
+	}
+	if errors.Is(err, fs.ErrPermission) && !errors.Is(err, errPermissions) {
+		err = fmt.Errorf("%w; %w", err, errPermissions)
 	}
 	if _, ok := errors.AsType[*imagefile.LimitError](err); ok {
 		err = fmt.Errorf("%w; raise it with --max-megapixels", err)
