@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
@@ -29,6 +30,8 @@ func (v *values) maxPixels() int64 {
 	return int64(min(read(v, "max-megapixels", parsePositive), 1e6) * 1e6)
 }
 
+var errPermissions = errors.New("check its owner and permissions")
+
 // about puts the name of a file before an error, if there is one.
 func about(path string, err error) error {
 	if err == nil {
@@ -39,6 +42,9 @@ func about(path string, err error) error {
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		err = errors.New("there is no such file or folder; check the name")
+	}
+	if errors.Is(err, fs.ErrPermission) && !errors.Is(err, errPermissions) {
+		err = fmt.Errorf("%w; %w", err, errPermissions)
 	}
 	if _, ok := errors.AsType[*imagefile.LimitError](err); ok {
 		err = fmt.Errorf("%w; raise it with --max-megapixels", err)
@@ -97,6 +103,15 @@ func readPicture(path string, maxPixels int64) (page *imagefile.Page, err error)
 		return about(path, err)
 	})
 	return page, err
+}
+
+// makeFolder creates a folder and those above it, unless they exist.
+func makeFolder(path string) error {
+	err := os.MkdirAll(path, 0o777)
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok && errors.Is(err, syscall.ENOTDIR) {
+		return about(pathError.Path, errors.New("it is a file where a folder is needed; move it or name another folder"))
+	}
+	return about(path, err)
 }
 
 // checkWritable finds out before a long job whether its output can be written.
