@@ -24,9 +24,9 @@ type Comparison struct {
 	Penalties []regularize.Penalty
 	// Reference is the sharp picture, if it is known.
 	Reference *raster.Image
-	// Options hold for every trial. The picture is solved whole. Without a
-	// Tolerance, trials stop at one small gradient; the default limit is 1000
-	// iterations.
+	// Options hold for every trial. So that all minimise one objective, the
+	// picture is solved whole, with Fast and NoRobust. Without a Tolerance,
+	// trials stop at one small gradient; the default limit is 1000 iterations.
 	Options Options
 	// DropImages saves memory by leaving Result.Image nil.
 	DropImages bool
@@ -59,6 +59,7 @@ const (
 func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF) ([]Trial, error) {
 	options := c.Options
 	options.Tile, options.MaxIterations = NoTiles, cmp.Or(options.MaxIterations, 1000)
+	options.Quality, options.NoRobust = Fast, true
 	shared, err := newModel(ctx, picture, psf, options)
 	if err != nil {
 		return nil, err

@@ -55,7 +55,7 @@ func (f *fidelity) evaluate(x, grad []float32) float64 {
 }
 
 // arrive is evaluate after a step along the line.
-func (f *fidelity) arrive(step float64, grad []float32) float64 {
+func (f *fidelity) arrive(step float64, _, grad []float32) float64 {
 	squares, _ := vec.Advance(f.residual.pix, float32(step), f.change.pix)
 	return f.finish(squares, grad)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/flaw"
 	"github.com/deblur/deblur/internal/noise"
 	"github.com/deblur/deblur/internal/vec"
 	"github.com/deblur/deblur/raster"
@@ -21,8 +22,15 @@ type model struct {
 
 	// The solver sees samples times gain, and so do the fields below.
 	gain            float32
-	noise, contrast float64 // as in noise.Levels
+	noise, contrast float64     // as in noise.Levels
+	correlated      float64     // as in noise.Levels
+	colourNoise     float64     // in each colour difference
+	level           float64     // the mean sample
+	curve           noise.Curve // for the Poisson model
 	lambda          float64
+
+	detector  *flaw.Detector // nil if impulses are not sought
+	clipLevel float32        // 0 if nothing counts as clipped
 
 	opponent       bool      // whether colour is solved for in the opponent basis
 	channelWeights []float32 // as in regularize.Shape
@@ -42,7 +50,7 @@ func newModel(ctx context.Context, picture *raster.Image, psf blur.PSF, options 
 	if err := options.validate(bounds); err != nil {
 		return nil, err
 	}
-	m := &model{Options: options, picture: picture, psf: psf.Trim()}
+	m := &model{Options: options, gain: 1, picture: picture, psf: psf.Trim()}
 	if err := (blur.Frame{Width: bounds.Dx(), Height: bounds.Dy(), Boundary: m.Boundary}).Check(m.psf); err != nil {
 		return nil, err
 	}
@@ -53,8 +61,11 @@ func newModel(ctx context.Context, picture *raster.Image, psf blur.PSF, options 
 		m.Tile = NoTiles
 	}
 	m.MaxIterations = cmp.Or(m.MaxIterations, defaultMaxIterations)
-	m.chooseGain()
-	if err := m.estimateLevels(ctx); err != nil {
+	m.Quality = cmp.Or(m.Quality, Fast)
+	peak := m.peak()
+	m.chooseGain(peak)
+	m.surveyFlaws(peak)
+	if err := m.surveyLevels(ctx); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -62,35 +73,15 @@ func newModel(ctx context.Context, picture *raster.Image, psf blur.PSF, options 
 
 // chooseGain brings samples in counts or physical units near the range from 0
 // to 1, for which the penalties are defined. A power of two does so exactly.
-func (m *model) chooseGain() {
-	var peak float32
-	for _, p := range m.picture.Planes {
-		peak = max(peak, vec.Largest(p.Pix))
-	}
-	m.gain = 1
+func (m *model) chooseGain(peak float32) {
 	if peak > 4 || peak > 0 && peak < 1.0/4096 {
 		_, exponent := math.Frexp(float64(peak))
 		m.gain = float32(math.Ldexp(1, -min(max(exponent, -120), 120)))
 	}
 }
 
-func (m *model) estimateLevels(ctx context.Context) error {
-	blocks := m.survey()
-	levels, err := noise.Spectral(ctx, blocks, m.psf)
-	if err != nil {
-		return err
-	}
-	if m.psf.IsIdentity() {
-		levels.Noise = noise.Flattest(blocks)
-	}
-	if m.Noise != nil {
-		levels.Noise = *m.Noise / 255 * float64(m.gain)
-	}
-	m.noise = levels.Noise
-	// A scene that is lost in its noise still needs a finite λ.
-	m.contrast = max(levels.Contrast, m.noise/2, 1e-6)
-	return nil
-}
+// robust reports whether to look for impulses and clipping.
+func (m *model) robust() bool { return !m.NoRobust && m.Penalty.Domain() == regularize.Gradient }
 
 // chromaWeight is how much more a squared gradient of colour costs than one of
 // brightness.
@@ -104,7 +95,9 @@ func (m *model) choosePenalty() {
 	m.opponent = len(m.picture.Planes) == 3 && m.Penalty.On == regularize.Gradient
 	m.channelWeights = []float32{1, chromaWeight, chromaWeight}[:len(m.picture.Planes)]
 	if m.Penalty.Smoothing == 0 {
-		m.Penalty.Smoothing = 0.06 * m.contrast
+		if m.Penalty.Smoothing = 0.06 * m.contrast; m.blursSquares() {
+			m.Penalty.Smoothing *= 2 // stars and cells are rounder than everyday things
+		}
 	}
 	m.smallChange = 0.01 * m.contrast
 

@@ -26,7 +26,12 @@ func checkDerivatives(t *testing.T, seen *raster.Image, psf blur.PSF, options Op
 	if err := errors.Join(s.prepare(seen.Bounds()), s.ready(&s.whole)); err != nil {
 		t.Fatal(err)
 	}
-	x, random := s.scene.pix, rand.New(rand.NewPCG(1, 1))
+	checkObjective(t, &s.whole.objective, s.scene.pix)
+}
+
+func checkObjective(t *testing.T, o *objective, x []float32) {
+	t.Helper()
+	random := rand.New(rand.NewPCG(1, 1))
 	d, grad := slices.Clone(x), slices.Clone(x)
 	for i := range d {
 		x[i] += 0.2 * float32(random.NormFloat64())
@@ -38,16 +43,16 @@ func checkDerivatives(t *testing.T, seen *raster.Image, psf blur.PSF, options Op
 		return at
 	}
 	const step, h = 0.5, 0.02
-	wantSlope := (s.whole.Evaluate(moved(step+h), grad) - s.whole.Evaluate(moved(step-h), grad)) / (2 * h)
-	wantValue, gradientSlope := s.whole.Evaluate(moved(step), grad), vec.Dot(grad, d)
+	wantSlope := (o.Evaluate(moved(step+h), grad) - o.Evaluate(moved(step-h), grad)) / (2 * h)
+	wantValue, gradientSlope := o.Evaluate(moved(step), grad), vec.Dot(grad, d)
 
-	s.whole.Evaluate(x, grad)
-	s.whole.Restrict(x, d)
-	value, slope := s.whole.Along(step)
-	arrived := s.whole.Arrive(step, moved(step), grad)
+	o.Evaluate(x, grad)
+	o.Restrict(x, d)
+	value, slope := o.Along(step)
+	arrived := o.Arrive(step, moved(step), grad)
 	for _, pair := range [][2]float64{{gradientSlope, wantSlope}, {value, wantValue}, {slope, wantSlope}, {arrived, wantValue}, {vec.Dot(grad, d), wantSlope}} {
 		if !(math.Abs(pair[0]/pair[1]-1) < 2e-3) {
-			t.Errorf("%v: got %v, want %v", options.Boundary, pair[0], pair[1])
+			t.Errorf("%T, %T: got %v, want %v", o.data, o.penalty, pair[0], pair[1])
 		}
 	}
 }

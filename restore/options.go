@@ -8,17 +8,32 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
 
 // Options adjust a restoration. The zero value chooses everything from the
 // picture. A nil pointer means automatic; new(2.5) gives a value.
 type Options struct {
+	// Quality selects the prior.
+	Quality Quality
 	// Strength multiplies the automatic λ: above 1 is smoother, below 1 is
 	// sharper. The default is 1.
 	Strength float64
-	// Noise is the standard deviation of the noise, in grey levels of 255.
+	// Noise is the standard deviation of the noise, in grey levels of 255. In
+	// the Poisson model it is that of the sensor alone, without the photons.
 	Noise *float64
+	// NoiseModel says how the noise depends on brightness.
+	NoiseModel NoiseModel
+	// Photons is the sensor's gain for the Poisson model: the number of photons
+	// that give a sample of 1. The default is to estimate it.
+	Photons float64
+	// Mask, if not empty, is 0.5 or more at the pixels to ignore. NaN, infinite
+	// and transparent samples are always ignored.
+	Mask raster.Plane
+	// NoRobust takes clipped highlights and impulses at their word, like any
+	// other sample. So does every penalty on pixels, as in the papers.
+	NoRobust bool
 	// Lambda is the weight λ of the penalty.
 	Lambda *float64
 	// Penalty is φ. If its Smoothing is zero, that follows the picture's contrast.
@@ -51,6 +66,36 @@ type Options struct {
 	Progress func(fraction float64)
 }
 
+// A Quality is a choice between time and detail.
+type Quality int
+
+const (
+	// Fast minimises the objective with its penalty. It is the default of Restore.
+	Fast Quality = iota + 1
+	// Best goes on from there with a prior of similar patches, which keeps more
+	// texture. It is the default of Denoise, unless a Penalty or Lambda is given.
+	Best
+)
+
+// String returns "fast" or "best".
+func (q Quality) String() string {
+	if q == Best {
+		return "best"
+	}
+	return "fast"
+}
+
+// A NoiseModel is a kind of noise.
+type NoiseModel int
+
+const (
+	// Gaussian noise is as strong in the dark as in the light.
+	Gaussian NoiseModel = iota
+	// Poisson noise comes from counting photons, so its variance grows with
+	// brightness. The result is then never negative.
+	Poisson
+)
+
 // NoTiles is the Options.Tile that solves a picture in one piece.
 const NoTiles = -1
 
@@ -60,7 +105,7 @@ func (o *Options) validate(bounds image.Rectangle) error {
 	for _, number := range []struct {
 		name  string
 		value *float64
-	}{{"strength", &o.Strength}, {"noise", o.Noise}, {"lambda", o.Lambda}, {"tolerance", o.Tolerance}} {
+	}{{"strength", &o.Strength}, {"noise", o.Noise}, {"lambda", o.Lambda}, {"tolerance", o.Tolerance}, {"number of photons", &o.Photons}} {
 		if number.value != nil {
 			if err := checkAmount(number.name, *number.value); err != nil {
 				return err
@@ -72,6 +117,10 @@ func (o *Options) validate(bounds image.Rectangle) error {
 		return errors.New("the iterations, threads and tile side cannot be negative")
 	case o.Lambda != nil && *o.Lambda > 1e12 || o.Strength > 1e12:
 		return errors.New("lambda and the strength cannot exceed 1e12")
+	case o.Quality < 0 || o.Quality > Best || o.NoiseModel < 0 || o.NoiseModel > Poisson:
+		return errors.New("there is no such quality or noise model")
+	case o.Mask.Pix != nil && (o.Mask.Bounds() != bounds || len(o.Mask.Pix) != bounds.Dx()*bounds.Dy()):
+		return fmt.Errorf("the mask is %d×%d but the picture is %d×%d", o.Mask.Width, o.Mask.Height, bounds.Dx(), bounds.Dy())
 	case !o.Crop.In(bounds):
 		return fmt.Errorf("the crop %dx%d%+d%+d reaches outside the %d×%d picture",
 			o.Crop.Dx(), o.Crop.Dy(), o.Crop.Min.X, o.Crop.Min.Y, bounds.Dx(), bounds.Dy())

@@ -29,12 +29,12 @@ type preconditioner struct {
 }
 
 // tune sets the gains to 1/(|K|² + onGradient·weight·|D|² + onPixels).
-func (p *preconditioner) tune(onGradient, onPixels float64, weights []float32) {
+func (p *preconditioner) tune(onGradient float64, weights []float32, onPixels func(channel int) float32) {
 	const floor = 1e-7 // float32 cannot resolve less, and λ may be zero
 	p.gains = vec.Resize(p.gains, len(weights))
 	for c, weight := range weights {
 		gains := vec.Resize(p.gains[c], len(p.transfer))
-		smooth, flat := float32(onGradient)*weight, float32(onPixels)+floor
+		smooth, flat := float32(onGradient)*weight, onPixels(c)+floor
 		for i, transfer := range p.transfer {
 			gains[i] = 1 / (transfer + smooth*p.laplacian[i] + flat)
 		}

@@ -24,8 +24,14 @@ type Result struct {
 	Image *raster.Image
 
 	// The values that were given or chosen, in the units of Options.
+	Quality       Quality
 	Noise, Lambda float64
+	Photons       float64 // 0 for Gaussian noise
 	Penalty       regularize.Penalty
+
+	// Impulses and Clipped are the shares of the samples that were found to be
+	// wrong, and that were taken as lower bounds.
+	Impulses, Clipped float64
 
 	// Tiles is the number of pieces in which the picture was solved.
 	Tiles int
@@ -46,7 +52,10 @@ func Restore(ctx context.Context, picture *raster.Image, psf blur.PSF, options O
 	return m.solve(ctx)
 }
 
-// Denoise is Restore with no blur.
+// Denoise is Restore with no blur, and with another default Quality.
 func Denoise(ctx context.Context, picture *raster.Image, options Options) (*Result, error) {
+	if options.Quality == 0 && options.Lambda == nil && options.Penalty == (regularize.Penalty{}) {
+		options.Quality = Best
+	}
 	return Restore(ctx, picture, blur.PSF{}, options)
 }

@@ -29,6 +29,7 @@ func (m *model) solve(ctx context.Context) (*Result, error) {
 	defer cancel(nil)
 	progress := newProgress(m.Progress, len(tiles))
 	solves := make([]optimize.Result, len(tiles))
+	flaws := make([][2]float64, len(tiles))
 	parallel.For(len(workers), len(tiles), func(worker, i int) {
 		if ctx.Err() != nil {
 			return
@@ -39,16 +40,40 @@ func (m *model) solve(ctx context.Context) (*Result, error) {
 			cancel(err)
 			return
 		}
+		flaws[i] = [2]float64{float64(len(s.observed.impulses)), float64(s.observed.clipped)}
 		s.scene.pix = out.place(i, s.scene)
 		progress.part(i)(1)
 	})
 	if err := context.Cause(ctx); err != nil {
 		return nil, err
 	}
-	return &Result{
-		Image: out.picture, Noise: m.noise * 255 / float64(m.gain), Lambda: m.lambda, Penalty: m.Penalty,
+	result := &Result{
+		Image: out.picture, Quality: m.Quality, Noise: m.noise * 255 / float64(m.gain), Lambda: m.lambda, Penalty: m.Penalty,
 		Tiles: len(tiles), Solve: m.summarise(tiles, solves),
-	}, nil
+	}
+	if m.countsPhotons() {
+		result.Photons = float64(m.gain) / m.curve.Photon
+		result.Noise = math.Sqrt(m.curve.Variance(m.level)) * 255 / float64(m.gain)
+	}
+	size := tiles[0].window().Size()
+	samples := float64(len(tiles) * len(m.picture.Planes) * size.X * size.Y)
+	for _, counts := range flaws {
+		result.Impulses += counts[0] / samples
+		result.Clipped += counts[1] / samples
+	}
+	return result, nil
+}
+
+// followedBy joins the accounts of two solves, of which the second went on from the first.
+func followedBy(first, second optimize.Result) optimize.Result {
+	second.Iterations += first.Iterations
+	second.Evaluations += first.Evaluations
+	second.Gradients += first.Gradients
+	second.Restarts += first.Restarts
+	if first.Stop != "" {
+		second.History = nil // they minimised different functions
+	}
+	return second
 }
 
 // summarise returns Result.Solve.

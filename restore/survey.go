@@ -5,15 +5,17 @@ import (
 	"math"
 
 	"github.com/deblur/deblur/internal/fft"
+	"github.com/deblur/deblur/internal/flaw"
+	"github.com/deblur/deblur/internal/noise"
+	"github.com/deblur/deblur/internal/vec"
 	"github.com/deblur/deblur/raster"
 )
 
 // surveyPixels limits the samples from which the noise is estimated.
 const surveyPixels = 1 << 21
 
-// survey returns blocks of the picture's brightness, spread evenly over it. For
-// colour, brightness is scaled to have the noise of one channel.
-func (m *model) survey() []raster.Plane {
+// surveyBlocks returns equal blocks spread evenly over the picture.
+func (m *model) surveyBlocks() (blocks []image.Rectangle) {
 	bounds := m.picture.Bounds()
 	// Long blocks resolve the narrow gaps in the spectrum of a long PSF.
 	width := min(fft.GoodWidth(max(256, 8*m.psf.Width())), bounds.Dx())
@@ -26,18 +28,37 @@ func (m *model) survey() []raster.Plane {
 		if count == 1 {
 			return room / 2
 		}
-		return i * room / (count - 1)
+		return i * room / (count - 1) / noise.GridSide * noise.GridSide
 	}
-	var blocks []raster.Plane
-	var s stack
 	for i := range columns * rows {
 		corner := image.Pt(place(i%columns, columns, bounds.Dx()-width), place(i/columns, rows, bounds.Dy()-height))
-		s.resize(image.Rect(0, 0, width, height).Add(corner), len(m.picture.Planes))
-		s.read(m.picture, m.gain)
-		if s.channels() == 3 {
-			mixChannels(s.pix, &toOpponent)
-		}
-		blocks = append(blocks, s.plane(0).Clone())
+		blocks = append(blocks, image.Rect(0, 0, width, height).Add(corner))
 	}
 	return blocks
+}
+
+// surveyFlaws sets what inspect needs to know of the whole picture.
+func (m *model) surveyFlaws(peak float32) {
+	var planes []raster.Plane
+	for i, block := range m.surveyBlocks() {
+		var s stack
+		s.resize(block, len(m.picture.Planes))
+		m.readMarked(s)
+		planes = append(planes, s.plane(i%s.channels()).Clone())
+	}
+	if m.NoiseModel == Poisson {
+		var photon float64
+		if m.Photons > 0 {
+			photon = float64(m.gain) / m.Photons
+		}
+		m.curve = noise.Photons(planes, photon)
+		m.curve.Photon = max(m.curve.Photon, 1e-7) // even in a picture without noise
+		if m.Noise != nil {
+			m.curve.Rest = math.Pow(*m.Noise/255*float64(m.gain), 2)
+		}
+	}
+	if m.robust() {
+		m.detector = flaw.NewDetector(planes, vec.Largest(m.psf.Plane().Pix), float32(m.curve.Photon))
+		m.clipLevel = m.findClipLevel(peak * m.gain)
+	}
 }

@@ -103,7 +103,9 @@ func (m *model) tiles() []tile {
 		a := axisLayout{length: length, from: from, to: to, taps: taps, good: good, margin: m.margin(taps), side: m.Tile}
 		switch m.Tile {
 		case 0:
-			a.side = max(112, 10*(2*a.margin+taps))
+			if a.side = max(112, 10*(2*a.margin+taps)); m.Quality == Best {
+				a.side = max(384, 8*(2*a.margin+taps))
+			}
 		case NoTiles:
 			a.margin, a.side = length, math.MaxInt32/4
 		}
@@ -125,6 +127,9 @@ func (m *model) tiles() []tile {
 // margin returns how far from a cut edge the solution is disturbed, along an
 // axis on which the PSF has so many taps.
 func (m *model) margin(taps int) int {
+	if m.Quality == Best {
+		return taps + 10 // patches near the edge lack some of their matches
+	}
 	return taps + 4
 }
 

@@ -42,7 +42,11 @@ func (b *batcher) memoryFor(size image.Point, threads int) int64 {
 		bytes += bytesPerReferencePixel * pixels
 	}
 	tile := image.Pt(b.tileSide(size.X, b.psf.Width()), b.tileSide(size.Y, b.psf.Height()))
-	return bytes + bytesPerTilePixel*min(int64(threads)*area(tile), pixels)
+	perTilePixel := int64(bytesPerTilePixel)
+	if b.options.Quality == restore.Best {
+		perTilePixel *= 2
+	}
+	return bytes + perTilePixel*min(int64(threads)*area(tile), pixels)
 }
 
 // tileSide foretells the side of the tiles of package restore, along an axis of
@@ -50,7 +54,9 @@ func (b *batcher) memoryFor(size image.Point, threads int) int64 {
 func (b *batcher) tileSide(pixels, taps int) int {
 	side := b.options.Tile
 	if side == 0 {
-		side = 30*taps + 80
+		if side = 30*taps + 80; b.options.Quality == restore.Best {
+			side = max(side, 384)
+		}
 	}
 	if side = max(side, 5*taps); b.options.Tile == restore.NoTiles || b.options.Boundary == blur.Periodic || pixels <= side*3/2 {
 		return pixels

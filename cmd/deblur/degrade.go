@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/urfave/cli/v2"
@@ -14,6 +15,8 @@ func degradeCommand() *cli.Command {
 	flags := []cli.Flag{
 		text(basics, "psf", "none", "the `BLUR`: "+psfForms),
 		text(basics, "noise", "0", "add Gaussian noise of so many grey `LEVELS` of 255, or a percentage such as 1%"),
+		text(basics, "photons", "", "add photon noise, with `N` photons for white"),
+		text(basics, "impulses", "0", "turn a `SHARE` of the samples, such as 10%, black or white"),
 		seedFlag(),
 		text(modeling, "boundary", "reflect", "the scene outside the frame: `reflect`, zero or periodic"),
 		maxPSFFlag(),
@@ -24,7 +27,8 @@ func degradeCommand() *cli.Command {
 		ArgsUsage: "IN OUT",
 		Description: `Examples:
   deblur degrade --psf motion:15 --noise 1% sharp.png blurred.png
-  deblur degrade --noise 25 --seed 7 sharp.png noisy.png`,
+  deblur degrade --noise 25 --seed 7 sharp.png noisy.png
+  deblur degrade --psf gaussian:2 --photons 100 --impulses 1% sharp.png dim.png`,
 		Flags:  append(append(flags, fileFlags()...), reportFlags()...),
 		Action: degrade,
 	}
@@ -44,7 +48,12 @@ func degrade(c *cli.Context) error {
 	damage := restore.Damage{
 		Boundary: read(v, "boundary", blur.ParseBoundary),
 		Noise:    read(v, "noise", parseNoise),
+		Photons:  read(v, "photons", parsePositive),
+		Impulses: read(v, "impulses", parseShare(1)),
 		Seed:     read(v, "seed", parseSeed),
+	}
+	if damage.Impulses > 1 {
+		v.fail("impulses", errors.New("the share cannot be above 1; write a percentage as 10%"))
 	}
 	if damage.PSF, err = v.psf(ui); err != nil {
 		return err
@@ -52,22 +61,26 @@ func degrade(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
-	err = converter.convert(c.Context, args[0], args[1], func(page *imagefile.Page, at position) (err error) {
+	err = converter.convert(c.Context, args[0], args[1], func(page *imagefile.Page, at position) error {
 		damage := damage
 		damage.Seed += uint64(at.page)
-		page.Image, err = restore.Degrade(c.Context, page.Image, damage)
-		return err
+		return converter.inLight(page, func() (err error) {
+			page.Image, err = restore.Degrade(c.Context, page.Image, damage)
+			return err
+		})
 	})
 	if err != nil {
 		return err
 	}
 	if ui.json {
 		return printJSON(struct {
-			PSF   string  `json:"psf"`
-			Noise float64 `json:"noise"`
-			Seed  uint64  `json:"seed"`
-		}{c.String("psf"), damage.Noise, damage.Seed})
+			PSF      string  `json:"psf"`
+			Noise    float64 `json:"noise"`
+			Photons  float64 `json:"photons,omitempty"`
+			Impulses float64 `json:"impulses,omitempty"`
+			Seed     uint64  `json:"seed"`
+		}{c.String("psf"), damage.Noise, damage.Photons, damage.Impulses, damage.Seed})
 	}
-	ui.summarise(fmt.Sprintf("%s: psf %s, noise %g, seed %d", args[1], c.String("psf"), damage.Noise, damage.Seed))
+	ui.summarise(fmt.Sprintf("%s: psf %s, noise %g%s, seed %d", args[1], c.String("psf"), damage.Noise, describeNoise(damage.Photons, damage.Impulses, 0), damage.Seed))
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/bench"
+	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/regularize"
 	"github.com/deblur/deblur/restore"
@@ -80,6 +81,11 @@ func restorationFlags() []cli.Flag {
 	flags := []cli.Flag{
 		text(basics, "noise", "auto", "the noise's standard deviation in grey `LEVELS` of 255, or as a percentage such as 1%"),
 		text(basics, "crop", "", "restore and write only the part `WxH+X+Y`, to try settings quickly"),
+		text(basics, "quality", "", "`fast`, or best to keep more texture in several times as long (default: best for denoise, else fast)"),
+		text(modeling, "noise-model", "gaussian", "`gaussian`, or poisson for photon noise, which grows with brightness"),
+		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
+		text(modeling, "mask", "", "ignore the pixels that are white in the picture `FILE`"),
+		&cli.BoolFlag{Category: modeling, Name: "robust", Value: true, Usage: "--robust=false takes clipped highlights and bad pixels at their word"},
 		text(modeling, "reg", "tv", "the `PENALTY`: "+penaltyNames),
 		text(solving, "beta", "mscg", "the conjugate gradient `RULE`, with any parameters: mscg:rho=0.8,u=y"),
 		text(speed, "tile", "auto", "solve in overlapping tiles of about `N` pixels a side, or off"),
@@ -110,6 +116,16 @@ func parseRule(spec string) (optimize.Rule, error) {
 		return optimize.Rule{}, errPolak
 	}
 	return optimize.ParseRule(spec)
+}
+
+func parseQuality(text string) (restore.Quality, error) {
+	i, err := spelling.Index("quality", text, []string{"fast", "best"})
+	return []restore.Quality{restore.Fast, restore.Best}[i], err
+}
+
+func parseNoiseModel(text string) (restore.NoiseModel, error) {
+	i, err := spelling.Index("noise model", text, []string{"gaussian", "poisson"})
+	return []restore.NoiseModel{restore.Gaussian, restore.Poisson}[i], err
 }
 
 func parseTile(text string) (int, error) {

@@ -6,6 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/internal/report"
+	"github.com/deblur/deblur/restore"
 )
 
 func restoreCommand() *cli.Command {
@@ -71,11 +72,29 @@ func describe(r report.Restoration) string {
 	if r.Tiles > 1 {
 		work += fmt.Sprintf(" on each of %d tiles", r.Tiles)
 	}
-	line := fmt.Sprintf("psf %s, noise %.3g, %s with lambda %.3g; %s stopped after %s (%s), %.2f s",
-		r.PSF, r.Noise, r.Reg, r.Lambda, r.Beta, work, r.Stop, r.Seconds)
+	prior := fmt.Sprintf("%s with lambda %.3g", r.Reg, r.Lambda)
+	if r.Quality == restore.Best.String() {
+		prior += ", then patches"
+	}
+	line := fmt.Sprintf("psf %s, noise %.3g%s, %s; %s stopped after %s (%s), %.2f s",
+		r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped), prior, r.Beta, work, r.Stop, r.Seconds)
 	if r.Scores != nil {
 		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",
 			r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
 	}
 	return line
+}
+
+// describeNoise lists, each after a comma, the kinds of damage that are present.
+func describeNoise(photons, impulses, clipped float64) (list string) {
+	if photons > 0 {
+		list += fmt.Sprintf(", %.4g photons for white", photons)
+	}
+	if impulses >= 1e-6 {
+		list += fmt.Sprintf(", %.3g%% impulses", 100*impulses)
+	}
+	if clipped >= 1e-3 {
+		list += fmt.Sprintf(", %.3g%% clipped", 100*clipped)
+	}
+	return list
 }

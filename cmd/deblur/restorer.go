@@ -1,13 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/internal/report"
+	"github.com/deblur/deblur/internal/vec"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
@@ -17,9 +20,10 @@ import (
 // A restorer restores files as the flags say.
 type restorer struct {
 	converter
-	psf     blur.PSF
-	psfName string
-	options restore.Options
+	psf       blur.PSF
+	psfName   string
+	options   restore.Options
+	denoising bool
 }
 
 func newRestorer(v *values, ui *console) (r restorer, err error) {
@@ -30,12 +34,39 @@ func newRestorer(v *values, ui *console) (r restorer, err error) {
 	r.options.Rule = read(v, "beta", parseRule)
 	r.options.Crop = read(v, "crop", parseCrop)
 	r.options.Tile = read(v, "tile", parseTile)
-	if v.Command.Name == "denoise" {
-		return r, v.err
+	r.options.Quality = read(v, "quality", parseQuality)
+	r.options.NoRobust = !v.Bool("robust")
+	r.options.NoiseModel = read(v, "noise-model", parseNoiseModel)
+	if photons := read(v, "photons", orAuto(parsePositive)); photons != nil {
+		if r.options.Photons = *photons; v.IsSet("noise-model") && r.options.NoiseModel != restore.Poisson {
+			v.fail("photons", errors.New("it belongs to --noise-model poisson"))
+		}
+		r.options.NoiseModel = restore.Poisson
 	}
-	r.psfName = v.String("psf")
-	r.psf, err = v.psf(ui)
+	if r.denoising = v.Command.Name == "denoise"; !r.denoising {
+		r.psfName = v.String("psf")
+		r.psf, err = v.psf(ui)
+	}
+	if err = cmp.Or(v.err, err); err == nil && v.IsSet("mask") {
+		var mask *imagefile.Page
+		if mask, err = readPicture(v.String("mask"), r.maxPixels); err == nil {
+			r.options.Mask = marks(mask.Image)
+		}
+	}
 	return r, err
+}
+
+// marks returns 1 for the visible pixels of a mask that are at least half as
+// bright as its brightest, so that a mask of zeros and ones serves at any depth.
+func marks(mask *raster.Image) raster.Plane {
+	p := mask.Luma()
+	if mask.HasAlpha() {
+		vec.Mul(p.Pix, p.Pix, mask.Alpha.Pix)
+	}
+	if peak := vec.Largest(p.Pix); peak > 0 {
+		vec.Combine(p.Pix, 1/peak, p.Pix, 0, p.Pix)
+	}
+	return p
 }
 
 // restoreFile restores every page of a file, and scores it if there is a reference.
@@ -78,12 +109,23 @@ func (r restorer) restorePage(ctx context.Context, page *imagefile.Page, sharp *
 		}
 	}
 	start := time.Now()
-	result, err := restore.Restore(ctx, page.Image, r.psf, r.options)
+	var result *restore.Result
+	err = r.inLight(page, func() (err error) {
+		if r.denoising {
+			result, err = restore.Denoise(ctx, page.Image, r.options)
+		} else {
+			result, err = restore.Restore(ctx, page.Image, r.psf, r.options)
+		}
+		if err == nil {
+			page.Image = result.Image
+		}
+		return err
+	})
 	if err != nil {
 		return record, err
 	}
 	record = report.NewRestoration(r.psfName, r.options.Rule.Name, result, time.Since(start).Seconds())
-	if page.Image = result.Image; sharp == nil {
+	if sharp == nil {
 		return record, nil
 	}
 	encoding.Round(page)

@@ -124,10 +124,16 @@ func advance(m operand.Mem, bytes int) { asm.ADDQ(operand.U32(bytes), m.Base) }
 var tables = map[string]operand.Mem{}
 
 // table returns a constant vector in memory.
-func table(lane func(i int) uint32) operand.Mem {
-	bits := make([]uint32, lanes)
+func table(lane func(i int) uint32) operand.Mem { return words(lanes, lane) }
+
+func floats(n int, element func(i int) float32) operand.Mem {
+	return words(n, func(i int) uint32 { return math.Float32bits(element(i)) })
+}
+
+func words(n int, word func(i int) uint32) operand.Mem {
+	bits := make([]uint32, n)
 	for i := range bits {
-		bits[i] = lane(i)
+		bits[i] = word(i)
 	}
 	key := fmt.Sprint(bits)
 	if _, ok := tables[key]; !ok {

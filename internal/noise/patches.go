@@ -13,33 +13,55 @@ const (
 	maxPatches = 20000
 )
 
-// A patchSpectrum holds the squared DCT coefficients of one patch, by the sum
-// of their horizontal and vertical frequencies.
-type patchSpectrum [2*patchSide - 1]float64
+// A patchSpectrum describes one patch.
+type patchSpectrum struct {
+	level float64                  // its mean
+	power [2*patchSide - 1]float64 // its squared DCT coefficients, by the sum of their two frequencies
+}
 
 // band returns the mean square of the coefficients in a range of those sums.
 func (p *patchSpectrum) band(from, to int) float64 {
 	var sum, count float64
 	for i := from; i <= to; i++ {
-		sum += p[i]
-		count += float64(min(i+1, len(p)-i))
+		sum += p.power[i]
+		count += float64(min(i+1, len(p.power)-i))
 	}
 	return sum / count
 }
 
 // Flattest estimates the standard deviation of the noise in blocks of a sharp
-// picture, whose spectrum has no gaps in which to see it.
+// picture, whose spectrum has no gaps in which to see it. It passes over NaN.
+// It returns 0 for a drawing, or if too little has any detail.
 //
 // Like the method of Ponomarenko et al. (2007), it picks the patches that are
 // flattest at some frequencies and measures them at others, which noise alone
-// leaves independent. It returns 0 if no patch has any detail.
+// leaves independent. A camera or JPEG removes the finest noise, so if there is
+// clearly more at middle frequencies, that is the result.
 func Flattest(blocks []raster.Plane) float64 {
-	patches := patchSpectra(blocks)
-	if len(patches) == 0 {
+	patches, drawn := patchSpectra(blocks)
+	if len(patches) < min(30, max(len(blocks[0].Pix)/2000, 1)) || drawn > len(patches) {
 		return 0
 	}
-	fine := measure(patches, func(p *patchSpectrum) (choose, measure float64) { return p.band(1, 6), p.band(7, 14) })
-	return math.Sqrt(fine)
+	// at returns the variance in a band, choosing patches by the others up to 8.
+	at := func(from, to int) float64 {
+		return measure(patches, func(p *patchSpectrum) (choose, measure float64) {
+			choose = p.band(1, from-1)
+			if to < 8 {
+				choose += p.band(to+1, 8)
+			}
+			return choose, p.band(from, to)
+		})
+	}
+	finest, fine, middle, coarse := at(7, 14), at(5, 6), at(3, 4), at(2, 2)
+	// A picture that is all texture shows itself by a spectrum that keeps rising.
+	white := finest * min(math.Pow(finest/fine, 0.25), 1)
+	const rise = 3.2 // of a scene, from middle to coarse
+	level := min((rise*middle-coarse)/(rise-1), middle)
+	if !(white > 0) {
+		return math.Sqrt(max(level, 0))
+	}
+	share := min(max(level/white-1.3, 0), 1)
+	return math.Sqrt(white + share*(level-white))
 }
 
 // measure returns the mean of one band over the patches that are flattest in another.
@@ -58,44 +80,60 @@ func measure(patches []patchSpectrum, bands func(*patchSpectrum) (choose, measur
 	return sum / float64(len(pairs))
 }
 
-// patchSpectra transforms patches on a regular grid. It leaves out those with a
-// run of equal samples, which are clipped or drawn and so lack the noise.
-func patchSpectra(blocks []raster.Plane) []patchSpectrum {
-	var basis [patchSide][patchSide]float64
-	for k := range basis {
-		for i := range basis[k] {
-			basis[k][i] = math.Cos(math.Pi*float64(k)*(float64(i)+0.5)/patchSide) * math.Sqrt(float64(min(k+1, 2))/patchSide)
-		}
-	}
+// patchSpectra transforms patches on a regular grid. It leaves out those that
+// hold NaN or lack noise: the flat, and the drawn, which it counts.
+func patchSpectra(blocks []raster.Plane) (patches []patchSpectrum, drawn int) {
 	// An odd step meets every phase of a JPEG's grid.
 	step := int(math.Sqrt(float64(len(blocks)*len(blocks[0].Pix))/maxPatches))/2*2 + 3
-	var patches []patchSpectrum
 	for _, block := range blocks {
 		for y := 0; y+patchSide <= block.Height; y += step {
 			for x := 0; x+patchSide <= block.Width; x += step {
-				var rows [patchSide][patchSide]float64
-				for j := range patchSide {
-					for i, v := range block.Row(y + j)[x:][:patchSide] {
-						for k := range patchSide {
-							rows[k][j] += basis[k][i] * float64(v)
-						}
-					}
-				}
-				var p patchSpectrum
-				for kx := range rows {
-					for ky := range basis {
-						var c float64
-						for j, v := range rows[kx] {
-							c += basis[ky][j] * v
-						}
-						p[kx+ky] += c * c
-					}
-				}
-				if p.band(1, 14) > 1e-14*p[0] {
+				p, repeats := newPatchSpectrum(block, x, y)
+				switch detail := p.band(1, 14); {
+				case !(detail > 1e-14*p.power[0]):
+				case repeats >= patchSide*(patchSide-1)/2 && detail > 1e-3:
+					drawn++ // strong edges between runs of equal samples
+				default:
 					patches = append(patches, p)
 				}
 			}
 		}
 	}
-	return patches
+	return patches, drawn
+}
+
+// cosines is the matrix of the orthonormal DCT.
+var cosines = func() (basis [patchSide][patchSide]float64) {
+	for k := range basis {
+		for i := range basis[k] {
+			basis[k][i] = math.Cos(math.Pi*float64(k)*(float64(i)+0.5)/patchSide) * math.Sqrt(float64(min(k+1, 2))/patchSide)
+		}
+	}
+	return basis
+}()
+
+// newPatchSpectrum also counts the samples that equal the one to their left.
+func newPatchSpectrum(block raster.Plane, x, y int) (p patchSpectrum, repeats int) {
+	var rows [patchSide][patchSide]float64
+	for j := range patchSide {
+		row := block.Row(y + j)[x:][:patchSide]
+		for i, v := range row {
+			if p.level += float64(v) / (patchSide * patchSide); i > 0 && v == row[i-1] {
+				repeats++
+			}
+			for k := range patchSide {
+				rows[k][j] += cosines[k][i] * float64(v)
+			}
+		}
+	}
+	for kx := range rows {
+		for ky := range cosines {
+			var c float64
+			for j, v := range rows[kx] {
+				c += cosines[ky][j] * v
+			}
+			p.power[kx+ky] += c * c
+		}
+	}
+	return p, repeats
 }

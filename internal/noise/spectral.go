@@ -17,6 +17,8 @@ type Levels struct {
 	// Noise is the standard deviation of the white noise that matches the
 	// error there: sensor noise, compression, and the error of the PSF.
 	Noise float64
+	// Correlated is the part of Noise that is not white, also as a standard deviation.
+	Correlated float64
 	// Contrast is the root mean square gradient of a scene whose spectrum
 	// falls as 1/|D|², the typical rate, and matches the sharp scene there.
 	Contrast float64
@@ -159,13 +161,17 @@ func (f *spectrumFit) Evaluate(theta, grad []float64) (value float64) {
 // levels averages over frequencies with the weight H·(1 − H), where H is the
 // share of the scene in the picture.
 func (f *spectrumFit) levels(theta []float64) Levels {
-	var total, errors, gradients float64
+	var total, errors, correlated, gradients, count, power float64
 	f.visit(theta, func(b *fitBin, scene, psfError float64, noise *[noiseKinds]float64) {
 		signal, rest := scene*b.transfer, psfError+noise[0]+noise[1]+noise[2]
 		weight := b.count * signal * rest / ((signal + rest) * (signal + rest))
 		total += weight
 		errors += weight * rest
+		correlated += weight * (rest - noise[0])
+		count, power = count+b.count, power+b.count*b.power
 		gradients += weight * scene * b.laplacian
 	})
-	return Levels{math.Sqrt(f.unit * errors / total), math.Sqrt(f.unit * gradients / total)}
+	// Under a PSF that is far too wide, the fit can call for more error than there is picture.
+	scale := f.unit / max(total, errors*count/power)
+	return Levels{math.Sqrt(scale * errors), math.Sqrt(scale * correlated), math.Sqrt(f.unit * gradients / total)}
 }

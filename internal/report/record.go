@@ -43,6 +43,10 @@ type Restoration struct {
 	Lambda      Number  `json:"lambda"`
 	Smoothing   Number  `json:"smoothing"`
 	Noise       Number  `json:"noise"`
+	Photons     float64 `json:"photons,omitempty"`
+	Impulses    float64 `json:"impulses"`
+	Clipped     float64 `json:"clipped"`
+	Quality     string  `json:"quality"`
 	Tiles       int     `json:"tiles"`
 	Iterations  int     `json:"iterations"`
 	Evaluations int     `json:"function_evaluations"`
@@ -62,6 +66,7 @@ func NewRestoration(psf, beta string, r *restore.Result, seconds float64) Restor
 	return Restoration{
 		PSF: psf, Beta: beta, Reg: r.Penalty.String(), RegOn: r.Penalty.Domain().String(),
 		Lambda: Number(r.Lambda), Smoothing: Number(r.Penalty.Smoothing), Noise: Number(r.Noise), Tiles: r.Tiles,
+		Photons: r.Photons, Impulses: r.Impulses, Clipped: r.Clipped, Quality: r.Quality.String(),
 		Iterations: r.Solve.Iterations, Evaluations: r.Solve.Evaluations, Gradients: r.Solve.Gradients,
 		Restarts: r.Solve.Restarts, Objective: Number(r.Solve.Value), Stop: string(r.Solve.Stop), Seconds: seconds,
 	}

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package patch
+
+func bestKernels() *kernelSet { return &portable }

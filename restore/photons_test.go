@@ -1,0 +1,98 @@
+package restore
+
+import (
+	"image"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/noise"
+	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/raster"
+)
+
+// bestOfLucy returns the highest PSNR that Richardson–Lucy iteration passes through.
+func bestOfLucy(seen, sharp *raster.Image, psf blur.PSF) (best float64) {
+	y := seen.Planes[0]
+	operator := must(blur.NewOperator(psf, blur.Frame{Width: y.Width, Height: y.Height, Boundary: blur.Reflect}, 1))
+	x, ratio, factor := mapped(seen, func(float32) float32 { return 0.5 }), y.Clone(), y.Clone()
+	for range 100 {
+		_ = operator.Apply(ratio, x.Planes[0])
+		for i, v := range y.Pix {
+			ratio.Pix[i] = v / max(ratio.Pix[i], 1e-9)
+		}
+		_ = operator.Adjoint(factor, ratio)
+		vec.Mul(x.Planes[0].Pix, x.Planes[0].Pix, factor.Pix)
+		best = max(best, psnr(sharp, x))
+	}
+	return best
+}
+
+func TestPoissonBeatsRichardsonLucy(t *testing.T) {
+	psf := psfOf("gaussian:2")
+	for _, photons := range []float64{20, 300, 5000} {
+		seen, sharp := photograph(t, "camera", 160, Damage{PSF: psf, Photons: photons})
+		result := must(Restore(t.Context(), seen, psf, Options{NoiseModel: Poisson}))
+		got, want := psnr(sharp, result.Image), bestOfLucy(seen, sharp, psf)
+		if least := slices.Min(result.Image.Planes[0].Pix); !(got > want+0.3) || least < 0 || math.Abs(result.Photons/photons-1) > 0.1 {
+			t.Errorf("%v photons: %.2f dB against %.2f, %.0f photons, least sample %v", photons, got, want, result.Photons, least)
+		}
+	}
+}
+
+func TestPoissonKeepsTheLight(t *testing.T) {
+	scene := mapped(sky(t, 160), func(v float32) float32 { return 40 * v }) // in counts, 0.8 on the ground
+	for _, spec := range []string{"disk:2", "none"} {
+		seen := must(Degrade(t.Context(), scene, Damage{PSF: psfOf(spec), Photons: 1}))
+		for _, quality := range []Quality{Fast, Best} {
+			result := must(Restore(t.Context(), seen, psfOf(spec), Options{NoiseModel: Poisson, Photons: 1, Quality: quality}))
+			if ratio := mean(result.Image.Planes[0].Pix) / mean(scene.Planes[0].Pix); math.Abs(ratio-1) > 0.1 || result.Impulses > 0 {
+				t.Errorf("%s, %v: %.3f of the light, %v impulses", spec, quality, ratio, result.Impulses)
+			}
+		}
+	}
+}
+
+func TestDestabiliseIsUnbiased(t *testing.T) {
+	m := model{curve: noise.Curve{Photon: 0.01}}
+	for _, expected := range []float64{0.1, 0.5, 2, 10, 80} {
+		var stabilised float64
+		for n := range 300 {
+			sample := []float32{0.01 * float32(n)}
+			m.stabilise(sample)
+			logFactorial, _ := math.Lgamma(float64(n + 1))
+			stabilised += float64(sample[0]) * math.Exp(float64(n)*math.Log(expected)-expected-logFactorial)
+		}
+		back := []float32{float32(stabilised)}
+		if m.destabilise(back); math.Abs(float64(back[0])/0.01-expected) > 0.025 {
+			t.Errorf("%v photons come back as %v", expected, back[0]/0.01)
+		}
+	}
+}
+
+func TestWeightedDerivatives(t *testing.T) {
+	psf := psfOf("motion:5:30")
+	seen, _ := photograph(t, "coffee", 24, Damage{PSF: psf, Noise: 5})
+	seen = saved(mapped(seen, func(v float32) float32 { return 1.6 * v }))
+	seen.Planes[1].Row(9)[9] = float32(math.NaN())
+	for _, noiseModel := range []NoiseModel{Gaussian, Poisson} {
+		m := must(newModel(t.Context(), seen, psf, Options{NoiseModel: noiseModel, Photons: 100}))
+		m.choosePenalty()
+		s := tileSolver{model: m}
+		if err := s.prepare(image.Rect(0, 2, 22, 24)); err != nil || s.observed.clipped == 0 {
+			t.Fatal(err, s.observed.clipped)
+		}
+		if s.weighFlaws(); noiseModel == Poisson {
+			s.weighPhotons()
+		}
+		s.refiner.rho, s.refiner.target, s.refiner.offset = []float32{0.1, 0.2, 0.3}, stack{slices.Clone(s.scene.pix), s.scene.region}, stack{slices.Clone(s.scene.pix), s.scene.region}
+		vec.Fill(s.refiner.target.pix, 0.3)
+		for _, st := range []*stage{&s.whole, &s.refiner.stage} {
+			if err := s.ready(st); err != nil {
+				t.Fatal(err)
+			}
+			checkObjective(t, &st.objective, slices.Clone(s.scene.pix))
+		}
+	}
+}
