@@ -43,6 +43,18 @@ func ExampleRestore() {
 	// Output: noise 3, stopped by a small step
 }
 
+func ExampleSearch_Restore() {
+	result, estimate, err := restore.Search{}.Restore(context.Background(), load("../testdata/photos/clock_motion.png"), restore.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if estimate.Refusal != "" {
+		fmt.Println("left unchanged:", estimate.Refusal)
+	}
+	fmt.Printf("a blur about %d pixels wide in a picture of %v\n", (estimate.PSF.Width()+5)/10*10, result.Image.Bounds().Size())
+	// Output: a blur about 40 pixels wide in a picture of (400,300)
+}
+
 func ExampleDenoise() {
 	ctx, sharp := context.Background(), load("../testdata/photos/text.png")
 	noisy, err := restore.Degrade(ctx, sharp, restore.Damage{Noise: 25, Seed: 1})

@@ -88,6 +88,10 @@ func (m *model) surveyLevels(ctx context.Context) error {
 		}
 	default:
 		m.noise, m.correlated = levels.Noise, levels.Correlated
+		if m.EstimatedPSF {
+			// The error of the PSF grows with the scene, and the spectrum shows only a part of it.
+			m.noise = math.Hypot(m.noise, 0.04*levels.Contrast)
+		}
 	}
 	m.colourNoise = cmp.Or(m.colourNoise, m.noise)
 	// A scene that is lost in its noise still needs a finite λ.

@@ -103,7 +103,7 @@ func (m *model) choosePenalty() {
 
 	// Below this floor, convergence slows and nothing is gained.
 	ratio := max(m.noise/m.contrast, 1e-3)
-	strength := cmp.Or(m.Strength, 1)
+	strength := m.strength()
 	if m.Penalty.On == regularize.Gradient {
 		// Every potential pulls as hard on a typical edge as total variation does.
 		edge := 0.6 * m.contrast
@@ -125,6 +125,14 @@ func (m *model) choosePenalty() {
 		m.onGradient, m.onPixels = 2*strength*ratio*ratio, 0
 		m.lambda /= 30
 	}
+}
+
+// strength returns the factor on the automatic λ.
+func (m *model) strength() float64 {
+	if m.EstimatedPSF {
+		return 1.3 * cmp.Or(m.Strength, 1)
+	}
+	return cmp.Or(m.Strength, 1)
 }
 
 func (m *model) setLambda(automatic float64) {

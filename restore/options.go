@@ -28,6 +28,9 @@ type Options struct {
 	// Photons is the sensor's gain for the Poisson model: the number of photons
 	// that give a sample of 1. The default is to estimate it.
 	Photons float64
+	// EstimatedPSF says that the PSF is a free shape from a Search. The automatic
+	// λ then allows for its error, which would otherwise ring.
+	EstimatedPSF bool
 	// Mask, if not empty, is 0.5 or more at the pixels to ignore. NaN, infinite
 	// and transparent samples are always ignored.
 	Mask raster.Plane

@@ -25,9 +25,12 @@ func batchCommand() *cli.Command {
 		Usage:     "restore every picture in a folder and its subfolders",
 		ArgsUsage: "INDIR OUTDIR",
 		Description: `Examples:
-  deblur batch --psf disk:3 photos restored
+  deblur batch photos restored
   deblur batch --psf psf.tif --format png --reference sharp --csv scores.csv scans restored
   deblur batch --psf motion:15 --shard 3/8 --memory 8G frames restored
+
+Without --psf the blur of each picture is estimated by itself. If all share one,
+estimate it once with deblur psf --from, and give that file.
 
 Outputs that exist are skipped, so the same command resumes a run that was
 stopped; --force redoes them. A bad file is named and the rest go on, and the

@@ -40,7 +40,6 @@ func (b *batcher) run(ctx context.Context) (report.Batch, error) {
 			tasks = append(tasks, b.task(ctx, f, pages, result))
 		}
 	}
-	allowGarbage(garbagePercentFor(tasks))
 	label := func(done int) string { return fmt.Sprintf("%d/%d files", done, len(tasks)) }
 	b.ui.start(label(0))
 	defer b.ui.finish()
@@ -90,6 +89,9 @@ func (b *batcher) task(ctx context.Context, f batch.File, pages []image.Point, r
 		}
 		if restored, err := b.restore(ctx, f, threads, progress); err == nil {
 			result.Status, result.Document = report.Done, report.NewDocument(restored)
+			if result.Unchanged != "" {
+				b.ui.summarise(b.plan.InputPath(f) + ": " + describe(restored[0]))
+			}
 		} else if ctx.Err() == nil {
 			b.fail(result, err)
 		}

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/batch"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -34,6 +33,12 @@ const (
 	bytesPerTilePixel      = 170
 )
 
+// What to expect of a PSF that is yet to be estimated.
+const (
+	typicalShake = 45      // its side
+	searchPixels = 400_000 // that the estimate works on
+)
+
 // memoryFor estimates the bytes that restoring a page takes.
 func (b *batcher) memoryFor(size image.Point, threads int) int64 {
 	pixels := area(size)
@@ -41,7 +46,12 @@ func (b *batcher) memoryFor(size image.Point, threads int) int64 {
 	if b.plan.Reference != "" {
 		bytes += bytesPerReferencePixel * pixels
 	}
-	tile := image.Pt(b.tileSide(size.X, b.psf.Width()), b.tileSide(size.Y, b.psf.Height()))
+	taps := image.Pt(b.psf.Width(), b.psf.Height())
+	if b.search != nil {
+		taps = image.Pt(typicalShake, typicalShake)
+		bytes += bytesPerTilePixel * min(pixels, searchPixels)
+	}
+	tile := image.Pt(b.tileSide(size.X, taps.X), b.tileSide(size.Y, taps.Y))
 	perTilePixel := int64(bytesPerTilePixel)
 	if b.options.Quality == restore.Best {
 		perTilePixel *= 2
@@ -62,17 +72,6 @@ func (b *batcher) tileSide(pixels, taps int) int {
 		return pixels
 	}
 	return side
-}
-
-// garbagePercentFor lets a small heap grow further, as the collector would
-// otherwise run ten times for each small file.
-func garbagePercentFor(tasks []batch.Task) int {
-	const garbage = 32 << 20
-	largest := int64(bytesPerFile)
-	for _, t := range tasks {
-		largest = max(largest, t.Memory(1))
-	}
-	return max(garbagePercent, int(100*garbage/largest))
 }
 
 func area(size image.Point) int64 { return int64(size.X) * int64(size.Y) }

@@ -23,7 +23,11 @@ func fileFlags() []cli.Flag {
 		text(files, "depth", "", "write `8` or 16 bits a sample, or float (default: as the input)"),
 		text(files, "jpeg-quality", "95", "`Q` from 1 to 100"),
 		toggle(files, "force", "let the output replace the input; in batch, redo the outputs that exist"),
-		toggle(modeling, "linear", "work in linear light, where real blur happens; for sRGB pictures"))
+		linearFlag())
+}
+
+func linearFlag() cli.Flag {
+	return toggle(modeling, "linear", "work in linear light, where real blur happens; for sRGB pictures")
 }
 
 // A converter takes the pages of one file to another.

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -26,19 +25,8 @@ const (
 	exitInterrupted = 130
 )
 
-// garbagePercent is low because nearly all memory is a few large planes that are
-// cheap to collect, and the default would let the heap grow to twice their size.
-const garbagePercent = 20
-
-// allowGarbage sets how far the heap grows between collections, unless the user has.
-func allowGarbage(percent int) {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(percent)
-	}
-}
-
 func main() {
-	allowGarbage(garbagePercent)
+	limitGarbage()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	done := make(chan error, 1)
 	go func() { done <- run(ctx, os.Args) }()
@@ -83,8 +71,11 @@ func newApp() *cli.App {
 		UsageText: "deblur COMMAND [flags] FILES",
 		Version:   version,
 		Description: `Examples:
+  deblur restore photo.jpg out.jpg
   deblur restore --psf motion:15 in.png out.png
   deblur denoise noisy.png clean.png
+  deblur batch --psf gaussian:2 scans restored
+  deblur compare --psf motion:15 sharp.png
 
 'deblur COMMAND --help' describes a command. Flags may come before or after the
 files, and - is standard input or output. The exit status is 0 for success,

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,8 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/internal/srgb"
+	"github.com/deblur/deblur/restore"
 )
 
 func psfCommand() *cli.Command {
@@ -23,10 +26,13 @@ func psfCommand() *cli.Command {
   deblur psf motion:21:30 psf.png
   deblur psf gaussian:2 psf.csv
   deblur psf disk:2 -
+  deblur psf --from photo.jpg auto psf.csv
 
 SPEC is ` + psfForms + `.
+With --from it is auto, auto:SIZE, auto:motion, auto:gaussian or auto:disk.
 OUT is CSV if it ends in .csv or .txt or is -. In a picture, the peak is white.`,
-		Flags:  append(reportFlags(), maxPSFFlag()),
+		Flags: append(append(reportFlags(), limitFlags()...), maxPSFFlag(), linearFlag(),
+			text(basics, "from", "", "estimate the PSF from the blurred picture `IMAGE`")),
 		Action: writePSF,
 	}
 }
@@ -36,19 +42,30 @@ func writePSF(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	spec, out := args[0], args[1]
 	v, ui := &values{Context: c}, newConsole(c)
-	maxSide := read(v, "max-psf", parseWhole(1, blur.MaxSide))
-	if args[1] == standardStream && ui.json {
+	maxSide, maxPixels := read(v, "max-psf", parseWhole(1, blur.MaxSide)), v.maxPixels()
+	if out == standardStream && ui.json {
 		v.fail("json", errors.New("it and the PSF cannot both go to standard output; name an output file"))
 	}
-	if v.err != nil {
-		return v.err
+	if isSearch(spec) != c.IsSet("from") {
+		v.fail("from", errors.New("it and auto go together: deblur psf --from IMAGE auto OUT"))
 	}
-	psf, err := loadPSF(args[0], args[0], maxSide, ui)
+	if err := cmp.Or(v.err, checkPSFOutput(out, c.String("from"))); err != nil {
+		return err
+	}
+	var psf blur.PSF
+	if isSearch(spec) {
+		var estimate restore.Estimate
+		estimate, err = estimatePSF(c, spec, maxPixels, ui)
+		psf, spec = estimate.PSF, nameOf(estimate)
+	} else {
+		psf, err = loadPSF(spec, spec, maxSide, ui)
+	}
 	if err != nil {
 		return err
 	}
-	if err := savePSF(c.Context, args[1], psf); err != nil {
+	if err := savePSF(c.Context, out, psf); err != nil {
 		return err
 	}
 	if ui.json {
@@ -56,21 +73,61 @@ func writePSF(c *cli.Context) error {
 			PSF    string `json:"psf"`
 			Width  int    `json:"width"`
 			Height int    `json:"height"`
-		}{args[0], psf.Width(), psf.Height()})
+		}{spec, psf.Width(), psf.Height()})
 	}
-	ui.summarise(fmt.Sprintf("%s: psf %s, %d×%d", args[1], args[0], psf.Width(), psf.Height()))
+	ui.summarise(fmt.Sprintf("%s: psf %s, %d×%d", out, spec, psf.Width(), psf.Height()))
 	return nil
 }
 
-func savePSF(ctx context.Context, path string, psf blur.PSF) error {
-	if extension := strings.ToLower(filepath.Ext(path)); extension == ".csv" || extension == ".txt" || path == standardStream {
-		return writeFile(ctx, path, psf.WriteCSV)
-	}
-	format, err := imagefile.FormatOf(path)
+// estimatePSF estimates the blur of the picture that --from names.
+func estimatePSF(c *cli.Context, spec string, maxPixels int64, ui *console) (estimate restore.Estimate, err error) {
+	search, err := restore.ParseSearch(spec)
 	if err != nil {
+		return estimate, usageError{about(spec, err)}
+	}
+	page, err := readPicture(c.String("from"), maxPixels)
+	if err != nil {
+		return estimate, err
+	}
+	if c.Bool("linear") {
+		srgb.ToLinear(page.Image)
+	}
+	ui.start("estimating")
+	defer ui.finish()
+	if estimate, err = search.Estimate(c.Context, page.Image, restore.Options{Progress: ui.progress}); estimate.Refusal != "" {
+		ui.warn(c.String("from") + ": the PSF is a single point: " + estimate.Refusal)
+	}
+	return estimate, about(c.String("from"), err)
+}
+
+func isCSV(path string) bool {
+	extension := strings.ToLower(filepath.Ext(path))
+	return extension == ".csv" || extension == ".txt" || path == standardStream
+}
+
+// checkPSFOutput finds out before a long job whether savePSF can write to path
+// without replacing one of the job's pictures.
+func checkPSFOutput(path string, pictures ...string) error {
+	if _, err := imagefile.FormatOf(path); err != nil && !isCSV(path) {
 		return usageError{about(path, fmt.Errorf("%w, or in .csv", err))}
 	}
+	for _, picture := range pictures {
+		if path != standardStream && (filepath.Clean(picture) == filepath.Clean(path) || sameFile(picture, path)) {
+			return usageError{about(path, errors.New("it is also a picture of this job; name another file for the PSF"))}
+		}
+	}
+	return checkWritable(path)
+}
+
+func savePSF(ctx context.Context, path string, psf blur.PSF) error {
 	return writeFile(ctx, path, func(w io.Writer) error {
+		if isCSV(path) {
+			return psf.WriteCSV(w)
+		}
+		format, err := imagefile.FormatOf(path)
+		if err != nil {
+			return err
+		}
 		return imagefile.Write(w, format, psf.Image(), 16)
 	})
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,23 +14,33 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/restore"
 )
 
 func maxPSFFlag() cli.Flag {
 	return text(speed, "max-psf", "1025", "refuse a PSF more than `N` pixels wide or high")
 }
 
-// psf reads --psf. Call it after the other flags, as it may read a file.
+// psf reads a --psf that must name the blur. Call it after the other flags, as it may read a file.
 func (v *values) psf(ui *console) (blur.PSF, error) {
 	maxSide := read(v, "max-psf", parseWhole(1, blur.MaxSide))
-	if v.String("psf") == "" {
-		v.fail("psf", errors.New("name the blur, such as --psf motion:15, --psf gaussian:2 or --psf disk:4"))
+	if spec := v.String("psf"); spec == "" || isSearch(spec) {
+		v.fail("psf", errors.New("name the blur, such as --psf motion:15 or --psf disk:4; deblur psf --from IMAGE auto psf.csv estimates one"))
 	}
 	if v.err != nil {
 		return blur.PSF{}, v.err
 	}
 	return loadPSF("--psf", v.String("psf"), maxSide, ui)
 }
+
+// isSearch reports whether a spec asks for the blur to be estimated.
+func isSearch(spec string) bool {
+	name, _, _ := strings.Cut(spec, ":")
+	return strings.EqualFold(strings.TrimSpace(name), "auto")
+}
+
+// nameOf returns what reports call an estimate: its spec if it has one.
+func nameOf(e restore.Estimate) string { return cmp.Or(e.Spec, "auto") }
 
 // loadPSF builds the PSF that spec describes, or reads it from a file. label
 // names the spec in errors.

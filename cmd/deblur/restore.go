@@ -1,10 +1,12 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/report"
 	"github.com/deblur/deblur/restore"
 )
@@ -15,16 +17,22 @@ func restoreCommand() *cli.Command {
 		Usage:     "undo blur and noise",
 		ArgsUsage: "IN OUT",
 		Description: `Examples:
+  deblur restore photo.jpg out.jpg
+  deblur restore --psf auto:motion --save-psf found.csv photo.jpg out.jpg
   deblur restore --psf motion:15 in.png out.png
   deblur restore --psf motion:21:30 --strength 2 in.jpg out.jpg
   deblur restore --psf disk:4 --crop 800x600+1200+900 big.jpg try.png
   deblur restore --psf shake.csv --beta dk+ --reference sharp.png --json in.png out.png
 
-A motion's angle is in degrees, anticlockwise from the horizontal. If the result
-is grainy or rings, raise --strength; if it is waxy, lower it.
+Without --psf the blur is estimated, as one blur for the whole frame. auto:SIZE
+bounds it, and auto:motion, auto:gaussian and auto:disk fit that kind and print
+its spec. A motion's angle is in degrees, anticlockwise from the horizontal.
+If the result is grainy or rings, raise --strength; if it is waxy, lower it.
 
 ` + rulesHelp(),
-		Flags:  append(restorationFlags(), text(basics, "psf", "", "the `BLUR`: "+psfForms), boundaryFlag(), maxPSFFlag(), referenceFlag()),
+		Flags: append(restorationFlags(),
+			text(basics, "psf", "auto", "the `BLUR`: auto, "+psfForms), boundaryFlag(), maxPSFFlag(), referenceFlag(),
+			text(files, "save-psf", "", "write the PSF, of the first page, to a CSV or picture `FILE`")),
 		Action: restoreOne,
 	}
 }
@@ -46,13 +54,27 @@ func restoreOne(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
+	var psfs []blur.PSF
+	if path := c.String("save-psf"); c.IsSet("save-psf") {
+		if path == standardStream && (ui.json || args[1] == standardStream) {
+			return usageError{errors.New("--save-psf: standard output is taken; name a file")}
+		}
+		if err := checkPSFOutput(path, args...); err != nil {
+			return err
+		}
+		r.found = func(psf blur.PSF) { psfs = append(psfs, psf) }
+	}
 	ui.start("restoring")
 	defer ui.finish()
 	pages, err := r.restoreFile(c.Context, args[0], args[1], c.String("reference"), ui.progress)
 	if err != nil {
 		return err
 	}
-	ui.finish()
+	if ui.finish(); len(psfs) > 0 {
+		if err := savePSF(c.Context, c.String("save-psf"), psfs[0]); err != nil {
+			return err
+		}
+	}
 	if ui.json {
 		return printJSON(report.NewDocument(pages))
 	}
@@ -68,6 +90,14 @@ func restoreOne(c *cli.Context) error {
 
 // describe says in one line what was chosen and why the solve stopped.
 func describe(r report.Restoration) string {
+	if r.Unchanged != "" {
+		return "left unchanged: " + r.Unchanged
+	}
+	if r.PSF == "auto" {
+		r.PSF = fmt.Sprintf("auto (%d×%d)", r.PSFWidth, r.PSFHeight)
+	} else if r.PSFWidth > 0 {
+		r.PSF += " (estimated)"
+	}
 	work := counted(r.Iterations, "iteration")
 	if r.Tiles > 1 {
 		work += fmt.Sprintf(" on each of %d tiles", r.Tiles)

@@ -21,6 +21,8 @@ import (
 type restorer struct {
 	converter
 	psf       blur.PSF
+	search    *restore.Search // if the PSF is to be estimated
+	found     func(blur.PSF)  // if not nil, is told the PSF of each page
 	psfName   string
 	options   restore.Options
 	denoising bool
@@ -45,7 +47,11 @@ func newRestorer(v *values, ui *console) (r restorer, err error) {
 	}
 	if r.denoising = v.Command.Name == "denoise"; !r.denoising {
 		r.psfName = v.String("psf")
-		r.psf, err = v.psf(ui)
+		if isSearch(r.psfName) {
+			r.search = new(read(v, "psf", restore.ParseSearch))
+		} else {
+			r.psf, err = v.psf(ui)
+		}
 	}
 	if err = cmp.Or(v.err, err); err == nil && v.IsSet("mask") {
 		var mask *imagefile.Page
@@ -110,10 +116,14 @@ func (r restorer) restorePage(ctx context.Context, page *imagefile.Page, sharp *
 	}
 	start := time.Now()
 	var result *restore.Result
+	estimate := restore.Estimate{PSF: r.psf, Spec: r.psfName}
 	err = r.inLight(page, func() (err error) {
-		if r.denoising {
+		switch {
+		case r.denoising:
 			result, err = restore.Denoise(ctx, page.Image, r.options)
-		} else {
+		case r.search != nil:
+			result, estimate, err = r.search.Restore(ctx, page.Image, r.options)
+		default:
 			result, err = restore.Restore(ctx, page.Image, r.psf, r.options)
 		}
 		if err == nil {
@@ -124,7 +134,13 @@ func (r restorer) restorePage(ctx context.Context, page *imagefile.Page, sharp *
 	if err != nil {
 		return record, err
 	}
-	record = report.NewRestoration(r.psfName, r.options.Rule.Name, result, time.Since(start).Seconds())
+	record = report.NewRestoration(nameOf(estimate), r.options.Rule.Name, result, time.Since(start).Seconds())
+	if record.Unchanged = estimate.Refusal; r.search != nil {
+		record.PSFWidth, record.PSFHeight = estimate.PSF.Width(), estimate.PSF.Height()
+	}
+	if r.found != nil {
+		r.found(estimate.PSF)
+	}
 	if sharp == nil {
 		return record, nil
 	}

@@ -94,32 +94,38 @@ type bin struct {
 	cos4            float64
 }
 
-// bins reduces the periodogram to a few thousand means. It leaves out the
-// lowest frequencies, which the window mixes up and the noise never reaches.
-func (p *periodogram) bins(psf blur.PSF) []bin {
-	const radii, directions, depths = 22, 8, 18
-	// Below this the transfer is the rounding error of its float32 transform.
-	const leastTransfer = 1e-7
+// Below this a transfer is the rounding error of its float32 transform.
+const leastTransfer = 1e-7
+
+// frequencies calls visit with a bin for each frequency, its place in a spectrum
+// and its angle. It leaves out the lowest, which the window mixes up and the
+// noise never reaches. How low those are depends on the side of the PSF.
+func (p *periodogram) frequencies(psfSide int, visit func(b bin, place int, angle float64)) {
 	width, height := p.plan.Width, p.plan.Height
-	lowest := min(0.15, 2/float64(max(psf.Width(), psf.Height())))
-	lowest = max(lowest, 3*math.Pi/float64(max(width, height)))
-	transfer, laplacian := p.transfer(psf), p.plan.Laplacian()
-	grid := make([]bin, radii*directions*depths)
+	lowest := max(min(0.15, 2/float64(psfSide)), 3*math.Pi/float64(max(width, height)))
+	laplacian := p.plan.Laplacian()
 	for ky := range height/2 + 1 {
 		for kx := range width {
 			u, v := 2*math.Pi*math.Remainder(float64(kx)/float64(width), 1), 2*math.Pi*float64(ky)/float64(height)
-			radius, i := math.Sqrt(u*u+v*v), p.plan.Index(kx, ky)
-			if radius < lowest {
-				continue
+			if radius, i := math.Sqrt(u*u+v*v), p.plan.Index(kx, ky); radius >= lowest {
+				cos2, sin2 := (u*u-v*v)/(radius*radius), 2*u*v/(radius*radius)
+				visit(bin{1, p.power[i], 0, radius, float64(laplacian[i]), cos2, sin2, cos2*cos2 - sin2*sin2}, i, math.Atan2(v, u))
 			}
-			k := max(float64(real(transfer.At(i))), leastTransfer)
-			direction := int(math.Atan2(v, u)/math.Pi*directions+0.5) % directions
-			b := &grid[(int(10*math.Sqrt(radius))*directions+direction)*depths+max(int(1-math.Log(k)), 0)]
-			cos2, sin2 := (u*u-v*v)/(radius*radius), 2*u*v/(radius*radius)
-			*b = bin{b.count + 1, b.power + p.power[i], b.transfer + k, b.radius + radius,
-				b.laplacian + float64(laplacian[i]), b.cos2 + cos2, b.sin2 + sin2, b.cos4 + cos2*cos2 - sin2*sin2}
 		}
 	}
+}
+
+// bins reduces the periodogram to a few thousand means.
+func (p *periodogram) bins(psf blur.PSF) []bin {
+	const radii, directions, depths = 22, 8, 18
+	transfer, grid := p.transfer(psf), make([]bin, radii*directions*depths)
+	p.frequencies(max(psf.Width(), psf.Height()), func(f bin, place int, angle float64) {
+		k := max(float64(real(transfer.At(place))), leastTransfer)
+		direction := int(angle/math.Pi*directions+0.5) % directions
+		b := &grid[(int(10*math.Sqrt(f.radius))*directions+direction)*depths+max(int(1-math.Log(k)), 0)]
+		*b = bin{b.count + 1, b.power + f.power, b.transfer + k, b.radius + f.radius,
+			b.laplacian + f.laplacian, b.cos2 + f.cos2, b.sin2 + f.sin2, b.cos4 + f.cos4}
+	})
 	var bins []bin
 	for _, b := range grid {
 		if n := b.count; n > 0 {

@@ -35,9 +35,8 @@ func Spectral(ctx context.Context, blocks []raster.Plane, psf blur.PSF) (Levels,
 	if f == nil {
 		return Levels{}, nil
 	}
-	theta := f.start()
-	settings := optimize.Settings{GradientTolerance: 1e-5, MaxIterations: 300}
-	if _, err := optimize.Minimize(ctx, f, theta, settings); err != nil {
+	theta, err := f.solve(ctx, 300)
+	if err != nil {
 		return Levels{}, err
 	}
 	return f.levels(theta), nil
@@ -96,6 +95,12 @@ func newSpectrumFit(bins []bin) *spectrumFit {
 		f.bins[i].power = max(f.bins[i].power/f.unit, 1e-14)
 	}
 	return f
+}
+
+func (f *spectrumFit) solve(ctx context.Context, iterations int) (theta []float64, err error) {
+	theta = f.start()
+	_, err = optimize.Minimize(ctx, f, theta, optimize.Settings{GradientTolerance: 1e-5, MaxIterations: iterations})
+	return theta, err
 }
 
 func (f *spectrumFit) start() []float64 {

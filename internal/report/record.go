@@ -56,6 +56,11 @@ type Restoration struct {
 	Stop        string  `json:"stop"`
 	Seconds     float64 `json:"seconds"`
 
+	// For an estimated PSF, its size, and why the picture was left as it was if it was.
+	PSFWidth  int    `json:"psf_width,omitempty"`
+	PSFHeight int    `json:"psf_height,omitempty"`
+	Unchanged string `json:"unchanged,omitempty"`
+
 	// With a reference, the scores of the result and of the input.
 	*Scores
 	Before *Scores `json:"before,omitempty"`

@@ -1,0 +1,134 @@
+package restore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/raster"
+)
+
+// shake returns a hooked path some 17 pixels across, with its centre of mass at its centre.
+func shake() blur.PSF {
+	const side, steps = 27, 400
+	var xs, ys [steps]float64
+	var cx, cy float64
+	for i := range steps {
+		t := float64(i) / steps
+		xs[i], ys[i] = 9*math.Cos(4*t*t), 12*t+3*math.Sin(7*t)
+		cx, cy = cx+xs[i]/steps, cy+ys[i]/steps
+	}
+	taps := make([]float64, side*side)
+	for i := range taps {
+		for j := range steps {
+			taps[i] += max(1-math.Abs(float64(i%side-side/2)-xs[j]+cx), 0) * max(1-math.Abs(float64(i/side-side/2)-ys[j]+cy), 0)
+		}
+	}
+	return must(blur.New(side, side, taps))
+}
+
+func TestSearchUndoesAShake(t *testing.T) {
+	for _, name := range []string{"camera", "astronaut"} {
+		seen, sharp := photograph(t, name, 256, Damage{PSF: shake(), Noise: 1.5})
+		var fractions []float64
+		result, estimate, err := Search{}.Restore(t.Context(), seen, Options{Progress: func(f float64) { fractions = append(fractions, f) }})
+		if err != nil {
+			t.Fatal(err)
+		}
+		right, down := estimate.PSF.Offset()
+		if gain := psnr(sharp, result.Image) - psnr(sharp, seen); !(gain > 5) || estimate.Spec != "" || math.Hypot(right, down) > 0.25 || slices.Min(estimate.PSF.Plane().Pix) < 0 {
+			t.Errorf("%s: gained %.1f dB with %q, off centre by (%.2f, %.2f)", name, gain, estimate.Spec, right, down)
+		}
+		if !slices.IsSorted(fractions) || fractions[len(fractions)-1] < 0.999 {
+			t.Errorf("%s: the progress was %v", name, fractions)
+		}
+		if again := must(Search{}.Estimate(t.Context(), seen, Options{Threads: 1})); !reflect.DeepEqual(again, estimate) {
+			t.Errorf("%s: the threads change the estimate", name)
+		}
+		if small := must(Search{MaxSide: 10}.Estimate(t.Context(), seen, Options{})).PSF; max(small.Width(), small.Height()) > 10 {
+			t.Errorf("%s: a side of 10 gave %d×%d", name, small.Width(), small.Height())
+		}
+	}
+}
+
+func TestSearchFitsParameters(t *testing.T) {
+	for _, c := range []struct {
+		photo, search, kind    string
+		size, angle, tolerance float64
+	}{
+		{"camera", "auto:motion", "motion", 23, 31, 1}, {"coffee", "auto:motion", "motion", 9, 140, 1}, {"astronaut", "auto", "motion", 15, 100, 1},
+		{"astronaut", "auto:gaussian", "gaussian", 2, 0, 0.2}, {"camera", "auto:disk", "disk", 6, 0, 0.2}, {"coffee", "auto", "disk", 4, 0, 0.2},
+	} {
+		spec := fmt.Sprint(c.kind, ":", c.size)
+		if c.kind == "motion" {
+			spec += fmt.Sprint(":", c.angle)
+		}
+		seen, _ := photograph(t, c.photo, 300, Damage{PSF: psfOf(spec), Noise: 2.55})
+		estimate := must(must(ParseSearch(c.search)).Estimate(t.Context(), saved(seen), Options{}))
+		var size, angle float64
+		_, _ = fmt.Sscanf(estimate.Spec, c.kind+":%g:%g", &size, &angle) // only motion has an angle
+		if math.Abs(size-c.size) > c.tolerance || math.Abs(angle-c.angle) > 2 || !reflect.DeepEqual(estimate.PSF, psfOf(estimate.Spec)) {
+			t.Errorf("%s, %s: got %q for %s", c.photo, c.search, estimate.Spec, spec)
+		}
+	}
+}
+
+func TestSearchOnALargePictureWithLittleInIt(t *testing.T) {
+	scene, photo := mapped(raster.New(1400, 900, 1), func(float32) float32 { return 0.4 }), sample.Photo(t, "camera").Planes[0]
+	for y := range photo.Height {
+		copy(scene.Planes[0].Row(350 + y)[850:], photo.Row(y))
+	}
+	seen := must(Degrade(t.Context(), scene, Damage{PSF: psfOf("motion:71:20"), Noise: 1}))
+	var size, angle float64
+	spec := must(Search{}.Estimate(t.Context(), seen, Options{})).Spec
+	if _, err := fmt.Sscanf(spec, "motion:%g:%g", &size, &angle); err != nil || math.Abs(size-71) > 1 || math.Abs(angle-20) > 1 {
+		t.Errorf("got %q", spec)
+	}
+}
+
+func TestSearchDoesNoHarm(t *testing.T) {
+	grey := mapped(raster.New(200, 150, 3), func(float32) float32 { return 0.5 })
+	for _, c := range []struct {
+		picture *raster.Image
+		reason  string
+	}{
+		{sample.Photo(t, "camera"), "sharp"}, {sample.Photo(t, "coffee"), "sharp"}, {sample.Photo(t, "chelsea"), "sharp"}, {sample.Photo(t, "text"), "sharp"},
+		{finePrint(200), "sharp"}, {grey, "no edges"}, {raster.New(90, 90, 1), "no edges"},
+		{must(Degrade(t.Context(), grey, Damage{Noise: 30})), "noise"}, {sample.Photo(t, "camera").Crop(image.Rect(0, 200, 512, 201)), "small"},
+	} {
+		result, estimate, err := Search{}.Restore(t.Context(), c.picture, Options{})
+		if err != nil || !strings.Contains(estimate.Refusal, c.reason) || !reflect.DeepEqual(result.Image.Planes, c.picture.Planes) {
+			t.Errorf("%v: got %q and %q, want %q; %v", c.picture.Bounds(), estimate.Spec, estimate.Refusal, c.reason, err)
+		}
+	}
+}
+
+func TestSearchStopsWhenCancelled(t *testing.T) {
+	seen, _ := photograph(t, "camera", 200, Damage{PSF: shake()})
+	ctx, cancel := context.WithCancel(t.Context())
+	if _, err := (Search{}).Estimate(ctx, seen, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	cancel()
+}
+
+func TestParseSearch(t *testing.T) {
+	for spec, want := range map[string]Search{"auto": {}, "AUTO:31": {MaxSide: 31}, "auto:disk": {Family: DiskBlur}, "auto:motion,200": {MotionBlur, 200}} {
+		if got, err := ParseSearch(spec); err != nil || got != want {
+			t.Errorf("%s: got %+v, %v", spec, got, err)
+		}
+	}
+	for _, spec := range []string{"", "auto:", "auto:0", "auto:512", "auto:9.5", "auto:shake", "auto:9:disk", "motion"} {
+		if got, err := ParseSearch(spec); err == nil {
+			t.Errorf("%s: got %+v", spec, got)
+		}
+	}
+}
