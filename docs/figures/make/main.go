@@ -1,0 +1,92 @@
+// Make draws the pictures of the manual. Run it from the top of the repository:
+//
+//	go run ./docs/figures/make
+package main
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"image/color"
+	"log"
+
+	"github.com/disintegration/imaging"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/metrics"
+	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/restore"
+)
+
+var ctx = context.Background()
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
+}
+
+func load(name string) *raster.Image {
+	return raster.FromImage(must(imaging.Open("testdata/" + name + ".png")))
+}
+
+// saved rounds and clips a picture as an 8-bit file does.
+func saved(m *raster.Image) *raster.Image { return raster.FromImage(m.Image8()) }
+
+// draw puts one part of each picture side by side, and prints their PSNR if the truth is known.
+func draw(name string, part image.Rectangle, truth *raster.Image, pictures ...*raster.Image) {
+	const gap = 6
+	sheet := imaging.New(len(pictures)*(part.Dx()+gap)-gap, part.Dy(), color.White)
+	fmt.Print(name)
+	for i, m := range pictures {
+		sheet = imaging.Paste(sheet, m.Crop(part).Image8(), image.Pt(i*(part.Dx()+gap), 0))
+		if truth != nil {
+			fmt.Printf("  %.1f dB", must(metrics.Compare(saved(truth), saved(m))).PSNR)
+		}
+	}
+	fmt.Println()
+	if err := imaging.Save(sheet, "docs/figures/"+name+".png"); err != nil {
+		log.Fatal(err)
+	}
+}
+
+// trial damages a scene and draws it beside its restorations.
+func trial(name string, scene *raster.Image, corner image.Point, spec string, damage restore.Damage, options ...restore.Options) {
+	damage.PSF = must(blur.Parse(spec))
+	pictures := []*raster.Image{saved(must(restore.Degrade(ctx, scene, damage)))}
+	for _, o := range options {
+		pictures = append(pictures, must(restore.Restore(ctx, pictures[0], damage.PSF, o)).Image)
+	}
+	draw(name, image.Rect(0, 0, 260, 220).Add(corner), scene, pictures...)
+}
+
+// withLamps dims a scene and adds small lamps ten times as bright as white.
+func withLamps(scene *raster.Image) *raster.Image {
+	for _, p := range scene.Planes {
+		for i := range p.Pix {
+			x, y := i%p.Width%90-45, (i/p.Width+i%p.Width/90*35)%100-50
+			if p.Pix[i] *= 0.7; x*x+y*y <= 6 {
+				p.Pix[i] = 10
+			}
+		}
+	}
+	return scene
+}
+
+func main() {
+	coffee, sharp := load("coffee_motion15"), load("photos/coffee")
+	draw("coffee", image.Rect(110, 10, 500, 340), sharp, coffee, must(restore.Restore(ctx, coffee, must(blur.Motion(15, 0)), restore.Options{})).Image)
+
+	clock := load("photos/clock_motion")
+	result, _, err := restore.Search{}.Restore(ctx, clock, restore.Options{})
+	draw("clock", image.Rect(80, 50, 340, 250), nil, clock, must(result, err).Image)
+
+	fast, best, plain := restore.Options{}, restore.Options{Quality: restore.Best}, restore.Options{NoRobust: true}
+	face := image.Pt(100, 20)
+	trial("best", load("photos/astronaut"), face, "motion:15:30", restore.Damage{Noise: 5}, fast, best)
+	trial("denoise", load("photos/chelsea"), image.Pt(110, 60), "none", restore.Damage{Noise: 25}, fast, best)
+	trial("lamps", withLamps(load("photos/camera")), image.Pt(130, 60), "motion:15:30", restore.Damage{Noise: 2}, plain, fast)
+	trial("impulses", load("photos/astronaut"), face, "disk:3", restore.Damage{Noise: 2, Impulses: 0.1}, plain, fast)
+	trial("photons", load("photos/camera"), image.Pt(130, 60), "gaussian:1.5", restore.Damage{Photons: 40}, fast, restore.Options{NoiseModel: restore.Poisson})
+}
