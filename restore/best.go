@@ -96,7 +96,7 @@ func byChannel(brightness, colour float64) [3]float32 {
 // schedule returns the rounds. Its constants are fitted; docs/method.md says how.
 func (m *model) schedule() []round {
 	scaled := func(noise float64) float64 {
-		return max(math.Sqrt(m.strength())*noise, 1e-3*m.contrast)
+		return max(math.Sqrt(m.patchStrength)*noise, 1e-3*m.contrast)
 	}
 	if m.psf.IsIdentity() {
 		// The noise is known, and the data step only fills the holes.

@@ -87,6 +87,14 @@ func TestTheRuleSolvesTheDataStep(t *testing.T) {
 	}
 }
 
+func TestLambdaActsOnBestAsStrengthDoes(t *testing.T) {
+	seen, _ := photograph(t, "camera", 64, Damage{Noise: 10})
+	strong := must(Denoise(t.Context(), seen, Options{Strength: 4}))
+	if got := psnr(strong.Image, must(Denoise(t.Context(), seen, Options{Quality: Best, Lambda: &strong.Lambda})).Image); !(got > 70) {
+		t.Errorf("they agree to %.1f dB", got)
+	}
+}
+
 func TestDenoiseDefaultsToBest(t *testing.T) {
 	seen, _ := photograph(t, "camera", 48, Damage{Noise: 10})
 	for want, options := range map[Quality]Options{Best: {}, Fast: {Lambda: new(0.01)}} {

@@ -37,15 +37,15 @@ const (
 // A Search says what blur to look for. The zero value is any.
 type Search struct {
 	Family Family
-	// MaxSide bounds the width and height of the PSF. The default is 111, and
-	// the most is 511. A third of the picture's shorter side bounds it too.
+	// MaxSide bounds the width and height of the PSF. The most is 511.
+	// A third of the picture's shorter side bounds it too.
 	MaxSide int
 }
 
-const (
-	defaultSearchSide = 111
-	maxSearchSide     = 511
-)
+// DefaultSearchSide is the default of Search.MaxSide.
+const DefaultSearchSide = 111
+
+const maxSearchSide = 511
 
 // ParseSearch reads auto, auto:SIZE, auto:motion, auto:gaussian or auto:disk. A
 // family may be followed by a size: auto:motion:200.
@@ -92,7 +92,7 @@ func (s Search) Estimate(ctx context.Context, picture *raster.Image, options Opt
 	}
 	progress := newProgress(options.Progress, 1).part(0)
 	found, err := blind.Estimate(ctx, m.brightness(), blind.Settings{
-		Family: blind.Family(s.Family), MaxSide: cmp.Or(s.MaxSide, defaultSearchSide),
+		Family: blind.Family(s.Family), MaxSide: cmp.Or(s.MaxSide, DefaultSearchSide),
 		Threads: options.Threads, Progress: progress,
 	})
 	if err == nil {

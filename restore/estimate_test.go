@@ -81,6 +81,26 @@ func TestSearchFitsParameters(t *testing.T) {
 	}
 }
 
+// Lines of print and regular patterns can pass for a large kernel.
+func TestSearchIsNotMisledByAPattern(t *testing.T) {
+	board := raster.New(200, 200, 1)
+	for i := range board.Planes[0].Pix {
+		board.Planes[0].Pix[i] = 0.1 + 0.8*float32((i%200/25+i/200/25)%2)
+	}
+	for name, scene := range map[string]*raster.Image{
+		"board": board, "text": sample.Photo(t, "text"), "fur": sample.Photo(t, "chelsea").Crop(image.Rect(120, 30, 320, 230)),
+	} {
+		seen := saved(must(Degrade(t.Context(), scene, Damage{PSF: psfOf("gaussian:1.5"), Noise: 2})))
+		result, estimate, err := Search{}.Restore(t.Context(), seen, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if gain := psnr(scene, result.Image) - psnr(scene, seen); !(gain > 1) {
+			t.Errorf("%s: gained %.1f dB with %q, %d×%d", name, gain, estimate.Spec, estimate.PSF.Width(), estimate.PSF.Height())
+		}
+	}
+}
+
 func TestSearchOnALargePictureWithLittleInIt(t *testing.T) {
 	scene, photo := mapped(raster.New(1400, 900, 1), func(float32) float32 { return 0.4 }), sample.Photo(t, "camera").Planes[0]
 	for y := range photo.Height {

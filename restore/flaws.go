@@ -151,7 +151,7 @@ func (m *model) findClipLevel(peak float32) float32 {
 			}
 		}
 	}
-	if at < 8 || at < under {
+	if at < 8 || at < under || at == len(m.picture.Planes)*len(m.picture.Planes[0].Pix) {
 		return 0
 	}
 	return level

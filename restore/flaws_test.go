@@ -80,7 +80,7 @@ func TestHotAndDeadPixelsLeaveNoTrace(t *testing.T) {
 }
 
 func TestStarsAndFinePrintAreNoImpulses(t *testing.T) {
-	for name, scene := range map[string]*raster.Image{"stars": sky(t, 200), "print": finePrint(200)} {
+	for name, scene := range map[string]*raster.Image{"stars": sky(t, 200), "clipped stars": saved(mapped(sky(t, 200), func(v float32) float32 { return 4 * v })), "print": finePrint(200)} {
 		for _, noise := range []float64{0, 3} {
 			seen := saved(must(Degrade(t.Context(), scene, Damage{Noise: noise})))
 			result := must(Denoise(t.Context(), seen, Options{}))

@@ -3,6 +3,7 @@ package restore
 import (
 	"cmp"
 	"context"
+	"errors"
 	"image"
 	"math"
 	"slices"
@@ -75,6 +76,10 @@ func (m *model) surveyLevels(ctx context.Context) error {
 		m.level += s.level / float64(len(specimens))
 	}
 	switch {
+	case m.Mask.Pix != nil && slices.Min(m.Mask.Pix) >= 0.5:
+		return errors.New("the mask covers every pixel; it should be white only at the bad ones")
+	case m.countsPhotons() && m.level < 0:
+		return errors.New("the picture is mostly negative, so it does not count photons; add its black level back, or use the Gaussian model")
 	case m.blursSquares():
 		m.noise = math.Sqrt(m.curve.Variance(m.level) / (4 * max(m.level, m.curve.Photon/2)))
 	case m.countsPhotons():
@@ -114,21 +119,26 @@ func (m *model) spectralLevels(ctx context.Context, specimens []specimen) (noise
 		}
 	})
 	levels, err := undiluted(ctx, whole, wholeShares, m.psf)
-	switch {
-	case err != nil || slices.Equal(hiddenShares, wholeShares):
+	if err != nil || slices.Equal(hiddenShares, wholeShares) {
 		return levels, err
-	case slices.Max(hiddenShares) < 0.3*slices.Max(wholeShares):
-		// On a page of print, everything is near white.
+	}
+	// On a page of print everything is near white, and nothing is left.
+	mostlyHidden := slices.Max(hiddenShares) < 0.3*slices.Max(wholeShares)
+	if !mostlyHidden {
+		// Hiding disturbs the spectrum too, and either disturbance can only add.
+		other, err := undiluted(ctx, hidden, hiddenShares, m.psf)
+		if err != nil {
+			return levels, err
+		}
+		if other.Noise < levels.Noise {
+			levels = other
+		}
+	}
+	if mostlyHidden || slices.Min(wholeShares) < 0.99 {
 		limit := max(1.15*math.Hypot(flattest(specimens, 0), blockiness(specimens)), 0.02*levels.Contrast)
 		levels.Noise, levels.Correlated = min(levels.Noise, limit), min(levels.Correlated, limit)
-		return levels, nil
 	}
-	// Hiding disturbs the spectrum too, and either disturbance can only add.
-	other, err := undiluted(ctx, hidden, hiddenShares, m.psf)
-	if other.Noise < levels.Noise {
-		levels = other
-	}
-	return levels, err
+	return levels, nil
 }
 
 // undiluted estimates the levels from blocks of which only some shares have noise and detail.

@@ -28,6 +28,7 @@ type model struct {
 	level           float64     // the mean sample
 	curve           noise.Curve // for the Poisson model
 	lambda          float64
+	patchStrength   float64 // λ over the usual one, which the patch prior follows
 
 	detector  *flaw.Detector // nil if impulses are not sought
 	clipLevel float32        // 0 if nothing counts as clipped
@@ -136,8 +137,9 @@ func (m *model) strength() float64 {
 }
 
 func (m *model) setLambda(automatic float64) {
-	if m.lambda = automatic; m.Lambda != nil {
+	if m.lambda, m.patchStrength = automatic, m.strength(); m.Lambda != nil {
 		m.lambda = *m.Lambda
+		m.patchStrength *= m.lambda / automatic
 	}
 }
 

@@ -54,6 +54,14 @@ func TestPoissonKeepsTheLight(t *testing.T) {
 	}
 }
 
+func TestAWrongGainKeepsTheBrightness(t *testing.T) {
+	seen, _ := photograph(t, "camera", 128, Damage{})
+	result := must(Denoise(t.Context(), seen, Options{NoiseModel: Poisson, Photons: 30}))
+	if ratio := mean(result.Image.Planes[0].Pix) / mean(seen.Planes[0].Pix); math.Abs(ratio-1) > 0.05 {
+		t.Errorf("the brightness changed by a factor of %.2f", ratio)
+	}
+}
+
 func TestDestabiliseIsUnbiased(t *testing.T) {
 	m := model{curve: noise.Curve{Photon: 0.01}}
 	for _, expected := range []float64{0.1, 0.5, 2, 10, 80} {

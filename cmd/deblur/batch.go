@@ -104,6 +104,15 @@ func prepareFolders(f batch.Folders) error {
 // describeBatch says in one line what became of the files.
 func describeBatch(results report.Batch, others int) string {
 	parts := []string{"restored " + counted(results.Count(report.Done), "file")}
+	unchanged := 0
+	for _, f := range results {
+		if f.Document != nil && f.Unchanged != "" && !slices.ContainsFunc(f.Pages, func(p report.Restoration) bool { return p.Unchanged == "" }) {
+			unchanged++
+		}
+	}
+	if unchanged > 0 {
+		parts = []string{"restored " + counted(results.Count(report.Done)-unchanged, "file"), fmt.Sprintf("wrote %d unchanged", unchanged)}
+	}
 	if n := results.Count(report.Skipped); n > 0 {
 		parts = append(parts, fmt.Sprintf("skipped %d already done (--force redoes them)", n))
 	}

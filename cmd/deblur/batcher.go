@@ -89,8 +89,10 @@ func (b *batcher) task(ctx context.Context, f batch.File, pages []image.Point, r
 		}
 		if restored, err := b.restore(ctx, f, threads, progress); err == nil {
 			result.Status, result.Document = report.Done, report.NewDocument(restored)
-			if result.Unchanged != "" {
-				b.ui.summarise(b.plan.InputPath(f) + ": " + describe(restored[0]))
+			for i, page := range restored {
+				if page.Unchanged != "" {
+					b.ui.summarise(pageName(b.plan.InputPath(f), i, len(restored)) + ": " + describe(page))
+				}
 			}
 		} else if ctx.Err() == nil {
 			b.fail(result, err)

@@ -81,7 +81,7 @@ func restorationFlags() []cli.Flag {
 	flags := []cli.Flag{
 		text(basics, "noise", "auto", "the noise's standard deviation in grey `LEVELS` of 255, or as a percentage such as 1%"),
 		text(basics, "crop", "", "restore and write only the part `WxH+X+Y`, to try settings quickly"),
-		text(basics, "quality", "", "`fast`, or best to keep more texture in several times as long (default: best for denoise, else fast)"),
+		text(basics, "quality", "", "`fast`, or best to keep more texture in several times as long (default: fast; for denoise best, unless you choose a penalty or lambda)"),
 		text(modeling, "noise-model", "gaussian", "`gaussian`, or poisson for photon noise, which grows with brightness"),
 		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
 		text(modeling, "mask", "", "ignore the pixels that are white in the picture `FILE`"),

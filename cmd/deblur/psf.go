@@ -49,7 +49,7 @@ func writePSF(c *cli.Context) error {
 		v.fail("json", errors.New("it and the PSF cannot both go to standard output; name an output file"))
 	}
 	if isSearch(spec) != c.IsSet("from") {
-		v.fail("from", errors.New("it and auto go together: deblur psf --from IMAGE auto OUT"))
+		v.fail("from", errors.New("an estimate needs both a picture and auto, as in deblur psf --from IMAGE auto OUT"))
 	}
 	if err := cmp.Or(v.err, checkPSFOutput(out, c.String("from"))); err != nil {
 		return err
@@ -57,7 +57,7 @@ func writePSF(c *cli.Context) error {
 	var psf blur.PSF
 	if isSearch(spec) {
 		var estimate restore.Estimate
-		estimate, err = estimatePSF(c, spec, maxPixels, ui)
+		estimate, err = estimatePSF(c, spec, maxSide, maxPixels, ui)
 		psf, spec = estimate.PSF, nameOf(estimate)
 	} else {
 		psf, err = loadPSF(spec, spec, maxSide, ui)
@@ -80,7 +80,7 @@ func writePSF(c *cli.Context) error {
 }
 
 // estimatePSF estimates the blur of the picture that --from names.
-func estimatePSF(c *cli.Context, spec string, maxPixels int64, ui *console) (estimate restore.Estimate, err error) {
+func estimatePSF(c *cli.Context, spec string, maxSide int, maxPixels int64, ui *console) (estimate restore.Estimate, err error) {
 	search, err := restore.ParseSearch(spec)
 	if err != nil {
 		return estimate, usageError{about(spec, err)}
@@ -94,7 +94,7 @@ func estimatePSF(c *cli.Context, spec string, maxPixels int64, ui *console) (est
 	}
 	ui.start("estimating")
 	defer ui.finish()
-	if estimate, err = search.Estimate(c.Context, page.Image, restore.Options{Progress: ui.progress}); estimate.Refusal != "" {
+	if estimate, err = bounded(search, maxSide).Estimate(c.Context, page.Image, restore.Options{Progress: ui.progress}); estimate.Refusal != "" {
 		ui.warn(c.String("from") + ": the PSF is a single point: " + estimate.Refusal)
 	}
 	return estimate, about(c.String("from"), err)

@@ -39,6 +39,12 @@ func isSearch(spec string) bool {
 	return strings.EqualFold(strings.TrimSpace(name), "auto")
 }
 
+// bounded applies --max-psf to a search.
+func bounded(search restore.Search, maxSide int) restore.Search {
+	search.MaxSide = min(cmp.Or(search.MaxSide, restore.DefaultSearchSide), maxSide)
+	return search
+}
+
 // nameOf returns what reports call an estimate: its spec if it has one.
 func nameOf(e restore.Estimate) string { return cmp.Or(e.Spec, "auto") }
 

@@ -79,13 +79,17 @@ func restoreOne(c *cli.Context) error {
 		return printJSON(report.NewDocument(pages))
 	}
 	for i, page := range pages {
-		name := args[1]
-		if len(pages) > 1 {
-			name += fmt.Sprint(", page ", i+1)
-		}
-		ui.summarise(name + ": " + describe(page))
+		ui.summarise(pageName(args[1], i, len(pages)) + ": " + describe(page))
 	}
 	return nil
+}
+
+// pageName names page i of a file.
+func pageName(path string, i, pages int) string {
+	if pages > 1 {
+		return fmt.Sprint(path, ", page ", i+1)
+	}
+	return path
 }
 
 // describe says in one line what was chosen and why the solve stopped.

@@ -48,7 +48,7 @@ func newRestorer(v *values, ui *console) (r restorer, err error) {
 	if r.denoising = v.Command.Name == "denoise"; !r.denoising {
 		r.psfName = v.String("psf")
 		if isSearch(r.psfName) {
-			r.search = new(read(v, "psf", restore.ParseSearch))
+			r.search = new(bounded(read(v, "psf", restore.ParseSearch), read(v, "max-psf", parseWhole(1, blur.MaxSide))))
 		} else {
 			r.psf, err = v.psf(ui)
 		}

@@ -8,9 +8,7 @@ package blind
 
 import (
 	"context"
-	"image"
-	"math"
-	"slices"
+	"strings"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/noise"
@@ -41,32 +39,24 @@ type Result struct {
 
 // Estimate returns the blur of p. The threads do not change the result.
 func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
-	finest := level{p.Luma, p.Flaws, p.Noise, variance(p.Luma), min(s.MaxSide, min(p.Luma.Width, p.Luma.Height)/3)}
+	finest := level{p.Luma, p.Flaws, min(p.Noise, 3*finestNoise(p.Luma)), variance(p.Luma), min(s.MaxSide, min(p.Luma.Width, p.Luma.Height)/3)}
 	if reason := unfit(finest); reason != "" {
 		return refusal(reason), nil
 	}
-	levels := newPyramid(finest, s.Threads)
-	k, err := descend(ctx, levels, true, s)
-	doubtful := err == nil && rings(finest, k)
-	if doubtful {
-		// Slopes can take a regular texture for haze. Cartoons alone seldom do.
-		k, err = descend(ctx, levels, false, s)
-		doubtful = err == nil && rings(finest, k)
-	}
+	k, err := bestKernel(ctx, newPyramid(finest, s.Threads), s)
 	if err != nil {
 		return Result{}, err
 	}
-	k = centred(k, finest.maxSide)
-	result, evidence := Result{PSF: toPSF(k)}, noise.NewEvidence(finest.blocks(k), max(k.Width, k.Height))
-	if result.Spec, err = classify(ctx, k, evidence, s.Family, doubtful); err != nil {
+	result, evidence := Result{PSF: toPSF(k.Plane)}, noise.NewEvidence(finest.blocks(k.Plane), max(k.Width, k.Height))
+	if result.Spec, err = classify(ctx, k, evidence, s); err != nil {
 		return Result{}, err
 	}
 	if result.Spec != "" {
 		result.PSF, _ = blur.Parse(result.Spec)
-	} else if doubtful {
+	} else if k.rings() || s.Family != Any {
 		return refusal(hopeless), nil
 	}
-	reason, err := unfounded(ctx, result.PSF, evidence)
+	reason, err := unfounded(ctx, result.PSF, evidence, strings.HasPrefix(result.Spec, "gaussian"))
 	if reason != "" {
 		result = refusal(reason)
 	}
@@ -74,26 +64,3 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 }
 
 func refusal(reason string) Result { return Result{Spec: "none", Refusal: reason} }
-
-// descend returns the kernel of the finest level.
-func descend(ctx context.Context, levels []level, withSlopes bool, s Settings) (raster.Plane, error) {
-	k := point()
-	for i, l := range slices.Backward(levels) {
-		if i < len(levels)-1 {
-			k = enlarge(k, scaleStep)
-		}
-		if k = withRoom(k, l.maxSide); withSlopes && i > 1 {
-			// A wide frame can catch a faint part of the path that lies far off.
-			wide := (min(l.maxSide, 25) - 1) | 1
-			k = reframe(k, k.Bounds().Max.Div(2), image.Pt(max(k.Width, wide), max(k.Height, wide)))
-			if err := alternateSlopes(ctx, l, k, s.Threads); err != nil {
-				return k, err
-			}
-		}
-		if err := alternateCartoons(ctx, l, k, i == 0, s.Threads); err != nil {
-			return k, err
-		}
-		s.Progress(0.9 * math.Pow(scaleStep, -float64(i)))
-	}
-	return k, nil
-}

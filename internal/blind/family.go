@@ -124,19 +124,21 @@ func (m member) align(ctx context.Context, evidence *noise.Evidence) (member, fl
 }
 
 // classify returns the spec of the member of a family that k stands for. For
-// Any, it is empty if the picture fits k better than it does any member.
-func classify(ctx context.Context, k raster.Plane, evidence *noise.Evidence, family Family, doubtful bool) (string, error) {
+// Any, it is empty if the picture fits k better than it does any member. A
+// member that is larger than the settings allow does not count.
+func classify(ctx context.Context, k rival, evidence *noise.Evidence, s Settings) (string, error) {
+	family := s.Family
 	const alike = 0.85
 	var candidates []member
 	for f := Motion; f <= Disk; f++ {
 		if family != Any && family != f {
 			continue
 		}
-		m, likeness := resembling(k, f)
+		m, likeness := resembling(k.Plane, f)
 		if family == f || likeness > alike {
 			candidates = append(candidates, m)
 		}
-		if f == Motion && (doubtful || family == f && likeness < 0.95) {
+		if f == Motion && (k.rings() || family == f && likeness < 0.95) {
 			// The gaps in the spectrum show a line even where the kernel has failed.
 			x, y := evidence.Echo()
 			candidates = append(candidates, member{Motion, math.Hypot(x, y), -math.Atan2(y, x) * 180 / math.Pi})
@@ -146,7 +148,7 @@ func classify(ctx context.Context, k raster.Plane, evidence *noise.Evidence, fam
 		return "", nil
 	}
 	spec, least := "", math.Inf(1)
-	if free := toPSF(k); family == Any {
+	if free := toPSF(k.Plane); family == Any {
 		cost, err := evidence.Near(ctx, free)
 		if err != nil {
 			return "", err
@@ -158,7 +160,7 @@ func classify(ctx context.Context, k raster.Plane, evidence *noise.Evidence, fam
 		if err != nil {
 			return "", err
 		}
-		if cost < least {
+		if psf := m.psf(); cost < least && max(psf.Width(), psf.Height()) <= s.MaxSide {
 			spec, least = m.spec(), cost
 		}
 	}

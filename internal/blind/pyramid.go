@@ -23,6 +23,9 @@ type level struct {
 // scaleStep is the ratio between the sides of neighbouring levels.
 const scaleStep = math.Sqrt2
 
+// coarsestSide is the side of a kernel that can be found from nothing.
+const coarsestSide = 5
+
 func (l level) isSound(i int) bool {
 	return l.flaws.Pix == nil || l.flaws.Pix[i] < 0.6
 }
@@ -30,13 +33,13 @@ func (l level) isSound(i int) bool {
 // newPyramid returns the levels from the finest to one on which any blur is slight.
 func newPyramid(finest level, threads int) []level {
 	levels := []level{finest}
-	for side := float64(finest.maxSide); side > 5; {
+	for side := float64(finest.maxSide); side > coarsestSide; {
 		l := levels[len(levels)-1]
 		if min(l.Width, l.Height) < 45 {
 			break
 		}
 		side /= scaleStep
-		levels = append(levels, level{shrink(l.Plane, threads), shrink(l.flaws, threads), l.noise / scaleStep, l.variance, int(side) + 2})
+		levels = append(levels, level{shrink(l.Plane, threads), shrink(l.flaws, threads), l.noise / scaleStep, l.variance, int(side)})
 	}
 	return levels
 }

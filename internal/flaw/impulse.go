@@ -71,8 +71,8 @@ func NewDetector(blocks []raster.Plane, peakTap, photon float32) *Detector {
 }
 
 // density returns the share of grains among the samples whose four neighbours
-// agree with each other and are far from the grains' value. Print has dots too,
-// but only beside its strokes, so the ring beyond must not be crowded.
+// agree with each other and are far from the grains' value. It passes over
+// clipped stars, which have halos, and the dots of print, which have strokes nearby.
 func (d *Detector) density(blocks []raster.Plane, value float32, step int) float64 {
 	var places, grains float64
 	for _, b := range blocks {
@@ -82,7 +82,11 @@ func (d *Detector) density(blocks []raster.Plane, value float32, step int) float
 			if gap := max(low-value, value-high); !(gap > 2*(high-low) && gap > max(3*d.deviation(high), d.faint)) {
 				continue
 			}
-			if places++; b.Pix[i] == value && !besideStroke(b, i, (low+high)/2) {
+			beyond := []float32{b.Pix[i-2], b.Pix[i+2], b.Pix[i-2*b.Width], b.Pix[i+2*b.Width]}
+			if places++; b.Pix[i] != value {
+				continue
+			}
+			if ground, near := median(beyond), (low+high)/2; (near-ground)/(value-ground) < 0.06+d.noise/abs(value-ground) && !besideStroke(b, i, near) {
 				grains++
 			}
 		}
@@ -188,7 +192,7 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 			halo += (p.Row(next.Y)[next.X] - ground) / height / 4
 		}
 	}
-	return halo < 0.12 && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < 0.45
+	return halo < min(0.04+d.noise/abs(height), 0.12) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < 0.45
 }
 
 // around appends the numbers within reach of a pixel, but not its own.

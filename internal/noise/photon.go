@@ -56,5 +56,6 @@ func Photons(blocks []raster.Plane, photon float64) Curve {
 			photon = variance / max(level, variance)
 		}
 	}
-	return Curve{photon, variance - photon*level}
+	// Black cannot lie above the darkest patches, whatever gain was given.
+	return Curve{photon, max(variance-photon*level, -photon*max(levels[0], 0))}
 }
