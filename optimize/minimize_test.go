@@ -213,7 +213,7 @@ func TestCancellationAndBadArguments(t *testing.T) {
 			t.Errorf("%+v passed", search)
 		}
 	}
-	if _, err := GradientSecant(t.Context(), bowl[float64]{}, make([]float64, MaxSecantVariables+1), Settings{}); err == nil {
+	if _, err := GradientSecant(t.Context(), bowl[float64]{}, make([]float64, maxSecantVariables+1), Settings{}); err == nil {
 		t.Error("the gradient-secant method took a large problem")
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// MaxSecantVariables is the size of the largest problem that GradientSecant takes.
-const MaxSecantVariables = 1000
+// maxSecantVariables is the size of the largest problem that GradientSecant takes.
+const maxSecantVariables = 1000
 
 // The paper gives only ranges for these.
 const (
@@ -24,7 +24,7 @@ const (
 // method. It keeps a dense estimate of the Hessian, refreshes one column of it
 // by a finite difference in each iteration, and takes a Newton step when that
 // does well and a gradient step otherwise. An iteration takes O(n³) time, so
-// it suits only small problems.
+// it takes at most 1000 variables.
 //
 // It is called as Minimize is, and ignores the rule, the line search and any
 // preconditioner. Result.Restarts counts the gradient steps.
@@ -33,8 +33,8 @@ func GradientSecant(ctx context.Context, f Objective[float64], x []float64, sett
 	if f == nil || n == 0 {
 		return Result{}, errors.New("optimize: there is no objective or no variable")
 	}
-	if n > MaxSecantVariables {
-		return Result{}, fmt.Errorf("optimize: the gradient-secant method keeps a dense matrix and takes at most %d variables, not %d", MaxSecantVariables, n)
+	if n > maxSecantVariables {
+		return Result{}, fmt.Errorf("optimize: the gradient-secant method keeps a dense matrix and takes at most %d variables, not %d", maxSecantVariables, n)
 	}
 	settings, err := settings.withDefaults()
 	if err != nil {

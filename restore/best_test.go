@@ -21,6 +21,7 @@ func compressed(t *testing.T, m *raster.Image, quality int) *raster.Image {
 }
 
 func TestBestBeatsFastBeatsTheInput(t *testing.T) {
+	t.Parallel()
 	var gains []float64
 	for _, name := range []string{"camera", "astronaut"} {
 		for _, spec := range []string{"motion:11:30", "gaussian:1.5", "none"} {
@@ -49,6 +50,7 @@ func TestBestBeatsFastBeatsTheInput(t *testing.T) {
 }
 
 func TestBestIsStableAtAnyStrength(t *testing.T) {
+	t.Parallel()
 	psf := psfOf("motion:15")
 	seen, sharp := photograph(t, "camera", 128, Damage{PSF: psf, Noise: 2.55})
 	for _, strength := range []float64{0.1, 0.3, 10, 1000} {
@@ -60,6 +62,7 @@ func TestBestIsStableAtAnyStrength(t *testing.T) {
 }
 
 func TestBestInTiles(t *testing.T) {
+	t.Parallel()
 	for _, spec := range []string{"motion:9", "none"} {
 		psf := psfOf(spec)
 		seen, sharp := photograph(t, "astronaut", 330, Damage{PSF: psf, Noise: 8})
@@ -75,6 +78,7 @@ func TestBestInTiles(t *testing.T) {
 }
 
 func TestTheRuleSolvesTheDataStep(t *testing.T) {
+	t.Parallel()
 	psf := psfOf("disk:3")
 	seen, _ := photograph(t, "camera", 64, Damage{PSF: psf, Noise: 2})
 	calls := func(quality Quality) (n int) {
@@ -88,6 +92,7 @@ func TestTheRuleSolvesTheDataStep(t *testing.T) {
 }
 
 func TestLambdaActsOnBestAsStrengthDoes(t *testing.T) {
+	t.Parallel()
 	seen, _ := photograph(t, "camera", 64, Damage{Noise: 10})
 	strong := must(Denoise(t.Context(), seen, Options{Strength: 4}))
 	if got := psnr(strong.Image, must(Denoise(t.Context(), seen, Options{Quality: Best, Lambda: &strong.Lambda})).Image); !(got > 70) {
@@ -96,6 +101,7 @@ func TestLambdaActsOnBestAsStrengthDoes(t *testing.T) {
 }
 
 func TestDenoiseDefaultsToBest(t *testing.T) {
+	t.Parallel()
 	seen, _ := photograph(t, "camera", 48, Damage{Noise: 10})
 	for want, options := range map[Quality]Options{Best: {}, Fast: {Lambda: new(0.01)}} {
 		if got := must(Denoise(t.Context(), seen, options)).Quality; got != want {

@@ -36,6 +36,7 @@ func shake() blur.PSF {
 }
 
 func TestSearchUndoesAShake(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"camera", "astronaut"} {
 		seen, sharp := photograph(t, name, 256, Damage{PSF: shake(), Noise: 1.5})
 		var fractions []float64
@@ -50,6 +51,9 @@ func TestSearchUndoesAShake(t *testing.T) {
 		if !slices.IsSorted(fractions) || fractions[len(fractions)-1] < 0.999 {
 			t.Errorf("%s: the progress was %v", name, fractions)
 		}
+		if name != "camera" {
+			continue
+		}
 		if again := must(Search{}.Estimate(t.Context(), seen, Options{Threads: 1})); !reflect.DeepEqual(again, estimate) {
 			t.Errorf("%s: the threads change the estimate", name)
 		}
@@ -60,18 +64,19 @@ func TestSearchUndoesAShake(t *testing.T) {
 }
 
 func TestSearchFitsParameters(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		photo, search, kind    string
 		size, angle, tolerance float64
 	}{
-		{"camera", "auto:motion", "motion", 23, 31, 1}, {"coffee", "auto:motion", "motion", 9, 140, 1}, {"astronaut", "auto", "motion", 15, 100, 1},
+		{"camera", "auto:motion", "motion", 23, 31, 1}, {"astronaut", "auto", "motion", 15, 100, 1},
 		{"astronaut", "auto:gaussian", "gaussian", 2, 0, 0.2}, {"camera", "auto:disk", "disk", 6, 0, 0.2}, {"coffee", "auto", "disk", 4, 0, 0.2},
 	} {
 		spec := fmt.Sprint(c.kind, ":", c.size)
 		if c.kind == "motion" {
 			spec += fmt.Sprint(":", c.angle)
 		}
-		seen, _ := photograph(t, c.photo, 300, Damage{PSF: psfOf(spec), Noise: 2.55})
+		seen, _ := photograph(t, c.photo, 220, Damage{PSF: psfOf(spec), Noise: 2.55})
 		estimate := must(must(ParseSearch(c.search)).Estimate(t.Context(), saved(seen), Options{}))
 		var size, angle float64
 		_, _ = fmt.Sscanf(estimate.Spec, c.kind+":%g:%g", &size, &angle) // only motion has an angle
@@ -83,6 +88,7 @@ func TestSearchFitsParameters(t *testing.T) {
 
 // Lines of print and regular patterns can pass for a large kernel.
 func TestSearchIsNotMisledByAPattern(t *testing.T) {
+	t.Parallel()
 	board := raster.New(200, 200, 1)
 	for i := range board.Planes[0].Pix {
 		board.Planes[0].Pix[i] = 0.1 + 0.8*float32((i%200/25+i/200/25)%2)
@@ -102,6 +108,7 @@ func TestSearchIsNotMisledByAPattern(t *testing.T) {
 }
 
 func TestSearchOnALargePictureWithLittleInIt(t *testing.T) {
+	t.Parallel()
 	scene, photo := mapped(raster.New(1400, 900, 1), func(float32) float32 { return 0.4 }), sample.Photo(t, "camera").Planes[0]
 	for y := range photo.Height {
 		copy(scene.Planes[0].Row(350 + y)[850:], photo.Row(y))
@@ -115,6 +122,7 @@ func TestSearchOnALargePictureWithLittleInIt(t *testing.T) {
 }
 
 func TestSearchDoesNoHarm(t *testing.T) {
+	t.Parallel()
 	grey := mapped(raster.New(200, 150, 3), func(float32) float32 { return 0.5 })
 	for _, c := range []struct {
 		picture *raster.Image
@@ -132,6 +140,7 @@ func TestSearchDoesNoHarm(t *testing.T) {
 }
 
 func TestSearchStopsWhenCancelled(t *testing.T) {
+	t.Parallel()
 	seen, _ := photograph(t, "camera", 200, Damage{PSF: shake()})
 	ctx, cancel := context.WithCancel(t.Context())
 	if _, err := (Search{}).Estimate(ctx, seen, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {

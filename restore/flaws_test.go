@@ -46,6 +46,7 @@ func finePrint(side int) *raster.Image {
 }
 
 func TestImpulsesCostLittle(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"camera", "chelsea"} {
 		for _, c := range []struct {
 			psf            string
@@ -67,6 +68,7 @@ func TestImpulsesCostLittle(t *testing.T) {
 }
 
 func TestHotAndDeadPixelsLeaveNoTrace(t *testing.T) {
+	t.Parallel()
 	for _, spec := range []string{"motion:15", "gaussian:2", "none"} {
 		psf := psfOf(spec)
 		seen, _ := photograph(t, "camera", 160, Damage{PSF: psf, Noise: 2})
@@ -80,6 +82,7 @@ func TestHotAndDeadPixelsLeaveNoTrace(t *testing.T) {
 }
 
 func TestStarsAndFinePrintAreNoImpulses(t *testing.T) {
+	t.Parallel()
 	for name, scene := range map[string]*raster.Image{"stars": sky(t, 200), "clipped stars": saved(mapped(sky(t, 200), func(v float32) float32 { return 4 * v })), "print": finePrint(200)} {
 		for _, noise := range []float64{0, 3} {
 			seen := saved(must(Degrade(t.Context(), scene, Damage{Noise: noise})))
@@ -92,6 +95,7 @@ func TestStarsAndFinePrintAreNoImpulses(t *testing.T) {
 }
 
 func TestIgnoredPixelsHaveNoEffect(t *testing.T) {
+	t.Parallel()
 	psf, hole := psfOf("motion:9:30"), image.Rect(50, 40, 80, 65)
 	seen, sharp := photograph(t, "coffee", 140, Damage{PSF: psf, Noise: 2})
 	painted := func(p raster.Plane, v float32) raster.Plane {
@@ -132,6 +136,7 @@ func TestIgnoredPixelsHaveNoEffect(t *testing.T) {
 }
 
 func TestNothingButNaNGivesBlack(t *testing.T) {
+	t.Parallel()
 	void := mapped(raster.New(30, 20, 3), func(float32) float32 { return float32(math.NaN()) })
 	for _, options := range []Options{{}, {Quality: Best}, {NoiseModel: Poisson}} {
 		if got := vec.Largest(restored(t, void, psfOf("disk:2"), options).Planes[0].Pix); !(got < 1e-3) {
@@ -141,6 +146,7 @@ func TestNothingButNaNGivesBlack(t *testing.T) {
 }
 
 func TestClippedLampsDoNotRing(t *testing.T) {
+	t.Parallel()
 	psf, scene := psfOf("motion:15:20"), mapped(sample.Photo(t, "camera").Crop(image.Rect(140, 60, 340, 260)), func(v float32) float32 { return 0.7 * v })
 	for i := range 6 * 25 {
 		scene.Planes[0].Row(30 + 25*(i/25) + i%5)[25+i/25*57%150+i/5%5] = 10
@@ -159,6 +165,7 @@ func TestClippedLampsDoNotRing(t *testing.T) {
 }
 
 func TestPaperStaysWhite(t *testing.T) {
+	t.Parallel()
 	psf := psfOf("gaussian:1.2")
 	seen := saved(must(Degrade(t.Context(), finePrint(200), Damage{PSF: psf, Noise: 2.55})))
 	var margin []float64

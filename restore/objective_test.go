@@ -65,6 +65,7 @@ func TestObjectiveAgainstFiniteDifferences(t *testing.T) {
 }
 
 func TestEveryRuleReachesTheDirectSolution(t *testing.T) {
+	t.Parallel()
 	const side, lambda = 20, 0.001
 	for _, spec := range []string{"motion:15", "gaussian:2"} {
 		psf := psfOf(spec)

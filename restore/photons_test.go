@@ -30,6 +30,7 @@ func bestOfLucy(seen, sharp *raster.Image, psf blur.PSF) (best float64) {
 }
 
 func TestPoissonBeatsRichardsonLucy(t *testing.T) {
+	t.Parallel()
 	psf := psfOf("gaussian:2")
 	for _, photons := range []float64{20, 300, 5000} {
 		seen, sharp := photograph(t, "camera", 160, Damage{PSF: psf, Photons: photons})
@@ -42,6 +43,7 @@ func TestPoissonBeatsRichardsonLucy(t *testing.T) {
 }
 
 func TestPoissonKeepsTheLight(t *testing.T) {
+	t.Parallel()
 	scene := mapped(sky(t, 160), func(v float32) float32 { return 40 * v }) // in counts, 0.8 on the ground
 	for _, spec := range []string{"disk:2", "none"} {
 		seen := must(Degrade(t.Context(), scene, Damage{PSF: psfOf(spec), Photons: 1}))
@@ -55,6 +57,7 @@ func TestPoissonKeepsTheLight(t *testing.T) {
 }
 
 func TestAWrongGainKeepsTheBrightness(t *testing.T) {
+	t.Parallel()
 	seen, _ := photograph(t, "camera", 128, Damage{})
 	result := must(Denoise(t.Context(), seen, Options{NoiseModel: Poisson, Photons: 30}))
 	if ratio := mean(result.Image.Planes[0].Pix) / mean(seen.Planes[0].Pix); math.Abs(ratio-1) > 0.05 {
@@ -80,6 +83,7 @@ func TestDestabiliseIsUnbiased(t *testing.T) {
 }
 
 func TestWeightedDerivatives(t *testing.T) {
+	t.Parallel()
 	psf := psfOf("motion:5:30")
 	seen, _ := photograph(t, "coffee", 24, Damage{PSF: psf, Noise: 5})
 	seen = saved(mapped(seen, func(v float32) float32 { return 1.6 * v }))

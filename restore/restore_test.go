@@ -101,6 +101,7 @@ func TestEveryPenaltyHasAUsableLambda(t *testing.T) {
 }
 
 func TestNoRuleGivesNaNWithAnyPenalty(t *testing.T) {
+	t.Parallel()
 	psf := psfOf("gaussian:2")
 	seen, _ := photograph(t, "camera", 24, Damage{PSF: psf, Noise: 1})
 	for _, info := range optimize.Rules() {

@@ -43,6 +43,7 @@ func TestSharesSumToOne(t *testing.T) {
 }
 
 func TestTilesLoseNothing(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		photo, psf string
 		boundary   blur.Boundary
@@ -64,6 +65,7 @@ func TestTilesLoseNothing(t *testing.T) {
 }
 
 func TestCropIsAPartOfTheWhole(t *testing.T) {
+	t.Parallel()
 	psf, part := psfOf("motion:15:20"), image.Rect(90, 0, 200, 77)
 	seen, sharp := photograph(t, "astronaut", 300, Damage{PSF: psf, Noise: 2})
 	whole, cropped := must(Restore(t.Context(), seen, psf, Options{})), must(Restore(t.Context(), seen, psf, Options{Crop: part}))
@@ -76,6 +78,7 @@ func TestCropIsAPartOfTheWhole(t *testing.T) {
 // A seam is a line, so it shows in the median of a column or row of the
 // difference from the untiled result, which noise and stars do not move.
 func TestNoSeamOnARampWithStars(t *testing.T) {
+	t.Parallel()
 	for spec, size := range map[string]image.Point{"motion:15": {900, 400}, "disk:6": {700, 700}, "motion:101": {2200, 300}, "motion:101:60": {900, 1500}} {
 		psf, sky, random := psfOf(spec), raster.New(size.X, size.Y, 1), rand.New(rand.NewPCG(1, 2))
 		for i := range sky.Planes[0].Pix {
