@@ -97,7 +97,7 @@ func (m *model) choosePenalty() {
 	m.channelWeights = []float32{1, chromaWeight, chromaWeight}[:len(m.picture.Planes)]
 	if m.Penalty.Smoothing == 0 {
 		if m.Penalty.Smoothing = 0.06 * m.contrast; m.blursSquares() {
-			m.Penalty.Smoothing *= 2 // stars and cells are rounder than everyday things
+			m.Penalty.Smoothing *= 1.3 // stars and cells are rounder than everyday things
 		}
 	}
 	m.smallChange = 0.01 * m.contrast

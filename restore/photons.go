@@ -100,7 +100,7 @@ func (f *rootFidelity) along(step float64) (value, slope float64) {
 
 // solveForPhotons weighs each sample by the inverse of the variance that the
 // latest scene gives it, and solves again. At a fixed point, the data term has
-// the gradient of Poisson's likelihood.
+// the gradient of Poisson's likelihood, with more weight on bright points.
 func (s *tileSolver) solveForPhotons(ctx context.Context, report func(float64)) (result optimize.Result, err error) {
 	const rounds = 3
 	for round := range rounds {
@@ -122,6 +122,8 @@ func (s *tileSolver) weighPhotons() {
 		if y.clipped > 0 && y.bounds[i] > 0 && level < s.clipLevel {
 			s.weights[i] = 1 // the bound is not met
 		}
-		s.weights[i] *= float32(s.noise * s.noise / s.curve.Variance(float64(level)))
+		// What stands far above the ground, as a star does, is steeper than the one λ allows for.
+		relief := min(math.Sqrt(max(float64(level)/(2*s.level+s.curve.Photon/1000), 1)), 2.5)
+		s.weights[i] *= float32(relief * s.noise * s.noise / s.curve.Variance(float64(level)))
 	}
 }

@@ -138,10 +138,14 @@ func classify(ctx context.Context, k rival, evidence *noise.Evidence, s Settings
 		if family == f || likeness > alike {
 			candidates = append(candidates, m)
 		}
-		if f == Motion && (k.rings() || family == f && likeness < 0.95) {
-			// The gaps in the spectrum show a line even where the kernel has failed.
+		// The gaps in the spectrum show a line or a disk even where the kernel has failed.
+		switch {
+		case !k.rings() && family != f:
+		case f == Motion:
 			x, y := evidence.Echo()
 			candidates = append(candidates, member{Motion, math.Hypot(x, y), -math.Atan2(y, x) * 180 / math.Pi})
+		case f == Disk:
+			candidates = append(candidates, member{family: Disk, size: evidence.Ring() / 2})
 		}
 	}
 	if len(candidates) == 0 {

@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
@@ -51,7 +52,31 @@ func (e *Evidence) Near(ctx context.Context, psf blur.PSF) (cost func(blur.PSF) 
 // Echo returns the offset at which the picture's cepstrum is lowest. After
 // steady motion, that is the path from its start to its end.
 func (e *Evidence) Echo() (right, down float64) {
-	const nearest, farthest = 4, 120
+	least := math.Inf(1)
+	e.cepstrum(func(x, y, value float64) {
+		if value < least {
+			least, right, down = value, x, y
+		}
+	})
+	return right, down
+}
+
+// Ring returns the radius of the circle on which the picture's cepstrum is most
+// clearly low. After defocus, that is the diameter of the disk.
+func (e *Evidence) Ring() float64 {
+	var sums [2*farthestEcho + 1]float64
+	e.cepstrum(func(x, y, value float64) {
+		radius := math.Hypot(x, y)
+		sums[int(radius+0.5)] += value / math.Sqrt(radius)
+	})
+	return max(float64(slices.Index(sums[:], slices.Min(sums[:]))), nearestEcho)
+}
+
+// The offsets between which a cepstrum is searched. Nearer ones hold the scene's own spectrum.
+const nearestEcho, farthestEcho = 4, 120
+
+// cepstrum visits one half of the transform of the logarithm of the power spectrum.
+func (e *Evidence) cepstrum(visit func(x, y, value float64)) {
 	plan := e.periodogram.plan
 	logs, cepstrum := make([]float32, len(e.periodogram.power)), raster.NewPlane(plan.Width, plan.Height)
 	for i, power := range e.periodogram.power {
@@ -59,13 +84,11 @@ func (e *Evidence) Echo() (right, down float64) {
 	}
 	cepstrum.Pix[0] = 1
 	plan.Filter(cepstrum, cepstrum, logs)
-	least := float32(math.Inf(1))
-	for y := range min(farthest, plan.Height/3) {
-		for x := -min(farthest, plan.Width/3); x <= min(farthest, plan.Width/3); x++ {
-			if v := cepstrum.Row(y)[(x+plan.Width)%plan.Width]; v < least && x*x+y*y >= nearest*nearest {
-				least, right, down = v, float64(x), float64(y)
+	for y := range min(farthestEcho, plan.Height/3) {
+		for x := -min(farthestEcho, plan.Width/3); x <= min(farthestEcho, plan.Width/3); x++ {
+			if x*x+y*y >= nearestEcho*nearestEcho {
+				visit(float64(x), float64(y), float64(cepstrum.Row(y)[(x+plan.Width)%plan.Width]))
 			}
 		}
 	}
-	return right, down
 }
