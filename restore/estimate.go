@@ -37,13 +37,11 @@ const (
 // A Search says what blur to look for. The zero value is any.
 type Search struct {
 	Family Family
-	// MaxSide bounds the width and height of the PSF. The most is 511.
-	// A third of the picture's shorter side bounds it too.
+	// MaxSide, up to 511, bounds the width and height of the PSF. The default
+	// finds blurs of up to 111 pixels. None is found that spans more than a
+	// third of the picture's shorter side.
 	MaxSide int
 }
-
-// DefaultSearchSide is the default of Search.MaxSide.
-const DefaultSearchSide = 111
 
 const maxSearchSide = 511
 
@@ -92,7 +90,7 @@ func (s Search) Estimate(ctx context.Context, picture *raster.Image, options Opt
 	}
 	progress := newProgress(options.Progress, 1).part(0)
 	found, err := blind.Estimate(ctx, m.brightness(), blind.Settings{
-		Family: blind.Family(s.Family), MaxSide: cmp.Or(s.MaxSide, DefaultSearchSide),
+		Family: blind.Family(s.Family), MaxSide: s.MaxSide,
 		Threads: options.Threads, Progress: progress,
 	})
 	if err == nil {

@@ -41,7 +41,10 @@ func isSearch(spec string) bool {
 
 // bounded applies --max-psf to a search.
 func bounded(search restore.Search, maxSide int) restore.Search {
-	search.MaxSide = min(cmp.Or(search.MaxSide, restore.DefaultSearchSide), maxSide)
+	const unasked = 221 // the most that the default search returns
+	if maxSide < cmp.Or(search.MaxSide, unasked) {
+		search.MaxSide = maxSide
+	}
 	return search
 }
 

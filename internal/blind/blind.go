@@ -7,6 +7,7 @@
 package blind
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -24,7 +25,8 @@ type Picture struct {
 	Noise float64
 }
 
-// Settings control an estimate. All but Threads must be set.
+// Settings control an estimate. They have the meaning of those in restore.Search
+// and restore.Options, but Progress must be set.
 type Settings struct {
 	Family           Family
 	MaxSide, Threads int
@@ -37,9 +39,12 @@ type Result struct {
 	Spec, Refusal string
 }
 
+// defaultExtent is the width and height of the longest path that is sought unasked.
+const defaultExtent = 111
+
 // Estimate returns the blur of p. The threads do not change the result.
 func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
-	finest := level{p.Luma, p.Flaws, min(p.Noise, 3*finestNoise(p.Luma)), variance(p.Luma), min(s.MaxSide, min(p.Luma.Width, p.Luma.Height)/3)}
+	finest := level{p.Luma, p.Flaws, min(p.Noise, 3*finestNoise(p.Luma)), variance(p.Luma), min(cmp.Or(s.MaxSide, defaultExtent), min(p.Luma.Width, p.Luma.Height)/3)}
 	if reason := unfit(finest); reason != "" {
 		return refusal(reason), nil
 	}

@@ -1,6 +1,7 @@
 package blind
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -164,7 +165,7 @@ func classify(ctx context.Context, k rival, evidence *noise.Evidence, s Settings
 		if err != nil {
 			return "", err
 		}
-		if psf := m.psf(); cost < least && max(psf.Width(), psf.Height()) <= s.MaxSide {
+		if psf := m.psf(); cost < least && max(psf.Width(), psf.Height()) <= cmp.Or(s.MaxSide, blur.MaxSide) {
 			spec, least = m.spec(), cost
 		}
 	}

@@ -37,13 +37,13 @@ func (r rival) beats(smaller rival) bool {
 // bestKernel returns the centred kernel that explains the finest level best.
 func bestKernel(ctx context.Context, levels []level, s Settings) (best rival, err error) {
 	finest := levels[0]
-	evidence := noise.NewEvidence(finest.blocks(point()), middleSide)
 	try := func(side, threads int, progress func(float64)) (r rival, err error) {
 		side = min(side, finest.maxSide)
 		if r.Plane, err = descend(ctx, levels, side, threads, progress); err != nil {
 			return r, err
 		}
-		r.Plane = centred(r.Plane, side)
+		// A lopsided path needs a frame of up to twice its extent.
+		r.Plane = centred(r.Plane, cmp.Or(s.MaxSide, 2*side))
 		return r, nil
 	}
 	rivals, errs := make([]rival, 2), make([]error, 2)
@@ -62,8 +62,14 @@ func bestKernel(ctx context.Context, levels []level, s Settings) (best rival, er
 			rivals[i], errs[i] = try(smallSide, each, func(float64) {})
 		}
 	})
+	if err := cmp.Or(errs...); err != nil {
+		return best, err
+	}
+	// All are judged on the same regions, which must suit the largest.
+	region := finest.regions(rivals[0].Plane)[0]
+	evidence := noise.NewEvidence(finest.blocks(rivals[0].Plane), max(rivals[0].Width, rivals[0].Height, middleSide))
 	for i := range rivals {
-		if err := cmp.Or(errs[i], rivals[i].assess(ctx, finest, evidence)); err != nil {
+		if err := rivals[i].assess(ctx, finest, region, evidence); err != nil {
 			return best, err
 		}
 	}
@@ -71,7 +77,7 @@ func bestKernel(ctx context.Context, levels []level, s Settings) (best rival, er
 	if max(large.Width, large.Height) > middleSide && (large.rings() || !large.beats(best)) {
 		middle, err := try(middleSide, s.Threads, func(float64) {})
 		if err == nil {
-			err = middle.assess(ctx, finest, evidence)
+			err = middle.assess(ctx, finest, region, evidence)
 		}
 		if err != nil {
 			return best, err
@@ -87,13 +93,12 @@ func bestKernel(ctx context.Context, levels []level, s Settings) (best rival, er
 }
 
 // assess sets the merits of r.
-func (r *rival) assess(ctx context.Context, l level, evidence *noise.Evidence) error {
+func (r *rival) assess(ctx context.Context, l level, region image.Rectangle, evidence *noise.Evidence) error {
 	psf := toPSF(r.Plane)
 	spectral, err := evidence.Near(ctx, psf)
 	if err != nil {
 		return err
 	}
-	region := l.regions(point())[0]
 	c := newCartoon(l, region, image.Pt(l.maxSide, l.maxSide))
 	kernel, price := c.plan.Kernel(r.Plane, r.Width/2, r.Height/2), max(l.variance/100, 4*l.noise*l.noise)
 	c.sharpen(kernel, kernel.Power(), float32(price), float32(sureEdge*l.variance))
