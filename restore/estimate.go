@@ -138,9 +138,7 @@ func (m *model) brightness() blind.Picture {
 		r := &readings[worker]
 		r.resize(image.Rect(0, i*stripRows, bounds.Dx(), (i+1)*stripRows).Intersect(bounds), channels)
 		m.inspect(r)
-		for _, i := range r.impulses {
-			r.weights[i] = 1 // their guesses will do
-		}
+		r.trustGuesses()
 		n := len(r.pix) / channels
 		sum, flawed := luma.Pix[r.region.Min.Y*luma.Width:][:n], flaws.Pix[r.region.Min.Y*luma.Width:][:n]
 		for c := range channels {

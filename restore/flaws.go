@@ -29,6 +29,14 @@ func (r *reading) needsWeights() bool {
 	return r.holes > len(r.impulses) || r.holes > len(r.pix)/1000
 }
 
+// trustGuesses gives the impulses their weight back. For measuring a picture,
+// the guesses that replaced them are close enough.
+func (r *reading) trustGuesses() {
+	for _, i := range r.impulses {
+		r.weights[i] = 1
+	}
+}
+
 // leastAlpha is the opacity below which a colour counts as hidden. It may be
 // anything there, or be rounded beyond use.
 const leastAlpha = 0.03

@@ -40,9 +40,7 @@ func (m *model) specimen(block image.Rectangle) specimen {
 	if r.clipped > 0 || r.holes > len(r.impulses) {
 		s.foreign = make([]bool, len(s.blank))
 	}
-	for _, i := range r.impulses {
-		r.weights[i] = 1 // too many patches hold one, and their guesses are close
-	}
+	r.trustGuesses() // or too few patches would be left
 	for c := range r.channels() {
 		for i, v := range r.plane(c).Pix {
 			at := c*len(s.blank) + i

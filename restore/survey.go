@@ -39,6 +39,9 @@ func (m *model) surveyBlocks() (blocks []image.Rectangle) {
 
 // surveyFlaws sets what inspect needs to know of the whole picture.
 func (m *model) surveyFlaws(peak float32) {
+	if !m.countsPhotons() && !m.robust() {
+		return
+	}
 	var planes []raster.Plane
 	for i, block := range m.surveyBlocks() {
 		var s stack
@@ -46,7 +49,7 @@ func (m *model) surveyFlaws(peak float32) {
 		m.readMarked(s)
 		planes = append(planes, s.plane(i%s.channels()).Clone())
 	}
-	if m.NoiseModel == Poisson {
+	if m.countsPhotons() {
 		var photon float64
 		if m.Photons > 0 {
 			photon = float64(m.gain) / m.Photons

@@ -52,7 +52,7 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	result, evidence := Result{PSF: toPSF(k.Plane)}, noise.NewEvidence(finest.blocks(k.Plane), max(k.Width, k.Height))
+	result, evidence := Result{PSF: toPSF(k.Plane)}, noise.NewEvidence(finest.blocks(finest.regions(k.Plane)), max(k.Width, k.Height))
 	if result.Spec, err = classify(ctx, k, evidence, s); err != nil {
 		return Result{}, err
 	}

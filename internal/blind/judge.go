@@ -57,11 +57,15 @@ func unfit(l level) string {
 // soundBlocks returns copies of the regions, with NaN at the flaws if those are
 // few. The edge of a clipped lamp is steep under any blur.
 func (l level) soundBlocks() []raster.Plane {
-	blocks := l.blocks(point())
-	for i, region := range l.regions(point()) {
+	regions := l.regions(point())
+	blocks := l.blocks(regions)
+	for i, region := range regions {
 		flaws := l.flaws.Crop(region).Pix
-		for j := 0; j < len(flaws) && (j > 0 || vec.Dot(flaws, flaws) < float64(len(flaws))/10); j++ {
-			if flaws[j] > 0 {
+		if vec.Dot(flaws, flaws) >= float64(len(flaws))/10 {
+			continue
+		}
+		for j, flaw := range flaws {
+			if flaw > 0 {
 				blocks[i].Pix[j] = float32(math.NaN())
 			}
 		}

@@ -53,9 +53,9 @@ func variance(p raster.Plane) float64 {
 	return squares/count - sum*sum/(count*count)
 }
 
-// blocks returns copies of the regions for k.
-func (l level) blocks(k raster.Plane) (blocks []raster.Plane) {
-	for _, region := range l.regions(k) {
+// blocks returns copies of some regions.
+func (l level) blocks(regions []image.Rectangle) (blocks []raster.Plane) {
+	for _, region := range regions {
 		blocks = append(blocks, l.Crop(region))
 	}
 	return blocks

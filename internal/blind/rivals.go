@@ -66,10 +66,10 @@ func bestKernel(ctx context.Context, levels []level, s Settings) (best rival, er
 		return best, err
 	}
 	// All are judged on the same regions, which must suit the largest.
-	region := finest.regions(rivals[0].Plane)[0]
-	evidence := noise.NewEvidence(finest.blocks(rivals[0].Plane), max(rivals[0].Width, rivals[0].Height, middleSide))
+	regions := finest.regions(rivals[0].Plane)
+	evidence := noise.NewEvidence(finest.blocks(regions), max(rivals[0].Width, rivals[0].Height, middleSide))
 	for i := range rivals {
-		if err := rivals[i].assess(ctx, finest, region, evidence); err != nil {
+		if err := rivals[i].assess(ctx, finest, regions[0], evidence); err != nil {
 			return best, err
 		}
 	}
@@ -77,7 +77,7 @@ func bestKernel(ctx context.Context, levels []level, s Settings) (best rival, er
 	if max(large.Width, large.Height) > middleSide && (large.rings() || !large.beats(best)) {
 		middle, err := try(middleSide, s.Threads, func(float64) {})
 		if err == nil {
-			err = middle.assess(ctx, finest, region, evidence)
+			err = middle.assess(ctx, finest, regions[0], evidence)
 		}
 		if err != nil {
 			return best, err
