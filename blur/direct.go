@@ -3,7 +3,7 @@ package blur
 import (
 	"math"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 

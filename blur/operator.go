@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/deblur/deblur/internal/fft"
+	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/raster"
 )
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // Minimize moves x, in place, towards a minimum of f.

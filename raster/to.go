@@ -4,8 +4,8 @@ import (
 	"image"
 	"slices"
 
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
-	"github.com/deblur/deblur/internal/vec"
 )
 
 // Image8 rounds m to 8 bits a sample, clipping it to [0, 1]. The result is an

@@ -1,6 +1,6 @@
 package regularize
 
-import "github.com/deblur/deblur/internal/vec"
+import "github.com/deblur/deblur/internal/kernel/vec"
 
 // A gradientTerm is λ·Σ ψ(|∇x|).
 //

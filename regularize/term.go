@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // A Shape gives the layout of a picture in one slice: the sample at (x, y) in

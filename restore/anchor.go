@@ -1,6 +1,6 @@
 package restore
 
-import "github.com/deblur/deblur/internal/vec"
+import "github.com/deblur/deblur/internal/kernel/vec"
 
 // An anchor is the term ½·Σ ρ·‖x − target‖², with one ρ for each channel.
 type anchor struct {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/deblur/deblur/internal/patch"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/prior/patch"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
 )

@@ -3,7 +3,7 @@ package restore
 import (
 	"math"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // Colour is solved for as brightness and two colour differences, because the

@@ -11,10 +11,10 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/blind"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/spelling"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/survey/blind"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
 )

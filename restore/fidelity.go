@@ -2,7 +2,7 @@ package restore
 
 import (
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // A fidelity is the data term ½ Σ w·r² + ½ Σ h·min(r, 0)², where r = A·x − y.

@@ -5,8 +5,8 @@ import (
 	"iter"
 	"math"
 
-	"github.com/deblur/deblur/internal/flaw"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/raster"
 )
 

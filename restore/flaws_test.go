@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/sample"
-	"github.com/deblur/deblur/internal/vec"
 	"github.com/deblur/deblur/raster"
 )
 

@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/flaw"
-	"github.com/deblur/deblur/internal/noise"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/survey/flaw"
+	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/flaw"
-	"github.com/deblur/deblur/internal/noise"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/survey/flaw"
+	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )

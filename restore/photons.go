@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/optimize"
 )
 

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/noise"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
 )
 

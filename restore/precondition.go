@@ -4,8 +4,8 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/fft"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/fft"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // A fourierBasis holds the spectra that preconditioners for one scene share.

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/sample"
-	"github.com/deblur/deblur/internal/vec"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"

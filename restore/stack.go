@@ -4,7 +4,7 @@ import (
 	"image"
 	"math"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 

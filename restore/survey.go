@@ -4,10 +4,10 @@ import (
 	"image"
 	"math"
 
-	"github.com/deblur/deblur/internal/fft"
-	"github.com/deblur/deblur/internal/flaw"
-	"github.com/deblur/deblur/internal/noise"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/fft"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/survey/flaw"
+	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
 )
 

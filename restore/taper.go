@@ -4,7 +4,7 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // A taper fades out the data towards the edges at which a tile is cut from the

@@ -5,8 +5,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/deblur/deblur/internal/fft"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/fft"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 

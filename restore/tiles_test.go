@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/fft"
+	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/raster"
 )

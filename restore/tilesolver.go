@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/regularize"
 )

@@ -11,9 +11,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/batch"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/atomicfile"
-	"github.com/deblur/deblur/internal/batch"
-	"github.com/deblur/deblur/internal/report"
 )
 
 func batchCommand() *cli.Command {

@@ -6,10 +6,10 @@ import (
 	"image"
 	"path/filepath"
 
-	"github.com/deblur/deblur/internal/batch"
+	"github.com/deblur/deblur/internal/app/batch"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/internal/parallel"
-	"github.com/deblur/deblur/internal/report"
 )
 
 // A batcher restores the files of a plan.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/internal/bench"
-	"github.com/deblur/deblur/internal/report"
+	"github.com/deblur/deblur/internal/app/bench"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/optimize/problems"

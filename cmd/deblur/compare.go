@@ -11,8 +11,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/imagefile"
-	"github.com/deblur/deblur/internal/report"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/regularize"

@@ -11,8 +11,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/bench"
-	"github.com/deblur/deblur/internal/completion"
+	"github.com/deblur/deblur/internal/app/bench"
+	"github.com/deblur/deblur/internal/app/completion"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/optimize/problems"
 	"github.com/deblur/deblur/regularize"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/internal/report"
+	"github.com/deblur/deblur/internal/app/report"
 )
 
 // findings are the results of compare or bench in all their forms.

@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/bench"
+	"github.com/deblur/deblur/internal/app/bench"
 	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/regularize"

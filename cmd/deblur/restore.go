@@ -7,7 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/report"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/restore"
 )
 

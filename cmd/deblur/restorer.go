@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/imagefile"
-	"github.com/deblur/deblur/internal/report"
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"

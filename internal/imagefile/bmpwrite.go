@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // encodeBMP differs from x/image/bmp in declaring alpha, so that viewers use

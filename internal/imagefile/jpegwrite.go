@@ -10,7 +10,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/deblur/deblur/internal/vec"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/deblur/deblur/internal/tiff"
+	"github.com/deblur/deblur/internal/codec/tiff"
 	"github.com/deblur/deblur/raster"
 )
 

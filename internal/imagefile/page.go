@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/internal/codec/tiff"
 	"github.com/deblur/deblur/internal/parallel"
-	"github.com/deblur/deblur/internal/tiff"
 	"github.com/deblur/deblur/raster"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/image/webp"
 
-	"github.com/deblur/deblur/internal/tiff"
+	"github.com/deblur/deblur/internal/codec/tiff"
 )
 
 var big, little = binary.BigEndian, binary.LittleEndian

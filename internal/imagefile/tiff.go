@@ -5,7 +5,7 @@ import (
 	"io"
 	"regexp"
 
-	"github.com/deblur/deblur/internal/tiff"
+	"github.com/deblur/deblur/internal/codec/tiff"
 )
 
 func (f *File) openTIFF(r *io.SectionReader) error {

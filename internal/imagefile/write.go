@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/internal/codec/tiff"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
-	"github.com/deblur/deblur/internal/tiff"
-	"github.com/deblur/deblur/internal/vec"
 	"github.com/deblur/deblur/raster"
 )
 
