@@ -1,0 +1,73 @@
+package vec
+
+import "math"
+
+// Mix3 sets dst to p·a + q·b + r·c.
+func Mix3(dst, a, b, c []float32, p, q, r float32) {
+	for i := 0; i < len(dst); i++ {
+		dst[i] = p*a[i] + q*b[i] + r*c[i]
+	}
+}
+
+// Reciprocals sets dst to 1/(a + q·b + c).
+func Reciprocals(dst, a, b []float32, q, c float32) {
+	for i := 0; i < len(dst); i++ {
+		dst[i] = 1 / (a[i] + q*b[i] + c)
+	}
+}
+
+// Clamp sets dst to src, held between low and high. NaN stays NaN.
+func Clamp(dst, src []float32, low, high float32) {
+	for i := 0; i < len(dst); i++ {
+		dst[i] = min(max(src[i], low), high)
+	}
+}
+
+// Sum returns Σ x.
+func Sum(x []float32) float64 {
+	n, sum := 0, 0.0
+	for _, v := range x[n:] {
+		sum += float64(v)
+	}
+	return sum
+}
+
+// Max returns the greatest number in x, passing over NaN, or −∞ if there is none.
+func Max(x []float32) float32 {
+	n, most := 0, float32(math.Inf(-1))
+	for _, v := range x[n:] {
+		if v > most {
+			most = v
+		}
+	}
+	return most
+}
+
+// PairMeans sets dst to the means of the 2×2 blocks of two rows twice as long.
+func PairMeans(dst, above, below []float32) {
+	for i := 0; i < len(dst); i++ {
+		dst[i] = ((above[2*i] + below[2*i]) + (above[2*i+1] + below[2*i+1])) / 4
+	}
+}
+
+// SpreadPairs sets dst[2i] and dst[2i+1] to scale·src[i]. They must not overlap.
+func SpreadPairs(dst, src []float32, scale float32) {
+	for i := 0; i < len(src); i++ {
+		v := scale * src[i]
+		dst[2*i], dst[2*i+1] = v, v
+	}
+}
+
+// KeepEdges sets dx and dy to the differences from x to its right and to below,
+// or both to zero where dx² + dy² < scale·least. The row x has one more sample
+// than the others.
+func KeepEdges(dx, dy, x, below, least []float32, scale float32) {
+	for i := 0; i < len(dx); i++ {
+		across, down := x[i+1]-x[i], below[i]-x[i]
+		// The conversions forbid fused products, so every processor keeps the same edges.
+		if float32(across*across)+float32(down*down) < scale*least[i] {
+			across, down = 0, 0
+		}
+		dx[i], dy[i] = across, down
+	}
+}
