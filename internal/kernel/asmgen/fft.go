@@ -83,7 +83,7 @@ func butterfly(radix int, in func(k int) block, out func(k int, v block)) {
 
 func stage(radix int, direction string) {
 	inverse := direction == "inverse"
-	function(fmt.Sprint(direction, radix), "func(data *float32, runs, span int, twiddles *complex64)", "stage."+direction+"Go")
+	function(fmt.Sprint(direction, "Stage", radix), "func(data *float32, runs, span int, twiddles *complex64)")
 	data, twiddles, runs, span := pointer("data"), pointer("twiddles"), integer("runs"), integer("span")
 	stride, stride3 := asm.GP64(), asm.GP64()
 	asm.IMUL3Q(operand.U32(blockBytes), span, stride)
@@ -136,7 +136,7 @@ func mirrored(band, mirrors operand.Mem, side, k int) (low, high operand.Mem) {
 }
 
 func split() {
-	function("split", "func(dst, band *float32, mirrors *int32)", "splitGo")
+	function("splitBand", "func(dst, band *float32, mirrors *int32)")
 	dst, band, mirrors, half := pointer("dst"), pointer("band"), pointer("mirrors"), load(constant(0.5))
 	for part := range 2 { // real, imaginary
 		for quad := range 2 {
@@ -165,7 +165,7 @@ func split() {
 }
 
 func merge() {
-	function("merge", "func(band, src *float32, mirrors *int32)", "mergeGo")
+	function("mergeBand", "func(band, src *float32, mirrors *int32)")
 	band, src, mirrors := pointer("band"), pointer("src"), pointer("mirrors")
 	for part := range 2 {
 		for quad := range 2 {
@@ -189,7 +189,7 @@ func merge() {
 }
 
 func copyBlocks() {
-	function("copyBlocks", "func(dst *float32, dstStride int, src *float32, srcStride, n int, scale float32)", "gatherGo and scatterGo")
+	function("copyBlocks", "func(dst *float32, dstStride int, src *float32, srcStride, n int, scale float32)")
 	dst, src, dstStride, srcStride, scale := pointer("dst"), pointer("src"), integer("dstStride"), integer("srcStride"), scalar("scale")
 	repeat(integer("n"), func() {
 		// No processor foresees that the next band lies just to the right.
@@ -203,7 +203,7 @@ func copyBlocks() {
 }
 
 func products() {
-	function("multiply", "func(data, factors *float32, n int, sign float32)", "multiplyGo")
+	function("multiplyBlocks", "func(data, factors *float32, n int, sign float32)")
 	data, factors, sign := pointer("data"), pointer("factors"), scalar("sign")
 	repeat(integer("n"), func() {
 		loadBlock(data).times(load(factors), mul(sign, factors.Offset(vectorBytes)), false).store(data)
@@ -212,7 +212,7 @@ func products() {
 	})
 	finish()
 
-	function("amplify", "func(data, gains *float32, n int)", "amplifyGo")
+	function("amplifyBlocks", "func(data, gains *float32, n int)")
 	data, gains := pointer("data"), pointer("gains")
 	repeat(integer("n"), func() {
 		loadBlock(data).scaled(load(gains)).store(data)

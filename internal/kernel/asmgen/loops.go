@@ -20,6 +20,9 @@ func newSweep(name string, step int) sweep {
 // at returns the current element of a slice parameter.
 func (s sweep) at(name string) operand.Mem { return slice(name).Idx(s.index, floatBytes) }
 
+// atPair is like at, for a slice that is twice as long.
+func (s sweep) atPair(name string) operand.Mem { return slice(name).Idx(s.index, 2*floatBytes) }
+
 // until emits a loop that runs body and adds step while the index is below end.
 func (s sweep) until(end reg.Register, step int, body func()) {
 	top, done := newLabel(), newLabel()
@@ -64,16 +67,17 @@ func (s sweep) sum(count int, body func(sums []vector)) {
 	for i, total := range totals {
 		fold(asm.VADDPD, total)
 		asm.VHADDPD(total.AsX(), total.AsX(), total.AsX())
-		storeFloat64(total.AsX(), i+1)
+		asm.VMOVSD(total.AsX(), result(i+1))
 	}
 }
 
-func storeFloat64(v operand.Op, index int) {
-	result, err := asm.ReturnIndex(index).Resolve()
+// result returns the place of one of the kernel's results.
+func result(index int) operand.Mem {
+	component, err := asm.ReturnIndex(index).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	asm.VMOVSD(v, result.Addr)
+	return component.Addr
 }
 
 func halves(v vector) [2]value {
@@ -95,6 +99,18 @@ func fold(instruction func(...operand.Op), v vector) {
 	upper := asm.XMM()
 	asm.VEXTRACTF128(operand.U8(1), v.AsY(), upper)
 	instruction(upper, v.AsX(), v.AsX())
+}
+
+// foldToLane combines all the 32-bit lanes of v and returns a register with the
+// result in its lowest.
+func foldToLane(instruction func(...operand.Op), v vector) reg.Register {
+	fold(instruction, v)
+	low, other := v.AsX(), asm.XMM()
+	for _, swap := range []operand.U8{0x4e, 0xb1} {
+		asm.VPERMILPS(swap, low, other)
+		instruction(other, low, low)
+	}
+	return low
 }
 
 // finish returns the number of elements done as the first result.

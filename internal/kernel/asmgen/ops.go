@@ -37,15 +37,14 @@ func target(avx512 bool, write func()) {
 	write()
 }
 
-// function starts a kernel. Its doc comment names the Go code that defines it.
-func function(name, signature, definition string) {
+// function starts a kernel. It is named after its entry in kernel.Table.
+func function(name, signature string) {
 	set := "AVX2"
 	if wide {
 		set = "AVX512"
 	}
 	asm.TEXT(name+set, attr.NOSPLIT, signature)
 	asm.Pragma("noescape")
-	asm.Doc(fmt.Sprintf("%s is the %s form of %s.", name+set, set, definition))
 }
 
 func finish() {
@@ -62,9 +61,36 @@ func binary(instruction func(...operand.Op), a, b value) vector {
 func add(a, b value) vector     { return binary(asm.VADDPS, a, b) }
 func sub(a, b value) vector     { return binary(asm.VSUBPS, a, b) }
 func mul(a, b value) vector     { return binary(asm.VMULPS, a, b) }
+func div(a, b value) vector     { return binary(asm.VDIVPS, a, b) }
 func and(a, b value) vector     { return binary(asm.VANDPS, a, b) }
 func smaller(a, b value) vector { return binary(asm.VMINPS, a, b) }
 func larger(a, b value) vector  { return binary(asm.VMAXPS, a, b) }
+
+// clamp holds v between low and high. It comes last so that NaN passes through.
+func clamp(low, high vector, v value) vector { return smaller(high, larger(low, v)) }
+
+func sqrt(v value) vector {
+	root := newVector()
+	asm.VSQRTPS(v, root)
+	return root
+}
+
+// less sets every bit of the lanes in which a < b.
+func less(a, b value) vector {
+	const lessThan = operand.U8(0x11)
+	mask := newVector()
+	if wide {
+		bits := asm.K()
+		asm.VCMPPS(lessThan, b, a, bits)
+		asm.VPMOVM2D(bits, mask)
+	} else {
+		asm.VCMPPS(lessThan, b, a, mask)
+	}
+	return mask
+}
+
+// zeroWhere returns v without the lanes that mask has set.
+func zeroWhere(mask vector, v value) vector { return binary(asm.VANDNPS, mask, v) }
 
 // addProduct adds a·b to sum, in place, and returns sum.
 func addProduct(sum vector, a, b value) vector {

@@ -6,7 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The sizes in package patch.
+// The sizes in package kernel.
 const (
 	patchSide  = 8
 	cellSide   = 4
@@ -61,7 +61,7 @@ func zeros(n int) []vector {
 // compareCell takes several rows of the window at once if there are registers
 // for it, since they share their unaligned loads.
 func compareCell() {
-	function("compareCell", "func(keys *[1024]int32, left, above *[1024]float32, cell, window []float32, stride int)", "compareCell")
+	function("compareCell", "func(keys *[1024]int32, left, above *[1024]float32, cell, window []float32, stride int)")
 	keys, left, above, cell, window, stride := pointer("keys"), pointer("left"), pointer("above"), slice("cell"), slice("window"), inBytes("stride")
 	own := asm.AllocLocal(cellSide * cellSide * rowBytes) // for AVX2, which has too few registers
 	var samples [cellSide * cellSide]value
@@ -122,14 +122,14 @@ func counter() reg.Register {
 }
 
 func selection() {
-	function("countBelow", "func(keys []int32, limit int32) int", "countBelow")
+	function("countBelow", "func(keys []int32, limit int32) int")
 	s := newSweep("keys", lanes)
 	keys, limit, n := s.at("keys"), scalar("limit"), counter()
 	s.each(func() { countSet(binary(asm.VPCMPGTD, limit, keys), n) })
 	asm.Store(n, asm.ReturnIndex(0))
 	finish()
 
-	function("keepBelow", "func(keys []int32, limit int32, packings *[256][8]uint8) int", "keepBelow")
+	function("keepBelow", "func(keys []int32, limit int32, packings *[256][8]uint8) int")
 	s = newSweep("keys", lanes)
 	keys, limit, n = s.at("keys"), scalar("limit"), counter()
 	packings := pointer("packings")
@@ -160,10 +160,10 @@ func eachRow(body func(y int, inPlane, inGroup operand.Mem)) {
 }
 
 func gatherAndScatter() {
-	function("gather", "func(group, plane []float32, stride int, corners []int32)", "gather")
+	function("gatherPatches", "func(group, plane []float32, stride int, corners []int32)")
 	eachRow(func(_ int, inPlane, inGroup operand.Mem) { store(inGroup, load(inPlane)) })
 
-	function("scatter", "func(plane, group []float32, stride int, corners []int32, base *[64]float32, weight float32)", "scatter")
+	function("scatterPatches", "func(plane, group []float32, stride int, corners []int32, base *[64]float32, weight float32)")
 	base, weight := loadAll(pointer("base"), patchSide*patchSide), scalar("weight")
 	eachRow(func(y int, inPlane, inGroup operand.Mem) {
 		store(inPlane, addProduct(load(inPlane), weight, add(base[y], inGroup)))
@@ -171,7 +171,7 @@ func gatherAndScatter() {
 }
 
 func centre() {
-	function("centre", "func(group []float32, mean *[64]float32)", "centre")
+	function("centrePatches", "func(group []float32, mean *[64]float32)")
 	means, dst := zeros(patchBytes/vectorBytes), pointer("mean")
 	each := func(body func(mean vector, m operand.Mem)) {
 		group := slice("group")
@@ -192,7 +192,7 @@ func centre() {
 }
 
 func transform() {
-	function("transform", "func(group []float32, b *[2][8][8]float32)", "transform")
+	function("transformPatches", "func(group []float32, b *[2][8][8]float32)")
 	b := pointer("b")
 	// product sets the 8×8 matrix dst to left·right.
 	product := func(dst, left operand.Mem, right []vector) {
@@ -219,7 +219,7 @@ func transform() {
 }
 
 func threshold() {
-	function("threshold", "func(group []float32, limit float32) int", "threshold")
+	function("threshold", "func(group []float32, limit float32) int")
 	s := newSweep("group", lanes)
 	group, limit, noSign, kept := s.at("group"), scalar("limit"), load(repeated(0x7fffffff)), counter()
 	s.each(func() {
@@ -233,7 +233,7 @@ func threshold() {
 }
 
 func transpose() {
-	function("transpose", "func(dst, group []float32)", "transpose")
+	function("transposePatches", "func(dst, group []float32)")
 	dst, group := slice("dst"), slice("group")
 	const dstRow = ridgeGroup * floatBytes
 	repeat(operand.U32(patchSide*patchSide/4), func() {
@@ -254,7 +254,7 @@ func transpose() {
 
 // multiply holds a block of c, 32 columns wide, in registers.
 func multiply() {
-	function("multiply", "func(c, a, b []float32, inner, columns int)", "multiply")
+	function("multiplyMatrices", "func(c, a, b []float32, inner, columns int)")
 	const width = 32
 	rows, across := 2, width/lanes
 	if wide {
@@ -299,7 +299,7 @@ func multiply() {
 }
 
 func invert() {
-	function("invert", "func(m *[1024]float32)", "invert")
+	function("invertMatrix", "func(m *[1024]float32)")
 	const matrixRow = ridgeGroup * floatBytes
 	m, factors := pointer("m"), asm.AllocLocal(matrixRow)
 	pivotRow, pivot := cursor(m), cursor(m)

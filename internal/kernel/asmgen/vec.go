@@ -7,20 +7,23 @@ import (
 
 func vecKernels() {
 	for _, avx512 := range []bool{false, true} {
-		for _, write := range []func(){elementwise, solverSums, largest, hinges, mix, gradients, roots, taps} {
+		for _, write := range []func(){
+			productsAndCombinations, solverSums, largest, hinges, mix, gradients, roots, taps,
+			elementwise, reductions, pairs, keepEdges, exactRoots, misfits,
+		} {
 			target(avx512, write)
 		}
 	}
 }
 
-func elementwise() {
-	function("combine", "func(dst []float32, p float32, a []float32, q float32, b []float32) int", "Combine")
+func productsAndCombinations() {
+	function("combine", "func(dst []float32, p float32, a []float32, q float32, b []float32) int")
 	s := newSweep("dst", lanes)
 	dst, a, b, p, q := s.at("dst"), s.at("a"), s.at("b"), scalar("p"), scalar("q")
 	s.each(func() { store(dst, addProduct(mul(p, a), q, b)) })
 	s.finish()
 
-	function("mul", "func(dst, a, b []float32) int", "Mul")
+	function("mul", "func(dst, a, b []float32) int")
 	s = newSweep("dst", lanes)
 	dst, a, b = s.at("dst"), s.at("a"), s.at("b")
 	s.each(func() { store(dst, mul(load(a), b)) })
@@ -28,13 +31,13 @@ func elementwise() {
 }
 
 func solverSums() {
-	function("dot", "func(a, b []float32) (n int, sum float64)", "Dot")
+	function("dot", "func(a, b []float32) (n int, sum float64)")
 	s := newSweep("a", lanes)
 	a, b := s.at("a"), s.at("b")
 	s.sum(1, func(sums []vector) { asm.VADDPS(mul(load(a), b), sums[0], sums[0]) })
 	s.finish()
 
-	function("advance", "func(x []float32, step float32, d []float32) (n int, xx, dd float64)", "Advance")
+	function("advance", "func(x []float32, step float32, d []float32) (n int, xx, dd float64)")
 	s = newSweep("x", lanes)
 	x, d, step := s.at("x"), s.at("d"), scalar("step")
 	s.sum(2, func(sums []vector) {
@@ -46,7 +49,7 @@ func solverSums() {
 	})
 	s.finish()
 
-	function("turn", "func(d []float32, beta float32, p, grad []float32) (n int, slope float64)", "Turn")
+	function("turn", "func(d []float32, beta float32, p, grad []float32) (n int, slope float64)")
 	s = newSweep("d", lanes)
 	d, p, g, beta := s.at("d"), s.at("p"), s.at("grad"), scalar("beta")
 	s.sum(1, func(sums []vector) {
@@ -56,7 +59,7 @@ func solverSums() {
 	})
 	s.finish()
 
-	function("products", "func(grad, oldG, p, oldP []float32) (n int, gp, yp, yy float64)", "Products")
+	function("products", "func(grad, oldG, p, oldP []float32) (n int, gp, yp, yy float64)")
 	s = newSweep("grad", lanes)
 	g, oldG, p, oldP := s.at("grad"), s.at("oldG"), s.at("p"), s.at("oldP")
 	s.sum(3, func(sums []vector) {
@@ -68,7 +71,7 @@ func solverSums() {
 	})
 	s.finish()
 
-	function("dots", "func(a, b []float32) (n int, ab, aa float64)", "Dots")
+	function("dots", "func(a, b []float32) (n int, ab, aa float64)")
 	s = newSweep("a", lanes)
 	a, b = s.at("a"), s.at("b")
 	s.sum(2, func(sums []vector) {
@@ -80,23 +83,18 @@ func solverSums() {
 }
 
 func largest() {
-	function("largest", "func(v []float32) (n int, bits uint32)", "Largest")
+	function("largest", "func(v []float32) (n int, bits uint32)")
 	s := newSweep("v", lanes)
 	v, noSign, most := s.at("v"), load(repeated(0x7fffffff)), zero()
 	s.each(func() { asm.VPMAXUD(and(noSign, v), most, most) })
-	top, other, bits := most.AsX(), asm.XMM(), asm.GP32()
-	fold(asm.VPMAXUD, most)
-	for _, swap := range []operand.U8{0x4e, 0xb1} {
-		asm.VPERMILPS(swap, top, other)
-		asm.VPMAXUD(other, top, top)
-	}
-	asm.VMOVD(top, bits)
+	bits := asm.GP32()
+	asm.VMOVD(foldToLane(asm.VPMAXUD, most), bits)
 	asm.Store(bits, asm.ReturnIndex(1))
 	s.finish()
 }
 
 func hinges() {
-	function("addHinge", "func(dst, w, a []float32) (n int, sum float64)", "AddHinge")
+	function("addHinge", "func(dst, w, a []float32) (n int, sum float64)")
 	s := newSweep("dst", lanes)
 	dst, w, a, nought := s.at("dst"), s.at("w"), s.at("a"), zero()
 	s.sum(1, func(sums []vector) {
@@ -107,7 +105,7 @@ func hinges() {
 	})
 	s.finish()
 
-	function("hingeAlong", "func(w, a, d []float32, step float32) (n int, sum, slope float64)", "HingeAlong")
+	function("hingeAlong", "func(w, a, d []float32, step float32) (n int, sum, slope float64)")
 	s = newSweep("w", lanes)
 	w, a, d, step, nought := s.at("w"), s.at("a"), s.at("d"), scalar("step"), zero()
 	s.sum(2, func(sums []vector) {
@@ -120,7 +118,7 @@ func hinges() {
 }
 
 func mix() {
-	function("mix", "func(a, b, c []float32, m *[3][3]float32) int", "Mix")
+	function("mix", "func(a, b, c []float32, m *[3][3]float32) int")
 	s, m := newSweep("a", lanes), pointer("m")
 	planes := []operand.Mem{s.at("a"), s.at("b"), s.at("c")}
 	var matrix [9]vector
@@ -151,7 +149,7 @@ func inner(a, b [4]vector) vector {
 }
 
 func gradients() {
-	function("addGradientSquares", "func(sum []float32, weight float32, x, below []float32) int", "AddGradientSquares")
+	function("addGradientSquares", "func(sum []float32, weight float32, x, below []float32) int")
 	s := newSweep("sum", lanes)
 	sum, x, below, weight := s.at("sum"), s.at("x"), s.at("below"), scalar("weight")
 	s.row("sum", func(right neighbour) {
@@ -160,7 +158,7 @@ func gradients() {
 	})
 	s.finish()
 
-	function("addGradientProducts", "func(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) int", "AddGradientProducts")
+	function("addGradientProducts", "func(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) int")
 	s = newSweep("xd", lanes)
 	xd, dd, x, xBelow, d, dBelow, weight := s.at("xd"), s.at("dd"), s.at("x"), s.at("xBelow"), s.at("d"), s.at("dBelow"), scalar("weight")
 	s.row("xd", func(right neighbour) {
@@ -170,7 +168,7 @@ func gradients() {
 	})
 	s.finish()
 
-	function("diffuse", "func(dst []float32, scale float32, above, x, below, wAbove, w []float32) int", "Diffuse, for rows longer than a vector")
+	function("diffuse", "func(dst []float32, scale float32, above, x, below, wAbove, w []float32) int")
 	s = newSweep("dst", lanes)
 	dst, above, x, below, wAbove, w, scale := s.at("dst"), s.at("above"), s.at("x"), s.at("below"), s.at("wAbove"), s.at("w"), scalar("scale")
 	body := func(left, right neighbour) {
@@ -201,7 +199,7 @@ func inverseRoot(v vector) vector {
 }
 
 func roots() {
-	function("inverseRoots", "func(dst, squares []float32, floor float32) (n int, sum float64)", "InverseRoots")
+	function("inverseRoots", "func(dst, squares []float32, floor float32) (n int, sum float64)")
 	s := newSweep("dst", lanes)
 	dst, squares, floor := s.at("dst"), s.at("squares"), scalar("floor")
 	s.sum(1, func(sums []vector) {
@@ -212,7 +210,7 @@ func roots() {
 	})
 	s.finish()
 
-	function("rootsAlong", "func(xx, xd, dd []float32, step, floor float32) (n int, sum, slope float64)", "RootsAlong")
+	function("rootsAlong", "func(xx, xd, dd []float32, step, floor float32) (n int, sum, slope float64)")
 	s = newSweep("xx", lanes)
 	xx, xd, dd, step, floor, nought := s.at("xx"), s.at("xd"), s.at("dd"), scalar("step"), scalar("floor"), zero()
 	s.sum(2, func(sums []vector) {
@@ -229,7 +227,7 @@ func roots() {
 // overlapping group covers the end, which is safe as dst is not read.
 func taps() {
 	group := 64 / lanes
-	function("taps", "func(dst, src []float32, offsets []int32, weights []float32) int", "Taps, for 64 samples or more")
+	function("taps", "func(dst, src []float32, offsets []int32, weights []float32)")
 	s, last := newSweep("dst", 1), length("dst")
 	dst, src, offsets, weights := s.at("dst"), s.at("src"), slice("offsets"), slice("weights")
 	asm.SUBQ(operand.U32(group*lanes), last)
@@ -255,5 +253,5 @@ func taps() {
 			store(dst.Offset(i*vectorBytes), sum)
 		}
 	})
-	s.finish()
+	finish()
 }

@@ -10,8 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
-	"github.com/deblur/deblur/internal/kernel/cpu"
-	"github.com/deblur/deblur/internal/kernel/cpu/cputest"
+	"github.com/deblur/deblur/internal/kernel/kerneltest"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -50,7 +49,9 @@ var sizes = [][2]int{
 	{240, 27}, {144, 250}, {512, 8}, {16, 512}, {400, 360},
 }
 
-func TestAgainstGonum(t *testing.T) {
+func TestAgainstGonum(t *testing.T) { kerneltest.EachTable(t, matchGonum) }
+
+func matchGonum(t *testing.T) {
 	for _, size := range sizes {
 		src := randomPlane(size[0], size[1])
 		plan := NewPlan(src.Width, src.Height, 0)
@@ -155,20 +156,28 @@ func BenchmarkGonumRoundTrip(b *testing.B) {
 	}
 }
 
-func TestAssemblyMatchesPortable(t *testing.T) { cputest.EachLevel(t, matchPortable) }
+func TestAssemblyMatchesPortable(t *testing.T) { kerneltest.EachAssembly(t, matchPortable) }
 
-func matchPortable(t *testing.T, level cpu.Level) {
+func matchPortable(t *testing.T) {
 	for skip, size := range sizes {
 		src := randomPlane(size[0], size[1])
 		src.Pix = append(make([]float32, skip), src.Pix...)[skip:]
-		var results [2]raster.Plane
-		for i, level := range []cpu.Level{level, cpu.Portable} {
-			cpu.Best = level
-			plan, p := NewPlan(src.Width, src.Height, 1), src.Clone()
-			plan.Correlate(p, src, plan.Kernel(raster.Plane{Pix: []float32{.1, .2, .3, .4}, Width: 2, Height: 2}, 1, 0))
-			plan.Filter(p, p, plan.Laplacian())
-			results[i] = p
+		filter := func(dst raster.Plane) {
+			plan := NewPlan(src.Width, src.Height, 1)
+			plan.Correlate(dst, src, plan.Kernel(raster.Plane{Pix: []float32{.1, .2, .3, .4}, Width: 2, Height: 2}, 1, 0))
+			plan.Filter(dst, dst, plan.Laplacian())
 		}
-		expectClose(t, results[0], results[1])
+		got, want := src.Clone(), src.Clone()
+		filter(got)
+		kerneltest.Portably(func() { filter(want) })
+		expectClose(t, got, want)
+	}
+}
+
+func TestFilteringAllocatesNothing(t *testing.T) {
+	plan, p := NewPlan(37, 53, 1), randomPlane(37, 53)
+	gains := plan.Laplacian()
+	if n := testing.AllocsPerRun(3, func() { plan.Filter(p, p, gains) }); n > 0 {
+		t.Errorf("%v allocations", n)
 	}
 }

@@ -1,8 +1,12 @@
 package fft
 
-//go:generate go run -C ../asmgen . -pkg fft -out ../fft/kernels_amd64.s -stubs ../fft/kernels_amd64.go
+import "github.com/deblur/deblur/internal/kernel"
 
-// The portable kernels, which define what the assembly computes.
+// Each loop here runs its entry in kernel.Active if there is one. The plain Go
+// that follows defines what the entry computes.
+
+// start returns the first float of some Blocks, as the assembly takes them.
+func start(blocks []Block) *float32 { return &blocks[0].Re[0] }
 
 const (
 	sin60  = 0.8660254037844386
@@ -12,7 +16,11 @@ const (
 	sin144 = 0.5877852522924731
 )
 
-func (s *stage) forwardGo(data []Block) {
+func (s *stage) forward(data []Block) {
+	if fast := kernel.Active.ForwardStage[s.radix]; fast != nil {
+		fast(start(data), len(data)/(s.radix*s.span), s.span, &s.twiddles[0])
+		return
+	}
 	for ; len(data) > 0; data = data[s.radix*s.span:] {
 		s.butterfly(data, 1)
 		for j := 1; j < s.span; j++ {
@@ -22,7 +30,11 @@ func (s *stage) forwardGo(data []Block) {
 	}
 }
 
-func (s *stage) inverseGo(data []Block) {
+func (s *stage) inverse(data []Block) {
+	if fast := kernel.Active.InverseStage[s.radix]; fast != nil {
+		fast(start(data), len(data)/(s.radix*s.span), s.span, &s.twiddles[0])
+		return
+	}
 	for ; len(data) > 0; data = data[s.radix*s.span:] {
 		s.butterfly(data, -1)
 		for j := 1; j < s.span; j++ {
@@ -114,10 +126,14 @@ func butterfly5(a, b, c, d, e *Block, sign float32) {
 // transformed band.
 type mirrors struct{ plus, minus [Lanes]int32 }
 
-// splitGo separates the spectra of the real columns that were transformed in
+// split separates the spectra of the real columns that were transformed in
 // pairs as one complex column, and transposes them: a Block of dst is one
 // column, and its lanes are the frequencies of m.
-func splitGo(dst *[bandWidth]Block, band []Block, m *mirrors) {
+func split(dst *[bandWidth]Block, band []Block, m *mirrors) {
+	if fast := kernel.Active.SplitBand; fast != nil {
+		fast(start(dst[:]), start(band), &m.plus[0])
+		return
+	}
 	for k := range Lanes {
 		p, q := &band[m.plus[k]], &band[m.minus[k]]
 		for x := range Lanes {
@@ -127,8 +143,12 @@ func splitGo(dst *[bandWidth]Block, band []Block, m *mirrors) {
 	}
 }
 
-// mergeGo undoes splitGo.
-func mergeGo(band []Block, src *[bandWidth]Block, m *mirrors) {
+// merge undoes split.
+func merge(band []Block, src *[bandWidth]Block, m *mirrors) {
+	if fast := kernel.Active.MergeBand; fast != nil {
+		fast(start(band), start(src[:]), &m.plus[0])
+		return
+	}
 	for k := range Lanes {
 		p, q := &band[m.plus[k]], &band[m.minus[k]]
 		for x := range Lanes {
@@ -139,16 +159,26 @@ func mergeGo(band []Block, src *[bandWidth]Block, m *mirrors) {
 	}
 }
 
-// gatherGo fills each Block of band with bandWidth samples from a row of src.
-func gatherGo(band []Block, src []float32, stride int) {
+// gather fills each Block of band with bandWidth samples from a row of src.
+func gather(band []Block, src []float32, stride int) {
+	if fast := kernel.Active.CopyBlocks; fast != nil {
+		src = src[:(len(band)-1)*stride+bandWidth]
+		fast(start(band), bandWidth, &src[0], stride, len(band), 1)
+		return
+	}
 	for y := range band {
 		row := src[y*stride:][:bandWidth]
 		band[y] = Block{[Lanes]float32(row), [Lanes]float32(row[Lanes:])}
 	}
 }
 
-// scatterGo undoes gatherGo and multiplies by scale.
-func scatterGo(dst []float32, stride int, band []Block, scale float32) {
+// scatter undoes gather and multiplies by scale.
+func scatter(dst []float32, stride int, band []Block, scale float32) {
+	if fast := kernel.Active.CopyBlocks; fast != nil {
+		dst = dst[:(len(band)-1)*stride+bandWidth]
+		fast(&dst[0], stride, start(band), bandWidth, len(band), scale)
+		return
+	}
 	for y := range band {
 		row, b := dst[y*stride:][:bandWidth], &band[y]
 		for x := range Lanes {
@@ -157,8 +187,12 @@ func scatterGo(dst []float32, stride int, band []Block, scale float32) {
 	}
 }
 
-// multiplyGo multiplies data by factors, or by their conjugates if sign is −1.
-func multiplyGo(data, factors []Block, sign float32) {
+// multiply multiplies data by factors, or by their conjugates if sign is −1.
+func multiply(data, factors []Block, sign float32) {
+	if fast := kernel.Active.MultiplyBlocks; fast != nil {
+		fast(start(data), start(factors[:len(data)]), len(data), sign)
+		return
+	}
 	for j := range data {
 		b, f := &data[j], &factors[j]
 		for i := range Lanes {
@@ -168,8 +202,12 @@ func multiplyGo(data, factors []Block, sign float32) {
 	}
 }
 
-// amplifyGo multiplies data by real gains, Lanes of them to a Block.
-func amplifyGo(data []Block, gains []float32) {
+// amplify multiplies data by real gains, Lanes of them to a Block.
+func amplify(data []Block, gains []float32) {
+	if fast := kernel.Active.AmplifyBlocks; fast != nil {
+		fast(start(data), &gains[:len(data)*Lanes][0], len(data))
+		return
+	}
 	for j := range data {
 		b := &data[j]
 		for i, gain := range gains[j*Lanes:][:Lanes] {

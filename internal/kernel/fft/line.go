@@ -1,9 +1,13 @@
 package fft
 
-import "math"
+import (
+	"math"
+
+	"github.com/deblur/deblur/internal/kernel"
+)
 
 // Lanes is the number of one-dimensional transforms that run side by side.
-const Lanes = 8
+const Lanes = kernel.BlockLanes
 
 // A Block holds one complex sample of each of Lanes transforms. It fills a
 // cache line, and a butterfly on Blocks is plain vector arithmetic.

@@ -45,6 +45,7 @@ type Plan struct {
 	strips        []mirrors
 	team          *parallel.Team
 	bands         [][]Block // scratch for each worker
+	edge          []float32 // scratch for the one band that overhangs a plane
 	work          Spectrum
 
 	// The call in progress, and its passes. They are kept here so that a
@@ -82,6 +83,7 @@ func NewPlan(width, height, threads int) *Plan {
 	for range p.team.Size() {
 		p.bands = append(p.bands, make([]Block, p.Height+1))
 	}
+	p.edge = make([]float32, p.Height*bandWidth)
 	p.work = p.NewSpectrum()
 	p.loadPass, p.rowPass, p.storePass = p.loadBand, p.transformStrip, p.storeBand
 	return p
@@ -140,7 +142,7 @@ func (p *Plan) loadBand(worker, index int) {
 		for y := range src.Height {
 			var row [bandWidth]float32
 			copy(row[:], src.Row(y)[x:])
-			gatherGo(band[y:y+1], row[:], 0)
+			band[y] = Block{[Lanes]float32(row[:]), [Lanes]float32(row[Lanes:])}
 		}
 	}
 	clear(band[src.Height:])
@@ -178,9 +180,9 @@ func (p *Plan) storeBand(worker, index int) {
 		scatter(dst.Pix[x:], dst.Width, band[:dst.Height], scale)
 		return
 	}
+	// The last band is wider than what is left of dst, so it goes by way of p.edge.
+	scatter(p.edge, bandWidth, band[:dst.Height], scale)
 	for y := range dst.Height {
-		var row [bandWidth]float32
-		scatter(row[:], 0, band[y:y+1], scale)
-		copy(dst.Row(y)[x:], row[:])
+		copy(dst.Row(y)[x:], p.edge[y*bandWidth:])
 	}
 }

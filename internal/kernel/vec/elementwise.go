@@ -1,32 +1,51 @@
 package vec
 
-import "math"
+import (
+	"math"
+
+	"github.com/deblur/deblur/internal/kernel"
+)
 
 // Mix3 sets dst to p·a + q·b + r·c.
 func Mix3(dst, a, b, c []float32, p, q, r float32) {
-	for i := 0; i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Mix3; fast != nil {
+		done = fast(dst, a[:n], b[:n], c[:n], p, q, r)
+	}
+	for i := done; i < n; i++ {
 		dst[i] = p*a[i] + q*b[i] + r*c[i]
 	}
 }
 
 // Reciprocals sets dst to 1/(a + q·b + c).
 func Reciprocals(dst, a, b []float32, q, c float32) {
-	for i := 0; i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Reciprocals; fast != nil {
+		done = fast(dst, a[:n], b[:n], q, c)
+	}
+	for i := done; i < n; i++ {
 		dst[i] = 1 / (a[i] + q*b[i] + c)
 	}
 }
 
 // Clamp sets dst to src, held between low and high. NaN stays NaN.
 func Clamp(dst, src []float32, low, high float32) {
-	for i := 0; i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Clamp; fast != nil {
+		done = fast(dst, src[:n], low, high)
+	}
+	for i := done; i < n; i++ {
 		dst[i] = min(max(src[i], low), high)
 	}
 }
 
 // Sum returns Σ x.
-func Sum(x []float32) float64 {
-	n, sum := 0, 0.0
-	for _, v := range x[n:] {
+func Sum(x []float32) (sum float64) {
+	done := 0
+	if fast := kernel.Active.Sum; fast != nil {
+		done, sum = fast(x)
+	}
+	for _, v := range x[done:] {
 		sum += float64(v)
 	}
 	return sum
@@ -34,8 +53,11 @@ func Sum(x []float32) float64 {
 
 // Max returns the greatest number in x, passing over NaN, or −∞ if there is none.
 func Max(x []float32) float32 {
-	n, most := 0, float32(math.Inf(-1))
-	for _, v := range x[n:] {
+	done, most := 0, float32(math.Inf(-1))
+	if fast := kernel.Active.Max; fast != nil {
+		done, most = fast(x)
+	}
+	for _, v := range x[done:] {
 		if v > most {
 			most = v
 		}
@@ -45,14 +67,22 @@ func Max(x []float32) float32 {
 
 // PairMeans sets dst to the means of the 2×2 blocks of two rows twice as long.
 func PairMeans(dst, above, below []float32) {
-	for i := 0; i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.PairMeans; fast != nil {
+		done = fast(dst, above[:2*n], below[:2*n])
+	}
+	for i := done; i < n; i++ {
 		dst[i] = ((above[2*i] + below[2*i]) + (above[2*i+1] + below[2*i+1])) / 4
 	}
 }
 
 // SpreadPairs sets dst[2i] and dst[2i+1] to scale·src[i]. They must not overlap.
 func SpreadPairs(dst, src []float32, scale float32) {
-	for i := 0; i < len(src); i++ {
+	n, done := len(src), 0
+	if fast := kernel.Active.SpreadPairs; fast != nil {
+		done = fast(dst[:2*n], src, scale)
+	}
+	for i := done; i < n; i++ {
 		v := scale * src[i]
 		dst[2*i], dst[2*i+1] = v, v
 	}
@@ -62,7 +92,11 @@ func SpreadPairs(dst, src []float32, scale float32) {
 // or both to zero where dx² + dy² < scale·least. The row x has one more sample
 // than the others.
 func KeepEdges(dx, dy, x, below, least []float32, scale float32) {
-	for i := 0; i < len(dx); i++ {
+	n, done := len(dx), 0
+	if fast := kernel.Active.KeepEdges; fast != nil {
+		done = fast(dx, dy[:n], x[:n+1], below[:n], least[:n], scale)
+	}
+	for i := done; i < n; i++ {
 		across, down := x[i+1]-x[i], below[i]-x[i]
 		// The conversions forbid fused products, so every processor keeps the same edges.
 		if float32(across*across)+float32(down*down) < scale*least[i] {

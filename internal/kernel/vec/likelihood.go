@@ -1,8 +1,14 @@
 package vec
 
+import "github.com/deblur/deblur/internal/kernel"
+
 // Roots sets dst to √max(squares, floor) and inverse to 1/dst.
 func Roots(dst, inverse, squares []float32, floor float32) {
-	for i := 0; i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Roots; fast != nil {
+		done = fast(dst, inverse[:n], squares[:n], floor)
+	}
+	for i := done; i < n; i++ {
 		root := sqrt(max(squares[i], floor))
 		dst[i], inverse[i] = root, 1/root
 	}
@@ -11,7 +17,11 @@ func Roots(dst, inverse, squares []float32, floor float32) {
 // RootsOnLine sets dst to √max(z + 2·step·b + step²·c, floor) and slope to
 // (b + step·c)/dst.
 func RootsOnLine(dst, slope, z, b, c []float32, step, floor float32) {
-	for i := 0; i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.RootsOnLine; fast != nil {
+		done = fast(dst, slope[:n], z[:n], b[:n], c[:n], step, floor)
+	}
+	for i := done; i < n; i++ {
 		half := b[i] + step*c[i]
 		root := sqrt(max(z[i]+step*(b[i]+half), floor))
 		dst[i], slope[i] = root, half/root
@@ -20,7 +30,11 @@ func RootsOnLine(dst, slope, z, b, c []float32, step, floor float32) {
 
 // AdvanceSquares adds 2·step·b + step²·c to z.
 func AdvanceSquares(z, b, c []float32, step float32) {
-	for i := 0; i < len(z); i++ {
+	n, done := len(z), 0
+	if fast := kernel.Active.AdvanceSquares; fast != nil {
+		done = fast(z, b[:n], c[:n], step)
+	}
+	for i := done; i < n; i++ {
 		half := b[i] + step*c[i]
 		z[i] += step * (b[i] + half)
 	}
@@ -31,9 +45,15 @@ func AdvanceSquares(z, b, c []float32, step float32) {
 //
 // Unless bound is nil, it is 1 for a sample clipped at white, −1 for one clipped
 // at black and 0 for the rest. A model beyond a clipped sample fits it: r is 0.
-func Misfit(force, model, y, w, bound []float32, limit float32) float64 {
-	n, sum := 0, 0.0
-	for i := n; i < len(force); i++ {
+func Misfit(force, model, y, w, bound []float32, limit float32) (sum float64) {
+	n, done := len(force), 0
+	switch fast := &kernel.Active; {
+	case bound == nil && fast.Misfit != nil:
+		done, sum = fast.Misfit(force, model[:n], y[:n], w[:n], limit)
+	case bound != nil && fast.BoundedMisfit != nil:
+		done, sum = fast.BoundedMisfit(force, model[:n], y[:n], w[:n], bound[:n], limit)
+	}
+	for i := done; i < n; i++ {
 		r := model[i] - y[i]
 		if bound != nil && bound[i]*r > 0 {
 			r = 0

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/deblur/deblur/internal/kernel/kerneltest"
 )
 
 // copies is how often a pattern is repeated, to fill vectors and leave a remainder.
@@ -19,7 +21,7 @@ func expect(t *testing.T, name string, got []float32, pattern ...float32) {
 	}
 }
 
-func TestValuesWorkedByHand(t *testing.T) { workedByHand(t) }
+func TestValuesWorkedByHand(t *testing.T) { kerneltest.EachTable(t, workedByHand) }
 
 func workedByHand(t *testing.T) {
 	nan, inf := float32(math.NaN()), float32(math.Inf(1))

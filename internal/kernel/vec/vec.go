@@ -3,18 +3,24 @@
 // Each function works on the length of its first slice; the others must be at
 // least as long. Sums are float64 and are formed in a fixed order.
 //
-// An exported function hands what it can to the assembly, if there is any, and
-// does the rest itself.
+// A function hands what it can to its entry in [kernel.Active], if there is one,
+// and does the rest itself. It first cuts the slices to length, because the
+// assembly checks no bounds.
 package vec
 
-import "math"
+import (
+	"math"
 
-//go:generate go run -C ../asmgen . -pkg vec -out ../vec/kernels_amd64.s -stubs ../vec/kernels_amd64.go
+	"github.com/deblur/deblur/internal/kernel"
+)
 
 // Dot returns Σ a·b.
-func Dot(a, b []float32) float64 {
-	n, sum := dotFast(a, b)
-	for i := n; i < len(a); i++ {
+func Dot(a, b []float32) (sum float64) {
+	n, done := len(a), 0
+	if fast := kernel.Active.Dot; fast != nil {
+		done, sum = fast(a, b[:n])
+	}
+	for i := done; i < n; i++ {
 		sum += float64(a[i]) * float64(b[i])
 	}
 	return sum
@@ -22,22 +28,33 @@ func Dot(a, b []float32) float64 {
 
 // Combine sets dst to p·a + q·b.
 func Combine(dst []float32, p float32, a []float32, q float32, b []float32) {
-	for i := combineFast(dst, p, a, q, b); i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Combine; fast != nil {
+		done = fast(dst, p, a[:n], q, b[:n])
+	}
+	for i := done; i < n; i++ {
 		dst[i] = p*a[i] + q*b[i]
 	}
 }
 
 // Mul sets dst to a·b.
 func Mul(dst, a, b []float32) {
-	for i := mulFast(dst, a, b); i < len(dst); i++ {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Mul; fast != nil {
+		done = fast(dst, a[:n], b[:n])
+	}
+	for i := done; i < n; i++ {
 		dst[i] = a[i] * b[i]
 	}
 }
 
 // Advance adds step·d to x, and returns Σ x² afterwards and Σ d².
 func Advance(x []float32, step float32, d []float32) (xx, dd float64) {
-	n, xx, dd := advanceFast(x, step, d)
-	for i := n; i < len(x); i++ {
+	n, done := len(x), 0
+	if fast := kernel.Active.Advance; fast != nil {
+		done, xx, dd = fast(x, step, d[:n])
+	}
+	for i := done; i < n; i++ {
 		x[i] += step * d[i]
 		xx += float64(x[i]) * float64(x[i])
 		dd += float64(d[i]) * float64(d[i])
@@ -46,9 +63,12 @@ func Advance(x []float32, step float32, d []float32) (xx, dd float64) {
 }
 
 // Turn sets d to beta·d − p and returns Σ g·d afterwards.
-func Turn(d []float32, beta float32, p, g []float32) float64 {
-	n, slope := turnFast(d, beta, p, g)
-	for i := n; i < len(d); i++ {
+func Turn(d []float32, beta float32, p, g []float32) (slope float64) {
+	n, done := len(d), 0
+	if fast := kernel.Active.Turn; fast != nil {
+		done, slope = fast(d, beta, p[:n], g[:n])
+	}
+	for i := done; i < n; i++ {
 		d[i] = beta*d[i] - p[i]
 		slope += float64(g[i]) * float64(d[i])
 	}
@@ -57,8 +77,11 @@ func Turn(d []float32, beta float32, p, g []float32) float64 {
 
 // Products returns Σ g·p, Σ y·p and Σ y·(p − oldP), where y = g − oldG.
 func Products(g, oldG, p, oldP []float32) (gp, yp, yy float64) {
-	n, gp, yp, yy := productsFast(g, oldG, p, oldP)
-	for i := n; i < len(g); i++ {
+	n, done := len(g), 0
+	if fast := kernel.Active.Products; fast != nil {
+		done, gp, yp, yy = fast(g, oldG[:n], p[:n], oldP[:n])
+	}
+	for i := done; i < n; i++ {
 		y := float64(g[i] - oldG[i])
 		gp += float64(g[i]) * float64(p[i])
 		yp += y * float64(p[i])
@@ -70,8 +93,11 @@ func Products(g, oldG, p, oldP []float32) (gp, yp, yy float64) {
 // Largest returns the greatest |v|, or NaN if v holds one.
 func Largest(v []float32) float32 {
 	// Without their signs, floats are in the order of their bits, with NaN last.
-	n, bits := largestFast(v)
-	for _, element := range v[n:] {
+	done, bits := 0, uint32(0)
+	if fast := kernel.Active.Largest; fast != nil {
+		done, bits = fast(v)
+	}
+	for _, element := range v[done:] {
 		bits = max(bits, math.Float32bits(element)&^(1<<31))
 	}
 	return math.Float32frombits(bits)
@@ -79,8 +105,11 @@ func Largest(v []float32) float32 {
 
 // Dots returns Σ a·b and Σ a².
 func Dots(a, b []float32) (ab, aa float64) {
-	n, ab, aa := dotsFast(a, b)
-	for i := n; i < len(a); i++ {
+	n, done := len(a), 0
+	if fast := kernel.Active.Dots; fast != nil {
+		done, ab, aa = fast(a, b[:n])
+	}
+	for i := done; i < n; i++ {
 		ab += float64(a[i]) * float64(b[i])
 		aa += float64(a[i]) * float64(a[i])
 	}
@@ -88,9 +117,12 @@ func Dots(a, b []float32) (ab, aa float64) {
 }
 
 // AddHinge adds w·min(a, 0) to dst and returns Σ w·min(a, 0)².
-func AddHinge(dst, w, a []float32) float64 {
-	n, sum := addHingeFast(dst, w, a)
-	for i := n; i < len(dst); i++ {
+func AddHinge(dst, w, a []float32) (sum float64) {
+	n, done := len(dst), 0
+	if fast := kernel.Active.AddHinge; fast != nil {
+		done, sum = fast(dst, w[:n], a[:n])
+	}
+	for i := done; i < n; i++ {
 		below := min(a[i], 0)
 		dst[i] += w[i] * below
 		sum += float64(w[i] * below * below)
@@ -100,8 +132,11 @@ func AddHinge(dst, w, a []float32) float64 {
 
 // HingeAlong returns Σ w·m² and Σ w·m·d, where m = min(a + step·d, 0).
 func HingeAlong(w, a, d []float32, step float32) (sum, slope float64) {
-	n, sum, slope := hingeAlongFast(w, a, d, step)
-	for i := n; i < len(w); i++ {
+	n, done := len(w), 0
+	if fast := kernel.Active.HingeAlong; fast != nil {
+		done, sum, slope = fast(w, a[:n], d[:n], step)
+	}
+	for i := done; i < n; i++ {
 		below := min(a[i]+step*d[i], 0)
 		sum += float64(w[i] * below * below)
 		slope += float64(w[i] * below * d[i])
@@ -111,7 +146,11 @@ func HingeAlong(w, a, d []float32, step float32) (sum, slope float64) {
 
 // Mix multiplies every triple (a, b, c) by the matrix m, in place.
 func Mix(a, b, c []float32, m *[3][3]float32) {
-	for i := mixFast(a, b, c, m); i < len(a); i++ {
+	n, done := len(a), 0
+	if fast := kernel.Active.Mix; fast != nil {
+		done = fast(a, b[:n], c[:n], m)
+	}
+	for i := done; i < n; i++ {
 		p, q, r := a[i], b[i], c[i]
 		a[i] = m[0][0]*p + m[0][1]*q + m[0][2]*r
 		b[i] = m[1][0]*p + m[1][1]*q + m[1][2]*r
@@ -142,7 +181,9 @@ func Resize[T any](s []T, n int) []T {
 // Taps sets dst[i] to Σ weights[j]·src[i+offsets[j]]. The offsets must ascend
 // from zero or more, and dst must not overlap src.
 func Taps(dst, src []float32, offsets []int32, weights []float32) {
-	if tapsFast(dst, src, offsets, weights) == len(dst) {
+	n := len(offsets)
+	if fast := kernel.Active.Taps; fast != nil && n > 0 && len(dst) >= kernel.MinTapsRow {
+		fast(dst, src[:len(dst)+int(offsets[n-1])], offsets, weights[:n])
 		return
 	}
 	clear(dst)

@@ -5,8 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/deblur/deblur/internal/kernel/cpu"
-	"github.com/deblur/deblur/internal/kernel/cpu/cputest"
+	"github.com/deblur/deblur/internal/kernel/kerneltest"
 )
 
 // operands are slices of one length, and a longer source for Taps.
@@ -54,6 +53,58 @@ var kernels = map[string]func(o *operands) [4]float64{
 		s[0], s[1] = RootsAlong(o.v[0], o.long, o.v[2], .4, .5)
 		return
 	},
+	"Roots": func(o *operands) (s [4]float64) {
+		Roots(o.v[0], o.v[1], o.long, .01)
+		return
+	},
+	"RootsOnLine": func(o *operands) (s [4]float64) {
+		RootsOnLine(o.v[0], o.v[1], o.v[0], o.long, o.v[2], .4, .25)
+		return
+	},
+	"AdvanceSquares": func(o *operands) (s [4]float64) {
+		AdvanceSquares(o.v[0], o.long, o.v[1], .4)
+		return
+	},
+	"Misfit": func(o *operands) (s [4]float64) {
+		s[0] = Misfit(o.v[0], o.v[0], o.v[1], o.v[2], nil, .3)
+		return
+	},
+	"BoundedMisfit": func(o *operands) (s [4]float64) {
+		s[0] = Misfit(o.v[0], o.v[1], o.v[2], o.v[0], o.long, .3)
+		return
+	},
+	"PairMeans": func(o *operands) (s [4]float64) {
+		PairMeans(o.v[0][:len(o.v[0])/2], o.v[0], o.v[1])
+		return
+	},
+	"SpreadPairs": func(o *operands) (s [4]float64) {
+		SpreadPairs(o.v[0], o.v[1][:len(o.v[0])/2], .25)
+		return
+	},
+	"Mix3": func(o *operands) (s [4]float64) {
+		Mix3(o.v[0], o.v[1], o.v[2], o.v[0], 2, -1, .5)
+		return
+	},
+	"KeepEdges": func(o *operands) (s [4]float64) {
+		KeepEdges(o.v[0], o.v[1], o.long, o.v[2], o.v[3], .8)
+		return
+	},
+	"Reciprocals": func(o *operands) (s [4]float64) {
+		Reciprocals(o.v[0], o.v[1], o.v[2], 3, .01)
+		return
+	},
+	"Clamp": func(o *operands) (s [4]float64) {
+		Clamp(o.v[0], o.long, -.2, .1)
+		return
+	},
+	"Sum": func(o *operands) (s [4]float64) {
+		s[0] = Sum(o.v[0])
+		return
+	},
+	"Max": func(o *operands) (s [4]float64) {
+		s[0] = float64(Max(o.long[:len(o.v[0])]))
+		return
+	},
 }
 
 // newOperands returns slices that start skip elements into the returned
@@ -74,19 +125,19 @@ func newOperands(n, skip int) (*operands, []float32) {
 	return o, memory
 }
 
-func TestAssemblyMatchesPortable(t *testing.T) { cputest.EachLevel(t, matchPortable) }
+func TestAssemblyMatchesPortable(t *testing.T) { kerneltest.EachAssembly(t, matchPortable) }
 
-func matchPortable(t *testing.T, level cpu.Level) {
-	near := func(a, b, scale float64) bool { return math.Abs(a-b) <= 2e-6*(math.Abs(b)+scale) }
+func matchPortable(t *testing.T) {
+	near := func(a, b, scale float64) bool { return a == b || math.Abs(a-b) <= 2e-6*(math.Abs(b)+scale) }
 	for name, kernel := range kernels {
 		for _, n := range []int{0, 1, 7, 8, 9, 15, 16, 17, 24, 32, 33, 63, 64, 65, 127, 256, 257, 1000, 4099} {
 			for skip := range 8 {
 				fast, got := newOperands(n, skip)
 				portable, want := newOperands(n, skip)
-				cpu.Best = level
 				gotSums := kernel(fast)
-				cpu.Best = cpu.Portable
-				for i, wantSum := range kernel(portable) {
+				var wantSums [4]float64
+				kerneltest.Portably(func() { wantSums = kernel(portable) })
+				for i, wantSum := range wantSums {
 					if !near(gotSums[i], wantSum, math.Sqrt(float64(n))) {
 						t.Fatalf("%s, length %d: sum %d = %v, want %v", name, n, i, gotSums[i], wantSum)
 					}

@@ -1,34 +1,23 @@
 package patch
 
-import "math"
+import (
+	"math"
 
-//go:generate go run -C ../../kernel/asmgen . -pkg patch -out ../../prior/patch/kernels_amd64.s -stubs ../../prior/patch/kernels_amd64.go
+	"github.com/deblur/deblur/internal/kernel"
+)
 
-// A kernelSet holds the inner loops. The functions in this file define them.
-// Their assembly forms check no bounds.
-type kernelSet struct {
-	compareCell func(keys *[candidates]int32, left, above *[candidates]float32, cell, window []float32, stride int)
-	countBelow  func(keys []int32, limit int32) int
-	keepBelow   func(keys []int32, limit int32) int
-	gather      func(group, plane []float32, stride int, corners []int32)
-	scatter     func(plane, group []float32, stride int, corners []int32, base *block, weight float32)
-	centre      func(group []float32, mean *block)
-	transform   func(group []float32, b *basis)
-	threshold   func(group []float32, limit float32) int
-	transpose   func(dst, group []float32)
-	multiply    func(c, a, b []float32, inner, columns int)
-	invert      func(m *gram)
-}
-
-var portable = kernelSet{
-	compareCell, countBelow, keepBelow, gather, scatter, centre, transform, threshold, transpose, multiply, invert,
-}
+// Each loop here runs its entry in kernel.Active if there is one. The plain Go
+// that follows defines what the entry computes.
 
 // compareCell finds the squared distance from a cell to each place in its
 // window. With those of the cell to the left and of the pair above, which it
 // then replaces, that makes the distances of a patch. A key is such a distance
 // with the number of its place in its lowest bits.
 func compareCell(keys *[candidates]int32, left, above *[candidates]float32, cell, window []float32, stride int) {
+	if fast := kernel.Active.CompareCell; fast != nil {
+		fast(keys, left, above, cell, window, stride)
+		return
+	}
 	for y := range windowSide {
 		var sums [windowSide]float32
 		for j := range cellSide {
@@ -49,6 +38,9 @@ func compareCell(keys *[candidates]int32, left, above *[candidates]float32, cell
 
 // countBelow counts the keys under limit. There must be a multiple of 8.
 func countBelow(keys []int32, limit int32) (n int) {
+	if fast := kernel.Active.CountBelow; fast != nil {
+		return fast(keys, limit)
+	}
 	for _, key := range keys {
 		if key < limit {
 			n++
@@ -60,8 +52,12 @@ func countBelow(keys []int32, limit int32) (n int) {
 // keepBelow is like countBelow, and moves those keys to the front in their
 // order. It may spoil the others.
 func keepBelow(keys []int32, limit int32) (n int) {
+	if fast := kernel.Active.KeepBelow; fast != nil {
+		return fast(keys, limit)
+	}
 	for _, key := range keys {
-		if keys[n] = key; key < limit {
+		keys[n] = key
+		if key < limit {
 			n++
 		}
 	}
@@ -70,6 +66,10 @@ func keepBelow(keys []int32, limit int32) (n int) {
 
 // gather copies patches of a plane into a group.
 func gather(group, plane []float32, stride int, corners []int32) {
+	if fast := kernel.Active.GatherPatches; fast != nil {
+		fast(group, plane, stride, corners)
+		return
+	}
 	for k, corner := range corners {
 		for y := range side {
 			*(*[side]float32)(group[k*area+y*side:]) = [side]float32(plane[int(corner)+y*stride:])
@@ -79,6 +79,10 @@ func gather(group, plane []float32, stride int, corners []int32) {
 
 // scatter adds weight·(patch + base) to a plane for each patch of a group.
 func scatter(plane, group []float32, stride int, corners []int32, base *block, weight float32) {
+	if fast := kernel.Active.ScatterPatches; fast != nil {
+		fast(plane, group, stride, corners, base, weight)
+		return
+	}
 	for k, corner := range corners {
 		patch := (*block)(group[k*area:])
 		for y := range side {
@@ -92,6 +96,10 @@ func scatter(plane, group []float32, stride int, corners []int32, base *block, w
 
 // centre finds the mean of ridgeGroup patches and subtracts it from them.
 func centre(group []float32, mean *block) {
+	if fast := kernel.Active.CentrePatches; fast != nil {
+		fast(group, mean)
+		return
+	}
 	*mean = block{}
 	for k := range ridgeGroup {
 		for i, v := range (*block)(group[k*area:]) {
@@ -108,6 +116,10 @@ func centre(group []float32, mean *block) {
 
 // transform replaces each patch P by B·P·Bᵀ.
 func transform(group []float32, b *basis) {
+	if fast := kernel.Active.TransformPatches; fast != nil {
+		fast(group, b)
+		return
+	}
 	// across returns B·Pᵀ, so twice does it.
 	across := func(p *block) (result block) {
 		for y := range side {
@@ -127,6 +139,9 @@ func transform(group []float32, b *basis) {
 
 // threshold clears the values no larger than limit, and counts the rest.
 func threshold(group []float32, limit float32) (kept int) {
+	if fast := kernel.Active.Threshold; fast != nil {
+		return fast(group, limit)
+	}
 	for i, v := range group {
 		if v*v > limit*limit {
 			kept++
@@ -139,6 +154,10 @@ func threshold(group []float32, limit float32) (kept int) {
 
 // transpose turns ridgeGroup patches into the columns of dst.
 func transpose(dst, group []float32) {
+	if fast := kernel.Active.TransposePatches; fast != nil {
+		fast(dst, group)
+		return
+	}
 	for k := range ridgeGroup {
 		for i, v := range (*block)(group[k*area:]) {
 			dst[i*ridgeGroup+k] = v
@@ -149,6 +168,10 @@ func transpose(dst, group []float32) {
 // multiply sets the matrix c to a·b. The rows of c must be a multiple of 8, and
 // its columns a multiple of 32.
 func multiply(c, a, b []float32, inner, columns int) {
+	if fast := kernel.Active.MultiplyMatrices; fast != nil {
+		fast(c, a, b, inner, columns)
+		return
+	}
 	for i := 0; i*columns < len(c); i += 2 {
 		upper, lower := a[i*inner:][:inner], a[(i+1)*inner:][:inner]
 		for j := 0; j < columns; j += 4 {
@@ -168,6 +191,10 @@ func multiply(c, a, b []float32, inner, columns int) {
 // Each step of the sweep operator is written as one update of rank one, which
 // is accurate if no diagonal entry is above 1.
 func invert(m *gram) {
+	if fast := kernel.Active.InvertMatrix; fast != nil {
+		fast(m)
+		return
+	}
 	for k := range ridgeGroup {
 		pivotRow := [ridgeGroup]float32(m[k*ridgeGroup:])
 		scale := 1 / pivotRow[k]

@@ -21,7 +21,8 @@ type matcher struct {
 func (f *Filter) match(ctx context.Context, size int, onlySparse bool, use func(corners []int32, sparse bool)) error {
 	const self = border*windowSide + border
 	columns, rows := f.patches.Dx()/cellSide, f.patches.Dy()/cellSide
-	if f.distances = vec.Resize(f.distances, columns+1); f.keys == nil {
+	f.distances = vec.Resize(f.distances, columns+1)
+	if f.keys == nil {
 		f.keys = new([candidates]int32)
 	}
 	limit := int32(math.Float32bits(area))
@@ -31,13 +32,13 @@ func (f *Filter) match(ctx context.Context, size int, onlySparse bool, use func(
 		}
 		for x := range columns {
 			window := (y*f.stride + x) * cellSide
-			f.compareCell(f.keys, &f.distances[0], &f.distances[1+x], f.guide[window+border*f.stride+border:], f.guide[window:], f.stride)
+			compareCell(f.keys, &f.distances[0], &f.distances[1+x], f.guide[window+border*f.stride+border:], f.guide[window:], f.stride)
 			sparse := x&y&1 == 1
 			if x == 0 || y == 0 || onlySparse && !sparse {
 				continue
 			}
 			f.keys[self] = self - candidates // first, even among equals
-			limit = f.least(f.keys[:], size, limit)
+			limit = least(f.keys[:], size, limit)
 			window -= (f.stride + 1) * cellSide // the cell is the last of its patch
 			for i, key := range f.keys[:size] {
 				place := int(key & (candidates - 1))
@@ -52,18 +53,18 @@ func (f *Filter) match(ctx context.Context, size int, onlySparse bool, use func(
 // least moves the n least of some distinct keys to the front, in their order.
 // It searches for a limit that parts them from the rest, starting near a guess,
 // and returns it. At most one key may be negative.
-func (k *kernelSet) least(keys []int32, n int, guess int32) int32 {
+func least(keys []int32, n int, guess int32) int32 {
 	step := int64(1) << 20 // an eighth of the distance, in the bits of a float32
 	low, high := int64(-1), int64(math.MaxInt32)
 	for limit := min(int64(guess)+step, high); ; step *= 2 {
-		switch count := k.countBelow(keys, int32(limit)); {
+		switch count := countBelow(keys, int32(limit)); {
 		case count < n:
 			low, limit = limit, min(limit+step, (limit+high+1)/2)
 		case count == n:
-			k.keepBelow(keys, int32(limit))
+			keepBelow(keys, int32(limit))
 			return int32(limit)
 		default:
-			k.keepBelow(keys, int32(limit))
+			keepBelow(keys, int32(limit))
 			keys = keys[:(count+7)&^7]
 			for i := count; i < len(keys); i++ {
 				keys[i] = math.MaxInt32

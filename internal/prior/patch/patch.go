@@ -11,19 +11,20 @@ package patch
 import (
 	"context"
 
+	"github.com/deblur/deblur/internal/kernel"
 	"github.com/deblur/deblur/raster"
 )
 
 const (
-	side = 8 // of a patch
+	side = kernel.PatchSide // of a patch
 	area = side * side
 
-	cellSide   = side / 2 // also the step between the patches that start groups
-	windowSide = 32       // of the square in which matches are sought
+	cellSide   = kernel.CellSide   // also the step between the patches that start groups
+	windowSide = kernel.WindowSide // of the square in which matches are sought
 	candidates = windowSide * windowSide
 
 	thresholdGroup = 16 // the patches in a group
-	ridgeGroup     = 32
+	ridgeGroup     = kernel.GroupSize
 )
 
 type (
@@ -47,7 +48,6 @@ type Pass struct {
 // A Filter holds work space. The zero value is ready. It is not safe for
 // concurrent use.
 type Filter struct {
-	*kernelSet
 	canvas
 	matcher
 
@@ -67,7 +67,7 @@ type scratch struct {
 // filter, then averages what it has added into dst.
 func (f *Filter) run(ctx context.Context, dst []raster.Plane, p Pass, pilot []raster.Plane, size int, filter func(corners []int32, first, end int)) error {
 	if f.scratch == nil {
-		f.kernelSet, f.scratch = bestKernels(), new(scratch)
+		f.scratch = new(scratch)
 	}
 	f.canvas = newCanvas(p.Guide.Width, p.Guide.Height, p.Phase)
 	for c, plane := range p.Noisy {
@@ -80,7 +80,8 @@ func (f *Filter) run(ctx context.Context, dst []raster.Plane, p Pass, pilot []ra
 	}
 	f.paint(&f.guide, p.Guide, 1/p.Noise[0])
 	err := f.match(ctx, size, p.Sparse, func(corners []int32, sparse bool) {
-		if filter(corners, 0, 1); sparse && len(p.Noisy) > 1 {
+		filter(corners, 0, 1)
+		if sparse && len(p.Noisy) > 1 {
 			filter(corners, 1, len(p.Noisy))
 		}
 	})
@@ -95,7 +96,7 @@ func (f *Filter) run(ctx context.Context, dst []raster.Plane, p Pass, pilot []ra
 
 // contribute adds base + group to the estimates of channel c.
 func (f *Filter) contribute(c int, corners []int32, group []float32, base *block, weight float32) {
-	f.scatter(f.sums[c], group, f.stride, corners, base, weight)
+	scatter(f.sums[c], group, f.stride, corners, base, weight)
 	for _, corner := range corners {
 		f.weights[c][corner] += weight
 	}

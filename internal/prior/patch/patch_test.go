@@ -11,23 +11,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/deblur/deblur/internal/kernel/cpu"
-	"github.com/deblur/deblur/internal/kernel/cpu/cputest"
+	"github.com/deblur/deblur/internal/kernel/kerneltest"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/raster"
 )
-
-// onEveryPath runs test with the portable kernels and with each level of assembly.
-func onEveryPath(t *testing.T, test func(*testing.T)) {
-	best := cpu.Best
-	cpu.Best = cpu.Portable
-	t.Run("portable", test)
-	cpu.Best = best
-	cputest.EachLevel(t, func(t *testing.T, level cpu.Level) {
-		cpu.Best = level
-		test(t)
-	})
-}
 
 func withNoise(p raster.Plane, sigma float32, seed uint64) raster.Plane {
 	p, random := p.Clone(), rand.New(rand.NewPCG(seed, 0))
@@ -60,8 +47,8 @@ func bothFilters(t testing.TB, f *Filter, p Pass) (first, second []raster.Plane)
 }
 
 func TestGroupsAreTheNearestPatches(t *testing.T) {
-	onEveryPath(t, func(t *testing.T) {
-		f := Filter{kernelSet: bestKernels(), canvas: newCanvas(56, 40, 0)}
+	kerneltest.EachTable(t, func(t *testing.T) {
+		f := Filter{canvas: newCanvas(56, 40, 0)}
 		f.paint(&f.guide, withNoise(raster.NewPlane(56, 40), 1, 1), 1)
 		distance := func(a, b int) (sum float64) {
 			for i := range area {
@@ -97,9 +84,9 @@ func TestGroupsAreTheNearestPatches(t *testing.T) {
 }
 
 func TestThetaMatchesDenseAlgebra(t *testing.T) {
-	onEveryPath(t, func(t *testing.T) {
+	kerneltest.EachTable(t, func(t *testing.T) {
 		for _, contrast := range []float32{0.1, 3, 50} {
-			f := Filter{kernelSet: bestKernels(), scratch: new(scratch), canvas: canvas{stride: side}}
+			f := Filter{scratch: new(scratch), canvas: canvas{stride: side}}
 			f.pilot[0] = withNoise(raster.NewPlane(area, ridgeGroup), contrast, 2).Pix
 			corners, p := make([]int32, ridgeGroup), mat.NewDense(ridgeGroup, area, nil)
 			for k := range corners {
@@ -135,7 +122,7 @@ func TestEachFilterRemovesMoreNoise(t *testing.T) {
 	for c, p := range sample.Photo(t, "astronaut").Crop(image.Rect(150, 60, 273, 171)).Planes {
 		clean, noisy = append(clean, p), append(noisy, withNoise(p, sigma, uint64(c)))
 	}
-	onEveryPath(t, func(t *testing.T) {
+	kerneltest.EachTable(t, func(t *testing.T) {
 		first, second := bothFilters(t, new(Filter), Pass{Noisy: noisy, Noise: []float32{sigma, sigma, sigma}})
 		if reference == nil {
 			reference = second
@@ -152,7 +139,7 @@ func TestEachFilterRemovesMoreNoise(t *testing.T) {
 }
 
 func TestFaintNoiseLeavesAnyPictureAlone(t *testing.T) {
-	onEveryPath(t, func(t *testing.T) {
+	kerneltest.EachTable(t, func(t *testing.T) {
 		var f Filter
 		for phase, size := range []image.Point{{1, 1}, {1, 37}, {41, 1}, {7, 9}, {67, 23}, {16, 16}} {
 			flat := raster.NewPlane(size.X, size.Y)

@@ -16,16 +16,15 @@ import (
 // where μ is about the energy of the noise in a patch. The two colour planes
 // share a Θ. dst may be the pilot, or any of the planes of p.
 func (f *Filter) Ridge(ctx context.Context, dst []raster.Plane, p Pass, pilot []raster.Plane) error {
-
 	return f.run(ctx, dst, p, pilot, ridgeGroup, func(corners []int32, first, end int) {
 		s := f.scratch
 		theta := f.learn(corners, first, end)
 		weight := 1 / (1 + float32(vec.Dot(theta, theta))) // the inverse of the noise that remains
 		for c := first; c < end; c++ {
-			f.gather(s.group[:], f.noisy[c], f.stride, corners)
-			f.centre(s.group[:], &s.mean)
-			f.filterMean(&s.mean, &s.pilotMeans[c])
-			f.multiply(s.other[:], theta, s.group[:], ridgeGroup, area)
+			gather(s.group[:], f.noisy[c], f.stride, corners)
+			centre(s.group[:], &s.mean)
+			filterMean(&s.mean, &s.pilotMeans[c])
+			multiply(s.other[:], theta, s.group[:], ridgeGroup, area)
 			f.contribute(c, corners, s.other[:], &s.mean, weight)
 		}
 	})
@@ -40,13 +39,13 @@ func (f *Filter) learn(corners []int32, first, end int) []float32 {
 	s := f.scratch
 	m := s.gram[:]
 	for c := first; c < end; c++ {
-		f.gather(s.group[:], f.pilot[c], f.stride, corners)
-		f.centre(s.group[:], &s.pilotMeans[c])
-		f.transpose(s.other[:], s.group[:])
+		gather(s.group[:], f.pilot[c], f.stride, corners)
+		centre(s.group[:], &s.pilotMeans[c])
+		transpose(s.other[:], s.group[:])
 		if c == first {
-			f.multiply(m, s.group[:], s.other[:], area, ridgeGroup)
+			multiply(m, s.group[:], s.other[:], area, ridgeGroup)
 		} else {
-			f.multiply(s.part[:], s.group[:], s.other[:], area, ridgeGroup)
+			multiply(s.part[:], s.group[:], s.other[:], area, ridgeGroup)
 			vec.Combine(m, 1, m, 1, s.part[:])
 		}
 	}
@@ -64,19 +63,19 @@ func (f *Filter) learn(corners []int32, first, end int) []float32 {
 	}
 	scale := 1 / (trace + mu)
 	scaleAndShift(scale, mu*scale)
-	f.invert(&s.gram)
+	invert(&s.gram)
 	scaleAndShift(mu*scale, 1)
 	return m
 }
 
 // filterMean applies Wiener's filter to the cosine transform of a group's mean.
-func (f *Filter) filterMean(mean, pilot *block) {
+func filterMean(mean, pilot *block) {
 	const variance = 0.6 / ridgeGroup
-	f.transform(mean[:], toCosines)
-	f.transform(pilot[:], toCosines)
+	transform(mean[:], toCosines)
+	transform(pilot[:], toCosines)
 	for i := 1; i < area; i++ {
 		power := pilot[i] * pilot[i]
 		mean[i] *= power / (power + variance)
 	}
-	f.transform(mean[:], fromCosines)
+	transform(mean[:], fromCosines)
 }

@@ -15,15 +15,15 @@ func (f *Filter) Threshold(ctx context.Context, dst []raster.Plane, p Pass) erro
 	return f.run(ctx, dst, p, nil, thresholdGroup, func(corners []int32, first, end int) {
 		group, spectrum := f.scratch.group[:thresholdGroup*area], f.scratch.other[:thresholdGroup*area]
 		for c := first; c < end; c++ {
-			f.gather(group, f.noisy[c], f.stride, corners)
-			f.transform(group, toWavelets)
-			f.multiply(spectrum, toHaar, group, thresholdGroup, area)
+			gather(group, f.noisy[c], f.stride, corners)
+			transform(group, toWavelets)
+			multiply(spectrum, toHaar, group, thresholdGroup, area)
 			mean := spectrum[0]
 			spectrum[0] = 0
-			kept := 1 + f.threshold(spectrum, limit)
+			kept := 1 + threshold(spectrum, limit)
 			spectrum[0] = mean
-			f.multiply(group, fromHaar, spectrum, thresholdGroup, area)
-			f.transform(group, fromWavelets)
+			multiply(group, fromHaar, spectrum, thresholdGroup, area)
+			transform(group, fromWavelets)
 			f.contribute(c, corners, group, &noBase, 1/float32(kept))
 		}
 	})

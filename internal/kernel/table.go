@@ -1,0 +1,84 @@
+package kernel
+
+// The sizes that every table is written for.
+const (
+	MaxLanes   = 16 // floats in the widest vector
+	MinTapsRow = 64 // samples in the shortest dst that Taps is given
+
+	BlockLanes = 8 // complex numbers in an fft.Block
+
+	PatchSide  = 8
+	CellSide   = PatchSide / 2
+	WindowSide = 32 // of the square in which patches are compared
+	GroupSize  = 32 // patches that are centred or transposed together
+)
+
+// A Table holds the inner loops of one processor. Any of them may be nil. None
+// checks bounds.
+type Table struct {
+	Name string
+
+	// The loops of package vec. Each does as many leading elements as suits it
+	// and returns their number first. The caller does the remainder.
+
+	Dot                 func(a, b []float32) (n int, sum float64)
+	Dots                func(a, b []float32) (n int, ab, aa float64)
+	Sum                 func(x []float32) (n int, sum float64)
+	Max                 func(x []float32) (n int, most float32)
+	Largest             func(v []float32) (n int, bits uint32)
+	Mul                 func(dst, a, b []float32) int
+	Combine             func(dst []float32, p float32, a []float32, q float32, b []float32) int
+	Mix                 func(a, b, c []float32, m *[3][3]float32) int
+	Mix3                func(dst, a, b, c []float32, p, q, r float32) int
+	Reciprocals         func(dst, a, b []float32, q, c float32) int
+	Clamp               func(dst, src []float32, low, high float32) int
+	PairMeans           func(dst, above, below []float32) int
+	SpreadPairs         func(dst, src []float32, scale float32) int // counts elements of src
+	KeepEdges           func(dx, dy, x, below, least []float32, scale float32) int
+	Advance             func(x []float32, step float32, d []float32) (n int, xx, dd float64)
+	Turn                func(d []float32, beta float32, p, g []float32) (n int, slope float64)
+	Products            func(g, oldG, p, oldP []float32) (n int, gp, yp, yy float64)
+	AddHinge            func(dst, w, a []float32) (n int, sum float64)
+	HingeAlong          func(w, a, d []float32, step float32) (n int, sum, slope float64)
+	Roots               func(dst, inverse, squares []float32, floor float32) int
+	RootsOnLine         func(dst, slope, z, b, c []float32, step, floor float32) int
+	AdvanceSquares      func(z, b, c []float32, step float32) int
+	Misfit              func(force, model, y, w []float32, limit float32) (n int, sum float64)
+	BoundedMisfit       func(force, model, y, w, bound []float32, limit float32) (n int, sum float64)
+	InverseRoots        func(dst, squares []float32, floor float32) (n int, sum float64)
+	RootsAlong          func(xx, xd, dd []float32, step, floor float32) (n int, sum, slope float64)
+	AddGradientSquares  func(sum []float32, weight float32, x, below []float32) int
+	AddGradientProducts func(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) int
+	Diffuse             func(dst []float32, scale float32, above, x, below, wAbove, w []float32) int // for rows longer than MaxLanes
+
+	// Taps, also of package vec, does the whole row.
+	Taps func(dst, src []float32, offsets []int32, weights []float32)
+
+	// The loops of package fft. They take Blocks by their first float, and do all
+	// the work. The stages are indexed by radix, from 2 to 5.
+
+	ForwardStage   [6]stage
+	InverseStage   [6]stage
+	SplitBand      func(dst, band *float32, mirrors *int32)
+	MergeBand      func(band, src *float32, mirrors *int32)
+	CopyBlocks     func(dst *float32, dstStride int, src *float32, srcStride, n int, scale float32)
+	MultiplyBlocks func(data, factors *float32, n int, sign float32)
+	AmplifyBlocks  func(data, gains *float32, n int)
+
+	// The loops of package patch. They too do all the work.
+
+	CompareCell      func(keys *[WindowSide * WindowSide]int32, left, above *[WindowSide * WindowSide]float32, cell, window []float32, stride int)
+	CountBelow       func(keys []int32, limit int32) int
+	KeepBelow        func(keys []int32, limit int32) int
+	GatherPatches    func(group, plane []float32, stride int, corners []int32)
+	ScatterPatches   func(plane, group []float32, stride int, corners []int32, base *[PatchSide * PatchSide]float32, weight float32)
+	CentrePatches    func(group []float32, mean *[PatchSide * PatchSide]float32)
+	TransformPatches func(group []float32, basis *[2][PatchSide][PatchSide]float32)
+	TransposePatches func(dst, group []float32)
+	Threshold        func(group []float32, limit float32) int
+	MultiplyMatrices func(c, a, b []float32, inner, columns int)
+	InvertMatrix     func(m *[GroupSize * GroupSize]float32)
+}
+
+// A stage does the butterflies of one radix on runs of radix·span Blocks.
+type stage func(data *float32, runs, span int, twiddles *complex64)
