@@ -8,8 +8,8 @@ import (
 
 	"github.com/deblur/deblur/internal/app/batch"
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/picturefile"
 )
 
 // A batcher restores the files of a plan.
@@ -65,7 +65,7 @@ func (b *batcher) pagesToDo(f batch.File) (pages []image.Point, err error) {
 	if finished, err := b.plan.Finished(f); err != nil || finished && !b.force {
 		return nil, about(b.plan.OutputPath(f), err)
 	}
-	err = withPicture(b.plan.InputPath(f), b.maxPixels, func(file *imagefile.File) error {
+	err = withPicture(b.plan.InputPath(f), b.maxPixels, func(file *picturefile.File) error {
 		pages = file.Sizes
 		return nil
 	})

@@ -12,9 +12,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/regularize"
 	"github.com/deblur/deblur/restore"
 )
@@ -183,7 +183,7 @@ func (c *comparer) crop() error {
 func (c *comparer) savePictures(ctx context.Context, folder string) error {
 	for _, p := range c.page.Pictures() {
 		err := writeFile(ctx, filepath.Join(folder, p.Stem+".png"), func(w io.Writer) error {
-			return imagefile.Write(w, imagefile.PNG, p.Image, 16)
+			return picturefile.Encoding{Format: picturefile.PNG}.Write(w, &picturefile.Picture{Image: p.Image, Depth: 16})
 		})
 		if err != nil {
 			return err

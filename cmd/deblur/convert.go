@@ -11,9 +11,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/internal/srgb"
+	"github.com/deblur/deblur/picturefile"
 )
 
 // fileFlags are those of the commands that turn one picture file into another.
@@ -32,7 +32,7 @@ func linearFlag() cli.Flag {
 
 // A converter takes the pages of one file to another.
 type converter struct {
-	encoding  imagefile.Encoding // without a format if the names decide
+	encoding  picturefile.Encoding // without a format if the names decide
 	maxPixels int64
 	force     bool
 	linear    bool
@@ -41,8 +41,8 @@ type converter struct {
 
 func (v *values) converter(ui *console) converter {
 	return converter{
-		encoding: imagefile.Encoding{
-			Format:  read(v, "format", imagefile.ParseFormat),
+		encoding: picturefile.Encoding{
+			Format:  read(v, "format", picturefile.ParseFormat),
 			Depth:   read(v, "depth", parseDepth),
 			Quality: read(v, "jpeg-quality", parseWhole(1, 100)),
 		},
@@ -52,19 +52,19 @@ func (v *values) converter(ui *console) converter {
 
 func parseDepth(text string) (int, error) {
 	i, err := spelling.Index("depth", text, []string{"8", "16", "32", "float"})
-	return []int{8, 16, imagefile.Float, imagefile.Float}[i], err
+	return []int{8, 16, picturefile.Float, picturefile.Float}[i], err
 }
 
 // A position says which page is in hand, and how it will be written.
 type position struct {
 	page, pages int
-	encoding    imagefile.Encoding
+	encoding    picturefile.Encoding
 }
 
 // convert writes each page of in to out, after change has replaced its picture.
-func (c converter) convert(ctx context.Context, in, out string, change func(*imagefile.Page, position) error) error {
+func (c converter) convert(ctx context.Context, in, out string, change func(*picturefile.Picture, position) error) error {
 	encoding := c.encoding
-	named, err := imagefile.FormatOf(out)
+	named, err := picturefile.FormatOf(out)
 	switch {
 	case err != nil && encoding.Format == "" && out != standardStream:
 		return usageError{about(out, err)}
@@ -73,28 +73,25 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*ima
 	case !c.force && sameFile(in, out):
 		return usageError{about(out, errors.New("it is also the input; name another output, or give --force to replace it"))}
 	}
-	return withPicture(in, c.maxPixels, func(file *imagefile.File) error {
+	return withPicture(in, c.maxPixels, func(file *picturefile.File) error {
 		encoding.Format = cmp.Or(encoding.Format, named, writable(file.Format))
 		// The errors of reading and changing have their own file names.
 		var failure error
 		err := writeFile(ctx, out, func(w io.Writer) error {
-			writer, err := encoding.NewWriter(w, file)
 			var warned []string
-			for i := 0; i < len(file.Sizes) && err == nil; i++ {
-				var page *imagefile.Page
-				if page, failure = file.Page(i); failure != nil {
-					return failure
-				}
+			pages := len(file.Sizes)
+			err := encoding.Convert(w, file, func(i int, page *picturefile.Picture) error {
 				for _, warning := range append(page.Warnings, encoding.Losses(page)...) {
 					if !slices.Contains(warned, warning) {
 						warned = append(warned, warning)
 						c.ui.warn(out + ": " + warning)
 					}
 				}
-				if failure = change(page, position{i, len(file.Sizes), encoding}); failure != nil {
-					return failure
-				}
-				err = writer.Write(page)
+				failure = change(page, position{i, pages, encoding})
+				return failure
+			})
+			if errors.Is(err, picturefile.ErrUnreadable) {
+				failure = err
 			}
 			return err
 		})
@@ -104,7 +101,7 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*ima
 
 // inLight calls change, which may replace the picture of page, with that
 // picture in linear light if --linear asks for it.
-func (c converter) inLight(page *imagefile.Page, change func() error) error {
+func (c converter) inLight(page *picturefile.Picture, change func() error) error {
 	if !c.linear {
 		return change()
 	}
@@ -117,9 +114,9 @@ func (c converter) inLight(page *imagefile.Page, change func() error) error {
 }
 
 // writable returns format, or PNG if it can only be read.
-func writable(format imagefile.Format) imagefile.Format {
+func writable(format picturefile.Format) picturefile.Format {
 	if format.Extension() == "" {
-		return imagefile.PNG
+		return picturefile.PNG
 	}
 	return format
 }

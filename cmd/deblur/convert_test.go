@@ -4,13 +4,13 @@ import (
 	"math"
 	"testing"
 
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 )
 
 func TestGreyMixesWithBlackInLight(t *testing.T) {
 	for linear, want := range map[bool]float64{false: 0.25, true: 0.3608} {
-		page := &imagefile.Page{Image: raster.New(1, 1, 1)}
+		page := &picturefile.Picture{Image: raster.New(1, 1, 1)}
 		page.Image.Planes[0].Pix[0] = 0.5
 		err := converter{linear: linear}.inLight(page, func() error {
 			page.Image = page.Image.Clone()

@@ -7,7 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -45,6 +45,7 @@ func degrade(c *cli.Context) error {
 	}
 	v, ui := &values{Context: c}, newConsole(c)
 	converter := v.converter(ui)
+	converter.encoding.Recode = true // compression is damage too
 	damage := restore.Damage{
 		Boundary: read(v, "boundary", blur.ParseBoundary),
 		Noise:    read(v, "noise", parseNoise),
@@ -61,7 +62,7 @@ func degrade(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
-	err = converter.convert(c.Context, args[0], args[1], func(page *imagefile.Page, at position) error {
+	err = converter.convert(c.Context, args[0], args[1], func(page *picturefile.Picture, at position) error {
 		damage := damage
 		damage.Seed += uint64(at.page)
 		return converter.inLight(page, func() (err error) {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -15,7 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/deblur/deblur/internal/atomicfile"
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 )
 
 // standardStream is the file name for standard input or output.
@@ -46,46 +45,29 @@ func about(path string, err error) error {
 	if errors.Is(err, fs.ErrPermission) && !errors.Is(err, errPermissions) {
 		err = fmt.Errorf("%w; %w", err, errPermissions)
 	}
-	if _, ok := errors.AsType[*imagefile.LimitError](err); ok {
+	if _, ok := errors.AsType[*picturefile.LimitError](err); ok {
 		err = fmt.Errorf("%w; raise it with --max-megapixels", err)
 	}
 	return fmt.Errorf("%s: %w", path, err)
 }
 
-// withContents calls use with the bytes of a file, a pipe or standard input.
-func withContents(path string, use func(*io.SectionReader) error) error {
-	file := os.Stdin
-	if path != standardStream {
-		var err error
-		if file, err = os.Open(path); err != nil {
-			return about(path, err)
-		}
-		defer file.Close()
+// withStream calls use with a file, a pipe or standard input.
+func withStream(path string, use func(io.Reader) error) error {
+	if path == standardStream {
+		return use(os.Stdin)
 	}
-	info, err := file.Stat()
-	switch {
-	case err != nil:
-		return about(path, err)
-	case info.IsDir():
-		return about(path, errors.New("it is a folder; give a file"))
-	case info.Mode().IsRegular():
-		return use(io.NewSectionReader(file, 0, info.Size()))
-	}
-	const maxStreamBytes = 4 << 30
-	data, err := io.ReadAll(io.LimitReader(file, maxStreamBytes))
-	if err == nil && int64(len(data)) == maxStreamBytes {
-		err = errors.New("a pipe may carry at most 4 GiB; give a file")
-	}
+	file, err := os.Open(path)
 	if err != nil {
 		return about(path, err)
 	}
-	return use(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	defer file.Close()
+	return use(file)
 }
 
 // withPicture calls use with an open picture file.
-func withPicture(path string, maxPixels int64, use func(*imagefile.File) error) error {
-	return withContents(path, func(contents *io.SectionReader) error {
-		file, err := imagefile.Open(contents, maxPixels)
+func withPicture(path string, maxPixels int64, use func(*picturefile.File) error) error {
+	return withStream(path, func(stream io.Reader) error {
+		file, err := picturefile.ReadFile(stream, maxPixels)
 		if err != nil {
 			return about(path, err)
 		}
@@ -94,15 +76,12 @@ func withPicture(path string, maxPixels int64, use func(*imagefile.File) error) 
 }
 
 // readPicture reads a file that must have one page.
-func readPicture(path string, maxPixels int64) (page *imagefile.Page, err error) {
-	err = withPicture(path, maxPixels, func(file *imagefile.File) error {
-		if n := len(file.Sizes); n > 1 {
-			return about(path, fmt.Errorf("it has %d pages where one picture is needed; save the page by itself", n))
-		}
-		page, err = file.Page(0)
+func readPicture(path string, maxPixels int64) (picture *picturefile.Picture, err error) {
+	err = withPicture(path, maxPixels, func(file *picturefile.File) error {
+		picture, err = file.Picture()
 		return about(path, err)
 	})
-	return page, err
+	return picture, err
 }
 
 // makeFolder creates a folder and those above it, unless they exist.

@@ -5,15 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/imagefile"
 	"github.com/deblur/deblur/internal/srgb"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -108,7 +108,7 @@ func isCSV(path string) bool {
 // checkPSFOutput finds out before a long job whether savePSF can write to path
 // without replacing one of the job's pictures.
 func checkPSFOutput(path string, pictures ...string) error {
-	if _, err := imagefile.FormatOf(path); err != nil && !isCSV(path) {
+	if _, err := picturefile.FormatOf(path); err != nil && !isCSV(path) {
 		return usageError{about(path, fmt.Errorf("%w, or in .csv", err))}
 	}
 	for _, picture := range pictures {
@@ -120,14 +120,8 @@ func checkPSFOutput(path string, pictures ...string) error {
 }
 
 func savePSF(ctx context.Context, path string, psf blur.PSF) error {
-	return writeFile(ctx, path, func(w io.Writer) error {
-		if isCSV(path) {
-			return psf.WriteCSV(w)
-		}
-		format, err := imagefile.FormatOf(path)
-		if err != nil {
-			return err
-		}
-		return imagefile.Write(w, format, psf.Image(), 16)
-	})
+	if path == standardStream {
+		return psf.WriteCSV(os.Stdout)
+	}
+	return about(path, picturefile.SavePSF(ctx, path, psf))
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -65,39 +65,17 @@ func loadPSF(label, spec string, maxSide int, ui *console) (psf blur.PSF, err er
 	if _, statErr := os.Stat(spec); statErr != nil && !looksLikePath && spec != standardStream {
 		return psf, usageError{fmt.Errorf("%s: %w", label, err)}
 	}
-	err = withContents(spec, func(contents *io.SectionReader) error {
-		psf, err = decodePSF(contents, maxSide)
+	err = withStream(spec, func(stream io.Reader) error {
+		psf, err = picturefile.ReadPSF(stream, maxSide)
+		if limit, ok := errors.AsType[*picturefile.LimitError](err); ok {
+			err = checkPSFSize(limit.Size.X, limit.Size.Y, maxSide)
+		}
 		return about(spec, err)
 	})
 	if doubt := doubtAbout(psf); err == nil && doubt != "" {
 		ui.warn(spec + ": " + doubt)
 	}
 	return psf, err
-}
-
-func decodePSF(contents *io.SectionReader, maxSide int) (blur.PSF, error) {
-	file, err := imagefile.Open(contents, math.MaxInt32)
-	if errors.Is(err, imagefile.ErrNotPicture) {
-		psf, err := blur.ReadCSV(contents)
-		if err != nil {
-			return psf, err
-		}
-		return psf, checkPSFSize(psf.Width(), psf.Height(), maxSide)
-	}
-	if err != nil {
-		return blur.PSF{}, err
-	}
-	if n := len(file.Sizes); n > 1 {
-		return blur.PSF{}, fmt.Errorf("it has %d pages, and a PSF is one picture; save the page in focus by itself", n)
-	}
-	if err := checkPSFSize(file.Sizes[0].X, file.Sizes[0].Y, maxSide); err != nil {
-		return blur.PSF{}, err
-	}
-	page, err := file.Page(0)
-	if err != nil {
-		return blur.PSF{}, err
-	}
-	return blur.FromImage(page.Image)
 }
 
 func checkPSFSize(width, height, maxSide int) error {

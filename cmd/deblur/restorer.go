@@ -9,9 +9,8 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/internal/imagefile"
-	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/metrics"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 	"github.com/deblur/deblur/restore"
@@ -54,31 +53,18 @@ func newRestorer(v *values, ui *console) (r restorer, err error) {
 		}
 	}
 	if err = cmp.Or(v.err, err); err == nil && v.IsSet("mask") {
-		var mask *imagefile.Page
+		var mask *picturefile.Picture
 		if mask, err = readPicture(v.String("mask"), r.maxPixels); err == nil {
-			r.options.Mask = marks(mask.Image)
+			r.options.Mask = mask.Mask()
 		}
 	}
 	return r, err
 }
 
-// marks returns 1 for the visible pixels of a mask that are at least half as
-// bright as its brightest, so that a mask of zeros and ones serves at any depth.
-func marks(mask *raster.Image) raster.Plane {
-	p := mask.Luma()
-	if mask.HasAlpha() {
-		vec.Mul(p.Pix, p.Pix, mask.Alpha.Pix)
-	}
-	if peak := vec.Largest(p.Pix); peak > 0 {
-		vec.Combine(p.Pix, 1/peak, p.Pix, 0, p.Pix)
-	}
-	return p
-}
-
 // restoreFile restores every page of a file, and scores it if there is a reference.
 func (r restorer) restoreFile(ctx context.Context, in, out, reference string, progress func(float64)) (pages []report.Restoration, err error) {
-	run := func(truth *imagefile.File) error {
-		return r.convert(ctx, in, out, func(page *imagefile.Page, at position) error {
+	run := func(truth *picturefile.File) error {
+		return r.convert(ctx, in, out, func(page *picturefile.Picture, at position) error {
 			var sharp *raster.Image
 			if truth != nil {
 				if len(truth.Sizes) != at.pages {
@@ -104,7 +90,7 @@ func (r restorer) restoreFile(ctx context.Context, in, out, reference string, pr
 	return pages, err
 }
 
-func (r restorer) restorePage(ctx context.Context, page *imagefile.Page, sharp *raster.Image, encoding imagefile.Encoding) (record report.Restoration, err error) {
+func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sharp *raster.Image, encoding picturefile.Encoding) (record report.Restoration, err error) {
 	var before metrics.Scores
 	if input, part := page.Image, r.options.Crop; sharp != nil && part.In(input.Bounds()) {
 		if !part.Empty() && sharp.Bounds() == input.Bounds() {

@@ -9,14 +9,14 @@ import (
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 )
 
 // nameOutputs gives each file an output that no file system confuses with
 // another. Folders and the files that keep their names choose first. A name
 // that several conversions want goes to none of them: each keeps its old
 // extension before the new one. A number settles what is left.
-func nameOutputs(files []File, format imagefile.Format) {
+func nameOutputs(files []File, format picturefile.Format) {
 	taken, wanted := map[string]bool{}, map[string]int{}
 	var pictures, contested []*File
 	for i := range files {
@@ -52,8 +52,8 @@ func nameOutputs(files []File, format imagefile.Format) {
 }
 
 // usualName returns the output of f if no other file wants it.
-func usualName(f File, format imagefile.Format) string {
-	named, err := imagefile.FormatOf(f.Input)
+func usualName(f File, format picturefile.Format) string {
+	named, err := picturefile.FormatOf(f.Input)
 	if err == nil && (format == "" || format == named) {
 		return f.Input
 	}
@@ -61,7 +61,7 @@ func usualName(f File, format imagefile.Format) string {
 	if namesPicture(f.Input) {
 		stem = strings.TrimSuffix(stem, path.Ext(stem))
 	}
-	return stem + cmp.Or(format.Extension(), f.format.Extension(), imagefile.PNG.Extension())
+	return stem + cmp.Or(format.Extension(), f.format.Extension(), picturefile.PNG.Extension())
 }
 
 // fold returns one spelling for all the names that macOS or Windows take for the same.

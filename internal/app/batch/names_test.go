@@ -8,10 +8,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 )
 
-func outputsOf(inputs []string, format imagefile.Format) (names []string) {
+func outputsOf(inputs []string, format picturefile.Format) (names []string) {
 	files := make([]File, len(inputs))
 	for i, input := range inputs {
 		files[i].Input = input
@@ -25,15 +25,15 @@ func outputsOf(inputs []string, format imagefile.Format) (names []string) {
 
 func TestNames(t *testing.T) {
 	for _, c := range []struct {
-		format       imagefile.Format
+		format       picturefile.Format
 		inputs, want string
 	}{
 		{"", "a.JPEG a.png b.gif c/d.webp", "a.JPEG a.png b.png c/d.png"},
 		{"", "a.gif a.png a.webp", "a.gif.png a.png a.webp.png"},
-		{imagefile.JPEG, "a.jpeg b.tif scan.001", "a.jpeg b.jpg scan.001.jpg"},
-		{imagefile.PNG, "a.bmp a.jpg", "a.bmp.png a.jpg.png"},
-		{imagefile.PNG, "a.jpg a.jpg.png a.png", "a.jpg~2.png a.jpg.png a.png"},
-		{imagefile.PNG, "a.jpg a.png/b.png", "a.jpg.png a.png/b.png"},
+		{picturefile.JPEG, "a.jpeg b.tif scan.001", "a.jpeg b.jpg scan.001.jpg"},
+		{picturefile.PNG, "a.bmp a.jpg", "a.bmp.png a.jpg.png"},
+		{picturefile.PNG, "a.jpg a.jpg.png a.png", "a.jpg~2.png a.jpg.png a.png"},
+		{picturefile.PNG, "a.jpg a.png/b.png", "a.jpg.png a.png/b.png"},
 		{"", "A.png D/x.png a.png d/x.png", "A.png D/x.png a~2.png d/x~2.png"},
 		{"", "e\u0301.png \u00e9.png", "e\u0301.png \u00e9~2.png"},
 	} {
@@ -47,12 +47,12 @@ func TestOutputsNeverCollide(t *testing.T) {
 	name := rapid.StringMatching(`(a\.png/|[dD]/)?[aA](~2)?(\.(png|PNG|jpg|gif)){1,2}`)
 	rapid.Check(t, func(t *rapid.T) {
 		inputs := rapid.SliceOfNDistinct(name, 2, 40, rapid.ID).Draw(t, "inputs")
-		outputs := outputsOf(inputs, rapid.SampledFrom([]imagefile.Format{"", imagefile.PNG, imagefile.JPEG}).Draw(t, "format"))
+		outputs := outputsOf(inputs, rapid.SampledFrom([]picturefile.Format{"", picturefile.PNG, picturefile.JPEG}).Draw(t, "format"))
 		for i, output := range outputs {
 			clashes := func(other string) bool {
 				return strings.EqualFold(output, other) || strings.EqualFold(output, path.Dir(other))
 			}
-			_, err := imagefile.FormatOf(output)
+			_, err := picturefile.FormatOf(output)
 			if err != nil || path.Dir(output) != path.Dir(inputs[i]) || slices.ContainsFunc(slices.Concat(outputs[:i], outputs[i+1:]), clashes) {
 				t.Fatalf("%s among %v", output, outputs)
 			}

@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/internal/atomicfile"
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 )
 
 // Folders are those of a batch. They must exist, and Out must be neither of the
@@ -32,7 +32,7 @@ type File struct {
 	// Renamed reports that the output's usual name was contested.
 	Renamed bool
 
-	format imagefile.Format // of its content, if its name does not tell
+	format picturefile.Format // of its content, if its name does not tell
 }
 
 // A Plan is one shard's part of a batch.
@@ -50,7 +50,7 @@ type Plan struct {
 
 // NewPlan lists the pictures and names their outputs, which keep their type if
 // format is empty.
-func NewPlan(ctx context.Context, folders Folders, format imagefile.Format, shard Shard) (*Plan, error) {
+func NewPlan(ctx context.Context, folders Folders, format picturefile.Format, shard Shard) (*Plan, error) {
 	t, err := newTerritory(folders)
 	if err != nil {
 		return nil, err
@@ -84,7 +84,7 @@ func (p *Plan) ReferencePath(f File) string {
 	if p.Reference == "" {
 		return ""
 	}
-	const losslessFirst = ".png .tif .tiff .bmp .webp .jpg .jpeg .gif "
+	losslessFirst := ".png .tif .tiff .bmp .webp " + strings.Join(picturefile.Extensions(), " ") + " "
 	own := path.Ext(f.Input)
 	for _, extension := range append([]string{own}, strings.Fields(losslessFirst+strings.ToUpper(losslessFirst))...) {
 		twin := join(p.Reference, strings.TrimSuffix(f.Input, own)+extension)

@@ -3,7 +3,6 @@ package batch
 import (
 	"context"
 	"errors"
-	"io"
 	"io/fs"
 	"math"
 	"os"
@@ -13,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/internal/atomicfile"
-	"github.com/deblur/deblur/internal/imagefile"
+	"github.com/deblur/deblur/picturefile"
 )
 
 // A scanner sorts out the content of the input folder.
@@ -136,25 +135,20 @@ func namesPicture(name string) bool {
 	if strings.HasPrefix(path.Base(name), "._") {
 		return false // macOS keeps a file's attributes under such a name
 	}
-	return imagefile.LooksLikePicture(name) ||
-		slices.Contains([]string{".heic", ".heif", ".avif", ".jxl"}, strings.ToLower(path.Ext(name)))
+	return slices.Contains(append(picturefile.Extensions(), ".heic", ".heif", ".avif", ".jxl"), strings.ToLower(path.Ext(name)))
 }
 
 // sniff reports whether a file starts like a picture. The format is empty if
 // the picture cannot be read.
-func sniff(path string) (format imagefile.Format, isPicture bool) {
-	file, err := os.Open(path)
+func sniff(path string) (format picturefile.Format, isPicture bool) {
+	stream, err := os.Open(path)
 	if err != nil {
 		return "", false
 	}
-	defer file.Close()
-	info, err := file.Stat()
+	defer stream.Close()
+	file, err := picturefile.ReadFile(stream, math.MaxInt64)
 	if err != nil {
-		return "", false
+		return "", !errors.Is(err, picturefile.ErrNotPicture)
 	}
-	picture, err := imagefile.Open(io.NewSectionReader(file, 0, info.Size()), math.MaxInt64)
-	if err != nil {
-		return "", !errors.Is(err, imagefile.ErrNotPicture)
-	}
-	return picture.Format, true
+	return file.Format, true
 }

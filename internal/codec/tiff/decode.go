@@ -88,7 +88,7 @@ func (p *Page) decodeChunk(planes []raster.Plane, index int) error {
 		}
 	}
 	width, height := min(p.chunkWidth, p.Width-left), min(p.chunkHeight, p.Height-top)
-	rows, err := p.codec.open(data, p.chunkWidth, height)
+	rows, err := p.scheme.open(data, p.chunkWidth, height)
 	if err != nil {
 		return err
 	}

@@ -6,15 +6,9 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/deblur/deblur/internal/codec"
 )
-
-// An UnsupportedError names a feature of a valid file that cannot be read.
-type UnsupportedError string
-
-func (e UnsupportedError) Error() string { return string(e) }
-
-// ErrRaw reports a camera's raw file, most of which are TIFF inside.
-var ErrRaw = errors.New("a camera raw file")
 
 var errTooLittle = errors.New("it holds too little data for its size")
 
@@ -33,7 +27,7 @@ type Page struct {
 	Bits          int // a sample: 1 to 16, or 32 for floats
 
 	file                  *container
-	codec                 codec
+	scheme                scheme
 	colours, samples      int // a pixel, without and with alpha
 	interpretation        int
 	planar, premultiplied bool
@@ -63,7 +57,7 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 			return nil, err
 		}
 		if isRaw(d) {
-			return nil, ErrRaw
+			return nil, codec.ErrRaw
 		}
 		const thumbnailOrMask = 1 | 4
 		if d.Int(subfileType, 0)&thumbnailOrMask == 0 {
@@ -83,7 +77,7 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 	for i, d := range directories {
 		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0)}
 		if err = p.readLayout(); err == nil {
-			if room -= p.rawBytes() / p.codec.ratio; room < 0 {
+			if room -= p.rawBytes() / p.scheme.ratio; room < 0 {
 				err = errTooLittle
 			}
 		}
@@ -106,17 +100,17 @@ func isRaw(d Directory) bool {
 }
 
 func (p *Page) readLayout() (err error) {
-	if p.codec, err = findCodec(p.Directory); err != nil {
+	if p.scheme, err = findScheme(p.Directory); err != nil {
 		return err
 	}
 	if err := p.readSamples(); err != nil {
 		return err
 	}
-	if p.predictor = p.Int(predictor, 1); !p.codec.predicts {
+	if p.predictor = p.Int(predictor, 1); !p.scheme.predicts {
 		p.predictor = 1
 	}
 	if p.predictor > 3 || p.predictor == 3 && p.Bits != 32 || p.predictor == 2 && p.Bits%8 != 0 {
-		return UnsupportedError(fmt.Sprintf("predictor %d on %d-bit samples", p.predictor, p.Bits))
+		return codec.UnsupportedError(fmt.Sprintf("predictor %d on %d-bit samples", p.predictor, p.Bits))
 	}
 	return p.readChunks()
 }
@@ -139,27 +133,27 @@ func (p *Page) readSamples() error {
 	switch {
 	case p.interpretation > palette:
 		name := map[int]string{4: "a transparency mask", 5: "CMYK colour", 6: "YCbCr colour", 8: "CIELAB colour", 9: "CIELAB colour", 32845: "LogLuv colour"}[p.interpretation]
-		return UnsupportedError(cmp.Or(name, fmt.Sprint("photometric interpretation ", p.interpretation)))
+		return codec.UnsupportedError(cmp.Or(name, fmt.Sprint("photometric interpretation ", p.interpretation)))
 	case p.Width < 1 || p.Height < 1 || p.samples < 1 || p.Bits < 1:
 		return errors.New("it has no size or no samples")
 	case p.samples < p.colours:
-		return UnsupportedError(fmt.Sprintf("colour of %d channels a pixel", p.samples))
+		return codec.UnsupportedError(fmt.Sprintf("colour of %d channels a pixel", p.samples))
 	case p.samples > p.colours+1 || p.samples > p.colours && extra == unspecified:
-		return UnsupportedError(fmt.Sprintf("extra samples that are not alpha (%d channels a pixel)", p.samples))
+		return codec.UnsupportedError(fmt.Sprintf("extra samples that are not alpha (%d channels a pixel)", p.samples))
 	case len(slices.Compact(p.Directory[bitsPerSample].integers())) > 1:
-		return UnsupportedError("channels of different depths")
+		return codec.UnsupportedError("channels of different depths")
 	case format == 2:
-		return UnsupportedError("signed integer samples")
+		return codec.UnsupportedError("signed integer samples")
 	case format == 3 && p.Bits != 32:
-		return UnsupportedError(fmt.Sprintf("%d-bit floating-point samples", p.Bits))
+		return codec.UnsupportedError(fmt.Sprintf("%d-bit floating-point samples", p.Bits))
 	case format == 3 && (p.interpretation == palette || p.interpretation == whiteIsZero):
-		return UnsupportedError("inverted or indexed floating-point samples")
+		return codec.UnsupportedError("inverted or indexed floating-point samples")
 	case format > 4:
-		return UnsupportedError("complex samples")
+		return codec.UnsupportedError("complex samples")
 	case format != 3 && p.Bits > 16:
-		return UnsupportedError(fmt.Sprintf("%d-bit integer samples", p.Bits))
+		return codec.UnsupportedError(fmt.Sprintf("%d-bit integer samples", p.Bits))
 	case p.Int(imageDepth, 1) > 1:
-		return UnsupportedError("three-dimensional tiles")
+		return codec.UnsupportedError("three-dimensional tiles")
 	case p.interpretation == palette && len(p.Directory[colorMap].integers()) != 3<<p.Bits:
 		return errors.New("its palette has the wrong size")
 	}
@@ -192,11 +186,11 @@ func (p *Page) readChunks() error {
 			return errCutOff
 		}
 		if offset == 0 && p.counts[i] == 0 {
-			return UnsupportedError("sparse strips or tiles")
+			return codec.UnsupportedError("sparse strips or tiles")
 		}
 		stored += float64(p.counts[i])
 	}
-	if p.rawBytes() > stored*p.codec.ratio {
+	if p.rawBytes() > stored*p.scheme.ratio {
 		return errTooLittle
 	}
 	// Equal tiles may share their data, but not so as to make reading endless.

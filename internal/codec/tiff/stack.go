@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/deblur/deblur/internal/codec"
 )
 
 var (
@@ -51,7 +53,7 @@ func completeStack(pages []*Page) ([]*Page, error) {
 	}
 	const mostPages = 1 << 20 // each costs memory, however small it is
 	if !regular || promised > mostPages {
-		return nil, UnsupportedError(fmt.Sprintf("a stack that lists %d of its %.0f pages", len(pages), promised))
+		return nil, codec.UnsupportedError(fmt.Sprintf("a stack that lists %d of its %.0f pages", len(pages), promised))
 	}
 	if float64(start)+promised*float64(end-start) > float64(first.file.Size()) {
 		return nil, fmt.Errorf("it lacks some of its %.0f pages", promised)

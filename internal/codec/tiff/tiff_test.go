@@ -1,6 +1,6 @@
 package tiff
 
-// Files from other programs are tested in package imagefile.
+// Files from other programs are tested in package picturefile.
 
 import (
 	"bytes"
@@ -14,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -139,7 +140,7 @@ func TestOtherVariantsAreNamed(t *testing.T) {
 		"sparse":                {stripOffsets: Long(0), stripByteCounts: Long(0)},
 	} {
 		_, err := read(build(make([]byte, 16), nil, change))
-		if _, ok := errors.AsType[UnsupportedError](err); !ok || !strings.Contains(err.Error(), want) || !strings.HasSuffix(err.Error(), "on page 2") {
+		if _, ok := errors.AsType[codec.UnsupportedError](err); !ok || !strings.Contains(err.Error(), want) || !strings.HasSuffix(err.Error(), "on page 2") {
 			t.Errorf("got the error %v, want %q", err, want)
 		}
 	}
@@ -151,7 +152,7 @@ func TestRawFilesAreRecognised(t *testing.T) {
 		"NEF": {subfileType: Long(1), subDirectories: Long(8)},
 		"PEF": {photometric: Shorts(32803)},
 	} {
-		if _, err := read(build(make([]byte, 2), change)); !errors.Is(err, ErrRaw) {
+		if _, err := read(build(make([]byte, 2), change)); !errors.Is(err, codec.ErrRaw) {
 			t.Errorf("%s: got the error %v", name, err)
 		}
 	}

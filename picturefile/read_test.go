@@ -1,4 +1,4 @@
-package imagefile
+package picturefile
 
 import (
 	"bytes"
@@ -6,7 +6,6 @@ import (
 	"image/color"
 	"image/gif"
 	"image/png"
-	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -14,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -39,15 +39,15 @@ func fixtures(t testing.TB, pattern string) []string {
 }
 
 func open(data []byte, maxPixels int64) (*File, error) {
-	return Open(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), maxPixels)
+	return ReadFile(bytes.NewReader(data), maxPixels)
 }
 
-func decodeAll(data []byte, maxPixels int64) ([]*Page, error) {
+func decodeAll(data []byte, maxPixels int64) ([]*Picture, error) {
 	file, err := open(data, maxPixels)
 	if err != nil {
 		return nil, err
 	}
-	pages := make([]*Page, len(file.Sizes))
+	pages := make([]*Picture, len(file.Sizes))
 	for i := range pages {
 		if pages[i], err = file.Page(i); err != nil {
 			return nil, err
@@ -56,7 +56,7 @@ func decodeAll(data []byte, maxPixels int64) ([]*Page, error) {
 	return pages, nil
 }
 
-func decodeOne(t testing.TB, data []byte) *Page {
+func decodeOne(t testing.TB, data []byte) *Picture {
 	t.Helper()
 	pages, err := decodeAll(data, 1e7)
 	if err != nil || len(pages) != 1 {
@@ -83,10 +83,10 @@ func reference(t testing.TB, name string) *raster.Image {
 func expectPicture(t testing.TB, got, want *raster.Image, levels float64) {
 	t.Helper()
 	if got.Bounds() != want.Bounds() || len(got.Planes) != len(want.Planes) || got.HasAlpha() != want.HasAlpha() {
-		t.Fatalf("got %v with %d planes, want %v with %d", got.Bounds(), len(allPlanes(got)), want.Bounds(), len(allPlanes(want)))
+		t.Fatalf("got %v with %d planes, want %v with %d", got.Bounds(), len(codec.Planes(got)), want.Bounds(), len(codec.Planes(want)))
 	}
-	for c, p := range allPlanes(got) {
-		for i, v := range allPlanes(want)[c].Pix {
+	for c, p := range codec.Planes(got) {
+		for i, v := range codec.Planes(want)[c].Pix {
 			if !(255*math.Abs(float64(p.Pix[i]-v)) <= levels+1e-4) {
 				t.Fatalf("sample %d of plane %d is %v levels, want %v", i, c, 255*p.Pix[i], 255*v)
 			}

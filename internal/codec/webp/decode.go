@@ -1,7 +1,9 @@
-package imagefile
+// Package webp reads WebP files of one frame with their metadata.
+package webp
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"image"
 	"io"
@@ -11,46 +13,58 @@ import (
 	"golang.org/x/image/vp8l"
 	"golang.org/x/image/webp"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/raster"
 )
 
-func decodeWebP(data []byte, config image.Config) (*Page, error) {
-	end := int64(little.Uint32(data[4:])) + 8
+// Open reads the header of a file.
+func Open(r *io.SectionReader) (codec.Contents, error) {
+	return codec.OnePage(r, webp.DecodeConfig, decode)
+}
+
+// A chunk is a named part of a file.
+type chunk struct {
+	name string
+	data []byte
+}
+
+func decode(data []byte, config image.Config) (*codec.Page, error) {
+	end := int64(binary.LittleEndian.Uint32(data[4:])) + 8
 	if end > int64(len(data)) || end < 12 {
 		return nil, io.ErrUnexpectedEOF
 	}
-	page := &Page{Depth: 8}
+	page := &codec.Page{Depth: 8}
 	var frame chunk
 	for rest := data[12:end]; len(rest) >= 8; {
-		size := int(min(int64(little.Uint32(rest[4:])), int64(len(rest)-8)))
+		size := int(min(int64(binary.LittleEndian.Uint32(rest[4:])), int64(len(rest)-8)))
 		switch c := (chunk{string(rest[:4]), rest[8:][:size]}); c.name {
 		case "ANIM":
-			return nil, errAnimated
+			return nil, codec.ErrAnimated
 		case "VP8 ", "VP8L":
 			if frame.name == "" {
 				frame = c
 			}
 		case "ICCP":
-			page.profile = slices.Clone(c.data)
+			page.Profile = slices.Clone(c.data)
 		case "EXIF":
-			page.exif = slices.Clone(bytes.TrimPrefix(c.data, []byte(exifPrefix)))
+			page.EXIF = slices.Clone(bytes.TrimPrefix(c.data, []byte(codec.EXIFPrefix)))
 		}
 		rest = rest[min(8+size+size%2, len(rest)):]
 	}
 	// A flat lossless picture can be smaller still, but nobody restores one.
-	if err := checkPlausible(data, config, 1<<16); err != nil {
+	if err := codec.CheckPlausible(data, config, 1<<16); err != nil {
 		return nil, err
 	}
 	// The limit on pixels was checked against the canvas, not the frame.
-	if webpFrameSize(frame) != image.Pt(config.Width, config.Height) {
+	if frameSize(frame) != image.Pt(config.Width, config.Height) {
 		return nil, errors.New("it has no frame of the size that it declares")
 	}
-	decode := webp.Decode
+	decodeFrame := webp.Decode
 	if frame.name == "VP8L" {
 		// Not every version of the webp package takes lossless alpha beside metadata.
-		decode, data = vp8l.Decode, frame.data
+		decodeFrame, data = vp8l.Decode, frame.data
 	}
-	decoded, err := decode(bytes.NewReader(data))
+	decoded, err := decodeFrame(bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
@@ -64,20 +78,21 @@ func decodeWebP(data []byte, config image.Config) (*Page, error) {
 		stretch(lossy.Cb, 128, 128, 224)
 		stretch(lossy.Cr, 128, 128, 224)
 	}
-	if page.Image = raster.FromImage(decoded); alpha.Pix != nil {
+	page.Image = raster.FromImage(decoded)
+	if alpha.Pix != nil {
 		page.Image.Alpha = alpha
 	}
 	return page, nil
 }
 
-// webpFrameSize returns the size in the header of a frame, or zero.
-func webpFrameSize(frame chunk) image.Point {
+// frameSize returns the size in the header of a frame, or zero.
+func frameSize(frame chunk) image.Point {
 	const mask = 1<<14 - 1
 	switch {
 	case frame.name == "VP8 " && len(frame.data) >= 10:
-		return image.Pt(int(little.Uint16(frame.data[6:])&mask), int(little.Uint16(frame.data[8:])&mask))
+		return image.Pt(int(binary.LittleEndian.Uint16(frame.data[6:])&mask), int(binary.LittleEndian.Uint16(frame.data[8:])&mask))
 	case frame.name == "VP8L" && len(frame.data) >= 5:
-		packed := little.Uint32(frame.data[1:])
+		packed := binary.LittleEndian.Uint32(frame.data[1:])
 		return image.Pt(int(packed&mask)+1, int(packed>>14&mask)+1)
 	}
 	return image.Point{}

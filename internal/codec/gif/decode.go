@@ -1,20 +1,28 @@
-package imagefile
+// Package gif reads GIF files of one frame.
+package gif
 
 import (
 	"bytes"
 	"image"
 	"image/draw"
 	"image/gif"
+	"io"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/raster"
 )
 
-func decodeGIF(data []byte, config image.Config) (*Page, error) {
-	if err := checkPlausible(data, config, 2731); err != nil {
+// Open reads the header of a file.
+func Open(r *io.SectionReader) (codec.Contents, error) {
+	return codec.OnePage(r, gif.DecodeConfig, decode)
+}
+
+func decode(data []byte, config image.Config) (*codec.Page, error) {
+	if err := codec.CheckPlausible(data, config, 2731); err != nil {
 		return nil, err
 	}
-	if gifFrames(data) > 1 {
-		return nil, errAnimated
+	if countFrames(data) > 1 {
+		return nil, codec.ErrAnimated
 	}
 	frame, err := gif.Decode(bytes.NewReader(data))
 	if err != nil {
@@ -27,11 +35,11 @@ func decodeGIF(data []byte, config image.Config) (*Page, error) {
 		m = raster.FromImage(canvas)
 		m.Planes = m.Planes[:channels:channels]
 	}
-	return &Page{Image: m, Depth: 8}, nil
+	return &codec.Page{Image: m, Depth: 8}, nil
 }
 
-// gifFrames counts frames without decoding them.
-func gifFrames(data []byte) (frames int) {
+// countFrames counts frames without decoding them.
+func countFrames(data []byte) (frames int) {
 	at := func(i int) int {
 		if i < len(data) {
 			return int(data[i])

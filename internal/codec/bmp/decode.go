@@ -1,4 +1,5 @@
-package imagefile
+// Package bmp reads and writes BMP files with their resolution and profile.
+package bmp
 
 import (
 	"cmp"
@@ -11,12 +12,18 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
-// A bmpHeader is the file header and the version 5 information header.
-type bmpHeader struct {
+// Open reads the header of a file.
+func Open(r *io.SectionReader) (codec.Contents, error) {
+	return codec.OnePage(r, readConfig, decode)
+}
+
+// A header is the file header and the version 5 information header.
+type header struct {
 	Magic                     [2]byte
 	FileSize, _, PixelsAt     uint32
 	HeaderSize                uint32
@@ -49,24 +56,24 @@ const (
 	bmpAlphaMasks = 6
 )
 
-// readBMPHeader reads a header of any version as one of version 5.
-func readBMPHeader(data []byte) (h bmpHeader, err error) {
+// readHeader reads a header of any version as one of version 5.
+func readHeader(data []byte) (h header, err error) {
 	if len(data) < bmpFileHeader+bmpCoreHeader {
 		return h, io.ErrUnexpectedEOF
 	}
-	size := little.Uint32(data[bmpFileHeader:])
+	size := binary.LittleEndian.Uint32(data[bmpFileHeader:])
 	if !slices.Contains([]uint32{bmpCoreHeader, 40, 52, 56, 64, 108, bmpInfoHeader}, size) {
-		return h, unsupported(fmt.Sprintf("a header of %d bytes", size))
+		return h, codec.UnsupportedError(fmt.Sprintf("a header of %d bytes", size))
 	}
 	padded := make([]byte, bmpFileHeader+bmpInfoHeader)
 	copy(padded, data)
-	if _, err := binary.Decode(padded, little, &h); err != nil {
+	if _, err := binary.Decode(padded, binary.LittleEndian, &h); err != nil {
 		return h, err
 	}
 	if size == bmpCoreHeader {
 		core := data[bmpFileHeader+4:]
-		h = bmpHeader{PixelsAt: h.PixelsAt, HeaderSize: size,
-			Width: int32(little.Uint16(core)), Height: int32(little.Uint16(core[2:])), Bits: little.Uint16(core[6:])}
+		h = header{PixelsAt: h.PixelsAt, HeaderSize: size,
+			Width: int32(binary.LittleEndian.Uint16(core)), Height: int32(binary.LittleEndian.Uint16(core[2:])), Bits: binary.LittleEndian.Uint16(core[6:])}
 	}
 	if size < bmpInfoHeader {
 		h.ColourSpace = [4]byte{}
@@ -84,24 +91,24 @@ func readBMPHeader(data []byte) (h bmpHeader, err error) {
 	case h.Compression == bmpRuns8 && h.Bits == 8, h.Compression == bmpRuns4 && h.Bits == 4:
 	case (h.Compression == bmpMasks || h.Compression == bmpAlphaMasks) && (h.Bits == 16 || h.Bits == 32):
 	default:
-		return h, unsupported(fmt.Sprintf("compression type %d with %d bits a pixel", h.Compression, h.Bits))
+		return h, codec.UnsupportedError(fmt.Sprintf("compression type %d with %d bits a pixel", h.Compression, h.Bits))
 	}
 	return h, nil
 }
 
-func bmpConfig(r io.Reader) (image.Config, error) {
+func readConfig(r io.Reader) (image.Config, error) {
 	head, err := io.ReadAll(io.LimitReader(r, bmpFileHeader+bmpInfoHeader))
 	if err != nil {
 		return image.Config{}, err
 	}
-	h, err := readBMPHeader(head)
+	h, err := readHeader(head)
 	return image.Config{Width: int(h.Width), Height: int(max(h.Height, -h.Height))}, err
 }
 
-// decodeBMP differs from x/image/bmp in reading run lengths, which ImageMagick
+// decode differs from x/image/bmp in reading run lengths, which ImageMagick
 // writes for every grey picture, and masks and old headers.
-func decodeBMP(data []byte, config image.Config) (*Page, error) {
-	h, err := readBMPHeader(data)
+func decode(data []byte, config image.Config) (*codec.Page, error) {
+	h, err := readHeader(data)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +119,8 @@ func decodeBMP(data []byte, config image.Config) (*Page, error) {
 	if h.Height > 0 {
 		slices.Reverse(rows)
 	}
-	page := &Page{Depth: 8, resolution: perMetre(h.XPerMetre, h.YPerMetre)}
+	page := &codec.Page{Depth: 8}
+	page.Resolution = codec.PerMetre(h.XPerMetre, h.YPerMetre)
 	if h.Bits > 8 {
 		page.Image = h.unmask(rows)
 		page.Depth = min(max(bits.OnesCount32(h.Masks[1]), 8), 16)
@@ -120,15 +128,15 @@ func decodeBMP(data []byte, config image.Config) (*Page, error) {
 		return nil, err
 	}
 	if start := bmpFileHeader + int64(h.ProfileAt); string(h.ColourSpace[:]) == bmpEmbedded && start+int64(h.ProfileSize) <= int64(len(data)) {
-		page.profile = slices.Clone(data[start:][:h.ProfileSize])
+		page.Profile = slices.Clone(data[start:][:h.ProfileSize])
 	}
 	return page, nil
 }
 
 // rows returns the rows in the order of the file. Palette indices take a byte each.
-func (h bmpHeader) rows(data []byte, config image.Config) ([][]byte, error) {
+func (h header) rows(data []byte, config image.Config) ([][]byte, error) {
 	if h.Compression == bmpRuns8 || h.Compression == bmpRuns4 {
-		if err := checkPlausible(data, config, 128); err != nil {
+		if err := codec.CheckPlausible(data, config, 128); err != nil {
 			return nil, err
 		}
 		rows := slices.Collect(slices.Chunk(make([]byte, config.Width*config.Height), config.Width))
@@ -190,7 +198,7 @@ func expandRuns(rows [][]byte, data []byte, size int) error {
 	return nil
 }
 
-func (h bmpHeader) palette(data []byte) (palette color.Palette) {
+func (h header) palette(data []byte) (palette color.Palette) {
 	size := 4
 	if h.HeaderSize == bmpCoreHeader {
 		size = 3
@@ -203,7 +211,7 @@ func (h bmpHeader) palette(data []byte) (palette color.Palette) {
 	return palette
 }
 
-func (h bmpHeader) lookUp(rows [][]byte, palette color.Palette) (*raster.Image, error) {
+func (h header) lookUp(rows [][]byte, palette color.Palette) (*raster.Image, error) {
 	indexed := image.NewPaletted(image.Rect(0, 0, int(h.Width), len(rows)), palette)
 	for y, row := range rows {
 		copy(indexed.Pix[y*indexed.Stride:], row[:h.Width])
@@ -215,12 +223,12 @@ func (h bmpHeader) lookUp(rows [][]byte, palette color.Palette) (*raster.Image, 
 }
 
 // unmask takes each channel from the bits that its mask selects.
-func (h bmpHeader) unmask(rows [][]byte) *raster.Image {
+func (h header) unmask(rows [][]byte) *raster.Image {
 	m, size := raster.New(int(h.Width), len(rows), 3), int(h.Bits/8)
 	if h.Masks[3] != 0 && h.Bits != 24 {
 		m.Alpha = raster.NewPlane(int(h.Width), len(rows))
 	}
-	planes := allPlanes(m)
+	planes := codec.Planes(m)
 	parallel.For(0, len(rows), func(_, y int) {
 		for c, p := range planes {
 			shift := bits.TrailingZeros32(h.Masks[c])

@@ -29,7 +29,7 @@ for folder in "exact", "lossy", "stacks", "tagged", "refused":
     os.makedirs(folder, exist_ok=True)
 
 # Odd sides leave part-filled bytes, tiles and blocks.
-photo = Image.open("../../../testdata/photos/astronaut.png").convert("RGB").crop((150, 340, 171, 359))
+photo = Image.open("../../testdata/photos/astronaut.png").convert("RGB").crop((150, 340, 171, 359))
 photo.info.clear()
 rgb, grey = np.asarray(photo), np.asarray(photo.convert("L"))
 alpha = np.add.outer(6 * np.arange(19), 7 * np.arange(21)).astype("u1")

@@ -1,4 +1,4 @@
-package imagefile
+package picturefile
 
 import (
 	"bytes"
@@ -6,28 +6,17 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/tiff"
 	"github.com/deblur/deblur/raster"
 )
 
 const (
 	orientationTag, makerTag, exposureTag, widthTag, latitudeTag = 274, 271, 33434, 40962, 2
-
-	pngHeaderEnd = 33
 )
-
-func withChunk(t testing.TB, png []byte, at int, c chunk) []byte {
-	t.Helper()
-	out := bytes.NewBuffer(slices.Clone(png[:at]))
-	if err := c.writePNG(out); err != nil {
-		t.Fatal(err)
-	}
-	return append(out.Bytes(), png[at:]...)
-}
 
 func TestOrientationWhereverItSits(t *testing.T) {
 	stored, sheet := fixture(t, "exact/grey.png"), reference(t, "orientations.png")
@@ -45,16 +34,16 @@ func TestOrientationWhereverItSits(t *testing.T) {
 		if err := tiff.NewWriter(&page, 1, 0).Write(decodeOne(t, stored).Image, 8, tags); err != nil {
 			t.Fatal(err)
 		}
-		exif := append([]byte(exifPrefix), tags.EXIF()...)
+		exif := append([]byte(codec.EXIFPrefix), tags.EXIF()...)
 		deflater := zlib.NewWriter(&text)
 		fmt.Fprintf(deflater, "\nexif\n%8d\n%x\n%x\n", len(exif), exif[:20], exif[20:])
 		deflater.Close()
 		for place, data := range map[string][]byte{
 			"TIFF":             page.Bytes(),
 			"JPEG, after XMP":  append(segment{markerEXIF, exif}.appendTo(xmp.appendTo([]byte{0xff, markerStart})), jpeg[2:]...),
-			"PNG, at the end":  withChunk(t, stored, len(stored)-12, chunk{"eXIf", tags.EXIF()}),
-			"PNG, as text":     withChunk(t, stored, pngHeaderEnd, chunk{"zTXt", append([]byte("Raw profile type exif\x00\x00"), text.Bytes()...)}),
-			"the subdirectory": withChunk(t, stored, pngHeaderEnd, chunk{"eXIf", tiff.Directory{tiff.ExifDirectory: {Sub: tags}}.EXIF()}),
+			"PNG, at the end":  withChunk(stored, len(stored)-12, chunk{"eXIf", tags.EXIF()}),
+			"PNG, as text":     withChunk(stored, pngHeaderEnd, chunk{"zTXt", append([]byte("Raw profile type exif\x00\x00"), text.Bytes()...)}),
+			"the subdirectory": withChunk(stored, pngHeaderEnd, chunk{"eXIf", tiff.Directory{tiff.ExifDirectory: {Sub: tags}}.EXIF()}),
 		} {
 			t.Run(fmt.Sprint(orientation, " in ", place), func(t *testing.T) {
 				expectPicture(t, decodeOne(t, data).Image, want, 2)
@@ -72,11 +61,11 @@ func TestMetadataCarriesOver(t *testing.T) {
 		for _, format := range writableFormats {
 			t.Run(name+" to "+string(format), func(t *testing.T) {
 				data := convert(t, fixture(t, name), Encoding{Format: format})
-				page, upright := decodeOne(t, data), resolution{150, 300, inch}
-				if size := page.Image.Bounds().Size(); size != image.Pt(19, 21) || page.resolution != upright {
-					t.Errorf("the size is %v and the resolution %v", size, page.resolution)
+				page, upright := decodeOne(t, data), codec.Resolution{X: 150, Y: 300, Unit: codec.Inch}
+				if size := page.Image.Bounds().Size(); size != image.Pt(19, 21) || page.metadata.Resolution != upright {
+					t.Errorf("the size is %v and the resolution %v", size, page.metadata.Resolution)
 				}
-				if !bytes.Equal(page.profile, fixture(t, "srgb.icc")) {
+				if !bytes.Equal(page.metadata.Profile, fixture(t, "srgb.icc")) {
 					t.Error("the profile has changed")
 				}
 				if bytes.Contains(data, []byte("the old thumbnail")) {
@@ -85,12 +74,12 @@ func TestMetadataCarriesOver(t *testing.T) {
 				if format == BMP {
 					return
 				}
-				tags := tiff.ParseEXIF(page.exif)
+				tags := tiff.ParseEXIF(page.metadata.EXIF)
 				exif, gps := tags[tiff.ExifDirectory].Sub, tags[tiff.GPSDirectory].Sub
 				if string(tags[makerTag].Data) != "Acme\x00" || exif.Number(exposureTag) != 0.02 || exif.Number(widthTag) != 19 || gps.Number(latitudeTag) != 12 {
 					t.Errorf("the tags are %v", tags)
 				}
-				if r := resolutionOf(tags); r.known() && r != upright {
+				if r := tags.Resolution(); r.Known() && r != upright {
 					t.Errorf("the resolution in the EXIF is %v", r)
 				}
 			})
@@ -99,16 +88,16 @@ func TestMetadataCarriesOver(t *testing.T) {
 }
 
 func TestLargeProfileSpansJPEGSegments(t *testing.T) {
-	page := &Page{Image: raster.New(1, 1, 3), Depth: 8, profile: bytes.Repeat(fixture(t, "srgb.icc"), 300)}
-	if got := decodeOne(t, encode(t, page, Encoding{Format: JPEG})).profile; !bytes.Equal(got, page.profile) {
-		t.Errorf("%d bytes came back as %d", len(page.profile), len(got))
+	page := &Picture{Image: raster.New(1, 1, 3), Depth: 8, metadata: codec.Metadata{Profile: bytes.Repeat(fixture(t, "srgb.icc"), 300)}}
+	if got := decodeOne(t, encode(t, page, Encoding{Format: JPEG})).metadata.Profile; !bytes.Equal(got, page.metadata.Profile) {
+		t.Errorf("%d bytes came back as %d", len(page.metadata.Profile), len(got))
 	}
 }
 
 func TestFractionalResolution(t *testing.T) {
-	page := &Page{Image: raster.New(1, 1, 1), Depth: 8, resolution: resolution{28.35, 28.35, centimetre}}
+	page := &Picture{Image: raster.New(1, 1, 1), Depth: 8, metadata: codec.Metadata{Resolution: codec.Resolution{X: 28.35, Y: 28.35, Unit: codec.Centimetre}}}
 	for _, format := range writableFormats {
-		if x, _ := decodeOne(t, encode(t, page, Encoding{Format: format})).resolution.metres(); math.Abs(float64(x)-2835) > 1 {
+		if x, _ := decodeOne(t, encode(t, page, Encoding{Format: format})).metadata.Resolution.Metres(); math.Abs(float64(x)-2835) > 1 {
 			t.Errorf("%s: got %d pixels a metre, want 2835", format, x)
 		}
 	}

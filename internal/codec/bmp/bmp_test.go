@@ -1,10 +1,13 @@
-package imagefile
+package bmp
 
 import (
 	"encoding/binary"
+	"image"
+	"reflect"
 	"slices"
 	"testing"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -38,7 +41,7 @@ func TestBMPMasks(t *testing.T) {
 		"unused byte":    {40, bmpPlain, [4]uint32{}, [][]float32{{0.4, 0}, {0.2, 1}, {0, 0}}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			head, err := binary.Append(nil, little, bmpHeader{
+			head, err := binary.Append(nil, binary.LittleEndian, header{
 				Magic: [2]byte{'B', 'M'}, PixelsAt: bmpFileHeader + test.size, HeaderSize: test.size,
 				Width: 1, Height: -2, Planes: 1, Bits: 32, Compression: test.compression, Masks: test.masks,
 			})
@@ -49,10 +52,16 @@ func TestBMPMasks(t *testing.T) {
 			if len(test.want) == 4 {
 				want.Alpha = raster.NewPlane(1, 2)
 			}
-			for c, p := range allPlanes(want) {
+			for c, p := range codec.Planes(want) {
 				copy(p.Pix, test.want[c])
 			}
-			expectPicture(t, decodeOne(t, append(head[:bmpFileHeader+test.size], pixels...)).Image, want, 0)
+			page, err := decode(append(head[:bmpFileHeader+test.size], pixels...), image.Config{Width: 1, Height: 2})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if !reflect.DeepEqual(page.Image, want) {
+				t.Errorf("got %v, want %v", page.Image, want)
+			}
 		})
 	}
 }

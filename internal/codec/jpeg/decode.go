@@ -1,7 +1,9 @@
-package imagefile
+// Package jpeg reads and writes JPEG files with their metadata.
+package jpeg
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"image"
 	"image/color"
@@ -10,8 +12,14 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/raster"
 )
+
+// Open reads the header of a file.
+func Open(r *io.SectionReader) (codec.Contents, error) {
+	return codec.OnePage(r, readConfig, decode)
+}
 
 // The markers and prefixes of a JPEG's segments.
 const (
@@ -27,13 +35,12 @@ const (
 	markerProfile         = 0xe2
 
 	jfifPrefix    = "JFIF\x00"
-	exifPrefix    = "Exif\x00\x00"
 	profilePrefix = "ICC_PROFILE\x00"
 
-	maxSegment       = 0xffff - 2
-	maxEXIFInJPEG    = maxSegment - len(exifPrefix)
-	profilePiece     = maxSegment - len(profilePrefix) - 2
-	maxProfileInJPEG = 255 * profilePiece
+	maxSegment   = 0xffff - 2
+	maxEXIF      = maxSegment - len(codec.EXIFPrefix)
+	profilePiece = maxSegment - len(profilePrefix) - 2
+	maxProfile   = 255 * profilePiece
 )
 
 type segment struct {
@@ -42,11 +49,11 @@ type segment struct {
 }
 
 func (s segment) appendTo(dst []byte) []byte {
-	return append(big.AppendUint16(append(dst, 0xff, s.marker), uint16(len(s.data)+2)), s.data...)
+	return append(binary.BigEndian.AppendUint16(append(dst, 0xff, s.marker), uint16(len(s.data)+2)), s.data...)
 }
 
-// jpegSegments yields each segment of the first picture in data, with all that follows it.
-func jpegSegments(data []byte) iter.Seq2[segment, []byte] {
+// segmentsOf yields each segment of the first picture in data, with all that follows it.
+func segmentsOf(data []byte) iter.Seq2[segment, []byte] {
 	return func(yield func(segment, []byte) bool) {
 		for rest := data; ; {
 			// Between segments lie the coded scans, and sometimes padding.
@@ -54,7 +61,7 @@ func jpegSegments(data []byte) iter.Seq2[segment, []byte] {
 			if len(rest) < 3 || rest[0] == markerEnd {
 				return
 			}
-			marker, size := rest[0], int(big.Uint16(rest[1:]))
+			marker, size := rest[0], int(binary.BigEndian.Uint16(rest[1:]))
 			if marker == 0xff || marker == 0 || marker >= markerRestart && marker <= markerStart {
 				continue
 			}
@@ -66,38 +73,38 @@ func jpegSegments(data []byte) iter.Seq2[segment, []byte] {
 	}
 }
 
-// jpegConfig is jpeg.DecodeConfig with names for what it cannot read.
-func jpegConfig(r io.Reader) (image.Config, error) {
+// readConfig is jpeg.DecodeConfig with names for what it cannot read.
+func readConfig(r io.Reader) (image.Config, error) {
 	config, err := jpeg.DecodeConfig(r)
-	return config, nameJPEGFeature(err)
+	return config, nameFeature(err)
 }
 
-func nameJPEGFeature(err error) error {
+func nameFeature(err error) error {
 	switch feature, ok := errors.AsType[jpeg.UnsupportedError](err); {
 	case !ok:
 		return err
 	case feature == "precision":
-		return unsupported("12 or 16 bits a sample")
+		return codec.UnsupportedError("12 or 16 bits a sample")
 	case feature == "unknown marker":
-		return unsupported("arithmetic, lossless or hierarchical coding")
+		return codec.UnsupportedError("arithmetic, lossless or hierarchical coding")
 	case feature == "luma/chroma subsampling ratio":
-		return unsupported("an unusual chroma subsampling")
+		return codec.UnsupportedError("an unusual chroma subsampling")
 	default:
-		return unsupported("a rare kind of coding (" + string(feature) + ")")
+		return codec.UnsupportedError("a rare kind of coding (" + string(feature) + ")")
 	}
 }
 
-func decodeJPEG(data []byte, config image.Config) (*Page, error) {
-	if err := checkPlausible(data, config, 8*64); err != nil {
+func decode(data []byte, config image.Config) (*codec.Page, error) {
+	if err := codec.CheckPlausible(data, config, 8*64); err != nil {
 		return nil, err
 	}
-	page := &Page{Depth: 8}
+	page := &codec.Page{Depth: 8}
 	var (
 		pieces               [256][]byte // of the profile
 		scans                int
 		subsampled, restarts bool
 	)
-	for s := range jpegSegments(data) {
+	for s := range segmentsOf(data) {
 		switch s.marker {
 		case markerScan:
 			scans++
@@ -107,8 +114,8 @@ func decodeJPEG(data []byte, config image.Config) (*Page, error) {
 		case markerRestartInterval:
 			restarts = restarts || !bytes.Equal(s.data, []byte{0, 0})
 		case markerEXIF:
-			if exif, ok := bytes.CutPrefix(s.data, []byte(exifPrefix)); ok && page.exif == nil {
-				page.exif = slices.Clone(exif)
+			if exif, ok := bytes.CutPrefix(s.data, []byte(codec.EXIFPrefix)); ok && page.EXIF == nil {
+				page.EXIF = slices.Clone(exif)
 			}
 		case markerProfile:
 			if piece, ok := bytes.CutPrefix(s.data, []byte(profilePrefix)); ok && len(piece) > 2 {
@@ -116,23 +123,23 @@ func decodeJPEG(data []byte, config image.Config) (*Page, error) {
 			}
 		case markerJFIF:
 			if jfif, ok := bytes.CutPrefix(s.data, []byte(jfifPrefix)); ok && len(jfif) >= 7 {
-				page.resolution = resolution{float64(big.Uint16(jfif[3:])), float64(big.Uint16(jfif[5:])), noUnit + int(jfif[2])}
+				page.Resolution = codec.Resolution{X: float64(binary.BigEndian.Uint16(jfif[3:])), Y: float64(binary.BigEndian.Uint16(jfif[5:])), Unit: codec.NoUnit + int(jfif[2])}
 			}
 		}
 	}
 	// Each scan is a pass over the picture, and encoders write about ten.
 	if scans > 200 {
-		return nil, unsupported("more than 200 progressive scans")
+		return nil, codec.UnsupportedError("more than 200 progressive scans")
 	}
 	decoded, err := jpeg.Decode(bytes.NewReader(data))
 	if err != nil && subsampled && restarts && scans > 1 {
 		// image/jpeg miscounts the blocks between such markers.
-		return nil, unsupported("restart markers in subsampled progressive scans")
+		return nil, codec.UnsupportedError("restart markers in subsampled progressive scans")
 	}
 	if err != nil {
-		return nil, nameJPEGFeature(err)
+		return nil, nameFeature(err)
 	}
-	page.Image, page.profile = raster.FromImage(decoded), slices.Concat(pieces[:]...)
+	page.Image, page.Profile = raster.FromImage(decoded), slices.Concat(pieces[:]...)
 	if decoded.ColorModel() == color.CMYKModel {
 		page.Warnings = append(page.Warnings, "CMYK is converted to RGB by the plain formula, without a colour profile")
 	}

@@ -1,26 +1,30 @@
-package imagefile
+package png
 
 import (
 	"bytes"
+	"encoding/binary"
 	"hash/adler32"
 	"hash/crc32"
 	"io"
+	"maps"
+	"slices"
 
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/zlib"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
-func (c chunk) writePNG(w io.Writer) error {
-	data := append(append(big.AppendUint32(nil, uint32(len(c.data))), c.name...), c.data...)
-	_, err := w.Write(big.AppendUint32(data, crc32.ChecksumIEEE(data[4:])))
+func (c chunk) write(w io.Writer) error {
+	data := append(append(binary.BigEndian.AppendUint32(nil, uint32(len(c.data))), c.name...), c.data...)
+	_, err := w.Write(binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data[4:])))
 	return err
 }
 
-// pngHead returns the chunks before the pixels.
-func (p *Page) pngHead(depth int) []chunk {
+// headOf returns the chunks before the pixels.
+func headOf(p *codec.Page) []chunk {
 	var colourType byte
 	if len(p.Image.Planes) == 3 {
 		colourType |= pngColour
@@ -28,41 +32,45 @@ func (p *Page) pngHead(depth int) []chunk {
 	if p.Image.HasAlpha() {
 		colourType |= pngAlpha
 	}
-	size := big.AppendUint32(big.AppendUint32(nil, uint32(p.Image.Bounds().Dx())), uint32(p.Image.Bounds().Dy()))
-	chunks := append([]chunk{{"IHDR", append(size, byte(depth), colourType, 0, 0, 0)}}, p.colour...)
-	if p.profile != nil {
+	size := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(p.Image.Bounds().Dx())), uint32(p.Image.Bounds().Dy()))
+	chunks := []chunk{{"IHDR", append(size, byte(p.Depth), colourType, 0, 0, 0)}}
+	for _, name := range slices.Sorted(maps.Keys(p.Colour)) {
+		chunks = append(chunks, chunk{name, p.Colour[name]})
+	}
+	if p.Profile != nil {
 		named := bytes.NewBufferString("ICC profile\x00\x00")
 		deflater := zlib.NewWriter(named)
-		_, _ = deflater.Write(p.profile) // memory takes anything
+		_, _ = deflater.Write(p.Profile) // memory takes anything
 		_ = deflater.Close()
 		chunks = append(chunks, chunk{"iCCP", named.Bytes()})
 	}
-	if x, y := p.resolution.metres(); x > 0 && y > 0 {
-		chunks = append(chunks, chunk{"pHYs", append(big.AppendUint32(big.AppendUint32(nil, x), y), byte(min(p.resolution.unit-noUnit, 1)))})
+	if x, y := p.Resolution.Metres(); x > 0 && y > 0 {
+		chunks = append(chunks, chunk{"pHYs", append(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, x), y), byte(min(p.Resolution.Unit-codec.NoUnit, 1)))})
 	}
-	if exif := p.currentEXIF(); exif != nil {
-		chunks = append(chunks, chunk{"eXIf", exif})
+	if p.EXIF != nil {
+		chunks = append(chunks, chunk{"eXIf", p.EXIF})
 	}
 	return chunks
 }
 
-// encodePNG differs from image/png in writing grey with alpha and metadata,
+// Encode differs from image/png in writing grey with alpha and metadata,
 // and in compressing bands of rows in parallel.
-func encodePNG(w io.Writer, page *Page, depth int) error {
-	if _, err := io.WriteString(w, pngSignature); err != nil {
+func Encode(w io.Writer, page *codec.Page, _ codec.Options) error {
+	depth := page.Depth
+	if _, err := io.WriteString(w, signature); err != nil {
 		return err
 	}
-	for _, c := range append(page.pngHead(depth), chunk{"IDAT", []byte{0x78, 0x01}}) {
-		if err := c.writePNG(w); err != nil {
+	for _, c := range append(headOf(page), chunk{"IDAT", []byte{0x78, 0x01}}) {
+		if err := c.write(w); err != nil {
 			return err
 		}
 	}
 	const bandBytes = 1 << 19
-	planes, height := allPlanes(page.Image), page.Image.Bounds().Dy()
+	planes, height := codec.Planes(page.Image), page.Image.Bounds().Dy()
 	rows := max(bandBytes*8/(planes[0].Width*len(planes)*depth), 1)
 	type band struct{ filtered, compressed []byte }
 	checksum := adler32.New()
-	err := inOrder((height-1)/rows+1, func(i int) band {
+	err := codec.InOrder((height-1)/rows+1, func(i int) band {
 		filtered := filterRows(planes, depth, i*rows, min((i+1)*rows, height))
 		// A flushed stream ends on a byte, so streams can be joined.
 		var compressed bytes.Buffer
@@ -72,16 +80,16 @@ func encodePNG(w io.Writer, page *Page, depth int) error {
 		return band{filtered, compressed.Bytes()}
 	}, func(_ int, b band) error {
 		checksum.Write(b.filtered)
-		return chunk{"IDAT", b.compressed}.writePNG(w)
+		return chunk{"IDAT", b.compressed}.write(w)
 	})
 	if err != nil {
 		return err
 	}
 	finalEmptyBlock := []byte{1, 0, 0, 0xff, 0xff}
-	if err := (chunk{"IDAT", checksum.Sum(finalEmptyBlock)}).writePNG(w); err != nil {
+	if err := (chunk{"IDAT", checksum.Sum(finalEmptyBlock)}).write(w); err != nil {
 		return err
 	}
-	return chunk{name: "IEND"}.writePNG(w)
+	return chunk{name: "IEND"}.write(w)
 }
 
 // filterRows returns rows under the Average filter, which on photographs is
@@ -101,7 +109,7 @@ func filterRows(planes []raster.Plane, depth, top, bottom int) []byte {
 			if depth == 8 {
 				here[i] = byte(level)
 			} else {
-				big.PutUint16(here[2*i:], level)
+				binary.BigEndian.PutUint16(here[2*i:], level)
 			}
 		}
 		if y >= top {

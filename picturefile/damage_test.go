@@ -1,7 +1,8 @@
-package imagefile
+package picturefile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"image"
 	"runtime"
@@ -54,14 +55,11 @@ func TestFalseSizesAllocateLittle(t *testing.T) {
 		copy(data[bytes.Index(data, []byte(after))+len(after)+skip:], with)
 		return data
 	}
-	png := bytes.NewBufferString(pngSignature)
-	if err := (chunk{"IHDR", []byte("\x00\x00\x3e\x80\x00\x00\x3e\x80\x08\x02\x00\x00\x00")}).writePNG(png); err != nil {
-		t.Fatal(err)
-	}
-	png.Write(fixture(t, "exact/rgb.png")[png.Len():])
+	header := chunk{"IHDR", []byte("\x00\x00\x3e\x80\x00\x00\x3e\x80\x08\x02\x00\x00\x00")}
+	png := append(header.appendTo([]byte(pngSignature)), fixture(t, "exact/rgb.png")[pngHeaderEnd:]...)
 	// Each claims 16000×16000 pixels.
 	for name, data := range map[string][]byte{
-		"PNG":           png.Bytes(),
+		"PNG":           png,
 		"JPEG":          patched("lossy/420.jpg", "\xff\xc0", 3, "\x3e\x80\x3e\x80"),
 		"BMP":           patched("exact/rgb-v3.bmp", "BM", 16, "\x80\x3e\x00\x00\x80\x3e"),
 		"BMP of runs":   patched("exact/grey-runs.bmp", "BM", 16, "\x80\x3e\x00\x00\x80\x3e"),
@@ -89,8 +87,8 @@ func TestScansAreCountedPastAFalseEnd(t *testing.T) {
 
 func TestPNGStartsWithItsHeader(t *testing.T) {
 	data := fixture(t, "exact/rgb.png")
-	expectError(t, withChunk(t, data, len(pngSignature), chunk{"CgBI", make([]byte, 4)}), "CgBI")
-	expectError(t, withChunk(t, data, len(pngSignature), chunk{"junk", []byte("any old depth")}), "damaged")
+	expectError(t, withChunk(data, len(pngSignature), chunk{"CgBI", make([]byte, 4)}), "CgBI")
+	expectError(t, withChunk(data, len(pngSignature), chunk{"junk", []byte("any old depth")}), "damaged")
 }
 
 // FuzzFile requires that whatever can be read can be written and read again.
@@ -118,12 +116,14 @@ func FuzzFile(f *testing.F) {
 // FuzzPNGChunk reaches what checksums keep from FuzzFile.
 func FuzzPNGChunk(f *testing.F) {
 	plain := fixture(f, "exact/grey.png")
-	for _, c := range pngChunks(fixture(f, "tagged/photo.png")) {
-		f.Add(c.name, c.data)
+	for rest := fixture(f, "tagged/photo.png")[pngHeaderEnd:]; len(rest) > 0; {
+		size := binary.BigEndian.Uint32(rest)
+		f.Add(string(rest[4:8]), rest[8:][:size])
+		rest = rest[12+size:]
 	}
 	f.Add("tEXt", []byte("Raw profile type exif\x00\nexif\n 4\n4d4d002a\n"))
 	f.Fuzz(func(t *testing.T, name string, data []byte) {
-		pages, err := decodeAll(withChunk(t, plain, pngHeaderEnd, chunk{name, data}), 1<<14)
+		pages, err := decodeAll(withChunk(plain, pngHeaderEnd, chunk{name, data}), 1<<14)
 		if err == nil {
 			expectPicture(t, decodeOne(t, encode(t, pages[0], Encoding{Format: PNG})).Image, pages[0].Image, 0)
 		}

@@ -11,10 +11,12 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"golang.org/x/image/ccitt"
 	"golang.org/x/image/tiff/lzw"
+
+	"github.com/deblur/deblur/internal/codec"
 )
 
-// A codec is a compression scheme.
-type codec struct {
+// A scheme is a kind of compression.
+type scheme struct {
 	open     func(data []byte, width, height int) (io.ReadCloser, error)
 	ratio    float64 // the most by which it can shrink data
 	predicts bool    // whether the predictor tag applies
@@ -22,41 +24,41 @@ type codec struct {
 
 const deflateScheme = 8
 
-func findCodec(d Directory) (codec, error) {
+func findScheme(d Directory) (scheme, error) {
 	plain := func(wrap func(*bytes.Reader) (io.ReadCloser, error)) func([]byte, int, int) (io.ReadCloser, error) {
 		return func(data []byte, _, _ int) (io.ReadCloser, error) { return wrap(bytes.NewReader(data)) }
 	}
-	scheme := d.Int(compression, 1)
-	switch scheme {
+	code := d.Int(compression, 1)
+	switch code {
 	case 1:
-		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return io.NopCloser(r), nil }), 1, false}, nil
+		return scheme{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return io.NopCloser(r), nil }), 1, false}, nil
 	case 5:
-		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return lzw.NewReader(r, lzw.MSB, 8), nil }), 2731, true}, nil
+		return scheme{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return lzw.NewReader(r, lzw.MSB, 8), nil }), 2731, true}, nil
 	case deflateScheme, 32946:
-		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return zlib.NewReader(r) }), 1032, true}, nil
+		return scheme{plain(func(r *bytes.Reader) (io.ReadCloser, error) { return zlib.NewReader(r) }), 1032, true}, nil
 	case 32773:
-		return codec{plain(func(r *bytes.Reader) (io.ReadCloser, error) {
+		return scheme{plain(func(r *bytes.Reader) (io.ReadCloser, error) {
 			return io.NopCloser(bufio.NewReader(&packBits{src: r})), nil
 		}), 64, false}, nil
 	case 50000:
-		return codec{plain(openZstd), 32768, true}, nil
+		return scheme{plain(openZstd), 32768, true}, nil
 	case 3, 4:
-		format := map[int]ccitt.SubFormat{3: ccitt.Group3, 4: ccitt.Group4}[scheme]
+		format := map[int]ccitt.SubFormat{3: ccitt.Group3, 4: ccitt.Group4}[code]
 		if d.Int(t4Options, 0) != 0 {
-			return codec{}, UnsupportedError("two-dimensional or padded CCITT Group 3 compression")
+			return scheme{}, codec.UnsupportedError("two-dimensional or padded CCITT Group 3 compression")
 		}
 		if d.Int(bitsPerSample, 1) != 1 || d.Int(samplesPerPixel, 1) != 1 {
-			return codec{}, UnsupportedError("CCITT compression of more than one bit a pixel")
+			return scheme{}, codec.UnsupportedError("CCITT compression of more than one bit a pixel")
 		}
-		return codec{func(data []byte, width, height int) (io.ReadCloser, error) {
+		return scheme{func(data []byte, width, height int) (io.ReadCloser, error) {
 			return io.NopCloser(ccitt.NewReader(bytes.NewReader(data), ccitt.MSB, format, width, height, &ccitt.Options{Invert: true})), nil
 		}, 32768, false}, nil
 	}
 	name := map[int]string{
 		2: "CCITT run-length", 6: "old-style JPEG", 7: "JPEG", 33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000",
 		34887: "LERC", 34925: "LZMA", 50001: "WebP", 50002: "JPEG XL",
-	}[scheme]
-	return codec{}, UnsupportedError(cmp.Or(name, fmt.Sprint("type ", scheme)) + " compression")
+	}[code]
+	return scheme{}, codec.UnsupportedError(cmp.Or(name, fmt.Sprint("type ", code)) + " compression")
 }
 
 func openZstd(r *bytes.Reader) (io.ReadCloser, error) {

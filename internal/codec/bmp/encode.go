@@ -1,4 +1,4 @@
-package imagefile
+package bmp
 
 import (
 	"encoding/binary"
@@ -7,16 +7,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
-// encodeBMP differs from x/image/bmp in declaring alpha, so that viewers use
+// Encode differs from x/image/bmp in declaring alpha, so that viewers use
 // it, and in writing the resolution and the profile.
-func encodeBMP(w io.Writer, page *Page) error {
+func Encode(w io.Writer, page *codec.Page, _ codec.Options) error {
 	m := page.Image
 	planes := slices.Clone(m.Planes)
 	slices.Reverse(planes)
-	h := bmpHeader{Magic: [2]byte{'B', 'M'}, HeaderSize: bmpInfoHeader, Planes: 1, ColourSpace: [4]byte([]byte(bmpSRGB)), Intent: 4}
+	h := header{Magic: [2]byte{'B', 'M'}, HeaderSize: bmpInfoHeader, Planes: 1, ColourSpace: [4]byte([]byte(bmpSRGB)), Intent: 4}
 	var palette []byte
 	if m.HasAlpha() {
 		planes = append(slices.Repeat(planes, 3/len(planes)), m.Alpha)
@@ -28,19 +29,19 @@ func encodeBMP(w io.Writer, page *Page) error {
 	}
 	width, height := m.Bounds().Dx(), m.Bounds().Dy()
 	levels, row := make([]uint16, width*len(planes)), make([]byte, (width*len(planes)+3)&^3)
-	if int64(len(row))*int64(height)+int64(len(page.profile)) > math.MaxInt32 {
+	if int64(len(row))*int64(height)+int64(len(page.Profile)) > math.MaxInt32 {
 		return fmt.Errorf("a BMP cannot be %d×%d; write a .png or .tif", width, height)
 	}
 	h.Width, h.Height, h.Bits, h.PixelBytes = int32(width), int32(height), uint16(8*len(planes)), uint32(len(row)*height)
 	h.PixelsAt = uint32(bmpFileHeader + bmpInfoHeader + len(palette))
-	h.FileSize = h.PixelsAt + h.PixelBytes + uint32(len(page.profile))
-	if page.resolution.known() && page.resolution.unit != noUnit {
-		h.XPerMetre, h.YPerMetre = page.resolution.metres()
+	h.FileSize = h.PixelsAt + h.PixelBytes + uint32(len(page.Profile))
+	if page.Resolution.Known() && page.Resolution.Unit != codec.NoUnit {
+		h.XPerMetre, h.YPerMetre = page.Resolution.Metres()
 	}
-	if page.profile != nil {
-		h.ColourSpace, h.ProfileAt, h.ProfileSize = [4]byte([]byte(bmpEmbedded)), h.PixelsAt+h.PixelBytes-bmpFileHeader, uint32(len(page.profile))
+	if page.Profile != nil {
+		h.ColourSpace, h.ProfileAt, h.ProfileSize = [4]byte([]byte(bmpEmbedded)), h.PixelsAt+h.PixelBytes-bmpFileHeader, uint32(len(page.Profile))
 	}
-	head, err := binary.Append(nil, little, h)
+	head, err := binary.Append(nil, binary.LittleEndian, h)
 	if err == nil {
 		_, err = w.Write(append(head, palette...))
 	}
@@ -54,7 +55,7 @@ func encodeBMP(w io.Writer, page *Page) error {
 		_, err = w.Write(row)
 	}
 	if err == nil {
-		_, err = w.Write(page.profile)
+		_, err = w.Write(page.Profile)
 	}
 	return err
 }

@@ -1,4 +1,4 @@
-package imagefile
+package picturefile
 
 import (
 	"bytes"
@@ -14,25 +14,23 @@ import (
 	"golang.org/x/image/bmp"
 	"golang.org/x/image/tiff"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/raster"
 )
 
 var writableFormats = []Format{PNG, JPEG, TIFF, BMP}
 
-func encode(t testing.TB, page *Page, e Encoding) []byte {
+func encode(t testing.TB, page *Picture, e Encoding) []byte {
 	t.Helper()
-	return encodeAll(t, []*Page{page}, e)
+	return encodeAll(t, []*Picture{page}, e)
 }
 
-func encodeAll(t testing.TB, pages []*Page, e Encoding) []byte {
+func encodeAll(t testing.TB, pages []*Picture, e Encoding) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	w, err := e.NewWriter(&out, &File{Sizes: make([]image.Point, len(pages))})
-	for i := 0; i < len(pages) && err == nil; i++ {
-		err = w.Write(pages[i])
-	}
-	if err != nil {
+	e.Recode = true
+	if err := e.Write(&out, pages...); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()
@@ -51,10 +49,10 @@ func convert(t testing.TB, data []byte, e Encoding) []byte {
 func TestOtherDecodersReadWhatIsWritten(t *testing.T) {
 	photo := sample.Photo(t, "coffee").Crop(image.Rect(0, 0, 599, 397))
 	decoders := map[Format]func(io.Reader) (image.Image, error){PNG: png.Decode, TIFF: tiff.Decode, BMP: bmp.Decode}
-	for _, e := range []Encoding{{PNG, 8, 0}, {PNG, 16, 0}, {TIFF, 8, 0}, {TIFF, 16, 0}, {BMP, 8, 0}} {
+	for _, e := range []Encoding{{Format: PNG, Depth: 8}, {Format: PNG, Depth: 16}, {Format: TIFF, Depth: 8}, {Format: TIFF, Depth: 16}, {Format: BMP, Depth: 8}} {
 		for _, m := range []*raster.Image{photo, {Planes: photo.Planes[:1]}, {Planes: photo.Planes, Alpha: photo.Planes[1]}} {
-			t.Run(fmt.Sprint(e.Format, e.Depth, len(allPlanes(m))), func(t *testing.T) {
-				decoded, err := decoders[e.Format](bytes.NewReader(encode(t, &Page{Image: m}, e)))
+			t.Run(fmt.Sprint(e.Format, e.Depth, len(codec.Planes(m))), func(t *testing.T) {
+				decoded, err := decoders[e.Format](bytes.NewReader(encode(t, &Picture{Image: m}, e)))
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -99,7 +97,7 @@ func TestJoinedJPEGEqualsAWholeOne(t *testing.T) {
 			if err := jpeg.Encode(&whole, m.Image8(), &jpeg.Options{Quality: 95}); err != nil {
 				t.Fatal(err)
 			}
-			joined := encode(t, &Page{Image: m, Depth: 8}, Encoding{Format: JPEG})
+			joined := encode(t, &Picture{Image: m, Depth: 8}, Encoding{Format: JPEG})
 			expectPicture(t, decodeOne(t, joined).Image, decodeOne(t, whole.Bytes()).Image, 0)
 		}
 	}
@@ -108,7 +106,7 @@ func TestJoinedJPEGEqualsAWholeOne(t *testing.T) {
 func TestJPEGLaysAlphaOnWhite(t *testing.T) {
 	m, want := raster.New(1, 1, 1), raster.New(1, 1, 1)
 	m.Alpha, want.Planes[0].Pix[0] = raster.Plane{Pix: []float32{0.2}, Width: 1, Height: 1}, 0.8
-	expectPicture(t, decodeOne(t, encode(t, &Page{Image: m, Depth: 8}, Encoding{Format: JPEG})).Image, want, 1)
+	expectPicture(t, decodeOne(t, encode(t, &Picture{Image: m, Depth: 8}, Encoding{Format: JPEG})).Image, want, 1)
 }
 
 func TestLosses(t *testing.T) {
@@ -137,12 +135,12 @@ func TestBigTIFFOnlyWhenNeeded(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	stack.Sizes = slices.Repeat([]image.Point{{2048, 2048}}, 400) // 1.7 GB of 8 bits
+	stack.contents.Sizes = slices.Repeat([]image.Point{{2048, 2048}}, 400) // 1.7 GB of 8 bits
 	for depth, want := range map[int]string{0: "II*", 16: "II*", Float: "II+"} {
 		var out bytes.Buffer
-		w, err := Encoding{Format: TIFF, Depth: depth}.NewWriter(&out, stack)
+		write, err := Encoding{Format: TIFF, Depth: depth}.newEncoder(&out, stack.contents)
 		if err == nil {
-			err = w.Write(&Page{Image: raster.New(1, 1, 1), Depth: 8})
+			err = write(&Picture{Image: raster.New(1, 1, 1), Depth: 8})
 		}
 		if err != nil || !strings.HasPrefix(out.String(), want) {
 			t.Errorf("depth %d: got %.3q and the error %v, want %q", depth, out.String(), err, want)

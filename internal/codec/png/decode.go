@@ -1,7 +1,9 @@
-package imagefile
+// Package png reads and writes PNG files with their metadata.
+package png
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"image"
@@ -11,24 +13,30 @@ import (
 
 	"github.com/klauspost/compress/zlib"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
-const pngSignature = "\x89PNG\r\n\x1a\n"
+// Open reads the header of a file.
+func Open(r *io.SectionReader) (codec.Contents, error) {
+	return codec.OnePage(r, png.DecodeConfig, decode)
+}
+
+const signature = "\x89PNG\r\n\x1a\n"
 
 // The bits of a PNG's colour type.
 const pngColour, pngAlpha = 2, 4
 
-// A chunk is a named part of a PNG or WebP file.
+// A chunk is a named part of a file.
 type chunk struct {
 	name string
 	data []byte
 }
 
-func pngChunks(data []byte) (chunks []chunk) {
-	for data = data[len(pngSignature):]; len(data) >= 12; {
-		size := int64(big.Uint32(data))
+func chunksOf(data []byte) (chunks []chunk) {
+	for data = data[len(signature):]; len(data) >= 12; {
+		size := int64(binary.BigEndian.Uint32(data))
 		if size > int64(len(data)-12) || string(data[4:8]) == "IEND" {
 			break
 		}
@@ -37,10 +45,10 @@ func pngChunks(data []byte) (chunks []chunk) {
 	return chunks
 }
 
-func decodePNG(data []byte, config image.Config) (*Page, error) {
-	chunks := pngChunks(data)
+func decode(data []byte, config image.Config) (*codec.Page, error) {
+	chunks := chunksOf(data)
 	if len(chunks) > 0 && chunks[0].name == "CgBI" {
-		return nil, unsupported("Apple's CgBI layout")
+		return nil, codec.UnsupportedError("Apple's CgBI layout")
 	}
 	if len(chunks) == 0 || chunks[0].name != "IHDR" {
 		return nil, errors.New("it does not start with its header")
@@ -48,15 +56,15 @@ func decodePNG(data []byte, config image.Config) (*Page, error) {
 	// The size of the header was checked with config.
 	const depthAt, colourTypeAt = 8, 9
 	depth, colourType := int(chunks[0].data[depthAt]), chunks[0].data[colourTypeAt]
-	if err := checkPlausible(data, config, 1032*8/float64(max(depth, 1))); err != nil {
+	if err := codec.CheckPlausible(data, config, 1032*8/float64(max(depth, 1))); err != nil {
 		return nil, err
 	}
-	page := &Page{Depth: max(depth, 8)}
+	page := &codec.Page{Depth: max(depth, 8)}
 	for _, c := range chunks {
-		if c.name == "acTL" && len(c.data) >= 4 && big.Uint32(c.data) > 1 {
-			return nil, errAnimated
+		if c.name == "acTL" && len(c.data) >= 4 && binary.BigEndian.Uint32(c.data) > 1 {
+			return nil, codec.ErrAnimated
 		}
-		page.readPNGChunk(c)
+		readMetadata(page, c)
 	}
 	decoded, err := png.Decode(bytes.NewReader(data))
 	if err != nil {
@@ -65,7 +73,7 @@ func decodePNG(data []byte, config image.Config) (*Page, error) {
 	m := raster.FromImage(decoded)
 	if colourType&pngColour == 0 {
 		m.Planes = m.Planes[:1:1] // the decoder has no type for grey with alpha
-	} else if len(m.Planes) == 1 && page.profile != nil {
+	} else if len(m.Planes) == 1 && page.Profile != nil {
 		m.Planes = append(m.Planes, m.Planes[0].Clone(), m.Planes[0].Clone()) // a grey palette under a colour profile
 	}
 	if colourType&pngAlpha != 0 && !m.HasAlpha() {
@@ -76,30 +84,34 @@ func decodePNG(data []byte, config image.Config) (*Page, error) {
 	return page, nil
 }
 
-func (p *Page) readPNGChunk(c chunk) {
+func readMetadata(p *codec.Page, c chunk) {
 	switch c.name {
 	case "iCCP":
-		if _, compressed, _ := bytes.Cut(c.data, []byte{0, 0}); p.profile == nil {
-			p.profile = inflate(compressed)
+		if _, compressed, _ := bytes.Cut(c.data, []byte{0, 0}); p.Profile == nil {
+			p.Profile = inflate(compressed)
 		}
 	case "tEXt", "zTXt":
-		if key, text, _ := bytes.Cut(c.data, []byte{0}); p.exif == nil && len(text) > 0 && slices.Contains(exifKeywords, string(key)) {
+		if key, text, _ := bytes.Cut(c.data, []byte{0}); p.EXIF == nil && len(text) > 0 && slices.Contains(exifKeywords, string(key)) {
 			if c.name == "zTXt" {
 				text = inflate(text[1:])
 			}
-			p.exif = parseRawProfile(text)
+			p.EXIF = parseRawProfile(text)
 		}
 	case "eXIf":
-		p.exif = slices.Clone(bytes.TrimPrefix(c.data, []byte(exifPrefix)))
+		p.EXIF = slices.Clone(bytes.TrimPrefix(c.data, []byte(codec.EXIFPrefix)))
 	case "pHYs":
 		if len(c.data) == 9 {
-			x, y := big.Uint32(c.data), big.Uint32(c.data[4:])
-			if p.resolution = perMetre(x, y); c.data[8] == 0 {
-				p.resolution = resolution{float64(x), float64(y), noUnit}
+			x, y := binary.BigEndian.Uint32(c.data), binary.BigEndian.Uint32(c.data[4:])
+			p.Resolution = codec.PerMetre(x, y)
+			if c.data[8] == 0 {
+				p.Resolution = codec.Resolution{X: float64(x), Y: float64(y), Unit: codec.NoUnit}
 			}
 		}
 	case "gAMA", "cHRM", "sRGB", "cICP":
-		p.colour = append(p.colour, chunk{c.name, slices.Clone(c.data)})
+		if p.Colour == nil {
+			p.Colour = map[string][]byte{}
+		}
+		p.Colour[c.name] = slices.Clone(c.data)
 	}
 }
 
@@ -124,5 +136,5 @@ var exifKeywords = []string{"Raw profile type exif", "Raw profile type APP1"}
 func parseRawProfile(text []byte) []byte {
 	lines := bytes.SplitN(bytes.TrimSpace(text), []byte("\n"), 3)
 	block, _ := hex.AppendDecode([]byte{}, bytes.ReplaceAll(lines[len(lines)-1], []byte("\n"), nil))
-	return bytes.TrimPrefix(block, []byte(exifPrefix))
+	return bytes.TrimPrefix(block, []byte(codec.EXIFPrefix))
 }

@@ -1,0 +1,69 @@
+package picturefile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/raster"
+)
+
+// depth returns the bits a sample in which p is written: the fewest that the
+// format offers and that lose nothing, or else the most.
+func (e Encoding) depth(p *Picture) int {
+	wanted := cmp.Or(e.Depth, p.Depth, 8)
+	depth := wanted
+	for _, depth = range e.Format.fileType().depths {
+		if depth >= wanted {
+			break
+		}
+	}
+	return depth
+}
+
+// Losses returns a warning for each thing of p that the file cannot hold.
+// It is meant for the input, as a result may overshoot a little by itself.
+func (e Encoding) Losses(p *Picture) (warnings []string) {
+	if p.validate() != nil {
+		return nil
+	}
+	wanted, depth := cmp.Or(e.Depth, p.Depth, 8), e.depth(p)
+	switch {
+	case wanted == Float && depth != Float:
+		warnings = append(warnings, fmt.Sprintf("%s cannot hold floats, so samples are rounded to %d bits; write a .tif to keep them", e.Format, depth))
+	case depth < wanted:
+		warnings = append(warnings, fmt.Sprintf("%s holds %d bits a sample, not %d; write a .png or .tif to keep them", e.Format, depth, wanted))
+	case depth > wanted:
+		warnings = append(warnings, fmt.Sprintf("%s cannot hold %d bits a sample, so they are widened to %d; write a .tif to keep the numbers", e.Format, wanted, depth))
+	}
+	outside := func(plane raster.Plane) bool {
+		return slices.ContainsFunc(plane.Pix, func(v float32) bool { return v < 0 || v > 1 })
+	}
+	if p.Depth == Float && depth != Float && slices.ContainsFunc(p.Image.Planes, outside) {
+		warnings = append(warnings, "samples below 0 or above 1 are clipped; write a .tif of floats to keep them")
+	}
+	if losses := e.Format.fileType().losses; losses != nil {
+		warnings = append(warnings, losses(p.page(depth))...)
+	}
+	return warnings
+}
+
+// Round gives the samples of p, in place, the values that they will have in the
+// file, apart from any compression.
+func (e Encoding) Round(p *Picture) {
+	if p.validate() != nil || checkDepth(e.Depth) != nil || e.depth(p) == Float {
+		return
+	}
+	depth := e.depth(p)
+	white, levels := float32(int(1)<<depth-1), make([]uint16, p.Image.Bounds().Dx())
+	for _, plane := range p.Image.Planes {
+		for y := range plane.Height {
+			row := plane.Row(y)
+			vec.Quantize(levels, 1, row, depth)
+			for x, level := range levels {
+				row[x] = float32(level) / white
+			}
+		}
+	}
+}

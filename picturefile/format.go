@@ -1,0 +1,180 @@
+package picturefile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/bmp"
+	"github.com/deblur/deblur/internal/codec/gif"
+	"github.com/deblur/deblur/internal/codec/jpeg"
+	"github.com/deblur/deblur/internal/codec/png"
+	"github.com/deblur/deblur/internal/codec/tiff"
+	"github.com/deblur/deblur/internal/codec/webp"
+	"github.com/deblur/deblur/internal/spelling"
+)
+
+// A Format is a type of file.
+type Format string
+
+// The formats. WebP and GIF can only be read.
+const (
+	PNG  Format = "PNG"
+	JPEG Format = "JPEG"
+	TIFF Format = "TIFF"
+	BMP  Format = "BMP"
+	WebP Format = "WebP"
+	GIF  Format = "GIF"
+)
+
+// A fileType is a row of the table of formats.
+type fileType struct {
+	Format
+	extensions []string // the usual one first
+	signature  string   // matches the start of a file, with each byte taken as one character
+	open       func(*io.SectionReader) (codec.Contents, error)
+
+	// The rest is for formats that can be written.
+	newEncoder func(io.Writer, codec.Options) func(*codec.Page) error
+	depths     []int // in rising order
+	stacks     bool  // a file may have several pages
+	lossy      bool
+	losses     func(*codec.Page) []string // other than of depth; may be nil
+}
+
+var fileTypes = []fileType{
+	{Format: PNG, extensions: []string{".png"}, signature: `\x89PNG`, open: png.Open,
+		newEncoder: onePage(png.Encode), depths: []int{8, 16}},
+	{Format: JPEG, extensions: []string{".jpg", ".jpeg"}, signature: `\xff\xd8\xff`, open: jpeg.Open,
+		newEncoder: onePage(jpeg.Encode), depths: []int{8}, lossy: true, losses: jpeg.Losses},
+	{Format: TIFF, extensions: []string{".tif", ".tiff"}, signature: `II[*+]\x00|MM\x00[*+]`, open: tiff.Open,
+		newEncoder: tiff.NewEncoder, depths: []int{8, 9, 10, 11, 12, 13, 14, 15, 16, Float}, stacks: true},
+	{Format: WebP, extensions: []string{".webp"}, signature: `RIFF....WEBP`, open: webp.Open},
+	{Format: BMP, extensions: []string{".bmp"}, signature: `BM.{13}\x00\x00\x00`, open: bmp.Open,
+		newEncoder: onePage(bmp.Encode), depths: []int{8}},
+	{Format: GIF, extensions: []string{".gif"}, signature: `GIF8[79]a`, open: gif.Open},
+}
+
+// refusals name the pictures that cannot be read. They are tried first, as some
+// start like a TIFF.
+var refusals = []struct {
+	signature string
+	err       error
+}{
+	{`II\*\x00....CR\x02\x00|IIR[OS]|MMOR|IIU\x00|FUJIFILMCCD|FOVb|II....HEAPCCDR|\x00MRM|....ftypcrx `, errRaw},
+	{`....ftyp(....)*avi[fs]`, convertFirst("an AVIF", "avifdec in.avif in.png")},
+	{`....ftyp(hei[cxms]|hev[cx]|m[is]f1)`, convertFirst("a HEIC", "heif-convert in.heic in.png")},
+	{`\xff\x0a|\x00\x00\x00\x0cJXL `, convertFirst("a JPEG XL", "djxl in.jxl in.png")},
+	{`SIMPLE  = `, convertFirst("a FITS", "magick in.fits in.tif")},
+}
+
+var errRaw = errors.New("it is a camera raw file; develop it to a 16-bit TIFF first, with darktable, RawTherapee or dcraw -T -6 -w")
+
+func convertFirst(kind, command string) error {
+	return fmt.Errorf("it is %s file, which cannot be read; convert it first, as with: %s", kind, command)
+}
+
+// ErrNotPicture reports a file in no known picture format.
+var ErrNotPicture = errors.New("not a " + alternatives(func(t fileType) string { return string(t.Format) }) + " picture")
+
+func onePage(encode func(io.Writer, *codec.Page, codec.Options) error) func(io.Writer, codec.Options) func(*codec.Page) error {
+	return func(w io.Writer, options codec.Options) func(*codec.Page) error {
+		return func(page *codec.Page) error { return encode(w, page, options) }
+	}
+}
+
+// fileType returns the row of f, which is empty if f is unknown.
+func (f Format) fileType() fileType {
+	if i := slices.IndexFunc(fileTypes, func(t fileType) bool { return t.Format == f }); i >= 0 {
+		return fileTypes[i]
+	}
+	return fileType{}
+}
+
+// Extension returns the usual extension of a format that can be written, or "".
+func (f Format) Extension() string {
+	if t := f.fileType(); t.newEncoder != nil {
+		return t.extensions[0]
+	}
+	return ""
+}
+
+// Extensions returns those of all the formats that can be read, in lower case.
+func Extensions() (all []string) {
+	for _, t := range fileTypes {
+		all = append(all, t.extensions...)
+	}
+	return all
+}
+
+// ParseFormat returns the writable format that a name or an extension stands for.
+func ParseFormat(name string) (Format, error) {
+	var names []string
+	var formats []Format
+	for _, t := range fileTypes {
+		if t.newEncoder == nil {
+			continue
+		}
+		for _, extension := range t.extensions {
+			names, formats = append(names, extension[1:]), append(formats, t.Format)
+		}
+	}
+	i, err := spelling.Index("output format", strings.TrimPrefix(name, "."), names)
+	if err != nil {
+		return "", err
+	}
+	return formats[i], nil
+}
+
+// FormatOf returns the format in which to write the file at path.
+func FormatOf(path string) (Format, error) {
+	format, err := ParseFormat(filepath.Ext(path))
+	if err != nil {
+		return "", errors.New("its name gives no format that can be written; end it in " + alternatives(fileType.Extension))
+	}
+	return format, nil
+}
+
+// alternatives lists the words that the formats have, as "a, b or c".
+func alternatives(word func(fileType) string) string {
+	var words []string
+	for _, t := range fileTypes {
+		if w := word(t); w != "" {
+			words = append(words, w)
+		}
+	}
+	last := len(words) - 1
+	return strings.Join(words[:last], ", ") + " or " + words[last]
+}
+
+// headSize is the number of bytes that the signatures need.
+const headSize = 40
+
+// recognise returns the type of a file by its first bytes.
+func recognise(r io.ReaderAt) (fileType, error) {
+	head := make([]byte, headSize)
+	n, _ := r.ReadAt(head, 0) // a shorter file may still match
+	characters := make([]rune, n)
+	for i := range characters {
+		characters[i] = rune(head[i])
+	}
+	matches := func(signature string) bool {
+		return regexp.MustCompile(`(?s)^(?:` + signature + `)`).MatchString(string(characters))
+	}
+	for _, refusal := range refusals {
+		if matches(refusal.signature) {
+			return fileType{}, refusal.err
+		}
+	}
+	for _, t := range fileTypes {
+		if matches(t.signature) {
+			return t, nil
+		}
+	}
+	return fileType{}, ErrNotPicture
+}

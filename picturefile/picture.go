@@ -1,0 +1,104 @@
+// Package picturefile reads and writes picture files with their depth and
+// metadata, and the files of masks and point spread functions.
+//
+// [Open] and [Picture.Save] serve most needs. An [Encoding] chooses the format,
+// depth and quality, and writes to streams. A [File] reads from a stream, or a
+// stack page by page.
+package picturefile
+
+import (
+	"context"
+	"io/fs"
+
+	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/tiff"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/raster"
+)
+
+// Float is the Depth of 32-bit floating-point samples.
+const Float = 32
+
+// A Picture is one page of a file, turned upright. It carries the file's colour
+// profile, EXIF data and resolution: replace its Image and save it to keep them.
+type Picture struct {
+	Image *raster.Image
+	// Depth is the number of bits a sample: 8 to 16, or Float. Zero means 8.
+	Depth int
+	// Linear reports that the samples are proportional to light, rather than
+	// stored with a display curve such as that of sRGB. The file's colour profile
+	// or gamma decides; without either, only floats are linear. Samples are
+	// never converted, and writing ignores Linear.
+	Linear bool
+	// Warnings say what reading has changed.
+	Warnings []string
+
+	metadata codec.Metadata
+	origin   *origin // nil if the picture was not read from a file
+}
+
+// Open reads a file of one page and at most 500 megapixels.
+func Open(path string) (*Picture, error) {
+	file, err := OpenFile(path, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	picture, err := file.Picture()
+	if err == nil {
+		err = picture.detach()
+	}
+	if err != nil {
+		return nil, pathError("open", path, err)
+	}
+	return picture, nil
+}
+
+// Save writes p, in the format that path names, as [Encoding.Save] does.
+func (p *Picture) Save(ctx context.Context, path string) error {
+	return Encoding{}.Save(ctx, path, p)
+}
+
+// OpenMask opens a picture and returns its [Picture.Mask].
+func OpenMask(path string) (raster.Plane, error) {
+	picture, err := Open(path)
+	if err != nil {
+		return raster.Plane{}, err
+	}
+	return picture.Mask(), nil
+}
+
+// Mask returns a plane that is 0.5 or more at the visible pixels that are at
+// least half as bright as the brightest, so that a picture of zeros and ones
+// serves as a mask at any depth.
+func (p *Picture) Mask() raster.Plane {
+	if p.Image.Validate() != nil {
+		return raster.Plane{}
+	}
+	mask := p.Image.Luma()
+	if p.Image.HasAlpha() {
+		vec.Mul(mask.Pix, mask.Pix, p.Image.Alpha.Pix)
+	}
+	if peak := vec.Largest(mask.Pix); peak > 0 {
+		vec.Combine(mask.Pix, 1/peak, mask.Pix, 0, mask.Pix)
+	}
+	return mask
+}
+
+// page returns p as a codec writes it at the given depth.
+func (p *Picture) page(depth int) *codec.Page {
+	page := &codec.Page{Image: p.Image, Depth: depth, Metadata: p.metadata}
+	page.EXIF = tiff.UprightEXIF(page.EXIF, p.Image.Bounds().Dx(), p.Image.Bounds().Dy())
+	return page
+}
+
+// pathError puts the name of a file before an error, if there is one.
+func pathError(op, path string, err error) error {
+	if inner, ok := err.(*fs.PathError); ok {
+		err = inner.Err
+	}
+	if err == nil {
+		return nil
+	}
+	return &fs.PathError{Op: op, Path: path, Err: err}
+}

@@ -1,0 +1,91 @@
+package picturefile
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/raster"
+)
+
+// An origin says where a picture was read.
+type origin struct {
+	file *File
+	page int
+	// glance spares decoding the page again to learn that the picture has changed.
+	glance []float32
+}
+
+// glance returns a few samples from all over m.
+func glance(m *raster.Image) (samples []float32) {
+	for _, plane := range codec.Planes(m) {
+		for i := 0; i < len(plane.Pix); i += 1 + len(plane.Pix)/1000 {
+			samples = append(samples, plane.Pix[i])
+		}
+	}
+	return samples
+}
+
+// copyable returns the file that holds just these pages as e would write them, or nil.
+func (e Encoding) copyable(pages []*Picture) *File {
+	if pages[0].origin == nil || len(pages[0].origin.file.contents.Sizes) != len(pages) {
+		return nil
+	}
+	source := pages[0].origin.file
+	for i, p := range pages {
+		if !e.keeps(p, source, i) {
+			return nil
+		}
+	}
+	return source
+}
+
+// keeps reports whether a page of source can stand for p.
+func (e Encoding) keeps(p *Picture, source *File, page int) bool {
+	if e.Recode || e.Format != source.Format || p.validate() != nil || p.origin == nil || p.origin.file != source || p.origin.page != page {
+		return false
+	}
+	// A palette, or a file of fewer than 8 bits, has a depth that no caller can ask for.
+	depth := e.depth(p)
+	if depth != p.metadata.StoredDepth || e.Depth != 0 && !e.Format.fileType().lossy {
+		return false
+	}
+	// Rounding to the file's levels changes nothing that the file could show.
+	tolerance := 0.5001 / (math.Exp2(float64(depth)) - 1)
+	if depth == Float {
+		tolerance = 0
+	}
+	same := func(a, b float32) bool {
+		return math.Float32bits(a) == math.Float32bits(b) || math.Abs(float64(a)-float64(b)) <= tolerance
+	}
+	if !slices.EqualFunc(glance(p.Image), p.origin.glance, same) {
+		return false
+	}
+	original, err := source.Page(page)
+	return err == nil && slices.EqualFunc(codec.Planes(p.Image), codec.Planes(original.Image), func(a, b raster.Plane) bool {
+		return a.Width == b.Width && slices.EqualFunc(a.Pix, b.Pix, same)
+	})
+}
+
+func (f *File) copyTo(w io.Writer) error {
+	_, err := io.CopyN(w, io.NewSectionReader(f.data, 0, f.data.Size()), f.data.Size())
+	return err
+}
+
+// detach moves the file of p into memory, so that it can be closed.
+func (p *Picture) detach() error {
+	const mostMetadata = 64 << 20
+	size, file := p.Image.Bounds().Size(), p.origin.file
+	if file.data.Size() > 16*int64(size.X)*int64(size.Y)+mostMetadata {
+		p.origin = nil // most of the file is not the picture
+		return nil
+	}
+	data := make([]byte, file.data.Size())
+	_, err := io.ReadFull(io.NewSectionReader(file.data, 0, file.data.Size()), data)
+	if err == nil {
+		p.origin.file, err = readHeader(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+	}
+	return err
+}
