@@ -24,13 +24,14 @@ type HagerZhang struct {
 }
 
 const (
-	hzDecay      = 0.7  // of the running mean of |f|
-	hzSwitch     = 1e-3 // the relative change in f that enables the approximate conditions
-	hzRise       = 1e-6 // the relative rise in f that they allow
-	hzFirstProbe = 0.01 // times the problem's scale
-	hzProbe      = 0.1  // times the last step
-	hzGrowth     = 5    // of the step, while bracketing
-	hzShrinkage  = 0.66 // of the bracket, that two secant steps must achieve
+	hzDecay      = 0.7   // of the running mean of |f|
+	hzSwitch     = 1e-3  // the relative change in f that enables the approximate conditions
+	hzRise       = 1e-6  // the relative rise in f that they allow
+	hzFirstProbe = 0.01  // times the problem's scale
+	hzProbe      = 0.1   // times the last step
+	hzLeastTrial = 1e-30 // times a probe that hit a wall; bracketing must be able to grow back
+	hzGrowth     = 5     // of the step, while bracketing
+	hzShrinkage  = 0.66  // of the bracket, that two secant steps must achieve
 )
 
 type hzSearcher struct {
@@ -94,7 +95,7 @@ func (h *hzSearcher) firstTrial(start lineStart) float64 {
 		probe, fallback = hzFirstProbe*start.scale, hzFirstProbe*start.scale
 	}
 	if p := h.at(probe); p.finite() && p.slope > start.slope {
-		return secant(h.start, p)
+		return max(secant(h.start, p), hzLeastTrial*probe)
 	}
 	return fallback
 }
