@@ -6,7 +6,7 @@ import timeit
 import numpy as np
 
 
-def deconvolve(method, source, target):
+def deconvolve(method: str, source: str, target: str) -> None:
     """What a user of scikit-image would write for a horizontal motion of 15 pixels."""
     from PIL import Image
     from skimage import restoration
@@ -23,7 +23,7 @@ def deconvolve(method, source, target):
     Image.fromarray(pixels).save(target, quality=95)
 
 
-def fftw():
+def fftw() -> None:
     """Prints the milliseconds for a real 512×512 float32 transform there and back."""
     import pyfftw
 
@@ -38,4 +38,7 @@ def fftw():
 
 
 if __name__ == "__main__":
-    fftw() if sys.argv[1] == "fftw" else deconvolve(*sys.argv[1:])
+    if sys.argv[1] == "fftw":
+        fftw()
+    else:
+        deconvolve(*sys.argv[1:])
