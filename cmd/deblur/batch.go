@@ -34,9 +34,7 @@ estimate it once with deblur psf --from, and give that file.
 
 Outputs that exist are skipped, so the same command resumes a run that was
 stopped; --force redoes them. A bad file is named and the rest go on, and the
-exit status is then 1.
-
-` + rulesHelp(),
+exit status is then 1.`,
 		Flags: append(flags,
 			text(output, "reference", "", "score each input and result against the sharp picture of the same name in `DIR`"),
 			text(output, "csv", "", "write a row for every picture to `FILE`"),
@@ -54,6 +52,7 @@ func restoreFolder(c *cli.Context) error {
 	}
 	v, ui := &values{Context: c}, newConsole(c)
 	b := batcher{memory: read(v, "memory", parseMemory), warnOfMemory: c.IsSet("memory")}
+	b.guard = func(output string) error { return guardUnnamed(c, output) }
 	shard := read(v, "shard", batch.ParseShard)
 	if b.restorer, err = newRestorer(v, ui); err != nil {
 		return err
@@ -94,7 +93,7 @@ func prepareFolders(f batch.Folders) error {
 	if err := makeFolder(f.Out); err != nil {
 		return err
 	}
-	if sameFile(f.In, f.Out) || sameFile(f.Reference, f.Out) {
+	if sameFolder(f.In, f.Out) || sameFolder(f.Reference, f.Out) {
 		return usageError{about(f.Out, errors.New("the results would replace the originals in it; name another OUTDIR, which may be a subfolder"))}
 	}
 	// One error serves better than the same one for every file.

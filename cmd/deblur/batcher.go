@@ -18,6 +18,7 @@ type batcher struct {
 	plan         *batch.Plan
 	memory       int64
 	warnOfMemory bool
+	guard        func(output string) error
 }
 
 // run fails only if ctx ends. The faults of files are in the results.
@@ -61,6 +62,9 @@ func (b *batcher) fail(result *report.BatchFile, err error) {
 func (b *batcher) pagesToDo(f batch.File) (pages []image.Point, err error) {
 	if f.Err != nil {
 		return nil, about(b.plan.InputPath(f), f.Err)
+	}
+	if err := b.guard(b.plan.OutputPath(f)); err != nil {
+		return nil, err
 	}
 	if finished, err := b.plan.Finished(f); err != nil || finished && !b.force {
 		return nil, about(b.plan.OutputPath(f), err)

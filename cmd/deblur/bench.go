@@ -39,9 +39,7 @@ func benchCommand() *cli.Command {
   deblur bench --beta azhs --beta polak --problem heat --details
 
 The table holds two points of each Dolan–Moré performance profile; --report and
---out draw them whole. Polak's method skips problems of over 100 variables.
-
-` + rulesHelp(),
+--out draw them whole. Polak's method skips problems of over 100 variables.`,
 		Flags:  append(flags, findingsFlags("save the performance profiles in `DIR`, as SVG and PNG")...),
 		Action: runBench,
 	}

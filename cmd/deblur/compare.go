@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -44,9 +45,7 @@ func compareCommand() *cli.Command {
 Examples:
   deblur compare --psf motion:15 --report rules.html sharp.png
   deblur compare --psf gaussian:2 --beta mscg --beta fr --reg tv --reg log sharp.png
-  deblur compare --psf disk:4 --blurred --precondition=false photo.png
-
-` + rulesHelp(),
+  deblur compare --psf disk:4 --blurred --precondition=false photo.png`,
 		Flags: slices.Concat(flags, weightFlags(), solverFlags("1000"), limitFlags(),
 			findingsFlags("save every picture and a contact sheet in `DIR`")),
 		Action: compare,
@@ -104,6 +103,9 @@ func compare(ctx *cli.Context) error {
 	if err := c.load(ctx, args[0]); err != nil {
 		return err
 	}
+	if err := c.guardPictures(ctx); err != nil {
+		return err
+	}
 	ui.start("comparing")
 	defer ui.finish()
 	if c.page.Trials, err = c.Run(ctx.Context, c.page.Input, c.page.PSF); err != nil {
@@ -111,6 +113,10 @@ func compare(ctx *cli.Context) error {
 	}
 	ui.finish()
 	c.page.Trials = append(c.page.Trials, c.refused...)
+	// The names of the results are known only now.
+	if err := c.guardPictures(ctx); err != nil {
+		return err
+	}
 	err = publish(ctx, findings[[]report.RankedRestoration]{
 		heading: c.page.Heading(), table: c.page.Table(), footing: c.page.Verdict(), csv: c.page.Table(),
 		json: c.page.Records(), html: c.page.WriteHTML, folder: c.savePictures,
@@ -180,6 +186,20 @@ func (c *comparer) crop() error {
 	return nil
 }
 
+const contactSheet = "contact-sheet.png"
+
+// guardPictures refuses an --out in which a picture would replace a file of the job.
+func (c *comparer) guardPictures(ctx *cli.Context) error {
+	if !ctx.IsSet("out") {
+		return nil
+	}
+	err := guardUnnamed(ctx, filepath.Join(ctx.String("out"), contactSheet))
+	for _, p := range c.page.Pictures() {
+		err = cmp.Or(err, guardUnnamed(ctx, filepath.Join(ctx.String("out"), p.Stem+".png")))
+	}
+	return err
+}
+
 func (c *comparer) savePictures(ctx context.Context, folder string) error {
 	for _, p := range c.page.Pictures() {
 		err := writeFile(ctx, filepath.Join(folder, p.Stem+".png"), func(w io.Writer) error {
@@ -189,7 +209,7 @@ func (c *comparer) savePictures(ctx context.Context, folder string) error {
 			return err
 		}
 	}
-	return writeFile(ctx, filepath.Join(folder, "contact-sheet.png"), func(w io.Writer) error {
+	return writeFile(ctx, filepath.Join(folder, contactSheet), func(w io.Writer) error {
 		return png.Encode(w, c.page.ContactSheet())
 	})
 }

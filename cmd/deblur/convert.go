@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -19,8 +18,8 @@ import (
 // fileFlags are those of the commands that turn one picture file into another.
 func fileFlags() []cli.Flag {
 	return append(limitFlags(),
-		text(files, "format", "", "write `png`, jpg, tif or bmp (default: by the output's name, else as the input)"),
-		text(files, "depth", "", "write `8` or 16 bits a sample, or float (default: as the input)"),
+		text(files, "format", "", "write this `TYPE`: png, jpg, tif or bmp (default: by the output's name, else as the input)"),
+		text(files, "depth", "", "the `BITS` of a sample: 8, 16 or float (default: as the input)"),
 		text(files, "jpeg-quality", "95", "`Q` from 1 to 100"),
 		toggle(files, "force", "let the output replace the input; in batch, redo the outputs that exist"),
 		linearFlag())
@@ -70,8 +69,6 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 		return usageError{about(out, err)}
 	case err == nil && encoding.Format != "" && encoding.Format != named:
 		return usageError{about(out, fmt.Errorf("its name says %s but --format says %s; change one", named, encoding.Format))}
-	case !c.force && sameFile(in, out):
-		return usageError{about(out, errors.New("it is also the input; name another output, or give --force to replace it"))}
 	}
 	return withPicture(in, c.maxPixels, func(file *picturefile.File) error {
 		encoding.Format = cmp.Or(encoding.Format, named, writable(file.Format))
@@ -119,14 +116,4 @@ func writable(format picturefile.Format) picturefile.Format {
 		return picturefile.PNG
 	}
 	return format
-}
-
-// sameFile reports whether two names, which may be links, lead to one file.
-func sameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	if a == standardStream {
-		first, err = os.Stdin.Stat()
-	}
-	second, err2 := os.Stat(b)
-	return err == nil && err2 == nil && b != standardStream && os.SameFile(first, second)
 }

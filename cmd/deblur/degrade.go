@@ -18,7 +18,7 @@ func degradeCommand() *cli.Command {
 		text(basics, "photons", "", "add photon noise, with `N` photons for white"),
 		text(basics, "impulses", "0", "turn a `SHARE` of the samples, such as 10%, black or white"),
 		seedFlag(),
-		text(modeling, "boundary", "reflect", "the scene outside the frame: `reflect`, zero or periodic"),
+		text(modeling, "boundary", "reflect", "the `SCENE` outside the frame: reflect, zero or periodic"),
 		maxPSFFlag(),
 	}
 	return &cli.Command{

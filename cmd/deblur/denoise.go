@@ -9,9 +9,7 @@ func denoiseCommand() *cli.Command {
 		ArgsUsage: "IN OUT",
 		Description: `Examples:
   deblur denoise noisy.png clean.png
-  deblur denoise --strength 0.7 night.jpg gentler.jpg
-
-` + rulesHelp(),
+  deblur denoise --strength 0.7 night.jpg gentler.jpg`,
 		Flags:  append(restorationFlags(), referenceFlag()),
 		Action: restoreOne,
 	}

@@ -26,7 +26,8 @@ const (
 	speed    = "Speed and limits:"
 )
 
-// text declares a flag with a value. A word in backquotes in usage names it.
+// text declares a flag with a value. A word in backquotes in usage names it, in
+// capitals so that it cannot be taken for the default.
 func text(category, name, value, usage string) cli.Flag {
 	return &cli.StringFlag{Category: category, Name: name, Value: value, DefaultText: value, Usage: usage}
 }
@@ -52,18 +53,18 @@ func weightFlags() []cli.Flag {
 	return []cli.Flag{
 		text(basics, "strength", "1", "multiply the automatic lambda by `N`: more is smoother, less is sharper"),
 		text(modeling, "lambda", "auto", "the `WEIGHT` of the penalty"),
-		text(modeling, "reg-on", "", "apply the penalty to `pixels` or gradient (default: gradient for tv and pnorm, else pixels)"),
+		text(modeling, "reg-on", "", "apply the penalty to this `DOMAIN`: pixels or gradient (default: gradient for tv and pnorm, else pixels)"),
 	}
 }
 
 const penaltyNames = "tv, tikhonov, log, rational, geman, entropy or pnorm:P"
 
 func boundaryFlag() cli.Flag {
-	return text(modeling, "boundary", "unknown", "the scene outside the frame: `unknown`, zero, periodic or reflect")
+	return text(modeling, "boundary", "unknown", "the `SCENE` outside the frame: unknown, zero, periodic or reflect")
 }
 
 func lineSearchFlag() cli.Flag {
-	return text(solving, "line-search", "wolfe", "`wolfe` or hager-zhang")
+	return text(solving, "line-search", "wolfe", "the `METHOD`: wolfe or hager-zhang")
 }
 
 func solverFlags(iterations string) []cli.Flag {
@@ -81,8 +82,8 @@ func restorationFlags() []cli.Flag {
 	flags := []cli.Flag{
 		text(basics, "noise", "auto", "the noise's standard deviation in grey `LEVELS` of 255, or as a percentage such as 1%"),
 		text(basics, "crop", "", "restore and write only the part `WxH+X+Y`, to try settings quickly"),
-		text(basics, "quality", "", "`fast`, or best to keep more texture in several times as long (default: fast; for denoise best, unless you choose a penalty or lambda)"),
-		text(modeling, "noise-model", "gaussian", "`gaussian`, or poisson for photon noise, which grows with brightness"),
+		text(basics, "quality", "", "the `LEVEL`: fast, or best to keep more texture in several times as long (default: fast; for denoise best, unless you choose a penalty or lambda)"),
+		text(modeling, "noise-model", "gaussian", "the `MODEL`: gaussian, or poisson for photon noise, which grows with brightness"),
 		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
 		text(modeling, "mask", "", "ignore the pixels that are white in the picture `FILE`"),
 		&cli.BoolFlag{Category: modeling, Name: "robust", Value: true, Usage: "--robust=false takes clipped highlights and bad pixels at their word"},
@@ -99,10 +100,10 @@ func restorationFlags() []cli.Flag {
 // rulesHelp lists the rules for β.
 func rulesHelp() string {
 	var help strings.Builder
-	help.WriteString("Rules for --beta:")
+	help.WriteString("RULES FOR --beta:")
 	for i, rule := range optimize.Rules() {
 		if i%12 == 0 {
-			help.WriteString("\n ")
+			help.WriteString("\n  ")
 		}
 		help.WriteString(" " + rule.Name)
 	}

@@ -90,6 +90,10 @@ files, and - is standard input or output. The exit status is 0 for success,
 	}
 	for _, command := range app.Commands {
 		command.OnUsageError, command.HideHelpCommand = onUsageError, true
+		command.Before = guardFiles
+		if _, err := findFlag(command, "beta"); err == nil {
+			command.CustomHelpTemplate = cli.CommandHelpTemplate + rulesHelp() + "\n"
+		}
 	}
 	return app
 }

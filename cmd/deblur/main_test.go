@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"os"
@@ -13,6 +14,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/raster"
 )
 
 func TestMain(m *testing.M) {
@@ -26,10 +29,11 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PHOTOS", photos)
 			env.Setenv("TESTDATA", filepath.Dir(photos))
+			env.Setenv("GODEBUG", os.Getenv("GODEBUG")) // it may lower the processor level
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": status, "between": between, "truncate": truncate,
+			"status": status, "between": between, "truncate": truncate, "scratch": scratch, "keys": keys,
 		},
 	})
 }
@@ -73,4 +77,19 @@ func between(ts *testscript.TestScript, _ bool, args []string) {
 // truncate FILE cuts a file in half.
 func truncate(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(len(ts.ReadFile(args[0]))/2)))
+}
+
+// scratch IN OUT MASK draws a light line down a grey picture, and writes the mask that marks it.
+func scratch(ts *testscript.TestScript, _ bool, args []string) {
+	picture, err := picturefile.Open(ts.MkAbs(args[0]))
+	ts.Check(err)
+	plane := picture.Image.Planes[0]
+	mask := &picturefile.Picture{Image: raster.New(plane.Width, plane.Height, 1)}
+	for y := range plane.Height {
+		for x := 100; x < 103; x++ {
+			plane.Row(y)[x], mask.Image.Planes[0].Row(y)[x] = 0.9, 1
+		}
+	}
+	ts.Check(picture.Save(context.Background(), ts.MkAbs(args[1])))
+	ts.Check(mask.Save(context.Background(), ts.MkAbs(args[2])))
 }

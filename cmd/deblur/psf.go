@@ -51,7 +51,7 @@ func writePSF(c *cli.Context) error {
 	if isSearch(spec) != c.IsSet("from") {
 		v.fail("from", errors.New("an estimate needs both a picture and auto, as in deblur psf --from IMAGE auto OUT"))
 	}
-	if err := cmp.Or(v.err, checkPSFOutput(out, c.String("from"))); err != nil {
+	if err := cmp.Or(v.err, checkPSFOutput(out)); err != nil {
 		return err
 	}
 	var psf blur.PSF
@@ -105,16 +105,10 @@ func isCSV(path string) bool {
 	return extension == ".csv" || extension == ".txt" || path == standardStream
 }
 
-// checkPSFOutput finds out before a long job whether savePSF can write to path
-// without replacing one of the job's pictures.
-func checkPSFOutput(path string, pictures ...string) error {
+// checkPSFOutput finds out before a long job whether savePSF can write to path.
+func checkPSFOutput(path string) error {
 	if _, err := picturefile.FormatOf(path); err != nil && !isCSV(path) {
 		return usageError{about(path, fmt.Errorf("%w, or in .csv", err))}
-	}
-	for _, picture := range pictures {
-		if path != standardStream && (filepath.Clean(picture) == filepath.Clean(path) || sameFile(picture, path)) {
-			return usageError{about(path, errors.New("it is also a picture of this job; name another file for the PSF"))}
-		}
 	}
 	return checkWritable(path)
 }

@@ -27,9 +27,7 @@ func restoreCommand() *cli.Command {
 Without --psf the blur is estimated, as one blur for the whole frame. auto:SIZE
 bounds it, and auto:motion, auto:gaussian and auto:disk fit that kind and print
 its spec. A motion's angle is in degrees, anticlockwise from the horizontal.
-If the result is grainy or rings, raise --strength; if it is waxy, lower it.
-
-` + rulesHelp(),
+If the result is grainy or rings, raise --strength; if it is waxy, lower it.`,
 		Flags: append(restorationFlags(),
 			text(basics, "psf", "auto", "the `BLUR`: auto, "+psfForms), boundaryFlag(), maxPSFFlag(), referenceFlag(),
 			text(files, "save-psf", "", "write the PSF, of the first page, to a CSV or picture `FILE`")),
@@ -59,7 +57,7 @@ func restoreOne(c *cli.Context) error {
 		if path == standardStream && (ui.json || args[1] == standardStream) {
 			return usageError{errors.New("--save-psf: standard output is taken; name a file")}
 		}
-		if err := checkPSFOutput(path, args...); err != nil {
+		if err := checkPSFOutput(path); err != nil {
 			return err
 		}
 		r.found = func(psf blur.PSF) { psfs = append(psfs, psf) }

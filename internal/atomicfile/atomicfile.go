@@ -9,20 +9,33 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 )
 
 // Write replaces the file at path with what fill writes. If fill fails or ctx
 // ends, the file stays as it was. A link is followed, a replaced file keeps its
-// permissions, and a device or pipe is written directly. Nothing is created
-// until fill writes, so a process that is killed while it computes leaves no trace.
+// permissions, and a read-only one is refused. The file is on the disk when Write
+// returns. Nothing is created until fill writes, so a process that is killed
+// while it computes leaves no trace.
+//
+// A device, a pipe or an open descriptor such as /dev/stdout is not replaced but
+// written to.
 func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
+	switch descriptorOf(path) {
+	case "":
+	case "1":
+		return cause(stream(ctx, os.Stdout, fill))
+	case "2":
+		return cause(stream(ctx, os.Stderr, fill))
+	default:
+		return writeInPlace(ctx, path, os.O_APPEND, fill)
+	}
 	path, existing := resolve(path)
 	if existing != nil && !existing.Mode().IsRegular() {
-		device, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return cause(err)
-		}
-		return errors.Join(stream(ctx, device, fill), device.Close())
+		return writeInPlace(ctx, path, 0, fill)
+	}
+	if err := checkReplaceable(path, existing); err != nil {
+		return err
 	}
 	t := &temporary{path: path, replaced: existing}
 	defer t.discard()
@@ -41,6 +54,10 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 // Check reports whether Write could create path, so that a job can fail before
 // its work rather than after.
 func Check(path string) error {
+	if descriptorOf(path) != "" {
+		_, err := os.Stat(path)
+		return cause(err)
+	}
 	path, existing := resolve(path)
 	if existing != nil && existing.IsDir() {
 		return errors.New("it is a folder; give a file name")
@@ -48,10 +65,61 @@ func Check(path string) error {
 	if existing != nil && !existing.Mode().IsRegular() {
 		return nil
 	}
+	if err := checkReplaceable(path, existing); err != nil {
+		return err
+	}
 	probe := &temporary{path: path}
 	defer probe.discard()
 	_, err := probe.open()
 	return err
+}
+
+func writeInPlace(ctx context.Context, path string, flag int, fill func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|flag, 0)
+	if err != nil {
+		return cause(err)
+	}
+	return errors.Join(stream(ctx, file, fill), file.Close())
+}
+
+var errReadOnly = errors.New("it is read-only; name another file, or make it writable")
+
+// checkReplaceable respects the permissions of a file, which a rename would not.
+// One that nobody may write is meant to be kept, from the superuser too.
+func checkReplaceable(path string, existing fs.FileInfo) error {
+	if existing == nil {
+		return nil
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err == nil {
+		file.Close()
+	}
+	if errors.Is(err, fs.ErrPermission) || existing.Mode().Perm()&0o222 == 0 {
+		return errReadOnly
+	}
+	return nil
+}
+
+var descriptorFolder = regexp.MustCompile(`^(/dev|/proc/\d+(/task/\d+)?)/fd$`)
+
+// descriptorOf returns the number of the open descriptor that path leads to, or "".
+func descriptorOf(path string) string {
+	const mostLinks = 40
+	for range mostLinks {
+		folder, name := filepath.Split(path)
+		if real, _ := filepath.EvalSymlinks(folder); descriptorFolder.MatchString(real) {
+			return name
+		}
+		target, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		path = target
+		if !filepath.IsAbs(target) {
+			path = folder + target
+		}
+	}
+	return ""
 }
 
 // resolve follows links. The info is nil if there is no such file.

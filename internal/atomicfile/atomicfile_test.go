@@ -3,10 +3,12 @@ package atomicfile
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -115,4 +117,58 @@ func TestSweepTakesOnlyWhatIsAbandoned(t *testing.T) {
 		t.Fatal(err)
 	}
 	expectOnly(t, path, content)
+}
+
+func TestReadOnlyFileIsKept(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "precious")
+	if err := os.WriteFile(path, []byte("old"), 0o444); err != nil {
+		t.Fatal(err)
+	}
+	for _, err := range []error{Check(path), Write(t.Context(), path, text("new"))} {
+		if !errors.Is(err, errReadOnly) {
+			t.Errorf("got the error %v", err)
+		}
+	}
+	expectOnly(t, path, "old")
+}
+
+func TestOpenDescriptorsAreAppendedTo(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("descriptors have no names")
+	}
+	path, link := filepath.Join(t.TempDir(), "log"), filepath.Join(t.TempDir(), "link")
+	log, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer log.Close()
+	descriptor := fmt.Sprint("/dev/fd/", log.Fd())
+	err = errors.Join(text("a")(log), Write(t.Context(), descriptor, text("b")), os.Symlink(descriptor, link), Write(t.Context(), link, text("c")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectOnly(t, path, "abc")
+}
+
+func TestContentIsSyncedBeforeTheRenameAndTheFolderAfter(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "file")
+	var events []string
+	var failure error
+	defer func() { syncFile = (*os.File).Sync }()
+	syncFile = func(file *os.File) error {
+		synced, _ := os.ReadFile(file.Name())
+		shown, _ := os.ReadFile(path)
+		info, _ := file.Stat()
+		events = append(events, fmt.Sprintf("folder=%v holds=%s shown=%s", info.IsDir(), synced, shown))
+		return failure
+	}
+	err := Write(t.Context(), path, text("new"))
+	if want := []string{"folder=false holds=new shown=", "folder=true holds= shown=new"}; err != nil || !slices.Equal(events, want) {
+		t.Errorf("got %q and the error %v, want %q", events, err, want)
+	}
+	failure = errors.New("disk on fire")
+	if err := Write(t.Context(), path, text("newer")); !errors.Is(err, failure) {
+		t.Errorf("got the error %v", err)
+	}
+	expectOnly(t, path, "new")
 }

@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"syscall"
 )
 
 // A temporary is the file that will become path. It is created on first use,
@@ -49,7 +51,8 @@ func (t *temporary) open() (*os.File, error) {
 			unlock()
 			continue
 		}
-		if t.file, t.unlock = file, unlock; t.replaced != nil {
+		t.file, t.unlock = file, unlock
+		if t.replaced != nil {
 			_ = file.Chmod(t.replaced.Mode().Perm()) // not every file system has permissions
 		}
 	}
@@ -61,10 +64,38 @@ func (t *temporary) commit() error {
 	if err != nil {
 		return err
 	}
-	if err := file.Close(); err != nil {
+	// Unsynced, a power cut could leave the new name without its content.
+	if err := cmp.Or(syncIfAble(file), file.Close()); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), t.path)
+	if err := os.Rename(file.Name(), t.path); err != nil {
+		return err
+	}
+	folder, err := os.Open(folderOf(t.path))
+	if err != nil {
+		return nil // a folder may be writable and yet not readable
+	}
+	defer folder.Close()
+	return syncIfAble(folder)
+}
+
+// syncFile is replaced by tests.
+var syncFile = (*os.File).Sync
+
+// syncIfAble passes over what cannot be synced: folders on Windows, and anything
+// on some network file systems.
+func syncIfAble(file *os.File) error {
+	err := syncFile(file)
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) || errors.Is(err, fs.ErrPermission) {
+		return nil
+	}
+	return err
+}
+
+// folderOf is filepath.Dir without the cleaning, which misreads ".." after a link.
+func folderOf(path string) string {
+	folder, _ := filepath.Split(path)
+	return cmp.Or(folder, "."+string(filepath.Separator))
 }
 
 func (t *temporary) discard() {
@@ -87,7 +118,7 @@ func temporaryPrefix(path string) string {
 
 func createBeside(path string) (*os.File, error) {
 	folder := filepath.Dir(path)
-	name := filepath.Join(folder, fmt.Sprintf("%s%08x.tmp", temporaryPrefix(path), rand.Uint32()))
+	name := fmt.Sprintf("%s%s%08x.tmp", folderOf(path), temporaryPrefix(path), rand.Uint32())
 	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("the folder %s does not exist; create it first", folder)

@@ -62,6 +62,12 @@ func NewPlan(ctx context.Context, folders Folders, format picturefile.Format, sh
 	nameOutputs(s.files, format)
 	p := &Plan{Folders: folders, territory: t, foreign: map[string][]string{}}
 	for _, f := range s.files {
+		// A twin may be a link into the output folder.
+		if twin := p.ReferencePath(f); twin != "" {
+			if real, err := realPath(twin); err == nil {
+				p.linked[real] = true
+			}
+		}
 		if folder := path.Dir(f.Output); shard.has(f.Input) {
 			p.Files = append(p.Files, f)
 		} else {

@@ -11,7 +11,7 @@ import (
 // compares identities, because mounts and letter case give a folder many names.
 type territory struct {
 	in, out, reference fs.FileInfo     // reference may be nil
-	linked             map[string]bool // the real paths of what the input's links lead to
+	linked             map[string]bool // the real paths of the references, and of what the input's links lead to
 }
 
 func newTerritory(f Folders) (t territory, err error) {
