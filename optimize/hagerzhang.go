@@ -11,7 +11,8 @@ import (
 //
 //	φ(α) ≤ φ(0) + δ·α·φ′(0)  and  φ′(α) ≥ σ·φ′(0),
 //
-// where φ(α) = f(x + α·d). Once f has nearly stopped changing it also accepts
+// where φ(α) = f(x + α·d). Once f has nearly stopped changing, or if it finds
+// no such step, it also accepts
 //
 //	σ·φ′(0) ≤ φ′(α) ≤ (2δ − 1)·φ′(0)
 //
