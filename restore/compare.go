@@ -59,8 +59,8 @@ const (
 func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF) ([]Trial, error) {
 	options := c.Options
 	options.Tile, options.MaxIterations = NoTiles, cmp.Or(options.MaxIterations, 1000)
-	options.Quality, options.NoRobust = Fast, true
-	shared, err := newModel(ctx, picture, psf, options)
+	options.Blur, options.Quality, options.NoRobust = Known(psf), Fast, true
+	prepared, err := Prepare(ctx, picture, options)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 		if _, err := metrics.Compare(c.Reference, picture); err != nil {
 			return nil, err
 		}
-		c.Reference = c.Reference.Crop(shared.Crop)
+		c.Reference = c.Reference.Crop(cmp.Or(options.Crop, picture.Bounds()))
 	}
 	trials, err := c.trials()
 	if err != nil {
@@ -76,10 +76,11 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 	}
 	progress := newProgress(options.Progress, len(trials))
 	parallel.For(options.Threads, len(trials), func(_, i int) {
-		m := *shared
-		m.Threads, m.Progress = 1, progress.part(i) // one core each, so that times compare
-		c.try(ctx, &m, &trials[i])
-		m.Progress(1)
+		own := options
+		own.Rule, own.Penalty = trials[i].Rule, trials[i].Penalty
+		own.Threads, own.Progress = 1, progress.part(i) // one core each, so that times compare
+		c.try(ctx, newPlan(prepared.findings, own), &trials[i])
+		own.Progress(1)
 	})
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -120,23 +121,21 @@ func (c Comparison) trials() (trials []Trial, err error) {
 	return trials, nil
 }
 
-func (c Comparison) try(ctx context.Context, m *model, t *Trial) {
+func (c Comparison) try(ctx context.Context, p *plan, t *Trial) {
 	defer func() {
 		// A rule on trial may be anybody's code.
 		if failure := recover(); failure != nil {
 			t.Result, t.Err = nil, fmt.Errorf("the rule panicked: %v", failure)
 		}
 	}()
-	m.Rule, m.Penalty = t.Rule, t.Penalty
-	m.choosePenalty()
 	// Short steps would flatter the rules that zigzag, so all must bring the
-	// gradient down to the same small part of the penalty's pull on an edge.
-	m.smallChange, m.smallGradient = 0, 0.1*m.lambda*m.Penalty.Curvature(m.contrast)*m.contrast
-	if m.Penalty.On == regularize.Pixels {
-		m.smallGradient /= 10 // its λ is far larger, and its pull is as strong everywhere
+	// gradient down to the same small part of the penalty's slope at an edge.
+	p.smallStep, p.smallGradient = 0, 0.1*p.lambda*p.Penalty.Curvature(p.contrast)*p.contrast
+	if p.Penalty.On == regularize.Pixels {
+		p.smallGradient /= 10 // its λ is far larger, and its slope is as steep everywhere
 	}
 	start := time.Now()
-	t.Result, t.Err = m.solve(ctx)
+	t.Result, t.Err = p.solve(ctx)
 	t.Duration = time.Since(start)
 	if t.Err == nil && c.Reference != nil {
 		t.Scores, t.Err = metrics.Compare(c.Reference, clippedLike(t.Result.Image, c.Reference))

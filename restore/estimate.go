@@ -6,16 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"math"
 	"strconv"
 	"strings"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/kernel/vec"
-	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/spelling"
+	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/internal/survey/blind"
-	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -78,78 +75,39 @@ type Estimate struct {
 	Refusal string
 }
 
-// Estimate finds the blur of picture, supposing that it is the same everywhere.
-// Of the options it heeds Mask, NoRobust, Threads and Progress.
+// Estimate finds the blur of picture. Of the options it heeds Light, Mask,
+// NoRobust, Threads and Progress.
 func (s Search) Estimate(ctx context.Context, picture *raster.Image, options Options) (Estimate, error) {
+	options = Options{Light: options.Light, Mask: options.Mask, NoRobust: options.NoRobust, Threads: options.Threads, Progress: options.Progress}
+	if err := options.validate(picture); err != nil {
+		return Estimate{}, err
+	}
+	return s.find(ctx, newSource(picture, &options), &options, newProgress(options.Progress, 1).part(0))
+}
+
+// Restore estimates the blur of picture and undoes it. After a Refusal, the
+// result holds the picture as it was, or its crop.
+func (s Search) Restore(ctx context.Context, picture *raster.Image, options Options) (*Result, Estimate, error) {
+	options.Blur = s
+	return prepareAndRestore(ctx, picture, options)
+}
+
+func (s Search) find(ctx context.Context, source survey.Source, options *Options, progress func(float64)) (Estimate, error) {
 	if s.Family < AnyBlur || s.Family > DiskBlur || s.MaxSide < 0 || s.MaxSide > maxSearchSide {
 		return Estimate{}, fmt.Errorf("a search needs a known family and a side from 0 to %d", maxSearchSide)
 	}
-	m, err := newModel(ctx, picture, blur.PSF{}, Options{Mask: options.Mask, NoRobust: options.NoRobust, Threads: options.Threads})
-	if err != nil {
-		return Estimate{}, err
+	if !options.NoRobust {
+		source = source.WithFlaws(blur.PSF{}, 0)
 	}
-	progress := newProgress(options.Progress, 1).part(0)
-	found, err := blind.Estimate(ctx, m.brightness(), blind.Settings{
-		Family: blind.Family(s.Family), MaxSide: s.MaxSide,
-		Threads: options.Threads, Progress: progress,
-	})
+	found, err := source.Blur(ctx, blind.Settings{Family: blind.Family(s.Family), MaxSide: s.MaxSide, Threads: options.Threads, Progress: progress})
 	if err == nil {
 		progress(1)
 	}
 	return Estimate(found), err
 }
 
-// Restore estimates the blur of picture and undoes it. After a Refusal, the
-// result holds the picture as it was, or its crop.
-func (s Search) Restore(ctx context.Context, picture *raster.Image, options Options) (*Result, Estimate, error) {
-	if err := picture.Validate(); err != nil {
-		return nil, Estimate{}, err
-	}
-	if err := options.validate(picture.Bounds()); err != nil {
-		return nil, Estimate{}, err
-	}
-	progress := newProgress(options.Progress, 2)
-	options.Progress = progress.part(0)
-	estimate, err := s.Estimate(ctx, picture, options)
-	if err != nil {
-		return nil, estimate, err
-	}
-	if options.Progress = progress.part(1); estimate.Refusal != "" {
-		options.Progress(1)
-		result := &Result{Image: picture.Crop(cmp.Or(options.Crop, picture.Bounds())), Quality: cmp.Or(options.Quality, Fast), Penalty: options.Penalty}
-		result.Solve.Stop = Unchanged
-		return result, estimate, nil
-	}
-	options.EstimatedPSF = estimate.Spec == "" // so that a spec, when reused, gives the same picture
-	result, err := Restore(ctx, picture, estimate.PSF, options)
-	return result, estimate, err
-}
-
-// Unchanged is the reason for stopping when a Search found no blur worth undoing.
-const Unchanged optimize.Stop = "unchanged"
-
-// brightness returns the mean of the channels, and where any of them is flawed.
-func (m *model) brightness() blind.Picture {
-	const stripRows = 64
-	bounds, channels := m.picture.Bounds(), len(m.picture.Planes)
-	luma, flaws := raster.NewPlane(bounds.Dx(), bounds.Dy()), raster.NewPlane(bounds.Dx(), bounds.Dy())
-	readings := make([]reading, parallel.Threads(m.Threads))
-	parallel.For(m.Threads, (bounds.Dy()+stripRows-1)/stripRows, func(worker, i int) {
-		r := &readings[worker]
-		r.resize(image.Rect(0, i*stripRows, bounds.Dx(), (i+1)*stripRows).Intersect(bounds), channels)
-		m.inspect(r)
-		r.trustGuesses()
-		n := len(r.pix) / channels
-		sum, flawed := luma.Pix[r.region.Min.Y*luma.Width:][:n], flaws.Pix[r.region.Min.Y*luma.Width:][:n]
-		for c := range channels {
-			vec.Combine(sum, 1, sum, 1/float32(channels), r.pix[c*n:])
-			for j := 0; j < n && r.clipped > 0; j++ {
-				flawed[j] = max(flawed[j], r.bounds[c*n+j])
-			}
-			for j := 0; j < n && r.holes > 0; j++ {
-				flawed[j] = max(flawed[j], 1-r.weights[c*n+j])
-			}
-		}
-	})
-	return blind.Picture{Luma: luma, Flaws: flaws, Noise: m.noise / math.Sqrt(float64(channels))}
+func (s Search) expectedSize() image.Point {
+	const typicalShake = 45
+	side := min(cmp.Or(s.MaxSide, typicalShake), typicalShake)
+	return image.Pt(side, side)
 }

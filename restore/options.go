@@ -1,12 +1,14 @@
 package restore
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"image"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
@@ -15,6 +17,11 @@ import (
 // Options adjust a restoration. The zero value chooses everything from the
 // picture. A nil pointer means automatic; new(2.5) gives a value.
 type Options struct {
+	// Blur says what to undo, for Prepare. The default is the zero Search. The
+	// functions that take a PSF or a Search ignore it.
+	Blur Blur
+	// Light says what the blur acted on.
+	Light Light
 	// Quality selects the prior.
 	Quality Quality
 	// Strength multiplies the automatic λ: above 1 is smoother, below 1 is
@@ -52,7 +59,7 @@ type Options struct {
 	LineSearch optimize.LineSearch
 	// NoPreconditioner runs plain CG, which takes several times the iterations.
 	NoPreconditioner bool
-	// MaxIterations limits each solve. The default is 200.
+	// MaxIterations limits each stage. The default is 200.
 	MaxIterations int
 	// Tolerance is the relative change ‖x⁺ − x‖/‖x‖ at which a solve stops.
 	Tolerance *float64
@@ -99,12 +106,39 @@ const (
 	Poisson
 )
 
+// A Light is the quantity that a blur mixed.
+type Light int
+
+const (
+	// StoredLight is the samples as they are stored.
+	StoredLight Light = iota + 1
+	// LinearLight is the light that sRGB samples stand for, as in a camera.
+	LinearLight
+)
+
 // NoTiles is the Options.Tile that solves a picture in one piece.
-const NoTiles = -1
+const NoTiles = tile.Whole
 
 const defaultMaxIterations = 200
 
-func (o *Options) validate(bounds image.Rectangle) error {
+// robust reports whether to look for impulses and clipping.
+func (o *Options) robust() bool { return !o.NoRobust && o.Penalty.Domain() == regularize.Gradient }
+
+func (o *Options) blur() Blur { return cmp.Or[Blur](o.Blur, Search{}) }
+
+func (o *Options) quality() Quality {
+	_, denoising := o.Blur.(noBlur)
+	if denoising && o.Lambda == nil && o.Penalty == (regularize.Penalty{}) {
+		return cmp.Or(o.Quality, Best)
+	}
+	return cmp.Or(o.Quality, Fast)
+}
+
+func (o *Options) validate(picture *raster.Image) error {
+	if err := picture.Validate(); err != nil {
+		return err
+	}
+	bounds := picture.Bounds()
 	for _, number := range []struct {
 		name  string
 		value *float64
@@ -120,10 +154,12 @@ func (o *Options) validate(bounds image.Rectangle) error {
 		return errors.New("the iterations, threads and tile side cannot be negative")
 	case o.Lambda != nil && *o.Lambda > 1e12 || o.Strength > 1e12:
 		return errors.New("lambda and the strength cannot exceed 1e12")
-	case o.Quality < 0 || o.Quality > Best || o.NoiseModel < 0 || o.NoiseModel > Poisson:
-		return errors.New("there is no such quality or noise model")
+	case o.Quality < 0 || o.Quality > Best || o.NoiseModel < 0 || o.NoiseModel > Poisson || o.Light < 0 || o.Light > LinearLight:
+		return errors.New("there is no such quality, noise model or light")
 	case o.Mask.Pix != nil && (o.Mask.Bounds() != bounds || len(o.Mask.Pix) != bounds.Dx()*bounds.Dy()):
 		return fmt.Errorf("the mask is %d×%d but the picture is %d×%d", o.Mask.Width, o.Mask.Height, bounds.Dx(), bounds.Dy())
+	case o.Mask.Pix != nil && !slices.ContainsFunc(o.Mask.Pix, func(v float32) bool { return !(v >= 0.5) }):
+		return errors.New("the mask covers every pixel; it should be white only at the bad ones")
 	case !o.Crop.In(bounds):
 		return fmt.Errorf("the crop %dx%d%+d%+d reaches outside the %d×%d picture",
 			o.Crop.Dx(), o.Crop.Dy(), o.Crop.Min.X, o.Crop.Min.Y, bounds.Dx(), bounds.Dy())

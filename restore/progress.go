@@ -1,11 +1,6 @@
 package restore
 
-import (
-	"math"
-	"sync"
-
-	"github.com/deblur/deblur/optimize"
-)
+import "sync"
 
 // A progress joins the reports of equal parts of a job into one.
 type progress struct {
@@ -33,18 +28,10 @@ func (p *progress) part(i int) func(fraction float64) {
 	}
 }
 
-// A pace guesses how much of a solve is done, supposing that the steps shrink
-// geometrically from the first one to the tolerance.
-type pace struct {
-	tolerance, first float64
-	limit            int
-}
-
-func (p *pace) fraction(it optimize.Iteration) float64 {
-	p.first = max(p.first, it.Change)
-	done := float64(it.Number) / float64(p.limit)
-	if guess := math.Log(p.first/it.Change) / math.Log(p.first/p.tolerance); guess > 0 {
-		done = max(done, guess*guess)
+// between returns a report that fills a range of another, or nil if that is nil.
+func between(from, to float64, report func(float64)) func(float64) {
+	if report == nil {
+		return nil
 	}
-	return min(done, 0.99)
+	return func(fraction float64) { report(from + fraction*(to-from)) }
 }

@@ -7,12 +7,16 @@
 // where y is the picture, A the blur, φ a penalty, and w is 0 for the pixels
 // that tell nothing and 1 for the rest. With the zero [Options], the noise
 // level and λ come from the picture.
+//
+// [Prepare] studies a picture once, and [Prepared.Restore] restores it or any part
+// of it. [Restore], [Denoise] and [Search.Restore] do both in one call.
 package restore
 
 import (
 	"context"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
@@ -25,7 +29,7 @@ type Result struct {
 
 	// The values that were given or chosen, in the units of Options.
 	Quality       Quality
-	Noise, Lambda float64
+	Noise, Lambda float64 // Lambda is 0 if no stage had a penalty
 	Photons       float64 // 0 for Gaussian noise
 	Penalty       regularize.Penalty
 
@@ -35,27 +39,59 @@ type Result struct {
 
 	// Tiles is the number of pieces in which the picture was solved.
 	Tiles int
-	// Solve describes the minimisation. For several tiles, its counts are
-	// their means, its value is their sum scaled to the picture's area, its
-	// stop is the least successful of theirs, and it has no history.
+	// Stages lists what ran, in order.
+	Stages []Stage
+	// Solve sums up the stages, of which brightness and colour count as the longer
+	// of the two. For several tiles, its counts are their means, its value is
+	// their sum scaled to the picture's area, its stop is the least successful of
+	// theirs, and it has no history.
 	Solve optimize.Result
 }
+
+// A Stage is one step of a restoration.
+type Stage struct {
+	// Name says what was solved for: "picture", "brightness", "colour" or
+	// "highlights". Steps that repeat have a number, as in "patches 2".
+	Name string
+	// Prior is the name of the penalty or the denoiser.
+	Prior string
+	// Tiles is the number of tiles that needed the stage, and Iterations their mean.
+	Tiles, Iterations int
+	Stop              optimize.Stop
+}
+
+// The reasons for stopping that package optimize does not know.
+const (
+	// NoiseLevel says that the restored scene explains the picture to within its
+	// noise. It applies, with an automatic λ, to the penalties on pixels that
+	// cannot hold noise back by themselves.
+	NoiseLevel optimize.Stop = inverse.NoiseLevel
+	// Unchanged says that a Search found no blur worth undoing.
+	Unchanged optimize.Stop = "unchanged"
+	// Filtered says that there was nothing to minimise: a denoiser did all the work.
+	Filtered optimize.Stop = "filtered"
+)
 
 // Restore returns picture without the blur psf and without noise. It does not
 // change picture. If ctx ends, it soon returns ctx.Err().
 func Restore(ctx context.Context, picture *raster.Image, psf blur.PSF, options Options) (*Result, error) {
-	m, err := newModel(ctx, picture, psf, options)
-	if err != nil {
-		return nil, err
-	}
-	m.choosePenalty()
-	return m.solve(ctx)
+	options.Blur = Known(psf)
+	result, _, err := prepareAndRestore(ctx, picture, options)
+	return result, err
 }
 
-// Denoise is Restore with no blur, and with another default Quality.
+// Denoise is Restore with [NoBlur].
 func Denoise(ctx context.Context, picture *raster.Image, options Options) (*Result, error) {
-	if options.Quality == 0 && options.Lambda == nil && options.Penalty == (regularize.Penalty{}) {
-		options.Quality = Best
+	options.Blur = NoBlur()
+	result, _, err := prepareAndRestore(ctx, picture, options)
+	return result, err
+}
+
+func prepareAndRestore(ctx context.Context, picture *raster.Image, options Options) (*Result, Estimate, error) {
+	prepared, err := Prepare(ctx, picture, options)
+	if err != nil {
+		return nil, Estimate{}, err
 	}
-	return Restore(ctx, picture, blur.PSF{}, options)
+	result, err := prepared.Restore(ctx, options.Crop)
+	return result, prepared.Estimate(), err
 }

@@ -20,6 +20,12 @@ func ToLinear(m *raster.Image) { decoding().apply(m) }
 // within a 16-bit level.
 func FromLinear(m *raster.Image) { encoding().apply(m) }
 
+// Decode is ToLinear for some samples.
+func Decode(samples []float32) { decoding().applyRow(samples) }
+
+// Encode is FromLinear for some samples.
+func Encode(samples []float32) { encoding().applyRow(samples) }
+
 var (
 	decoding = sync.OnceValue(func() *curve {
 		return newCurve(0.04045, 1/12.92, func(v float64) float64 { return math.Pow((v+0.055)/1.055, 2.4) })

@@ -1,4 +1,4 @@
-package restore
+package planar
 
 import (
 	"math"
@@ -28,8 +28,15 @@ const (
 	sqrt6 = math.Sqrt2 * sqrt3
 )
 
-// mixChannels applies a change of basis to three channels that lie end to end.
-func mixChannels(samples []float32, basis *[3][3]float32) {
-	n := len(samples) / 3
-	vec.Mix(samples[:n], samples[n:2*n], samples[2*n:], basis)
+// ToOpponent turns red, green and blue into brightness and colour differences. It leaves grey alone.
+func (s Stack) ToOpponent() { s.Mix(&toOpponent) }
+
+// FromOpponent undoes ToOpponent, and is its adjoint.
+func (s Stack) FromOpponent() { s.Mix(&fromOpponent) }
+
+// Mix multiplies the colour of every pixel by a matrix. It leaves grey alone.
+func (s Stack) Mix(matrix *[3][3]float32) {
+	if s.Channels() == 3 {
+		vec.Mix(s.Plane(0).Pix, s.Plane(1).Pix, s.Plane(2).Pix, matrix)
+	}
 }

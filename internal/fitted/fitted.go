@@ -1,0 +1,51 @@
+// Package fitted holds the constants that were fitted to pictures rather than derived.
+//
+// The command bench/fit fits them again and rewrites this file. Nothing else changes them.
+package fitted
+
+// Variation sets the automatic weight of a penalty on the gradient. With σ the
+// noise, c the contrast and k the taps of the PSF,
+//
+//	λ = Scale·(1 + Sharpness·‖k‖²)·c·(σ/c)^Exponent,  ε = Smoothing·c
+//
+// Colour is how much more a squared gradient of colour costs than one of brightness.
+var Variation = struct{ Scale, Sharpness, Exponent, Smoothing, Colour float64 }{
+	Scale:     0.35,
+	Sharpness: 1.5,
+	Exponent:  1.64,
+	Smoothing: 0.06,
+	Colour:    8,
+}
+
+// Pixels sets the automatic weight of a penalty on pixels: λ times its curvature
+// is Scale·(σ/c)^Exponent, and at most Limit.
+var Pixels = struct{ Scale, Exponent, Limit float64 }{
+	Scale:    0.4,
+	Exponent: 1.3,
+	Limit:    0.05,
+}
+
+// Estimated allows for the error of an estimated PSF. Error·c is added to σ in
+// quadrature, and Strength multiplies λ.
+var Estimated = struct{ Error, Strength float64 }{
+	Error:    0.04,
+	Strength: 1.3,
+}
+
+// Patches sets the rounds of the patch prior. The filter's strength s falls from
+// First to Last times √(σ·c), and ρ is Rho·σ²/s². Noise that is not white counts
+// Correlated times over.
+var Patches = struct{ First, Last, Rho, Correlated float64 }{
+	First:      4,
+	Last:       0.8,
+	Rho:        0.95,
+	Correlated: 1.1,
+}
+
+// Photons adapts the rest to stars and cells. Smoothing multiplies ε, and First
+// replaces that of Patches. Points far above the mean get up to Relief times their weight.
+var Photons = struct{ Smoothing, First, Relief float64 }{
+	Smoothing: 1.3,
+	First:     1.6,
+	Relief:    2.5,
+}

@@ -1,0 +1,87 @@
+package inverse
+
+import (
+	"image"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/fft"
+	"github.com/deblur/deblur/internal/planar"
+)
+
+// An Operator is the matrix A that blurs a scene into a picture, in any number of channels.
+type Operator interface {
+	// Window returns the region of the picture, and Scene that of the light which reaches it.
+	Window() image.Rectangle
+	Scene() image.Rectangle
+	// Apply sets picture to A·scene, and Adjoint sets scene to Aᵀ·picture.
+	Apply(picture, scene planar.Stack)
+	Adjoint(scene, picture planar.Stack)
+	// Transfer returns the |K|² of a convolution that is like A, in the order of plan.
+	Transfer(plan *fft.Plan) []float32
+}
+
+// A Convolution is a blur that is the same everywhere. The zero value needs a
+// PSF and a Frame, and then a call of Move.
+type Convolution struct {
+	PSF     blur.PSF
+	Frame   blur.Frame
+	Threads int
+
+	operator *blur.Operator
+	geometry geometry
+	origin   image.Point // of the window that operator was built for
+	transfer []float32
+	plan     *fft.Plan // that transfer belongs to
+}
+
+// A geometry holds all that a blur.Operator depends on, so that windows with
+// equal ones can share it.
+type geometry struct {
+	size      image.Point
+	clearance image.Rectangle // from each edge of the frame, as far as that matters
+}
+
+// Move makes c form another window of the frame.
+func (c *Convolution) Move(window image.Rectangle) error {
+	c.Frame.Window = window
+	g := geometry{size: window.Size()}
+	if c.Frame.Boundary != blur.Unknown {
+		w, h := c.PSF.Width(), c.PSF.Height()
+		g.clearance.Min = image.Pt(min(window.Min.X, w), min(window.Min.Y, h))
+		g.clearance.Max = image.Pt(min(c.Frame.Width-window.Max.X, w), min(c.Frame.Height-window.Max.Y, h))
+	}
+	if g == c.geometry {
+		return nil
+	}
+	operator, err := blur.NewOperator(c.PSF, c.Frame, c.Threads)
+	if err == nil {
+		c.operator, c.geometry, c.origin = operator, g, window.Min
+	}
+	return err
+}
+
+func (c *Convolution) Window() image.Rectangle { return c.Frame.Window }
+
+func (c *Convolution) Scene() image.Rectangle {
+	return c.operator.Scene().Add(c.Frame.Window.Min.Sub(c.origin))
+}
+
+func (c *Convolution) Apply(picture, scene planar.Stack) {
+	for i := range picture.Channels() {
+		// The stacks take their sizes from the operator, so it cannot refuse them.
+		_ = c.operator.Apply(picture.Plane(i), scene.Plane(i))
+	}
+}
+
+func (c *Convolution) Adjoint(scene, picture planar.Stack) {
+	for i := range picture.Channels() {
+		_ = c.operator.Adjoint(scene.Plane(i), picture.Plane(i))
+	}
+}
+
+func (c *Convolution) Transfer(plan *fft.Plan) []float32 {
+	if plan != c.plan {
+		c.plan, c.transfer = plan, plan.Kernel(c.PSF.Plane(), 0, 0).Power()
+	}
+	return c.transfer
+}

@@ -1,0 +1,104 @@
+package survey
+
+import (
+	"image"
+	"math"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/fft"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/survey/noise"
+	"github.com/deblur/deblur/raster"
+)
+
+// blockPixels limits the samples from which the noise is estimated.
+const blockPixels = 1 << 21
+
+// blockRegions returns equal regions spread evenly over the picture.
+func (s *Source) blockRegions(psf blur.PSF) (regions []image.Rectangle) {
+	bounds := s.Image.Bounds()
+	// Long blocks resolve the narrow gaps in the spectrum of a long PSF.
+	width := min(fft.GoodWidth(max(256, 8*psf.Width())), bounds.Dx())
+	height := min(fft.GoodHeight(max(256, 8*psf.Height())), bounds.Dy())
+	columns, rows := (2*bounds.Dx()-1)/width, (2*bounds.Dy()-1)/height
+	if excess := math.Sqrt(float64(columns*width) * float64(rows*height) / blockPixels); excess > 1 {
+		columns, rows = max(int(float64(columns)/excess+0.5), 1), max(int(float64(rows)/excess+0.5), 1)
+	}
+	place := func(i, count, room int) int {
+		if count == 1 {
+			return room / 2
+		}
+		return i * room / (count - 1) / noise.GridSide * noise.GridSide
+	}
+	for i := range columns * rows {
+		corner := image.Pt(place(i%columns, columns, bounds.Dx()-width), place(i/columns, rows, bounds.Dy()-height))
+		regions = append(regions, image.Rect(0, 0, width, height).Add(corner))
+	}
+	return regions
+}
+
+// channelBlocks returns one channel of each block in turn, with NaN for the marked samples.
+func (s *Source) channelBlocks(psf blur.PSF) (planes []raster.Plane) {
+	var samples planar.Stack
+	for i, region := range s.blockRegions(psf) {
+		samples.Resize(region, len(s.Image.Planes))
+		s.readMarked(samples)
+		planes = append(planes, samples.Plane(i%samples.Channels()).Clone())
+	}
+	return planes
+}
+
+// PhotonCurve returns how the noise grows with the light. photon is the height
+// of one photon, or 0 if it is unknown.
+func (s *Source) PhotonCurve(psf blur.PSF, photon float64) noise.Curve {
+	curve := noise.Photons(s.channelBlocks(psf), photon)
+	curve.Photon = max(curve.Photon, 1e-7) // even in a picture without noise
+	return curve
+}
+
+// A block is a region in the opponent basis, with its holes filled.
+type block struct {
+	planar.Stack
+	// A pixel is foreign if it is clipped or marked, and so does not follow the
+	// blur. It is blank if it is foreign or black, and so lacks its noise.
+	foreign, blank []bool
+	mean           float64 // of the samples as they were read
+	holes          float64 // as a share of the samples
+}
+
+// blocks applies transform, if it is not nil, to the samples that it has read.
+func (s *Source) blocks(psf blur.PSF, transform func([]float32)) []block {
+	regions := s.blockRegions(psf)
+	blocks := make([]block, len(regions))
+	parallel.For(s.Threads, len(regions), func(_, i int) {
+		blocks[i] = s.block(regions[i])
+		if transform != nil {
+			transform(blocks[i].Pix)
+		}
+		blocks[i].ToOpponent()
+	})
+	return blocks
+}
+
+func (s *Source) block(region image.Rectangle) block {
+	var e Excerpt
+	s.Read(&e, region)
+	samples := float64(len(e.Pix))
+	b := block{Stack: e.Stack, blank: make([]bool, region.Dx()*region.Dy()), holes: float64(e.Holes) / samples, mean: vec.Sum(e.Pix) / samples}
+	if e.Clipped > 0 || e.Holes > len(e.Impulses) {
+		b.foreign = make([]bool, len(b.blank))
+	}
+	e.trustGuesses() // or too few patches would be left
+	for c, p := range e.Planes() {
+		for i, v := range p.Pix {
+			if e.isFlawed(c*len(p.Pix) + i) {
+				b.blank[i], b.foreign[i] = true, true
+			} else if v == 0 {
+				b.blank[i] = true
+			}
+		}
+	}
+	return b
+}

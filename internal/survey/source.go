@@ -1,0 +1,141 @@
+// Package survey finds what a picture says about itself: its range, its flaws,
+// its noise and its blur.
+package survey
+
+import (
+	"image"
+	"iter"
+	"math"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/srgb"
+	"github.com/deblur/deblur/internal/survey/flaw"
+	"github.com/deblur/deblur/raster"
+)
+
+// A Source is a picture with what it takes to read any part of it. Its methods
+// that do not return a new Source are safe for concurrent use.
+type Source struct {
+	Image *raster.Image
+	// Mask, if not empty, is 0.5 or more at the pixels to ignore.
+	Mask raster.Plane
+	// Decoded says that samples are read as linear light, from sRGB.
+	Decoded bool
+	Threads int
+
+	// Gain multiplies the samples as they are read. Everything that a survey finds includes it.
+	Gain float32
+	// ClipLevel is the sample from which on there may be hidden light, or 0.
+	ClipLevel float32
+
+	peak     float32
+	detector *flaw.Detector // nil if impulses are not sought
+}
+
+// Ranged returns s with a Gain that brings samples in counts or physical units near
+// the range from 0 to 1, for which the penalties are defined. A power of two does so exactly.
+func (s Source) Ranged() Source {
+	s.Gain, s.peak = 1, 0
+	for row := range s.rows() {
+		s.peak = max(s.peak, vec.Largest(row))
+	}
+	if s.peak > 4 || s.peak > 0 && s.peak < 1.0/4096 {
+		_, exponent := math.Frexp(float64(s.peak))
+		s.Gain = float32(math.Ldexp(1, -min(max(exponent, -120), 120)))
+	}
+	s.peak *= s.Gain
+	return s
+}
+
+// WithFlaws returns a Source that finds impulses and clipping. photon is the
+// height of one photon, if their noise is to be allowed for.
+func (s Source) WithFlaws(psf blur.PSF, photon float64) Source {
+	s.detector = flaw.NewDetector(s.channelBlocks(psf), vec.Largest(psf.Plane().Pix), float32(photon))
+	s.ClipLevel = s.findClipLevel()
+	return s
+}
+
+// leastAlpha is the opacity below which a colour counts as hidden. It may be
+// anything there, or be rounded beyond use.
+const leastAlpha = 0.03
+
+// readMarked reads the picture in the region of dst, with NaN for every sample
+// that is masked, hidden or not finite. It reports whether there may be any.
+func (s *Source) readMarked(dst planar.Stack) bool {
+	if s.Decoded {
+		dst.Read(s.Image, 1)
+		srgb.Decode(dst.Pix)
+		vec.Combine(dst.Pix, s.Gain, dst.Pix, 0, dst.Pix)
+	} else {
+		dst.Read(s.Image, s.Gain)
+	}
+	mark(dst, s.Image.Alpha, func(alpha float32) bool { return !(alpha >= leastAlpha) })
+	mark(dst, s.Mask, func(v float32) bool { return v >= 0.5 })
+	if vec.Largest(dst.Pix) <= math.MaxFloat32 {
+		return false
+	}
+	vec.Combine(dst.Pix, 1, dst.Pix, 0, dst.Pix) // 0·∞ is NaN
+	return true
+}
+
+// mark sets dst to NaN where p, which may be empty, is bad.
+func mark(dst planar.Stack, p raster.Plane, bad func(float32) bool) {
+	r, channels := dst.Region, dst.Channels()
+	for y := r.Min.Y; y < r.Max.Y && p.Pix != nil; y++ {
+		for x, v := range p.Row(y)[r.Min.X:r.Max.X] {
+			for c := 0; bad(v) && c < channels; c++ {
+				dst.Row(c, r.Min.X, y)[x] = float32(math.NaN())
+			}
+		}
+	}
+}
+
+// nearlyWhite is the share of white from which a sample may be clipped.
+// Compression leaves some a little lower.
+const nearlyWhite = 0.985
+
+// findClipLevel also looks for a pile-up at the peak, as a sensor need not clip at white.
+func (s *Source) findClipLevel() float32 {
+	level, at, under := nearlyWhite*s.peak, 0, 0
+	if s.peak == 1 {
+		return level
+	}
+	for row := range s.rows() {
+		if vec.Largest(row) < level {
+			continue
+		}
+		for _, v := range row {
+			if v == s.peak {
+				at++
+			} else if v >= level {
+				under++
+			}
+		}
+	}
+	if at < 8 || at < under || at == len(s.Image.Planes)*len(s.Image.Planes[0].Pix) {
+		return 0
+	}
+	return level
+}
+
+// rows yields the rows of the picture, all channels together, with 0 for the marked samples.
+func (s *Source) rows() iter.Seq[[]float32] {
+	return func(yield func([]float32) bool) {
+		var row planar.Stack
+		for y := range s.Image.Bounds().Dy() {
+			row.Resize(image.Rect(0, y, s.Image.Bounds().Dx(), y+1), len(s.Image.Planes))
+			if s.readMarked(row) {
+				for i, v := range row.Pix {
+					if v != v {
+						row.Pix[i] = 0
+					}
+				}
+			}
+			if !yield(row.Pix) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,114 @@
+package restore
+
+import (
+	"cmp"
+	"image"
+	"math"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/fitted"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/tile"
+	"github.com/deblur/deblur/regularize"
+)
+
+// A plan is a restoration with every automatic choice made. All of them scale
+// with the picture, so that its brightness range does not change the result.
+type plan struct {
+	Options
+	findings
+
+	// As in survey.Levels, but with what the options and the recipe say.
+	noise, colourNoise, correlated, contrast float64
+
+	lambda        float64
+	smoothing     float64 // the automatic ε over the contrast
+	priorStrength float64 // λ over the usual one, which a denoiser follows
+	firstStrength float64 // as in fitted.Patches
+
+	onGradient, onPixels     float64 // as in inverse.Penalty
+	smallStep, smallGradient float64 // as in inverse.Stage
+	stopsAtNoise             bool    // see NoiseLevel
+}
+
+func newPlan(f findings, options Options) *plan {
+	p := &plan{
+		Options: options, findings: f,
+		noise: f.levels.Noise, colourNoise: f.levels.ColourNoise, correlated: f.levels.Correlated,
+		smoothing: fitted.Variation.Smoothing, firstStrength: fitted.Patches.First,
+	}
+	if p.Crop.Empty() {
+		p.Crop = f.source.Image.Bounds()
+	}
+	p.Quality, p.MaxIterations = options.quality(), cmp.Or(p.MaxIterations, defaultMaxIterations)
+	f.recipe.adapt(p)
+	// A scene that is lost in its noise still needs a finite λ.
+	p.contrast = max(f.levels.Contrast, p.noise/2, 1e-6)
+	p.smallStep = 0.01 * p.contrast
+	p.Penalty.On, p.Penalty.Smoothing = p.Penalty.Domain(), cmp.Or(p.Penalty.Smoothing, p.smoothing*p.contrast)
+	if p.Penalty.On == regularize.Gradient {
+		p.weighGradient()
+	} else {
+		p.weighPixels()
+	}
+	return p
+}
+
+// noiseRatio is σ/c. Below its floor, convergence slows and nothing is gained.
+func (p *plan) noiseRatio() float64 { return max(p.noise/p.contrast, 1e-3) }
+
+// weighGradient gives every potential the slope of total variation at a typical edge.
+func (p *plan) weighGradient() {
+	edge, variation := 0.6*p.contrast, regularize.Penalty{Smoothing: p.Penalty.Smoothing}
+	taps, fit := p.psf.Plane().Pix, fitted.Variation
+	sharpness := min(vec.Dot(taps, taps), 1) // the share of white noise that passes the PSF
+	lambda := fit.Scale * (1 + fit.Sharpness*sharpness) * p.contrast * math.Pow(p.noiseRatio(), fit.Exponent)
+	p.setLambda(lambda * variation.Curvature(edge) / p.Penalty.Curvature(edge))
+	p.onGradient = p.lambda * p.Penalty.Curvature(0.05*p.contrast)
+}
+
+func (p *plan) weighPixels() {
+	const midGrey = 0.5
+	curvature, ratio, fit := p.Penalty.Curvature(midGrey), p.noiseRatio(), fitted.Pixels
+	p.setLambda(min(fit.Scale*math.Pow(ratio, fit.Exponent), fit.Limit) / curvature)
+	p.onPixels = p.lambda * curvature
+	if p.Lambda == nil && !holdsNoiseBack(p.Penalty) {
+		// Stopping early does the penalty's work, best along smooth directions.
+		p.stopsAtNoise = true
+		p.onGradient, p.onPixels = 2*p.priorStrength*ratio*ratio, 0
+		p.lambda /= 30
+	}
+}
+
+// setLambda applies the options to the usual λ.
+func (p *plan) setLambda(usual float64) {
+	p.priorStrength = cmp.Or(p.Strength, 1)
+	if p.EstimatedPSF {
+		p.priorStrength *= fitted.Estimated.Strength
+	}
+	p.lambda = usual * p.priorStrength
+	if p.Lambda != nil {
+		p.lambda, p.priorStrength = *p.Lambda, *p.Lambda/usual
+	}
+}
+
+// holdsNoiseBack reports whether a penalty on pixels curves upwards from black
+// to white. If not, the objective's minimum is a picture of noise for any λ.
+func holdsNoiseBack(p regularize.Penalty) bool {
+	return p.Kind == regularize.Tikhonov || p.Kind == regularize.Entropy || p.Kind == regularize.PNorm && p.Power >= 2
+}
+
+// layout says how to cut a picture. It ignores the threads, so that they cannot change the result.
+func (o *Options) layout(size, taps image.Point) tile.Layout {
+	l := tile.Layout{Size: size, Wanted: o.Crop, Taps: taps, Side: o.Tile, Context: 4, Overlaps: 10, LeastSide: 112}
+	if o.quality() == Best {
+		l.Context, l.Overlaps, l.LeastSide = 10, 8, 384 // patches near a cut lack some of their matches
+	}
+	if l.Wanted.Empty() {
+		l.Wanted = image.Rectangle{Max: size}
+	}
+	if o.Boundary == blur.Periodic {
+		l.Side = tile.Whole
+	}
+	return l
+}

@@ -1,0 +1,150 @@
+package restore
+
+import (
+	"cmp"
+	"context"
+	"image"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/raster"
+)
+
+// A Prepared picture keeps what was learnt about it: its blur, its flaws and its
+// noise. Each restoration then costs only its own solve. It is safe for concurrent use.
+type Prepared struct {
+	options  Options
+	estimate Estimate
+	findings
+	spent float64 // the share of a whole job's progress that preparing has reported
+}
+
+// findings hold for the whole picture, so that its tiles and crops agree.
+type findings struct {
+	source survey.Source
+	psf    blur.PSF
+	levels survey.Levels
+	recipe recipe
+}
+
+// Prepare studies picture, which must not change while the result is in use. The
+// options hold for every restoration, unless it adjusts them. Their Progress
+// covers the preparing and one restoration.
+func Prepare(ctx context.Context, picture *raster.Image, options Options) (*Prepared, error) {
+	if err := options.validate(picture); err != nil {
+		return nil, err
+	}
+	p := &Prepared{options: options}
+	_, searching := options.blur().(Search)
+	if searching {
+		p.spent = 0.5
+	}
+	source := newSource(picture, &options)
+	var err error
+	p.estimate, err = options.blur().find(ctx, source, &options, newProgress(between(0, p.spent, options.Progress), 1).part(0))
+	if err != nil {
+		return nil, err
+	}
+	if p.estimate.Refusal != "" {
+		p.source = source
+		return p, nil
+	}
+	if searching {
+		p.options.EstimatedPSF = p.estimate.Spec == "" // so that a spec, when reused, gives the same picture
+	}
+	p.findings, err = study(ctx, source, p.estimate.PSF.Trim(), &p.options)
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func newSource(picture *raster.Image, options *Options) survey.Source {
+	return survey.Source{Image: picture, Mask: options.Mask, Decoded: options.Light == LinearLight, Threads: options.Threads}.Ranged()
+}
+
+// study finds the flaws and the noise of a picture whose blur is known.
+func study(ctx context.Context, source survey.Source, psf blur.PSF, options *Options) (f findings, err error) {
+	size := source.Image.Bounds().Size()
+	if err := (blur.Frame{Width: size.X, Height: size.Y, Boundary: options.Boundary}).Check(psf); err != nil {
+		return f, err
+	}
+	f = findings{source: source, psf: psf, recipe: gaussian{}}
+	var photon float64
+	if options.NoiseModel == Poisson {
+		f.recipe, photon = newPhotonRecipe(&source, psf, options)
+	}
+	if options.robust() {
+		f.source = source.WithFlaws(psf, photon)
+	}
+	f.levels, err = f.source.Levels(ctx, psf, f.recipe.transform)
+	return f, cmp.Or(err, f.recipe.check(f.levels))
+}
+
+// Estimate returns the blur that was given or found.
+func (p *Prepared) Estimate() Estimate { return p.estimate }
+
+// An Adjustment changes the options for one restoration. It cannot change the
+// Blur. A change of Light, Mask, NoRobust or the noise model has the flaws and
+// the noise studied again.
+type Adjustment func(*Options)
+
+// Strength sets Options.Strength.
+func Strength(factor float64) Adjustment { return func(o *Options) { o.Strength = factor } }
+
+// Restore returns a part of the restored picture, or all of it if crop is empty.
+// After a Refusal, that is the picture as it was. If ctx ends, it soon returns ctx.Err().
+func (p *Prepared) Restore(ctx context.Context, crop image.Rectangle, adjustments ...Adjustment) (*Result, error) {
+	options, picture := p.options, p.source.Image
+	options.Progress = between(p.spent, 1, options.Progress)
+	for _, adjust := range adjustments {
+		adjust(&options)
+	}
+	options.Blur, options.Crop = p.options.Blur, crop
+	if err := options.validate(picture); err != nil {
+		return nil, err
+	}
+	if p.estimate.Refusal != "" {
+		return unchanged(picture, &options), nil
+	}
+	findings := p.findings
+	if premisesOf(&options) != premisesOf(&p.options) {
+		var err error
+		if findings, err = study(ctx, newSource(picture, &options), p.psf, &options); err != nil {
+			return nil, err
+		}
+	}
+	return newPlan(findings, options).solve(ctx)
+}
+
+func unchanged(picture *raster.Image, options *Options) *Result {
+	newProgress(options.Progress, 1).part(0)(1)
+	if !options.Crop.Empty() {
+		picture = picture.Crop(options.Crop)
+	} else {
+		picture = picture.Clone()
+	}
+	result := &Result{Image: picture, Quality: options.quality(), Penalty: options.Penalty}
+	result.Solve.Stop = Unchanged
+	return result
+}
+
+// premises are the options on which findings depend.
+type premises struct {
+	light                Light
+	mask                 *float32
+	robust               bool
+	noiseModel           NoiseModel
+	photons, sensorNoise float64
+}
+
+func premisesOf(o *Options) premises {
+	p := premises{light: o.Light, robust: o.robust(), noiseModel: o.NoiseModel, photons: o.Photons, sensorNoise: -1}
+	if len(o.Mask.Pix) > 0 {
+		p.mask = &o.Mask.Pix[0]
+	}
+	if o.NoiseModel == Poisson && o.Noise != nil {
+		p.sensorNoise = *o.Noise
+	}
+	return p
+}
