@@ -146,3 +146,18 @@ func (p PSF) Trim() PSF {
 	}
 	return trimmed
 }
+
+// Warning says why a measured PSF may not be what its owner meant. It is empty for most.
+func (p PSF) Warning() string {
+	w, h := p.Width(), p.Height()
+	corners := min(p.At(0, 0), p.At(w-1, 0), p.At(0, h-1), p.At(w-1, h-1))
+	if min(w, h) >= 5 && corners > 1.01/float64(w*h) {
+		return "the PSF is bright in its corners; it should be a light spot in the middle of a dark ground"
+	}
+	right, down := p.Offset()
+	if math.Abs(right) > max(1.5, float64(w)/6) || math.Abs(down) > max(1.5, float64(h)/6) {
+		return fmt.Sprintf("the PSF's mass is off centre by (%+.1f, %+.1f) pixels, which shifts the picture; centre it on column %d, row %d, counted from 0",
+			right, down, w/2, h/2)
+	}
+	return ""
+}

@@ -29,11 +29,8 @@ type account struct {
 
 // result sums up the accounts of tiles of one size.
 func (p *plan) result(restored *raster.Image, size image.Point, accounts []account) *Result {
-	result := &Result{Image: restored, Quality: p.Quality, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
+	result := &Result{Image: restored, Quality: p.Quality, Lambda: p.lambda, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
 	p.recipe.describe(result, p)
-	if slices.ContainsFunc(result.Stages, func(s Stage) bool { return s.Prior == p.Penalty.String() }) {
-		result.Lambda = p.lambda
-	}
 	pixels := float64(len(accounts) * size.X * size.Y)
 	for _, a := range accounts {
 		result.Impulses += float64(a.impulses) / pixels / float64(len(restored.Planes))

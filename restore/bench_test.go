@@ -1,6 +1,7 @@
 package restore
 
 import (
+	"image"
 	"testing"
 
 	"github.com/deblur/deblur/internal/sample"
@@ -35,5 +36,15 @@ func BenchmarkRestore(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*width*height), "ns/pixel")
 			b.ReportMetric(float64(result.Solve.Iterations), "iterations")
 		})
+	}
+}
+
+// BenchmarkAnotherCrop times a 512×512 part of a prepared picture of 12 megapixels.
+func BenchmarkAnotherCrop(b *testing.B) {
+	psf := psfOf("motion:15")
+	seen := must(Degrade(b.Context(), repeated(b, "coffee", 4000, 3000), Damage{PSF: psf, Noise: 2.55}))
+	prepared := must(Prepare(b.Context(), seen, Options{Blur: Known{psf}}))
+	for b.Loop() {
+		must(prepared.Restore(b.Context(), image.Rect(1700, 1300, 2212, 1812), Strength(1.5)))
 	}
 }

@@ -15,20 +15,18 @@ type Blur interface {
 	expectedSize() image.Point
 }
 
-// Known returns the blur of a PSF.
-func Known(psf blur.PSF) Blur { return known{psf} }
+// Known is the blur of a PSF.
+type Known struct{ PSF blur.PSF }
 
-// NoBlur is Known with the identity, and with another default Quality.
-func NoBlur() Blur { return noBlur{} }
-
-type known struct{ psf blur.PSF }
-
-type noBlur struct{ known }
-
-func (k known) find(context.Context, survey.Source, *Options, func(float64)) (Estimate, error) {
-	return Estimate{PSF: k.psf}, nil
+func (k Known) find(context.Context, survey.Source, *Options, func(float64)) (Estimate, error) {
+	return Estimate{PSF: k.PSF}, nil
 }
 
-func (k known) expectedSize() image.Point { return sizeOf(k.psf.Trim()) }
+func (k Known) expectedSize() image.Point { return sizeOf(k.PSF.Trim()) }
+
+// NoBlur is the zero Known, with another default Quality.
+func NoBlur() Blur { return noBlur{} }
+
+type noBlur struct{ Known }
 
 func sizeOf(psf blur.PSF) image.Point { return image.Pt(psf.Width(), psf.Height()) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/srgb"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -25,6 +26,8 @@ type Damage struct {
 	Photons float64
 	// Impulses is the share of the samples to turn black or white.
 	Impulses float64
+	// Linear does all that to the light that sRGB samples stand for.
+	Linear bool
 	// Seed selects the noise. Equal seeds give equal pictures.
 	Seed uint64
 }
@@ -41,6 +44,10 @@ func Degrade(ctx context.Context, picture *raster.Image, damage Damage) (*raster
 	if !(damage.Impulses >= 0 && damage.Impulses <= 1) {
 		return nil, fmt.Errorf("the share of impulses must be from 0 to 1, not %g", damage.Impulses)
 	}
+	if damage.Linear {
+		picture = picture.Clone()
+		srgb.ToLinear(picture)
+	}
 	damaged := picture.Clone()
 	if err := damage.blur(ctx, damaged, picture); err != nil {
 		return nil, err
@@ -53,6 +60,9 @@ func Degrade(ctx context.Context, picture *raster.Image, damage Damage) (*raster
 			}
 			damage.addNoise(p.Row(y), random)
 		}
+	}
+	if damage.Linear {
+		srgb.FromLinear(damaged)
 	}
 	return damaged, nil
 }

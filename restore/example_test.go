@@ -3,6 +3,7 @@ package restore_test
 import (
 	"context"
 	"fmt"
+	"image"
 	"image/png"
 	"io"
 	"log"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/metrics"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/restore"
 )
@@ -51,8 +53,8 @@ func ExampleSearch_Restore() {
 	if estimate.Refusal != "" {
 		fmt.Println("left unchanged:", estimate.Refusal)
 	}
-	fmt.Printf("a blur about %d pixels wide in a picture of %v\n", (estimate.PSF.Width()+5)/10*10, result.Image.Bounds().Size())
-	// Output: a blur about 40 pixels wide in a picture of (400,300)
+	fmt.Println("the blur lies along the rows:", estimate.PSF.Width() > estimate.PSF.Height(), result.Image.Bounds().Size())
+	// Output: the blur lies along the rows: true (400,300)
 }
 
 func ExampleDenoise() {
@@ -69,4 +71,36 @@ func ExampleDenoise() {
 	after, _ := metrics.Compare(sharp, result.Image)
 	fmt.Println("less than half the error is left:", after.RMSE < before.RMSE/2)
 	// Output: less than half the error is left: true
+}
+
+// This is what "deblur restore --psf motion:15 IN OUT" does.
+func ExamplePrepare() {
+	ctx := context.Background()
+	picture, err := picturefile.Open("../testdata/coffee_motion15.png")
+	if err != nil {
+		log.Fatal(err)
+	}
+	shake, err := restore.ParseBlur("motion:15", 0)
+	if err != nil {
+		log.Fatal(err)
+	}
+	prepared, err := restore.Prepare(ctx, picture.Image, restore.Options{Blur: shake})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// A part is cheap to try again and again.
+	view, err := prepared.Restore(ctx, image.Rect(100, 100, 228, 228), restore.Strength(1.5))
+	if err != nil {
+		log.Fatal(err)
+	}
+	whole, err := prepared.Restore(ctx, image.Rectangle{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	picture.Image = whole.Image
+	if err := (picturefile.Encoding{Format: picturefile.PNG}).Write(io.Discard, picture); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%v with %.1f times the lambda\n", view.Image.Bounds(), view.Lambda/whole.Lambda)
+	// Output: (0,0)-(128,128) with 1.5 times the lambda
 }

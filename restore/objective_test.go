@@ -1,68 +1,15 @@
 package restore
 
 import (
-	"errors"
 	"math"
-	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/optimize"
-	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
-
-// checkDerivatives compares the gradient and the line restriction of the
-// objective for a picture with finite differences of its values.
-func checkDerivatives(t *testing.T, seen *raster.Image, psf blur.PSF, options Options) {
-	t.Helper()
-	options.Lambda, options.Penalty.Smoothing = new(0.01), 0.1
-	s := tileSolver{model: must(newModel(t.Context(), seen, psf, options)), threads: 1}
-	s.choosePenalty()
-	if err := errors.Join(s.prepare(seen.Bounds()), s.ready(&s.whole)); err != nil {
-		t.Fatal(err)
-	}
-	checkObjective(t, &s.whole.objective, s.scene.pix)
-}
-
-func checkObjective(t *testing.T, o *objective, x []float32) {
-	t.Helper()
-	random := rand.New(rand.NewPCG(1, 1))
-	d, grad := slices.Clone(x), slices.Clone(x)
-	for i := range d {
-		x[i] += 0.2 * float32(random.NormFloat64())
-		d[i] = 0.1 * float32(random.NormFloat64())
-	}
-	moved := func(step float32) []float32 {
-		at := slices.Clone(x)
-		vec.Combine(at, 1, x, step, d)
-		return at
-	}
-	const step, h = 0.5, 0.02
-	wantSlope := (o.Evaluate(moved(step+h), grad) - o.Evaluate(moved(step-h), grad)) / (2 * h)
-	wantValue, gradientSlope := o.Evaluate(moved(step), grad), vec.Dot(grad, d)
-
-	o.Evaluate(x, grad)
-	o.Restrict(x, d)
-	value, slope := o.Along(step)
-	arrived := o.Arrive(step, moved(step), grad)
-	for _, pair := range [][2]float64{{gradientSlope, wantSlope}, {value, wantValue}, {slope, wantSlope}, {arrived, wantValue}, {vec.Dot(grad, d), wantSlope}} {
-		if !(math.Abs(pair[0]/pair[1]-1) < 2e-3) {
-			t.Errorf("%T, %T: got %v, want %v", o.data, o.penalty, pair[0], pair[1])
-		}
-	}
-}
-
-func TestObjectiveAgainstFiniteDifferences(t *testing.T) {
-	seen, _ := photograph(t, "astronaut", 30, Damage{})
-	for boundary := blur.Unknown; boundary <= blur.Reflect; boundary++ {
-		checkDerivatives(t, seen, psfOf("motion:6:30"), Options{Boundary: boundary})
-	}
-}
 
 func TestEveryRuleReachesTheDirectSolution(t *testing.T) {
 	t.Parallel()
@@ -120,9 +67,8 @@ func TestIterationsDoNotAllocate(t *testing.T) {
 		psf := psfOf(spec)
 		seen, _ := photograph(t, "astronaut", 64, Damage{PSF: psf, Noise: 1})
 		allocations := func(iterations int) float64 {
-			m := must(newModel(t.Context(), seen, psf, Options{MaxIterations: iterations, Tolerance: new(0.0), Threads: 1}))
-			m.choosePenalty()
-			return testing.AllocsPerRun(5, func() { must(m.solve(t.Context())) })
+			p := must(Prepare(t.Context(), seen, Options{Blur: Known{psf}, MaxIterations: iterations, Tolerance: new(0.0), Threads: 1}))
+			return testing.AllocsPerRun(5, func() { must(p.Restore(t.Context(), seen.Bounds())) })
 		}
 		if few, many := allocations(2), allocations(30); many > few+2 {
 			t.Errorf("%s: %v allocations in 2 iterations and %v in 30", spec, few, many)

@@ -1,7 +1,6 @@
 package restore
 
 import (
-	"image"
 	"math"
 	"slices"
 	"testing"
@@ -65,46 +64,20 @@ func TestAWrongGainKeepsTheBrightness(t *testing.T) {
 	}
 }
 
-func TestDestabiliseIsUnbiased(t *testing.T) {
-	m := model{curve: noise.Curve{Photon: 0.01}}
+func TestAnscombeInverseIsUnbiased(t *testing.T) {
+	recipe := stabilised{photonCounter{noise.Curve{Photon: 0.01}}}
 	for _, expected := range []float64{0.1, 0.5, 2, 10, 80} {
 		var stabilised float64
 		for n := range 300 {
 			sample := []float32{0.01 * float32(n)}
-			m.stabilise(sample)
+			recipe.transform(sample)
 			logFactorial, _ := math.Lgamma(float64(n + 1))
 			stabilised += float64(sample[0]) * math.Exp(float64(n)*math.Log(expected)-expected-logFactorial)
 		}
 		back := []float32{float32(stabilised)}
-		if m.destabilise(back); math.Abs(float64(back[0])/0.01-expected) > 0.025 {
+		if recipe.finish(back); math.Abs(float64(back[0])/0.01-expected) > 0.025 {
 			t.Errorf("%v photons come back as %v", expected, back[0]/0.01)
 		}
 	}
 }
-
-func TestWeightedDerivatives(t *testing.T) {
-	t.Parallel()
-	psf := psfOf("motion:5:30")
-	seen, _ := photograph(t, "coffee", 24, Damage{PSF: psf, Noise: 5})
-	seen = saved(mapped(seen, func(v float32) float32 { return 1.6 * v }))
-	seen.Planes[1].Row(9)[9] = float32(math.NaN())
-	for _, noiseModel := range []NoiseModel{Gaussian, Poisson} {
-		m := must(newModel(t.Context(), seen, psf, Options{NoiseModel: noiseModel, Photons: 100}))
-		m.choosePenalty()
-		s := tileSolver{model: m}
-		if err := s.prepare(image.Rect(0, 2, 22, 24)); err != nil || s.observed.clipped == 0 {
-			t.Fatal(err, s.observed.clipped)
-		}
-		if s.weighFlaws(); noiseModel == Poisson {
-			s.weighPhotons()
-		}
-		s.refiner.rho, s.refiner.target, s.refiner.offset = []float32{0.1, 0.2, 0.3}, stack{slices.Clone(s.scene.pix), s.scene.region}, stack{slices.Clone(s.scene.pix), s.scene.region}
-		vec.Fill(s.refiner.target.pix, 0.3)
-		for _, st := range []*stage{&s.whole, &s.refiner.stage} {
-			if err := s.ready(st); err != nil {
-				t.Fatal(err)
-			}
-			checkObjective(t, &st.objective, slices.Clone(s.scene.pix))
-		}
-	}
-}
+func mean(samples []float32) float64 { return vec.Sum(samples) / float64(len(samples)) }

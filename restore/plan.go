@@ -100,7 +100,7 @@ func holdsNoiseBack(p regularize.Penalty) bool {
 
 // layout says how to cut a picture. It ignores the threads, so that they cannot change the result.
 func (o *Options) layout(size, taps image.Point) tile.Layout {
-	l := tile.Layout{Size: size, Wanted: o.Crop, Taps: taps, Side: o.Tile, Context: 4, Overlaps: 10, LeastSide: 112}
+	l := tile.Layout{Size: size, Wanted: o.Crop.Intersect(image.Rectangle{Max: size}), Taps: taps, Side: o.Tile, Context: 4, Overlaps: 10, LeastSide: 112}
 	if o.quality() == Best {
 		l.Context, l.Overlaps, l.LeastSide = 10, 8, 384 // patches near a cut lack some of their matches
 	}

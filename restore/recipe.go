@@ -6,7 +6,9 @@ import (
 	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/regularize"
 )
 
 // A recipe is the way to restore pictures with one kind of noise. It decides what
@@ -93,7 +95,11 @@ func (w *worker) linearStages() (stages []inverse.Stage) {
 		stages = append(stages, last)
 	}
 	if w.Quality == Best {
-		stages = append(stages, w.patchStages(last)...)
+		rounds := w.patchStages(last)
+		if w.Penalty.On == regularize.Pixels && !w.psf.IsIdentity() {
+			rounds[0].Ready = w.mendRim
+		}
+		stages = append(stages, rounds...)
 	}
 	return stages
 }
@@ -122,4 +128,15 @@ func (w *worker) flawedStage(name string) inverse.Stage {
 // than they say. White paper does not, and needs no stage for its highlights.
 func (w *worker) outshinesWhite() bool {
 	return vec.Largest(w.channels.Light(w.scene).Pix) > 1.25*w.source.ClipLevel
+}
+
+// mendRim replaces the scene within reach of the frame's edges by the picture. A
+// penalty on pixels has drawn it towards black, as little data holds it there.
+func (w *worker) mendRim() bool {
+	var inner planar.Stack
+	inner.Resize(w.seen.Region.Inset(max(w.psf.Width(), w.psf.Height())/2), w.scene.Channels())
+	inner.Copy(w.scene)
+	w.scene.Spread(w.opponent)
+	w.scene.Copy(inner)
+	return true
 }

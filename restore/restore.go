@@ -29,7 +29,7 @@ type Result struct {
 
 	// The values that were given or chosen, in the units of Options.
 	Quality       Quality
-	Noise, Lambda float64 // Lambda is 0 if no stage had a penalty
+	Noise, Lambda float64
 	Photons       float64 // 0 for Gaussian noise
 	Penalty       regularize.Penalty
 
@@ -75,7 +75,7 @@ const (
 // Restore returns picture without the blur psf and without noise. It does not
 // change picture. If ctx ends, it soon returns ctx.Err().
 func Restore(ctx context.Context, picture *raster.Image, psf blur.PSF, options Options) (*Result, error) {
-	options.Blur = Known(psf)
+	options.Blur = Known{psf}
 	result, _, err := prepareAndRestore(ctx, picture, options)
 	return result, err
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/internal/spelling"
-	"github.com/deblur/deblur/internal/srgb"
 	"github.com/deblur/deblur/picturefile"
 )
 
@@ -34,7 +33,6 @@ type converter struct {
 	encoding  picturefile.Encoding // without a format if the names decide
 	maxPixels int64
 	force     bool
-	linear    bool
 	ui        *console
 }
 
@@ -45,7 +43,7 @@ func (v *values) converter(ui *console) converter {
 			Depth:   read(v, "depth", parseDepth),
 			Quality: read(v, "jpeg-quality", parseWhole(1, 100)),
 		},
-		maxPixels: v.maxPixels(), force: v.Bool("force"), linear: v.Bool("linear"), ui: ui,
+		maxPixels: v.maxPixels(), force: v.Bool("force"), ui: ui,
 	}
 }
 
@@ -94,20 +92,6 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 		})
 		return cmp.Or(about(in, failure), err)
 	})
-}
-
-// inLight calls change, which may replace the picture of page, with that
-// picture in linear light if --linear asks for it.
-func (c converter) inLight(page *picturefile.Picture, change func() error) error {
-	if !c.linear {
-		return change()
-	}
-	srgb.ToLinear(page.Image)
-	if err := change(); err != nil {
-		return err
-	}
-	srgb.FromLinear(page.Image)
-	return nil
 }
 
 // writable returns format, or PNG if it can only be read.

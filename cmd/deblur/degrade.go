@@ -53,6 +53,7 @@ func degrade(c *cli.Context) error {
 		Impulses: read(v, "impulses", parseShare(1)),
 		Seed:     read(v, "seed", parseSeed),
 	}
+	damage.Linear = c.Bool("linear")
 	if damage.Impulses > 1 {
 		v.fail("impulses", errors.New("the share cannot be above 1; write a percentage as 10%"))
 	}
@@ -65,10 +66,9 @@ func degrade(c *cli.Context) error {
 	err = converter.convert(c.Context, args[0], args[1], func(page *picturefile.Picture, at position) error {
 		damage := damage
 		damage.Seed += uint64(at.page)
-		return converter.inLight(page, func() (err error) {
-			page.Image, err = restore.Degrade(c.Context, page.Image, damage)
-			return err
-		})
+		damaged, err := restore.Degrade(c.Context, page.Image, damage)
+		page.Image = damaged
+		return err
 	})
 	if err != nil {
 		return err

@@ -163,3 +163,10 @@ func (v *values) options() restore.Options {
 	}
 	return options
 }
+
+func (v *values) light() restore.Light {
+	if v.Bool("linear") {
+		return restore.LinearLight
+	}
+	return restore.StoredLight
+}

@@ -12,7 +12,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/picturefile"
 )
 
@@ -38,18 +37,12 @@ func namedFiles(c *cli.Context, roles []string) (named []namedFile) {
 		} else if i := slices.Index(placeholders, role); i >= 0 {
 			path = c.Args().Get(i)
 		}
-		described := (role == "SPEC" || role == "--psf") && describesBlur(path)
+		described := (role == "SPEC" || role == "--psf") && !namesPSFFile(path)
 		if path != "" && !described {
 			named = append(named, namedFile{role, path})
 		}
 	}
 	return named
-}
-
-// describesBlur reports whether a --psf is a description rather than a file.
-func describesBlur(spec string) bool {
-	_, _, err := blur.ParseSize(spec)
-	return err == nil || isSearch(spec)
 }
 
 // guardFiles runs before every command, and refuses an output that would destroy

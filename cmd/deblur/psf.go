@@ -12,7 +12,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/srgb"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
@@ -48,19 +47,19 @@ func writePSF(c *cli.Context) error {
 	if out == standardStream && ui.json {
 		v.fail("json", errors.New("it and the PSF cannot both go to standard output; name an output file"))
 	}
-	if isSearch(spec) != c.IsSet("from") {
+	if restore.IsSearch(spec) != c.IsSet("from") {
 		v.fail("from", errors.New("an estimate needs both a picture and auto, as in deblur psf --from IMAGE auto OUT"))
 	}
 	if err := cmp.Or(v.err, checkPSFOutput(out)); err != nil {
 		return err
 	}
-	var psf blur.PSF
-	if isSearch(spec) {
+	given, err := loadBlur(spec, spec, maxSide, ui)
+	known, _ := given.(restore.Known)
+	psf := known.PSF
+	if search, ok := given.(restore.Search); ok {
 		var estimate restore.Estimate
-		estimate, err = estimatePSF(c, spec, maxSide, maxPixels, ui)
+		estimate, err = estimatePSF(v, search, maxPixels, ui)
 		psf, spec = estimate.PSF, nameOf(estimate)
-	} else {
-		psf, err = loadPSF(spec, spec, maxSide, ui)
 	}
 	if err != nil {
 		return err
@@ -80,24 +79,19 @@ func writePSF(c *cli.Context) error {
 }
 
 // estimatePSF estimates the blur of the picture that --from names.
-func estimatePSF(c *cli.Context, spec string, maxSide int, maxPixels int64, ui *console) (estimate restore.Estimate, err error) {
-	search, err := restore.ParseSearch(spec)
+func estimatePSF(v *values, search restore.Search, maxPixels int64, ui *console) (restore.Estimate, error) {
+	from := v.String("from")
+	page, err := readPicture(from, maxPixels)
 	if err != nil {
-		return estimate, usageError{about(spec, err)}
-	}
-	page, err := readPicture(c.String("from"), maxPixels)
-	if err != nil {
-		return estimate, err
-	}
-	if c.Bool("linear") {
-		srgb.ToLinear(page.Image)
+		return restore.Estimate{}, err
 	}
 	ui.start("estimating")
 	defer ui.finish()
-	if estimate, err = bounded(search, maxSide).Estimate(c.Context, page.Image, restore.Options{Progress: ui.progress}); estimate.Refusal != "" {
-		ui.warn(c.String("from") + ": the PSF is a single point: " + estimate.Refusal)
+	estimate, err := search.Estimate(v.Context.Context, page.Image, restore.Options{Light: v.light(), Progress: ui.progress})
+	if estimate.Refusal != "" {
+		ui.warn(from + ": the PSF is a single point: " + estimate.Refusal)
 	}
-	return estimate, about(c.String("from"), err)
+	return estimate, about(from, err)
 }
 
 func isCSV(path string) bool {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/restore"
 )
 
 func restoreCommand() *cli.Command {
@@ -73,6 +72,7 @@ func restoreOne(c *cli.Context) error {
 			return err
 		}
 	}
+	warnOfIdleFlags(c, pages[0], ui)
 	if ui.json {
 		return printJSON(report.NewDocument(pages))
 	}
@@ -88,45 +88,4 @@ func pageName(path string, i, pages int) string {
 		return fmt.Sprint(path, ", page ", i+1)
 	}
 	return path
-}
-
-// describe says in one line what was chosen and why the solve stopped.
-func describe(r report.Restoration) string {
-	if r.Unchanged != "" {
-		return "left unchanged: " + r.Unchanged
-	}
-	if r.PSF == "auto" {
-		r.PSF = fmt.Sprintf("auto (%d×%d)", r.PSFWidth, r.PSFHeight)
-	} else if r.PSFWidth > 0 {
-		r.PSF += " (estimated)"
-	}
-	work := counted(r.Iterations, "iteration")
-	if r.Tiles > 1 {
-		work += fmt.Sprintf(" on each of %d tiles", r.Tiles)
-	}
-	prior := fmt.Sprintf("%s with lambda %.3g", r.Reg, r.Lambda)
-	if r.Quality == restore.Best.String() {
-		prior += ", then patches"
-	}
-	line := fmt.Sprintf("psf %s, noise %.3g%s, %s; %s stopped after %s (%s), %.2f s",
-		r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped), prior, r.Beta, work, r.Stop, r.Seconds)
-	if r.Scores != nil {
-		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",
-			r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
-	}
-	return line
-}
-
-// describeNoise lists, each after a comma, the kinds of damage that are present.
-func describeNoise(photons, impulses, clipped float64) (list string) {
-	if photons > 0 {
-		list += fmt.Sprintf(", %.4g photons for white", photons)
-	}
-	if impulses >= 1e-6 {
-		list += fmt.Sprintf(", %.3g%% impulses", 100*impulses)
-	}
-	if clipped >= 1e-3 {
-		list += fmt.Sprintf(", %.3g%% clipped", 100*clipped)
-	}
-	return list
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,12 +18,9 @@ import (
 // A restorer restores files as the flags say.
 type restorer struct {
 	converter
-	psf       blur.PSF
-	search    *restore.Search // if the PSF is to be estimated
-	found     func(blur.PSF)  // if not nil, is told the PSF of each page
-	psfName   string
-	options   restore.Options
-	denoising bool
+	options restore.Options
+	psfName string         // of a given PSF
+	found   func(blur.PSF) // if not nil, is told the PSF of each page
 }
 
 func newRestorer(v *values, ui *console) (r restorer, err error) {
@@ -39,24 +35,27 @@ func newRestorer(v *values, ui *console) (r restorer, err error) {
 	r.options.NoRobust = !v.Bool("robust")
 	r.options.NoiseModel = read(v, "noise-model", parseNoiseModel)
 	if photons := read(v, "photons", orAuto(parsePositive)); photons != nil {
-		if r.options.Photons = *photons; v.IsSet("noise-model") && r.options.NoiseModel != restore.Poisson {
+		r.options.Photons = *photons
+		if v.IsSet("noise-model") && r.options.NoiseModel != restore.Poisson {
 			v.fail("photons", errors.New("it belongs to --noise-model poisson"))
 		}
 		r.options.NoiseModel = restore.Poisson
 	}
-	if r.denoising = v.Command.Name == "denoise"; !r.denoising {
-		r.psfName = v.String("psf")
-		if isSearch(r.psfName) {
-			r.search = new(bounded(read(v, "psf", restore.ParseSearch), read(v, "max-psf", parseWhole(1, blur.MaxSide))))
-		} else {
-			r.psf, err = v.psf(ui)
-		}
+	r.options.Light = v.light()
+	if v.IsSet("reg") {
+		r.options.Penalty.On = r.options.Penalty.Domain() // so that even the default penalty counts as chosen
 	}
-	if err = cmp.Or(v.err, err); err == nil && v.IsSet("mask") {
-		var mask *picturefile.Picture
-		if mask, err = readPicture(v.String("mask"), r.maxPixels); err == nil {
-			r.options.Mask = mask.Mask()
-		}
+	r.options.Blur, err = restore.NoBlur(), v.err
+	if v.Command.Name != "denoise" {
+		r.psfName = v.String("psf")
+		r.options.Blur, err = v.blur(ui)
+	}
+	if err != nil || !v.IsSet("mask") {
+		return r, err
+	}
+	mask, err := readPicture(v.String("mask"), r.maxPixels)
+	if err == nil {
+		r.options.Mask = mask.Mask()
 	}
 	return r, err
 }
@@ -101,27 +100,19 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 		}
 	}
 	start := time.Now()
-	var result *restore.Result
-	estimate := restore.Estimate{PSF: r.psf, Spec: r.psfName}
-	err = r.inLight(page, func() (err error) {
-		switch {
-		case r.denoising:
-			result, err = restore.Denoise(ctx, page.Image, r.options)
-		case r.search != nil:
-			result, estimate, err = r.search.Restore(ctx, page.Image, r.options)
-		default:
-			result, err = restore.Restore(ctx, page.Image, r.psf, r.options)
-		}
-		if err == nil {
-			page.Image = result.Image
-		}
-		return err
-	})
+	prepared, err := restore.Prepare(ctx, page.Image, r.options)
 	if err != nil {
 		return record, err
 	}
-	record = report.NewRestoration(nameOf(estimate), r.options.Rule.Name, result, time.Since(start).Seconds())
-	if record.Unchanged = estimate.Refusal; r.search != nil {
+	result, err := prepared.Restore(ctx, r.options.Crop)
+	if err != nil {
+		return record, err
+	}
+	page.Image = result.Image
+	estimate := prepared.Estimate()
+	record = report.NewRestoration(r.psfName, r.options.Rule.Name, result, time.Since(start).Seconds())
+	if _, searched := r.options.Blur.(restore.Search); searched {
+		record.PSF, record.Unchanged = nameOf(estimate), estimate.Refusal
 		record.PSFWidth, record.PSFHeight = estimate.PSF.Width(), estimate.PSF.Height()
 	}
 	if r.found != nil {

@@ -25,12 +25,14 @@ type objective struct {
 	force     planar.Stack // the likelihood's derivative for each sample
 	direction planar.Stack // d
 	misfit    float64      // the likelihood's part of the latest value
+	steps     int
 }
 
 // Evaluate returns f(x) and sets grad to its gradient.
 func (f *objective) Evaluate(x, grad []float32) float64 {
 	f.operator.Apply(f.predicted.Start, f.encoding.Light(f.scene(x)))
 	f.likelihood.Begin(f.predicted.Start)
+	f.steps = 0
 	return f.value(x, grad)
 }
 
@@ -58,7 +60,13 @@ func (f *objective) Along(step float64) (value, slope float64) {
 
 // Arrive is Evaluate for an x that has moved by step along the line.
 func (f *objective) Arrive(step float64, x, grad []float32) float64 {
-	f.predicted.position(f.predicted.Start, step)
+	const rebuildEvery = 256 // or the rounding errors of the steps would add up
+	f.steps++
+	if f.steps%rebuildEvery == 0 {
+		f.operator.Apply(f.predicted.Start, f.encoding.Light(f.scene(x)))
+	} else {
+		f.predicted.position(f.predicted.Start, step)
+	}
 	return f.value(x, grad)
 }
 

@@ -66,6 +66,16 @@ func (s Stack) Read(picture *raster.Image, gain float32) {
 	}
 }
 
+// Copy sets s to src where their regions overlap.
+func (s Stack) Copy(src Stack) {
+	r := s.Region.Intersect(src.Region)
+	for c := range s.Channels() {
+		for y := r.Min.Y; y < r.Max.Y; y++ {
+			copy(s.Row(c, r.Min.X, y), src.Row(c, r.Min.X, y))
+		}
+	}
+}
+
 // Spread fills s from src, which lies inside it, by repeating the edges.
 func (s Stack) Spread(src Stack) {
 	left := src.Region.Min.X - s.Region.Min.X

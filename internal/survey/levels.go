@@ -116,4 +116,3 @@ func blockiness(blocks []block) float64 {
 	}
 	return noise.Blockiness(planes)
 }
-

@@ -4,8 +4,10 @@ package report
 import (
 	"encoding/json"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/metrics"
+	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -55,6 +57,7 @@ type Restoration struct {
 	Objective   Number  `json:"objective"`
 	Stop        string  `json:"stop"`
 	Seconds     float64 `json:"seconds"`
+	Stages      []Stage `json:"stages,omitempty"`
 
 	// For an estimated PSF, its size, and why the picture was left as it was if it was.
 	PSFWidth  int    `json:"psf_width,omitempty"`
@@ -66,10 +69,28 @@ type Restoration struct {
 	Before *Scores `json:"before,omitempty"`
 }
 
+// A Stage is a restore.Stage with its JSON keys.
+type Stage struct {
+	Name       string        `json:"name"`
+	Prior      string        `json:"prior"`
+	Tiles      int           `json:"tiles"`
+	Iterations int           `json:"iterations"`
+	Stop       optimize.Stop `json:"stop"`
+}
+
+// Penalised reports whether any stage had the penalty as its prior.
+func (r Restoration) Penalised() bool {
+	return slices.ContainsFunc(r.Stages, func(s Stage) bool { return s.Prior == r.Reg })
+}
+
 // NewRestoration describes a result that was found with the named PSF and rule.
 func NewRestoration(psf, beta string, r *restore.Result, seconds float64) Restoration {
+	var stages []Stage
+	for _, stage := range r.Stages {
+		stages = append(stages, Stage(stage))
+	}
 	return Restoration{
-		PSF: psf, Beta: beta, Reg: r.Penalty.String(), RegOn: r.Penalty.Domain().String(),
+		Stages: stages, PSF: psf, Beta: beta, Reg: r.Penalty.String(), RegOn: r.Penalty.Domain().String(),
 		Lambda: Number(r.Lambda), Smoothing: Number(r.Penalty.Smoothing), Noise: Number(r.Noise), Tiles: r.Tiles,
 		Photons: r.Photons, Impulses: r.Impulses, Clipped: r.Clipped, Quality: r.Quality.String(),
 		Iterations: r.Solve.Iterations, Evaluations: r.Solve.Evaluations, Gradients: r.Solve.Gradients,

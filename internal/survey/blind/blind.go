@@ -42,6 +42,9 @@ type Result struct {
 // defaultExtent is the width and height of the longest path that is sought unasked.
 const defaultExtent = 111
 
+// LargestUnasked is the side of the frame that such a path can need, if it is lopsided.
+const LargestUnasked = 2*defaultExtent - 1
+
 // Estimate returns the blur of p. The threads do not change the result.
 func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	finest := level{p.Luma, p.Flaws, min(p.Noise, 3*finestNoise(p.Luma)), variance(p.Luma), min(cmp.Or(s.MaxSide, defaultExtent), min(p.Luma.Width, p.Luma.Height)/3)}

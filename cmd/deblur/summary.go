@@ -1,0 +1,81 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/deblur/deblur/internal/app/report"
+	"github.com/deblur/deblur/restore"
+)
+
+// describe says in one line what was chosen and why the solve stopped.
+func describe(r report.Restoration) string {
+	if r.Unchanged != "" {
+		return "left unchanged: " + r.Unchanged
+	}
+	if r.PSF == "auto" {
+		r.PSF = fmt.Sprintf("auto (%d×%d)", r.PSFWidth, r.PSFHeight)
+	} else if r.PSFWidth > 0 {
+		r.PSF += " (estimated)"
+	}
+	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped), describeWork(r), r.Seconds)
+	if r.Scores != nil {
+		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",
+			r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
+	}
+	return line
+}
+
+// describeNoise lists, each after a comma, the kinds of damage that are present.
+func describeNoise(photons, impulses, clipped float64) (list string) {
+	if photons > 0 {
+		list += fmt.Sprintf(", %.4g photons for white", photons)
+	}
+	if impulses >= 1e-6 {
+		list += fmt.Sprintf(", %.3g%% impulses", 100*impulses)
+	}
+	if clipped >= 1e-3 {
+		list += fmt.Sprintf(", %.3g%% clipped", 100*clipped)
+	}
+	return list
+}
+
+// describeWork names the priors that ran, and the work of the CG rule if it had any.
+func describeWork(r report.Restoration) string {
+	var priors []string
+	for _, stage := range r.Stages {
+		if stage.Prior == r.Reg {
+			stage.Prior = fmt.Sprintf("%s with lambda %.3g", r.Reg, r.Lambda)
+		}
+		priors = append(priors, stage.Prior)
+	}
+	work := strings.Join(slices.Compact(priors), ", then ")
+	if r.Stop == string(restore.Filtered) {
+		return "filtered by " + work
+	}
+	work += fmt.Sprintf("; %s stopped after %s", r.Beta, counted(r.Iterations, "iteration"))
+	if r.Stages[len(r.Stages)-1].Prior != r.Reg {
+		work += " in " + counted(len(r.Stages), "stage")
+	}
+	if r.Tiles > 1 {
+		work += fmt.Sprintf(" on each of %d tiles", r.Tiles)
+	}
+	return fmt.Sprintf("%s (%s)", work, r.Stop)
+}
+
+// warnOfIdleFlags names the given flags that had nothing to act on.
+func warnOfIdleFlags(c *cli.Context, r report.Restoration, ui *console) {
+	var idle []string
+	if len(r.Stages) > 0 && !r.Penalised() {
+		idle = []string{"reg", "reg-on"}
+	}
+	if r.Stop == string(restore.Filtered) {
+		idle = append(idle, "beta", "line-search", "iterations", "tol", "precondition")
+	}
+	if idle = slices.DeleteFunc(idle, func(name string) bool { return !c.IsSet(name) }); len(idle) > 0 {
+		ui.warn("--" + strings.Join(idle, " and --") + " had no effect, as the denoiser did all the work; add --quality fast to minimise a penalty")
+	}
+}

@@ -1,0 +1,87 @@
+package restore
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/survey/blind"
+	"github.com/deblur/deblur/picturefile"
+)
+
+// The errors of ParseBlur that a caller may want to tell apart.
+var (
+	// ErrSpec matches a text that is neither a blur nor the name of a file.
+	ErrSpec = errors.New("the text is not a blur")
+	// ErrTooLarge matches a PSF that is over the limit.
+	ErrTooLarge = errors.New("over the limit")
+)
+
+type specError struct{ error }
+
+func (specError) Is(target error) bool { return target == ErrSpec }
+
+// ParseBlur returns the blur that a text names: a search as for [ParseSearch], a
+// shape as for [blur.Parse], or a file as for [ReadBlur]. No side of its PSF may
+// be above maxSide, unless that is 0.
+func ParseBlur(spec string, maxSide int) (Blur, error) {
+	maxSide = cmp.Or(maxSide, blur.MaxSide)
+	if IsSearch(spec) {
+		search, err := ParseSearch(spec)
+		if err != nil {
+			return nil, specError{err}
+		}
+		if maxSide < cmp.Or(search.MaxSide, blind.LargestUnasked) {
+			search.MaxSide = maxSide
+		}
+		return search, nil
+	}
+	width, height, specErr := blur.ParseSize(spec)
+	if specErr == nil {
+		if max(width, height) > maxSide {
+			return nil, tooLarge(image.Pt(width, height), maxSide)
+		}
+		psf, err := blur.Parse(spec)
+		return Known{psf}, err
+	}
+	file, err := os.Open(spec)
+	if err == nil {
+		defer file.Close()
+		return ReadBlur(file, maxSide)
+	}
+	looksLikePath := strings.ContainsAny(spec, `/\`) || filepath.Ext(spec) != "" && !strings.Contains(spec, ":")
+	if !looksLikePath && !errors.Is(err, fs.ErrPermission) {
+		err = specError{specErr}
+	}
+	return nil, err
+}
+
+// IsSearch reports whether a text asks for the blur to be estimated.
+func IsSearch(spec string) bool {
+	name, _, _ := strings.Cut(spec, ":")
+	return strings.EqualFold(strings.TrimSpace(name), "auto")
+}
+
+// ReadBlur reads a PSF as [picturefile.ReadPSF] does. maxSide is as for ParseBlur.
+func ReadBlur(r io.Reader, maxSide int) (Blur, error) {
+	maxSide = cmp.Or(maxSide, blur.MaxSide)
+	psf, err := picturefile.ReadPSF(r, maxSide)
+	if limit, ok := errors.AsType[*picturefile.LimitError](err); ok {
+		err = tooLarge(limit.Size, maxSide)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return Known{psf}, nil
+}
+
+func tooLarge(size image.Point, maxSide int) error {
+	return fmt.Errorf("the PSF is %d×%d, which is %w of %d a side", size.X, size.Y, ErrTooLarge, maxSide)
+}
