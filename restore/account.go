@@ -29,7 +29,7 @@ type account struct {
 
 // result sums up the accounts of tiles of one size.
 func (p *plan) result(restored *raster.Image, size image.Point, accounts []account) *Result {
-	result := &Result{Image: restored, Quality: p.Quality, Lambda: p.lambda, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
+	result := &Result{Image: restored, Quality: p.Quality, Light: p.light(), Lambda: p.lambda, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
 	p.recipe.describe(result, p)
 	pixels := float64(len(accounts) * size.X * size.Y)
 	for _, a := range accounts {

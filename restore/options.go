@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
@@ -21,7 +22,7 @@ type Options struct {
 	// Blur says what to undo, for Prepare. The default is the zero Search. The
 	// functions that take a PSF or a Search ignore it.
 	Blur Blur
-	// Light says what the blur acted on.
+	// Light says what the blur acted on. The default is to tell from the picture.
 	Light Light
 	// Quality selects the prior.
 	Quality Quality
@@ -116,6 +117,9 @@ const (
 	// LinearLight is the light that sRGB samples stand for, as in a camera.
 	LinearLight
 )
+
+// String returns "stored", "linear" or, for the zero Light, "auto".
+func (l Light) String() string { return spelling.Name(int(l), []string{"auto", "stored", "linear"}) }
 
 // NoTiles is the Options.Tile that solves a picture in one piece.
 const NoTiles = tile.Whole

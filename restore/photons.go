@@ -9,6 +9,7 @@ import (
 	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/internal/survey/noise"
 )
@@ -34,6 +35,8 @@ func newPhotonRecipe(source *survey.Source, psf blur.PSF, options *Options) (r r
 	}
 	return photons{counter}, counter.curve.Photon
 }
+
+func (photonCounter) basis() planar.Basis { return planar.Basis{} }
 
 func (photonCounter) check(levels survey.Levels) error {
 	if levels.Mean < 0 {

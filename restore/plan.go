@@ -23,6 +23,8 @@ type plan struct {
 
 	lambda        float64
 	smoothing     float64 // the automatic ε over the contrast
+	colourWeight  float64 // as in fitted.Variation
+	usualStrength float64 // the recipe's factor on the automatic λ
 	priorStrength float64 // λ over the usual one, which a denoiser follows
 	firstStrength float64 // as in fitted.Patches
 
@@ -35,7 +37,7 @@ func newPlan(f findings, options Options) *plan {
 	p := &plan{
 		Options: options, findings: f,
 		noise: f.levels.Noise, colourNoise: f.levels.ColourNoise, correlated: f.levels.Correlated,
-		smoothing: fitted.Variation.Smoothing, firstStrength: fitted.Patches.First,
+		usualStrength: 1, colourWeight: fitted.Variation.Colour, smoothing: fitted.Variation.Smoothing, firstStrength: fitted.Patches.First,
 	}
 	if p.Crop.Empty() {
 		p.Crop = f.source.Image.Bounds()
@@ -63,7 +65,7 @@ func (p *plan) weighGradient() {
 	taps, fit := p.psf.Plane().Pix, fitted.Variation
 	sharpness := min(vec.Dot(taps, taps), 1) // the share of white noise that passes the PSF
 	lambda := fit.Scale * (1 + fit.Sharpness*sharpness) * p.contrast * math.Pow(p.noiseRatio(), fit.Exponent)
-	p.setLambda(lambda * variation.Curvature(edge) / p.Penalty.Curvature(edge))
+	p.setLambda(p.usualStrength * lambda * variation.Curvature(edge) / p.Penalty.Curvature(edge))
 	p.onGradient = p.lambda * p.Penalty.Curvature(0.05*p.contrast)
 }
 

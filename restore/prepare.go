@@ -1,13 +1,11 @@
 package restore
 
 import (
-	"cmp"
 	"context"
 	"image"
 
-	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/regularize"
 )
 
 // A Prepared picture keeps what was learnt about it: its blur, its flaws and its
@@ -17,14 +15,6 @@ type Prepared struct {
 	estimate Estimate
 	findings
 	spent float64 // the share of a whole job's progress that preparing has reported
-}
-
-// findings hold for the whole picture, so that its tiles and crops agree.
-type findings struct {
-	source survey.Source
-	psf    blur.PSF
-	levels survey.Levels
-	recipe recipe
 }
 
 // Prepare studies picture, which must not change while the result is in use. The
@@ -57,28 +47,6 @@ func Prepare(ctx context.Context, picture *raster.Image, options Options) (*Prep
 		return nil, err
 	}
 	return p, nil
-}
-
-func newSource(picture *raster.Image, options *Options) survey.Source {
-	return survey.Source{Image: picture, Mask: options.Mask, Decoded: options.Light == LinearLight, Threads: options.Threads}.Ranged()
-}
-
-// study finds the flaws and the noise of a picture whose blur is known.
-func study(ctx context.Context, source survey.Source, psf blur.PSF, options *Options) (f findings, err error) {
-	size := source.Image.Bounds().Size()
-	if err := (blur.Frame{Width: size.X, Height: size.Y, Boundary: options.Boundary}).Check(psf); err != nil {
-		return f, err
-	}
-	f = findings{source: source, psf: psf, recipe: gaussian{}}
-	var photon float64
-	if options.NoiseModel == Poisson {
-		f.recipe, photon = newPhotonRecipe(&source, psf, options)
-	}
-	if options.robust() {
-		f.source = source.WithFlaws(psf, photon)
-	}
-	f.levels, err = f.source.Levels(ctx, psf, f.recipe.transform)
-	return f, cmp.Or(err, f.recipe.check(f.levels))
 }
 
 // Estimate returns the blur that was given or found.
@@ -134,12 +102,13 @@ type premises struct {
 	light                Light
 	mask                 *float32
 	robust               bool
+	domain               regularize.Domain
 	noiseModel           NoiseModel
 	photons, sensorNoise float64
 }
 
 func premisesOf(o *Options) premises {
-	p := premises{light: o.Light, robust: o.robust(), noiseModel: o.NoiseModel, photons: o.Photons, sensorNoise: -1}
+	p := premises{light: o.Light, robust: o.robust(), domain: o.Penalty.Domain(), noiseModel: o.NoiseModel, photons: o.Photons, sensorNoise: -1}
 	if len(o.Mask.Pix) > 0 {
 		p.mask = &o.Mask.Pix[0]
 	}

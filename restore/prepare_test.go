@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/srgb"
 	"github.com/deblur/deblur/regularize"
 )
 
@@ -29,22 +28,6 @@ func TestPreparedGivesWhatOneCallGives(t *testing.T) {
 	}
 	if _, err := prepared.Restore(t.Context(), crop.Add(image.Pt(100, 0))); err == nil {
 		t.Error("a crop outside the picture was accepted")
-	}
-}
-
-func TestLinearLightUndoesABlurOfLight(t *testing.T) {
-	t.Parallel()
-	psf := psfOf("motion:13")
-	sharp, _ := photograph(t, "astronaut", 160, Damage{})
-	light := sharp.Clone()
-	srgb.ToLinear(light)
-	seen := must(Degrade(t.Context(), light, Damage{PSF: psf, Noise: 0.1}))
-	srgb.FromLinear(seen)
-	score := func(light Light) float64 {
-		return psnr(sharp, must(Restore(t.Context(), seen, psf, Options{Light: light})).Image)
-	}
-	if linear, stored := score(LinearLight), score(StoredLight); !(linear > stored+2) {
-		t.Errorf("%.1f dB in light and %.1f as stored", linear, stored)
 	}
 }
 

@@ -16,6 +16,8 @@ import (
 type recipe interface {
 	// transform takes samples to the terms of the unknown, in which levels are measured.
 	transform(samples []float32)
+	// basis is that of the unknown.
+	basis() planar.Basis
 	// check returns an error if a picture with those levels cannot be of this kind.
 	check(survey.Levels) error
 	// adapt corrects the noise and the constants of a plan.
@@ -31,6 +33,7 @@ type recipe interface {
 // gaussian is the recipe for a blur of the samples themselves, with noise that does not depend on them.
 type gaussian struct{}
 
+func (gaussian) basis() planar.Basis       { return planar.Basis{} }
 func (gaussian) transform([]float32)       {}
 func (gaussian) check(survey.Levels) error { return nil }
 func (gaussian) finish([]float32)          {}
@@ -91,7 +94,7 @@ func (w *worker) linearStages() (stages []inverse.Stage) {
 	}
 	if w.seen.Clipped > 0 && !w.seen.HolesMatter() && !w.psf.IsIdentity() {
 		last = w.flawedStage(highlightsName)
-		last.Ready = w.outshinesWhite
+		last.Ready = func() bool { return w.outshinesWhite(&w.channels, 1.25) }
 		stages = append(stages, last)
 	}
 	if w.Quality == Best {
@@ -124,10 +127,10 @@ func (w *worker) flawedStage(name string) inverse.Stage {
 	return stage
 }
 
-// outshinesWhite reports whether the clipped samples seem to be much brighter
+// outshinesWhite reports whether the clipped samples seem to be a factor brighter
 // than they say. White paper does not, and needs no stage for its highlights.
-func (w *worker) outshinesWhite() bool {
-	return vec.Largest(w.channels.Light(w.scene).Pix) > 1.25*w.source.ClipLevel
+func (w *worker) outshinesWhite(channels *inverse.Channels, factor float32) bool {
+	return vec.Largest(channels.Light(w.scene).Pix) > factor*w.source.ClipLevel
 }
 
 // mendRim replaces the scene within reach of the frame's edges by the picture. A

@@ -29,6 +29,7 @@ type Result struct {
 
 	// The values that were given or chosen, in the units of Options.
 	Quality       Quality
+	Light         Light
 	Noise, Lambda float64
 	Photons       float64 // 0 for Gaussian noise
 	Penalty       regularize.Penalty

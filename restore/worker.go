@@ -5,7 +5,6 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
@@ -28,7 +27,8 @@ type worker struct {
 	taper    planar.Stack
 	weights  planar.Stack
 
-	channels  inverse.Opponent
+	channels  inverse.Channels
+	camera    cameraWork
 	roots     inverse.Roots
 	photon    inverse.Photon
 	penalties struct{ whole, brightness, colour inverse.Penalty }
@@ -47,7 +47,7 @@ func newWorker(p *plan, threads int) *worker {
 		},
 		operator: inverse.Convolution{PSF: p.psf, Frame: blur.Frame{Width: size.X, Height: size.Y, Boundary: p.Boundary}, Threads: threads},
 	}
-	weights := []float32{1, float32(fitted.Variation.Colour), float32(fitted.Variation.Colour)}
+	weights := []float32{1, float32(p.colourWeight), float32(p.colourWeight)}
 	penalty := func(weights []float32) inverse.Penalty {
 		return inverse.Penalty{Penalty: p.Penalty, Lambda: p.lambda, Weights: weights, OnGradient: p.onGradient, OnPixels: p.onPixels}
 	}
@@ -70,7 +70,7 @@ func (w *worker) restore(ctx context.Context, t tile.Tile, progress func(fractio
 
 	outcomes, err := w.solver.Run(ctx, w.recipe.stages(w), progress)
 
-	w.scene.FromOpponent()
+	w.scene.Mix(w.recipe.basis().From())
 	w.recipe.finish(w.scene.Pix)
 	vec.Combine(w.scene.Pix, 1/w.source.Gain, w.scene.Pix, 0, w.scene.Pix)
 	if w.source.Decoded {
@@ -101,6 +101,15 @@ func (w *worker) trust() planar.Stack {
 		vec.Mul(p.Pix, w.taper.Pix, w.seen.Sound.Plane(c).Pix)
 	}
 	return w.weights
+}
+
+// pixelTrust is trust for a likelihood that mixes the channels, so that a hole in one spoils all.
+func (w *worker) pixelTrust() planar.Stack {
+	trust := w.trust()
+	for c := 1; c < trust.Channels(); c++ {
+		vec.Mul(trust.Plane(0).Pix, trust.Plane(0).Pix, w.seen.Sound.Plane(c).Pix)
+	}
+	return trust.Part(0, 1)
 }
 
 // The peak memory of a restoration in bytes, as measured on colour pictures.

@@ -24,6 +24,7 @@ var groups = map[string]group{
 	"Variation": {constants: &fitted.Variation},
 	"Pixels":    {constants: &fitted.Pixels, options: restore.Options{Penalty: regularize.Penalty{Kind: regularize.Tikhonov}}},
 	"Estimated": {constants: &fitted.Estimated, options: restore.Options{Blur: restore.Search{}}},
+	"Camera":    {&fitted.Camera, restore.Damage{Linear: true, Photons: 6000}, restore.Options{Light: restore.LinearLight}},
 	"Patches":   {constants: &fitted.Patches, options: restore.Options{Quality: restore.Best}},
 	"Photons":   {&fitted.Photons, restore.Damage{Photons: 300}, restore.Options{NoiseModel: restore.Poisson, Quality: restore.Best}},
 }
@@ -51,6 +52,9 @@ func (g group) cases(ctx context.Context, paths []string) (cases []trial, err er
 		damage.Noise, damage.Seed = noises[i%len(noises)], uint64(i)
 		if damage.PSF, err = blur.Parse(blurs[i%len(blurs)]); err != nil {
 			return nil, err
+		}
+		if damage.Linear {
+			damage.Noise /= 20 // the shadows show it that much more
 		}
 		seen, err := restore.Degrade(ctx, sharp, damage)
 		if err != nil {

@@ -25,7 +25,7 @@ func fileFlags() []cli.Flag {
 }
 
 func linearFlag() cli.Flag {
-	return toggle(modeling, "linear", "work in linear light, where real blur happens; for sRGB pictures")
+	return toggle(modeling, "linear", "the blur mixed light, as in a camera; --linear=false says the stored numbers (default: tell from the picture; for degrade, false)")
 }
 
 // A converter takes the pages of one file to another.

@@ -165,7 +165,10 @@ func (v *values) options() restore.Options {
 }
 
 func (v *values) light() restore.Light {
-	if v.Bool("linear") {
+	switch {
+	case !v.IsSet("linear"):
+		return 0
+	case v.Bool("linear"):
 		return restore.LinearLight
 	}
 	return restore.StoredLight

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -98,6 +99,9 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 		if before, err = metrics.Compare(sharp, input); err != nil {
 			return record, err
 		}
+	}
+	if page.Linear {
+		r.options.Light = cmp.Or(r.options.Light, restore.StoredLight)
 	}
 	start := time.Now()
 	prepared, err := restore.Prepare(ctx, page.Image, r.options)

@@ -21,6 +21,9 @@ func describe(r report.Restoration) string {
 	} else if r.PSFWidth > 0 {
 		r.PSF += " (estimated)"
 	}
+	if r.Light == restore.LinearLight.String() {
+		r.PSF += " in linear light"
+	}
 	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped), describeWork(r), r.Seconds)
 	if r.Scores != nil {
 		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",

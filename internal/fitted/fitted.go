@@ -49,3 +49,11 @@ var Photons = struct{ Smoothing, First, Relief float64 }{
 	First:     1.6,
 	Relief:    2.5,
 }
+
+// Camera adapts Variation to the model of a camera. Strength multiplies λ, Chroma is the
+// weight of Cb and Cr in the data, where luma has √3, and Colour replaces that of Variation.
+var Camera = struct{ Strength, Chroma, Colour float64 }{
+	Strength: 0.9,
+	Chroma:   1,
+	Colour:   6,
+}

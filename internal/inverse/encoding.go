@@ -28,47 +28,51 @@ func (Plain) Chain(_, _ planar.Stack)             {}
 func (Plain) Tangent(d planar.Stack) planar.Stack { return d }
 func (Plain) Bend(planar.Stack) planar.Stack      { return planar.Stack{} }
 
-// Opponent is the encoding in which x holds brightness and colour differences,
+// Channels is the encoding in which x holds brightness and colour differences,
 // and the light is red, green and blue.
-type Opponent struct{ light planar.Stack }
-
-func (o *Opponent) Light(x planar.Stack) planar.Stack {
-	o.light.Set(x)
-	o.light.FromOpponent()
-	return o.light
+type Channels struct {
+	Basis planar.Basis
+	light planar.Stack
 }
 
-func (o *Opponent) Chain(grad, _ planar.Stack)          { grad.ToOpponent() }
-func (o *Opponent) Tangent(d planar.Stack) planar.Stack { return o.Light(d) }
-func (o *Opponent) Bend(planar.Stack) planar.Stack      { return planar.Stack{} }
+func (c *Channels) Light(x planar.Stack) planar.Stack {
+	c.light.Set(x)
+	c.light.Mix(c.Basis.From())
+	return c.light
+}
 
-// Roots is Opponent for the square root of the light. The light is then never
+func (c *Channels) Chain(grad, _ planar.Stack)          { grad.Mix(c.Basis.From().Transposed()) }
+func (c *Channels) Tangent(d planar.Stack) planar.Stack { return c.Light(d) }
+func (c *Channels) Bend(planar.Stack) planar.Stack      { return planar.Stack{} }
+
+// Roots is Channels for the square root of the light. The light is then never
 // negative, and a prior on x lets bright points keep their peaks.
 type Roots struct {
-	root, direction Opponent
-	product         planar.Stack
+	Channels
+	slope, product planar.Stack // 2·root, and the latest result
 }
 
 func (r *Roots) Light(x planar.Stack) planar.Stack {
-	root := r.root.Light(x)
+	root := r.Channels.Light(x).Pix
 	r.product.Match(x)
-	vec.Mul(r.product.Pix, root.Pix, root.Pix)
+	vec.Mul(r.product.Pix, root, root)
 	return r.product
 }
 
 func (r *Roots) Chain(grad, x planar.Stack) {
-	twice := r.root.Light(x).Pix
-	vec.Combine(twice, 1, twice, 1, twice)
-	vec.Mul(grad.Pix, grad.Pix, twice)
-	grad.ToOpponent()
+	r.slope.Match(x)
+	vec.Combine(r.slope.Pix, 1, x.Pix, 1, x.Pix)
+	r.slope.Mix(r.Basis.From())
+	vec.Mul(grad.Pix, grad.Pix, r.slope.Pix)
+	r.Channels.Chain(grad, x)
 }
 
 func (r *Roots) Tangent(d planar.Stack) planar.Stack {
-	vec.Mul(r.product.Pix, r.root.light.Pix, r.direction.Light(d).Pix)
+	vec.Mul(r.product.Pix, r.slope.Pix, r.Channels.Tangent(d).Pix)
 	return r.product
 }
 
 func (r *Roots) Bend(planar.Stack) planar.Stack {
-	vec.Mul(r.product.Pix, r.direction.light.Pix, r.direction.light.Pix)
+	vec.Mul(r.product.Pix, r.light.Pix, r.light.Pix)
 	return r.product
 }

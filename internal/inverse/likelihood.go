@@ -43,20 +43,15 @@ type Gaussian struct {
 func (g *Gaussian) Begin(planar.Stack) {}
 
 func (g *Gaussian) Evaluate(force, predicted planar.Stack) float64 {
-	g.value = g.misfit(force, predicted)
-	return g.value
-}
-
-// misfit is Evaluate for any point. force may be predicted.
-func (g *Gaussian) misfit(force, predicted planar.Stack) (sum float64) {
+	g.value = 0
 	for c := range force.Channels() {
 		var bounds []float32
 		if len(g.Clipped.Pix) > 0 {
 			bounds = g.Clipped.Plane(c).Pix
 		}
-		sum += vec.Misfit(force.Plane(c).Pix, predicted.Plane(c).Pix, g.Observed.Plane(c).Pix, g.weights(c), bounds, cmp.Or(g.Outlier, math.MaxFloat32))
+		g.value += vec.Misfit(force.Plane(c).Pix, predicted.Plane(c).Pix, g.Observed.Plane(c).Pix, g.weights(c), bounds, cmp.Or(g.Outlier, math.MaxFloat32))
 	}
-	return sum
+	return g.value
 }
 
 func (g *Gaussian) weights(channel int) []float32 {
@@ -72,7 +67,7 @@ func (g *Gaussian) Restrict(path *Path, force planar.Stack) {
 	if !g.isParabola() {
 		return
 	}
-	g.slope, g.curvature = path.slope(force, 0), 0
+	g.slope, g.curvature = vec.Dot(force.Pix, path.Tangent.Pix), 0
 	weighted := force.Plane(0).Pix
 	for c := range force.Channels() {
 		tangent := path.Tangent.Plane(c).Pix
@@ -85,9 +80,7 @@ func (g *Gaussian) Along(step float64) (value, slope float64) {
 	if g.isParabola() {
 		return g.value + step*(g.slope+step*g.curvature/2), g.slope + step*g.curvature
 	}
-	g.path.position(g.work, step)
-	value = g.misfit(g.work, g.work)
-	return value, g.path.slope(g.work, step)
+	return g.path.try(g, g.work, step)
 }
 
 // Photon is the likelihood of noise whose variance follows the light. Each stage

@@ -72,7 +72,13 @@ func TestEveryObjectiveAgainstFiniteDifferences(t *testing.T) {
 		seen, weights := filled(window, channels, random.Float32), []float32{1, 8, 8}[:channels]
 		for _, boundary := range []blur.Boundary{blur.Unknown, blur.Zero, blur.Reflect} {
 			a := convolution(t, "motion:6:30", boundary)
-			for _, encoding := range []Encoding{Plain{}, new(Opponent), new(Roots)} {
+			camera := &Camera{Gaussian: Gaussian{Observed: seen, Weights: filled(window, 1, random.Float32)}, Basis: planar.YCbCr(1), Least: 1e-5}
+			camera.Clip(filled(window, channels, func() float32 { return 0.05 }), filled(window, channels, sign))
+			x, tv := filled(a.Scene(), channels, random.Float32), &Penalty{Penalty: regularize.Penalty{Smoothing: 0.1}, Lambda: 0.01, Weights: weights}
+			checkDerivatives(t, Stage{X: x, Encoding: new(Roots), Operator: a, Likelihood: camera, Prior: tv}, random)
+			scaled := &Scaled{Operator: a, Before: filled(a.Scene(), 1, random.Float32), After: filled(window, 1, random.Float32)}
+			checkDerivatives(t, Stage{X: x, Operator: scaled, Likelihood: &camera.Gaussian, Prior: tv}, random)
+			for _, encoding := range []Encoding{Plain{}, new(Channels), new(Roots), &Roots{Channels: Channels{Basis: planar.YCbCr(2)}}} {
 				for _, likelihood := range []Likelihood{
 					&Gaussian{Observed: seen, Weights: filled(window, 1, random.Float32)},
 					&Gaussian{Observed: seen, Weights: filled(window, channels, random.Float32), Clipped: filled(window, channels, sign)},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/fft"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
 )
 
@@ -84,4 +85,34 @@ func (c *Convolution) Transfer(plan *fft.Plan) []float32 {
 		c.plan, c.transfer = plan, plan.Kernel(c.PSF.Plane(), 0, 0).Power()
 	}
 	return c.transfer
+}
+
+// Scaled is the operator diag(After)·A·diag(Before). Both have one channel, and
+// their product is about 1 where the scene is smooth.
+type Scaled struct {
+	Operator
+	Before, After planar.Stack
+
+	work planar.Stack
+}
+
+func (s *Scaled) Apply(picture, scene planar.Stack) {
+	s.work.Match(scene)
+	multiply(s.work, scene, s.Before)
+	s.Operator.Apply(picture, s.work)
+	multiply(picture, picture, s.After)
+}
+
+func (s *Scaled) Adjoint(scene, picture planar.Stack) {
+	s.work.Match(picture)
+	multiply(s.work, picture, s.After)
+	s.Operator.Adjoint(scene, s.work)
+	multiply(scene, scene, s.Before)
+}
+
+// multiply sets each channel of dst to that of src times the one of factors.
+func multiply(dst, src, factors planar.Stack) {
+	for c := range dst.Channels() {
+		vec.Mul(dst.Plane(c).Pix, src.Plane(c).Pix, factors.Pix)
+	}
 }

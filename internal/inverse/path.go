@@ -31,11 +31,13 @@ func (p *Path) position(dst planar.Stack, step float64) {
 	vec.Mix3(dst.Pix, p.Start.Pix, p.Tangent.Pix, p.Bend.Pix, 1, float32(step), float32(step*step))
 }
 
-// slope returns the inner product of force with the path's velocity at α = step.
-func (p *Path) slope(force planar.Stack, step float64) float64 {
-	slope := vec.Dot(force.Pix, p.Tangent.Pix)
+// try is Likelihood.Along for a likelihood whose Evaluate can work in place.
+func (p *Path) try(l Likelihood, work planar.Stack, step float64) (value, slope float64) {
+	p.position(work, step)
+	value = l.Evaluate(work, work)
+	slope = vec.Dot(work.Pix, p.Tangent.Pix)
 	if !p.Straight {
-		slope += 2 * step * vec.Dot(force.Pix, p.Bend.Pix)
+		slope += 2 * step * vec.Dot(work.Pix, p.Bend.Pix)
 	}
-	return slope
+	return value, slope
 }

@@ -59,7 +59,7 @@ func (p *Penalty) End(context.Context, planar.Stack) error { return nil }
 type onChannels struct {
 	regularize.Term
 	region           image.Rectangle
-	point, direction Opponent
+	point, direction Channels
 }
 
 func (t *onChannels) Accumulate(x, grad []float32) float64 {

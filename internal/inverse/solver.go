@@ -30,6 +30,8 @@ type Stage struct {
 
 	// Ready, if not nil, is called first. It may skip the stage by returning false.
 	Ready func() bool
+	// Done, if not nil, is called last.
+	Done func()
 	// Effort is the stage's share of the time, for reports of progress. The default is 1.
 	Effort float64
 }
@@ -72,6 +74,9 @@ func (s *Solver) Run(ctx context.Context, stages []Stage, progress func(fraction
 			outcome, err := s.run(ctx, stage, func(f float64) { progress((done + f*effort) / total) })
 			if err != nil {
 				return nil, err
+			}
+			if stage.Done != nil {
+				stage.Done()
 			}
 			outcomes = append(outcomes, outcome)
 		}

@@ -68,16 +68,13 @@ type block struct {
 	holes          float64 // as a share of the samples
 }
 
-// blocks applies transform, if it is not nil, to the samples that it has read.
-func (s *Source) blocks(psf blur.PSF, transform func([]float32)) []block {
+// blocks applies transform to the samples that it has read.
+func (s *Source) blocks(psf blur.PSF, transform func(planar.Stack)) []block {
 	regions := s.blockRegions(psf)
 	blocks := make([]block, len(regions))
 	parallel.For(s.Threads, len(regions), func(_, i int) {
 		blocks[i] = s.block(regions[i])
-		if transform != nil {
-			transform(blocks[i].Pix)
-		}
-		blocks[i].ToOpponent()
+		transform(blocks[i].Stack)
 	})
 	return blocks
 }

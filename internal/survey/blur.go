@@ -8,6 +8,7 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/survey/blind"
 	"github.com/deblur/deblur/raster"
 )
@@ -15,7 +16,7 @@ import (
 // Blur estimates the blur of the picture.
 func (s *Source) Blur(ctx context.Context, settings blind.Settings) (blind.Result, error) {
 	picture, channels := s.brightness(), float64(len(s.Image.Planes))
-	blocks := s.blocks(blur.PSF{}, nil)
+	blocks := s.blocks(blur.PSF{}, planar.Stack.ToOpponent)
 	picture.Noise = math.Hypot(flattest(blocks, 0), blockiness(blocks)) / math.Sqrt(channels)
 	return blind.Estimate(ctx, picture, settings)
 }

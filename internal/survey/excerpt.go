@@ -119,3 +119,31 @@ func (s *Source) Whiten(e *Excerpt, noise float64) {
 		}
 	}
 }
+
+// WidenClipping takes bright samples beside a clipped pixel as lower bounds too, if they
+// belong to a light on a darker ground. Compression rings at such an edge and halves
+// its colour, which leaves many clipped samples well below white.
+func (s *Source) WidenClipping(e *Excerpt) {
+	const ground = 6 // how far off the ground is sought
+	width, area := e.Region.Dx(), e.Region.Dx()*e.Region.Dy()
+	bright, dark := 0.9*s.ClipLevel, 0.6*s.ClipLevel
+	var found []int
+	for at, bound := range e.Bounds.Pix {
+		if bound == 0 {
+			continue
+		}
+		plane, i := e.Pix[at/area*area:][:area], at%area
+		if min(plane[max(i-ground, 0)], plane[min(i+ground, area-1)], plane[max(i-ground*width, i%width)], plane[min(i+ground*width, area-width+i%width)]) > dark {
+			continue
+		}
+		for n := range 9 * e.Channels() {
+			x, y := i%width+n%3-1, i/width+n/3%3-1
+			if j := n/9*area + y*width + x; x >= 0 && x < width && y >= 0 && y*width < area && e.Pix[j] >= bright {
+				found = append(found, j)
+			}
+		}
+	}
+	for _, j := range found {
+		e.Bounds.Pix[j] = 1
+	}
+}

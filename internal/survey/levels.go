@@ -8,6 +8,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
@@ -21,8 +22,9 @@ type Levels struct {
 	Mean        float64 // of the samples, before any transform
 }
 
-// Levels measures a picture that is blurred by psf, after a transform of its samples, which may be nil.
-func (s *Source) Levels(ctx context.Context, psf blur.PSF, transform func([]float32)) (levels Levels, err error) {
+// Levels measures a picture that is blurred by psf, after a transform
+// that takes a block to brightness and colour differences.
+func (s *Source) Levels(ctx context.Context, psf blur.PSF, transform func(planar.Stack)) (levels Levels, err error) {
 	blocks := s.blocks(psf, transform)
 	for _, b := range blocks {
 		levels.Mean += b.mean / float64(len(blocks))

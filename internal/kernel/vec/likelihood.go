@@ -1,6 +1,10 @@
 package vec
 
-import "github.com/deblur/deblur/internal/kernel"
+import (
+	"slices"
+
+	"github.com/deblur/deblur/internal/kernel"
+)
 
 // Roots sets dst to √max(squares, floor) and inverse to 1/dst.
 func Roots(dst, inverse, squares []float32, floor float32) {
@@ -63,4 +67,21 @@ func Misfit(force, model, y, w, bound []float32, limit float32) (sum float64) {
 		sum += float64(force[i] * (r - c/2))
 	}
 	return sum
+}
+
+// Shift adds a constant to every element.
+func Shift(v []float32, by float32) {
+	var constant [256]float32
+	Fill(constant[:], by)
+	for part := range slices.Chunk(v, len(constant)) {
+		Combine(part, 1, part, 1, constant[:])
+	}
+}
+
+// Root replaces each element by √max(element, floor).
+func Root(v []float32, floor float32) {
+	var inverse [256]float32
+	for part := range slices.Chunk(v, len(inverse)) {
+		Roots(part, inverse[:], part, floor)
+	}
 }

@@ -1,0 +1,117 @@
+package survey
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/tone"
+	"github.com/deblur/deblur/regularize"
+)
+
+// CouldBePhoto reports whether the samples have the range of an encoded picture.
+func (s *Source) CouldBePhoto() bool { return s.Gain == 1 && s.peak <= 1.25 && !s.Decoded }
+
+// LightEvidence tells whether psf mixed light or the stored samples. It restores the
+// most contrasting parts of the picture under both models, with one λ and one ε, and
+// returns the logarithm of the ratio of their objectives. That is positive for light,
+// because the wrong model leaves ghosts of every strong edge.
+func (s *Source) LightEvidence(ctx context.Context, psf blur.PSF, lambda, smoothing float64) (float64, error) {
+	regions := s.contrastingRegions(psf)
+	values, errs := make([]float64, 2*len(regions)), make([]error, 2*len(regions))
+	parallel.For(s.Threads, len(values), func(_, i int) {
+		values[i], errs[i] = s.objective(ctx, regions[i/2], psf, i%2 == 1, lambda, smoothing)
+	})
+	var stored, light float64
+	for i := range regions {
+		stored, light = stored+values[2*i], light+values[2*i+1]
+	}
+	if !(stored > 0 && light > 0) {
+		return 0, cmp.Or(errs...)
+	}
+	return math.Log(stored / light), cmp.Or(errs...)
+}
+
+// contrastingRegions returns a few regions in which the two models differ most.
+func (s *Source) contrastingRegions(psf blur.PSF) (chosen []image.Rectangle) {
+	const budget, step = 60_000, 4
+	bounds, green := s.Image.Bounds(), s.Image.Planes[len(s.Image.Planes)/2]
+	size := image.Pt(min(96+2*psf.Width(), bounds.Dx()), min(96+2*psf.Height(), bounds.Dy()))
+	type candidate struct {
+		image.Rectangle
+		contrast float64
+	}
+	var candidates []candidate
+	for y := 0; y+size.Y <= bounds.Dy(); y += size.Y {
+		for x := 0; x+size.X <= bounds.Dx(); x += size.X {
+			c := candidate{Rectangle: image.Rectangle{Max: size}.Add(image.Pt(x, y))}
+			for j := y; j+step < y+size.Y; j += step {
+				row, below := green.Row(j)[x:][:size.X], green.Row(j + step)[x:]
+				for i := 0; i+step < len(row); i += step {
+					// Mixing a and b as light gives more than their mean by about (a − b)²/(a + b).
+					a, b := row[i], below[i+step]
+					if a+b > 0 && max(a, b) < nearlyWhite {
+						c.contrast += float64((a - b) * (a - b) / (a + b + 0.1))
+					}
+				}
+			}
+			candidates = append(candidates, c)
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.contrast, a.contrast) })
+	for _, c := range candidates[:min(max(budget/(size.X*size.Y), 1), len(candidates))] {
+		chosen = append(chosen, c.Rectangle)
+	}
+	return chosen
+}
+
+// objective returns the least value that the green of a region reaches.
+func (s *Source) objective(ctx context.Context, region image.Rectangle, psf blur.PSF, asLight bool, lambda, smoothing float64) (float64, error) {
+	size := s.Image.Bounds().Size()
+	a := &inverse.Convolution{PSF: psf, Frame: blur.Frame{Width: size.X, Height: size.Y}, Threads: 1}
+	if err := a.Move(region); err != nil {
+		return 0, err
+	}
+	var e Excerpt
+	s.Read(&e, region)
+	s.WidenClipping(&e)
+	green := e.Channels() / 2
+	seen := e.Part(green, green+1)
+	var x planar.Stack
+	stored := inverse.Gaussian{Observed: seen}
+	stored.Weights.Match(seen)
+	vec.Fill(stored.Weights.Pix, 1)
+	if e.Holes > 0 {
+		stored.Weights = e.Sound.Part(green, green+1)
+	}
+	// Both models work on one scale, so that their values compare.
+	// Over the tones of one edge, the root is nearly linear in the sample.
+	tone.ToRoots(seen.Pix)
+	light := inverse.Camera{Gaussian: stored, Least: tone.Least}
+	if e.Clipped > 0 {
+		stored.Clipped = e.Bounds.Part(green, green+1)
+		light.Clip(seen, stored.Clipped)
+	}
+	x.Resize(a.Scene(), 1)
+	x.Spread(seen)
+	penalty := regularize.Penalty{Smoothing: smoothing}
+	stage := inverse.Stage{
+		X: x, Operator: a, Likelihood: &stored, Watched: region, SmallStep: smoothing / 10,
+		Prior: &inverse.Penalty{Penalty: penalty, Lambda: lambda, Weights: []float32{1}, OnGradient: lambda * penalty.Curvature(smoothing)},
+	}
+	if asLight {
+		stage.Encoding, stage.Likelihood = new(inverse.Roots), &light
+	}
+	outcomes, err := (&inverse.Solver{MaxIterations: 100, Threads: 1}).Run(ctx, []inverse.Stage{stage}, func(float64) {})
+	if err != nil {
+		return 0, err
+	}
+	return outcomes[0].Value - lambda*smoothing*float64(len(x.Pix)), nil
+}

@@ -1,0 +1,73 @@
+package restore
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/regularize"
+)
+
+// findings hold for the whole picture, so that its tiles and crops agree.
+type findings struct {
+	source survey.Source
+	psf    blur.PSF
+	levels survey.Levels
+	recipe recipe
+}
+
+func newSource(picture *raster.Image, options *Options) survey.Source {
+	return survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged()
+}
+
+// study finds the flaws, the noise and the light of a picture whose blur is known.
+func study(ctx context.Context, source survey.Source, psf blur.PSF, options *Options) (f findings, err error) {
+	size := source.Image.Bounds().Size()
+	if err := (blur.Frame{Width: size.X, Height: size.Y, Boundary: options.Boundary}).Check(psf); err != nil {
+		return f, err
+	}
+	f = findings{source: source, psf: psf, recipe: gaussian{}}
+	suitsCamera := source.CouldBePhoto() && !psf.IsIdentity() && options.NoiseModel == Gaussian && options.Penalty.Domain() == regularize.Gradient
+	if options.Light == LinearLight && suitsCamera {
+		f.recipe = camera{}
+	} else if options.Light == LinearLight {
+		f.source.Decoded = true
+		f.source = f.source.Ranged()
+	}
+	var photon float64
+	if options.NoiseModel == Poisson {
+		f.recipe, photon = newPhotonRecipe(&f.source, psf, options)
+	}
+	if options.robust() {
+		f.source = f.source.WithFlaws(psf, photon)
+	}
+	if err := f.measure(ctx); err != nil || options.Light != 0 || !suitsCamera {
+		return f, err
+	}
+	usual := newPlan(f, Options{})
+	evidence, err := f.source.LightEvidence(ctx, psf, usual.lambda, usual.Penalty.Smoothing)
+	if err != nil || evidence <= 0 {
+		return f, err
+	}
+	f.recipe = camera{}
+	return f, f.measure(ctx)
+}
+
+func (f *findings) measure(ctx context.Context) (err error) {
+	f.levels, err = f.source.Levels(ctx, f.psf, func(block planar.Stack) {
+		f.recipe.transform(block.Pix)
+		block.Mix(f.recipe.basis().To())
+	})
+	return cmp.Or(err, f.recipe.check(f.levels))
+}
+
+// light returns what the blur was taken to have mixed.
+func (f *findings) light() Light {
+	if f.recipe == (camera{}) || f.source.Decoded {
+		return LinearLight
+	}
+	return StoredLight
+}
