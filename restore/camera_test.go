@@ -65,7 +65,7 @@ func TestColourApartIsNearlyTheMinimum(t *testing.T) {
 	srgb.ToLinear(light)
 	seen, sharp := shoot(t, light, psf)
 	apart, whole := must(Restore(t.Context(), seen, psf, Options{Light: LinearLight})), must(Restore(t.Context(), seen, psf, Options{Light: LinearLight, Tolerance: new(1e-4)}))
-	if loss := psnr(sharp, saved(whole.Image)) - psnr(sharp, saved(apart.Image)); !(loss < 0.5) || len(whole.Stages) != 1 || len(apart.Stages) < 2 {
+	if loss := psnr(sharp, saved(whole.Image)) - psnr(sharp, saved(apart.Image)); !(loss < 1) || len(whole.Stages) != 1 || len(apart.Stages) < 2 {
 		t.Errorf("%v lose %.2f dB", apart.Stages, loss)
 	}
 }

@@ -49,7 +49,8 @@ func study(ctx context.Context, source survey.Source, psf blur.PSF, options *Opt
 	}
 	usual := newPlan(f, Options{})
 	evidence, err := f.source.LightEvidence(ctx, psf, usual.lambda, usual.Penalty.Smoothing)
-	if err != nil || evidence <= 0 {
+	const tie = 0.01 // as when the picture is so dark or so flat that its curve is straight
+	if err != nil || evidence <= tie {
 		return f, err
 	}
 	f.recipe = camera{}

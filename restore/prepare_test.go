@@ -58,7 +58,7 @@ func TestStagesTellWhatRan(t *testing.T) {
 func TestMemoryForetellsWhatIsInUse(t *testing.T) {
 	seen := repeated(t, "astronaut", 900, 700)
 	for _, psf := range []blur.PSF{psfOf("motion:15"), psfOf("disk:12")} {
-		options := Options{Blur: Known{psf}, Threads: 2, MaxIterations: 1}
+		options := Options{Blur: Known{psf}, Light: LinearLight, Threads: 2, MaxIterations: 1}
 		prepared := must(Prepare(t.Context(), seen, options))
 		var before, after runtime.MemStats
 		measure := func(stats *runtime.MemStats) {

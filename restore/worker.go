@@ -115,7 +115,7 @@ func (w *worker) pixelTrust() planar.Stack {
 // The peak memory of a restoration in bytes, as measured on colour pictures.
 const (
 	bytesPerResultPixel = 12
-	bytesPerTilePixel   = 230 // of a worker; twice that with a denoiser
+	bytesPerTilePixel   = 330 // of a worker; twice that with a denoiser
 	searchPixels        = 400_000
 )
 

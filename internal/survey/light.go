@@ -91,9 +91,14 @@ func (s *Source) objective(ctx context.Context, region image.Rectangle, psf blur
 	if e.Holes > 0 {
 		stored.Weights = e.Sound.Part(green, green+1)
 	}
-	// Both models work on one scale, so that their values compare.
-	// Over the tones of one edge, the root is nearly linear in the sample.
-	tone.ToRoots(seen.Pix)
+	// The stored samples get the contrast of the roots, so that the two values compare.
+	roots := slices.Clone(seen.Pix)
+	tone.ToRoots(roots)
+	if asLight {
+		copy(seen.Pix, roots)
+	} else {
+		vec.Combine(seen.Pix, float32(roughness(roots)/roughness(seen.Pix)), seen.Pix, 0, seen.Pix)
+	}
 	light := inverse.Camera{Gaussian: stored, Least: tone.Least}
 	if e.Clipped > 0 {
 		stored.Clipped = e.Bounds.Part(green, green+1)
@@ -114,4 +119,14 @@ func (s *Source) objective(ctx context.Context, region image.Rectangle, psf blur
 		return 0, err
 	}
 	return outcomes[0].Value - lambda*smoothing*float64(len(x.Pix)), nil
+}
+
+// roughness returns the sum of the differences between samples that are a few apart.
+func roughness(samples []float32) float64 {
+	const apart = 3
+	sum := 1e-20
+	for i := apart; i < len(samples); i++ {
+		sum += math.Abs(float64(samples[i] - samples[i-apart]))
+	}
+	return sum
 }
