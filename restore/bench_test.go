@@ -43,7 +43,7 @@ func BenchmarkRestore(b *testing.B) {
 func BenchmarkAnotherCrop(b *testing.B) {
 	psf := psfOf("motion:15")
 	seen := must(Degrade(b.Context(), repeated(b, "coffee", 4000, 3000), Damage{PSF: psf, Noise: 2.55}))
-	prepared := must(Prepare(b.Context(), seen, Options{Blur: Known{psf}}))
+	prepared := must(Prepare(b.Context(), seen, Options{Blur: Known{PSF: psf}}))
 	for b.Loop() {
 		must(prepared.Restore(b.Context(), image.Rect(1700, 1300, 2212, 1812), Strength(1.5)))
 	}

@@ -15,10 +15,17 @@ type Blur interface {
 	expectedSize() image.Point
 }
 
-// Known is the blur of a PSF.
-type Known struct{ PSF blur.PSF }
+// Known is a blur that is given.
+type Known struct {
+	PSF blur.PSF
+	// Field, if not nil, takes the place of PSF.
+	Field *blur.Field
+}
 
 func (k Known) find(context.Context, survey.Source, *Options, func(float64)) (Estimate, error) {
+	if k.Field != nil {
+		return Estimate{PSF: k.Field.Centre(), Field: k.Field}, nil
+	}
 	return Estimate{PSF: k.PSF}, nil
 }
 

@@ -59,7 +59,7 @@ const (
 func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF) ([]Trial, error) {
 	options := c.Options
 	options.Tile, options.MaxIterations = NoTiles, cmp.Or(options.MaxIterations, 1000)
-	options.Blur, options.Quality, options.NoRobust = Known{psf}, Fast, true
+	options.Blur, options.Quality, options.NoRobust = Known{PSF: psf}, Fast, true
 	options.Light = cmp.Or(options.Light, StoredLight)
 	prepared, err := Prepare(ctx, picture, options)
 	if err != nil {

@@ -68,6 +68,8 @@ func ParseSearch(spec string) (s Search, err error) {
 // An Estimate is the blur that a picture shows.
 type Estimate struct {
 	PSF blur.PSF
+	// Field is nil unless the blur varies over the frame. PSF is then that of its centre.
+	Field *blur.Field
 	// Spec is the text from which blur.Parse builds PSF. It is empty for a free shape.
 	Spec string
 	// Refusal, if not empty, says why there is no blur worth undoing: the picture

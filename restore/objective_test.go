@@ -67,7 +67,7 @@ func TestIterationsDoNotAllocate(t *testing.T) {
 		psf := psfOf(spec)
 		seen, _ := photograph(t, "astronaut", 64, Damage{PSF: psf, Noise: 1})
 		allocations := func(iterations int) float64 {
-			p := must(Prepare(t.Context(), seen, Options{Blur: Known{psf}, MaxIterations: iterations, Tolerance: new(0.0), Threads: 1}))
+			p := must(Prepare(t.Context(), seen, Options{Blur: Known{PSF: psf}, MaxIterations: iterations, Tolerance: new(0.0), Threads: 1}))
 			return testing.AllocsPerRun(5, func() { must(p.Restore(t.Context(), seen.Bounds())) })
 		}
 		if few, many := allocations(2), allocations(30); many > few+2 {

@@ -49,7 +49,7 @@ func ParseBlur(spec string, maxSide int) (Blur, error) {
 			return nil, tooLarge(image.Pt(width, height), maxSide)
 		}
 		psf, err := blur.Parse(spec)
-		return Known{psf}, err
+		return Known{PSF: psf}, err
 	}
 	file, err := os.Open(spec)
 	if err == nil {
@@ -79,7 +79,7 @@ func ReadBlur(r io.Reader, maxSide int) (Blur, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Known{psf}, nil
+	return Known{PSF: psf}, nil
 }
 
 func tooLarge(size image.Point, maxSide int) error {

@@ -15,7 +15,7 @@ func TestParseBlur(t *testing.T) {
 		t.Fatal(err)
 	}
 	for spec, want := range map[string]Blur{
-		"auto": Search{MaxSide: 99}, "AUTO:disk:31": Search{Family: DiskBlur, MaxSide: 31}, "disk:3": Known{psfOf("disk:3")}, file: Known{psfOf("motion:5")},
+		"auto": Search{MaxSide: 99}, "AUTO:disk:31": Search{Family: DiskBlur, MaxSide: 31}, "disk:3": Known{PSF: psfOf("disk:3")}, file: Known{PSF: psfOf("motion:5")},
 	} {
 		if got, err := ParseBlur(spec, 99); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %v, %v", spec, got, err)

@@ -15,7 +15,7 @@ func TestPreparedGivesWhatOneCallGives(t *testing.T) {
 	t.Parallel()
 	psf, crop := psfOf("motion:9:20"), image.Rect(10, 30, 70, 80)
 	seen, _ := photograph(t, "astronaut", 128, Damage{PSF: psf, Noise: 2, Impulses: 0.01})
-	prepared := must(Prepare(t.Context(), seen, Options{Blur: Known{psf}}))
+	prepared := must(Prepare(t.Context(), seen, Options{Blur: Known{PSF: psf}}))
 	for i, adjust := range []Adjustment{
 		Strength(1.5), func(o *Options) { o.Noise = new(5.0) }, func(o *Options) { o.NoRobust = true },
 		func(o *Options) { o.NoiseModel = Poisson }, func(o *Options) { o.Light = LinearLight }, func(*Options) {},
@@ -58,7 +58,7 @@ func TestStagesTellWhatRan(t *testing.T) {
 func TestMemoryForetellsWhatIsInUse(t *testing.T) {
 	seen := repeated(t, "astronaut", 900, 700)
 	for _, psf := range []blur.PSF{psfOf("motion:15"), psfOf("disk:12")} {
-		options := Options{Blur: Known{psf}, Light: LinearLight, Threads: 2, MaxIterations: 1}
+		options := Options{Blur: Known{PSF: psf}, Light: LinearLight, Threads: 2, MaxIterations: 1}
 		prepared := must(Prepare(t.Context(), seen, options))
 		var before, after runtime.MemStats
 		measure := func(stats *runtime.MemStats) {

@@ -76,7 +76,7 @@ const (
 // Restore returns picture without the blur psf and without noise. It does not
 // change picture. If ctx ends, it soon returns ctx.Err().
 func Restore(ctx context.Context, picture *raster.Image, psf blur.PSF, options Options) (*Result, error) {
-	options.Blur = Known{psf}
+	options.Blur = Known{PSF: psf}
 	result, _, err := prepareAndRestore(ctx, picture, options)
 	return result, err
 }

@@ -36,6 +36,7 @@ type Settings struct {
 // A Result has the fields of restore.Estimate.
 type Result struct {
 	PSF           blur.PSF
+	Field         *blur.Field
 	Spec, Refusal string
 }
 
