@@ -42,6 +42,9 @@ func ReadCSV(r io.Reader) (PSF, error) {
 	if err != nil {
 		return PSF{}, err
 	}
+	if (&fieldParser{rest: text}).findStart() {
+		return PSF{}, errors.New("it holds a blur that varies over the frame, not one PSF")
+	}
 	lines := tableLines(text)
 	if len(lines) == 0 {
 		return PSF{}, errors.New("there is no row of numbers")

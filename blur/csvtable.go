@@ -83,12 +83,20 @@ func (t *table) parse(field string, line int) (float64, error) {
 	return value, nil
 }
 
-// checkMarks refuses commas and points that may not mean what they seem to.
-func (t *table) checkMarks() error {
+// checkGroups refuses a mark that may separate thousands.
+func (t *table) checkGroups() error {
 	// Among whole numbers, 1,234 may be one too. So may 1.234, in the
 	// countries that separate values by semicolons.
 	if t.whole && !t.certain && t.doubtful.text != "" && (t.decimalMark == ',' || t.separator == ';') {
 		return fmt.Errorf("line %d: %q may be a fraction or a whole number; save the table without thousands separators", t.doubtful.number, t.doubtful.text)
+	}
+	return nil
+}
+
+// checkMarks refuses commas and points that may not mean what they seem to.
+func (t *table) checkMarks() error {
+	if err := t.checkGroups(); err != nil {
+		return err
 	}
 	if t.separator == ',' && t.width == 2 && t.height() > 1 && t.decimalMark == 0 && slices.Max(t.values) > 0 && t.counts(0, 0, t.width, t.height()) {
 		return fmt.Errorf("line %d: the table may be two columns, or one with decimal commas; write 0.0 for a zero, or use decimal points", t.firstLine)

@@ -3,6 +3,7 @@ package blur
 import (
 	"math"
 
+	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
@@ -12,7 +13,7 @@ import (
 const maxDirectTaps = 64
 
 // newConvolver returns the fastest convolver for an extended scene of the given size.
-func newConvolver(psf PSF, width, height, threads int) convolver {
+func newConvolver(psf PSF, width, height int, plan func(width, height int) *fft.Plan) convolver {
 	taps := psf.nonzeroTaps()
 	if row, column, ok := psf.separate(); ok && row.width+column.height < min(taps, maxDirectTaps) {
 		between := raster.NewPlane(width, height-column.height+1)
@@ -21,7 +22,7 @@ func newConvolver(psf PSF, width, height, threads int) convolver {
 	if taps <= maxDirectTaps {
 		return newDirectConvolver(psf, width)
 	}
-	return newFourierConvolver(psf, width, height, threads)
+	return newFourierConvolver(psf, plan(width, height))
 }
 
 func (p PSF) nonzeroTaps() (n int) {

@@ -21,6 +21,8 @@ type Field struct {
 	size  image.Point
 	grid  image.Point
 	nodes []PSF
+
+	estimated bool
 }
 
 // NewField returns the field with the given nodes, row by row, for a picture of
@@ -33,7 +35,7 @@ func NewField(size image.Point, columns int, nodes []PSF) (*Field, error) {
 	if err := checkGrid(size, grid); err != nil {
 		return nil, err
 	}
-	return &Field{size, grid, slices.Clone(nodes)}, nil
+	return &Field{size: size, grid: grid, nodes: slices.Clone(nodes)}, nil
 }
 
 func checkGrid(size, grid image.Point) error {
@@ -75,11 +77,53 @@ func (f *Field) At(x, y int) PSF {
 // Centre returns the PSF in the middle of the picture.
 func (f *Field) Centre() PSF { return f.At(f.size.X/2, f.size.Y/2) }
 
+// Mean returns the mean of the nodes, which is as wide and as high as any of them.
+func (f *Field) Mean() PSF {
+	var shares []share
+	for _, node := range f.nodes {
+		shares = append(shares, share{node, 1 / float64(len(f.nodes))})
+	}
+	return mix(shares...)
+}
+
+// extent returns the size of the Mean.
+func (f *Field) extent() (size image.Point) {
+	for _, node := range f.nodes {
+		size = image.Pt(max(size.X, node.Width()), max(size.Y, node.Height()))
+	}
+	return size
+}
+
+// Trim returns the same blur with every node trimmed.
+func (f *Field) Trim() *Field {
+	trimmed := *f
+	trimmed.nodes = nil
+	for _, node := range f.nodes {
+		trimmed.nodes = append(trimmed.nodes, node.Trim())
+	}
+	return &trimmed
+}
+
+// Estimated reports whether f was estimated from a blurred picture, so that a
+// restoration has to allow for its error.
+func (f *Field) Estimated() bool { return f.estimated }
+
+// AsEstimated returns the same blur, for which Estimated is true.
+func (f *Field) AsEstimated() *Field {
+	marked := *f
+	marked.estimated = true
+	return &marked
+}
+
 // between returns the last node at or before a pixel on one axis, and the weight of the next.
 func between(pixel, pixels, nodes int) (node int, next float64) {
-	place := (float64(pixel)+0.5)*float64(nodes)/float64(pixels) - 0.5
-	whole, next := math.Modf(min(max(place, 0), float64(nodes-1)))
+	whole, next := math.Modf(place(pixel, pixels, nodes))
 	return int(whole), next
+}
+
+// place returns where a pixel lies on an axis whose nodes are at 0, 1, 2 and so on.
+func place(pixel, pixels, nodes int) float64 {
+	return min(max((float64(pixel)+0.5)*float64(nodes)/float64(pixels)-0.5, 0), float64(nodes-1))
 }
 
 type share struct {

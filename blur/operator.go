@@ -35,7 +35,9 @@ type convolver interface {
 }
 
 // Check returns the error, if any, that NewOperator would.
-func (f Frame) Check(psf PSF) error {
+func (f Frame) Check(psf PSF) error { return f.check(psf.size()) }
+
+func (f Frame) check(taps image.Point) error {
 	whole := image.Rect(0, 0, f.Width, f.Height)
 	switch {
 	case f.Width < 1 || f.Height < 1:
@@ -46,9 +48,9 @@ func (f Frame) Check(psf PSF) error {
 		return fmt.Errorf("the window %v is not inside the %d×%d picture", f.Window, f.Width, f.Height)
 	case f.Boundary == Periodic && !f.Window.Empty() && f.Window != whole:
 		return errors.New("the periodic boundary needs the whole picture")
-	case psf.Width() > f.Width || psf.Height() > f.Height:
+	case taps.X > f.Width || taps.Y > f.Height:
 		return fmt.Errorf("the %d×%d PSF is larger than the %d×%d picture; use a smaller one",
-			psf.Width(), psf.Height(), f.Width, f.Height)
+			taps.X, taps.Y, f.Width, f.Height)
 	}
 	return nil
 }
@@ -59,21 +61,29 @@ func NewOperator(psf PSF, frame Frame, threads int) (*Operator, error) {
 	if err := frame.Check(psf); err != nil {
 		return nil, err
 	}
+	a := newOperator(psf.size(), frame)
+	a.convolver = newConvolver(psf, len(a.across.source), len(a.down.source), func(width, height int) *fft.Plan {
+		return fft.NewPlan(width, height, threads)
+	})
+	return a, nil
+}
+
+// newOperator returns an operator that lacks only its convolver.
+func newOperator(taps image.Point, frame Frame) *Operator {
 	window := frame.Window
 	if window.Empty() {
 		window = image.Rect(0, 0, frame.Width, frame.Height)
 	}
 	a := &Operator{
 		window: window,
-		across: newAxis(window.Min.X, window.Max.X, frame.Width, psf.Width(), frame.Boundary),
-		down:   newAxis(window.Min.Y, window.Max.Y, frame.Height, psf.Height(), frame.Boundary),
+		across: newAxis(window.Min.X, window.Max.X, frame.Width, taps.X, frame.Boundary),
+		down:   newAxis(window.Min.Y, window.Max.Y, frame.Height, taps.Y, frame.Boundary),
 	}
 	width, height := len(a.across.source), len(a.down.source)
 	if width != a.across.scene || height != a.down.scene {
 		a.extended = raster.NewPlane(width, height)
 	}
-	a.convolver = newConvolver(psf, width, height, threads)
-	return a, nil
+	return a
 }
 
 // Scene returns the region that A takes, in the picture's coordinates. With
@@ -128,8 +138,7 @@ type fourierConvolver struct {
 	kernel fft.Spectrum
 }
 
-func newFourierConvolver(psf PSF, width, height, threads int) fourierConvolver {
-	plan := fft.NewPlan(width, height, threads)
+func newFourierConvolver(psf PSF, plan *fft.Plan) fourierConvolver {
 	// With the last tap at the origin, the samples that do not wrap round come first.
 	return fourierConvolver{plan, plan.Kernel(psf.Plane(), psf.Width()-1, psf.Height()-1)}
 }

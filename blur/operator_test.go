@@ -33,6 +33,13 @@ func randomPlane(random *rand.Rand, size image.Point) raster.Plane {
 
 // toeplitz builds A entry by entry from the definition of convolution.
 func toeplitz(psf PSF, frame Frame, window, scene image.Rectangle) *mat.Dense {
+	return denseMatrix(psf.size(), frame, window, scene, func(_, offset image.Point) float64 {
+		return psf.At(offset.X+psf.Width()/2, offset.Y+psf.Height()/2)
+	})
+}
+
+// denseMatrix builds A from the share of each point's light that moves by an offset.
+func denseMatrix(taps image.Point, frame Frame, window, scene image.Rectangle, share func(from, offset image.Point) float64) *mat.Dense {
 	inside := func(i, n int) (int, bool) {
 		switch {
 		case frame.Boundary == Unknown || i >= 0 && i < n:
@@ -46,12 +53,13 @@ func toeplitz(psf PSF, frame Frame, window, scene image.Rectangle) *mat.Dense {
 	}
 	a := mat.NewDense(window.Dx()*window.Dy(), scene.Dx()*scene.Dy(), nil)
 	for row := range window.Dx() * window.Dy() {
-		for j := range psf.Width() * psf.Height() {
-			u, v := j%psf.Width(), j/psf.Width()
-			x, okX := inside(window.Min.X+row%window.Dx()-(u-psf.Width()/2), frame.Width)
-			y, okY := inside(window.Min.Y+row/window.Dx()-(v-psf.Height()/2), frame.Height)
+		for j := range taps.X * taps.Y {
+			offset := image.Pt(j%taps.X, j/taps.X).Sub(taps.Div(2))
+			from := window.Min.Add(image.Pt(row%window.Dx(), row/window.Dx())).Sub(offset)
+			x, okX := inside(from.X, frame.Width)
+			y, okY := inside(from.Y, frame.Height)
 			if column := (y-scene.Min.Y)*scene.Dx() + x - scene.Min.X; okX && okY {
-				a.Set(row, column, a.At(row, column)+psf.At(u, v))
+				a.Set(row, column, a.At(row, column)+share(from, offset))
 			}
 		}
 	}
@@ -70,6 +78,19 @@ func expectProduct(t *testing.T, got raster.Plane, a mat.Matrix, p raster.Plane)
 		if !(math.Abs(float64(sample)-want.AtVec(i)) < 5e-6) {
 			t.Fatalf("sample %d = %v, want %v", i, sample, want.AtVec(i))
 		}
+	}
+}
+
+func expectMatrix(t *testing.T, random *rand.Rand, a *Operator, dense *mat.Dense) {
+	t.Helper()
+	x, y := randomPlane(random, a.Scene().Size()), randomPlane(random, a.window.Size())
+	ax, aty := y.Clone(), x.Clone()
+	for range 2 { // scratch space must not carry over
+		if a.Apply(ax, x) != nil || a.Adjoint(aty, y) != nil {
+			t.Fatal("the operator refused its own sizes")
+		}
+		expectProduct(t, ax, dense, x)
+		expectProduct(t, aty, dense.T(), y)
 	}
 }
 
@@ -96,16 +117,7 @@ func TestAgainstDenseMatrix(t *testing.T) {
 					if err != nil {
 						t.Fatal(err)
 					}
-					dense := toeplitz(psf, frame, window, a.Scene())
-					x, y := randomPlane(random, a.Scene().Size()), randomPlane(random, window.Size())
-					ax, aty := y.Clone(), x.Clone()
-					for range 2 { // scratch space must not carry over
-						if a.Apply(ax, x) != nil || a.Adjoint(aty, y) != nil {
-							t.Fatal("the operator refused its own sizes")
-						}
-						expectProduct(t, ax, dense, x)
-						expectProduct(t, aty, dense.T(), y)
-					}
+					expectMatrix(t, random, a, toeplitz(psf, frame, window, a.Scene()))
 				})
 			}
 		}

@@ -5,6 +5,7 @@ package blur
 import (
 	"errors"
 	"fmt"
+	"image"
 	"math"
 	"slices"
 
@@ -84,6 +85,8 @@ func (p PSF) Width() int { return max(p.width, 1) }
 
 // Height returns the number of rows.
 func (p PSF) Height() int { return max(p.height, 1) }
+
+func (p PSF) size() image.Point { return image.Pt(p.Width(), p.Height()) }
 
 // At returns the tap in column x of row y, which is zero outside the PSF.
 func (p PSF) At(x, y int) float64 {

@@ -32,6 +32,44 @@ func ReadPSF(r io.Reader, maxSide int) (blur.PSF, error) {
 	if err != nil {
 		return blur.PSF{}, err
 	}
+	return readPSF(data, maxSide)
+}
+
+// ReadBlur is [ReadPSF] for a file that may hold a field instead, as [blur.ReadField]
+// reads it. The field is nil if it does not, and otherwise the PSF is that of its centre.
+func ReadBlur(r io.Reader, maxSide int) (blur.PSF, *blur.Field, error) {
+	data, err := randomAccess(r)
+	if err != nil {
+		return blur.PSF{}, nil, err
+	}
+	if _, err := readHeader(data); errors.Is(err, ErrNotPicture) {
+		field, err := blur.ReadField(io.NewSectionReader(data, 0, data.Size()))
+		if err == nil {
+			err = checkNodes(field, maxSide)
+		}
+		if err == nil {
+			return field.Centre(), field, nil
+		}
+		if !errors.Is(err, blur.ErrNotField) {
+			return blur.PSF{}, nil, err
+		}
+	}
+	psf, err := readPSF(data, maxSide)
+	return psf, nil, err
+}
+
+func checkNodes(field *blur.Field, maxSide int) error {
+	columns, rows := field.Grid()
+	for i := range columns * rows {
+		node := field.Node(i%columns, i/columns)
+		if err := checkSide(image.Pt(node.Width(), node.Height()), maxSide); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func readPSF(data *io.SectionReader, maxSide int) (blur.PSF, error) {
 	file, err := readHeader(data)
 	if errors.Is(err, ErrNotPicture) {
 		psf, err := blur.ReadCSV(data)

@@ -18,7 +18,8 @@ type Blur interface {
 // Known is a blur that is given.
 type Known struct {
 	PSF blur.PSF
-	// Field, if not nil, takes the place of PSF.
+	// Field, if not nil, takes the place of PSF. It must have the picture's size.
+	// If it is Estimated, Options.EstimatedPSF holds.
 	Field *blur.Field
 }
 
@@ -29,7 +30,12 @@ func (k Known) find(context.Context, survey.Source, *Options, func(float64)) (Es
 	return Estimate{PSF: k.PSF}, nil
 }
 
-func (k Known) expectedSize() image.Point { return sizeOf(k.PSF.Trim()) }
+func (k Known) expectedSize() image.Point {
+	if k.Field != nil {
+		return sizeOf(k.Field.Trim().Mean())
+	}
+	return sizeOf(k.PSF.Trim())
+}
 
 // NoBlur is the zero Known, with another default Quality.
 func NoBlur() Blur { return noBlur{} }

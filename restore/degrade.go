@@ -18,6 +18,8 @@ import (
 // Damage describes what Degrade does to a picture. The zero value is nothing.
 type Damage struct {
 	PSF blur.PSF
+	// Field, if not nil, takes the place of PSF.
+	Field *blur.Field
 	// Boundary supplies the scene outside the frame. Unknown counts as Reflect.
 	Boundary blur.Boundary
 	// Noise is the standard deviation of Gaussian noise, in grey levels of 255.
@@ -72,11 +74,16 @@ func (d Damage) blur(ctx context.Context, dst, src *raster.Image) error {
 	if frame.Boundary == blur.Unknown {
 		frame.Boundary = blur.Reflect
 	}
-	psf := d.PSF.Trim()
-	if psf.IsIdentity() {
+	var operator *blur.Operator
+	var err error
+	switch psf := d.PSF.Trim(); {
+	case d.Field != nil:
+		operator, err = blur.NewFieldOperator(d.Field.Trim(), frame, 0)
+	case psf.IsIdentity():
 		return frame.Check(psf)
+	default:
+		operator, err = blur.NewOperator(psf, frame, 0)
 	}
-	operator, err := blur.NewOperator(psf, frame, 0)
 	if err != nil {
 		return err
 	}

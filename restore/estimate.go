@@ -105,6 +105,9 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	if err == nil {
 		progress(1)
 	}
+	if found.Field != nil {
+		found.Field = found.Field.AsEstimated()
+	}
 	return Estimate(found), err
 }
 

@@ -14,7 +14,8 @@ import (
 // findings hold for the whole picture, so that its tiles and crops agree.
 type findings struct {
 	source survey.Source
-	psf    blur.PSF
+	psf    blur.PSF    // for a field, its mean, which has its reach
+	field  *blur.Field // nil for a uniform blur
 	levels survey.Levels
 	recipe recipe
 }
@@ -24,12 +25,12 @@ func newSource(picture *raster.Image, options *Options) survey.Source {
 }
 
 // study finds the flaws, the noise and the light of a picture whose blur is known.
-func study(ctx context.Context, source survey.Source, psf blur.PSF, options *Options) (f findings, err error) {
-	size := source.Image.Bounds().Size()
-	if err := (blur.Frame{Width: size.X, Height: size.Y, Boundary: options.Boundary}).Check(psf); err != nil {
+func study(ctx context.Context, source survey.Source, known Estimate, options *Options) (f findings, err error) {
+	psf, field, err := known.trimmed(source.Image.Bounds().Size(), options.Boundary)
+	if err != nil {
 		return f, err
 	}
-	f = findings{source: source, psf: psf, recipe: gaussian{}}
+	f = findings{source: source, psf: psf, field: field, recipe: gaussian{}}
 	suitsCamera := source.CouldBePhoto() && !psf.IsIdentity() && options.NoiseModel == Gaussian && options.Penalty.Domain() == regularize.Gradient
 	if options.Light == LinearLight && suitsCamera {
 		f.recipe = camera{}
@@ -42,13 +43,13 @@ func study(ctx context.Context, source survey.Source, psf blur.PSF, options *Opt
 		f.recipe, photon = newPhotonRecipe(&f.source, psf, options)
 	}
 	if options.robust() {
-		f.source = f.source.WithFlaws(psf, photon)
+		f.source = f.source.WithFlaws(f.sharpest(), photon)
 	}
 	if err := f.measure(ctx); err != nil || options.Light != 0 || !suitsCamera {
 		return f, err
 	}
 	usual := newPlan(f, Options{})
-	evidence, err := f.source.LightEvidence(ctx, psf, usual.lambda, usual.Penalty.Smoothing)
+	evidence, err := f.source.LightEvidence(ctx, psf, field, usual.lambda, usual.Penalty.Smoothing)
 	const tie = 0.01 // as when the picture is so dark or so flat that its curve is straight
 	if err != nil || evidence <= tie {
 		return f, err
@@ -58,7 +59,7 @@ func study(ctx context.Context, source survey.Source, psf blur.PSF, options *Opt
 }
 
 func (f *findings) measure(ctx context.Context) (err error) {
-	f.levels, err = f.source.Levels(ctx, f.psf, func(block planar.Stack) {
+	f.levels, err = f.source.Levels(ctx, f.psf, f.field, func(block planar.Stack) {
 		f.recipe.transform(block.Pix)
 		block.Mix(f.recipe.basis().To())
 	})

@@ -69,17 +69,17 @@ func IsSearch(spec string) bool {
 	return strings.EqualFold(strings.TrimSpace(name), "auto")
 }
 
-// ReadBlur reads a PSF as [picturefile.ReadPSF] does. maxSide is as for ParseBlur.
+// ReadBlur reads a PSF or a field as [picturefile.ReadBlur] does. maxSide is as for ParseBlur.
 func ReadBlur(r io.Reader, maxSide int) (Blur, error) {
 	maxSide = cmp.Or(maxSide, blur.MaxSide)
-	psf, err := picturefile.ReadPSF(r, maxSide)
+	psf, field, err := picturefile.ReadBlur(r, maxSide)
 	if limit, ok := errors.AsType[*picturefile.LimitError](err); ok {
 		err = tooLarge(limit.Size, maxSide)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return Known{PSF: psf}, nil
+	return Known{PSF: psf, Field: field}, nil
 }
 
 func tooLarge(size image.Point, maxSide int) error {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
-	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/regularize"
 )
@@ -62,9 +61,8 @@ func (p *plan) noiseRatio() float64 { return max(p.noise/p.contrast, 1e-3) }
 // weighGradient gives every potential the slope of total variation at a typical edge.
 func (p *plan) weighGradient() {
 	edge, variation := 0.6*p.contrast, regularize.Penalty{Smoothing: p.Penalty.Smoothing}
-	taps, fit := p.psf.Plane().Pix, fitted.Variation
-	sharpness := min(vec.Dot(taps, taps), 1) // the share of white noise that passes the PSF
-	lambda := fit.Scale * (1 + fit.Sharpness*sharpness) * p.contrast * math.Pow(p.noiseRatio(), fit.Exponent)
+	fit := fitted.Variation
+	lambda := fit.Scale * (1 + fit.Sharpness*p.sharpness()) * p.contrast * math.Pow(p.noiseRatio(), fit.Exponent)
 	p.setLambda(p.usualStrength * lambda * variation.Curvature(edge) / p.Penalty.Curvature(edge))
 	p.onGradient = p.lambda * p.Penalty.Curvature(0.05*p.contrast)
 }

@@ -42,7 +42,10 @@ func Prepare(ctx context.Context, picture *raster.Image, options Options) (*Prep
 	if searching {
 		p.options.EstimatedPSF = p.estimate.Spec == "" // so that a spec, when reused, gives the same picture
 	}
-	p.findings, err = study(ctx, source, p.estimate.PSF.Trim(), &p.options)
+	if field := p.estimate.Field; field != nil && field.Estimated() {
+		p.options.EstimatedPSF = true
+	}
+	p.findings, err = study(ctx, source, p.estimate, &p.options)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +81,7 @@ func (p *Prepared) Restore(ctx context.Context, crop image.Rectangle, adjustment
 	findings := p.findings
 	if premisesOf(&options) != premisesOf(&p.options) {
 		var err error
-		if findings, err = study(ctx, newSource(picture, &options), p.psf, &options); err != nil {
+		if findings, err = study(ctx, newSource(picture, &options), p.estimate, &options); err != nil {
 			return nil, err
 		}
 	}

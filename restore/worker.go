@@ -45,7 +45,7 @@ func newWorker(p *plan, threads int) *worker {
 			Rule: p.Rule, LineSearch: p.LineSearch, NoPreconditioner: p.NoPreconditioner,
 			MaxIterations: p.MaxIterations, Tolerance: p.Tolerance, Threads: threads,
 		},
-		operator: inverse.Convolution{PSF: p.psf, Frame: blur.Frame{Width: size.X, Height: size.Y, Boundary: p.Boundary}, Threads: threads},
+		operator: inverse.Convolution{PSF: p.psf, Field: p.field, Frame: blur.Frame{Width: size.X, Height: size.Y, Boundary: p.Boundary}, Threads: threads},
 	}
 	weights := []float32{1, float32(p.colourWeight), float32(p.colourWeight)}
 	penalty := func(weights []float32) inverse.Penalty {

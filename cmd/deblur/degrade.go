@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
@@ -57,9 +58,12 @@ func degrade(c *cli.Context) error {
 	if damage.Impulses > 1 {
 		v.fail("impulses", errors.New("the share cannot be above 1; write a percentage as 10%"))
 	}
-	if damage.PSF, err = v.psf(ui); err != nil {
+	known, err := v.known(ui)
+	if err != nil {
 		return err
 	}
+	damage.PSF, damage.Field = known.PSF, known.Field
+	field := report.NewField(known.Field)
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
@@ -75,13 +79,14 @@ func degrade(c *cli.Context) error {
 	}
 	if ui.json {
 		return printJSON(struct {
-			PSF      string  `json:"psf"`
-			Noise    float64 `json:"noise"`
-			Photons  float64 `json:"photons,omitempty"`
-			Impulses float64 `json:"impulses,omitempty"`
-			Seed     uint64  `json:"seed"`
-		}{c.String("psf"), damage.Noise, damage.Photons, damage.Impulses, damage.Seed})
+			PSF      string        `json:"psf"`
+			Noise    float64       `json:"noise"`
+			Photons  float64       `json:"photons,omitempty"`
+			Impulses float64       `json:"impulses,omitempty"`
+			Seed     uint64        `json:"seed"`
+			Field    *report.Field `json:"field,omitempty"`
+		}{c.String("psf"), damage.Noise, damage.Photons, damage.Impulses, damage.Seed, field})
 	}
-	ui.summarise(fmt.Sprintf("%s: psf %s, noise %g%s, seed %d", args[1], c.String("psf"), damage.Noise, describeNoise(damage.Photons, damage.Impulses, 0), damage.Seed))
+	ui.summarise(fmt.Sprintf("%s: psf %s, noise %g%s, seed %d", args[1], c.String("psf")+describeField(field), damage.Noise, describeNoise(damage.Photons, damage.Impulses, 0), damage.Seed))
 	return nil
 }

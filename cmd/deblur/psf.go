@@ -12,6 +12,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
@@ -29,7 +30,8 @@ func psfCommand() *cli.Command {
 
 SPEC is ` + psfForms + `.
 With --from it is auto, auto:SIZE, auto:motion, auto:gaussian or auto:disk.
-OUT is CSV if it ends in .csv or .txt or is -. In a picture, the peak is white.`,
+OUT is CSV if it ends in .csv or .txt or is -. In a picture, the peak is white.
+A blur that varies over the frame needs CSV; a picture gets only its centre.`,
 		Flags: append(append(reportFlags(), limitFlags()...), maxPSFFlag(), linearFlag(),
 			text(basics, "from", "", "estimate the PSF from the blurred picture `IMAGE`")),
 		Action: writePSF,
@@ -55,26 +57,27 @@ func writePSF(c *cli.Context) error {
 	}
 	given, err := loadBlur(spec, spec, maxSide, ui)
 	known, _ := given.(restore.Known)
-	psf := known.PSF
+	found := restore.Estimate{PSF: known.PSF, Field: known.Field}
 	if search, ok := given.(restore.Search); ok {
-		var estimate restore.Estimate
-		estimate, err = estimatePSF(v, search, maxPixels, ui)
-		psf, spec = estimate.PSF, nameOf(estimate)
+		found, err = estimatePSF(v, search, maxPixels, ui)
+		spec = nameOf(found)
 	}
 	if err != nil {
 		return err
 	}
-	if err := savePSF(c.Context, out, psf); err != nil {
+	if err := saveBlur(c.Context, out, found, ui); err != nil {
 		return err
 	}
+	psf, field := found.PSF, report.NewField(found.Field)
 	if ui.json {
 		return printJSON(struct {
-			PSF    string `json:"psf"`
-			Width  int    `json:"width"`
-			Height int    `json:"height"`
-		}{spec, psf.Width(), psf.Height()})
+			PSF    string        `json:"psf"`
+			Width  int           `json:"width"`
+			Height int           `json:"height"`
+			Field  *report.Field `json:"field,omitempty"`
+		}{spec, psf.Width(), psf.Height(), field})
 	}
-	ui.summarise(fmt.Sprintf("%s: psf %s, %d×%d", out, spec, psf.Width(), psf.Height()))
+	ui.summarise(fmt.Sprintf("%s: psf %s%s, %d×%d", out, spec, describeField(field), psf.Width(), psf.Height()))
 	return nil
 }
 
@@ -99,7 +102,7 @@ func isCSV(path string) bool {
 	return extension == ".csv" || extension == ".txt" || path == standardStream
 }
 
-// checkPSFOutput finds out before a long job whether savePSF can write to path.
+// checkPSFOutput finds out before a long job whether saveBlur can write to path.
 func checkPSFOutput(path string) error {
 	if _, err := picturefile.FormatOf(path); err != nil && !isCSV(path) {
 		return usageError{about(path, fmt.Errorf("%w, or in .csv", err))}
@@ -107,9 +110,14 @@ func checkPSFOutput(path string) error {
 	return checkWritable(path)
 }
 
-func savePSF(ctx context.Context, path string, psf blur.PSF) error {
-	if path == standardStream {
-		return psf.WriteCSV(os.Stdout)
+func saveBlur(ctx context.Context, path string, b restore.Estimate, ui *console) error {
+	switch {
+	case b.Field != nil && isCSV(path):
+		return writeFile(ctx, path, b.Field.WriteCSV)
+	case b.Field != nil:
+		ui.warn(path + ": the blur varies over the frame, and a picture holds only the PSF of the centre; name a .csv file to keep it all")
+	case path == standardStream:
+		return b.PSF.WriteCSV(os.Stdout)
 	}
-	return about(path, picturefile.SavePSF(ctx, path, psf))
+	return about(path, picturefile.SavePSF(ctx, path, b.PSF))
 }

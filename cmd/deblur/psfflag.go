@@ -25,13 +25,22 @@ func (v *values) blur(ui *console) (restore.Blur, error) {
 	return loadBlur("--psf", v.String("psf"), maxSide, ui)
 }
 
-// psf is blur for a command that needs one given PSF.
-func (v *values) psf(ui *console) (blur.PSF, error) {
+// known is blur for a command that cannot estimate one.
+func (v *values) known(ui *console) (restore.Known, error) {
 	if spec := v.String("psf"); spec == "" || restore.IsSearch(spec) {
 		v.fail("psf", errors.New("name the blur, such as --psf motion:15 or --psf disk:4; deblur psf --from IMAGE auto psf.csv estimates one"))
 	}
 	given, err := v.blur(ui)
 	known, _ := given.(restore.Known)
+	return known, err
+}
+
+// psf is known for a command that needs one PSF for the whole frame.
+func (v *values) psf(ui *console) (blur.PSF, error) {
+	known, err := v.known(ui)
+	if known.Field != nil {
+		err = about(v.String("psf"), fmt.Errorf("the blur varies over the frame, and %s needs one PSF; deblur psf FILE centre.png saves that of the centre", v.Command.Name))
+	}
 	return known.PSF, err
 }
 
@@ -56,7 +65,7 @@ func loadBlur(label, spec string, maxSide int, ui *console) (b restore.Blur, err
 		return nil, usageError{fmt.Errorf("%s: %w", label, err)}
 	case err != nil && !namesPSFFile(spec):
 		return nil, fmt.Errorf("%s: %w", label, err)
-	case err == nil && namesPSFFile(spec) && known.PSF.Warning() != "":
+	case err == nil && namesPSFFile(spec) && known.Field == nil && known.PSF.Warning() != "":
 		ui.warn(spec + ": " + known.PSF.Warning())
 	}
 	return b, about(spec, err)

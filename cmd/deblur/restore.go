@@ -6,8 +6,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/app/report"
+	"github.com/deblur/deblur/restore"
 )
 
 func restoreCommand() *cli.Command {
@@ -51,7 +51,7 @@ func restoreOne(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
-	var psfs []blur.PSF
+	var blurs []restore.Estimate
 	if path := c.String("save-psf"); c.IsSet("save-psf") {
 		if path == standardStream && (ui.json || args[1] == standardStream) {
 			return usageError{errors.New("--save-psf: standard output is taken; name a file")}
@@ -59,7 +59,7 @@ func restoreOne(c *cli.Context) error {
 		if err := checkPSFOutput(path); err != nil {
 			return err
 		}
-		r.found = func(psf blur.PSF) { psfs = append(psfs, psf) }
+		r.found = func(e restore.Estimate) { blurs = append(blurs, e) }
 	}
 	ui.start("restoring")
 	defer ui.finish()
@@ -67,8 +67,8 @@ func restoreOne(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if ui.finish(); len(psfs) > 0 {
-		if err := savePSF(c.Context, c.String("save-psf"), psfs[0]); err != nil {
+	if ui.finish(); len(blurs) > 0 {
+		if err := saveBlur(c.Context, c.String("save-psf"), blurs[0], ui); err != nil {
 			return err
 		}
 	}

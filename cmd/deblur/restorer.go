@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/picturefile"
@@ -20,8 +19,8 @@ import (
 type restorer struct {
 	converter
 	options restore.Options
-	psfName string         // of a given PSF
-	found   func(blur.PSF) // if not nil, is told the PSF of each page
+	psfName string                 // of a given PSF
+	found   func(restore.Estimate) // if not nil, is told the blur of each page
 }
 
 func newRestorer(v *values, ui *console) (r restorer, err error) {
@@ -119,8 +118,9 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 		record.PSF, record.Unchanged = nameOf(estimate), estimate.Refusal
 		record.PSFWidth, record.PSFHeight = estimate.PSF.Width(), estimate.PSF.Height()
 	}
+	record.Field = report.NewField(estimate.Field)
 	if r.found != nil {
-		r.found(estimate.PSF)
+		r.found(estimate)
 	}
 	if sharp == nil {
 		return record, nil

@@ -21,6 +21,7 @@ func describe(r report.Restoration) string {
 	} else if r.PSFWidth > 0 {
 		r.PSF += " (estimated)"
 	}
+	r.PSF += describeField(r.Field)
 	if r.Light == restore.LinearLight.String() {
 		r.PSF += " in linear light"
 	}
@@ -30,6 +31,14 @@ func describe(r report.Restoration) string {
 			r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
 	}
 	return line
+}
+
+// describeField is what follows the name of a blur, if it varies.
+func describeField(f *report.Field) string {
+	if f == nil {
+		return ""
+	}
+	return fmt.Sprintf(" varying over a %d×%d grid", f.Columns, f.Rows)
 }
 
 // describeNoise lists, each after a comma, the kinds of damage that are present.

@@ -7,6 +7,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
 )
 
 // An Operator is the matrix A that blurs a scene into a picture, in any number of channels.
@@ -21,10 +22,11 @@ type Operator interface {
 	Transfer(plan *fft.Plan) []float32
 }
 
-// A Convolution is a blur that is the same everywhere. The zero value needs a
-// PSF and a Frame, and then a call of Move.
+// A Convolution is the blur of a PSF or of a field of them. The zero value needs
+// one of those and a Frame, and then a call of Move.
 type Convolution struct {
 	PSF     blur.PSF
+	Field   *blur.Field // if not nil, it takes the place of PSF
 	Frame   blur.Frame
 	Threads int
 
@@ -45,6 +47,11 @@ type geometry struct {
 // Move makes c form another window of the frame.
 func (c *Convolution) Move(window image.Rectangle) error {
 	c.Frame.Window = window
+	if c.Field != nil {
+		operator, err := blur.NewFieldOperator(c.Field, c.Frame, c.Threads)
+		c.operator, c.origin, c.plan = operator, window.Min, nil
+		return err
+	}
 	g := geometry{size: window.Size()}
 	if c.Frame.Boundary != blur.Unknown {
 		w, h := c.PSF.Width(), c.PSF.Height()
@@ -81,10 +88,33 @@ func (c *Convolution) Adjoint(scene, picture planar.Stack) {
 }
 
 func (c *Convolution) Transfer(plan *fft.Plan) []float32 {
-	if plan != c.plan {
-		c.plan, c.transfer = plan, plan.Kernel(c.PSF.Plane(), 0, 0).Power()
+	switch {
+	case plan == c.plan:
+	case c.Field != nil:
+		c.transfer = meanTransfer(c.Field, c.Window(), plan)
+	default:
+		c.transfer = plan.Kernel(c.PSF.Plane(), 0, 0).Power()
 	}
+	c.plan = plan
 	return c.transfer
+}
+
+// meanTransfer returns the mean of |K|² over a window. The |K|² of the mean PSF would
+// be too low wherever the phases differ, and a preconditioner would then overshoot.
+func meanTransfer(field *blur.Field, window image.Rectangle, plan *fft.Plan) []float32 {
+	const side = 5 // of the grid of samples
+	var samples []raster.Plane
+	for i := range side * side {
+		x, y := window.Dx()*(2*(i%side)+1)/(2*side), window.Dy()*(2*(i/side)+1)/(2*side)
+		samples = append(samples, field.At(window.Min.X+x, window.Min.Y+y).Plane())
+	}
+	lags := fft.Autocorrelation(samples...)
+	spectrum := plan.Kernel(lags, lags.Width/2, lags.Height/2)
+	transfer := make([]float32, spectrum.Len())
+	for i := range transfer {
+		transfer[i] = max(real(spectrum.At(i)), 0)
+	}
+	return transfer
 }
 
 // Scaled is the operator diag(After)·A·diag(Before). Both have one channel, and

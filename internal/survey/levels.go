@@ -3,6 +3,7 @@ package survey
 import (
 	"cmp"
 	"context"
+	"image"
 	"math"
 	"slices"
 
@@ -22,14 +23,14 @@ type Levels struct {
 	Mean        float64 // of the samples, before any transform
 }
 
-// Levels measures a picture that is blurred by psf, after a transform
-// that takes a block to brightness and colour differences.
-func (s *Source) Levels(ctx context.Context, psf blur.PSF, transform func(planar.Stack)) (levels Levels, err error) {
+// Levels measures a picture that is blurred by psf, or by a field with that mean,
+// after a transform that takes a block to brightness and colour differences.
+func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, transform func(planar.Stack)) (levels Levels, err error) {
 	blocks := s.blocks(psf, transform)
 	for _, b := range blocks {
 		levels.Mean += b.mean / float64(len(blocks))
 	}
-	levels.Levels, err = s.spectralLevels(ctx, blocks, psf)
+	levels.Levels, err = s.spectralLevels(ctx, blocks, psf, field)
 	if psf.IsIdentity() {
 		grid := blockiness(blocks)
 		levels.Noise, levels.Correlated = math.Hypot(flattest(blocks, 0), grid), 0
@@ -43,7 +44,7 @@ func (s *Source) Levels(ctx context.Context, psf blur.PSF, transform func(planar
 
 // spectralLevels keeps the edges of foreign areas out of the spectrum, where
 // they would pass for a great deal of noise.
-func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PSF) (noise.Levels, error) {
+func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PSF, field *blur.Field) (noise.Levels, error) {
 	n := len(blocks)
 	whole, hidden, wholeShares, hiddenShares := make([]raster.Plane, n), make([]raster.Plane, n), make([]float64, n), make([]float64, n)
 	reach := min(max(psf.Width(), psf.Height(), 24), 48)
@@ -56,7 +57,7 @@ func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PS
 			hiddenShares[i] = flaw.Hide(hidden[i], b.foreign, reach)
 		}
 	})
-	levels, err := undiluted(ctx, whole, wholeShares, psf)
+	levels, err := undiluted(ctx, blocks, whole, wholeShares, psf, field)
 	if err != nil || slices.Equal(hiddenShares, wholeShares) {
 		return levels, err
 	}
@@ -64,7 +65,7 @@ func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PS
 	mostlyHidden := slices.Max(hiddenShares) < 0.3*slices.Max(wholeShares)
 	if !mostlyHidden {
 		// Hiding disturbs the spectrum too, and either disturbance can only add.
-		other, err := undiluted(ctx, hidden, hiddenShares, psf)
+		other, err := undiluted(ctx, blocks, hidden, hiddenShares, psf, field)
 		if err != nil {
 			return levels, err
 		}
@@ -79,16 +80,21 @@ func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PS
 	return levels, nil
 }
 
-// undiluted estimates the levels from blocks of which only some shares have noise and detail.
-func undiluted(ctx context.Context, blocks []raster.Plane, shares []float64, psf blur.PSF) (noise.Levels, error) {
+// undiluted estimates the levels from a plane of each block, of which only some shares have noise and detail.
+func undiluted(ctx context.Context, blocks []block, planes []raster.Plane, shares []float64, psf blur.PSF, field *blur.Field) (levels noise.Levels, err error) {
 	var fullest []raster.Plane
+	var corners []image.Point
 	var total float64
 	for i, block := range blocks {
 		if shares[i] >= slices.Max(shares)/2 {
-			fullest, total = append(fullest, block), total+shares[i]
+			fullest, corners, total = append(fullest, planes[i]), append(corners, block.Region.Min), total+shares[i]
 		}
 	}
-	levels, err := noise.Spectral(ctx, fullest, psf)
+	if field != nil {
+		levels, err = noise.SpectralOfField(ctx, fullest, corners, field)
+	} else {
+		levels, err = noise.Spectral(ctx, fullest, psf)
+	}
 	scale := 1 / math.Sqrt(max(total/float64(len(fullest)), 0.05))
 	return noise.Levels{Noise: scale * levels.Noise, Correlated: scale * levels.Correlated, Contrast: scale * levels.Contrast}, err
 }

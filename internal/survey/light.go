@@ -22,12 +22,12 @@ func (s *Source) CouldBePhoto() bool { return s.Gain == 1 && s.peak <= 1.25 && !
 // LightEvidence tells whether psf mixed light or the stored samples. It restores the
 // most contrasting parts of the picture under both models, with one λ and one ε, and
 // returns the logarithm of the ratio of their objectives. That is positive for light,
-// because the wrong model leaves ghosts of every strong edge.
-func (s *Source) LightEvidence(ctx context.Context, psf blur.PSF, lambda, smoothing float64) (float64, error) {
+// because the wrong model leaves ghosts of every strong edge. A field is as for Levels.
+func (s *Source) LightEvidence(ctx context.Context, psf blur.PSF, field *blur.Field, lambda, smoothing float64) (float64, error) {
 	regions := s.contrastingRegions(psf)
 	values, errs := make([]float64, 2*len(regions)), make([]error, 2*len(regions))
 	parallel.For(s.Threads, len(values), func(_, i int) {
-		values[i], errs[i] = s.objective(ctx, regions[i/2], psf, i%2 == 1, lambda, smoothing)
+		values[i], errs[i] = s.objective(ctx, regions[i/2], psf, field, i%2 == 1, lambda, smoothing)
 	})
 	var stored, light float64
 	for i := range regions {
@@ -73,9 +73,9 @@ func (s *Source) contrastingRegions(psf blur.PSF) (chosen []image.Rectangle) {
 }
 
 // objective returns the least value that the green of a region reaches.
-func (s *Source) objective(ctx context.Context, region image.Rectangle, psf blur.PSF, asLight bool, lambda, smoothing float64) (float64, error) {
+func (s *Source) objective(ctx context.Context, region image.Rectangle, psf blur.PSF, field *blur.Field, asLight bool, lambda, smoothing float64) (float64, error) {
 	size := s.Image.Bounds().Size()
-	a := &inverse.Convolution{PSF: psf, Frame: blur.Frame{Width: size.X, Height: size.Y}, Threads: 1}
+	a := &inverse.Convolution{PSF: psf, Field: field, Frame: blur.Frame{Width: size.X, Height: size.Y}, Threads: 1}
 	if err := a.Move(region); err != nil {
 		return 0, err
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/restore"
@@ -65,9 +66,26 @@ type Restoration struct {
 	PSFHeight int    `json:"psf_height,omitempty"`
 	Unchanged string `json:"unchanged,omitempty"`
 
+	Field *Field `json:"field,omitempty"`
+
 	// With a reference, the scores of the result and of the input.
 	*Scores
 	Before *Scores `json:"before,omitempty"`
+}
+
+// A Field is the grid of a blur that varies over the frame.
+type Field struct {
+	Columns int `json:"columns"`
+	Rows    int `json:"rows"`
+}
+
+// NewField returns nil for nil.
+func NewField(f *blur.Field) *Field {
+	if f == nil {
+		return nil
+	}
+	columns, rows := f.Grid()
+	return &Field{columns, rows}
 }
 
 // A Stage is a restore.Stage with its JSON keys.

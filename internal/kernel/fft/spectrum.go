@@ -75,3 +75,30 @@ func (p *Plan) Laplacian() []float32 {
 	}
 	return power
 }
+
+func autocorrelation(taps raster.Plane) raster.Plane {
+	lags := raster.NewPlane(2*taps.Width-1, 2*taps.Height-1)
+	plan := NewPlan(lags.Width, lags.Height, 1)
+	plan.Correlate(lags, taps, plan.Kernel(taps, taps.Width-1, taps.Height-1))
+	return lags
+}
+
+// Autocorrelation returns the mean autocorrelation of planes of any sizes, with the
+// lag 0 in the middle. Its transform is their mean power.
+func Autocorrelation(planes ...raster.Plane) raster.Plane {
+	var width, height int
+	for _, taps := range planes {
+		width, height = max(width, taps.Width), max(height, taps.Height)
+	}
+	mean := raster.NewPlane(2*width-1, 2*height-1)
+	for _, taps := range planes {
+		lags := autocorrelation(taps)
+		for y := range lags.Height {
+			row := mean.Row(y + height - taps.Height)[width-taps.Width:]
+			for x, v := range lags.Row(y) {
+				row[x] += v / float32(len(planes))
+			}
+		}
+	}
+	return mean
+}

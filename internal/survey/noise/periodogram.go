@@ -66,11 +66,14 @@ func overlap(window []float64, lag int) (sum float64) {
 
 // transfer returns |K|² as the window shows it: with its zeros partly filled.
 // That is the transform of the product of the two autocorrelations.
-func (p *periodogram) transfer(psf blur.PSF) fft.Spectrum {
-	width, height := psf.Width(), psf.Height()
-	lags := raster.NewPlane(2*width-1, 2*height-1)
-	plan := fft.NewPlan(lags.Width, lags.Height, 1)
-	plan.Correlate(lags, psf.Plane(), plan.Kernel(psf.Plane(), width-1, height-1))
+// For several PSFs, it is the mean.
+func (p *periodogram) transfer(psfs ...blur.PSF) fft.Spectrum {
+	var planes []raster.Plane
+	for _, psf := range psfs {
+		planes = append(planes, psf.Plane())
+	}
+	lags := fft.Autocorrelation(planes...)
+	width, height := lags.Width/2+1, lags.Height/2+1
 	across := make([]float64, lags.Width)
 	for x := range across {
 		across[x] = overlap(p.across, x-(width-1))
@@ -117,16 +120,29 @@ func (p *periodogram) frequencies(psfSide int, visit func(b bin, place int, angl
 
 // bins reduces the periodogram to a few thousand means.
 func (p *periodogram) bins(psf blur.PSF) []bin {
-	const radii, directions, depths = 22, 8, 18
-	transfer, grid := p.transfer(psf), make([]bin, radii*directions*depths)
-	p.frequencies(max(psf.Width(), psf.Height()), func(f bin, place int, angle float64) {
+	grid := new(binGrid)
+	grid.add(p, psf)
+	return grid.means()
+}
+
+const radii, directions, depths = 22, 8, 18
+
+// A binGrid holds the sums of the frequencies that are alike.
+type binGrid [radii * directions * depths]bin
+
+// add takes in a periodogram of what psfs have blurred, each an equal share.
+func (grid *binGrid) add(p *periodogram, psfs ...blur.PSF) {
+	transfer := p.transfer(psfs...)
+	p.frequencies(max(psfs[0].Width(), psfs[0].Height()), func(f bin, place int, angle float64) {
 		k := max(float64(real(transfer.At(place))), leastTransfer)
 		direction := int(angle/math.Pi*directions+0.5) % directions
 		b := &grid[(int(10*math.Sqrt(f.radius))*directions+direction)*depths+max(int(1-math.Log(k)), 0)]
 		*b = bin{b.count + 1, b.power + f.power, b.transfer + k, b.radius + f.radius,
 			b.laplacian + f.laplacian, b.cos2 + f.cos2, b.sin2 + f.sin2, b.cos4 + f.cos4}
 	})
-	var bins []bin
+}
+
+func (grid *binGrid) means() (bins []bin) {
 	for _, b := range grid {
 		if n := b.count; n > 0 {
 			bins = append(bins, bin{n, b.power / n, b.transfer / n, b.radius / n, b.laplacian / n, b.cos2 / n, b.sin2 / n, b.cos4 / n})

@@ -3,6 +3,7 @@ package noise
 
 import (
 	"context"
+	"image"
 	"math"
 	"slices"
 
@@ -31,7 +32,29 @@ type Levels struct {
 // noise N is white plus two smoother kinds. They can be told apart because only
 // the scene vanishes where K does.
 func Spectral(ctx context.Context, blocks []raster.Plane, psf blur.PSF) (Levels, error) {
-	f := newSpectrumFit(newPeriodogram(blocks).bins(psf))
+	return fitLevels(ctx, newPeriodogram(blocks).bins(psf))
+}
+
+// SpectralOfField is Spectral for blocks at the given corners of a picture whose blur
+// varies. Each has its own gaps, so frequencies are pooled by the K that they had.
+func SpectralOfField(ctx context.Context, blocks []raster.Plane, corners []image.Point, field *blur.Field) (Levels, error) {
+	grid := new(binGrid)
+	for i, block := range blocks {
+		// Gauss's rule of two points, for the square of a Hann window as the weight.
+		const deviation = 0.1414
+		var psfs []blur.PSF
+		for _, down := range []float64{0.5 - deviation, 0.5 + deviation} {
+			for _, across := range []float64{0.5 - deviation, 0.5 + deviation} {
+				psfs = append(psfs, field.At(corners[i].X+int(across*float64(block.Width)), corners[i].Y+int(down*float64(block.Height))))
+			}
+		}
+		grid.add(newPeriodogram(blocks[i:i+1]), psfs...)
+	}
+	return fitLevels(ctx, grid.means())
+}
+
+func fitLevels(ctx context.Context, bins []bin) (Levels, error) {
+	f := newSpectrumFit(bins)
 	if f == nil {
 		return Levels{}, nil
 	}
