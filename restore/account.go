@@ -27,9 +27,10 @@ type account struct {
 	impulses, clipped int
 }
 
-// result sums up the accounts of tiles of one size.
+// result puts back what is kept as it was, and sums up the accounts of tiles of one size.
 func (p *plan) result(restored *raster.Image, size image.Point, accounts []account) *Result {
 	result := &Result{Image: restored, Quality: p.Quality, Light: p.light(), Lambda: p.lambda, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
+	result.Kept = p.source.PutBack(restored, p.Crop)
 	p.recipe.describe(result, p)
 	pixels := float64(len(accounts) * size.X * size.Y)
 	for _, a := range accounts {

@@ -34,7 +34,7 @@ func (r camera) stages(w *worker) (stages []inverse.Stage) {
 	w.source.WidenClipping(&w.seen)
 	tone.ToLight(w.seen.Pix)
 	w.roots.Basis = r.basis()
-	apart := w.solvesColourApart() && !w.seen.HolesMatter()
+	apart := w.solvesColourApart() && !w.seen.ImpulsesMatter()
 	if apart {
 		stages = r.apartStages(w)
 	}
@@ -100,7 +100,7 @@ func (r camera) apartStages(w *worker) []inverse.Stage {
 	first.Encoding = &w.roots
 
 	colour.Operator, colour.Before = &w.operator, w.scene.Part(0, 1)
-	second := w.stage(colourName, w.scene.Part(1, 3), &inverse.Gaussian{Observed: seen.Part(1, 3), Weights: w.taper}, &w.penalties.colour, colourStep)
+	second := w.stage(colourName, w.scene.Part(1, 3), &inverse.Gaussian{Observed: seen.Part(1, 3), Weights: c.Weights}, &w.penalties.colour, colourStep)
 	second.Operator = colour
 	second.Done = func() {
 		v := w.scene.Plane(0).Pix

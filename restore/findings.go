@@ -3,6 +3,7 @@ package restore
 import (
 	"cmp"
 	"context"
+	"image"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/planar"
@@ -21,7 +22,11 @@ type findings struct {
 }
 
 func newSource(picture *raster.Image, options *Options) survey.Source {
-	return survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged()
+	source := survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged()
+	if options.robust() && options.blur().expectedSize() != image.Pt(1, 1) {
+		return source.WithOverlays()
+	}
+	return source
 }
 
 // study finds the flaws, the noise and the light of a picture whose blur is known.
@@ -45,6 +50,9 @@ func study(ctx context.Context, source survey.Source, known Estimate, options *O
 	if options.robust() {
 		f.source = f.source.WithFlaws(f.sharpest(), photon)
 	}
+	if err := f.findSharpParts(ctx, options); err != nil {
+		return f, err
+	}
 	if err := f.measure(ctx); err != nil || options.Light != 0 || !suitsCamera {
 		return f, err
 	}
@@ -64,6 +72,19 @@ func (f *findings) measure(ctx context.Context) (err error) {
 		block.Mix(f.recipe.basis().To())
 	})
 	return cmp.Or(err, f.recipe.check(f.levels))
+}
+
+func (f *findings) findSharpParts(ctx context.Context, options *Options) (err error) {
+	if !options.robust() || f.psf.IsIdentity() {
+		return nil
+	}
+	f.source, err = f.source.WithSharpParts(ctx, func(at image.Point) blur.PSF {
+		if f.field != nil {
+			return f.field.At(at.X, at.Y)
+		}
+		return f.psf
+	})
+	return err
 }
 
 // light returns what the blur was taken to have mixed.

@@ -44,7 +44,8 @@ type Options struct {
 	// and transparent samples are always ignored.
 	Mask raster.Plane
 	// NoRobust takes clipped highlights and impulses at their word, like any
-	// other sample. So does every penalty on pixels, as in the papers.
+	// other sample, and restores bars, captions and sharp parts with the rest. So
+	// does every penalty on pixels, as in the papers.
 	NoRobust bool
 	// Lambda is the weight λ of the penalty.
 	Lambda *float64

@@ -95,7 +95,7 @@ func unchanged(picture *raster.Image, options *Options) *Result {
 	} else {
 		picture = picture.Clone()
 	}
-	result := &Result{Image: picture, Quality: options.quality(), Penalty: options.Penalty}
+	result := &Result{Image: picture, Quality: options.quality(), Penalty: options.Penalty, Kept: 1}
 	result.Solve.Stop = Unchanged
 	return result
 }

@@ -37,6 +37,9 @@ type Result struct {
 	// Impulses and Clipped are the shares of the samples that were found to be
 	// wrong, and that were taken as lower bounds.
 	Impulses, Clipped float64
+	// Kept is the share of the pixels that are as they were, because they do not
+	// follow the blur: bars, captions and sharp parts. It is 1 after a Refusal.
+	Kept float64
 
 	// Tiles is the number of pieces in which the picture was solved.
 	Tiles int

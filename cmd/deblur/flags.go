@@ -86,7 +86,7 @@ func restorationFlags() []cli.Flag {
 		text(modeling, "noise-model", "gaussian", "the `MODEL`: gaussian, or poisson for photon noise, which grows with brightness"),
 		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
 		text(modeling, "mask", "", "ignore the pixels that are white in the picture `FILE`"),
-		&cli.BoolFlag{Category: modeling, Name: "robust", Value: true, Usage: "--robust=false takes clipped highlights and bad pixels at their word"},
+		&cli.BoolFlag{Category: modeling, Name: "robust", Value: true, Usage: "--robust=false takes clipped highlights, bad pixels, overlays and sharp parts for blurred like the rest"},
 		text(modeling, "reg", "tv", "the `PENALTY`: "+penaltyNames),
 		text(solving, "beta", "mscg", "the conjugate gradient `RULE`, with any parameters: mscg:rho=0.8,u=y"),
 		text(speed, "tile", "auto", "solve in overlapping tiles of about `N` pixels a side, or off"),

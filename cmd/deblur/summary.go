@@ -25,7 +25,7 @@ func describe(r report.Restoration) string {
 	if r.Light == restore.LinearLight.String() {
 		r.PSF += " in linear light"
 	}
-	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped), describeWork(r), r.Seconds)
+	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept), describeWork(r), r.Seconds)
 	if r.Scores != nil {
 		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",
 			r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
@@ -53,6 +53,13 @@ func describeNoise(photons, impulses, clipped float64) (list string) {
 		list += fmt.Sprintf(", %.3g%% clipped", 100*clipped)
 	}
 	return list
+}
+
+func describeKept(share float64) string {
+	if share == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %.3g%% kept as it was", 100*share)
 }
 
 // describeWork names the priors that ran, and the work of the CG rule if it had any.

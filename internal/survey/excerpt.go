@@ -73,8 +73,11 @@ func (e *Excerpt) indicate(dst *planar.Stack, level float32) (count int) {
 // HolesMatter reports whether the guesses in the holes are too poor to be taken
 // for data. Those of a few impulses are not, as their neighbours tell nearly all.
 func (e *Excerpt) HolesMatter() bool {
-	return e.Holes > len(e.Impulses) || e.Holes > len(e.Pix)/1000
+	return e.Holes > len(e.Impulses) || e.ImpulsesMatter()
 }
+
+// ImpulsesMatter is HolesMatter for the holes that differ between the channels of a pixel.
+func (e *Excerpt) ImpulsesMatter() bool { return len(e.Impulses) > len(e.Pix)/1000 }
 
 // trustGuesses makes the impulses sound. For measuring a picture, the guesses
 // that replaced them are close enough.

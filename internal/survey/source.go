@@ -12,6 +12,7 @@ import (
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/srgb"
 	"github.com/deblur/deblur/internal/survey/flaw"
+	"github.com/deblur/deblur/internal/survey/keep"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -29,9 +30,12 @@ type Source struct {
 	Gain float32
 	// ClipLevel is the sample from which on there may be hidden light, or 0.
 	ClipLevel float32
+	// PartlySharp says that WithSharpParts has found some.
+	PartlySharp bool
 
 	peak     float32
 	detector *flaw.Detector // nil if impulses are not sought
+	kept     keep.Map       // read as holes
 }
 
 // Ranged returns s with a Gain that brings samples in counts or physical units near
@@ -62,7 +66,7 @@ func (s Source) WithFlaws(psf blur.PSF, photon float64) Source {
 const leastAlpha = 0.03
 
 // readMarked reads the picture in the region of dst, with NaN for every sample
-// that is masked, hidden or not finite. It reports whether there may be any.
+// that is masked, hidden, kept or not finite. It reports whether there may be any.
 func (s *Source) readMarked(dst planar.Stack) bool {
 	if s.Decoded {
 		dst.Read(s.Image, 1)
@@ -73,6 +77,7 @@ func (s *Source) readMarked(dst planar.Stack) bool {
 	}
 	mark(dst, s.Image.Alpha, func(alpha float32) bool { return !(alpha >= leastAlpha) })
 	mark(dst, s.Mask, func(v float32) bool { return v >= 0.5 })
+	s.markKept(dst)
 	if vec.Largest(dst.Pix) <= math.MaxFloat32 {
 		return false
 	}

@@ -1,0 +1,88 @@
+// Package keep finds the parts of a picture that do not follow its blur: bars,
+// captions, and whatever is sharp already. They are best kept as they are.
+package keep
+
+import (
+	"image"
+	"iter"
+
+	"github.com/deblur/deblur/raster"
+)
+
+// A Map says which pixels to keep. The zero Map keeps none.
+type Map struct {
+	frame, inner image.Rectangle // bars lie between the two
+	cells        cells           // empty if none is kept
+}
+
+// Overlays finds the bars and the captions of a picture whose white is near 1/gain.
+func Overlays(picture *raster.Image, gain float32, threads int) Map {
+	m := Map{frame: picture.Bounds(), inner: withinBars(picture, gain)}
+	return m.with(captions(picture, m.inner, gain, threads))
+}
+
+// with returns a Map that keeps more cells.
+func (m Map) with(more cells) Map {
+	if more.count() > 0 {
+		more.add(m.cells)
+		m.cells = more
+	}
+	return m
+}
+
+// Runs yields the start and end of the stretches of row y that are kept between two columns.
+func (m Map) Runs(y, from, to int) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		if m.frame.Empty() {
+			return
+		}
+		left, right := min(max(from, m.inner.Min.X), to), max(min(to, m.inner.Max.X), from)
+		if y < m.inner.Min.Y || y >= m.inner.Max.Y {
+			left, right = to, to
+		}
+		if from < left && !yield(from, left) {
+			return
+		}
+		for x := left; x < right && m.cells.on != nil; {
+			end := min((x/cellSide+1)*cellSide, right)
+			if m.cells.at(x/cellSide, y/cellSide) && !yield(x, end) {
+				return
+			}
+			x = end
+		}
+		if right < to {
+			yield(right, to)
+		}
+	}
+}
+
+// Shares sets dst to how much of each pixel is kept, from (x, y) to the right, and
+// reports whether any is. That is all of a kept pixel. Around cells it fades out, to hide the seam.
+func (m Map) Shares(dst []float32, x, y int) (some bool) {
+	if m.inner == m.frame && m.cells.on == nil {
+		return false
+	}
+	clear(dst)
+	corner := func(i, j int) float32 {
+		if m.cells.at(i, j) || m.cells.at(i-1, j) || m.cells.at(i, j-1) || m.cells.at(i-1, j-1) {
+			return 1
+		}
+		return 0
+	}
+	j, down := y/cellSide, (float32(y%cellSide)+0.5)/cellSide
+	side := func(i int) float32 { return (1-down)*corner(i, j) + down*corner(i, j+1) }
+	if m.cells.anyIn(j-1, j+2) {
+		for i := x / cellSide; i*cellSide < x+len(dst); i++ {
+			left, right := side(i), side(i+1)
+			for at := max(i*cellSide, x); at < min((i+1)*cellSide, x+len(dst)) && left+right > 0; at++ {
+				dst[at-x], some = left+(right-left)*(float32(at%cellSide)+0.5)/cellSide, true
+			}
+		}
+	}
+	for start, end := range m.Runs(y, x, x+len(dst)) {
+		for at := start; at < end; at++ {
+			dst[at-x], some = 1, true
+		}
+	}
+	return some
+}

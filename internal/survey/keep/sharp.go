@@ -1,0 +1,133 @@
+package keep
+
+import (
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/raster"
+)
+
+// A Blurred picture is one whose blur is known.
+type Blurred struct {
+	Size image.Point
+	// PSF returns the taps that hold at a pixel.
+	PSF func(image.Point) raster.Plane
+	// Read returns the brightness of a window, and a plane that is positive where that
+	// is clipped or guessed, or else is empty. A worker's planes last until its next call.
+	Read    func(worker int, window image.Rectangle) (brightness, flaws raster.Plane)
+	Threads int
+}
+
+// WithSharpParts returns a Map that also keeps what the blur has not touched.
+//
+// A blur leaves only noise at the frequencies that it stops, where a sharp scene has about as much
+// as those that pass would foretell. A part is sharp if it has a fair share of that, well above the noise.
+func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found bool, err error) {
+	const (
+		sure, likely, leak = 0.015, 0.008, 0.002 // stopped over passed energy; a blur lets about the last through
+		loud, audible      = 12, 4               // stopped energy over that of the noise
+		// JPEG's error grows with the texture, and so does what a blur leaves of fine cloth.
+		faint        = 4.5 / 255
+		leastSeeds   = 24   // cells
+		leastBlurred = 0.02 // of the picture
+	)
+	e, err := measureBands(ctx, picture)
+	if err != nil {
+		return m, false, err
+	}
+	// Clipping sharpens the edge of a lamp, and the rim of a hole is guesswork.
+	// Near lamps that did clip are others that nearly did, whose streaks the tone curve has sharpened.
+	unsure, nearLamps := e.flawed.grown(2), e.flawed.grown(6)
+	stopped, passed := pooled(e.stopped, 1), pooled(e.passed, 2)
+	noise := noiseOf(stopped.Pix, unsure)
+	seeds, possible, doubtful, soft := unsure.blank(), unsure.blank(), unsure.blank(), unsure.blank()
+	for i, energy := range stopped.Pix {
+		excess, scene := (energy-noise)/e.stoppedOfScene, passed.Pix[i]
+		doubtful.on[i] = energy > audible*noise && excess > leak*scene
+		if unsure.on[i] {
+			continue
+		}
+		seeds.on[i] = !nearLamps.on[i] && energy > max(loud*noise, faint*faint) && excess > sure*scene
+		possible.on[i] = energy > audible*noise && excess > likely*scene
+		soft.on[i] = excess < leak*scene && sure*scene*e.stoppedOfScene > audible*noise
+	}
+	sharp := unsure.blank()
+	for group := range possible.closed(2).groups() {
+		count := 0
+		for _, i := range group {
+			if seeds.on[i] {
+				count++
+			}
+		}
+		if count >= max(leastSeeds, len(group)/10) {
+			sharp.include(group)
+		}
+	}
+	if sharp.count() == 0 {
+		return m, false, nil
+	}
+	// An edge that is missed rings, so the doubt goes to whatever adjoins a sharp part.
+	// Flat patches within one tell nothing either way.
+	sharp = sharp.creeping(doubtful.closed(1), 20).closed(4)
+	left := 0
+	for i, on := range soft.on {
+		if on && !sharp.on[i] {
+			left++
+		}
+	}
+	if float64(left) < leastBlurred*float64(len(soft.on)) {
+		return m, false, nil // no part has this blur, so it is asked for as a filter
+	}
+	return m.with(sharp), true, nil
+}
+
+// noiseOf returns the energy of the quieter cells, but no less than that of rounding to 8 bits.
+func noiseOf(energies []float32, unsure cells) float32 {
+	const rounding = 1.0 / (255 * 255 * 12)
+	var some []float32
+	for i := 0; i < len(energies); i += 1 + len(energies)/5000 {
+		if !unsure.on[i] && energies[i] > rounding/100 {
+			some = append(some, energies[i])
+		}
+	}
+	if len(some) == 0 {
+		return math.MaxFloat32
+	}
+	slices.Sort(some)
+	return max(1.5*some[len(some)/6], 4*rounding)
+}
+
+// pooled returns the means of p over squares that reach so far from each sample.
+func pooled(p raster.Plane, reach int) raster.Plane {
+	means, sums := raster.NewPlane(p.Width, p.Height), make([]float64, p.Width)
+	for y := -reach; y < p.Height; y++ {
+		if y+reach < p.Height {
+			for x, v := range p.Row(y + reach) {
+				sums[x] += float64(v)
+			}
+		}
+		if y > reach {
+			for x, v := range p.Row(y - reach - 1) {
+				sums[x] -= float64(v)
+			}
+		}
+		if y < 0 {
+			continue
+		}
+		sum, rows, dst := 0.0, min(y+reach+1, p.Height)-max(y-reach, 0), means.Row(y)
+		for x := -reach; x < p.Width; x++ {
+			if x+reach < p.Width {
+				sum += sums[x+reach]
+			}
+			if x > reach {
+				sum -= sums[x-reach-1]
+			}
+			if x >= 0 {
+				dst[x] = float32(sum) / float32(rows*(min(x+reach+1, p.Width)-max(x-reach, 0)))
+			}
+		}
+	}
+	return means
+}
