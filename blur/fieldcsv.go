@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -86,7 +86,7 @@ func isPunctuation(r rune) bool { return strings.ContainsRune(" \t,;\"", r) }
 
 // labelled reports whether the line in hand starts with label, and returns its other cells.
 func (p *fieldParser) labelled(label string) (cells []string, ok bool) {
-	cells = strings.FieldsFunc(p.line.text, isPunctuation)
+	cells = strings.FieldsFunc(p.line.text, func(r rune) bool { return isPunctuation(r) && (r != ',' || p.separator == ',') })
 	if len(cells) == 0 || !strings.EqualFold(cells[0], label) {
 		return nil, false
 	}
@@ -96,8 +96,8 @@ func (p *fieldParser) labelled(label string) (cells []string, ok bool) {
 // findStart passes over titles, and reports whether a field follows them.
 func (p *fieldParser) findStart() bool {
 	for p.advance() {
+		p.separator = findSeparator([]tableLine{p.line})
 		if _, ok := p.labelled(fieldName); ok {
-			p.separator = findSeparator([]tableLine{p.line})
 			return true
 		}
 		if !isTitle(p.line.text) {
@@ -111,8 +111,8 @@ func (p *fieldParser) findStart() bool {
 func (p *fieldParser) numbers(label string, names ...string) (numbers []int, err error) {
 	cells, _ := p.labelled(label)
 	for _, cell := range cells {
-		if n, err := strconv.ParseUint(cell, 10, 31); err == nil {
-			numbers = append(numbers, int(n))
+		if n, ok := parseWhole(cell); ok {
+			numbers = append(numbers, n)
 		}
 	}
 	if len(cells) == len(names) && len(numbers) == len(names) {
@@ -125,6 +125,15 @@ func (p *fieldParser) numbers(label string, names ...string) (numbers []int, err
 	return nil, fmt.Errorf("it should be %s with whole numbers, not %.40q", form, p.line.text)
 }
 
+// parseWhole also takes the forms that a spreadsheet may give to a count, such as 64,00.
+func parseWhole(cell string) (n int, ok bool) {
+	value, err := new(table).parse(cell, 0)
+	if err != nil || value < 0 || value > math.MaxInt32 || value != math.Trunc(value) {
+		return 0, false
+	}
+	return int(value), true
+}
+
 // next is numbers for the next line.
 func (p *fieldParser) next(label string, names ...string) ([]int, error) {
 	p.advance()
@@ -134,7 +143,7 @@ func (p *fieldParser) next(label string, names ...string) ([]int, error) {
 func (p *fieldParser) checkVersion() error {
 	// A later version may have more on this line.
 	if cells, _ := p.labelled(fieldName); len(cells) > 0 {
-		if version, _ := strconv.Atoi(cells[0]); version > fieldVersion {
+		if version, _ := parseWhole(cells[0]); version > fieldVersion {
 			return fmt.Errorf("the field has version %d, and this deblur reads only version %d; use a newer deblur", version, fieldVersion)
 		}
 	}

@@ -28,6 +28,7 @@ func TestFieldOfVersionOneOpens(t *testing.T) {
 		"as written": text,
 		"padded":     strings.ReplaceAll(text, "\n", ",,\r\n"),
 		"German":     strings.NewReplacer(",", ";", ".", ",", "e-", "E-").Replace(text),
+		"formatted":  strings.NewReplacer("64,48", "64,00;4,8E+01", ",", ";", ".", ",").Replace(text),
 		"tabs":       strings.ReplaceAll(text, ",", "\t"),
 		"quoted":     `"` + strings.NewReplacer(",", `","`, "\n", "\"\n\"").Replace(text) + `"`,
 		"annotated":  "\ufeffLens A\n" + strings.ReplaceAll(text, "\n\n", "\n# next\n"),

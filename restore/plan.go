@@ -98,6 +98,14 @@ func holdsNoiseBack(p regularize.Penalty) bool {
 	return p.Kind == regularize.Tikhonov || p.Kind == regularize.Entropy || p.Kind == regularize.PNorm && p.Power >= 2
 }
 
+func (p *plan) tiles() []tile.Tile {
+	l := p.layout(p.source.Image.Bounds().Size(), sizeOf(p.psf))
+	if p.field != nil {
+		l.Overlaps /= 2 // the less the blur varies within a tile, the better its preconditioner fits
+	}
+	return l.Cut()
+}
+
 // layout says how to cut a picture. It ignores the threads, so that they cannot change the result.
 func (o *Options) layout(size, taps image.Point) tile.Layout {
 	l := tile.Layout{Size: size, Wanted: o.Crop.Intersect(image.Rectangle{Max: size}), Taps: taps, Side: o.Tile, Context: 4, Overlaps: 10, LeastSide: 112}

@@ -11,7 +11,7 @@ import (
 // solve restores every tile and joins them.
 func (p *plan) solve(ctx context.Context) (*Result, error) {
 	picture := p.source.Image
-	tiles := p.layout(picture.Bounds().Size(), sizeOf(p.psf)).Cut()
+	tiles := p.tiles()
 	mosaic := &tile.Mosaic{Picture: raster.New(p.Crop.Dx(), p.Crop.Dy(), len(picture.Planes)), Corner: p.Crop.Min, Tiles: tiles}
 	if picture.HasAlpha() {
 		mosaic.Picture.Alpha = picture.Alpha.Crop(p.Crop)

@@ -17,13 +17,16 @@ import (
 const blockPixels = 1 << 21
 
 // blockRegions returns equal regions spread evenly over the picture.
-func (s *Source) blockRegions(psf blur.PSF) (regions []image.Rectangle) {
+func (s *Source) blockRegions(psf blur.PSF) []image.Rectangle { return s.finerRegions(psf, 1) }
+
+// finerRegions is blockRegions with the sides of a region, and the pixels of all, divided by a factor.
+func (s *Source) finerRegions(psf blur.PSF, factor int) (regions []image.Rectangle) {
 	bounds := s.Image.Bounds()
 	// Long blocks resolve the narrow gaps in the spectrum of a long PSF.
-	width := min(fft.GoodWidth(max(256, 8*psf.Width())), bounds.Dx())
-	height := min(fft.GoodHeight(max(256, 8*psf.Height())), bounds.Dy())
+	width := min(fft.GoodWidth(max(256, 8*psf.Width())/factor), bounds.Dx())
+	height := min(fft.GoodHeight(max(256, 8*psf.Height())/factor), bounds.Dy())
 	columns, rows := (2*bounds.Dx()-1)/width, (2*bounds.Dy()-1)/height
-	if excess := math.Sqrt(float64(columns*width) * float64(rows*height) / blockPixels); excess > 1 {
+	if excess := math.Sqrt(float64(columns*width) * float64(rows*height) * float64(factor) / blockPixels); excess > 1 {
 		columns, rows = max(int(float64(columns)/excess+0.5), 1), max(int(float64(rows)/excess+0.5), 1)
 	}
 	place := func(i, count, room int) int {
@@ -70,7 +73,10 @@ type block struct {
 
 // blocks applies transform to the samples that it has read.
 func (s *Source) blocks(psf blur.PSF, transform func(planar.Stack)) []block {
-	regions := s.blockRegions(psf)
+	return s.blocksAt(s.blockRegions(psf), transform)
+}
+
+func (s *Source) blocksAt(regions []image.Rectangle, transform func(planar.Stack)) []block {
 	blocks := make([]block, len(regions))
 	parallel.For(s.Threads, len(regions), func(_, i int) {
 		blocks[i] = s.block(regions[i])

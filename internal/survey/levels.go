@@ -26,7 +26,12 @@ type Levels struct {
 // Levels measures a picture that is blurred by psf, or by a field with that mean,
 // after a transform that takes a block to brightness and colour differences.
 func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, transform func(planar.Stack)) (levels Levels, err error) {
-	blocks := s.blocks(psf, transform)
+	regions := s.blockRegions(psf)
+	if field != nil {
+		// The mean |K|² of a block holds only if its detail is spread evenly, or K hardly varies in it.
+		regions = s.finerRegions(psf, 2)
+	}
+	blocks := s.blocksAt(regions, transform)
 	for _, b := range blocks {
 		levels.Mean += b.mean / float64(len(blocks))
 	}

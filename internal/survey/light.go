@@ -24,7 +24,11 @@ func (s *Source) CouldBePhoto() bool { return s.Gain == 1 && s.peak <= 1.25 && !
 // returns the logarithm of the ratio of their objectives. That is positive for light,
 // because the wrong model leaves ghosts of every strong edge. A field is as for Levels.
 func (s *Source) LightEvidence(ctx context.Context, psf blur.PSF, field *blur.Field, lambda, smoothing float64) (float64, error) {
-	regions := s.contrastingRegions(psf)
+	budget := 60_000
+	if field != nil {
+		budget *= 3 // its error differs from place to place, and can outweigh the evidence of a few
+	}
+	regions := s.contrastingRegions(psf, budget)
 	values, errs := make([]float64, 2*len(regions)), make([]error, 2*len(regions))
 	parallel.For(s.Threads, len(values), func(_, i int) {
 		values[i], errs[i] = s.objective(ctx, regions[i/2], psf, field, i%2 == 1, lambda, smoothing)
@@ -39,9 +43,9 @@ func (s *Source) LightEvidence(ctx context.Context, psf blur.PSF, field *blur.Fi
 	return math.Log(stored / light), cmp.Or(errs...)
 }
 
-// contrastingRegions returns a few regions in which the two models differ most.
-func (s *Source) contrastingRegions(psf blur.PSF) (chosen []image.Rectangle) {
-	const budget, step = 60_000, 4
+// contrastingRegions returns the regions in which the two models differ most, with about budget pixels in all.
+func (s *Source) contrastingRegions(psf blur.PSF, budget int) (chosen []image.Rectangle) {
+	const step = 4
 	bounds, green := s.Image.Bounds(), s.Image.Planes[len(s.Image.Planes)/2]
 	size := image.Pt(min(96+2*psf.Width(), bounds.Dx()), min(96+2*psf.Height(), bounds.Dy()))
 	type candidate struct {

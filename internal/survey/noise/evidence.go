@@ -40,7 +40,7 @@ func (e *Evidence) Near(ctx context.Context, psf blur.PSF) (cost func(blur.PSF) 
 		scenes, rests = append(scenes, unit*scene), append(rests, unit*(psfError+noise[0]+noise[1]+noise[2]))
 	})
 	return func(psf blur.PSF) (cost float64) {
-		transfer := e.periodogram.transfer(psf)
+		transfer := e.periodogram.transfer(psf.Plane())
 		for i, place := range e.places {
 			model, b := scenes[i]*max(float64(real(transfer.At(place))), leastTransfer)+rests[i], &e.each.bins[i]
 			cost += b.weight * (math.Log(model) + b.power/model)

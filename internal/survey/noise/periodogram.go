@@ -67,12 +67,8 @@ func overlap(window []float64, lag int) (sum float64) {
 // transfer returns |K|² as the window shows it: with its zeros partly filled.
 // That is the transform of the product of the two autocorrelations.
 // For several PSFs, it is the mean.
-func (p *periodogram) transfer(psfs ...blur.PSF) fft.Spectrum {
-	var planes []raster.Plane
-	for _, psf := range psfs {
-		planes = append(planes, psf.Plane())
-	}
-	lags := fft.Autocorrelation(planes...)
+func (p *periodogram) transfer(psfs ...raster.Plane) fft.Spectrum {
+	lags := fft.Autocorrelation(psfs...)
 	width, height := lags.Width/2+1, lags.Height/2+1
 	across := make([]float64, lags.Width)
 	for x := range across {
@@ -121,7 +117,7 @@ func (p *periodogram) frequencies(psfSide int, visit func(b bin, place int, angl
 // bins reduces the periodogram to a few thousand means.
 func (p *periodogram) bins(psf blur.PSF) []bin {
 	grid := new(binGrid)
-	grid.add(p, psf)
+	grid.add(p, psf.Plane())
 	return grid.means()
 }
 
@@ -131,9 +127,12 @@ const radii, directions, depths = 22, 8, 18
 type binGrid [radii * directions * depths]bin
 
 // add takes in a periodogram of what psfs have blurred, each an equal share.
-func (grid *binGrid) add(p *periodogram, psfs ...blur.PSF) {
-	transfer := p.transfer(psfs...)
-	p.frequencies(max(psfs[0].Width(), psfs[0].Height()), func(f bin, place int, angle float64) {
+func (grid *binGrid) add(p *periodogram, psfs ...raster.Plane) {
+	transfer, side := p.transfer(psfs...), 1
+	for _, psf := range psfs {
+		side = max(side, psf.Width, psf.Height)
+	}
+	p.frequencies(side, func(f bin, place int, angle float64) {
 		k := max(float64(real(transfer.At(place))), leastTransfer)
 		direction := int(angle/math.Pi*directions+0.5) % directions
 		b := &grid[(int(10*math.Sqrt(f.radius))*directions+direction)*depths+max(int(1-math.Log(k)), 0)]

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
 )
@@ -40,17 +41,23 @@ func Spectral(ctx context.Context, blocks []raster.Plane, psf blur.PSF) (Levels,
 func SpectralOfField(ctx context.Context, blocks []raster.Plane, corners []image.Point, field *blur.Field) (Levels, error) {
 	grid := new(binGrid)
 	for i, block := range blocks {
-		// Gauss's rule of two points, for the square of a Hann window as the weight.
-		const deviation = 0.1414
-		var psfs []blur.PSF
-		for _, down := range []float64{0.5 - deviation, 0.5 + deviation} {
-			for _, across := range []float64{0.5 - deviation, 0.5 + deviation} {
-				psfs = append(psfs, field.At(corners[i].X+int(across*float64(block.Width)), corners[i].Y+int(down*float64(block.Height))))
-			}
-		}
-		grid.add(newPeriodogram(blocks[i:i+1]), psfs...)
+		p := newPeriodogram(blocks[i : i+1])
+		grid.add(p, windowedPSFs(field, block.Bounds().Add(corners[i]))...)
 	}
 	return fitLevels(ctx, grid.means())
+}
+
+// windowedPSFs returns the PSFs at a grid of points in a block, scaled as its window scales the scene there.
+func windowedPSFs(field *blur.Field, block image.Rectangle) (psfs []raster.Plane) {
+	const side = 5
+	window := hann(side)
+	for i := range side * side {
+		column, row := i%side, i/side
+		taps := field.At(block.Min.X+block.Dx()*(2*column+1)/(2*side), block.Min.Y+block.Dy()*(2*row+1)/(2*side)).Plane()
+		vec.Combine(taps.Pix, float32(side*window[column]*window[row]), taps.Pix, 0, taps.Pix)
+		psfs = append(psfs, taps)
+	}
+	return psfs
 }
 
 func fitLevels(ctx context.Context, bins []bin) (Levels, error) {
