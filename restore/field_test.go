@@ -47,9 +47,8 @@ func TestEveryRecipeUndoesAField(t *testing.T) {
 		seen, sharp, field := rolled(t, c.photo, c.damage)
 		result := restoreField(t, seen, field, c.options)
 		gain := psnr(sharp, result.Image) - psnr(sharp, seen)
-		t.Log(name, gain, result.Noise)
-		if !(gain > 4) || result.Light != c.light {
-			t.Errorf("%s: a gain of %.2f dB in %v light", name, gain, result.Light)
+		if !(gain > 5) || result.Light != c.light || result.Kept > 0 {
+			t.Errorf("%s: a gain of %.2f dB in %v light, with %.2f kept", name, gain, result.Light, result.Kept)
 		}
 		if c.damage.Noise > 0 && !(math.Abs(result.Noise/c.damage.Noise-1) < 0.2) {
 			t.Errorf("%s: the noise is %.2f, want %g", name, result.Noise, c.damage.Noise)

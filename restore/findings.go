@@ -75,15 +75,11 @@ func (f *findings) measure(ctx context.Context) (err error) {
 }
 
 func (f *findings) findSharpParts(ctx context.Context, options *Options) (err error) {
-	if !options.robust() || f.psf.IsIdentity() {
+	// A field says by itself what is sharp, and what one node lets through lies in the gaps of the next.
+	if !options.robust() || f.psf.IsIdentity() || f.field != nil {
 		return nil
 	}
-	f.source, err = f.source.WithSharpParts(ctx, func(at image.Point) blur.PSF {
-		if f.field != nil {
-			return f.field.At(at.X, at.Y)
-		}
-		return f.psf
-	})
+	f.source, err = f.source.WithSharpParts(ctx, f.psf)
 	return err
 }
 

@@ -39,7 +39,7 @@ func measureBands(ctx context.Context, picture Blurred) (bands, error) {
 		part := image.Rect(0, 0, step, step).Add(image.Pt(n%columns, n/columns).Mul(step)).Intersect(frame)
 		window := part.Inset(-margin).Intersect(frame)
 		brightness, flaws := picture.Read(worker, window)
-		s.tune(picture.PSF(part.Min.Add(part.Max).Div(2)))
+		s.tune(picture.PSF)
 		s.load(brightness, window.Min.Sub(part.Min).Add(image.Pt(margin, margin)))
 		s.sift(b.stopped, s.stop, part, margin)
 		s.sift(b.passed, s.pass, part, margin)

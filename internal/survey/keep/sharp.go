@@ -12,8 +12,7 @@ import (
 // A Blurred picture is one whose blur is known.
 type Blurred struct {
 	Size image.Point
-	// PSF returns the taps that hold at a pixel.
-	PSF func(image.Point) raster.Plane
+	PSF  raster.Plane
 	// Read returns the brightness of a window, and a plane that is positive where that
 	// is clipped or guessed, or else is empty. A worker's planes last until its next call.
 	Read    func(worker int, window image.Rectangle) (brightness, flaws raster.Plane)
