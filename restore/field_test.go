@@ -84,3 +84,14 @@ func TestSavedFieldGivesTheSamePicture(t *testing.T) {
 		t.Error("the pictures differ")
 	}
 }
+
+func TestNoPartOfAFieldPassesForSharp(t *testing.T) {
+	t.Parallel()
+	sharp := sample.Photo(t, "camera")
+	across, down := psfOf("motion:21"), psfOf("motion:21:90")
+	field := must(blur.NewField(sharp.Bounds().Size(), 6, []blur.PSF{down, across, across, down, down, across}))
+	seen := must(Degrade(t.Context(), sharp, Damage{Field: field, Noise: 1}))
+	if kept := restoreField(t, seen, field, Options{Light: StoredLight, MaxIterations: 1}).Kept; kept > 0 {
+		t.Errorf("%.3f of the picture was left blurred", kept)
+	}
+}
