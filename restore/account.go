@@ -19,12 +19,14 @@ const (
 	colourName     = "colour"
 	highlightsName = "highlights"
 	patchesName    = "patches"
+	groundName     = "ground"
 )
 
 // An account tells what happened to one tile.
 type account struct {
 	outcomes          []inverse.Outcome
 	impulses, clipped int
+	heldBack          float64
 }
 
 // result puts back what is kept as it was, and sums up the accounts of tiles of one size.
@@ -35,6 +37,7 @@ func (p *plan) result(restored *raster.Image, size image.Point, accounts []accou
 	pixels := float64(len(accounts) * size.X * size.Y)
 	for _, a := range accounts {
 		result.Impulses += float64(a.impulses) / pixels / float64(len(restored.Planes))
+		result.HeldBack += a.heldBack / float64(len(accounts))
 		result.Clipped += float64(a.clipped) / pixels / float64(len(restored.Planes))
 	}
 	result.Solve = accounts[0].total()

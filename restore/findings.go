@@ -79,7 +79,7 @@ func (f *findings) findSharpParts(ctx context.Context, options *Options) (err er
 	if !options.robust() || f.psf.IsIdentity() || f.field != nil {
 		return nil
 	}
-	f.source, err = f.source.WithSharpParts(ctx, f.psf)
+	f.source, err = f.source.WithSharpParts(ctx, f.psf, options.EstimatedPSF)
 	return err
 }
 

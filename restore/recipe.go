@@ -62,8 +62,9 @@ func (gaussian) describe(result *Result, p *plan) {
 // The steps at which stages stop, as multiples of the plan's.
 const (
 	colourStep   = 1.3
-	weightedStep = 0.4 // a few lamps or holes hardly show in the mean step
-	roundStep    = 5   // the next round moves the minimum anyway
+	weightedStep = 0.4  // a few lamps or holes hardly show in the mean step
+	groundStep   = 0.06 // nor do rings, which must fall below the noise
+	roundStep    = 5    // the next round moves the minimum anyway
 )
 
 // linearStages finds a scene whose blur is what the worker has seen.

@@ -40,6 +40,9 @@ type Result struct {
 	// Kept is the share of the pixels that are as they were, because they do not
 	// follow the blur: bars, captions and sharp parts. It is 1 after a Refusal.
 	Kept float64
+	// HeldBack is how far, on average, the rest was faded towards the input because
+	// the PSF does not explain it, from 0 to 1.
+	HeldBack float64
 
 	// Tiles is the number of pieces in which the picture was solved.
 	Tiles int
@@ -54,7 +57,7 @@ type Result struct {
 
 // A Stage is one step of a restoration.
 type Stage struct {
-	// Name says what was solved for: "picture", "brightness", "colour" or
+	// Name says what was solved for: "picture", "brightness", "colour", "ground" or
 	// "highlights". Steps that repeat have a number, as in "patches 2".
 	Name string
 	// Prior is the name of the penalty or the denoiser.

@@ -33,7 +33,7 @@ func (p *plan) solve(ctx context.Context) (*Result, error) {
 			cancel(err)
 			return
 		}
-		accounts[i] = account{outcomes, len(w.seen.Impulses), w.seen.Clipped}
+		accounts[i] = account{outcomes, len(w.seen.Impulses), w.seen.Clipped, w.heldBack}
 		w.scene.Pix = mosaic.Place(i, w.scene)
 	})
 	if err := context.Cause(ctx); err != nil {

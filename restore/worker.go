@@ -26,6 +26,8 @@ type worker struct {
 	scene    planar.Stack    // x, in the opponent basis until the tile is done
 	taper    planar.Stack
 	weights  planar.Stack
+	input    planar.Stack // y as it was read, if it may be needed again
+	heldBack float64      // as in Result
 
 	channels  inverse.Channels
 	camera    cameraWork
@@ -33,6 +35,7 @@ type worker struct {
 	photon    inverse.Photon
 	penalties struct{ whole, brightness, colour inverse.Penalty }
 	splitting inverse.Splitting
+	floor     inverse.Floor
 	filter    patch.Filter
 	guide     []float32
 }
@@ -63,15 +66,21 @@ func (w *worker) restore(ctx context.Context, t tile.Tile, progress func(fractio
 	}
 	w.kept = t.Kept()
 	w.source.Read(&w.seen, t.Window())
+	if w.holdsBack() {
+		w.input.Set(w.seen.Stack)
+	}
 	w.taper.Resize(t.Window(), 1)
 	tile.Taper(w.taper, w.source.Image.Bounds(), sizeOf(w.psf))
 	w.scene.Resize(w.operator.Scene(), w.seen.Channels())
 	w.penalties.colour.Guide = w.scene.Part(0, 1)
 
-	outcomes, err := w.solver.Run(ctx, w.recipe.stages(w), progress)
+	outcomes, err := w.solver.Run(ctx, w.withGround(w.recipe.stages(w)), progress)
 
 	w.scene.Mix(w.recipe.basis().From())
 	w.recipe.finish(w.scene.Pix)
+	if w.holdsBack() && err == nil {
+		w.heldBack = w.holdBack()
+	}
 	vec.Combine(w.scene.Pix, 1/w.source.Gain, w.scene.Pix, 0, w.scene.Pix)
 	if w.source.Decoded {
 		srgb.Encode(w.scene.Pix)

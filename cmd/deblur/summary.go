@@ -25,7 +25,7 @@ func describe(r report.Restoration) string {
 	if r.Light == restore.LinearLight.String() {
 		r.PSF += " in linear light"
 	}
-	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept), describeWork(r), r.Seconds)
+	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept, r.HeldBack), describeWork(r), r.Seconds)
 	if r.Scores != nil {
 		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",
 			r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
@@ -55,11 +55,15 @@ func describeNoise(photons, impulses, clipped float64) (list string) {
 	return list
 }
 
-func describeKept(share float64) string {
-	if share == 0 {
-		return ""
+// describeKept lists, each after a comma, the shares that were not restored.
+func describeKept(kept, heldBack float64) (list string) {
+	if kept > 0 {
+		list += fmt.Sprintf(", %.3g%% kept as it was", 100*kept)
 	}
-	return fmt.Sprintf(", %.3g%% kept as it was", 100*share)
+	if heldBack >= 0.01 {
+		list += fmt.Sprintf(", %.0f%% held back", 100*heldBack)
+	}
+	return list
 }
 
 // describeWork names the priors that ran, and the work of the CG rule if it had any.

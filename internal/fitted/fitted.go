@@ -32,6 +32,13 @@ var Estimated = struct{ Error, Strength float64 }{
 	Strength: 1.3,
 }
 
+// Doubt fades a result towards the input where its PSF fails. Half is left where
+// the doubt of restore/doubt.go reaches Limit, and Power says how abruptly it goes.
+var Doubt = struct{ Limit, Power float64 }{
+	Limit: 1.4,
+	Power: 3,
+}
+
 // Patches sets the rounds of the patch prior. The filter's strength s falls from
 // First to Last times √(σ·c), and ρ is Rho·σ²/s². Noise that is not white counts
 // Correlated times over.

@@ -89,6 +89,7 @@ func TestEveryObjectiveAgainstFiniteDifferences(t *testing.T) {
 						&Penalty{Penalty: regularize.Penalty{Smoothing: 0.1}, Lambda: 0.01, Weights: weights, Guide: filled(a.Scene(), 1, random.Float32)},
 						&Penalty{Penalty: regularize.Penalty{Kind: regularize.Log}, Lambda: 0.3, Weights: weights},
 						Round{Splitting: new(Splitting), Rho: [3]float32{0.1, 0.2, 0.3}, First: true},
+						Floored{tv, &Floor{Level: filled(a.Scene(), 1, random.Float32), Stiffness: filled(a.Scene(), 1, random.Float32)}},
 					} {
 						x := filled(a.Scene(), channels, func() float32 { return 0.2 + random.Float32()/2 })
 						checkDerivatives(t, Stage{X: x, Encoding: encoding, Operator: a, Likelihood: likelihood, Prior: prior}, random)

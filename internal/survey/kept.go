@@ -21,22 +21,22 @@ func (s Source) WithOverlays() Source {
 
 // WithSharpParts returns a Source that also reads as holes the parts that the blur
 // has not touched. It follows WithOverlays and WithFlaws.
-func (s Source) WithSharpParts(ctx context.Context, psf blur.PSF) (_ Source, err error) {
+func (s Source) WithSharpParts(ctx context.Context, psf blur.PSF, estimated bool) (_ Source, err error) {
 	// Impulses can pass for sharp detail, but are slow to remove, and most pictures have neither.
 	hasty := s
 	hasty.detector = nil
-	if _, found, err := hasty.sharpParts(ctx, psf); !found {
+	if _, found, err := hasty.sharpParts(ctx, psf, estimated); !found {
 		return s, err
 	}
-	s.kept, s.PartlySharp, err = s.sharpParts(ctx, psf)
+	s.kept, s.PartlySharp, err = s.sharpParts(ctx, psf, estimated)
 	return s, err
 }
 
-func (s *Source) sharpParts(ctx context.Context, psf blur.PSF) (_ keep.Map, found bool, err error) {
+func (s *Source) sharpParts(ctx context.Context, psf blur.PSF, estimated bool) (_ keep.Map, found bool, err error) {
 	excerpts := make([]Excerpt, parallel.Threads(s.Threads))
 	return s.kept.WithSharpParts(ctx, keep.Blurred{
 		Size: s.Image.Bounds().Size(), Threads: s.Threads,
-		PSF: psf.Plane(),
+		PSF: psf.Plane(), Estimated: estimated,
 		Read: func(worker int, window image.Rectangle) (brightness, flaws raster.Plane) {
 			s.Read(&excerpts[worker], window)
 			return excerpts[worker].flatten()

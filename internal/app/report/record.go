@@ -50,6 +50,7 @@ type Restoration struct {
 	Impulses    float64 `json:"impulses"`
 	Clipped     float64 `json:"clipped"`
 	Kept        float64 `json:"kept"`
+	HeldBack    float64 `json:"held_back"`
 	Quality     string  `json:"quality"`
 	Light       string  `json:"light,omitempty"`
 	Tiles       int     `json:"tiles"`
@@ -112,7 +113,7 @@ func NewRestoration(psf, beta string, r *restore.Result, seconds float64) Restor
 	return Restoration{
 		Stages: stages, PSF: psf, Beta: beta, Reg: r.Penalty.String(), RegOn: r.Penalty.Domain().String(),
 		Lambda: Number(r.Lambda), Smoothing: Number(r.Penalty.Smoothing), Noise: Number(r.Noise), Tiles: r.Tiles,
-		Photons: r.Photons, Impulses: r.Impulses, Clipped: r.Clipped, Kept: r.Kept, Quality: r.Quality.String(), Light: r.Light.String(),
+		Photons: r.Photons, Impulses: r.Impulses, Clipped: r.Clipped, Kept: r.Kept, HeldBack: r.HeldBack, Quality: r.Quality.String(), Light: r.Light.String(),
 		Iterations: r.Solve.Iterations, Evaluations: r.Solve.Evaluations, Gradients: r.Solve.Gradients,
 		Restarts: r.Solve.Restarts, Objective: Number(r.Solve.Value), Stop: string(r.Solve.Stop), Seconds: seconds,
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"slices"
 
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -35,11 +34,11 @@ func measureBands(ctx context.Context, picture Blurred) (bands, error) {
 		if s.plan == nil {
 			s.plan = fft.NewPlan(min(step, frame.Dx())+2*margin, min(step, frame.Dy())+2*margin, 1)
 			s.padded, s.band = raster.NewPlane(s.plan.Width, s.plan.Height), raster.NewPlane(s.plan.Width, s.plan.Height)
+			s.tune(picture.PSF)
 		}
 		part := image.Rect(0, 0, step, step).Add(image.Pt(n%columns, n/columns).Mul(step)).Intersect(frame)
 		window := part.Inset(-margin).Intersect(frame)
 		brightness, flaws := picture.Read(worker, window)
-		s.tune(picture.PSF)
 		s.load(brightness, window.Min.Sub(part.Min).Add(image.Pt(margin, margin)))
 		s.sift(b.stopped, s.stop, part, margin)
 		s.sift(b.passed, s.pass, part, margin)
@@ -68,18 +67,14 @@ func measureBands(ctx context.Context, picture Blurred) (bands, error) {
 type sieve struct {
 	plan           *fft.Plan
 	padded, band   raster.Plane
-	taps           []float32 // that the gains belong to
 	stop, pass     []float32
 	stoppedOfScene float32
 }
 
 func (s *sieve) tune(taps raster.Plane) {
 	const stops = 0.004 // the |K|² below which little is left of a scene
-	if slices.Equal(s.taps, taps.Pix) {
-		return
-	}
 	exact := s.plan.Kernel(taps, 0, 0).Power()
-	s.taps, s.stop, s.pass = taps.Pix, s.plan.Laplacian(), s.smoothed(exact)
+	s.stop, s.pass = s.plan.Laplacian(), s.smoothed(exact)
 	// Far beyond the frequencies that the blur passes, even a sharp photo may have nothing.
 	knee := 8 * math.Pi * vec.Dot(taps.Pix, taps.Pix)
 	var count, white, sharp, blurred float64

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -17,6 +18,8 @@ type Blurred struct {
 	// is clipped or guessed, or else is empty. A worker's planes last until its next call.
 	Read    func(worker int, window image.Rectangle) (brightness, flaws raster.Plane)
 	Threads int
+	// Estimated says that the PSF may be too thick, and so stop some of what the true one passes.
+	Estimated bool
 }
 
 // WithSharpParts returns a Map that also keeps what the blur has not touched.
@@ -39,8 +42,12 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 	// Clipping sharpens the edge of a lamp, and the rim of a hole is guesswork.
 	// Near lamps that did clip are others that nearly did, whose streaks the tone curve has sharpened.
 	unsure, nearLamps := e.flawed.grown(2), e.flawed.grown(6)
-	stopped, passed := pooled(e.stopped, 1), pooled(e.passed, 2)
+	stopped, passed := planar.Pooled(e.stopped, 1), planar.Pooled(e.passed, 2)
 	noise := noiseOf(stopped.Pix, unsure)
+	proof := float32(sure)
+	if picture.Estimated {
+		proof *= 2
+	}
 	seeds, possible, doubtful, soft := unsure.blank(), unsure.blank(), unsure.blank(), unsure.blank()
 	for i, energy := range stopped.Pix {
 		excess, scene := (energy-noise)/e.stoppedOfScene, passed.Pix[i]
@@ -48,7 +55,7 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 		if unsure.on[i] {
 			continue
 		}
-		seeds.on[i] = !nearLamps.on[i] && energy > max(loud*noise, faint*faint) && excess > sure*scene
+		seeds.on[i] = !nearLamps.on[i] && energy > max(loud*noise, faint*faint) && excess > proof*scene
 		possible.on[i] = energy > audible*noise && excess > likely*scene
 		soft.on[i] = excess < leak*scene && sure*scene*e.stoppedOfScene > audible*noise
 	}
@@ -96,37 +103,4 @@ func noiseOf(energies []float32, unsure cells) float32 {
 	}
 	slices.Sort(some)
 	return max(1.5*some[len(some)/6], 4*rounding)
-}
-
-// pooled returns the means of p over squares that reach so far from each sample.
-func pooled(p raster.Plane, reach int) raster.Plane {
-	means, sums := raster.NewPlane(p.Width, p.Height), make([]float64, p.Width)
-	for y := -reach; y < p.Height; y++ {
-		if y+reach < p.Height {
-			for x, v := range p.Row(y + reach) {
-				sums[x] += float64(v)
-			}
-		}
-		if y > reach {
-			for x, v := range p.Row(y - reach - 1) {
-				sums[x] -= float64(v)
-			}
-		}
-		if y < 0 {
-			continue
-		}
-		sum, rows, dst := 0.0, min(y+reach+1, p.Height)-max(y-reach, 0), means.Row(y)
-		for x := -reach; x < p.Width; x++ {
-			if x+reach < p.Width {
-				sum += sums[x+reach]
-			}
-			if x > reach {
-				sum -= sums[x-reach-1]
-			}
-			if x >= 0 {
-				dst[x] = float32(sum) / float32(rows*(min(x+reach+1, p.Width)-max(x-reach, 0)))
-			}
-		}
-	}
-	return means
 }

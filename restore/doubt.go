@@ -1,0 +1,140 @@
+package restore
+
+import (
+	"math"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/fitted"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/srgb"
+	"github.com/deblur/deblur/raster"
+)
+
+// holdsBack reports whether the PSF may be wrong for parts of the picture.
+func (p *plan) holdsBack() bool {
+	return (p.EstimatedPSF || p.source.PartlySharp) && p.robust() && p.Lambda == nil && !p.psf.IsIdentity()
+}
+
+// holdBack fades the finished scene towards the input where it is in doubt, and returns the mean fade.
+func (w *worker) holdBack() float64 {
+	doubt, cell := w.doubt()
+	if len(doubt.Pix) == 0 {
+		return 0
+	}
+	fades := doubt
+	for i, d := range doubt.Pix {
+		fades.Pix[i] = float32(1 - 1/(1+math.Pow(float64(d)/fitted.Doubt.Limit, fitted.Doubt.Power)))
+	}
+	// place returns the two cells around a pixel, and the share of the second.
+	place := func(pixel, cells int) (first, second int, share float32) {
+		at := max((float32(pixel)+0.5)/float32(cell)-0.5, 0)
+		return min(int(at), cells-1), min(int(at)+1, cells-1), at - float32(int(at))
+	}
+	window, sum := w.input.Region, 0.0
+	wide := raster.NewPlane(w.kept.Dx(), fades.Height)
+	for x := range wide.Width {
+		left, right, share := place(w.kept.Min.X+x-window.Min.X, fades.Width)
+		for j := range wide.Height {
+			wide.Row(j)[x] = (1-share)*fades.Row(j)[left] + share*fades.Row(j)[right]
+		}
+	}
+	fade, back := make([]float32, wide.Width), make([]float32, wide.Width)
+	for y := w.kept.Min.Y; y < w.kept.Max.Y; y++ {
+		above, below, share := place(y-window.Min.Y, wide.Height)
+		vec.Combine(fade, 1-share, wide.Row(above), share, wide.Row(below))
+		sum += vec.Sum(fade)
+		for c := range w.scene.Channels() {
+			x := w.scene.Row(c, w.kept.Min.X, y)[:len(fade)]
+			vec.Combine(back, 1, w.input.Row(c, w.kept.Min.X, y), -1, x)
+			vec.Mul(back, back, fade)
+			vec.Combine(x, 1, x, 1, back)
+		}
+	}
+	return sum / float64(w.kept.Dx()*w.kept.Dy())
+}
+
+// doubt returns for square cells of the window, from local root mean squares,
+//
+//	(A·x − y)/∇y · (x − y)/∇x
+//
+// The first factor is the misfit beside the detail that was seen. The second is
+// high if the change has made halos and ripples rather than edges.
+func (w *worker) doubt() (doubt raster.Plane, cell int) {
+	const usualRadius, cellSide, reach = 6, 4, 5
+	green := w.input.Channels() / 2
+	var inner planar.Stack
+	inner.Resize(w.input.Region, 1)
+	inner.Copy(w.scene.Part(green, green+1))
+	x, y, misfit := inner.Plane(0), w.input.Plane(green), w.misfit(green)
+	if w.source.ClipLevel > 0 {
+		vec.Clamp(x.Pix, x.Pix, -w.source.ClipLevel, w.source.ClipLevel)
+	}
+	// A long blur is judged at a smaller size, and allowed a wider change.
+	cell, length := cellSide, radiusOf(w.psf)/usualRadius
+	for ; length > 2; length /= 2 {
+		x, y, misfit, cell = planar.Halved(x), planar.Halved(y), planar.Halved(misfit), 2*cell
+	}
+	if min(x.Width, x.Height) < cellSide {
+		return raster.Plane{}, cell
+	}
+	least := float32(math.Pow(0.05*w.contrast, 2))
+	energy := func(p raster.Plane) raster.Plane {
+		vec.Mul(p.Pix, p.Pix, p.Pix)
+		return planar.Pooled(planar.Pooled(planar.Halved(planar.Halved(p)), reach), reach)
+	}
+	change := x.Clone()
+	vec.Combine(change.Pix, 1, x.Pix, -1, y.Pix)
+	doubt, change = energy(misfit), energy(change)
+	seen, made := energy(slopes(y)), energy(slopes(x))
+	for i, v := range doubt.Pix {
+		before, after := max(seen.Pix[i], 0)+least, max(made.Pix[i], 0)+least
+		doubt.Pix[i] = float32(math.Sqrt(float64(max(v/before*change.Pix[i]/after, 0))) / max(length, 1))
+	}
+	return doubt, cell
+}
+
+// misfit returns A·x − y for one channel of the finished scene, times the trust in y.
+func (w *worker) misfit(channel int) raster.Plane {
+	var light, predicted planar.Stack
+	light.Set(w.scene.Part(channel, channel+1))
+	predicted.Resize(w.input.Region, 1)
+	encoded := w.light() == LinearLight && !w.source.Decoded
+	if encoded {
+		srgb.Decode(light.Pix)
+	}
+	w.operator.Apply(predicted, light)
+	if encoded {
+		srgb.Encode(predicted.Pix)
+	}
+	if w.source.ClipLevel > 0 {
+		vec.Clamp(predicted.Pix, predicted.Pix, -w.source.ClipLevel, w.source.ClipLevel)
+	}
+	vec.Combine(predicted.Pix, 1, predicted.Pix, -1, w.input.Plane(channel).Pix)
+	vec.Mul(predicted.Pix, predicted.Pix, w.pixelTrust().Pix)
+	return predicted.Plane(0)
+}
+
+// slopes returns the length of the gradient of p.
+func slopes(p raster.Plane) raster.Plane {
+	lengths := raster.NewPlane(p.Width, p.Height)
+	for y := range p.Height {
+		row, below, dst := p.Row(y), p.Row(min(y+1, p.Height-1)), lengths.Row(y)
+		for x := range p.Width - 1 {
+			across, down := row[x+1]-row[x], below[x]-row[x]
+			dst[x] = across*across + down*down
+		}
+	}
+	vec.Root(lengths.Pix, 1e-30)
+	return lengths
+}
+
+// radiusOf returns the root mean square distance of a PSF's light from its centre of mass.
+func radiusOf(psf blur.PSF) float64 {
+	var sumX, sumY, squares float64
+	for i, tap := range psf.Plane().Pix {
+		x, y, mass := float64(i%psf.Width()), float64(i/psf.Width()), float64(tap)
+		sumX, sumY, squares = sumX+mass*x, sumY+mass*y, squares+mass*(x*x+y*y)
+	}
+	return math.Sqrt(max(squares-sumX*sumX-sumY*sumY, 0))
+}

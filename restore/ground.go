@@ -1,0 +1,123 @@
+package restore
+
+import (
+	"image"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/internal/inverse"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
+)
+
+// A blur shows dark detail as faithfully as bright. So where a picture has a flat
+// ground and nothing below it, as around stars and lamps, neither has the scene.
+
+// groundCell is the side of the squares whose means are quiet enough to show the ground.
+const groundCell = 4
+
+// A plot is a square, wider than the blur, in which the picture shows its ground.
+type plot struct {
+	image.Rectangle
+	level float32
+}
+
+// withGround adds a stage that lifts dark rings to the ground, if the first one
+// leaves any. The scene must still be the first guess.
+func (w *worker) withGround(stages []inverse.Stage) []inverse.Stage {
+	if !w.robust() || w.Lambda != nil || w.psf.IsIdentity() {
+		return stages
+	}
+	plots := groundOf(w.scene.Part(0, 1), 2*max(w.psf.Width(), w.psf.Height(), 12), float32(w.noise))
+	if plots == nil {
+		return stages
+	}
+	w.floor.Level.Pix = w.floor.Level.Pix[:0]
+	for i, stage := range stages {
+		if stage.Name != colourName {
+			stages[i].Prior = inverse.Floored{Prior: stage.Prior, Floor: &w.floor}
+		}
+	}
+	lift := stages[0]
+	lift.Name, lift.SmallStep, lift.Ready = groundName, lift.SmallStep*groundStep, func() bool { return w.layFloor(plots) }
+	return slices.Insert(stages, 1, lift)
+}
+
+// groundOf returns the plots of a picture, or none if they are the lesser part of it.
+func groundOf(picture planar.Stack, side int, noise float32) (plots []plot) {
+	means, cells := planar.Halved(planar.Halved(picture.Plane(0))), side/groundCell
+	columns, rows := max(means.Width/cells, 1), max(means.Height/cells, 1)
+	if len(means.Pix) == 0 {
+		return nil
+	}
+	square := func(i, j int) image.Rectangle {
+		return image.Rect(i*means.Width/columns, j*means.Height/rows, (i+1)*means.Width/columns, (j+1)*means.Height/rows)
+	}
+	for n := range columns * rows {
+		r := square(n%columns, n/columns)
+		lowest, highest := extremes(means, r.Inset(-cells/4).Intersect(means.Bounds()))
+		flat, ground := 0, lowest+1.5*noise+0.03*(highest-lowest)
+		for y := r.Min.Y; y < r.Max.Y; y++ {
+			for _, v := range means.Row(y)[r.Min.X:r.Max.X] {
+				if v <= ground {
+					flat++
+				}
+			}
+		}
+		if 2*flat >= r.Dx()*r.Dy() {
+			// The lowest of many means lies about two of their deviations too low.
+			plots = append(plots, plot{image.Rectangle{r.Min.Mul(groundCell), r.Max.Mul(groundCell)}.Add(picture.Region.Min), lowest + noise/groundCell})
+		}
+	}
+	if 2*len(plots) < columns*rows {
+		return nil
+	}
+	return plots
+}
+
+func extremes(p raster.Plane, r image.Rectangle) (lowest, highest float32) {
+	lowest, highest = math.MaxFloat32, -math.MaxFloat32
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		for _, v := range p.Row(y)[r.Min.X:r.Max.X] {
+			if v < lowest {
+				lowest = v
+			}
+			if v > highest {
+				highest = v
+			}
+		}
+	}
+	return lowest, highest
+}
+
+// layFloor reports whether the scene dips below the plots by more than its noise explains, and if so sets the floor.
+func (w *worker) layFloor(plots []plot) bool {
+	const leastShare = 0.002 // of the pixels
+	const stiffness = 0.7    // beside the data's 1; more takes longer, and adds to the flux
+	x, sunk := w.scene.Part(0, 1), 0
+	for _, p := range plots {
+		deep := p.level - 3*float32(w.noise)
+		for y := p.Min.Y; y < p.Max.Y; y++ {
+			for _, v := range x.Row(0, p.Min.X, y)[:p.Dx()] {
+				if v < deep {
+					sunk++
+				}
+			}
+		}
+	}
+	if float64(sunk) < leastShare*float64(len(x.Pix)) {
+		return false
+	}
+	for _, s := range []*planar.Stack{&w.floor.Level, &w.floor.Stiffness} {
+		s.Match(x)
+		clear(s.Pix)
+	}
+	for _, p := range plots {
+		for y := p.Min.Y; y < p.Max.Y; y++ {
+			vec.Fill(w.floor.Level.Row(0, p.Min.X, y)[:p.Dx()], p.level)
+			vec.Fill(w.floor.Stiffness.Row(0, p.Min.X, y)[:p.Dx()], stiffness)
+		}
+	}
+	return true
+}
