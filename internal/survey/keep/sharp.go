@@ -32,7 +32,7 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 		loud, audible      = 12, 4               // stopped energy over that of the noise
 		// JPEG's error grows with the texture, and so does what a blur leaves of fine cloth.
 		faint        = 4.5 / 255
-		leastSeeds   = 24   // cells
+		leastSeeds   = 48   // cells; streaks of small lamps can fill fewer
 		leastBlurred = 0.02 // of the picture
 	)
 	e, err := measureBands(ctx, picture)
@@ -59,7 +59,7 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 		possible.on[i] = energy > audible*noise && excess > likely*scene
 		soft.on[i] = excess < leak*scene && sure*scene*e.stoppedOfScene > audible*noise
 	}
-	sharp := unsure.blank()
+	sharp, proven := unsure.blank(), false
 	for group := range possible.closed(2).groups() {
 		count := 0
 		for _, i := range group {
@@ -67,11 +67,12 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 				count++
 			}
 		}
-		if count >= max(leastSeeds, len(group)/10) {
+		if count >= max(leastSeeds/4, len(group)/10) { // once one part is proven, smaller ones are likely
 			sharp.include(group)
+			proven = proven || count >= leastSeeds
 		}
 	}
-	if sharp.count() == 0 {
+	if !proven {
 		return m, false, nil
 	}
 	// An edge that is missed rings, so the doubt goes to whatever adjoins a sharp part.
