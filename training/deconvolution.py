@@ -27,7 +27,7 @@ def spectrum(picture: Samples) -> Spectrum:
     return np.asarray(fft.rfft2(picture), np.complex64)
 
 
-def samples(transform: Spectrum) -> Samples:
+def samples(transform: NDArray[np.inexact]) -> Samples:
     return np.asarray(fft.irfft2(transform), np.float32)
 
 

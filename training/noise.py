@@ -108,6 +108,6 @@ class Noise:
         level = float(levels[:3].mean())
         if len(clean) == 3 and self.scenes.chance(0.1):
             hot = (self.random.random(BAYER.shape) < self.scenes.between(2e-4, 1.5e-3)) * self.random.uniform(0.15, 0.9, BAYER.shape)
-            noisy = np.minimum(noisy + demosaiced(hot.astype(np.float32), False), max(1, noisy.max()))
+            noisy = np.minimum(noisy + demosaiced(hot.astype(np.float32), False), max(1.0, float(noisy.max())))
         clipped = (np.equal(noisy, 1).astype(np.float32) - np.equal(noisy, 0)) * levels[0].repeat(2, 0).repeat(2, 1)
         return Example(opponent(noisy), opponent(clipped), levels.astype(np.float32), opponent(clean), len(clean) == 1, 0.15 * level + 1e-3)
