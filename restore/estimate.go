@@ -35,7 +35,7 @@ const (
 type Search struct {
 	Family Family
 	// MaxSide, up to 511, bounds the width and height of the PSF. The default
-	// finds blurs of up to 111 pixels. None is found that spans more than a
+	// finds blurs of up to 155 pixels. None is found that spans more than a
 	// third of the picture's shorter side.
 	MaxSide int
 }
@@ -75,6 +75,9 @@ type Estimate struct {
 	// Refusal, if not empty, says why there is no blur worth undoing: the picture
 	// is sharp, flat, too small or hopeless. Spec is then "none".
 	Refusal string
+	// Confidence, from 0 to 1, says how sure a Search is of what it found. Below
+	// about 0.5, the blur is often only partly right.
+	Confidence float64
 }
 
 // Estimate finds the blur of picture. Of the options it heeds Light, Mask,
@@ -101,7 +104,11 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	if !options.NoRobust {
 		source = source.WithFlaws(blur.PSF{}, 0)
 	}
-	found, err := source.Blur(ctx, blind.Settings{Family: blind.Family(s.Family), MaxSide: s.MaxSide, Threads: options.Threads, Progress: progress})
+	var light *bool
+	if options.Light != 0 {
+		light = new(options.Light == LinearLight)
+	}
+	found, err := source.Blur(ctx, blind.Settings{Family: blind.Family(s.Family), MaxSide: s.MaxSide, Threads: options.Threads, Progress: progress}, light)
 	if err == nil {
 		progress(1)
 	}

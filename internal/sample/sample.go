@@ -1,4 +1,4 @@
-// Package sample gives tests the pictures under testdata/photos.
+// Package sample gives tests the pictures under testdata/photos, and random camera shakes.
 package sample
 
 import (

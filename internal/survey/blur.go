@@ -2,45 +2,81 @@ package survey
 
 import (
 	"context"
+	"fmt"
 	"image"
 	"math"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/survey/blind"
+	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/raster"
 )
 
-// Blur estimates the blur of the picture.
-func (s *Source) Blur(ctx context.Context, settings blind.Settings) (blind.Result, error) {
-	picture, channels := s.brightness(), float64(len(s.Image.Planes))
-	blocks := s.blocks(blur.PSF{}, planar.Stack.ToOpponent)
-	picture.Noise = math.Hypot(flattest(blocks, 0), blockiness(blocks)) / math.Sqrt(channels)
-	return blind.Estimate(ctx, picture, settings)
+// Blur estimates the blur of the picture. light says whether that mixed light rather
+// than the stored samples; if it is nil, the picture has to tell.
+func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool) (blind.Result, error) {
+	if !s.CouldBePhoto() {
+		light = new(false)
+	}
+	if light != nil {
+		return blind.Estimate(ctx, s.Brightness(*light), settings)
+	}
+	// Most colour pictures come from a camera, and most grey ones from an instrument.
+	guess := s.Brightness(len(s.Image.Planes) == 3)
+	settings.Reconsider = func(psf blur.PSF) (*blind.Picture, error) {
+		// The kernel has adapted to the guess, so that any evidence against it counts.
+		const contrast = 0.15 // a typical one
+		fit := fitted.Variation
+		lambda := fit.Scale * contrast * math.Pow(max(guess.Noise, 0.008)/contrast, fit.Exponent)
+		evidence, err := s.LightEvidence(ctx, psf, nil, lambda, fit.Smoothing*contrast)
+		if blind.Debug {
+			fmt.Printf("light %.3f ", evidence)
+		}
+		if err != nil || guess.IsLight == (evidence > 0) {
+			return nil, err
+		}
+		return new(s.Brightness(!guess.IsLight)), nil
+	}
+	return blind.Estimate(ctx, guess, settings)
 }
 
-// brightness returns the mean of the channels, and where any of them is flawed.
-func (s *Source) brightness() blind.Picture {
+// Brightness returns the luma of the samples or of their light, and where it is flawed.
+func (s *Source) Brightness(asLight bool) blind.Picture {
 	const stripRows = 64
-	bounds, channels := s.Image.Bounds(), len(s.Image.Planes)
+	bounds, shares := s.Image.Bounds(), []float32{1}
+	if len(s.Image.Planes) == 3 {
+		shares = []float32{planar.LumaRed, planar.LumaGreen, planar.LumaBlue}
+	}
 	luma, flaws := raster.NewPlane(bounds.Dx(), bounds.Dy()), raster.NewPlane(bounds.Dx(), bounds.Dy())
 	excerpts := make([]Excerpt, parallel.Threads(s.Threads))
 	parallel.For(s.Threads, (bounds.Dy()+stripRows-1)/stripRows, func(worker, i int) {
 		e := &excerpts[worker]
 		s.Read(e, image.Rect(0, i*stripRows, bounds.Dx(), (i+1)*stripRows).Intersect(bounds))
 		e.trustGuesses()
-		n := len(e.Pix) / channels
+		if asLight {
+			s.WidenClipping(e)
+			tone.ToLight(e.Pix)
+		}
+		n := len(e.Pix) / len(shares)
 		sum, flawed := luma.Pix[e.Region.Min.Y*luma.Width:][:n], flaws.Pix[e.Region.Min.Y*luma.Width:][:n]
-		for c := range channels {
-			vec.Combine(sum, 1, sum, 1/float32(channels), e.Pix[c*n:])
-			for j := 0; j < n && e.Clipped+e.Holes > 0; j++ {
-				if e.isFlawed(c*n + j) {
-					flawed[j] = 1
-				}
+		for c, share := range shares {
+			vec.Combine(sum, 1, sum, share, e.Pix[c*n:])
+			if e.Clipped > 0 {
+				vec.Combine(flawed, 1, flawed, 1.3*share, e.Bounds.Pix[c*n:])
+			}
+		}
+		for j := 0; j < len(e.Sound.Pix); j++ {
+			if e.Sound.Pix[j] == 0 {
+				flawed[j%n] = -1
 			}
 		}
 	})
-	return blind.Picture{Luma: luma, Flaws: flaws}
+	blocks := s.blocks(blur.PSF{}, func(block planar.Stack) { block.Mix(planar.YCbCr(1).To()) })
+	noise := math.Hypot(flattest(blocks, 0), blockiness(blocks)) / math.Sqrt(float64(len(shares)))
+	noise = min(noise, 3*blind.FinestNoise(s.Image.Planes[len(shares)/2]))
+	return blind.Picture{Luma: luma, Flaws: flaws, Noise: noise, IsLight: asLight}
 }

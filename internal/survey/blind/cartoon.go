@@ -1,156 +1,188 @@
 package blind
 
 import (
-	"context"
 	"image"
-	"math"
 
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
-	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
-// alternateCartoons improves k by turns with cartoons of the level that keep
-// ever more of its edges.
-func alternateCartoons(ctx context.Context, l level, k raster.Plane, finest bool, threads int) error {
-	var cartoons []*cartoon
-	var pixels float64
-	for _, region := range l.regions(k) {
-		cartoons, pixels = append(cartoons, newCartoon(l, region, k.Bounds().Max)), pixels+float64(region.Dx()*region.Dy())
-	}
-	// The prices of an edge are in units of the picture's variance.
-	rounds, first, last := 6, 0.1, 0.025
-	if finest {
-		rounds, first, last = 16, 0.025, 0.0025
-	}
-	q := newQuadratic(k)
-	for round := range rounds {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		price := max(first*math.Pow(last/first, float64(round)/float64(rounds-1))*l.variance, 4*l.noise*l.noise)
-		kernel := cartoons[0].plan.Kernel(k, k.Width/2, k.Height/2)
-		transfer := kernel.Power()
-		parallel.For(threads, len(cartoons), func(_, i int) {
-			cartoons[i].sharpen(kernel, transfer, float32(price), float32(sureEdge*l.variance))
-			cartoons[i].correlate()
-		})
-		q.reset()
-		for _, c := range cartoons {
-			q.add(c.work, c.pull)
-		}
-		// Without the second term, noise breaks a thin path into dots.
-		q.penalise(0.025*q.diagonal(), 2*pixels*l.noise*l.noise)
-		q.minimise(k)
-		clean(k)
-	}
-	return nil
-}
-
-// sureEdge is the square of a step that is an edge at any price, in units of the picture's variance.
-const sureEdge = 3.5
-
 // A cartoon is a sharp estimate x of one region, flat but for its strong edges.
-// All its planes cover a periodic grid.
+// All its planes cover a periodic grid, with the region at its origin.
 type cartoon struct {
-	plan      *fft.Plan
-	laplacian []float32
-	gains     []float32
-	spectrum  fft.Spectrum
+	plan             *fft.Plan
+	size             image.Point // of the region
+	laplacian, gains []float32
+	spectrum         fft.Spectrum
 
-	// y is the picture. Where known is 0, in the padding and at flaws, it is
-	// whatever the latest x and kernel predict.
-	y, x, pull, work raster.Plane
-	known            []float32
-	down             []float32 // the kept differences to the row above
+	// y is the picture. Where known is 0, in the padding and at flaws, it is what
+	// the latest x and kernel predict, but no less than a clipped sample.
+	y, known raster.Plane
+	clipped  []clippedSample
+	// scale is the square of the contrast around each pixel, and weights its inverse where y is known.
+	scale, weights raster.Plane
+	noise          float64 // the mean of its variance over scale
+
+	paper raster.Plane // the brightness of the ground, if the scene is ink on it
+
+	x, correlated, work raster.Plane // correlated is Kᵀ·y
+	dx, dy, above       []float32    // rows of differences
 }
 
-func newCartoon(l level, region image.Rectangle, kernelSize image.Point) *cartoon {
-	const slack = 12 // lets the opposite edges of the region meet gently
-	c := &cartoon{plan: fft.NewPlan(region.Dx()+kernelSize.X+slack, region.Dy()+kernelSize.Y+slack, 1)}
+type clippedSample struct {
+	index int
+	value float32
+}
+
+func newCartoon(l *level, region image.Rectangle, reach image.Point, ink bool) *cartoon {
+	const slack = 8 // lets the opposite edges of the region meet gently
+	c := &cartoon{plan: fft.NewPlan(region.Dx()+reach.X+slack, region.Dy()+reach.Y+slack, 1), size: region.Size()}
 	width, height := c.plan.Width, c.plan.Height
-	for _, p := range []*raster.Plane{&c.y, &c.x, &c.pull, &c.work} {
+	for _, p := range []*raster.Plane{&c.y, &c.known, &c.scale, &c.weights, &c.x, &c.correlated, &c.work} {
 		*p = raster.NewPlane(width, height)
 	}
 	c.laplacian, c.spectrum = c.plan.Laplacian(), c.plan.NewSpectrum()
-	c.gains, c.known, c.down = make([]float32, len(c.laplacian)), make([]float32, width*height), make([]float32, width)
+	c.gains, c.dx, c.dy, c.above = make([]float32, len(c.laplacian)), make([]float32, width+1), make([]float32, width), make([]float32, width)
 	for y := range region.Dy() {
-		start, row := (region.Min.Y+y)*l.Width+region.Min.X, c.y.Row(y)
-		copy(row, l.Pix[start:][:region.Dx()])
+		start := (region.Min.Y+y)*l.Width + region.Min.X
+		copy(c.y.Row(y), l.Pix[start:][:region.Dx()])
 		for x := range region.Dx() {
 			if l.isSound(start + x) {
-				c.known[y*width+x] = 1
+				c.known.Pix[y*width+x] = 1
+			} else if l.isClipped(start + x) {
+				c.clipped = append(c.clipped, clippedSample{y*width + x, l.Pix[start+x]})
 			}
 		}
-		for x := region.Dx(); x < width; x++ {
-			t := float32(x-region.Dx()+1) / float32(width-region.Dx()+1)
-			row[x] = (1-t)*row[region.Dx()-1] + t*row[0]
-		}
 	}
-	for y := region.Dy(); y < height; y++ {
-		t := float32(y-region.Dy()+1) / float32(height-region.Dy()+1)
-		vec.Combine(c.y.Row(y), 1-t, c.y.Row(region.Dy()-1), t, c.y.Row(0))
+	wrapRound(c.y, c.size)
+	if ink {
+		c.paper = raster.NewPlane(width, height)
+		l.paper(c.paper, region)
+		wrapRound(c.paper, c.size)
 	}
+	c.noise = l.contrast(c.scale, region, max(reach.X, reach.Y))
+	wrapRound(c.scale, c.size)
+	vec.Reciprocals(c.weights.Pix, c.scale.Pix, c.scale.Pix, 0, 0)
+	// A difference counts only if both its ends are known.
+	n := len(c.weights.Pix) - width
+	for _, step := range []int{0, 1, width} {
+		vec.Mul(c.weights.Pix[:n], c.weights.Pix, c.known.Pix[step:])
+	}
+	clear(c.weights.Pix[n:])
 	return c
 }
 
-// sharpen nearly minimises ‖k∗x − y‖² + price·(the number of pixels at which x
-// has a gradient), by the half-quadratic splitting of Xu, Zheng and Jia (2013).
-// unit is the square of a step so large that it is surely an edge.
-func (c *cartoon) sharpen(kernel fft.Spectrum, transfer []float32, price, unit float32) {
-	copy(c.x.Pix, c.y.Pix)
-	c.plan.Correlate(c.pull, c.y, kernel)
-	for round, coupling := 1, price/unit; coupling < 30; round, coupling = round+1, 2*coupling {
-		c.keepEdges(price / coupling)
-		vec.Combine(c.work.Pix, coupling, c.work.Pix, 1, c.pull.Pix)
-		for i, t := range transfer {
-			c.gains[i] = 1 / (t + coupling*c.laplacian[i])
+// wrapRound fills p beyond a region at its origin with a fade from one edge to the opposite one.
+func wrapRound(p raster.Plane, size image.Point) {
+	for y := range size.Y {
+		row := p.Row(y)
+		for x := size.X; x < p.Width; x++ {
+			t := float32(x-size.X+1) / float32(p.Width-size.X+1)
+			row[x] = (1-t)*row[size.X-1] + t*row[0]
 		}
-		if c.plan.Filter(c.x, c.work, c.gains); round == 2 || round == 5 {
+	}
+	for y := size.Y; y < p.Height; y++ {
+		t := float32(y-size.Y+1) / float32(p.Height-size.Y+1)
+		vec.Combine(p.Row(y), 1-t, p.Row(size.Y-1), t, p.Row(0))
+	}
+}
+
+// sharpen nearly minimises ‖k∗x − y‖² + price·Σ scale over the pixels at which x
+// has a gradient, by the half-quadratic splitting of Xu, Zheng and Jia (2013).
+// It leaves k∗x in work, and returns the transform of k and its power.
+func (c *cartoon) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, transfer []float32) {
+	kernel = c.plan.Kernel(k, k.Width/2, k.Height/2)
+	transfer = kernel.Power()
+	sureEdge := 20.0 // the square of a step that is kept from the start
+	if c.paper.Pix != nil {
+		sureEdge = 100 // blur takes most of the contrast from thin strokes
+	}
+	price = max(price, 4*c.noise)
+	copy(c.x.Pix, c.y.Pix)
+	c.plan.Correlate(c.correlated, c.y, kernel)
+	for round, coupling := 1, price/sureEdge; coupling < 20; round, coupling = round+1, 3*coupling {
+		c.keepEdges(float32(price / coupling))
+		vec.Combine(c.work.Pix, float32(coupling), c.work.Pix, 1, c.correlated.Pix)
+		var onInk float32
+		if c.paper.Pix != nil {
+			onInk = 0.45 * float32(coupling)
+			c.keepInk(0.7*float32(price/coupling), onInk)
+		}
+		vec.Reciprocals(c.gains, transfer, c.laplacian, float32(coupling), onInk)
+		c.plan.Filter(c.x, c.work, c.gains)
+		if round == 2 {
 			c.predict(kernel)
-			c.plan.Correlate(c.pull, c.y, kernel)
+			c.plan.Correlate(c.correlated, c.y, kernel)
 		}
 	}
 	c.predict(kernel)
+	return kernel, transfer
+}
+
+// keepInk adds to work a multiple of x, in which all that is not clearly darker than the paper has
+// become paper. Counting inked pixels as well as edges is due to Pan, Hu, Su and Yang (2014).
+func (c *cartoon) keepInk(least, weight float32) {
+	for i, v := range c.x.Pix {
+		if ink := c.paper.Pix[i] - v; ink < 0 || ink*ink < least*c.scale.Pix[i] {
+			v = c.paper.Pix[i]
+		}
+		c.work.Pix[i] += weight * max(v, 0)
+	}
 }
 
 // keepEdges sets work to Dᵀ·g, where g is the gradient D·x at the pixels where
-// its square is above least, and zero elsewhere.
+// its square is above least·scale, and zero elsewhere.
 func (c *cartoon) keepEdges(least float32) {
-	edge := func(here, right, below float32) (dx, dy float32) {
-		if dx, dy = right-here, below-here; dx*dx+dy*dy > least {
-			return dx, dy
-		}
-		return 0, 0
-	}
-	last := c.x.Width - 1
-	for y := -1; y < c.x.Height; y++ { // the first turn only fills down
-		row, below := c.x.Row((y+c.x.Height)%c.x.Height), c.x.Row((y+1)%c.x.Height)
-		dst, down := c.work.Row(max(y, 0)), c.down
-		wrapped, wrappedDown := edge(row[last], row[0], below[last])
-		left := wrapped
-		for x, here := range row[:last] {
-			dx, dy := edge(here, row[x+1], below[x])
-			dst[x], left, down[x] = left-dx+down[x]-dy, dx, dy
-		}
-		dst[last], down[last] = left-wrapped+down[last]-wrappedDown, wrappedDown
+	c.diverge(c.x, func(y int, row, below []float32) {
+		vec.KeepEdges(c.dx[1:len(row)], c.dy[:len(row)-1], row, below[:len(row)-1], c.scale.Row(y)[:len(row)-1], least)
+	})
+}
+
+// diverge sets work to Dᵀ·g, where gradients sets dx[1:] and dy to the g of a row of p.
+// The last column has none, as it lies in the padding.
+func (c *cartoon) diverge(p raster.Plane, gradients func(y int, row, below []float32)) {
+	for y := -1; y < p.Height; y++ { // the first turn only fills above
+		c.above, c.dy = c.dy, c.above
+		at := (y + p.Height) % p.Height
+		gradients(at, p.Row(at), p.Row((y+1)%p.Height))
+		dst := c.work.Row(max(y, 0))
+		vec.Mix3(dst, c.dx[:p.Width], c.dx[1:], c.above, 1, -1, 1)
+		vec.Combine(dst, 1, dst, -1, c.dy)
 	}
 }
 
-// predict sets the unknown part of y to k∗x.
+// predict sets work to k∗x, and the unknown part of y to that.
 func (c *cartoon) predict(kernel fft.Spectrum) {
 	c.plan.Convolve(c.work, c.x, kernel)
 	vec.Combine(c.y.Pix, 1, c.y.Pix, -1, c.work.Pix)
-	vec.Mul(c.y.Pix, c.y.Pix, c.known)
+	vec.Mul(c.y.Pix, c.y.Pix, c.known.Pix)
 	vec.Combine(c.y.Pix, 1, c.y.Pix, 1, c.work.Pix)
+	for _, s := range c.clipped {
+		c.y.Pix[s.index] = max(c.y.Pix[s.index], s.value)
+	}
 }
 
-// correlate sets work and pull to the correlations of the gradient of x with
-// itself and with that of y. Their origin is at the corner.
-func (c *cartoon) correlate() {
-	c.plan.Filter(c.work, c.x, c.laplacian)
-	c.plan.Forward(c.spectrum, c.work)
-	c.plan.Correlate(c.work, c.x, c.spectrum)
-	c.plan.Correlate(c.pull, c.y, c.spectrum)
+// weighDifferences sets work to Dᵀ·W·D·p.
+func (c *cartoon) weighDifferences(p raster.Plane) {
+	c.diverge(p, func(y int, row, below []float32) {
+		dx, dy := c.dx[1:len(row)], c.dy[:len(row)-1]
+		vec.Combine(dx, 1, row[1:], -1, row)
+		vec.Combine(dy, 1, below, -1, row)
+		vec.Mul(dx, dx, c.weights.Row(y))
+		vec.Mul(dy, dy, c.weights.Row(y))
+	})
+}
+
+// expand follows sharpen. It gives the misfit ½ Σ weights·|∇(k∗x − y)|² as a
+// function of k: its gradient, and the lags of a convolution that is close to its Hessian.
+// Both have their origin at the corner, and are valid until the next call.
+func (c *cartoon) expand() (lags, gradient raster.Plane) {
+	vec.Combine(c.correlated.Pix, 1, c.work.Pix, -1, c.y.Pix)
+	c.weighDifferences(c.correlated)
+	c.plan.Forward(c.spectrum, c.x)
+	c.plan.Correlate(c.correlated, c.work, c.spectrum)
+	c.weighDifferences(c.x)
+	c.plan.Correlate(c.work, c.work, c.spectrum)
+	return c.work, c.correlated
 }

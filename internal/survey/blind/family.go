@@ -124,36 +124,42 @@ func (m member) align(ctx context.Context, evidence *noise.Evidence) (member, fl
 	}
 }
 
+// echoOf returns the steady motion that a spectrum suggests most.
+func echoOf(evidence *noise.Evidence) member {
+	x, y := evidence.Echo()
+	return member{Motion, math.Hypot(x, y), -math.Atan2(y, x) * 180 / math.Pi}
+}
+
+// ringOf returns the defocus that a spectrum suggests most.
+func ringOf(evidence *noise.Evidence) member { return member{family: Disk, size: evidence.Ring() / 2} }
+
 // classify returns the spec of the member of a family that k stands for. For
 // Any, it is empty if the picture fits k better than it does any member. A
 // member that is larger than the settings allow does not count.
-func classify(ctx context.Context, k rival, evidence *noise.Evidence, s Settings) (string, error) {
-	family := s.Family
+func classify(ctx context.Context, k raster.Plane, l *level, s Settings) (string, error) {
+	family, evidence := s.Family, l.evidence(k)
 	const alike = 0.85
 	var candidates []member
 	for f := Motion; f <= Disk; f++ {
 		if family != Any && family != f {
 			continue
 		}
-		m, likeness := resembling(k.Plane, f)
+		m, likeness := resembling(k, f)
 		if family == f || likeness > alike {
 			candidates = append(candidates, m)
 		}
 		// The gaps in the spectrum show a line or a disk even where the kernel has failed.
-		switch {
-		case !k.rings() && family != f:
-		case f == Motion:
-			x, y := evidence.Echo()
-			candidates = append(candidates, member{Motion, math.Hypot(x, y), -math.Atan2(y, x) * 180 / math.Pi})
-		case f == Disk:
-			candidates = append(candidates, member{family: Disk, size: evidence.Ring() / 2})
+		if f == Motion && family == f {
+			candidates = append(candidates, echoOf(evidence))
+		} else if f == Disk && (family == f || likeness > 0.7) {
+			candidates = append(candidates, ringOf(evidence))
 		}
 	}
 	if len(candidates) == 0 {
 		return "", nil
 	}
 	spec, least := "", math.Inf(1)
-	if free := toPSF(k.Plane); family == Any {
+	if free := toPSF(k); family == Any {
 		cost, err := evidence.Near(ctx, free)
 		if err != nil {
 			return "", err

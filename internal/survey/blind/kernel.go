@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
@@ -119,11 +120,11 @@ func convolve(k raster.Plane, across, down []float32) raster.Plane {
 
 // clean removes haze and speckle from k. It judges by a softened copy, in which
 // a faint or dotted path is still a line.
-func clean(k raster.Plane) {
+func clean(k raster.Plane, faint float64) {
 	soft := soften(k, 0, 0).Crop(k.Bounds().Add(image.Pt(1, 1)))
 	// Haze must go early: it raises the contrast of the sharp estimate, which breeds more.
 	haze := slices.Sorted(slices.Values(soft.Pix))[len(soft.Pix)/2]
-	floor := max(5*haze, float32(0.025*vec.Dot(soft.Pix, soft.Pix)), 0.02/float32(max(k.Width, k.Height)))
+	floor := max(float32(faint)*vec.Max(soft.Pix), 3*haze, float32(0.015*vec.Dot(soft.Pix, soft.Pix)), 0.02/float32(max(k.Width, k.Height)))
 	kept, seen := raster.NewPlane(k.Width, k.Height), make([]bool, len(k.Pix))
 	for start := range k.Pix {
 		var island []int
@@ -166,6 +167,39 @@ func enlarge(k raster.Plane, factor float64) raster.Plane {
 		}
 	}
 	normalise(large)
-	clean(large)
+	clean(large, 0)
 	return large
+}
+
+// flattened returns k with its taps raised to a power.
+func flattened(k raster.Plane, power float64) raster.Plane {
+	k = k.Clone()
+	for i, tap := range k.Pix {
+		k.Pix[i] = float32(math.Pow(float64(tap), power))
+	}
+	normalise(k)
+	return k
+}
+
+// likeness returns the cosine between two kernels at the shift that suits them best.
+func likeness(a, b raster.Plane) float64 {
+	a, b = soften(a, 0, 0), soften(b, 0, 0)
+	plan := fft.NewPlan(a.Width+b.Width, a.Height+b.Height, 1)
+	products := raster.NewPlane(plan.Width, plan.Height)
+	plan.Correlate(products, a, plan.Kernel(b, 0, 0))
+	return float64(vec.Max(products.Pix)) / math.Sqrt(vec.Dot(a.Pix, a.Pix)*vec.Dot(b.Pix, b.Pix))
+}
+
+// atDepth takes a kernel from one depth of the pyramid to a finer one.
+func atDepth(k raster.Plane, from, to int) raster.Plane {
+	if from == to {
+		return k
+	}
+	return enlarge(k, math.Pow(scaleStep, float64(from-to)))
+}
+
+// spread returns the standard deviation of k along its longer axis.
+func spread(k raster.Plane) float64 {
+	_, _, xx, yy, xy := moments(k)
+	return math.Sqrt((xx+yy)/2 + math.Hypot((xx-yy)/2, xy))
 }

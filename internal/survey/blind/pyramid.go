@@ -1,23 +1,53 @@
 package blind
 
 import (
-	"cmp"
 	"image"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
 )
 
 // A level is the picture at one scale.
 type level struct {
 	raster.Plane
-	flaws raster.Plane // how much of each pixel is flawed; empty if none is
+	flaws raster.Plane // how much of each pixel is clipped, less how much is a hole; may be empty
 
-	noise, variance float64 // the standard deviation of the noise, and the variance of the picture
-	maxSide         int     // of a kernel
+	noise   float64 // as in Picture
+	isLight bool
+	black   float32 // the least sample
+	maxSide int     // of a kernel
+
+	tensors func() [][3]float64 // sumEdges, once
+}
+
+func newLevel(p Picture, maxSide int) *level {
+	l := level{Plane: p.Luma, flaws: p.Flaws, noise: p.Noise, isLight: p.IsLight, black: slices.Min(p.Luma.Pix)}
+	l.maxSide = min(maxSide, min(p.Luma.Width, p.Luma.Height)/3)
+	return l.cached()
+}
+
+func (l level) cached() *level {
+	l.tensors = sync.OnceValue(l.sumEdges)
+	return &l
+}
+
+// evidence returns the spectrum of the regions that suit k.
+func (l *level) evidence(k raster.Plane) *noise.Evidence {
+	side := max(k.Width, k.Height, 64)
+	return noise.NewEvidence(l.blocks(l.regions(image.Pt(side, side), regionPixels)), max(k.Width, k.Height, 29))
+}
+
+// noiseVariance returns that of a sample with the given value.
+func (l *level) noiseVariance(value float32) float64 {
+	if l.isLight {
+		return 4 * float64(max(value, 0)) * l.noise * l.noise
+	}
+	return l.noise * l.noise
 }
 
 // scaleStep is the ratio between the sides of neighbouring levels.
@@ -26,20 +56,24 @@ const scaleStep = math.Sqrt2
 // coarsestSide is the side of a kernel that can be found from nothing.
 const coarsestSide = 5
 
-func (l level) isSound(i int) bool {
-	return l.flaws.Pix == nil || l.flaws.Pix[i] < 0.6
+func (l *level) isSound(i int) bool {
+	return l.flaws.Pix == nil || l.flaws.Pix[i] < 0.6 && l.flaws.Pix[i] > -0.3
 }
 
+func (l *level) isClipped(i int) bool { return l.flaws.Pix != nil && l.flaws.Pix[i] >= 0.6 }
+
 // newPyramid returns the levels from the finest to one on which any blur is slight.
-func newPyramid(finest level, threads int) []level {
-	levels := []level{finest}
+func newPyramid(finest *level, threads int) []*level {
+	levels := []*level{finest}
 	for side := float64(finest.maxSide); side > coarsestSide; {
 		l := levels[len(levels)-1]
 		if min(l.Width, l.Height) < 45 {
 			break
 		}
 		side /= scaleStep
-		levels = append(levels, level{shrink(l.Plane, threads), shrink(l.flaws, threads), l.noise / scaleStep, l.variance, int(side)})
+		next := *l
+		next.Plane, next.flaws, next.noise, next.maxSide = shrink(l.Plane, threads), shrink(l.flaws, threads), l.noise/scaleStep, int(side)
+		levels = append(levels, next.cached())
 	}
 	return levels
 }
@@ -54,7 +88,7 @@ func variance(p raster.Plane) float64 {
 }
 
 // blocks returns copies of some regions.
-func (l level) blocks(regions []image.Rectangle) (blocks []raster.Plane) {
+func (l *level) blocks(regions []image.Rectangle) (blocks []raster.Plane) {
 	for _, region := range regions {
 		blocks = append(blocks, l.Crop(region))
 	}
@@ -109,53 +143,4 @@ func shrink(p raster.Plane, threads int) raster.Plane {
 		}
 	})
 	return small
-}
-
-// regions returns equal parts of the level from which to estimate a kernel of
-// the size of k: all of a small level, or the parts of a large one that have the
-// strongest sound edges in every direction.
-func (l level) regions(k raster.Plane) []image.Rectangle {
-	const budget = 300_000 // pixels
-	if len(l.Pix) <= budget {
-		return []image.Rectangle{l.Bounds()}
-	}
-	const cell = 32
-	columns, rows := (l.Width-1)/cell, (l.Height-1)/cell
-	tensors := make([][3]float64, columns*rows) // Σ dx², Σ dy² and Σ dx·dy
-	for y := 0; y < rows*cell-2; y += 2 {
-		for x := 0; x < columns*cell-2; x += 2 {
-			if i := y*l.Width + x; l.isSound(i) && l.isSound(i+2) && l.isSound(i+2*l.Width) {
-				dx, dy, t := float64(l.Pix[i+2]-l.Pix[i]), float64(l.Pix[i+2*l.Width]-l.Pix[i]), &tensors[y/cell*columns+x/cell]
-				t[0], t[1], t[2] = t[0]+dx*dx, t[1]+dy*dy, t[2]+dx*dy
-			}
-		}
-	}
-	cells := max(8, (4*max(k.Width, k.Height)+cell-1)/cell)
-	size := image.Pt(min(cells, columns), min(cells, rows))
-	type candidate struct {
-		image.Rectangle
-		score float64
-	}
-	var candidates []candidate
-	for y := range rows - size.Y + 1 {
-		for x := range columns - size.X + 1 {
-			var xx, yy, xy float64
-			for i := range size.X * size.Y {
-				t := &tensors[(y+i/size.X)*columns+x+i%size.X]
-				xx, yy, xy = xx+t[0], yy+t[1], xy+t[2]
-			}
-			weakest := (xx+yy)/2 - math.Hypot((xx-yy)/2, xy)
-			candidates = append(candidates, candidate{image.Rect(x*cell, y*cell, (x+size.X)*cell, (y+size.Y)*cell), weakest})
-		}
-	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
-	var chosen []image.Rectangle
-	for _, c := range candidates {
-		if !slices.ContainsFunc(chosen, c.Overlaps) {
-			if chosen = append(chosen, c.Rectangle); (len(chosen)+1)*c.Dx()*c.Dy() > budget {
-				break
-			}
-		}
-	}
-	return chosen
 }

@@ -2,17 +2,18 @@ package blind
 
 import (
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
-// A quadratic is the function ½·kᵀ·H·k − pull·k of a kernel, where H is the
+// A quadratic is the function ½·kᵀ·H·k − linear·k of a kernel, where H is the
 // convolution with lags. Both planes have their origin at their centre.
 type quadratic struct {
-	lags, pull raster.Plane
-	plan       *fft.Plan
+	lags, linear raster.Plane
+	plan         *fft.Plan
 }
 
 func newQuadratic(k raster.Plane) *quadratic {
@@ -22,13 +23,13 @@ func newQuadratic(k raster.Plane) *quadratic {
 
 func (q *quadratic) reset() {
 	clear(q.lags.Pix)
-	clear(q.pull.Pix)
+	clear(q.linear.Pix)
 }
 
 // add adds periodic planes that have their origin at their corner.
-func (q *quadratic) add(lags, pull raster.Plane) {
+func (q *quadratic) add(lags, linear raster.Plane) {
 	wrap := func(i, n int) int { return (i%n + n) % n }
-	for _, pair := range [][2]raster.Plane{{q.lags, lags}, {q.pull, pull}} {
+	for _, pair := range [][2]raster.Plane{{q.lags, lags}, {q.linear, linear}} {
 		dst, periodic := pair[0], pair[1]
 		for y := range dst.Height {
 			row, from := dst.Row(y), periodic.Row(wrap(y-dst.Height/2, periodic.Height))
@@ -37,6 +38,30 @@ func (q *quadratic) add(lags, pull raster.Plane) {
 			}
 		}
 	}
+}
+
+// expand sets q to the misfit of a cartoon that has just been sharpened, as add leaves it.
+func (q *quadratic) expand(c *cartoon) {
+	q.reset()
+	q.add(c.expand())
+}
+
+// include adds another quadratic of the same size.
+func (q *quadratic) include(other *quadratic) {
+	vec.Combine(q.lags.Pix, 1, q.lags.Pix, 1, other.lags.Pix)
+	vec.Combine(q.linear.Pix, 1, q.linear.Pix, 1, other.linear.Pix)
+}
+
+// recentre takes linear for the gradient at k, and replaces it by the term that gives that.
+func (q *quadratic) recentre(k raster.Plane) {
+	// Weights make the lags a little lopsided, and a Hessian cannot be.
+	for i, j := 0, len(q.lags.Pix)-1; i < j; i, j = i+1, j-1 {
+		mean := (q.lags.Pix[i] + q.lags.Pix[j]) / 2
+		q.lags.Pix[i], q.lags.Pix[j] = mean, mean
+	}
+	atK := k.Clone()
+	q.plan.Convolve(atK, k, q.hessian())
+	vec.Combine(q.linear.Pix, -1, q.linear.Pix, 1, atK.Pix)
 }
 
 // diagonal returns the diagonal entry of H.
@@ -55,24 +80,29 @@ func (q *quadratic) penalise(size, roughness float64) {
 	}
 }
 
-// minimise moves k towards the minimum among non-negative kernels, by projected
-// gradient steps with Nesterov's momentum. The sum is left free, and then made 1.
+// minimise moves k towards the minimum among non-negative kernels.
 func (q *quadratic) minimise(k raster.Plane) {
 	hessian := q.hessian()
-	rate := 1 / float32(math.Sqrt(float64(vec.Largest(hessian.Power()))))
-	next, ahead, grad := k.Clone(), k.Clone(), k.Clone()
-	for i := range 50 {
-		q.plan.Convolve(grad, ahead, hessian)
-		momentum := float32(i) / float32(i+3)
-		for j, old := range next.Pix {
-			tap := ahead.Pix[j] - rate*(grad.Pix[j]-q.pull.Pix[j])
-			if !(tap > 0) {
-				tap = 0
-			}
-			next.Pix[j], ahead.Pix[j] = tap, tap+momentum*(tap-old)
-		}
+	apply := func(dst, taps []float32) {
+		q.plan.Convolve(raster.Plane{Pix: dst, Width: k.Width, Height: k.Height}, raster.Plane{Pix: taps, Width: k.Width, Height: k.Height}, hessian)
 	}
-	if normalise(next) {
-		copy(k.Pix, next.Pix)
+	descendNonNegative(k.Pix, apply, q.linear.Pix, math.Sqrt(float64(vec.Largest(hessian.Power()))), 40)
+}
+
+// descendNonNegative lowers ½·wᵀ·H·w − linear·w by projected gradient steps with Nesterov's
+// momentum, given the largest curvature of H. The sum of w is left free, and then made 1.
+func descendNonNegative(w []float32, hessian func(dst, w []float32), linear []float32, curvature float64, steps int) {
+	next, old, ahead, grad := slices.Clone(w), slices.Clone(w), slices.Clone(w), slices.Clone(w)
+	rate := float32(1 / curvature)
+	for i := range steps {
+		hessian(grad, ahead)
+		next, old = old, next
+		vec.Mix3(next, ahead, grad, linear, 1, -rate, rate)
+		vec.Clamp(next, next, 0, math.MaxFloat32)
+		momentum := float32(i) / float32(i+3)
+		vec.Combine(ahead, 1+momentum, next, -momentum, old)
+	}
+	if normalise(raster.Plane{Pix: next}) {
+		copy(w, next)
 	}
 }

@@ -1,14 +1,12 @@
 package blind
 
 import (
-	"cmp"
 	"context"
 	"image"
 	"math"
 
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
-	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
 )
@@ -19,10 +17,10 @@ import (
 // Each sharp slope has a Gaussian prior whose variance is learnt, which drives
 // all but the edges to zero. What remains uncertain about the slopes penalises
 // ‖k‖², and that is what draws the kernel away from a single point.
-func alternateSlopes(ctx context.Context, l level, k raster.Plane, threads int) error {
+func alternateSlopes(ctx context.Context, l *level, k raster.Plane) error {
 	var slopes []*slope // across and down, for each region
 	var squares, count float64
-	for _, region := range l.regions(k) {
+	for _, region := range l.regions(k.Bounds().Max, 60000) {
 		for _, step := range []image.Point{{1, 0}, {0, 1}} {
 			s := newSlope(l, region, step, k.Bounds().Max.Mul(3).Div(4))
 			slopes, squares, count = append(slopes, s), squares+vec.Dot(s.y.Pix, s.y.Pix), count+vec.Dot(s.w.Pix, s.w.Pix)
@@ -32,40 +30,35 @@ func alternateSlopes(ctx context.Context, l level, k raster.Plane, threads int) 
 		return nil
 	}
 	// The noise that is assumed falls, so that ever fainter edges take part.
-	const rounds = 12
-	last := math.Hypot(0.3*math.Sqrt(squares/count), 2.2*l.noise)
+	const rounds = 8
+	last := math.Hypot(0.3*math.Sqrt(squares/count), 2.2*math.Sqrt(l.noiseVariance(float32(vec.Sum(l.Pix)/float64(len(l.Pix))))))
 	first, q := max(2*math.Sqrt(squares/count), last), newQuadratic(k)
-	errs := make([]error, len(slopes))
 	for round := range rounds {
 		noise := first * math.Pow(last/first, float64(round)/float64(rounds-1))
-		kernel, doubt := slopes[0].plan.Kernel(k, k.Width/2, k.Height/2), 0.0
+		kernel, uncertainty := slopes[0].plan.Kernel(k, k.Width/2, k.Height/2), 0.0
 		q.reset()
 		for i := 0; i < len(slopes); i += 2 {
-			doubt += 2 * learnVariances(slopes[i], slopes[i+1], float32(vec.Dot(k.Pix, k.Pix)), float32(noise*noise))
-		}
-		parallel.For(threads, len(slopes), func(_, i int) { errs[i] = slopes[i].sharpen(ctx, kernel) })
-		if err := cmp.Or(errs...); err != nil {
-			return err
+			uncertainty += 2 * learnVariances(slopes[i], slopes[i+1], float32(vec.Dot(k.Pix, k.Pix)), float32(noise*noise))
 		}
 		for _, s := range slopes {
+			if err := s.sharpen(ctx, kernel); err != nil {
+				return err
+			}
 			q.add(s.change, s.plane(s.work))
 		}
-		// pull holds the gradient at k, from which the linear term follows.
-		atK := k.Clone()
-		q.plan.Convolve(atK, k, q.hessian())
-		vec.Combine(q.pull.Pix, -1, q.pull.Pix, 1, atK.Pix)
-		if q.penalise(0.8*doubt, 0); round > 0 {
+		q.recentre(k)
+		if q.penalise(0.8*uncertainty, 0); round > 0 {
 			q.minimise(k)
 		}
 	}
-	clean(k)
+	clean(k, 0)
 	return nil
 }
 
 // learnVariances sets the prior variance at each pixel, which both its slopes
 // share, to their expected square. It returns the sum of the posterior variances
 // of one slope.
-func learnVariances(across, down *slope, sharpness, noise float32) (doubt float64) {
+func learnVariances(across, down *slope, sharpness, noise float32) (uncertainty float64) {
 	for i, x := range across.x.Pix {
 		y, posterior := down.x.Pix[i], noise/(sharpness+across.stiffness[i])
 		stiffness := noise / ((x*x+y*y)/2 + posterior)
@@ -96,7 +89,7 @@ type slope struct {
 }
 
 // newSlope takes the differences within a region between pixels a step apart.
-func newSlope(l level, region image.Rectangle, step, reach image.Point) *slope {
+func newSlope(l *level, region image.Rectangle, step, reach image.Point) *slope {
 	s := &slope{plan: fft.NewPlan(region.Dx()+reach.X, region.Dy()+reach.Y, 1)}
 	for _, p := range []*raster.Plane{&s.y, &s.w, &s.x, &s.residual, &s.change} {
 		*p = raster.NewPlane(s.plan.Width, s.plan.Height)
@@ -120,7 +113,7 @@ func newSlope(l level, region image.Rectangle, step, reach image.Point) *slope {
 // autocorrelation of x, and work to the gradient with respect to the kernel.
 func (s *slope) sharpen(ctx context.Context, kernel fft.Spectrum) error {
 	s.kernel = kernel
-	_, err := s.solver.Minimize(ctx, s, s.x.Pix, optimize.Settings{MaxIterations: 7, GradientTolerance: math.SmallestNonzeroFloat32})
+	_, err := s.solver.Minimize(ctx, s, s.x.Pix, optimize.Settings{MaxIterations: 5, GradientTolerance: math.SmallestNonzeroFloat32})
 	s.plan.Forward(s.spectrum, s.x)
 	s.plan.Correlate(s.change, s.x, s.spectrum)
 	s.plan.Correlate(s.plane(s.work), s.residual, s.spectrum)

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"image"
+	"image/jpeg"
+	"math"
+	"math/rand/v2"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/restore"
+)
+
+// between returns a number whose logarithm is uniform.
+func between(random *rand.Rand, low, high float64) float64 {
+	return low * math.Pow(high/low, random.Float64())
+}
+
+func anyKernel(random *rand.Rand) raster.Plane {
+	var spec string
+	switch kind := random.Float64(); {
+	case kind < 0.62:
+		return sample.Shake(random, between(random, 7, 65)).Plane()
+	case kind < 0.74:
+		spec = fmt.Sprintf("disk:%g", between(random, 2, 9))
+	case kind < 0.8:
+		spec = fmt.Sprintf("gaussian:%g", between(random, 1.2, 3.5))
+	case kind < 0.88:
+		spec = fmt.Sprintf("motion:%g:%d", between(random, 6, 45), 15*random.IntN(12))
+	default:
+		spec = "none"
+	}
+	psf, _ := blur.Parse(spec)
+	return psf.Plane()
+}
+
+// photograph returns a part of a scene as one of many cameras would give it.
+func photograph(ctx context.Context, scene *raster.Image, kernel raster.Plane, random *rand.Rand) (*raster.Image, error) {
+	size := image.Pt(480, 400)
+	room := scene.Bounds().Size().Sub(size)
+	scene = scene.Crop(image.Rectangle{Max: size}.Add(image.Pt(random.IntN(max(room.X, 1)), random.IntN(max(room.Y, 1)))))
+	if random.Float64() < 0.06 {
+		scene = tiles(size, random)
+	}
+	psf, err := blur.FromImage(&raster.Image{Planes: []raster.Plane{kernel}})
+	if err != nil {
+		return nil, err
+	}
+	damage := restore.Damage{PSF: psf, Seed: random.Uint64()}
+	if random.Float64() < 0.25 {
+		damage.Noise = between(random, 0.5, 4)
+		if random.Float64() < 0.7 {
+			scene = &raster.Image{Planes: []raster.Plane{scene.Luma()}}
+		}
+	} else {
+		damage.Linear, damage.Photons = true, between(random, 1000, 20000)
+		addLights(scene, random)
+	}
+	seen, err := restore.Degrade(ctx, scene, damage)
+	if err != nil {
+		return nil, err
+	}
+	var file bytes.Buffer
+	if err := jpeg.Encode(&file, seen.Image8(), &jpeg.Options{Quality: 100 - int(between(random, 1, 22))}); err != nil {
+		return nil, err
+	}
+	decoded, err := jpeg.Decode(&file)
+	if err != nil {
+		return nil, err
+	}
+	return raster.FromImage(decoded), nil
+}
+
+// addLights hides light in the highlights, and may turn the scene into one of lamps at night.
+func addLights(scene *raster.Image, random *rand.Rand) {
+	exposure, lamps, hidden := float32(1), 0, float32(between(random, 1, 2))
+	if random.Float64() < 0.3 {
+		exposure, lamps = float32(between(random, 0.25, 0.8)), int(between(random, 3, 150))
+	} else if random.Float64() < 0.2 {
+		exposure = 1.25
+	}
+	for _, p := range scene.Planes {
+		for i, v := range p.Pix {
+			if p.Pix[i] = v * exposure; v > 0.99 {
+				p.Pix[i] *= hidden
+			}
+		}
+	}
+	for range lamps {
+		side, brightness := int(between(random, 1, 9)), between(random, 0.8, 5)
+		at := image.Pt(random.IntN(scene.Bounds().Dx()-side), random.IntN(scene.Bounds().Dy()-side))
+		for _, p := range scene.Planes {
+			tint := float32(brightness * between(random, 0.7, 1))
+			for y := range side {
+				vec.Fill(p.Row(at.Y + y)[at.X:][:side], tint)
+			}
+		}
+	}
+}
+
+// tiles draws a wall or a floor, whose pattern a kernel may copy.
+func tiles(size image.Point, random *rand.Rand) *raster.Image {
+	width, height, joint := int(between(random, 12, 70)), int(between(random, 10, 40)), 1+random.IntN(4)
+	shades, mortar, stagger := make([]float32, 997), random.Float32(), random.IntN(2)*width/2
+	for i := range shades {
+		shades[i] = 0.35 + 0.25*random.Float32()
+	}
+	wall := raster.New(size.X, size.Y, 1)
+	for i := range wall.Planes[0].Pix {
+		x, y := i%size.X+i/size.X/height*stagger, i/size.X
+		shade := shades[(y/height*61+x/width)%len(shades)]
+		if x%width < joint || y%height < joint {
+			shade = mortar
+		}
+		wall.Planes[0].Pix[i] = shade + 0.02*float32(random.NormFloat64())
+	}
+	return wall
+}

@@ -1,0 +1,154 @@
+package blind
+
+import (
+	"cmp"
+	"context"
+	"image"
+	"slices"
+
+	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/raster"
+)
+
+// A candidate is a kernel of some level.
+type candidate struct {
+	raster.Plane
+	manner manner
+	slopes bool    // whether to start the level with alternateSlopes
+	room   float64 // the side up to which it may grow; given more, it takes in the picture's pattern
+	young  bool    // whether it began on this level, where it cannot show its worth yet
+	gain   float64 // as the judge expects it
+}
+
+// A search carries a few kernels from the coarsest level to the finest. An estimate
+// succeeds or fails as a whole, so each level adds new starts and drops the worst.
+type search struct {
+	levels []*level
+	Settings
+	tutor *Tutor // nil unless the judge is being trained
+}
+
+// run returns the best kernel, and the depth of its level. That is the finest
+// unless the kernel is so long that finer ones would show only noise.
+func (s *search) run(ctx context.Context) (best candidate, depth int, err error) {
+	const longEnough = 90
+	var population []candidate
+	for depth = len(s.levels) - 1; ; depth-- {
+		population = append(descendants(population, depth), s.newcomers(depth)...)
+		if err := s.improve(ctx, population, depth); err != nil {
+			return best, 0, err
+		}
+		population = survivors(population, min(3+depth, 6))
+		best = population[0]
+		s.Progress(0.6 * float64(len(s.levels)-depth) / float64(len(s.levels)))
+		if extent := support(best.Plane).Size(); depth == 0 || max(extent.X, extent.Y) > longEnough && best.gain > sureGain {
+			return best, depth, nil
+		}
+	}
+}
+
+// descendants returns the kernels of the next finer level, best first.
+func descendants(parents []candidate, depth int) (next []candidate) {
+	for i, c := range parents {
+		if depth == 0 && i >= 3 && c.manner == bold {
+			continue
+		}
+		c.Plane, c.room, c.slopes, c.young = enlarge(c.Plane, scaleStep), c.room*scaleStep, false, false
+		if depth == 0 && c.manner == bold {
+			c.manner = closing
+		}
+		next = append(next, c)
+		if i == 0 && depth > 1 && c.manner == bold {
+			c.Plane, c.slopes = c.Clone(), true
+			next = append(next, c)
+		}
+	}
+	return next
+}
+
+// newcomers returns the starts that suit a level.
+func (s *search) newcomers(depth int) (next []candidate) {
+	l, spot := s.levels[depth], func() raster.Plane { return soften(point(), 0, 0) }
+	add := func(k raster.Plane, m manner, room int) {
+		next = append(next, candidate{Plane: k, manner: m, room: float64(room), young: true})
+	}
+	if depth > 0 {
+		add(spot(), bold, 8)
+		for _, k := range l.streaks(1) {
+			add(k, bold, 3*max(support(k).Dx(), support(k).Dy())/2)
+		}
+	}
+	// Print and other fine patterns turn into stripes on coarse levels, so they need a wide start on a fine one.
+	if depth == min(1, len(s.levels)-1) || depth == 3 && len(l.Pix) > regionPixels {
+		wide := min(15, l.maxSide-1) | 1
+		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), gentle, 24)
+		if l.isMarkedPaper() {
+			add(reframe(point(), image.Point{}, image.Pt(wide, wide)), inked, 24)
+		}
+	}
+	if depth == 0 {
+		evidence := l.evidence(point())
+		for _, m := range []member{echoOf(evidence), ringOf(evidence)} {
+			if k := m.psf().Plane(); max(k.Width, k.Height) <= l.maxSide {
+				add(k, asItIs, l.maxSide)
+			}
+		}
+	}
+	if s.tutor != nil {
+		for _, k := range s.tutor.Starts(depth) {
+			add(k, []manner{closing, bold}[min(depth, 1)], 2*max(k.Width, k.Height))
+		}
+	}
+	return next
+}
+
+// improve alternates on every candidate, and judges it.
+func (s *search) improve(ctx context.Context, population []candidate, depth int) error {
+	l, errs := s.levels[depth], make([]error, len(population))
+	parallel.For(s.Threads, len(population), func(_, i int) {
+		c := &population[i]
+		if c.manner.rounds == 0 {
+			return
+		}
+		if !c.young || c.manner.flatten < 1 {
+			c.Plane = withRoom(flattened(c.Plane, c.manner.flatten), min(int(c.room), l.maxSide)+2)
+		}
+		if c.slopes {
+			errs[i] = alternateSlopes(ctx, l, c.Plane)
+		}
+		errs[i] = cmp.Or(errs[i], alternateCartoons(ctx, l, l.regions(c.Bounds().Max, 60_000+150*len(c.Pix)), c.Plane, c.manner, 1))
+	})
+	if err := cmp.Or(errs...); err != nil {
+		return err
+	}
+	kernels := make([]raster.Plane, len(population))
+	for i, c := range population {
+		kernels[i] = c.Plane
+	}
+	for i, signs := range signsOn(l, kernels, s.Threads) {
+		population[i].gain = trained().Gain(signs)
+		if s.tutor != nil {
+			s.tutor.Record(depth, kernels[i], signs)
+		}
+	}
+	return ctx.Err()
+}
+
+// survivors returns the best few that differ, best first, and the young.
+func survivors(population []candidate, count int) (kept []candidate) {
+	slices.SortStableFunc(population, func(a, b candidate) int { return cmp.Compare(b.gain, a.gain) })
+	for _, c := range population {
+		twin := slices.IndexFunc(kept, func(other candidate) bool {
+			return other.manner == c.manner && likeness(c.Plane, other.Plane) > 0.95
+		})
+		switch {
+		case twin >= 0:
+			kept[twin].room = max(kept[twin].room, c.room)
+		// A clear success leaves little hope for the rest.
+		case c.gain < population[0].gain-2.5 && population[0].gain > sureGain:
+		case len(kept) < count || c.young:
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
