@@ -78,6 +78,8 @@ type Estimate struct {
 	// Confidence, from 0 to 1, says how sure a Search is of what it found. Below
 	// about 0.5, the blur is often only partly right.
 	Confidence float64
+
+	mixedLight bool // as the search took it
 }
 
 // Estimate finds the blur of picture. Of the options it heeds Light, Mask,
@@ -108,14 +110,14 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	if options.Light != 0 {
 		light = new(options.Light == LinearLight)
 	}
-	found, err := source.Blur(ctx, blind.Settings{Family: blind.Family(s.Family), MaxSide: s.MaxSide, Threads: options.Threads, Progress: progress}, light)
+	found, asLight, err := source.Blur(ctx, blind.Settings{Family: blind.Family(s.Family), MaxSide: s.MaxSide, Threads: options.Threads, Progress: progress}, light)
 	if err == nil {
 		progress(1)
 	}
 	if found.Field != nil {
 		found.Field = found.Field.AsEstimated()
 	}
-	return Estimate(found), err
+	return Estimate{found.PSF, found.Field, found.Spec, found.Refusal, found.Confidence, asLight}, err
 }
 
 func (s Search) expectedSize() image.Point {

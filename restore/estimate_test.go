@@ -161,3 +161,25 @@ func TestParseSearch(t *testing.T) {
 		}
 	}
 }
+
+func TestSearchFindsATurningCamera(t *testing.T) {
+	t.Parallel()
+	const nodes, poses = 8, 100
+	sharp, psfs := sample.Photo(t, "astronaut"), make([]blur.PSF, nodes*nodes)
+	for i := range psfs {
+		k, x, y := raster.NewPlane(31, 31), (float64(i%nodes)+0.5)/nodes-0.5, (float64(i/nodes)+0.5)/nodes-0.5
+		for pose := range poses {
+			when := (float64(pose)+0.5)/poses - 0.5
+			sample.Splat(k, 7*when-22*when*y, 12*when*when-1+22*when*x, 1)
+		}
+		psfs[i] = must(blur.FromImage(&raster.Image{Planes: []raster.Plane{k}}))
+	}
+	seen := saved(must(Degrade(t.Context(), sharp, Damage{Field: must(blur.NewField(sharp.Bounds().Size(), nodes, psfs)), Linear: true, Photons: 20000})))
+	result, estimate, err := Search{}.Restore(t.Context(), seen, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if gain := psnr(sharp, saved(result.Image)) - psnr(sharp, seen); estimate.Field == nil || !(gain > 2) {
+		t.Errorf("gained %.1f dB with %q, %q", gain, estimate.Spec, estimate.Refusal)
+	}
+}

@@ -37,7 +37,15 @@ func study(ctx context.Context, source survey.Source, known Estimate, options *O
 	}
 	f = findings{source: source, psf: psf, field: field, recipe: gaussian{}}
 	suitsCamera := source.CouldBePhoto() && !psf.IsIdentity() && options.NoiseModel == Gaussian && options.Penalty.Domain() == regularize.Gradient
-	if options.Light == LinearLight && suitsCamera {
+	// The error of an estimated PSF hides the evidence of the light, so what its search assumed holds.
+	light := options.Light
+	if light == 0 && suitsCamera && options.EstimatedPSF && (field != nil || known.Confidence > 0) {
+		light = StoredLight
+		if known.mixedLight || field != nil {
+			light = LinearLight // only a camera turns
+		}
+	}
+	if light == LinearLight && suitsCamera {
 		f.recipe = camera{}
 	} else if options.Light == LinearLight {
 		f.source.Decoded = true
@@ -53,12 +61,16 @@ func study(ctx context.Context, source survey.Source, known Estimate, options *O
 	if err := f.findSharpParts(ctx, options); err != nil {
 		return f, err
 	}
-	if err := f.measure(ctx); err != nil || options.Light != 0 || !suitsCamera {
+	if err := f.measure(ctx); err != nil || light != 0 || !suitsCamera {
 		return f, err
 	}
 	usual := newPlan(f, Options{})
 	evidence, err := f.source.LightEvidence(ctx, psf, field, usual.lambda, usual.Penalty.Smoothing)
-	const tie = 0.01 // as when the picture is so dark or so flat that its curve is straight
+	// A smooth PSF or a flat picture leaves a tie. Grey then counts as an instrument's.
+	tie := 0.01
+	if len(source.Image.Planes) == 1 {
+		tie = 0.04
+	}
 	if err != nil || evidence <= tie {
 		return f, err
 	}

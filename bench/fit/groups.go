@@ -24,7 +24,7 @@ var groups = map[string]group{
 	"Variation": {constants: &fitted.Variation},
 	"Pixels":    {constants: &fitted.Pixels, options: restore.Options{Penalty: regularize.Penalty{Kind: regularize.Tikhonov}}},
 	"Estimated": {constants: &fitted.Estimated, options: restore.Options{Blur: restore.Search{}}},
-	"Doubt":     {constants: &fitted.Doubt, options: restore.Options{Blur: restore.Search{}}},
+	"HoldBack":  {constants: &fitted.HoldBack, options: restore.Options{Blur: restore.Search{}}},
 	"Camera":    {&fitted.Camera, restore.Damage{Linear: true, Photons: 6000}, restore.Options{Light: restore.LinearLight}},
 	"Patches":   {constants: &fitted.Patches, options: restore.Options{Quality: restore.Best}},
 	"Photons":   {&fitted.Photons, restore.Damage{Photons: 300}, restore.Options{NoiseModel: restore.Poisson, Quality: restore.Best}},

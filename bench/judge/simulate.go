@@ -24,13 +24,13 @@ func between(random *rand.Rand, low, high float64) float64 {
 func anyKernel(random *rand.Rand) raster.Plane {
 	var spec string
 	switch kind := random.Float64(); {
-	case kind < 0.62:
-		return sample.Shake(random, between(random, 7, 65)).Plane()
-	case kind < 0.74:
+	case kind < 0.66:
+		return sample.Shake(random, between(random, 9, 75)).Plane()
+	case kind < 0.78:
 		spec = fmt.Sprintf("disk:%g", between(random, 2, 9))
-	case kind < 0.8:
+	case kind < 0.83:
 		spec = fmt.Sprintf("gaussian:%g", between(random, 1.2, 3.5))
-	case kind < 0.88:
+	case kind < 0.9:
 		spec = fmt.Sprintf("motion:%g:%d", between(random, 6, 45), 15*random.IntN(12))
 	default:
 		spec = "none"
@@ -78,15 +78,19 @@ func photograph(ctx context.Context, scene *raster.Image, kernel raster.Plane, r
 
 // addLights hides light in the highlights, and may turn the scene into one of lamps at night.
 func addLights(scene *raster.Image, random *rand.Rand) {
-	exposure, lamps, hidden := float32(1), 0, float32(between(random, 1, 2))
-	if random.Float64() < 0.3 {
-		exposure, lamps = float32(between(random, 0.25, 0.8)), int(between(random, 3, 150))
-	} else if random.Float64() < 0.2 {
-		exposure = 1.25
+	exposure, gamma, lamps, hidden := 1.0, 1.0, 0, float32(between(random, 1, 2.2))
+	switch kind := random.Float64(); {
+	case kind < 0.2:
+		exposure, lamps = between(random, 0.25, 0.8), int(between(random, 3, 150))
+	case kind < 0.45: // a lit city
+		exposure, gamma, lamps = between(random, 1.1, 3.5), between(random, 1.2, 3), int(between(random, 1, 400))
+	case kind < 0.6:
+		exposure = between(random, 1.05, 1.8)
 	}
 	for _, p := range scene.Planes {
 		for i, v := range p.Pix {
-			if p.Pix[i] = v * exposure; v > 0.99 {
+			p.Pix[i] = min(float32(exposure*math.Pow(float64(v), gamma)), 1)
+			if p.Pix[i] > 0.99 {
 				p.Pix[i] *= hidden
 			}
 		}

@@ -23,7 +23,7 @@ func restoreCommand() *cli.Command {
   deblur restore --psf disk:4 --crop 800x600+1200+900 big.jpg try.png
   deblur restore --psf shake.csv --beta dk+ --reference sharp.png --json in.png out.png
 
-Without --psf the blur is estimated, as one blur for the whole frame. auto:SIZE
+Without --psf the blur is estimated, and may vary over the frame. auto:SIZE
 bounds it, and auto:motion, auto:gaussian and auto:disk fit that kind and print
 its spec. A motion's angle is in degrees, anticlockwise from the horizontal.
 If the result is grainy or rings, raise --strength; if it is waxy, lower it.`,

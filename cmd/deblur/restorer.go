@@ -117,6 +117,7 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 	if _, searched := r.options.Blur.(restore.Search); searched {
 		record.PSF, record.Unchanged = nameOf(estimate), estimate.Refusal
 		record.PSFWidth, record.PSFHeight = estimate.PSF.Width(), estimate.PSF.Height()
+		record.Confidence = estimate.Confidence
 	}
 	record.Field = report.NewField(estimate.Field)
 	if r.found != nil {

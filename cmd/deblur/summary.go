@@ -25,6 +25,9 @@ func describe(r report.Restoration) string {
 	if r.Light == restore.LinearLight.String() {
 		r.PSF += " in linear light"
 	}
+	if r.Confidence > 0 {
+		r.PSF += fmt.Sprintf(", confidence %.0f%%", 100*r.Confidence)
+	}
 	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, describeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept, r.HeldBack), describeWork(r), r.Seconds)
 	if r.Scores != nil {
 		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",

@@ -32,9 +32,9 @@ var Estimated = struct{ Error, Strength float64 }{
 	Strength: 1.3,
 }
 
-// Doubt fades a result towards the input where its PSF fails. Half is left where
+// HoldBack fades a result towards the input where its PSF fails. Half is left where
 // the doubt of restore/doubt.go reaches Limit, and Power says how abruptly it goes.
-var Doubt = struct{ Limit, Power float64 }{
+var HoldBack = struct{ Limit, Power float64 }{
 	Limit: 1.4,
 	Power: 3,
 }

@@ -18,17 +18,18 @@ import (
 
 // Blur estimates the blur of the picture. light says whether that mixed light rather
 // than the stored samples; if it is nil, the picture has to tell.
-func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool) (blind.Result, error) {
+func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool) (result blind.Result, asLight bool, err error) {
 	if !s.CouldBePhoto() {
 		light = new(false)
 	}
 	if light != nil {
-		return blind.Estimate(ctx, s.Brightness(*light), settings)
+		result, err = blind.Estimate(ctx, s.Brightness(*light), settings)
+		return result, *light, err
 	}
 	// Most colour pictures come from a camera, and most grey ones from an instrument.
-	guess := s.Brightness(len(s.Image.Planes) == 3)
+	asLight = len(s.Image.Planes) == 3
+	guess := s.Brightness(asLight)
 	settings.Reconsider = func(psf blur.PSF) (*blind.Picture, error) {
-		// The kernel has adapted to the guess, so that any evidence against it counts.
 		const contrast = 0.15 // a typical one
 		fit := fitted.Variation
 		lambda := fit.Scale * contrast * math.Pow(max(guess.Noise, 0.008)/contrast, fit.Exponent)
@@ -36,12 +37,15 @@ func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool)
 		if blind.Debug {
 			fmt.Printf("light %.3f ", evidence)
 		}
-		if err != nil || guess.IsLight == (evidence > 0) {
+		// The stored samples forgive the errors of a PSF more, so it takes more to believe in them.
+		if err != nil || asLight && evidence > -0.06 || !asLight && evidence < 0.02 {
 			return nil, err
 		}
-		return new(s.Brightness(!guess.IsLight)), nil
+		asLight = !asLight
+		return new(s.Brightness(asLight)), nil
 	}
-	return blind.Estimate(ctx, guess, settings)
+	result, err = blind.Estimate(ctx, guess, settings)
+	return result, asLight, err
 }
 
 // Brightness returns the luma of the samples or of their light, and where it is flawed.

@@ -63,10 +63,11 @@ type Restoration struct {
 	Seconds     float64 `json:"seconds"`
 	Stages      []Stage `json:"stages,omitempty"`
 
-	// For an estimated PSF, its size, and why the picture was left as it was if it was.
-	PSFWidth  int    `json:"psf_width,omitempty"`
-	PSFHeight int    `json:"psf_height,omitempty"`
-	Unchanged string `json:"unchanged,omitempty"`
+	// For an estimated PSF, its size, why the picture was left as it was if it was, and how sure the estimate is.
+	PSFWidth   int     `json:"psf_width,omitempty"`
+	PSFHeight  int     `json:"psf_height,omitempty"`
+	Unchanged  string  `json:"unchanged,omitempty"`
+	Confidence float64 `json:"confidence,omitempty"`
 
 	Field *Field `json:"field,omitempty"`
 

@@ -69,10 +69,10 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	}
 	// Streaks of light and thin lines look sharp under any blur, but so does a sharp
 	// picture, from whose texture alternation makes a kernel.
-	if look == sharp && (best.gain < sureGain-1 || spread(best.Plane) < 2) {
+	if look == sharp && (best.gain < 1.5 || spread(best.Plane) < 2) {
 		return refusal(sharp), nil
 	}
-	if s.Reconsider != nil && best.gain > leastGain {
+	if s.Reconsider != nil && best.gain > sureGain-1 {
 		other, err := s.Reconsider(toPSF(centred(atDepth(best.Plane, depth, 0), 2*finest.maxSide)))
 		if err != nil {
 			return Result{}, err
@@ -108,6 +108,8 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, s
 	}
 	if result.Spec != "" {
 		result.PSF, _ = blur.Parse(result.Spec)
+		best.gain = max(best.gain, trained().Gain(signsOn(levels[0], []raster.Plane{result.PSF.Plane()}, s.Threads)[0]))
+		result.Confidence = confidence(best.gain)
 	}
 	if s.Family == Any && s.MaxSide == 0 && len(levels) > depth+2 && !strings.HasPrefix(result.Spec, "disk") && P.H > 0 {
 		turned, err := turning(ctx, levels, k, depth, s.Threads)
@@ -131,7 +133,7 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, s
 	switch {
 	case spread(result.PSF.Plane()) < 0.85:
 		return refusal(slight), nil
-	case result.Spec == "" && (best.gain < leastGain || s.Family != Any):
+	case result.Spec == "" && s.Family != Any, best.gain < leastGain && s.Family == Any:
 		return refusal(hopeless), nil
 	}
 	return result, nil

@@ -54,7 +54,7 @@ type Tutor struct {
 
 // Watch runs a search on p.
 func (t *Tutor) Watch(ctx context.Context, p Picture) error {
-	s := search{newPyramid(newLevel(p, defaultExtent), 1), Settings{Threads: 1, Progress: func(float64) {}}, t}
+	s := search{levels: newPyramid(newLevel(p, defaultExtent), 1), Settings: Settings{Threads: 1, Progress: func(float64) {}}, tutor: t}
 	_, _, err := s.run(ctx)
 	return err
 }

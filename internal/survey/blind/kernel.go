@@ -125,32 +125,7 @@ func clean(k raster.Plane, faint float64) {
 	// Haze must go early: it raises the contrast of the sharp estimate, which breeds more.
 	haze := slices.Sorted(slices.Values(soft.Pix))[len(soft.Pix)/2]
 	floor := max(float32(faint)*vec.Max(soft.Pix), 3*haze, float32(0.015*vec.Dot(soft.Pix, soft.Pix)), 0.02/float32(max(k.Width, k.Height)))
-	kept, seen := raster.NewPlane(k.Width, k.Height), make([]bool, len(k.Pix))
-	for start := range k.Pix {
-		var island []int
-		var mass float32
-		visit := func(i int) {
-			if !seen[i] && soft.Pix[i] > floor {
-				seen[i], island, mass = true, append(island, i), mass+k.Pix[i]
-			}
-		}
-		visit(start)
-		for n := 0; n < len(island); n++ {
-			for j := range 9 {
-				if at := image.Pt(island[n]%k.Width+j%3-1, island[n]/k.Width+j/3-1); at.In(k.Bounds()) {
-					visit(at.Y*k.Width + at.X)
-				}
-			}
-		}
-		for _, i := range island {
-			if mass > 0.02 {
-				kept.Pix[i] = k.Pix[i]
-			}
-		}
-	}
-	if normalise(kept) {
-		copy(k.Pix, kept.Pix)
-	}
+	keepIslands(k.Pix, soft.Pix, neighbours(k.Width, 0), floor)
 }
 
 // enlarge returns k at a finer scale, by linear interpolation.

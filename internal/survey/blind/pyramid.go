@@ -73,6 +73,7 @@ func newPyramid(finest *level, threads int) []*level {
 		side /= scaleStep
 		next := *l
 		next.Plane, next.flaws, next.noise, next.maxSide = shrink(l.Plane, threads), shrink(l.flaws, threads), l.noise/scaleStep, int(side)
+		vec.Clamp(next.Pix, next.Pix, l.black, math.MaxFloat32) // the spline undershoots beside a lamp
 		levels = append(levels, next.cached())
 	}
 	return levels

@@ -20,7 +20,7 @@ func (l *level) sumEdges() [][3]float64 {
 				dx, dy, t := float64(l.Pix[i+2]-l.Pix[i]), float64(l.Pix[i+2*l.Width]-l.Pix[i]), &tensors[y/cell*columns+x/cell]
 				w := 1.0
 				if l.isLight {
-					w = 1 / float64(l.Pix[i]+l.Pix[i+2]+l.Pix[i+2*l.Width]+0.02)
+					w = 1 / float64(max(l.Pix[i]+l.Pix[i+2]+l.Pix[i+2*l.Width], 0)+0.02)
 				}
 				t[0], t[1], t[2] = t[0]+w*dx*dx, t[1]+w*dy*dy, t[2]+w*dx*dy
 			}

@@ -3,7 +3,9 @@ package blind
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"image"
+	"math/bits"
 	"slices"
 
 	"github.com/deblur/deblur/internal/parallel"
@@ -13,11 +15,14 @@ import (
 // A candidate is a kernel of some level.
 type candidate struct {
 	raster.Plane
-	manner manner
-	slopes bool    // whether to start the level with alternateSlopes
-	room   float64 // the side up to which it may grow; given more, it takes in the picture's pattern
-	young  bool    // whether it began on this level, where it cannot show its worth yet
-	gain   float64 // as the judge expects it
+	manner      manner
+	slopes      bool    // whether to start the level with alternateSlopes
+	room        float64 // the side up to which it may grow; given more, it takes in the picture's pattern
+	young       bool    // whether it began on this level, where it cannot show its worth yet
+	starts      uint64  // a bit for each start that has led to it
+	Name        string
+	judged, Coh float64
+	gain        float64 // as the judge expects it
 }
 
 // A search carries a few kernels from the coarsest level to the finest. An estimate
@@ -25,6 +30,7 @@ type candidate struct {
 type search struct {
 	levels []*level
 	Settings
+	born  int
 	tutor *Tutor // nil unless the judge is being trained
 }
 
@@ -38,7 +44,13 @@ func (s *search) run(ctx context.Context) (best candidate, depth int, err error)
 		if err := s.improve(ctx, population, depth); err != nil {
 			return best, 0, err
 		}
-		population = survivors(population, min(3+depth, 6))
+		if Trace != nil && depth < 5 {
+			fmt.Printf("\n%d:", depth)
+			for _, c := range population {
+				fmt.Printf(" %s %.1f(%.1f/%d/%.2f)", c.Name, Trace(depth, c.Plane), c.judged, bits.OnesCount64(c.starts), c.Coh)
+			}
+		}
+		population = survivors(population, min(4+depth, 8))
 		best = population[0]
 		s.Progress(0.6 * float64(len(s.levels)-depth) / float64(len(s.levels)))
 		if extent := support(best.Plane).Size(); depth == 0 || max(extent.X, extent.Y) > longEnough && best.gain > sureGain {
@@ -50,7 +62,7 @@ func (s *search) run(ctx context.Context) (best candidate, depth int, err error)
 // descendants returns the kernels of the next finer level, best first.
 func descendants(parents []candidate, depth int) (next []candidate) {
 	for i, c := range parents {
-		if depth == 0 && i >= 3 && c.manner == bold {
+		if depth == 0 && i >= 4 && c.manner == bold {
 			continue
 		}
 		c.Plane, c.room, c.slopes, c.young = enlarge(c.Plane, scaleStep), c.room*scaleStep, false, false
@@ -60,6 +72,7 @@ func descendants(parents []candidate, depth int) (next []candidate) {
 		next = append(next, c)
 		if i == 0 && depth > 1 && c.manner == bold {
 			c.Plane, c.slopes = c.Clone(), true
+			c.Name += "v"
 			next = append(next, c)
 		}
 	}
@@ -70,7 +83,8 @@ func descendants(parents []candidate, depth int) (next []candidate) {
 func (s *search) newcomers(depth int) (next []candidate) {
 	l, spot := s.levels[depth], func() raster.Plane { return soften(point(), 0, 0) }
 	add := func(k raster.Plane, m manner, room int) {
-		next = append(next, candidate{Plane: k, manner: m, room: float64(room), young: true})
+		s.born++
+		next = append(next, candidate{Plane: k, manner: m, room: float64(room), young: true, starts: 1 << (s.born % 64), Name: fmt.Sprint(map[bool]string{true: "b", false: "g"}[m == bold], map[bool]string{true: "S"}[m == bold && room != 8], depth)})
 	}
 	if depth > 0 {
 		add(spot(), bold, 8)
@@ -126,12 +140,40 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 		kernels[i] = c.Plane
 	}
 	for i, signs := range signsOn(l, kernels, s.Threads) {
-		population[i].gain = trained().Gain(signs)
+		c := &population[i]
+		gain := trained().Gain(signs)
+		if !c.young {
+			// The finer the level, the more a long kernel rings for its small errors, so the coarser ones still count.
+			gain += min(0.3+spread(c.Plane)/40, 0.7) * (c.judged - gain)
+		}
+		c.judged = gain
 		if s.tutor != nil {
 			s.tutor.Record(depth, kernels[i], signs)
 		}
 	}
+	corroborate(population)
 	return ctx.Err()
+}
+
+// corroborate sets the gains. Different starts seldom end in the same long path by chance,
+// which speaks for it even where clipped lamps make every restoration ring.
+func corroborate(population []candidate) {
+	const longPath, alike = 2.5, 0.85
+	for i := range population {
+		c := &population[i]
+		c.gain = c.judged
+		if spread(c.Plane) < longPath || c.manner == asItIs {
+			continue
+		}
+		for _, other := range population {
+			if other.starts&^c.starts != 0 && other.manner != asItIs && likeness(c.Plane, other.Plane) > alike {
+				c.starts |= other.starts
+			}
+		}
+		shape := shapeOf(c.Plane)
+		c.Coh = shape[7]
+		c.gain += P.Vote * float64(min(bits.OnesCount64(c.starts)-1, 2)) * min(max((shape[7]-P.Coh)/0.2, 0), 1)
+	}
 }
 
 // survivors returns the best few that differ, best first, and the young.

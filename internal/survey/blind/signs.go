@@ -7,22 +7,22 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
 // Signs are what the judge knows of a kernel: what it makes of the picture less
 // what no blur does, its own shape, and a little of the picture itself.
-type Signs [pictureSigns + shapeSigns + 4]float64
+type Signs [pictureSigns + shapeSigns + 5]float64
 
-const pictureSigns, shapeSigns = 13, 5
+const pictureSigns, shapeSigns = 15, 8
 
 // A trial is what some kernels, and lastly no blur, make of one region.
 type trial struct {
 	tallies []tally
 	shapes  [][shapeSigns]float64
 	noise   float64 // as in cartoon
+	clipped float64 // as a share of the pixels
 }
 
 // reachOf returns the size that holds any of some kernels.
@@ -39,13 +39,15 @@ func try(l *level, region image.Rectangle, kernels []raster.Plane, threads int) 
 	reach, cartoons := reachOf(kernels), make([]*cartoon, parallel.Threads(threads))
 	cartoons[0] = newCartoon(l, region, reach, false)
 	seen, spectrum := slices.Clone(cartoons[0].y.Pix), newTexture(cartoons[0])
-	t := trial{make([]tally, len(kernels)), make([][shapeSigns]float64, len(kernels)), cartoons[0].noise}
+	places := soundPlaces(cartoons[0], reach.Div(4))
+	clipped := float64(len(cartoons[0].clipped)) / float64(region.Dx()*region.Dy())
+	t := trial{make([]tally, len(kernels)), make([][shapeSigns]float64, len(kernels)), cartoons[0].noise, clipped}
 	parallel.For(threads, len(kernels), func(worker, i int) {
 		if cartoons[worker] == nil {
 			cartoons[worker] = newCartoon(l, region, reach, false)
 		}
 		copy(cartoons[worker].y.Pix, seen)
-		t.tallies[i], t.shapes[i] = newTally(cartoons[worker], kernels[i], spectrum, l.black), shapeOf(kernels[i])
+		t.tallies[i], t.shapes[i] = newTally(cartoons[worker], places, kernels[i], spectrum, l.black), shapeOf(kernels[i])
 	})
 	return t
 }
@@ -62,28 +64,20 @@ func signsOn(l *level, kernels []raster.Plane, threads int) []Signs {
 // signsOf sums up the trials of several regions.
 func signsOf(trials []trial) []Signs {
 	count, share := len(trials[0].tallies), 1/float64(len(trials))
-	tallies, shapes, noise := make([]tally, count), make([][shapeSigns]float64, count), 0.0
+	tallies, shapes := make([]tally, count), make([][shapeSigns]float64, count)
+	var noise, clipped float64
 	for _, t := range trials {
 		for i := range count {
 			tallies[i].add(t.tallies[i])
 			floats.AddScaled(shapes[i][:], share, t.shapes[i][:])
 		}
-		noise += share * t.noise
+		noise, clipped = noise+share*t.noise, clipped+share*t.clipped
 	}
 	signs, plain := make([]Signs, count-1), tallies[count-1].signs()
 	for i := range signs {
 		own := tallies[i].signs()
 		floats.Sub(own[:], plain[:])
-		copy(signs[i][:], slices.Concat(own[:], shapes[i][:], []float64{plain[1], plain[2], plain[6], math.Log(noise + 1e-5)}))
+		copy(signs[i][:], slices.Concat(own[:], shapes[i][:], []float64{plain[1], plain[2], plain[6], math.Log(noise + 1e-5), math.Sqrt(clipped)}))
 	}
 	return signs
-}
-
-// shapeOf tells how large, even and thin a kernel is.
-func shapeOf(k raster.Plane) [shapeSigns]float64 {
-	energy := func(k raster.Plane) float64 { return math.Log(vec.Dot(k.Pix, k.Pix)) }
-	soft := soften(k, 0, 0)
-	softer := convolve(soft, []float32{0.1, 0.25, 0.3, 0.25, 0.1}, []float32{0.1, 0.25, 0.3, 0.25, 0.1})
-	_, _, xx, yy, _ := moments(soft)
-	return [...]float64{energy(k), math.Log(float64(vec.Max(k.Pix))) - energy(k), energy(soft) - energy(k), energy(softer) - energy(soft), math.Log(xx+yy) / 2}
 }

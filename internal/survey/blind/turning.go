@@ -20,10 +20,10 @@ func turning(ctx context.Context, levels []*level, k raster.Plane, depth, thread
 	start := min(depth+max(coarser, int(P.C)), len(levels)-1)
 	s := shakeOf(k).scaled(math.Pow(scaleStep, float64(depth-start)))
 	for d := start; ; d-- {
-		m := manner{rounds: int(P.D), price: bold.price, ridge: [2]float64{P.E, P.E / 4}, faint: P.F, flatten: P.G}
+		m := manner{rounds: int(P.D), price: [2]float64{0.3 * P.Lev, 0.08 * P.Lev}, ridge: [2]float64{P.E, P.E / 4}, faint: P.F, flatten: P.G}
 		if d == depth {
 			m = closing
-			m.faint = P.F
+			m.faint, m.rounds, m.flatten, m.ridge[0] = P.F, int(P.CR), P.Cap, P.UCap
 		}
 		var err error
 		if s, err = alternatePoses(ctx, levels[d], s, m, threads); err != nil {
@@ -45,7 +45,8 @@ func turning(ctx context.Context, levels []*level, k raster.Plane, depth, thread
 
 // patches returns regions all over the level that are small enough to have one kernel each.
 func (l *level) patches(s shake) (regions []image.Rectangle, levers []lever) {
-	const mostAcross, leastCell, enough = 8, 36, 80
+	const leastCell, enough = 36, 80
+	mostAcross := int(P.Across)
 	shift, roll, _ := s.reach()
 	reach, size := max(shift.X, shift.Y)+int(roll/2), l.Bounds().Size()
 	cell := max(max(size.X, size.Y)/mostAcross, leastCell, 3*reach)

@@ -121,15 +121,9 @@ func (v *volume) minimise(parts []*quadratic, threads int) {
 	descendNonNegative(v.weights, hessian, linear, 1.3*largest, int(P.A))
 }
 
-// clean drops the weights below a share of the largest.
+// clean drops the weights below a share of the largest, and the specks that remain.
 func (v *volume) clean(faint float64) {
-	floor := float32(faint) * vec.Max(v.weights)
-	for i, w := range v.weights {
-		if w < floor {
-			v.weights[i] = 0
-		}
-	}
-	normalise(raster.Plane{Pix: v.weights})
+	keepIslands(v.weights, v.weights, neighbours(v.frame.X, v.area()), float32(faint/2)*vec.Max(v.weights))
 }
 
 func (v *volume) shake() (s shake) {

@@ -16,15 +16,15 @@ func (p *plan) holdsBack() bool {
 	return (p.EstimatedPSF || p.source.PartlySharp) && p.robust() && p.Lambda == nil && !p.psf.IsIdentity()
 }
 
-// holdBack fades the finished scene towards the input where it is in doubt, and returns the mean fade.
+// holdBack fades the finished scene towards the input where it rings, and returns the mean fade.
 func (w *worker) holdBack() float64 {
-	doubt, cell := w.doubt()
-	if len(doubt.Pix) == 0 {
+	ringing, cell := w.ringing()
+	if len(ringing.Pix) == 0 {
 		return 0
 	}
-	fades := doubt
-	for i, d := range doubt.Pix {
-		fades.Pix[i] = float32(1 - 1/(1+math.Pow(float64(d)/fitted.Doubt.Limit, fitted.Doubt.Power)))
+	fades := ringing
+	for i, d := range ringing.Pix {
+		fades.Pix[i] = float32(1 - 1/(1+math.Pow(float64(d)/fitted.HoldBack.Limit, fitted.HoldBack.Power)))
 	}
 	// place returns the two cells around a pixel, and the share of the second.
 	place := func(pixel, cells int) (first, second int, share float32) {
@@ -54,13 +54,13 @@ func (w *worker) holdBack() float64 {
 	return sum / float64(w.kept.Dx()*w.kept.Dy())
 }
 
-// doubt returns for square cells of the window, from local root mean squares,
+// ringing returns for square cells of the window, from local root mean squares,
 //
 //	(A·x − y)/∇y · (x − y)/∇x
 //
 // The first factor is the misfit beside the detail that was seen. The second is
 // high if the change has made halos and ripples rather than edges.
-func (w *worker) doubt() (doubt raster.Plane, cell int) {
+func (w *worker) ringing() (ringing raster.Plane, cell int) {
 	const usualRadius, cellSide, reach = 6, 4, 5
 	green := w.input.Channels() / 2
 	var inner planar.Stack
@@ -85,13 +85,13 @@ func (w *worker) doubt() (doubt raster.Plane, cell int) {
 	}
 	change := x.Clone()
 	vec.Combine(change.Pix, 1, x.Pix, -1, y.Pix)
-	doubt, change = energy(misfit), energy(change)
+	ringing, change = energy(misfit), energy(change)
 	seen, made := energy(slopes(y)), energy(slopes(x))
-	for i, v := range doubt.Pix {
+	for i, v := range ringing.Pix {
 		before, after := max(seen.Pix[i], 0)+least, max(made.Pix[i], 0)+least
-		doubt.Pix[i] = float32(math.Sqrt(float64(max(v/before*change.Pix[i]/after, 0))) / max(length, 1))
+		ringing.Pix[i] = float32(math.Sqrt(float64(max(v/before*change.Pix[i]/after, 0))) / max(length, 1))
 	}
-	return doubt, cell
+	return ringing, cell
 }
 
 // misfit returns A·x − y for one channel of the finished scene, times the trust in y.
