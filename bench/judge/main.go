@@ -97,8 +97,8 @@ func watch(ctx context.Context, path string, random *rand.Rand) ([]contest, erro
 	if err != nil {
 		return nil, err
 	}
-	truth := anyKernel(random)
-	seen, err := photograph(ctx, picture.Image, truth, random)
+	damage, truth := anyBlur(random)
+	seen, err := photograph(ctx, picture.Image, damage, random)
 	if err != nil {
 		return nil, err
 	}

@@ -21,11 +21,12 @@ func between(random *rand.Rand, low, high float64) float64 {
 	return low * math.Pow(high/low, random.Float64())
 }
 
-func anyKernel(random *rand.Rand) raster.Plane {
+// anyBlur returns a blur, and its kernel at the centre of the frame.
+func anyBlur(random *rand.Rand) (damage restore.Damage, centre raster.Plane) {
 	var spec string
 	switch kind := random.Float64(); {
 	case kind < 0.66:
-		return sample.Shake(random, between(random, 9, 75)).Plane()
+		return anyShake(random)
 	case kind < 0.78:
 		spec = fmt.Sprintf("disk:%g", between(random, 2, 9))
 	case kind < 0.83:
@@ -35,35 +36,75 @@ func anyKernel(random *rand.Rand) raster.Plane {
 	default:
 		spec = "none"
 	}
-	psf, _ := blur.Parse(spec)
-	return psf.Plane()
+	damage.PSF, _ = blur.Parse(spec)
+	return damage, damage.PSF.Plane()
+}
+
+// frame is the size of a photo.
+var frame = image.Pt(480, 400)
+
+// anyShake is a path that is seldom quite thin, or quite the same everywhere.
+func anyShake(random *rand.Rand) (damage restore.Damage, centre raster.Plane) {
+	const poses, nodes = 1500, 3
+	extent := between(random, 8, 70)
+	sizes := []float64{extent, extent * (0.2 + 0.8*random.Float64())}
+	random.Shuffle(2, func(i, j int) { sizes[i], sizes[j] = sizes[j], sizes[i] })
+	across, down, rolls := sample.Path(random, poses), sample.Path(random, poses), sample.Path(random, poses)
+	roll, softness, seed := max(random.NormFloat64(), 0)*extent/7, max(0.6*random.NormFloat64(), 0), random.Uint64()
+	psfs := make([]blur.PSF, nodes*nodes)
+	for i := range psfs {
+		side := 2*int(extent+roll+6*softness) + 7
+		k, lens := raster.NewPlane(side, side), rand.New(rand.NewPCG(seed, 0))
+		x, y := roll*float64(i%nodes-1)/2, roll*float64(i/nodes-1)/2
+		for t := range poses {
+			sample.Splat(k, sizes[0]*across[t]-y*rolls[t]+softness*lens.NormFloat64(), sizes[1]*down[t]+x*rolls[t]+softness*lens.NormFloat64(), 1)
+		}
+		psfs[i], _ = blur.FromImage(&raster.Image{Planes: []raster.Plane{k}})
+		psfs[i] = psfs[i].Trim()
+	}
+	damage.Field, _ = blur.NewField(frame, nodes, psfs)
+	return damage, psfs[len(psfs)/2].Plane()
+}
+
+// develop adds contrast and crispness, as a camera does.
+func develop(photo *raster.Image, random *rand.Rand) {
+	contrast, black, crisp := 0.7*random.Float32(), 0.04*random.Float32(), 0.25*random.Float32()
+	for _, p := range photo.Planes {
+		for i, v := range p.Pix {
+			v = min(max((v-black)/(1-black), 0), 1)
+			p.Pix[i] = v + contrast*(v*v*(3-2*v)-v)
+		}
+		plain := p.Clone().Pix
+		for i := p.Width; i < len(plain)-p.Width; i++ {
+			p.Pix[i] += crisp * (4*plain[i] - plain[i-1] - plain[i+1] - plain[i-p.Width] - plain[i+p.Width])
+		}
+	}
 }
 
 // photograph returns a part of a scene as one of many cameras would give it.
-func photograph(ctx context.Context, scene *raster.Image, kernel raster.Plane, random *rand.Rand) (*raster.Image, error) {
-	size := image.Pt(480, 400)
-	room := scene.Bounds().Size().Sub(size)
-	scene = scene.Crop(image.Rectangle{Max: size}.Add(image.Pt(random.IntN(max(room.X, 1)), random.IntN(max(room.Y, 1)))))
-	if random.Float64() < 0.06 {
-		scene = tiles(size, random)
+func photograph(ctx context.Context, scene *raster.Image, damage restore.Damage, random *rand.Rand) (*raster.Image, error) {
+	room := scene.Bounds().Size().Sub(frame)
+	if room.X < 0 || room.Y < 0 || random.Float64() < 0.1 {
+		scene = tiles(frame, random)
+	} else {
+		scene = scene.Crop(image.Rectangle{Max: frame}.Add(image.Pt(random.IntN(room.X+1), random.IntN(room.Y+1))))
 	}
-	psf, err := blur.FromImage(&raster.Image{Planes: []raster.Plane{kernel}})
-	if err != nil {
-		return nil, err
-	}
-	damage := restore.Damage{PSF: psf, Seed: random.Uint64()}
+	damage.Seed = random.Uint64()
 	if random.Float64() < 0.25 {
 		damage.Noise = between(random, 0.5, 4)
 		if random.Float64() < 0.7 {
 			scene = &raster.Image{Planes: []raster.Plane{scene.Luma()}}
 		}
 	} else {
-		damage.Linear, damage.Photons = true, between(random, 1000, 20000)
+		damage.Linear, damage.Photons = true, between(random, 600, 15000)
 		addLights(scene, random)
 	}
 	seen, err := restore.Degrade(ctx, scene, damage)
 	if err != nil {
 		return nil, err
+	}
+	if damage.Linear && random.Float64() < 0.6 {
+		develop(seen, random)
 	}
 	var file bytes.Buffer
 	if err := jpeg.Encode(&file, seen.Image8(), &jpeg.Options{Quality: 100 - int(between(random, 1, 22))}); err != nil {
@@ -109,7 +150,7 @@ func addLights(scene *raster.Image, random *rand.Rand) {
 
 // tiles draws a wall or a floor, whose pattern a kernel may copy.
 func tiles(size image.Point, random *rand.Rand) *raster.Image {
-	width, height, joint := int(between(random, 12, 70)), int(between(random, 10, 40)), 1+random.IntN(4)
+	width, height, joint := int(between(random, 12, 70)), int(between(random, 10, 40)), 1+random.IntN(8)
 	shades, mortar, stagger := make([]float32, 997), random.Float32(), random.IntN(2)*width/2
 	for i := range shades {
 		shades[i] = 0.35 + 0.25*random.Float32()

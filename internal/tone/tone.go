@@ -6,9 +6,9 @@ import (
 	"github.com/deblur/deblur/internal/srgb"
 )
 
-// Pedestal is the light of black. It gives the root the slope that sRGB has there,
-// and stands for a sensor's own noise.
-const Pedestal = 0.0015
+// Pedestal is the light of black. It stands for a sensor's own noise, and for the
+// flare that a camera's tone curve takes out of the shadows.
+const Pedestal = 0.005
 
 // Least is the least light whose root is taken.
 const Least = 1e-5

@@ -99,9 +99,9 @@ func hinges() {
 	dst, w, a, nought := s.at("dst"), s.at("w"), s.at("a"), zero()
 	s.sum(1, func(sums []vector) {
 		below := smaller(nought, a)
-		pull := mul(below, w)
-		store(dst, add(pull, dst))
-		addProduct(sums[0], pull, below)
+		force := mul(below, w)
+		store(dst, add(force, dst))
+		addProduct(sums[0], force, below)
 	})
 	s.finish()
 
@@ -110,9 +110,9 @@ func hinges() {
 	w, a, d, step, nought := s.at("w"), s.at("a"), s.at("d"), scalar("step"), zero()
 	s.sum(2, func(sums []vector) {
 		below := smaller(nought, addProduct(load(a), step, d))
-		pull := mul(below, w)
-		addProduct(sums[0], pull, below)
-		addProduct(sums[1], pull, d)
+		force := mul(below, w)
+		addProduct(sums[0], force, below)
+		addProduct(sums[1], force, d)
 	})
 	s.finish()
 }

@@ -10,8 +10,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
-	"strings"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
@@ -65,11 +63,9 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 		return Result{}, err
 	}
 	if Debug {
-		fmt.Printf("look %q gain %.2f spread %.2f ink %v ", look, best.gain, spread(best.Plane), best.manner.ink)
+		fmt.Printf("look %q gain %.2f spread %.2f ", look, best.gain, spread(best.Plane))
 	}
-	// Streaks of light and thin lines look sharp under any blur, but so does a sharp
-	// picture, from whose texture alternation makes a kernel.
-	if look == sharp && (best.gain < 1.5 || spread(best.Plane) < 2) {
+	if look == sharp && best.gain < -0.6 {
 		return refusal(sharp), nil
 	}
 	if s.Reconsider != nil && best.gain > sureGain-1 {
@@ -82,64 +78,12 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 		}
 	}
 	s.Progress(0.7)
-	return conclude(ctx, levels, best, depth, s)
+	result, err := conclude(ctx, levels, best, depth, s)
+	// Streaks of light and thin lines look sharp under any blur, so looks count only when nothing was found.
+	if result.Refusal != "" && look == sharp {
+		result.Refusal = sharp
+	}
+	return result, err
 }
-
-// leastGain is the judgement below which a kernel is more likely to harm than to help.
-const leastGain = 0.3
-
-// conclude refines the best kernel, and asks whether a formula or a turning camera explains the picture better.
-func conclude(ctx context.Context, levels []*level, best candidate, depth int, s Settings) (result Result, err error) {
-	l, k := levels[depth], best.Plane
-	if best.manner != asItIs {
-		k = withRoom(k, l.maxSide)
-		polish := manner{rounds: int(P.Rounds), price: [2]float64{P.First, P.Last}, ridge: [2]float64{P.Ridge, P.Ridge2}, faint: P.Faint, ink: best.manner.ink}
-		if err := alternateCartoons(ctx, l, l.regions(k.Bounds().Max, regionPixels), k, polish, s.Threads); err != nil {
-			return result, err
-		}
-		k = flattened(k, P.Thin)
-	}
-	s.Progress(0.8)
-	// A lopsided path needs a frame of up to twice its extent.
-	whole := centred(atDepth(k, depth, 0), cmp.Or(s.MaxSide, 2*levels[0].maxSide))
-	result = Result{PSF: toPSF(whole), Confidence: confidence(best.gain)}
-	if result.Spec, err = classify(ctx, whole, levels[0], s); err != nil {
-		return result, err
-	}
-	if result.Spec != "" {
-		result.PSF, _ = blur.Parse(result.Spec)
-		best.gain = max(best.gain, trained().Gain(signsOn(levels[0], []raster.Plane{result.PSF.Plane()}, s.Threads)[0]))
-		result.Confidence = confidence(best.gain)
-	}
-	if s.Family == Any && s.MaxSide == 0 && len(levels) > depth+2 && !strings.HasPrefix(result.Spec, "disk") && P.H > 0 {
-		turned, err := turning(ctx, levels, k, depth, s.Threads)
-		if err != nil {
-			return result, err
-		}
-		if turned != nil {
-			varying, same := turned.gainOver(l, k, s.Threads)
-			if Debug {
-				fmt.Printf("varying %.2f same %.2f ", varying, same)
-			}
-			if varying > max(same, leastGain)+0.2 {
-				if depth > 0 {
-					turned = turned.scaled(math.Pow(scaleStep, float64(depth)))
-				}
-				field, err := turned.field(levels[0].Bounds().Size())
-				return Result{PSF: toPSF(turned.kernel(lever{})), Field: field, Confidence: confidence(varying)}, err
-			}
-		}
-	}
-	switch {
-	case spread(result.PSF.Plane()) < 0.85:
-		return refusal(slight), nil
-	case result.Spec == "" && s.Family != Any, best.gain < leastGain && s.Family == Any:
-		return refusal(hopeless), nil
-	}
-	return result, nil
-}
-
-// confidence turns a judgement into a number from 0 to 1.
-func confidence(gain float64) float64 { return 1 / (1 + math.Exp(2-gain)) }
 
 func refusal(reason string) Result { return Result{Spec: "none", Refusal: reason} }

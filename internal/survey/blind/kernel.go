@@ -170,7 +170,7 @@ func atDepth(k raster.Plane, from, to int) raster.Plane {
 	if from == to {
 		return k
 	}
-	return enlarge(k, math.Pow(scaleStep, float64(from-to)))
+	return enlarge(k, scaleOf(from-to))
 }
 
 // spread returns the standard deviation of k along its longer axis.

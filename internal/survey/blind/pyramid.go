@@ -53,6 +53,9 @@ func (l *level) noiseVariance(value float32) float64 {
 // scaleStep is the ratio between the sides of neighbouring levels.
 const scaleStep = math.Sqrt2
 
+// scaleOf returns the ratio between the sides of levels so many steps apart.
+func scaleOf(steps int) float64 { return math.Pow(scaleStep, float64(steps)) }
+
 // coarsestSide is the side of a kernel that can be found from nothing.
 const coarsestSide = 5
 

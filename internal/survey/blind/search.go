@@ -15,22 +15,22 @@ import (
 // A candidate is a kernel of some level.
 type candidate struct {
 	raster.Plane
-	manner      manner
-	slopes      bool    // whether to start the level with alternateSlopes
-	room        float64 // the side up to which it may grow; given more, it takes in the picture's pattern
-	young       bool    // whether it began on this level, where it cannot show its worth yet
-	starts      uint64  // a bit for each start that has led to it
-	Name        string
-	judged, Coh float64
-	gain        float64 // as the judge expects it
+	manner manner
+	slopes bool    // whether to start the level with alternateSlopes
+	room   float64 // the side up to which it may grow; given more, it takes in the picture's pattern
+	young  bool    // whether it began on this level, where it cannot show its worth yet
+	starts starts
+	gain   float64 // as the judge expects it
 }
+
+// starts has a bit for the depth of each start that has led to a kernel.
+type starts struct{ spots, streaks uint32 }
 
 // A search carries a few kernels from the coarsest level to the finest. An estimate
 // succeeds or fails as a whole, so each level adds new starts and drops the worst.
 type search struct {
 	levels []*level
 	Settings
-	born  int
 	tutor *Tutor // nil unless the judge is being trained
 }
 
@@ -44,10 +44,10 @@ func (s *search) run(ctx context.Context) (best candidate, depth int, err error)
 		if err := s.improve(ctx, population, depth); err != nil {
 			return best, 0, err
 		}
-		if Trace != nil && depth < 5 {
+		if Trace != nil && (depth == 3 || depth < 2) {
 			fmt.Printf("\n%d:", depth)
 			for _, c := range population {
-				fmt.Printf(" %s %.1f(%.1f/%d/%.2f)", c.Name, Trace(depth, c.Plane), c.judged, bits.OnesCount64(c.starts), c.Coh)
+				fmt.Printf(" %.1f(%.1f/%.0f/%d,%d)", Trace(depth, c.Plane), c.gain, spread(c.Plane), bits.OnesCount32(c.starts.spots), bits.OnesCount32(c.starts.streaks))
 			}
 		}
 		population = survivors(population, min(4+depth, 8))
@@ -59,58 +59,66 @@ func (s *search) run(ctx context.Context) (best candidate, depth int, err error)
 	}
 }
 
-// descendants returns the kernels of the next finer level, best first.
+// descendants returns the kernels of the next finer level.
 func descendants(parents []candidate, depth int) (next []candidate) {
 	for i, c := range parents {
 		if depth == 0 && i >= 4 && c.manner == bold {
 			continue
 		}
 		c.Plane, c.room, c.slopes, c.young = enlarge(c.Plane, scaleStep), c.room*scaleStep, false, false
+		twin := c
+		twin.Plane = c.Clone()
+		switch {
+		case i > 0 || c.manner != bold:
+		case depth > 1:
+			twin.slopes = true
+			next = append(next, twin)
+		case spread(c.Plane) > longPath:
+			twin.manner = asItIs // a finer level may add only noise
+			next = append(next, twin)
+		}
 		if depth == 0 && c.manner == bold {
 			c.manner = closing
 		}
 		next = append(next, c)
-		if i == 0 && depth > 1 && c.manner == bold {
-			c.Plane, c.slopes = c.Clone(), true
-			c.Name += "v"
-			next = append(next, c)
-		}
 	}
 	return next
 }
 
+// longPath is the spread from which a kernel has a shape rather than only a size.
+const longPath = 2.5
+
 // newcomers returns the starts that suit a level.
 func (s *search) newcomers(depth int) (next []candidate) {
-	l, spot := s.levels[depth], func() raster.Plane { return soften(point(), 0, 0) }
-	add := func(k raster.Plane, m manner, room int) {
-		s.born++
-		next = append(next, candidate{Plane: k, manner: m, room: float64(room), young: true, starts: 1 << (s.born % 64), Name: fmt.Sprint(map[bool]string{true: "b", false: "g"}[m == bold], map[bool]string{true: "S"}[m == bold && room != 8], depth)})
+	l := s.levels[depth]
+	add := func(k raster.Plane, m manner, room int, from starts) {
+		next = append(next, candidate{Plane: k, manner: m, room: float64(room), young: true, starts: from})
 	}
 	if depth > 0 {
-		add(spot(), bold, 8)
+		add(soften(point(), 0, 0), bold, 8, starts{spots: 1 << depth})
 		for _, k := range l.streaks(1) {
-			add(k, bold, 3*max(support(k).Dx(), support(k).Dy())/2)
+			add(k, bold, 3*max(support(k).Dx(), support(k).Dy())/2, starts{streaks: 1 << depth})
 		}
 	}
 	// Print and other fine patterns turn into stripes on coarse levels, so they need a wide start on a fine one.
 	if depth == min(1, len(s.levels)-1) || depth == 3 && len(l.Pix) > regionPixels {
 		wide := min(15, l.maxSide-1) | 1
-		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), gentle, 24)
+		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), gentle, 24, starts{spots: 1})
 		if l.isMarkedPaper() {
-			add(reframe(point(), image.Point{}, image.Pt(wide, wide)), inked, 24)
+			add(reframe(point(), image.Point{}, image.Pt(wide, wide)), inked, 24, starts{spots: 1})
 		}
 	}
 	if depth == 0 {
 		evidence := l.evidence(point())
 		for _, m := range []member{echoOf(evidence), ringOf(evidence)} {
 			if k := m.psf().Plane(); max(k.Width, k.Height) <= l.maxSide {
-				add(k, asItIs, l.maxSide)
+				add(k, asItIs, l.maxSide, starts{})
 			}
 		}
 	}
 	if s.tutor != nil {
 		for _, k := range s.tutor.Starts(depth) {
-			add(k, []manner{closing, bold}[min(depth, 1)], 2*max(k.Width, k.Height))
+			add(k, []manner{closing, bold}[min(depth, 1)], 2*max(k.Width, k.Height), starts{streaks: 1})
 		}
 	}
 	return next
@@ -121,10 +129,10 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 	l, errs := s.levels[depth], make([]error, len(population))
 	parallel.For(s.Threads, len(population), func(_, i int) {
 		c := &population[i]
-		if c.manner.rounds == 0 {
+		if c.manner == asItIs {
 			return
 		}
-		if !c.young || c.manner.flatten < 1 {
+		if !c.young || c.manner == bold {
 			c.Plane = withRoom(flattened(c.Plane, c.manner.flatten), min(int(c.room), l.maxSide)+2)
 		}
 		if c.slopes {
@@ -135,44 +143,38 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 	if err := cmp.Or(errs...); err != nil {
 		return err
 	}
+	corroborate(population)
 	kernels := make([]raster.Plane, len(population))
 	for i, c := range population {
 		kernels[i] = c.Plane
 	}
 	for i, signs := range signsOn(l, kernels, s.Threads) {
 		c := &population[i]
-		gain := trained().Gain(signs)
-		if !c.young {
-			// The finer the level, the more a long kernel rings for its small errors, so the coarser ones still count.
-			gain += min(0.3+spread(c.Plane)/40, 0.7) * (c.judged - gain)
-		}
-		c.judged = gain
+		signs = signs.from(c.starts)
 		if s.tutor != nil {
-			s.tutor.Record(depth, kernels[i], signs)
+			s.tutor.Record(depth, c.Plane, signs)
 		}
+		// The finer the level, the more a long kernel rings for its small errors, so the coarser ones still count.
+		memory := min(0.3+spread(c.Plane)/40, 0.7)
+		if c.young {
+			memory = 0
+		}
+		c.gain = memory*c.gain + (1-memory)*trained().Gain(signs)
 	}
-	corroborate(population)
 	return ctx.Err()
 }
 
-// corroborate sets the gains. Different starts seldom end in the same long path by chance,
-// which speaks for it even where clipped lamps make every restoration ring.
+// corroborate lets like kernels share their starts. Different starts seldom end in the same long
+// path by chance, which speaks for it even where clipped lamps make every restoration ring.
 func corroborate(population []candidate) {
-	const longPath, alike = 2.5, 0.85
 	for i := range population {
 		c := &population[i]
-		c.gain = c.judged
-		if spread(c.Plane) < longPath || c.manner == asItIs {
-			continue
-		}
 		for _, other := range population {
-			if other.starts&^c.starts != 0 && other.manner != asItIs && likeness(c.Plane, other.Plane) > alike {
-				c.starts |= other.starts
+			joined := starts{c.starts.spots | other.starts.spots, c.starts.streaks | other.starts.streaks}
+			if joined != c.starts && spread(c.Plane) > longPath && likeness(c.Plane, other.Plane) > 0.88 {
+				c.starts = joined
 			}
 		}
-		shape := shapeOf(c.Plane)
-		c.Coh = shape[7]
-		c.gain += P.Vote * float64(min(bits.OnesCount64(c.starts)-1, 2)) * min(max((shape[7]-P.Coh)/0.2, 0), 1)
 	}
 }
 

@@ -3,6 +3,7 @@ package blind
 import (
 	"image"
 	"math"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,10 +13,16 @@ import (
 )
 
 // Signs are what the judge knows of a kernel: what it makes of the picture less
-// what no blur does, its own shape, and a little of the picture itself.
-type Signs [pictureSigns + shapeSigns + 5]float64
+// what no blur does, its own shape, a little of the picture itself, and how many starts led to it.
+type Signs [pictureSigns + shapeSigns + 5 + 2]float64
 
 const pictureSigns, shapeSigns = 15, 8
+
+// from returns the signs of a kernel with those starts.
+func (s Signs) from(origin starts) Signs {
+	s[len(s)-2], s[len(s)-1] = float64(min(bits.OnesCount32(origin.spots), 3)), float64(min(bits.OnesCount32(origin.streaks), 3))
+	return s
+}
 
 // A trial is what some kernels, and lastly no blur, make of one region.
 type trial struct {

@@ -4,49 +4,78 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"math"
 
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
-// turning estimates the shake of a camera that may have rolled, from a uniform kernel
-// of some depth. It starts again on a level so coarse that the two differ little.
-// It returns nil if the roll is too slight to matter.
-func turning(ctx context.Context, levels []*level, k raster.Plane, depth, threads int) (shake, error) {
-	const slight = 0.7
-	_, _, xx, yy, _ := moments(k)
-	coarser := int(math.Ceil(math.Log(math.Sqrt(xx+yy)/P.B) / math.Log(scaleStep)))
-	start := min(depth+max(coarser, int(P.C)), len(levels)-1)
-	s := shakeOf(k).scaled(math.Pow(scaleStep, float64(depth-start)))
-	for d := start; ; d-- {
-		m := manner{rounds: int(P.D), price: [2]float64{0.3 * P.Lev, 0.08 * P.Lev}, ridge: [2]float64{P.E, P.E / 4}, faint: P.F, flatten: P.G}
-		if d == depth {
-			m = closing
-			m.faint, m.rounds, m.flatten, m.ridge[0] = P.F, int(P.CR), P.Cap, P.UCap
+// varyingBlur returns the blur of a camera that rolled, if that explains the picture
+// clearly better than the uniform best does. Otherwise it returns the zero Result.
+func varyingBlur(ctx context.Context, levels []*level, best candidate, depth, threads int) (Result, error) {
+	// A kernel that holds for most of the frame needs only spreading over rolls.
+	// Without one, the search starts again on a level that shows a roll as a slight blur.
+	const startingSide = 250
+	start, s := min(depth+2, len(levels)-1), shakeOf(best.Plane)
+	if best.gain < 2 {
+		for start < len(levels)-1 && (max(levels[start].Width, levels[start].Height) > startingSide || spread(best.Plane) > 2*scaleOf(start-depth)) {
+			start++
 		}
-		var err error
-		if s, err = alternatePoses(ctx, levels[d], s, m, threads); err != nil {
-			return nil, err
+	}
+	s, found, err := turning(ctx, levels[depth:start+1], s.scaled(1/scaleOf(start-depth)), threads)
+	if s == nil {
+		return Result{}, err
+	}
+	found += depth
+	varying, same := s.gainOver(levels[found], enlarge(best.Plane, 1/scaleOf(found-depth)), best.starts, threads)
+	if Debug {
+		fmt.Printf("varying %.2f same %.2f ", varying, same)
+	}
+	if varying < max(same+0.2, leastGain) {
+		return Result{}, nil
+	}
+	if found > 0 {
+		s = s.scaled(scaleOf(found))
+	}
+	field, err := s.field(levels[0].Bounds().Size())
+	return Result{PSF: toPSF(s.kernel(lever{})), Field: field, Confidence: confidence(max(varying, best.gain))}, err
+}
+
+// turning carries a shake from the last of some levels towards the first, until it is so large that
+// finer ones would add little. It returns the depth reached, and nil if the roll is too slight to matter.
+func turning(ctx context.Context, levels []*level, s shake, threads int) (_ shake, depth int, err error) {
+	const slight, largeEnough = 1.1, 16
+	for depth = len(levels) - 1; ; depth-- {
+		shift, roll, _ := s.reach()
+		m, last := posing, depth == 0 || float64(max(shift.X, shift.Y))+roll/2 > largeEnough && depth < len(levels)-1
+		if last {
+			m = closingPoses
 		}
-		_, _, roll := s.reach()
+		if s, err = alternatePoses(ctx, levels[depth], s, m, threads); err != nil {
+			return nil, 0, err
+		}
+		_, _, typical := s.reach()
 		if Debug {
-			fmt.Printf("[%d: %.2f %d] ", d, roll, len(s))
+			fmt.Printf("[%d: %.2f %d] ", depth, typical, len(s))
 		}
-		if d <= depth+1 && d < start && roll < slight*P.H {
-			return nil, nil
-		}
-		if d == depth {
-			return s, nil
+		switch {
+		case (last || depth <= 1) && typical < slight:
+			return nil, 0, nil
+		case last:
+			return s, depth, nil
 		}
 		s = s.scaled(scaleStep)
 	}
 }
 
+// The manners of bold and closing, for poses.
+var (
+	posing       = manner{rounds: 6, price: bold.price, ridge: bold.ridge, faint: 0.08, flatten: 0.5}
+	closingPoses = manner{rounds: 7, price: closing.price, ridge: [2]float64{0.5, 0.025}, faint: 0.08, flatten: 0.7}
+)
+
 // patches returns regions all over the level that are small enough to have one kernel each.
 func (l *level) patches(s shake) (regions []image.Rectangle, levers []lever) {
-	const leastCell, enough = 36, 80
-	mostAcross := int(P.Across)
+	const mostAcross, leastCell, enough = 6, 36, 100
 	shift, roll, _ := s.reach()
 	reach, size := max(shift.X, shift.Y)+int(roll/2), l.Bounds().Size()
 	cell := max(max(size.X, size.Y)/mostAcross, leastCell, 3*reach)
@@ -90,12 +119,12 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 }
 
 // gainOver returns what the judge expects of s, and of a uniform kernel on the same patches.
-func (s shake) gainOver(l *level, uniform raster.Plane, threads int) (varying, same float64) {
+func (s shake) gainOver(l *level, uniform raster.Plane, origin starts, threads int) (varying, same float64) {
 	regions, levers := l.patches(s)
 	trials := make([]trial, len(regions))
 	parallel.For(threads, len(regions), func(_, i int) {
 		trials[i] = try(l, regions[i], []raster.Plane{s.kernel(levers[i]), uniform}, 1)
 	})
 	signs := signsOf(trials)
-	return trained().Gain(signs[0]), trained().Gain(signs[1])
+	return trained().Gain(signs[0].from(origin)), trained().Gain(signs[1].from(origin))
 }

@@ -118,7 +118,7 @@ func (v *volume) minimise(parts []*quadratic, threads int) {
 		hessian(probe, probe)
 		largest = math.Sqrt(vec.Dot(probe, probe))
 	}
-	descendNonNegative(v.weights, hessian, linear, 1.3*largest, int(P.A))
+	descendNonNegative(v.weights, hessian, linear, 1.3*largest, 25)
 }
 
 // clean drops the weights below a share of the largest, and the specks that remain.

@@ -75,7 +75,7 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 	if !proven {
 		return m, false, nil
 	}
-	// An edge that is missed rings, so the doubt goes to whatever adjoins a sharp part.
+	// An edge that is missed rings, so whatever adjoins a sharp part counts as sharp more readily.
 	// Flat patches within one tell nothing either way.
 	sharp = sharp.creeping(doubtful.closed(1), 20).closed(4)
 	left := 0
