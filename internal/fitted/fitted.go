@@ -28,7 +28,7 @@ var Pixels = struct{ Scale, Exponent, Limit float64 }{
 // Estimated allows for the error of an estimated PSF. Error·c is added to σ in
 // quadrature, and Strength multiplies λ.
 var Estimated = struct{ Error, Strength float64 }{
-	Error:    0.04,
+	Error:    0.03,
 	Strength: 1.3,
 }
 

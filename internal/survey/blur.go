@@ -2,7 +2,6 @@ package survey
 
 import (
 	"context"
-	"fmt"
 	"image"
 	"math"
 
@@ -34,9 +33,6 @@ func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool)
 		fit := fitted.Variation
 		lambda := fit.Scale * contrast * math.Pow(max(guess.Noise, 0.008)/contrast, fit.Exponent)
 		evidence, err := s.LightEvidence(ctx, psf, nil, lambda, fit.Smoothing*contrast)
-		if blind.Debug {
-			fmt.Printf("light %.3f ", evidence)
-		}
 		// The stored samples forgive the errors of a PSF more, so it takes more to believe in them.
 		if err != nil || asLight && evidence > -0.06 || !asLight && evidence < 0.02 {
 			return nil, err

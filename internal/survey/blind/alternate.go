@@ -23,6 +23,10 @@ type manner struct {
 	// flatten is the power to which taps are raised on entering a level. A camera
 	// lingers nowhere for long, but a trapped kernel has one bright point.
 	flatten float64
+	// momentum is the share of its last change by which a kernel runs ahead, as alternation creeps.
+	momentum float64
+	// pruning is the weight of discourageFaint.
+	pruning float64
 	// ink says that the scene is dark marks on paper.
 	ink bool
 }
@@ -30,9 +34,14 @@ type manner struct {
 // Each manner succeeds on pictures on which the others fail.
 var (
 	bold    = manner{rounds: 6, price: [2]float64{0.3, 0.08}, ridge: [2]float64{1.5, 0.4}, faint: 0.06, flatten: 0.6}
-	gentle  = manner{rounds: 8, price: [2]float64{0.1, 0.1}, ridge: [2]float64{0.02, 0.04}, faint: 0.02, flatten: 1}
-	inked   = manner{rounds: 9, price: [2]float64{1.2, 0.02}, ridge: [2]float64{0.05, 0.05}, faint: 0.02, flatten: 1, ink: true}
-	closing = manner{rounds: 5, price: [2]float64{0.08, 0.015}, ridge: [2]float64{0.1, 0.025}, faint: 0.03, flatten: 1}
+	gentle  = manner{rounds: 8, price: [2]float64{0.1, 0.1}, ridge: [2]float64{0.02, 0.04}, faint: 0.02, flatten: 1, momentum: 0.6}
+	inked   = manner{rounds: 9, price: [2]float64{1.2, 0.02}, ridge: [2]float64{0.05, 0.05}, faint: 0.02, flatten: 1, momentum: 0.6, ink: true}
+	closing = manner{rounds: 5, price: [2]float64{0.08, 0.015}, ridge: [2]float64{0.1, 0.025}, faint: 0.03, flatten: 1, momentum: 0.6}
+	// A kernel may lack a faint part of its path, or have faint parts too many.
+	polishes = [...]manner{
+		{rounds: 24, price: [2]float64{0.03, 0.004}, ridge: [2]float64{0.3, 0.012}, faint: 0.02, flatten: 0.9, momentum: 0.75},
+		{rounds: 16, price: [2]float64{0.03, 0.004}, ridge: [2]float64{0.08, 0.008}, faint: 0.02, flatten: 1, momentum: 0.75, pruning: 0.06},
+	}
 	// asItIs only has a kernel judged.
 	asItIs = manner{flatten: 1}
 )
@@ -45,7 +54,7 @@ func (m manner) at(pair [2]float64, round int) float64 {
 // alternateCartoons improves k by turns with cartoons of some regions of the level.
 func alternateCartoons(ctx context.Context, l *level, regions []image.Rectangle, k raster.Plane, m manner, threads int) error {
 	cartoons, parts := make([]*cartoon, len(regions)), make([]*quadratic, len(regions))
-	q := newQuadratic(k)
+	q, previous := newQuadratic(k), k.Clone()
 	for round := range m.rounds {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -65,9 +74,23 @@ func alternateCartoons(ctx context.Context, l *level, regions []image.Rectangle,
 		}
 		q.recentre(k)
 		// Without the second term, noise breaks a thin path into dots.
-		q.penalise(m.at(m.ridge, round)*q.diagonal(), P.Rough*noise)
+		q.penalise(m.at(m.ridge, round)*q.diagonal(), 2*noise)
+		if m.pruning > 0 {
+			q.discourageFaint(k, m.pruning)
+		}
 		q.minimise(k)
 		clean(k, m.faint)
+		if m.momentum > 0 && round < m.rounds-1 {
+			extrapolate(k.Pix, previous.Pix, float32(m.momentum))
+		}
 	}
 	return nil
+}
+
+// extrapolate moves weights on from previous by a share of their change, and sets previous to what they were.
+func extrapolate(weights, previous []float32, share float32) {
+	for i, w := range weights {
+		weights[i], previous[i] = max(w+share*(w-previous[i]), 0), w
+	}
+	normalise(raster.Plane{Pix: weights})
 }

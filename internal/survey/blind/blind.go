@@ -9,7 +9,6 @@ package blind
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
@@ -62,13 +61,10 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if Debug {
-		fmt.Printf("look %q gain %.2f spread %.2f ", look, best.gain, spread(best.Plane))
-	}
 	if look == sharp && best.gain < -0.6 {
 		return refusal(sharp), nil
 	}
-	if s.Reconsider != nil && best.gain > sureGain-1 {
+	if s.Reconsider != nil && best.gain > sureGain {
 		other, err := s.Reconsider(toPSF(centred(atDepth(best.Plane, depth, 0), 2*finest.maxSide)))
 		if err != nil {
 			return Result{}, err

@@ -3,11 +3,13 @@ package blind
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -16,31 +18,33 @@ const leastGain = 0.3
 
 // conclude refines the best kernel, and asks whether a formula or a turning camera explains the picture better.
 func conclude(ctx context.Context, levels []*level, best candidate, depth int, s Settings) (result Result, err error) {
-	if best.Plane, err = polished(ctx, levels[depth], best, s.Threads); err != nil {
+	if best, err = polished(ctx, levels[depth], best, s.Threads); err != nil {
 		return result, err
 	}
 	s.Progress(0.8)
 	// A lopsided path needs a frame of up to twice its extent.
 	whole := centred(atDepth(best.Plane, depth, 0), cmp.Or(s.MaxSide, 2*levels[0].maxSide))
 	result.PSF = toPSF(whole)
-	if result.Spec, err = classify(ctx, whole, levels[0], s); err != nil {
+	var support float64
+	if result.Spec, support, err = classify(ctx, whole, levels[0], best.gain < 2, s); err != nil {
 		return result, err
 	}
 	gain := best.gain
 	if formula, _ := blur.Parse(result.Spec); result.Spec != "" {
-		// A formula owes nothing to the picture's pattern, so it may look a little worse.
-		const allowance = 0.7
-		gains := judged(levels[0], []raster.Plane{whole, formula.Plane()}, best.starts, s.Threads)
-		if s.Family != Any || gains[1] > gains[0]-allowance {
+		// Deep gaps in the spectrum settle the matter, and without any there is no line or disk.
+		// In between the judge decides. A formula owes nothing to the picture's pattern, so it may look a little worse.
+		const noGaps, deepGaps, allowance = 0.02, 0.1, 0.7
+		gains, smooth := judged(levels[0], []raster.Plane{whole, formula.Plane()}, best.starts, s.Threads), strings.HasPrefix(result.Spec, "gaussian")
+		switch {
+		case support > deepGaps && !smooth && gains[1] > -1:
+			result.PSF, gain = formula, max(gain, sureGain)
+		case s.Family != Any, gains[1] > gains[0]-allowance && (support > noGaps || smooth):
 			result.PSF, gain = formula, gain+max(gains[1]-gains[0], 0)
-		} else {
+		default:
 			result.Spec = ""
 		}
-		if Debug {
-			fmt.Printf("formula %.2f ", gains)
-		}
 	}
-	if s.Family == Any && s.MaxSide == 0 && (result.Spec == "" || gain < sureGain-1 && !strings.HasPrefix(result.Spec, "disk")) && P.H > 0 {
+	if s.Family == Any && s.MaxSide == 0 && (result.Spec == "" || gain < sureGain-1 && !strings.HasPrefix(result.Spec, "disk")) {
 		varying, err := varyingBlur(ctx, levels, best, depth, s.Threads)
 		if err != nil || varying.Field != nil {
 			return varying, err
@@ -56,25 +60,31 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, s
 	return result, nil
 }
 
-// polished returns the kernel of c after more rounds with fainter edges, unless those have spoilt it.
-func polished(ctx context.Context, l *level, c candidate, threads int) (raster.Plane, error) {
-	if c.manner == asItIs {
-		return c.Plane, nil
+// polished returns c after more rounds with fainter edges, unless those have spoilt it.
+func polished(ctx context.Context, l *level, c candidate, threads int) (candidate, error) {
+	if c.manner == asItIs && c.starts == (starts{}) {
+		return c, nil // a formula
 	}
-	k := withRoom(c.Plane, l.maxSide)
-	polish := manner{rounds: int(P.Rounds), price: [2]float64{P.First, P.Last}, ridge: [2]float64{P.Ridge, P.Ridge2}, faint: P.Faint, ink: c.manner.ink}
-	if err := alternateCartoons(ctx, l, l.regions(k.Bounds().Max, regionPixels), k, polish, threads); err != nil {
-		return k, err
+	kernels, errs := make([]raster.Plane, len(polishes)), make([]error, len(polishes))
+	parallel.For(threads, len(polishes), func(_, i int) {
+		m := polishes[i]
+		m.ink = c.manner.ink
+		if len(l.Pix) > regionPixels/2 {
+			m.rounds /= 2 // each is slower, and learns more
+		}
+		kernels[i] = withRoom(flattened(c.Plane, m.flatten), l.maxSide)
+		errs[i] = alternateCartoons(ctx, l, l.regions(kernels[i].Bounds().Max, regionPixels), kernels[i], m, 1)
+	})
+	if err := cmp.Or(errs...); err != nil {
+		return c, err
 	}
-	k = flattened(k, P.Thin)
-	gains := judged(l, []raster.Plane{c.Plane, k}, c.starts, threads)
-	if Debug {
-		fmt.Printf("polish %.2f ", gains)
+	gains := judged(l, append(kernels, c.Plane), c.starts, threads)
+	best := floats.MaxIdx(gains[:len(kernels)])
+	// The judge cannot see fine differences, so a slight change may look a little worse. A great one must look better.
+	if change := gains[best] - gains[len(kernels)]; change > 6*(0.9-likeness(kernels[best], c.Plane)) {
+		c.Plane, c.gain = kernels[best], c.gain+max(change, 0)
 	}
-	if gains[1] < gains[0]-P.Free || likeness(k, c.Plane) < 0.92 && c.gain < sureGain {
-		return c.Plane, nil
-	}
-	return k, nil
+	return c, nil
 }
 
 // judged returns the gains of some kernels that have the same starts.

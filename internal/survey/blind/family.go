@@ -135,8 +135,9 @@ func ringOf(evidence *noise.Evidence) member { return member{family: Disk, size:
 
 // classify returns the spec of the member of a family that k stands for. For
 // Any, it is empty if the picture fits k better than it does any member. A
-// member that is larger than the settings allow does not count.
-func classify(ctx context.Context, k raster.Plane, l *level, s Settings) (string, error) {
+// member that is larger than the settings allow does not count. support is how
+// much likelier the spectrum is with the member than with no blur.
+func classify(ctx context.Context, k raster.Plane, l *level, unsure bool, s Settings) (spec string, support float64, err error) {
 	family, evidence := s.Family, l.evidence(k)
 	const alike = 0.85
 	var candidates []member
@@ -149,33 +150,40 @@ func classify(ctx context.Context, k raster.Plane, l *level, s Settings) (string
 			candidates = append(candidates, m)
 		}
 		// The gaps in the spectrum show a line or a disk even where the kernel has failed.
-		if f == Motion && family == f {
+		if f == Motion && (family == f || family == Any && unsure) {
 			candidates = append(candidates, echoOf(evidence))
-		} else if f == Disk && (family == f || likeness > 0.7) {
+		} else if f == Disk && (family == f || unsure || likeness > 0.7) {
 			candidates = append(candidates, ringOf(evidence))
 		}
 	}
 	if len(candidates) == 0 {
-		return "", nil
+		return "", 0, nil
 	}
-	spec, least := "", math.Inf(1)
+	least := math.Inf(1)
 	if free := toPSF(k); family == Any {
 		cost, err := evidence.Near(ctx, free)
 		if err != nil {
-			return "", err
+			return "", 0, err
 		}
 		least = cost(free) + 0.005 // a free shape can follow the noise a little
 	}
 	for _, m := range candidates {
 		m, cost, err := m.align(ctx, evidence)
 		if err != nil {
-			return "", err
+			return "", 0, err
 		}
 		if psf := m.psf(); cost < least && max(psf.Width(), psf.Height()) <= cmp.Or(s.MaxSide, blur.MaxSide) {
 			spec, least = m.spec(), cost
 		}
 	}
-	return spec, nil
+	if spec == "" {
+		return "", 0, nil
+	}
+	cost, err := evidence.Near(ctx, blur.PSF{})
+	if err != nil {
+		return "", 0, err
+	}
+	return spec, cost(blur.PSF{}) - least, nil
 }
 
 func toPSF(k raster.Plane) blur.PSF {

@@ -1,6 +1,7 @@
 package blind
 
 import (
+	"image"
 	"math"
 	"slices"
 
@@ -104,5 +105,16 @@ func descendNonNegative(w []float32, hessian func(dst, w []float32), linear []fl
 	}
 	if normalise(raster.Plane{Pix: next}) {
 		copy(w, next)
+	}
+}
+
+// discourageFaint adds the tangent at k of a logarithmic penalty on the taps, in units of
+// the diagonal. Long straight edges leave a kernel free to grow faint rays along them.
+func (q *quadratic) discourageFaint(k raster.Plane, weight float64) {
+	soft := soften(k, 0, 0).Crop(k.Bounds().Add(image.Pt(1, 1)))
+	typical := float32(vec.Dot(soft.Pix, soft.Pix))
+	slope := float32(weight*q.diagonal()) * typical
+	for i, tap := range soft.Pix {
+		q.linear.Pix[i] -= slope / (1 + 10*tap/typical)
 	}
 }

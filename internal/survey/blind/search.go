@@ -3,9 +3,7 @@ package blind
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"image"
-	"math/bits"
 	"slices"
 
 	"github.com/deblur/deblur/internal/parallel"
@@ -43,12 +41,6 @@ func (s *search) run(ctx context.Context) (best candidate, depth int, err error)
 		population = append(descendants(population, depth), s.newcomers(depth)...)
 		if err := s.improve(ctx, population, depth); err != nil {
 			return best, 0, err
-		}
-		if Trace != nil && (depth == 3 || depth < 2) {
-			fmt.Printf("\n%d:", depth)
-			for _, c := range population {
-				fmt.Printf(" %.1f(%.1f/%.0f/%d,%d)", Trace(depth, c.Plane), c.gain, spread(c.Plane), bits.OnesCount32(c.starts.spots), bits.OnesCount32(c.starts.streaks))
-			}
 		}
 		population = survivors(population, min(4+depth, 8))
 		best = population[0]
@@ -104,13 +96,14 @@ func (s *search) newcomers(depth int) (next []candidate) {
 	if depth == min(1, len(s.levels)-1) || depth == 3 && len(l.Pix) > regionPixels {
 		wide := min(15, l.maxSide-1) | 1
 		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), gentle, 24, starts{spots: 1})
-		if l.isMarkedPaper() {
-			add(reframe(point(), image.Point{}, image.Pt(wide, wide)), inked, 24, starts{spots: 1})
-		}
+	}
+	if (depth == 1 || depth == 2 || depth == 3 && len(l.Pix) > regionPixels) && l.isMarkedPaper() {
+		wide := min(15, l.maxSide-1) | 1
+		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), inked, 24, starts{spots: 1 << depth})
 	}
 	if depth == 0 {
 		evidence := l.evidence(point())
-		for _, m := range []member{echoOf(evidence), ringOf(evidence)} {
+		for _, m := range []member{echoOf(evidence), ringOf(evidence), {family: Gaussian, size: 1.4}, {family: Gaussian, size: 2.3}} {
 			if k := m.psf().Plane(); max(k.Width, k.Height) <= l.maxSide {
 				add(k, asItIs, l.maxSide, starts{})
 			}

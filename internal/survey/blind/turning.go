@@ -2,7 +2,6 @@ package blind
 
 import (
 	"context"
-	"fmt"
 	"image"
 
 	"github.com/deblur/deblur/internal/parallel"
@@ -27,9 +26,6 @@ func varyingBlur(ctx context.Context, levels []*level, best candidate, depth, th
 	}
 	found += depth
 	varying, same := s.gainOver(levels[found], enlarge(best.Plane, 1/scaleOf(found-depth)), best.starts, threads)
-	if Debug {
-		fmt.Printf("varying %.2f same %.2f ", varying, same)
-	}
 	if varying < max(same+0.2, leastGain) {
 		return Result{}, nil
 	}
@@ -54,9 +50,6 @@ func turning(ctx context.Context, levels []*level, s shake, threads int) (_ shak
 			return nil, 0, err
 		}
 		_, _, typical := s.reach()
-		if Debug {
-			fmt.Printf("[%d: %.2f %d] ", depth, typical, len(s))
-		}
 		switch {
 		case (last || depth <= 1) && typical < slight:
 			return nil, 0, nil
@@ -110,7 +103,7 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 			c.sharpen(k, m.at(m.price, round))
 			q.expand(c)
 			q.recentre(k)
-			q.penalise(m.at(m.ridge, round)*q.diagonal(), P.Rough*c.noise*float64(c.size.X*c.size.Y))
+			q.penalise(m.at(m.ridge, round)*q.diagonal(), 2*c.noise*float64(c.size.X*c.size.Y))
 		})
 		v.minimise(parts, threads)
 		v.clean(m.faint)
