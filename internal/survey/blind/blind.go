@@ -74,7 +74,7 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 		}
 	}
 	s.Progress(0.7)
-	result, err := conclude(ctx, levels, best, depth, s)
+	result, err := conclude(ctx, levels, best, depth, look == sharp, s)
 	// Streaks of light and thin lines look sharp under any blur, so looks count only when nothing was found.
 	if result.Refusal != "" && look == sharp {
 		result.Refusal = sharp

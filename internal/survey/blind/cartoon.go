@@ -186,3 +186,16 @@ func (c *cartoon) expand() (lags, gradient raster.Plane) {
 	c.plan.Correlate(c.work, c.work, c.spectrum)
 	return c.work, c.correlated
 }
+
+// ignoreRim takes the weight from the pixels near the edges of the region, where x is mostly a guess.
+func (c *cartoon) ignoreRim(width int) {
+	width = min(width, min(c.size.X, c.size.Y)/3)
+	for y := range c.size.Y {
+		row := c.weights.Row(y)[:c.size.X]
+		if y < width || y >= c.size.Y-width {
+			clear(row)
+		}
+		clear(row[:width])
+		clear(row[len(row)-width:])
+	}
+}

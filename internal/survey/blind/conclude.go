@@ -6,10 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -17,7 +14,7 @@ import (
 const leastGain = 0.3
 
 // conclude refines the best kernel, and asks whether a formula or a turning camera explains the picture better.
-func conclude(ctx context.Context, levels []*level, best candidate, depth int, s Settings) (result Result, err error) {
+func conclude(ctx context.Context, levels []*level, best candidate, depth int, looksSharp bool, s Settings) (result Result, err error) {
 	if best, err = polished(ctx, levels[depth], best, s.Threads); err != nil {
 		return result, err
 	}
@@ -45,7 +42,7 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, s
 		}
 	}
 	if s.Family == Any && s.MaxSide == 0 && (result.Spec == "" || gain < sureGain-1 && !strings.HasPrefix(result.Spec, "disk")) {
-		varying, err := varyingBlur(ctx, levels, best, depth, s.Threads)
+		varying, err := varyingBlur(ctx, levels, best, depth, looksSharp, s.Threads)
 		if err != nil || varying.Field != nil {
 			return varying, err
 		}
@@ -58,33 +55,6 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, s
 		return refusal(hopeless), nil
 	}
 	return result, nil
-}
-
-// polished returns c after more rounds with fainter edges, unless those have spoilt it.
-func polished(ctx context.Context, l *level, c candidate, threads int) (candidate, error) {
-	if c.manner == asItIs && c.starts == (starts{}) {
-		return c, nil // a formula
-	}
-	kernels, errs := make([]raster.Plane, len(polishes)), make([]error, len(polishes))
-	parallel.For(threads, len(polishes), func(_, i int) {
-		m := polishes[i]
-		m.ink = c.manner.ink
-		if len(l.Pix) > regionPixels/2 {
-			m.rounds /= 2 // each is slower, and learns more
-		}
-		kernels[i] = withRoom(flattened(c.Plane, m.flatten), l.maxSide)
-		errs[i] = alternateCartoons(ctx, l, l.regions(kernels[i].Bounds().Max, regionPixels), kernels[i], m, 1)
-	})
-	if err := cmp.Or(errs...); err != nil {
-		return c, err
-	}
-	gains := judged(l, append(kernels, c.Plane), c.starts, threads)
-	best := floats.MaxIdx(gains[:len(kernels)])
-	// The judge cannot see fine differences, so a slight change may look a little worse. A great one must look better.
-	if change := gains[best] - gains[len(kernels)]; change > 6*(0.9-likeness(kernels[best], c.Plane)) {
-		c.Plane, c.gain = kernels[best], c.gain+max(change, 0)
-	}
-	return c, nil
 }
 
 // judged returns the gains of some kernels that have the same starts.

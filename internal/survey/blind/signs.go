@@ -18,6 +18,9 @@ type Signs [pictureSigns + shapeSigns + 5 + 2]float64
 
 const pictureSigns, shapeSigns = 15, 8
 
+// energy returns the logarithm of the objective of the cartoon.
+func (s Signs) energy() float64 { return s[0] }
+
 // from returns the signs of a kernel with those starts.
 func (s Signs) from(origin starts) Signs {
 	s[len(s)-2], s[len(s)-1] = float64(min(bits.OnesCount32(origin.spots), 3)), float64(min(bits.OnesCount32(origin.streaks), 3))

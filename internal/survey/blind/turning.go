@@ -10,23 +10,32 @@ import (
 
 // varyingBlur returns the blur of a camera that rolled, if that explains the picture
 // clearly better than the uniform best does. Otherwise it returns the zero Result.
-func varyingBlur(ctx context.Context, levels []*level, best candidate, depth, threads int) (Result, error) {
+func varyingBlur(ctx context.Context, levels []*level, best candidate, depth int, looksSharp bool, threads int) (Result, error) {
+	if min(levels[depth].Width, levels[depth].Height) < int(45*spread(best.Plane)) {
+		return Result{}, nil // parts small enough to have one kernel could not hold it
+	}
 	// A kernel that holds for most of the frame needs only spreading over rolls.
 	// Without one, the search starts again on a level that shows a roll as a slight blur.
 	const startingSide = 250
-	start, s := min(depth+2, len(levels)-1), shakeOf(best.Plane)
-	if best.gain < 2 {
-		for start < len(levels)-1 && (max(levels[start].Width, levels[start].Height) > startingSide || spread(best.Plane) > 2*scaleOf(start-depth)) {
+	start := min(depth+2, len(levels)-1)
+	s := shakeOf(best.Plane).scaled(1 / scaleOf(start-depth))
+	if best.gain < sureGain-0.5 {
+		s = shakeOf(point()).scaled(1)
+		for start < len(levels)-1 && max(levels[start].Width, levels[start].Height) > startingSide {
 			start++
 		}
 	}
-	s, found, err := turning(ctx, levels[depth:start+1], s.scaled(1/scaleOf(start-depth)), threads)
+	s, found, err := turning(ctx, levels[depth:start+1], s, threads)
 	if s == nil {
 		return Result{}, err
 	}
 	found += depth
 	varying, same := s.gainOver(levels[found], enlarge(best.Plane, 1/scaleOf(found-depth)), best.starts, threads)
-	if varying < max(same+0.2, leastGain) {
+	// The judge has learnt from uniform blurs, and is hard on the softer kernels of a
+	// field. So a clear roll counts by itself where no one kernel has done well.
+	_, _, roll := s.reach()
+	clearRoll := roll*scaleOf(found-depth) > 2.5 && best.gain < 2 && !looksSharp && varying > max(same-0.65, -0.25)
+	if varying < max(same+0.2, leastGain) && !clearRoll {
 		return Result{}, nil
 	}
 	if found > 0 {
@@ -39,7 +48,7 @@ func varyingBlur(ctx context.Context, levels []*level, best candidate, depth, th
 // turning carries a shake from the last of some levels towards the first, until it is so large that
 // finer ones would add little. It returns the depth reached, and nil if the roll is too slight to matter.
 func turning(ctx context.Context, levels []*level, s shake, threads int) (_ shake, depth int, err error) {
-	const slight, largeEnough = 1.1, 16
+	const slight, largeEnough = 1.1, 24
 	for depth = len(levels) - 1; ; depth-- {
 		shift, roll, _ := s.reach()
 		m, last := posing, depth == 0 || float64(max(shift.X, shift.Y))+roll/2 > largeEnough && depth < len(levels)-1
@@ -73,7 +82,7 @@ func (l *level) patches(s shake) (regions []image.Rectangle, levers []lever) {
 	reach, size := max(shift.X, shift.Y)+int(roll/2), l.Bounds().Size()
 	cell := max(max(size.X, size.Y)/mostAcross, leastCell, 3*reach)
 	columns, rows := max((size.X+cell/2)/cell, 1), max((size.Y+cell/2)/cell, 1)
-	side := min(cell, max(enough, 4*reach)) + reach
+	side := min(cell, max(enough, 4*reach)) + 5*reach/2
 	for i := range columns * rows {
 		area := image.Rect(i%columns*size.X/columns, i/columns*size.Y/rows, (i%columns+1)*size.X/columns, (i/columns+1)*size.Y/rows)
 		region := l.busiest(area, image.Pt(min(side, size.X), min(side, size.Y)))
@@ -98,6 +107,7 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 			v.kernel(k, v.weights, i)
 			if round == 0 {
 				cartoons[i], parts[i] = newCartoon(l, regions[i], v.frame.Mul(2).Div(3), false), newQuadratic(k)
+				cartoons[i].ignoreRim(v.frame.X / 4)
 			}
 			c, q := cartoons[i], parts[i]
 			c.sharpen(k, m.at(m.price, round))
