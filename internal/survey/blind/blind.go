@@ -77,7 +77,7 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	result, err := conclude(ctx, levels, best, depth, look == sharp, s)
 	// Streaks of light and thin lines look sharp under any blur, so looks count only when nothing was found.
 	if result.Refusal != "" && look == sharp {
-		result.Refusal = sharp
+		result.Refusal = partlySharp
 	}
 	return result, err
 }

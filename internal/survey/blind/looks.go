@@ -11,12 +11,13 @@ import (
 
 // The reasons to leave a picture as it is.
 const (
-	tooSmall = "the picture is too small to show its blur"
-	flat     = "the picture has no edges from which to tell its blur"
-	tooNoisy = "no edges stand out from the noise"
-	sharp    = "the picture is already sharp"
-	slight   = "any blur is too slight to undo"
-	hopeless = "no blur was found that explains the picture"
+	tooSmall    = "the picture is too small to show its blur"
+	flat        = "the picture has no edges from which to tell its blur"
+	tooNoisy    = "no edges stand out from the noise"
+	sharp       = "the picture is already sharp"
+	partlySharp = "the picture has sharp detail, and no blur was found that explains it"
+	slight      = "any blur is too slight to undo"
+	hopeless    = "no blur was found that explains the picture"
 )
 
 // leastSide is the width and height of the smallest picture that is estimated from.

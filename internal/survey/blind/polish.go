@@ -18,7 +18,7 @@ var polishes = [...]manner{
 
 // polished returns c after more rounds with fainter edges, unless those have spoilt it.
 func polished(ctx context.Context, l *level, c candidate, threads int) (candidate, error) {
-	if c.manner == asItIs && c.starts == (starts{}) {
+	if c.manner == asItIs {
 		return c, nil // a formula
 	}
 	manners, passes := polishes, 3

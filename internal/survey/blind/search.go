@@ -58,15 +58,9 @@ func descendants(parents []candidate, depth int) (next []candidate) {
 			continue
 		}
 		c.Plane, c.room, c.slopes, c.young = enlarge(c.Plane, scaleStep), c.room*scaleStep, false, false
-		twin := c
-		twin.Plane = c.Clone()
-		switch {
-		case i > 0 || c.manner != bold:
-		case depth > 1:
-			twin.slopes = true
-			next = append(next, twin)
-		case spread(c.Plane) > longPath:
-			twin.manner = asItIs // a finer level may add only noise
+		if i == 0 && depth > 1 && c.manner == bold {
+			twin := c
+			twin.Plane, twin.slopes = c.Clone(), true
 			next = append(next, twin)
 		}
 		if depth == 0 && c.manner == bold {
@@ -152,7 +146,7 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 		if c.young {
 			memory = 0
 		}
-		c.gain = memory*c.gain + (1-memory)*trained().Gain(signs)
+		c.gain = memory*c.gain + (1-memory)*(trained().Gain(signs)+signs.pathCredit())
 	}
 	return ctx.Err()
 }

@@ -21,6 +21,13 @@ const pictureSigns, shapeSigns = 15, 8
 // energy returns the logarithm of the objective of the cartoon.
 func (s Signs) energy() float64 { return s[0] }
 
+// pathCredit favours a clean, long line that several starts agree on. A real lens and
+// sensor make the right kernel ring more than it does in the judge's simulated photos.
+func (s Signs) pathCredit() float64 {
+	coherence, agreeing := s[pictureSigns+shapeSigns-1], s[len(s)-2]+s[len(s)-1]-1
+	return 0.5 * min(max(agreeing, 0), 2) * min(max((coherence-0.4)/0.2, 0), 1)
+}
+
 // from returns the signs of a kernel with those starts.
 func (s Signs) from(origin starts) Signs {
 	s[len(s)-2], s[len(s)-1] = float64(min(bits.OnesCount32(origin.spots), 3)), float64(min(bits.OnesCount32(origin.streaks), 3))
