@@ -18,7 +18,6 @@ const (
 	brightnessName = "brightness"
 	colourName     = "colour"
 	highlightsName = "highlights"
-	patchesName    = "patches"
 	groundName     = "ground"
 )
 
@@ -72,8 +71,8 @@ func (p *plan) stagesOf(accounts []account) (stages []Stage) {
 
 // denoiserOf returns the name of a stage's denoiser, or "" if it had a penalty.
 func denoiserOf(outcome inverse.Outcome) string {
-	if strings.HasPrefix(outcome.Name, patchesName) {
-		return patchesName
+	if name, _, _ := strings.Cut(outcome.Name, " "); name == Learned.String() || name == Patches.String() {
+		return name
 	}
 	return ""
 }

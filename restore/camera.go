@@ -48,7 +48,7 @@ func (r camera) stages(w *worker) (stages []inverse.Stage) {
 		stages = append(stages, whole)
 	}
 	if w.Quality == Best {
-		stages = append(stages, w.patchStages(whole)...)
+		stages = append(stages, w.denoiserStages(whole)...)
 	}
 	return stages
 }

@@ -110,14 +110,14 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	if options.Light != 0 {
 		light = new(options.Light == LinearLight)
 	}
-	found, asLight, err := source.Blur(ctx, blind.Settings{Family: blind.Family(s.Family), MaxSide: s.MaxSide, Threads: options.Threads, Progress: progress}, light)
+	found, err := source.Blur(ctx, blind.Settings{Family: blind.Family(s.Family), MaxSide: s.MaxSide, Threads: options.Threads, Progress: progress}, light)
 	if err == nil {
 		progress(1)
 	}
 	if found.Field != nil {
 		found.Field = found.Field.AsEstimated()
 	}
-	return Estimate{found.PSF, found.Field, found.Spec, found.Refusal, found.Confidence, asLight}, err
+	return Estimate{found.PSF, found.Field, found.Spec, found.Refusal, found.Confidence, found.IsLight}, err
 }
 
 func (s Search) expectedSize() image.Point {

@@ -41,8 +41,8 @@ func study(ctx context.Context, source survey.Source, known Estimate, options *O
 	light := options.Light
 	if light == 0 && suitsCamera && options.EstimatedPSF && (field != nil || known.Confidence > 0) {
 		light = StoredLight
-		if known.mixedLight || field != nil {
-			light = LinearLight // only a camera turns
+		if known.mixedLight || field != nil && len(source.Image.Planes) == 3 {
+			light = LinearLight // a field's file does not say, but a colour one is a turning camera's
 		}
 	}
 	if light == LinearLight && suitsCamera {

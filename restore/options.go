@@ -24,8 +24,10 @@ type Options struct {
 	Blur Blur
 	// Light says what the blur acted on. The default is to tell from the picture.
 	Light Light
-	// Quality selects the prior.
+	// Quality says whether the prior is the penalty or a denoiser.
 	Quality Quality
+	// Denoiser is the prior of Best. The default is Learned. Choosing one makes Best the default Quality.
+	Denoiser Denoiser
 	// Strength multiplies the automatic λ: above 1 is smoother, below 1 is
 	// sharper. The default is 1.
 	Strength float64
@@ -85,7 +87,7 @@ type Quality int
 const (
 	// Fast minimises the objective with its penalty. It is the default of Restore.
 	Fast Quality = iota + 1
-	// Best goes on from there with a prior of similar patches, which keeps more
+	// Best goes on from there with a Denoiser for its prior, which keeps more
 	// texture. It is the default of Denoise, unless a Penalty or Lambda is given.
 	Best
 )
@@ -96,6 +98,21 @@ func (q Quality) String() string {
 		return "best"
 	}
 	return "fast"
+}
+
+// A Denoiser is a prior that is given by what it removes rather than by a formula.
+type Denoiser int
+
+const (
+	// Learned is a small convolutional network. It knows the noise of cameras.
+	Learned Denoiser = iota + 1
+	// Patches filters similar patches together, as BM3D does. It has seen no other picture.
+	Patches
+)
+
+// String returns "learned", "patches" or, for the zero Denoiser, "auto".
+func (d Denoiser) String() string {
+	return spelling.Name(int(d), []string{"auto", "learned", "patches"})
 }
 
 // A NoiseModel is a kind of noise.
@@ -134,7 +151,7 @@ func (o *Options) blur() Blur { return cmp.Or[Blur](o.Blur, Search{}) }
 
 func (o *Options) quality() Quality {
 	_, denoising := o.Blur.(noBlur)
-	if denoising && o.Lambda == nil && o.Penalty == (regularize.Penalty{}) {
+	if o.Denoiser != 0 || denoising && o.Lambda == nil && o.Penalty == (regularize.Penalty{}) {
 		return cmp.Or(o.Quality, Best)
 	}
 	return cmp.Or(o.Quality, Fast)
@@ -162,6 +179,10 @@ func (o *Options) validate(picture *raster.Image) error {
 		return errors.New("lambda and the strength cannot exceed 1e12")
 	case o.Quality < 0 || o.Quality > Best || o.NoiseModel < 0 || o.NoiseModel > Poisson || o.Light < 0 || o.Light > LinearLight:
 		return errors.New("there is no such quality, noise model or light")
+	case o.Denoiser < 0 || o.Denoiser > Patches:
+		return errors.New("there is no such denoiser")
+	case o.Denoiser != 0 && o.Quality == Fast:
+		return errors.New("the quality fast has no denoiser; leave out one of the two")
 	case o.Mask.Pix != nil && (o.Mask.Bounds() != bounds || len(o.Mask.Pix) != bounds.Dx()*bounds.Dy()):
 		return fmt.Errorf("the mask is %d×%d but the picture is %d×%d", o.Mask.Width, o.Mask.Height, bounds.Dx(), bounds.Dy())
 	case o.Mask.Pix != nil && !slices.ContainsFunc(o.Mask.Pix, func(v float32) bool { return !(v >= 0.5) }):

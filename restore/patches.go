@@ -27,10 +27,9 @@ func byChannel(brightness, colour float64) [3]float32 {
 
 // patchStages returns stages like data, with the patch prior.
 func (w *worker) patchStages(data inverse.Stage) (stages []inverse.Stage) {
-	data.Ready, data.SmallStep, data.SmallMisfit = nil, roundStep*w.smallStep, 0
 	rounds := w.patchRounds()
 	for i, round := range rounds {
-		data.Name = fmt.Sprint(patchesName, " ", i+1)
+		data.Name = fmt.Sprint(Patches, " ", i+1)
 		data.Prior = inverse.Round{
 			Splitting: &w.splitting, Rho: round.rho, Memory: round.memory, First: i == 0, Last: i == len(rounds)-1,
 			Denoise: func(ctx context.Context, z, noisy planar.Stack) error {

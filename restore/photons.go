@@ -84,14 +84,14 @@ func (r photons) stages(w *worker) (stages []inverse.Stage) {
 		return stages
 	}
 	stage.Likelihood = &w.photon.Gaussian
-	stages = append(stages, w.patchStages(stage)...)
+	stages = append(stages, w.denoiserStages(stage)...)
 	// Smoothing u lowers the mean of u². One more data step puts that light back.
 	last := stages[len(stages)-1]
 	round := last.Prior.(inverse.Round)
 	round.Memory, round.Last = 0, false
 	stages[len(stages)-1].Prior = round
 	round.Denoise = nil
-	last.Name, last.Prior, last.Effort = fmt.Sprint(patchesName, " flux"), round, 0.1
+	last.Name, last.Prior, last.Effort = fmt.Sprint(w.Denoiser, " flux"), round, 0.1
 	return append(stages, last)
 }
 
@@ -102,7 +102,7 @@ type stabilised struct{ photonCounter }
 
 func (r stabilised) adapt(p *plan) {
 	p.noise = math.Sqrt(r.curve.Photon) / 2
-	p.colourNoise = p.noise
+	p.colourNoise, p.profile = p.noise, noise.White(p.noise, p.noise)
 }
 
 func (r stabilised) stages(w *worker) []inverse.Stage {

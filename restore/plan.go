@@ -7,6 +7,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
+	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/regularize"
 )
@@ -19,6 +20,7 @@ type plan struct {
 
 	// As in survey.Levels, but with what the options and the recipe say.
 	noise, colourNoise, correlated, contrast float64
+	profile                                  noise.Profile
 
 	lambda        float64
 	smoothing     float64 // the automatic ε over the contrast
@@ -35,13 +37,14 @@ type plan struct {
 func newPlan(f findings, options Options) *plan {
 	p := &plan{
 		Options: options, findings: f,
-		noise: f.levels.Noise, colourNoise: f.levels.ColourNoise, correlated: f.levels.Correlated,
+		noise: f.levels.Noise, colourNoise: f.levels.ColourNoise, correlated: f.levels.Correlated, profile: f.levels.Profile,
 		usualStrength: 1, colourWeight: fitted.Variation.Colour, smoothing: fitted.Variation.Smoothing, firstStrength: fitted.Patches.First,
 	}
 	if p.Crop.Empty() {
 		p.Crop = f.source.Image.Bounds()
 	}
 	p.Quality, p.MaxIterations = options.quality(), cmp.Or(p.MaxIterations, defaultMaxIterations)
+	p.Denoiser = cmp.Or(p.Denoiser, Learned)
 	f.recipe.adapt(p)
 	// A scene that is lost in its noise still needs a finite λ.
 	p.contrast = max(f.levels.Contrast, p.noise/2, 1e-6)
@@ -110,7 +113,7 @@ func (p *plan) tiles() []tile.Tile {
 func (o *Options) layout(size, taps image.Point) tile.Layout {
 	l := tile.Layout{Size: size, Wanted: o.Crop.Intersect(image.Rectangle{Max: size}), Taps: taps, Side: o.Tile, Context: 4, Overlaps: 10, LeastSide: 112}
 	if o.quality() == Best {
-		l.Context, l.Overlaps, l.LeastSide = 10, 8, 384 // patches near a cut lack some of their matches
+		l.Context, l.Overlaps, l.LeastSide = 10, 8, 384 // a denoiser looks further than a penalty
 	}
 	if l.Wanted.Empty() {
 		l.Wanted = image.Rectangle{Max: size}

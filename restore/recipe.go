@@ -42,7 +42,7 @@ func (gaussian) adapt(p *plan) {
 	switch {
 	case p.Noise != nil:
 		p.noise = *p.Noise / 255 * float64(p.source.Gain)
-		p.colourNoise, p.correlated = p.noise, 0
+		p.colourNoise, p.correlated, p.profile = p.noise, 0, p.profile.WithDeviation(p.noise)
 	case p.EstimatedPSF && !p.psf.IsIdentity():
 		// The error of the PSF grows with the scene, and the spectrum shows only a part of it.
 		p.noise = math.Hypot(p.noise, fitted.Estimated.Error*p.levels.Contrast)
@@ -99,13 +99,22 @@ func (w *worker) linearStages() (stages []inverse.Stage) {
 		stages = append(stages, last)
 	}
 	if w.Quality == Best {
-		rounds := w.patchStages(last)
+		rounds := w.denoiserStages(last)
 		if w.Penalty.On == regularize.Pixels && !w.psf.IsIdentity() {
 			rounds[0].Ready = w.mendRim
 		}
 		stages = append(stages, rounds...)
 	}
 	return stages
+}
+
+// denoiserStages returns stages like data, with a denoiser for their prior.
+func (w *worker) denoiserStages(data inverse.Stage) []inverse.Stage {
+	data.Ready, data.SmallStep, data.SmallMisfit = nil, knob("RSTEP", roundStep)*w.smallStep, 0
+	if w.Denoiser == Patches {
+		return w.patchStages(data)
+	}
+	return w.learnedStages(data)
 }
 
 // solvesColourApart reports whether to find brightness first, and then colour along

@@ -58,7 +58,7 @@ type Result struct {
 // A Stage is one step of a restoration.
 type Stage struct {
 	// Name says what was solved for: "picture", "brightness", "colour", "ground" or
-	// "highlights". Steps that repeat have a number, as in "patches 2".
+	// "highlights". Steps that repeat have a number, as in "learned 2".
 	Name string
 	// Prior is the name of the penalty or the denoiser.
 	Prior string

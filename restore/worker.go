@@ -36,6 +36,7 @@ type worker struct {
 	penalties struct{ whole, brightness, colour inverse.Penalty }
 	splitting inverse.Splitting
 	floor     inverse.Floor
+	learned   learnedWork
 	filter    patch.Filter
 	guide     []float32
 }
@@ -50,6 +51,7 @@ func newWorker(p *plan, threads int) *worker {
 		},
 		operator: inverse.Convolution{PSF: p.psf, Field: p.field, Frame: blur.Frame{Width: size.X, Height: size.Y, Boundary: p.Boundary}, Threads: threads},
 	}
+	w.learned.Threads = threads
 	weights := []float32{1, float32(p.colourWeight), float32(p.colourWeight)}
 	penalty := func(weights []float32) inverse.Penalty {
 		return inverse.Penalty{Penalty: p.Penalty, Lambda: p.lambda, Weights: weights, OnGradient: p.onGradient, OnPixels: p.onPixels}

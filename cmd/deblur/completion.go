@@ -116,6 +116,8 @@ func choices(command, flag string) (names []string) {
 		names = []string{"wolfe", "hager-zhang"}
 	case "quality":
 		names = []string{"fast", "best"}
+	case "prior":
+		names = priorNames
 	case "noise-model":
 		names = []string{"gaussian", "poisson"}
 	case "format":

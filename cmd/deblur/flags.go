@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"runtime"
 	"strconv"
 	"strings"
@@ -87,6 +88,7 @@ func restorationFlags() []cli.Flag {
 		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
 		text(modeling, "mask", "", "ignore the pixels that are white in the picture `FILE`"),
 		&cli.BoolFlag{Category: modeling, Name: "robust", Value: true, Usage: "--robust=false takes clipped highlights, bad pixels, overlays and sharp parts for blurred like the rest"},
+		text(modeling, "prior", "", "the `PRIOR`: learned or patches, which mean --quality best, or penalty, which means fast (default: learned for best)"),
 		text(modeling, "reg", "tv", "the `PENALTY`: "+penaltyNames),
 		text(solving, "beta", "mscg", "the conjugate gradient `RULE`, with any parameters: mscg:rho=0.8,u=y"),
 		text(speed, "tile", "auto", "solve in overlapping tiles of about `N` pixels a side, or off"),
@@ -117,6 +119,26 @@ func parseRule(spec string) (optimize.Rule, error) {
 		return optimize.Rule{}, errPolak
 	}
 	return optimize.ParseRule(spec)
+}
+
+// priorNames has each denoiser at its own number.
+var priorNames = []string{"penalty", restore.Learned.String(), restore.Patches.String()}
+
+// prior returns what --quality and --prior say together.
+func (v *values) prior() (restore.Quality, restore.Denoiser) {
+	quality := read(v, "quality", parseQuality)
+	if !v.IsSet("prior") {
+		return quality, 0
+	}
+	denoiser := restore.Denoiser(read(v, "prior", func(text string) (int, error) { return spelling.Index("prior", text, priorNames) }))
+	implied := restore.Best
+	if denoiser == 0 {
+		implied = restore.Fast
+	}
+	if quality != 0 && quality != implied {
+		v.fail("prior", fmt.Errorf("it belongs to --quality %v", implied))
+	}
+	return implied, denoiser
 }
 
 func parseQuality(text string) (restore.Quality, error) {

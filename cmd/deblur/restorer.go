@@ -31,7 +31,7 @@ func newRestorer(v *values, ui *console) (r restorer, err error) {
 	r.options.Rule = read(v, "beta", parseRule)
 	r.options.Crop = read(v, "crop", parseCrop)
 	r.options.Tile = read(v, "tile", parseTile)
-	r.options.Quality = read(v, "quality", parseQuality)
+	r.options.Quality, r.options.Denoiser = v.prior()
 	r.options.NoRobust = !v.Bool("robust")
 	r.options.NoiseModel = read(v, "noise-model", parseNoiseModel)
 	if photons := read(v, "photons", orAuto(parsePositive)); photons != nil {

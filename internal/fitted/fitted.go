@@ -51,6 +51,17 @@ var Patches = struct{ First, Last, Rho, Correlated float64 }{
 	Correlated: 1.1,
 }
 
+// Learned sets the learned prior. From round to round, ρ goes from First to Last times σ/c. The
+// network is told Strength·σ, in which noise that is not white counts Correlated times over.
+// Without a blur, it is told Grain times the measured level of noise that is not white.
+var Learned = struct{ First, Last, Strength, Correlated, Grain float64 }{
+	First:      0.2,
+	Last:       0.4,
+	Strength:   1,
+	Correlated: 0.7,
+	Grain:      1.15,
+}
+
 // Photons adapts the rest to stars and cells. Smoothing multiplies ε, and First
 // replaces that of Patches. Points far above the mean get up to Relief times their weight.
 var Photons = struct{ Smoothing, First, Relief float64 }{

@@ -1,7 +1,7 @@
 // Package kernel holds all the assembly, as one [Table] for each processor, and
 // chooses among the tables.
 //
-// The plain Go in packages vec, fft and patch defines what each entry computes,
+// The plain Go in packages vec, fft, patch and network defines what each entry computes,
 // and runs wherever an entry is nil. So a new processor needs only a file whose
 // function accelerated returns its table, however few entries that has.
 //

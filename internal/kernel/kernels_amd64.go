@@ -74,19 +74,10 @@ func maxAVX2(x []float32) (n int, most float32)
 func pairMeansAVX2(dst []float32, above []float32, below []float32) int
 
 //go:noescape
-func spreadPairsAVX2(dst []float32, src []float32, scale float32) int
-
-//go:noescape
 func keepEdgesAVX2(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 
 //go:noescape
 func rootsAVX2(dst []float32, inverse []float32, squares []float32, floor float32) int
-
-//go:noescape
-func rootsOnLineAVX2(dst []float32, slope []float32, z []float32, b []float32, c []float32, step float32, floor float32) int
-
-//go:noescape
-func advanceSquaresAVX2(z []float32, b []float32, c []float32, step float32) int
 
 //go:noescape
 func misfitAVX2(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
@@ -164,19 +155,10 @@ func maxAVX512(x []float32) (n int, most float32)
 func pairMeansAVX512(dst []float32, above []float32, below []float32) int
 
 //go:noescape
-func spreadPairsAVX512(dst []float32, src []float32, scale float32) int
-
-//go:noescape
 func keepEdgesAVX512(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 
 //go:noescape
 func rootsAVX512(dst []float32, inverse []float32, squares []float32, floor float32) int
-
-//go:noescape
-func rootsOnLineAVX512(dst []float32, slope []float32, z []float32, b []float32, c []float32, step float32, floor float32) int
-
-//go:noescape
-func advanceSquaresAVX512(z []float32, b []float32, c []float32, step float32) int
 
 //go:noescape
 func misfitAVX512(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
@@ -267,3 +249,15 @@ func invertMatrixAVX2(m *[1024]float32)
 
 //go:noescape
 func invertMatrixAVX512(m *[1024]float32)
+
+//go:noescape
+func convolveAVX2(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+
+//go:noescape
+func convolveAVX512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+
+//go:noescape
+func multiplyAddsAVX2(rounds int) int
+
+//go:noescape
+func multiplyAddsAVX512(rounds int) int

@@ -1256,55 +1256,6 @@ DATA constant7<>+24(SB)/4, $0x00000006
 DATA constant7<>+28(SB)/4, $0x00000007
 GLOBL constant7<>(SB), RODATA|NOPTR, $32
 
-// func spreadPairsAVX2(dst []float32, src []float32, scale float32) int
-// Requires: AVX, AVX2
-TEXT ·spreadPairsAVX2(SB), NOSPLIT, $0-64
-	MOVQ         src_len+32(FP), CX
-	XORQ         AX, AX
-	ANDQ         $-8, CX
-	MOVQ         dst_base+0(FP), DX
-	MOVQ         src_base+24(FP), BX
-	VBROADCASTSS scale+48(FP), Y0
-	VMOVUPS      constant8<>+0(SB), Y1
-	VMOVUPS      constant9<>+0(SB), Y2
-	CMPQ         AX, CX
-	JGE          label72
-
-label71:
-	VMULPS  (BX)(AX*4), Y0, Y3
-	VPERMPS Y3, Y1, Y4
-	VMOVUPS Y4, (DX)(AX*8)
-	VPERMPS Y3, Y2, Y3
-	VMOVUPS Y3, 32(DX)(AX*8)
-	ADDQ    $0x00000008, AX
-	CMPQ    AX, CX
-	JL      label71
-
-label72:
-	MOVQ AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-DATA constant8<>+0(SB)/4, $0x00000000
-DATA constant8<>+4(SB)/4, $0x00000000
-DATA constant8<>+8(SB)/4, $0x00000001
-DATA constant8<>+12(SB)/4, $0x00000001
-DATA constant8<>+16(SB)/4, $0x00000002
-DATA constant8<>+20(SB)/4, $0x00000002
-DATA constant8<>+24(SB)/4, $0x00000003
-DATA constant8<>+28(SB)/4, $0x00000003
-GLOBL constant8<>(SB), RODATA|NOPTR, $32
-
-DATA constant9<>+0(SB)/4, $0x00000004
-DATA constant9<>+4(SB)/4, $0x00000004
-DATA constant9<>+8(SB)/4, $0x00000005
-DATA constant9<>+12(SB)/4, $0x00000005
-DATA constant9<>+16(SB)/4, $0x00000006
-DATA constant9<>+20(SB)/4, $0x00000006
-DATA constant9<>+24(SB)/4, $0x00000007
-DATA constant9<>+28(SB)/4, $0x00000007
-GLOBL constant9<>(SB), RODATA|NOPTR, $32
-
 // func keepEdgesAVX2(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 // Requires: AVX
 TEXT ·keepEdgesAVX2(SB), NOSPLIT, $0-136
@@ -1318,9 +1269,9 @@ TEXT ·keepEdgesAVX2(SB), NOSPLIT, $0-136
 	MOVQ         least_base+96(FP), R8
 	VBROADCASTSS scale+120(FP), Y0
 	CMPQ         AX, CX
-	JGE          label74
+	JGE          label72
 
-label73:
+label71:
 	VMOVUPS (SI)(AX*4), Y1
 	VMOVUPS 4(SI)(AX*4), Y2
 	VSUBPS  Y1, Y2, Y2
@@ -1337,9 +1288,9 @@ label73:
 	VMOVUPS Y1, (BX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label73
+	JL      label71
 
-label74:
+label72:
 	MOVQ AX, ret+128(FP)
 	VZEROUPPER
 	RET
@@ -1356,9 +1307,9 @@ TEXT ·rootsAVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSS floor+72(FP), Y0
 	VMOVUPS      constant3<>+0(SB), Y1
 	CMPQ         AX, CX
-	JGE          label76
+	JGE          label74
 
-label75:
+label73:
 	VMAXPS  (SI)(AX*4), Y0, Y2
 	VSQRTPS Y2, Y2
 	VMOVUPS Y2, (DX)(AX*4)
@@ -1366,74 +1317,9 @@ label75:
 	VMOVUPS Y2, (BX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label75
+	JL      label73
 
-label76:
-	MOVQ AX, ret+80(FP)
-	VZEROUPPER
-	RET
-
-// func rootsOnLineAVX2(dst []float32, slope []float32, z []float32, b []float32, c []float32, step float32, floor float32) int
-// Requires: AVX, FMA3
-TEXT ·rootsOnLineAVX2(SB), NOSPLIT, $0-136
-	MOVQ         dst_len+8(FP), CX
-	XORQ         AX, AX
-	ANDQ         $-8, CX
-	MOVQ         dst_base+0(FP), DX
-	MOVQ         slope_base+24(FP), BX
-	MOVQ         z_base+48(FP), SI
-	MOVQ         b_base+72(FP), DI
-	MOVQ         c_base+96(FP), R8
-	VBROADCASTSS step+120(FP), Y0
-	VBROADCASTSS floor+124(FP), Y1
-	CMPQ         AX, CX
-	JGE          label78
-
-label77:
-	VMOVUPS     (DI)(AX*4), Y2
-	VFMADD231PS (R8)(AX*4), Y0, Y2
-	VMOVUPS     (SI)(AX*4), Y3
-	VADDPS      (DI)(AX*4), Y2, Y4
-	VFMADD231PS Y4, Y0, Y3
-	VMAXPS      Y3, Y1, Y3
-	VSQRTPS     Y3, Y3
-	VMOVUPS     Y3, (DX)(AX*4)
-	VDIVPS      Y3, Y2, Y2
-	VMOVUPS     Y2, (BX)(AX*4)
-	ADDQ        $0x00000008, AX
-	CMPQ        AX, CX
-	JL          label77
-
-label78:
-	MOVQ AX, ret+128(FP)
-	VZEROUPPER
-	RET
-
-// func advanceSquaresAVX2(z []float32, b []float32, c []float32, step float32) int
-// Requires: AVX, FMA3
-TEXT ·advanceSquaresAVX2(SB), NOSPLIT, $0-88
-	MOVQ         z_len+8(FP), CX
-	XORQ         AX, AX
-	ANDQ         $-8, CX
-	MOVQ         z_base+0(FP), DX
-	MOVQ         b_base+24(FP), BX
-	MOVQ         c_base+48(FP), SI
-	VBROADCASTSS step+72(FP), Y0
-	CMPQ         AX, CX
-	JGE          label80
-
-label79:
-	VMOVUPS     (BX)(AX*4), Y1
-	VFMADD231PS (SI)(AX*4), Y0, Y1
-	VMOVUPS     (DX)(AX*4), Y2
-	VADDPS      (BX)(AX*4), Y1, Y1
-	VFMADD231PS Y1, Y0, Y2
-	VMOVUPS     Y2, (DX)(AX*4)
-	ADDQ        $0x00000008, AX
-	CMPQ        AX, CX
-	JL          label79
-
-label80:
+label74:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -1454,17 +1340,17 @@ TEXT ·misfitAVX2(SB), NOSPLIT, $0-120
 	VSUBPS       Y0, Y2, Y2
 	VXORPS       Y3, Y3, Y3
 	CMPQ         AX, CX
-	JGE          label82
+	JGE          label76
 
-label81:
+label75:
 	LEAQ    256(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
 	VXORPS  Y4, Y4, Y4
 	CMPQ    AX, R8
-	JGE     label84
+	JGE     label78
 
-label83:
+label77:
 	VMOVUPS      (BX)(AX*4), Y5
 	VSUBPS       (SI)(AX*4), Y5, Y5
 	VMAXPS       Y5, Y2, Y6
@@ -1475,9 +1361,9 @@ label83:
 	VFMADD231PS  Y5, Y7, Y4
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, R8
-	JL           label83
+	JL           label77
 
-label84:
+label78:
 	VEXTRACTF128 $0x01, Y4, X5
 	VCVTPS2PD    X4, Y4
 	VADDPD       Y4, Y3, Y3
@@ -1485,9 +1371,9 @@ label84:
 	VADDPD       Y4, Y3, Y3
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label81
+	JL           label75
 
-label82:
+label76:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VHADDPD      X3, X3, X3
@@ -1514,17 +1400,17 @@ TEXT ·boundedMisfitAVX2(SB), NOSPLIT, $0-144
 	VSUBPS       Y1, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         AX, CX
-	JGE          label86
+	JGE          label80
 
-label85:
+label79:
 	LEAQ    256(AX), R9
 	CMPQ    R9, CX
 	CMOVQGT CX, R9
 	VXORPS  Y5, Y5, Y5
 	CMPQ    AX, R9
-	JGE     label88
+	JGE     label82
 
-label87:
+label81:
 	VMOVUPS      (SI)(AX*4), Y6
 	VSUBPS       (DI)(AX*4), Y6, Y6
 	VMULPS       (DX)(AX*4), Y6, Y7
@@ -1538,9 +1424,9 @@ label87:
 	VFMADD231PS  Y6, Y8, Y5
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, R9
-	JL           label87
+	JL           label81
 
-label88:
+label82:
 	VEXTRACTF128 $0x01, Y5, X6
 	VCVTPS2PD    X5, Y5
 	VADDPD       Y5, Y4, Y4
@@ -1548,9 +1434,9 @@ label88:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label85
+	JL           label79
 
-label86:
+label80:
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X0, X4, X4
 	VHADDPD      X4, X4, X4
@@ -1571,17 +1457,17 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-96
 	VBROADCASTSS p+24(FP), Z0
 	VBROADCASTSS q+56(FP), Z1
 	CMPQ         AX, CX
-	JGE          label90
+	JGE          label84
 
-label89:
+label83:
 	VMULPS      (BX)(AX*4), Z0, Z2
 	VFMADD231PS (SI)(AX*4), Z1, Z2
 	VMOVUPS     Z2, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label89
+	JL          label83
 
-label90:
+label84:
 	MOVQ AX, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -1596,17 +1482,17 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-80
 	MOVQ a_base+24(FP), BX
 	MOVQ b_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label92
+	JGE  label86
 
-label91:
+label85:
 	VMOVUPS (BX)(AX*4), Z0
 	VMULPS  (SI)(AX*4), Z0, Z0
 	VMOVUPS Z0, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label91
+	JL      label85
 
-label92:
+label86:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -1621,25 +1507,25 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-64
 	MOVQ   b_base+24(FP), BX
 	VXORPS Z0, Z0, Z0
 	CMPQ   AX, CX
-	JGE    label94
+	JGE    label88
 
-label93:
+label87:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, SI
-	JGE     label96
+	JGE     label90
 
-label95:
+label89:
 	VMOVUPS (DX)(AX*4), Z2
 	VMULPS  (BX)(AX*4), Z2, Z2
 	VADDPS  Z2, Z1, Z1
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, SI
-	JL      label95
+	JL      label89
 
-label96:
+label90:
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -1647,9 +1533,9 @@ label96:
 	VADDPD        Z1, Z0, Z0
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label93
+	JL            label87
 
-label94:
+label88:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -1672,18 +1558,18 @@ TEXT ·advanceAVX512(SB), NOSPLIT, $0-80
 	VXORPS       Z1, Z1, Z1
 	VXORPS       Z2, Z2, Z2
 	CMPQ         AX, CX
-	JGE          label98
+	JGE          label92
 
-label97:
+label91:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z3, Z3, Z3
 	VXORPS  Z4, Z4, Z4
 	CMPQ    AX, SI
-	JGE     label100
+	JGE     label94
 
-label99:
+label93:
 	VMOVUPS     (BX)(AX*4), Z5
 	VMOVUPS     (DX)(AX*4), Z6
 	VFMADD231PS Z5, Z0, Z6
@@ -1692,9 +1578,9 @@ label99:
 	VFMADD231PS Z5, Z5, Z4
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label99
+	JL          label93
 
-label100:
+label94:
 	VEXTRACTF64X4 $0x01, Z3, Y5
 	VCVTPS2PD     Y3, Z3
 	VADDPD        Z3, Z1, Z1
@@ -1707,9 +1593,9 @@ label100:
 	VADDPD        Z3, Z2, Z2
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label97
+	JL            label91
 
-label98:
+label92:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1738,26 +1624,26 @@ TEXT ·turnAVX512(SB), NOSPLIT, $0-96
 	VBROADCASTSS beta+24(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	CMPQ         AX, CX
-	JGE          label102
+	JGE          label96
 
-label101:
+label95:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, DI
-	JGE     label104
+	JGE     label98
 
-label103:
+label97:
 	VMULPS      (DX)(AX*4), Z0, Z3
 	VSUBPS      (BX)(AX*4), Z3, Z3
 	VMOVUPS     Z3, (DX)(AX*4)
 	VFMADD231PS (SI)(AX*4), Z3, Z2
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label103
+	JL          label97
 
-label104:
+label98:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -1765,9 +1651,9 @@ label104:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label101
+	JL            label95
 
-label102:
+label96:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1792,9 +1678,9 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-128
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	CMPQ   AX, CX
-	JGE    label106
+	JGE    label100
 
-label105:
+label99:
 	LEAQ    512(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
@@ -1802,9 +1688,9 @@ label105:
 	VXORPS  Z4, Z4, Z4
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, R8
-	JGE     label108
+	JGE     label102
 
-label107:
+label101:
 	VMOVUPS     (DX)(AX*4), Z6
 	VMOVUPS     (SI)(AX*4), Z7
 	VSUBPS      (BX)(AX*4), Z6, Z8
@@ -1814,9 +1700,9 @@ label107:
 	VFMADD231PS Z6, Z8, Z5
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R8
-	JL          label107
+	JL          label101
 
-label108:
+label102:
 	VEXTRACTF64X4 $0x01, Z3, Y6
 	VCVTPS2PD     Y3, Z3
 	VADDPD        Z3, Z0, Z0
@@ -1834,9 +1720,9 @@ label108:
 	VADDPD        Z3, Z2, Z2
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label105
+	JL            label99
 
-label106:
+label100:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X3
@@ -1870,26 +1756,26 @@ TEXT ·dotsAVX512(SB), NOSPLIT, $0-72
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	CMPQ   AX, CX
-	JGE    label110
+	JGE    label104
 
-label109:
+label103:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z2, Z2, Z2
 	VXORPS  Z3, Z3, Z3
 	CMPQ    AX, SI
-	JGE     label112
+	JGE     label106
 
-label111:
+label105:
 	VMOVUPS     (DX)(AX*4), Z4
 	VFMADD231PS (BX)(AX*4), Z4, Z2
 	VFMADD231PS Z4, Z4, Z3
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label111
+	JL          label105
 
-label112:
+label106:
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -1902,9 +1788,9 @@ label112:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label109
+	JL            label103
 
-label110:
+label104:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X2
@@ -1928,19 +1814,19 @@ TEXT ·largestAVX512(SB), NOSPLIT, $0-36
 	XORQ    AX, AX
 	ANDQ    $-16, CX
 	MOVQ    v_base+0(FP), DX
-	VMOVUPS constant10<>+0(SB), Z0
+	VMOVUPS constant8<>+0(SB), Z0
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, CX
-	JGE     label114
+	JGE     label108
 
-label113:
+label107:
 	VANDPS  (DX)(AX*4), Z0, Z2
 	VPMAXUD Z2, Z1, Z1
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label113
+	JL      label107
 
-label114:
+label108:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VPMAXUD       Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1955,23 +1841,23 @@ label114:
 	VZEROUPPER
 	RET
 
-DATA constant10<>+0(SB)/4, $0x7fffffff
-DATA constant10<>+4(SB)/4, $0x7fffffff
-DATA constant10<>+8(SB)/4, $0x7fffffff
-DATA constant10<>+12(SB)/4, $0x7fffffff
-DATA constant10<>+16(SB)/4, $0x7fffffff
-DATA constant10<>+20(SB)/4, $0x7fffffff
-DATA constant10<>+24(SB)/4, $0x7fffffff
-DATA constant10<>+28(SB)/4, $0x7fffffff
-DATA constant10<>+32(SB)/4, $0x7fffffff
-DATA constant10<>+36(SB)/4, $0x7fffffff
-DATA constant10<>+40(SB)/4, $0x7fffffff
-DATA constant10<>+44(SB)/4, $0x7fffffff
-DATA constant10<>+48(SB)/4, $0x7fffffff
-DATA constant10<>+52(SB)/4, $0x7fffffff
-DATA constant10<>+56(SB)/4, $0x7fffffff
-DATA constant10<>+60(SB)/4, $0x7fffffff
-GLOBL constant10<>(SB), RODATA|NOPTR, $64
+DATA constant8<>+0(SB)/4, $0x7fffffff
+DATA constant8<>+4(SB)/4, $0x7fffffff
+DATA constant8<>+8(SB)/4, $0x7fffffff
+DATA constant8<>+12(SB)/4, $0x7fffffff
+DATA constant8<>+16(SB)/4, $0x7fffffff
+DATA constant8<>+20(SB)/4, $0x7fffffff
+DATA constant8<>+24(SB)/4, $0x7fffffff
+DATA constant8<>+28(SB)/4, $0x7fffffff
+DATA constant8<>+32(SB)/4, $0x7fffffff
+DATA constant8<>+36(SB)/4, $0x7fffffff
+DATA constant8<>+40(SB)/4, $0x7fffffff
+DATA constant8<>+44(SB)/4, $0x7fffffff
+DATA constant8<>+48(SB)/4, $0x7fffffff
+DATA constant8<>+52(SB)/4, $0x7fffffff
+DATA constant8<>+56(SB)/4, $0x7fffffff
+DATA constant8<>+60(SB)/4, $0x7fffffff
+GLOBL constant8<>(SB), RODATA|NOPTR, $64
 
 // func addHingeAVX512(dst []float32, w []float32, a []float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
@@ -1985,17 +1871,17 @@ TEXT ·addHingeAVX512(SB), NOSPLIT, $0-88
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	CMPQ   AX, CX
-	JGE    label116
+	JGE    label110
 
-label115:
+label109:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, DI
-	JGE     label118
+	JGE     label112
 
-label117:
+label111:
 	VMINPS      (SI)(AX*4), Z0, Z3
 	VMULPS      (BX)(AX*4), Z3, Z4
 	VADDPS      (DX)(AX*4), Z4, Z5
@@ -2003,9 +1889,9 @@ label117:
 	VFMADD231PS Z3, Z4, Z2
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label117
+	JL          label111
 
-label118:
+label112:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -2013,9 +1899,9 @@ label118:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label115
+	JL            label109
 
-label116:
+label110:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -2040,18 +1926,18 @@ TEXT ·hingeAlongAVX512(SB), NOSPLIT, $0-104
 	VXORPS       Z2, Z2, Z2
 	VXORPS       Z3, Z3, Z3
 	CMPQ         AX, CX
-	JGE          label120
+	JGE          label114
 
-label119:
+label113:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z4, Z4, Z4
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, DI
-	JGE     label122
+	JGE     label116
 
-label121:
+label115:
 	VMOVUPS     (BX)(AX*4), Z6
 	VFMADD231PS (SI)(AX*4), Z0, Z6
 	VMINPS      Z6, Z1, Z6
@@ -2060,9 +1946,9 @@ label121:
 	VFMADD231PS (SI)(AX*4), Z7, Z5
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label121
+	JL          label115
 
-label122:
+label116:
 	VEXTRACTF64X4 $0x01, Z4, Y6
 	VCVTPS2PD     Y4, Z4
 	VADDPD        Z4, Z2, Z2
@@ -2075,9 +1961,9 @@ label122:
 	VADDPD        Z4, Z3, Z3
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label119
+	JL            label113
 
-label120:
+label114:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X0
@@ -2114,9 +2000,9 @@ TEXT ·mixAVX512(SB), NOSPLIT, $0-88
 	VBROADCASTSS 28(DX), Z7
 	VBROADCASTSS 32(DX), Z8
 	CMPQ         AX, CX
-	JGE          label124
+	JGE          label118
 
-label123:
+label117:
 	VMOVUPS     (BX)(AX*4), Z9
 	VMOVUPS     (SI)(AX*4), Z10
 	VMOVUPS     (DI)(AX*4), Z11
@@ -2134,9 +2020,9 @@ label123:
 	VMOVUPS     Z9, (DI)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label123
+	JL          label117
 
-label124:
+label118:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2154,9 +2040,9 @@ TEXT ·addGradientSquaresAVX512(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), SI
 	SUBQ         $0x00000010, SI
 	CMPQ         AX, SI
-	JGE          label127
+	JGE          label121
 
-label126:
+label120:
 	VMOVUPS     (DX)(AX*4), Z1
 	VMOVUPS     4(DX)(AX*4), Z2
 	VMOVUPS     (BX)(AX*4), Z3
@@ -2174,17 +2060,17 @@ label126:
 	VMOVUPS     Z3, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label126
+	JL          label120
 
-label127:
+label121:
 	CMPQ        AX, SI
-	JNE         label125
+	JNE         label119
 	VMOVUPS     (DX)(AX*4), Z1
-	VMOVUPS     constant11<>+0(SB), Z2
+	VMOVUPS     constant9<>+0(SB), Z2
 	VPERMPS     (DX)(AX*4), Z2, Z2
 	VMOVUPS     Z2, Z2
 	VMOVUPS     (BX)(AX*4), Z3
-	VMOVUPS     constant11<>+0(SB), Z4
+	VMOVUPS     constant9<>+0(SB), Z4
 	VPERMPS     (BX)(AX*4), Z4, Z4
 	VMOVUPS     Z4, Z4
 	VSUBPS      Z1, Z2, Z5
@@ -2200,28 +2086,28 @@ label127:
 	VMOVUPS     Z3, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label125:
+label119:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
 
-DATA constant11<>+0(SB)/4, $0x00000001
-DATA constant11<>+4(SB)/4, $0x00000002
-DATA constant11<>+8(SB)/4, $0x00000003
-DATA constant11<>+12(SB)/4, $0x00000004
-DATA constant11<>+16(SB)/4, $0x00000005
-DATA constant11<>+20(SB)/4, $0x00000006
-DATA constant11<>+24(SB)/4, $0x00000007
-DATA constant11<>+28(SB)/4, $0x00000008
-DATA constant11<>+32(SB)/4, $0x00000009
-DATA constant11<>+36(SB)/4, $0x0000000a
-DATA constant11<>+40(SB)/4, $0x0000000b
-DATA constant11<>+44(SB)/4, $0x0000000c
-DATA constant11<>+48(SB)/4, $0x0000000d
-DATA constant11<>+52(SB)/4, $0x0000000e
-DATA constant11<>+56(SB)/4, $0x0000000f
-DATA constant11<>+60(SB)/4, $0x0000000f
-GLOBL constant11<>(SB), RODATA|NOPTR, $64
+DATA constant9<>+0(SB)/4, $0x00000001
+DATA constant9<>+4(SB)/4, $0x00000002
+DATA constant9<>+8(SB)/4, $0x00000003
+DATA constant9<>+12(SB)/4, $0x00000004
+DATA constant9<>+16(SB)/4, $0x00000005
+DATA constant9<>+20(SB)/4, $0x00000006
+DATA constant9<>+24(SB)/4, $0x00000007
+DATA constant9<>+28(SB)/4, $0x00000008
+DATA constant9<>+32(SB)/4, $0x00000009
+DATA constant9<>+36(SB)/4, $0x0000000a
+DATA constant9<>+40(SB)/4, $0x0000000b
+DATA constant9<>+44(SB)/4, $0x0000000c
+DATA constant9<>+48(SB)/4, $0x0000000d
+DATA constant9<>+52(SB)/4, $0x0000000e
+DATA constant9<>+56(SB)/4, $0x0000000f
+DATA constant9<>+60(SB)/4, $0x0000000f
+GLOBL constant9<>(SB), RODATA|NOPTR, $64
 
 // func addGradientProductsAVX512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
 // Requires: AVX, AVX512F
@@ -2239,9 +2125,9 @@ TEXT ·addGradientProductsAVX512(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), R9
 	SUBQ         $0x00000010, R9
 	CMPQ         AX, R9
-	JGE          label130
+	JGE          label124
 
-label129:
+label123:
 	VMOVUPS     (BX)(AX*4), Z1
 	VMOVUPS     4(BX)(AX*4), Z2
 	VMOVUPS     (SI)(AX*4), Z3
@@ -2274,17 +2160,17 @@ label129:
 	VMOVUPS     Z1, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R9
-	JL          label129
+	JL          label123
 
-label130:
+label124:
 	CMPQ        AX, R9
-	JNE         label128
+	JNE         label122
 	VMOVUPS     (BX)(AX*4), Z1
-	VMOVUPS     constant11<>+0(SB), Z2
+	VMOVUPS     constant9<>+0(SB), Z2
 	VPERMPS     (BX)(AX*4), Z2, Z2
 	VMOVUPS     Z2, Z2
 	VMOVUPS     (SI)(AX*4), Z3
-	VMOVUPS     constant11<>+0(SB), Z4
+	VMOVUPS     constant9<>+0(SB), Z4
 	VPERMPS     (SI)(AX*4), Z4, Z4
 	VMOVUPS     Z4, Z4
 	VSUBPS      Z1, Z2, Z5
@@ -2292,11 +2178,11 @@ label130:
 	VSUBPS      Z1, Z3, Z1
 	VSUBPS      Z2, Z4, Z2
 	VMOVUPS     (DI)(AX*4), Z3
-	VMOVUPS     constant11<>+0(SB), Z4
+	VMOVUPS     constant9<>+0(SB), Z4
 	VPERMPS     (DI)(AX*4), Z4, Z4
 	VMOVUPS     Z4, Z4
 	VMOVUPS     (R8)(AX*4), Z7
-	VMOVUPS     constant11<>+0(SB), Z8
+	VMOVUPS     constant9<>+0(SB), Z8
 	VPERMPS     (R8)(AX*4), Z8, Z8
 	VMOVUPS     Z8, Z8
 	VSUBPS      Z3, Z4, Z9
@@ -2319,7 +2205,7 @@ label130:
 	VMOVUPS     Z1, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label128:
+label122:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -2338,7 +2224,7 @@ TEXT ·diffuseAVX512(SB), NOSPLIT, $0-160
 	MOVQ         w_base+128(FP), R8
 	VBROADCASTSS scale+24(FP), Z0
 	VMOVUPS      (BX)(AX*4), Z1
-	VMOVUPS      constant12<>+0(SB), Z2
+	VMOVUPS      constant10<>+0(SB), Z2
 	VPERMPS      (BX)(AX*4), Z2, Z2
 	VSUBPS       Z2, Z1, Z2
 	VSUBPS       4(BX)(AX*4), Z1, Z3
@@ -2359,9 +2245,9 @@ TEXT ·diffuseAVX512(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), R9
 	SUBQ         $0x00000010, R9
 	CMPQ         AX, R9
-	JGE          label133
+	JGE          label127
 
-label132:
+label126:
 	VMOVUPS     (BX)(AX*4), Z1
 	VSUBPS      -4(BX)(AX*4), Z1, Z2
 	VSUBPS      4(BX)(AX*4), Z1, Z3
@@ -2380,14 +2266,14 @@ label132:
 	VMOVUPS     Z1, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R9
-	JL          label132
+	JL          label126
 
-label133:
+label127:
 	CMPQ        AX, R9
-	JNE         label131
+	JNE         label125
 	VMOVUPS     (BX)(AX*4), Z1
 	VSUBPS      -4(BX)(AX*4), Z1, Z2
-	VMOVUPS     constant11<>+0(SB), Z3
+	VMOVUPS     constant9<>+0(SB), Z3
 	VPERMPS     (BX)(AX*4), Z3, Z3
 	VSUBPS      Z3, Z1, Z3
 	VSUBPS      (DX)(AX*4), Z1, Z4
@@ -2405,28 +2291,28 @@ label133:
 	VMOVUPS     Z1, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label131:
+label125:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
 
-DATA constant12<>+0(SB)/4, $0x00000000
-DATA constant12<>+4(SB)/4, $0x00000000
-DATA constant12<>+8(SB)/4, $0x00000001
-DATA constant12<>+12(SB)/4, $0x00000002
-DATA constant12<>+16(SB)/4, $0x00000003
-DATA constant12<>+20(SB)/4, $0x00000004
-DATA constant12<>+24(SB)/4, $0x00000005
-DATA constant12<>+28(SB)/4, $0x00000006
-DATA constant12<>+32(SB)/4, $0x00000007
-DATA constant12<>+36(SB)/4, $0x00000008
-DATA constant12<>+40(SB)/4, $0x00000009
-DATA constant12<>+44(SB)/4, $0x0000000a
-DATA constant12<>+48(SB)/4, $0x0000000b
-DATA constant12<>+52(SB)/4, $0x0000000c
-DATA constant12<>+56(SB)/4, $0x0000000d
-DATA constant12<>+60(SB)/4, $0x0000000e
-GLOBL constant12<>(SB), RODATA|NOPTR, $64
+DATA constant10<>+0(SB)/4, $0x00000000
+DATA constant10<>+4(SB)/4, $0x00000000
+DATA constant10<>+8(SB)/4, $0x00000001
+DATA constant10<>+12(SB)/4, $0x00000002
+DATA constant10<>+16(SB)/4, $0x00000003
+DATA constant10<>+20(SB)/4, $0x00000004
+DATA constant10<>+24(SB)/4, $0x00000005
+DATA constant10<>+28(SB)/4, $0x00000006
+DATA constant10<>+32(SB)/4, $0x00000007
+DATA constant10<>+36(SB)/4, $0x00000008
+DATA constant10<>+40(SB)/4, $0x00000009
+DATA constant10<>+44(SB)/4, $0x0000000a
+DATA constant10<>+48(SB)/4, $0x0000000b
+DATA constant10<>+52(SB)/4, $0x0000000c
+DATA constant10<>+56(SB)/4, $0x0000000d
+DATA constant10<>+60(SB)/4, $0x0000000e
+GLOBL constant10<>(SB), RODATA|NOPTR, $64
 
 // func inverseRootsAVX512(dst []float32, squares []float32, floor float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
@@ -2439,31 +2325,31 @@ TEXT ·inverseRootsAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSS floor+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	CMPQ         AX, CX
-	JGE          label135
+	JGE          label129
 
-label134:
+label128:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, SI
-	JGE     label137
+	JGE     label131
 
-label136:
+label130:
 	VADDPS       (BX)(AX*4), Z0, Z3
 	VRSQRT14PS   Z3, Z4
-	VMOVUPS      constant13<>+0(SB), Z5
+	VMOVUPS      constant11<>+0(SB), Z5
 	VMULPS       Z4, Z3, Z6
 	VFNMADD231PS Z4, Z6, Z5
-	VMULPS       constant14<>+0(SB), Z4, Z6
+	VMULPS       constant12<>+0(SB), Z4, Z6
 	VFMADD231PS  Z5, Z6, Z4
 	VMOVUPS      Z4, (DX)(AX*4)
 	VFMADD231PS  Z3, Z4, Z2
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, SI
-	JL           label136
+	JL           label130
 
-label137:
+label131:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -2471,9 +2357,9 @@ label137:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label134
+	JL            label128
 
-label135:
+label129:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -2484,41 +2370,41 @@ label135:
 	VZEROUPPER
 	RET
 
-DATA constant13<>+0(SB)/4, $0x3f800000
-DATA constant13<>+4(SB)/4, $0x3f800000
-DATA constant13<>+8(SB)/4, $0x3f800000
-DATA constant13<>+12(SB)/4, $0x3f800000
-DATA constant13<>+16(SB)/4, $0x3f800000
-DATA constant13<>+20(SB)/4, $0x3f800000
-DATA constant13<>+24(SB)/4, $0x3f800000
-DATA constant13<>+28(SB)/4, $0x3f800000
-DATA constant13<>+32(SB)/4, $0x3f800000
-DATA constant13<>+36(SB)/4, $0x3f800000
-DATA constant13<>+40(SB)/4, $0x3f800000
-DATA constant13<>+44(SB)/4, $0x3f800000
-DATA constant13<>+48(SB)/4, $0x3f800000
-DATA constant13<>+52(SB)/4, $0x3f800000
-DATA constant13<>+56(SB)/4, $0x3f800000
-DATA constant13<>+60(SB)/4, $0x3f800000
-GLOBL constant13<>(SB), RODATA|NOPTR, $64
+DATA constant11<>+0(SB)/4, $0x3f800000
+DATA constant11<>+4(SB)/4, $0x3f800000
+DATA constant11<>+8(SB)/4, $0x3f800000
+DATA constant11<>+12(SB)/4, $0x3f800000
+DATA constant11<>+16(SB)/4, $0x3f800000
+DATA constant11<>+20(SB)/4, $0x3f800000
+DATA constant11<>+24(SB)/4, $0x3f800000
+DATA constant11<>+28(SB)/4, $0x3f800000
+DATA constant11<>+32(SB)/4, $0x3f800000
+DATA constant11<>+36(SB)/4, $0x3f800000
+DATA constant11<>+40(SB)/4, $0x3f800000
+DATA constant11<>+44(SB)/4, $0x3f800000
+DATA constant11<>+48(SB)/4, $0x3f800000
+DATA constant11<>+52(SB)/4, $0x3f800000
+DATA constant11<>+56(SB)/4, $0x3f800000
+DATA constant11<>+60(SB)/4, $0x3f800000
+GLOBL constant11<>(SB), RODATA|NOPTR, $64
 
-DATA constant14<>+0(SB)/4, $0x3f000000
-DATA constant14<>+4(SB)/4, $0x3f000000
-DATA constant14<>+8(SB)/4, $0x3f000000
-DATA constant14<>+12(SB)/4, $0x3f000000
-DATA constant14<>+16(SB)/4, $0x3f000000
-DATA constant14<>+20(SB)/4, $0x3f000000
-DATA constant14<>+24(SB)/4, $0x3f000000
-DATA constant14<>+28(SB)/4, $0x3f000000
-DATA constant14<>+32(SB)/4, $0x3f000000
-DATA constant14<>+36(SB)/4, $0x3f000000
-DATA constant14<>+40(SB)/4, $0x3f000000
-DATA constant14<>+44(SB)/4, $0x3f000000
-DATA constant14<>+48(SB)/4, $0x3f000000
-DATA constant14<>+52(SB)/4, $0x3f000000
-DATA constant14<>+56(SB)/4, $0x3f000000
-DATA constant14<>+60(SB)/4, $0x3f000000
-GLOBL constant14<>(SB), RODATA|NOPTR, $64
+DATA constant12<>+0(SB)/4, $0x3f000000
+DATA constant12<>+4(SB)/4, $0x3f000000
+DATA constant12<>+8(SB)/4, $0x3f000000
+DATA constant12<>+12(SB)/4, $0x3f000000
+DATA constant12<>+16(SB)/4, $0x3f000000
+DATA constant12<>+20(SB)/4, $0x3f000000
+DATA constant12<>+24(SB)/4, $0x3f000000
+DATA constant12<>+28(SB)/4, $0x3f000000
+DATA constant12<>+32(SB)/4, $0x3f000000
+DATA constant12<>+36(SB)/4, $0x3f000000
+DATA constant12<>+40(SB)/4, $0x3f000000
+DATA constant12<>+44(SB)/4, $0x3f000000
+DATA constant12<>+48(SB)/4, $0x3f000000
+DATA constant12<>+52(SB)/4, $0x3f000000
+DATA constant12<>+56(SB)/4, $0x3f000000
+DATA constant12<>+60(SB)/4, $0x3f000000
+GLOBL constant12<>(SB), RODATA|NOPTR, $64
 
 // func rootsAlongAVX512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
@@ -2535,18 +2421,18 @@ TEXT ·rootsAlongAVX512(SB), NOSPLIT, $0-104
 	VXORPS       Z3, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         AX, CX
-	JGE          label139
+	JGE          label133
 
-label138:
+label132:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z5, Z5, Z5
 	VXORPS  Z6, Z6, Z6
 	CMPQ    AX, DI
-	JGE     label141
+	JGE     label135
 
-label140:
+label134:
 	VMOVUPS      (BX)(AX*4), Z7
 	VFMADD231PS  (SI)(AX*4), Z0, Z7
 	VMOVUPS      (DX)(AX*4), Z8
@@ -2555,18 +2441,18 @@ label140:
 	VMAXPS       Z8, Z2, Z8
 	VADDPS       Z1, Z8, Z8
 	VRSQRT14PS   Z8, Z9
-	VMOVUPS      constant13<>+0(SB), Z10
+	VMOVUPS      constant11<>+0(SB), Z10
 	VMULPS       Z9, Z8, Z11
 	VFNMADD231PS Z9, Z11, Z10
-	VMULPS       constant14<>+0(SB), Z9, Z11
+	VMULPS       constant12<>+0(SB), Z9, Z11
 	VFMADD231PS  Z10, Z11, Z9
 	VFMADD231PS  Z8, Z9, Z5
 	VFMADD231PS  Z7, Z9, Z6
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, DI
-	JL           label140
+	JL           label134
 
-label141:
+label135:
 	VEXTRACTF64X4 $0x01, Z5, Y7
 	VCVTPS2PD     Y5, Z5
 	VADDPD        Z5, Z3, Z3
@@ -2579,9 +2465,9 @@ label141:
 	VADDPD        Z5, Z4, Z4
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label138
+	JL            label132
 
-label139:
+label133:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -2611,9 +2497,9 @@ TEXT ·tapsAVX512(SB), NOSPLIT, $0-96
 	MOVQ weights_base+72(FP), R8
 	SUBQ $0x00000040, DX
 	CMPQ AX, CX
-	JGE  label143
+	JGE  label137
 
-label142:
+label136:
 	CMPQ    AX, DX
 	CMOVQGT DX, AX
 	VXORPS  Z0, Z0, Z0
@@ -2625,7 +2511,7 @@ label142:
 	MOVQ    offsets_len+56(FP), R11
 	MOVQ    R11, R12
 
-label144:
+label138:
 	MOVLQSX      (DI)(R9*4), R11
 	VBROADCASTSS (R8)(R9*4), Z4
 	VFMADD231PS  (R10)(R11*4), Z4, Z0
@@ -2634,16 +2520,16 @@ label144:
 	VFMADD231PS  192(R10)(R11*4), Z4, Z3
 	INCQ         R9
 	DECQ         R12
-	JG           label144
+	JG           label138
 	VMOVUPS      Z0, (BX)(AX*4)
 	VMOVUPS      Z1, 64(BX)(AX*4)
 	VMOVUPS      Z2, 128(BX)(AX*4)
 	VMOVUPS      Z3, 192(BX)(AX*4)
 	ADDQ         $0x00000040, AX
 	CMPQ         AX, CX
-	JL           label142
+	JL           label136
 
-label143:
+label137:
 	VZEROUPPER
 	RET
 
@@ -2661,18 +2547,18 @@ TEXT ·mix3AVX512(SB), NOSPLIT, $0-120
 	VBROADCASTSS q+100(FP), Z1
 	VBROADCASTSS r+104(FP), Z2
 	CMPQ         AX, CX
-	JGE          label146
+	JGE          label140
 
-label145:
+label139:
 	VMULPS      (BX)(AX*4), Z0, Z3
 	VFMADD231PS (SI)(AX*4), Z1, Z3
 	VFMADD231PS (DI)(AX*4), Z2, Z3
 	VMOVUPS     Z3, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label145
+	JL          label139
 
-label146:
+label140:
 	MOVQ AX, ret+112(FP)
 	VZEROUPPER
 	RET
@@ -2688,11 +2574,11 @@ TEXT ·reciprocalsAVX512(SB), NOSPLIT, $0-88
 	MOVQ         b_base+48(FP), SI
 	VBROADCASTSS q+72(FP), Z0
 	VBROADCASTSS c+76(FP), Z1
-	VMOVUPS      constant13<>+0(SB), Z2
+	VMOVUPS      constant11<>+0(SB), Z2
 	CMPQ         AX, CX
-	JGE          label148
+	JGE          label142
 
-label147:
+label141:
 	VMOVUPS     (BX)(AX*4), Z3
 	VFMADD231PS (SI)(AX*4), Z0, Z3
 	VADDPS      Z1, Z3, Z3
@@ -2700,9 +2586,9 @@ label147:
 	VMOVUPS     Z3, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label147
+	JL          label141
 
-label148:
+label142:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2718,17 +2604,17 @@ TEXT ·clampAVX512(SB), NOSPLIT, $0-64
 	VBROADCASTSS low+48(FP), Z0
 	VBROADCASTSS high+52(FP), Z1
 	CMPQ         AX, CX
-	JGE          label150
+	JGE          label144
 
-label149:
+label143:
 	VMAXPS  (BX)(AX*4), Z0, Z2
 	VMINPS  Z2, Z1, Z2
 	VMOVUPS Z2, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label149
+	JL      label143
 
-label150:
+label144:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -2742,23 +2628,23 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-40
 	MOVQ   x_base+0(FP), DX
 	VXORPS Z0, Z0, Z0
 	CMPQ   AX, CX
-	JGE    label152
+	JGE    label146
 
-label151:
+label145:
 	LEAQ    512(AX), BX
 	CMPQ    BX, CX
 	CMOVQGT CX, BX
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, BX
-	JGE     label154
+	JGE     label148
 
-label153:
+label147:
 	VADDPS (DX)(AX*4), Z1, Z1
 	ADDQ   $0x00000010, AX
 	CMPQ   AX, BX
-	JL     label153
+	JL     label147
 
-label154:
+label148:
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2766,9 +2652,9 @@ label154:
 	VADDPD        Z1, Z0, Z0
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label151
+	JL            label145
 
-label152:
+label146:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2786,18 +2672,18 @@ TEXT ·maxAVX512(SB), NOSPLIT, $0-36
 	XORQ    AX, AX
 	ANDQ    $-16, CX
 	MOVQ    x_base+0(FP), DX
-	VMOVUPS constant15<>+0(SB), Z0
+	VMOVUPS constant13<>+0(SB), Z0
 	CMPQ    AX, CX
-	JGE     label156
+	JGE     label150
 
-label155:
+label149:
 	VMOVUPS (DX)(AX*4), Z1
 	VMAXPS  Z0, Z1, Z0
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label155
+	JL      label149
 
-label156:
+label150:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPS        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2811,23 +2697,23 @@ label156:
 	VZEROUPPER
 	RET
 
-DATA constant15<>+0(SB)/4, $0xff800000
-DATA constant15<>+4(SB)/4, $0xff800000
-DATA constant15<>+8(SB)/4, $0xff800000
-DATA constant15<>+12(SB)/4, $0xff800000
-DATA constant15<>+16(SB)/4, $0xff800000
-DATA constant15<>+20(SB)/4, $0xff800000
-DATA constant15<>+24(SB)/4, $0xff800000
-DATA constant15<>+28(SB)/4, $0xff800000
-DATA constant15<>+32(SB)/4, $0xff800000
-DATA constant15<>+36(SB)/4, $0xff800000
-DATA constant15<>+40(SB)/4, $0xff800000
-DATA constant15<>+44(SB)/4, $0xff800000
-DATA constant15<>+48(SB)/4, $0xff800000
-DATA constant15<>+52(SB)/4, $0xff800000
-DATA constant15<>+56(SB)/4, $0xff800000
-DATA constant15<>+60(SB)/4, $0xff800000
-GLOBL constant15<>(SB), RODATA|NOPTR, $64
+DATA constant13<>+0(SB)/4, $0xff800000
+DATA constant13<>+4(SB)/4, $0xff800000
+DATA constant13<>+8(SB)/4, $0xff800000
+DATA constant13<>+12(SB)/4, $0xff800000
+DATA constant13<>+16(SB)/4, $0xff800000
+DATA constant13<>+20(SB)/4, $0xff800000
+DATA constant13<>+24(SB)/4, $0xff800000
+DATA constant13<>+28(SB)/4, $0xff800000
+DATA constant13<>+32(SB)/4, $0xff800000
+DATA constant13<>+36(SB)/4, $0xff800000
+DATA constant13<>+40(SB)/4, $0xff800000
+DATA constant13<>+44(SB)/4, $0xff800000
+DATA constant13<>+48(SB)/4, $0xff800000
+DATA constant13<>+52(SB)/4, $0xff800000
+DATA constant13<>+56(SB)/4, $0xff800000
+DATA constant13<>+60(SB)/4, $0xff800000
+GLOBL constant13<>(SB), RODATA|NOPTR, $64
 
 // func pairMeansAVX512(dst []float32, above []float32, below []float32) int
 // Requires: AVX, AVX512F
@@ -2838,12 +2724,12 @@ TEXT ·pairMeansAVX512(SB), NOSPLIT, $0-80
 	MOVQ    dst_base+0(FP), DX
 	MOVQ    above_base+24(FP), BX
 	MOVQ    below_base+48(FP), SI
-	VMOVUPS constant16<>+0(SB), Z0
-	VMOVUPS constant17<>+0(SB), Z1
+	VMOVUPS constant14<>+0(SB), Z0
+	VMOVUPS constant15<>+0(SB), Z1
 	CMPQ    AX, CX
-	JGE     label158
+	JGE     label152
 
-label157:
+label151:
 	VMOVUPS (BX)(AX*8), Z2
 	VADDPS  (SI)(AX*8), Z2, Z2
 	VMOVUPS 64(BX)(AX*8), Z3
@@ -2856,113 +2742,48 @@ label157:
 	VMOVUPS Z2, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label157
+	JL      label151
 
-label158:
+label152:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-DATA constant16<>+0(SB)/4, $0x3e800000
-DATA constant16<>+4(SB)/4, $0x3e800000
-DATA constant16<>+8(SB)/4, $0x3e800000
-DATA constant16<>+12(SB)/4, $0x3e800000
-DATA constant16<>+16(SB)/4, $0x3e800000
-DATA constant16<>+20(SB)/4, $0x3e800000
-DATA constant16<>+24(SB)/4, $0x3e800000
-DATA constant16<>+28(SB)/4, $0x3e800000
-DATA constant16<>+32(SB)/4, $0x3e800000
-DATA constant16<>+36(SB)/4, $0x3e800000
-DATA constant16<>+40(SB)/4, $0x3e800000
-DATA constant16<>+44(SB)/4, $0x3e800000
-DATA constant16<>+48(SB)/4, $0x3e800000
-DATA constant16<>+52(SB)/4, $0x3e800000
-DATA constant16<>+56(SB)/4, $0x3e800000
-DATA constant16<>+60(SB)/4, $0x3e800000
-GLOBL constant16<>(SB), RODATA|NOPTR, $64
+DATA constant14<>+0(SB)/4, $0x3e800000
+DATA constant14<>+4(SB)/4, $0x3e800000
+DATA constant14<>+8(SB)/4, $0x3e800000
+DATA constant14<>+12(SB)/4, $0x3e800000
+DATA constant14<>+16(SB)/4, $0x3e800000
+DATA constant14<>+20(SB)/4, $0x3e800000
+DATA constant14<>+24(SB)/4, $0x3e800000
+DATA constant14<>+28(SB)/4, $0x3e800000
+DATA constant14<>+32(SB)/4, $0x3e800000
+DATA constant14<>+36(SB)/4, $0x3e800000
+DATA constant14<>+40(SB)/4, $0x3e800000
+DATA constant14<>+44(SB)/4, $0x3e800000
+DATA constant14<>+48(SB)/4, $0x3e800000
+DATA constant14<>+52(SB)/4, $0x3e800000
+DATA constant14<>+56(SB)/4, $0x3e800000
+DATA constant14<>+60(SB)/4, $0x3e800000
+GLOBL constant14<>(SB), RODATA|NOPTR, $64
 
-DATA constant17<>+0(SB)/4, $0x00000000
-DATA constant17<>+4(SB)/4, $0x00000001
-DATA constant17<>+8(SB)/4, $0x00000004
-DATA constant17<>+12(SB)/4, $0x00000005
-DATA constant17<>+16(SB)/4, $0x00000008
-DATA constant17<>+20(SB)/4, $0x00000009
-DATA constant17<>+24(SB)/4, $0x0000000c
-DATA constant17<>+28(SB)/4, $0x0000000d
-DATA constant17<>+32(SB)/4, $0x00000002
-DATA constant17<>+36(SB)/4, $0x00000003
-DATA constant17<>+40(SB)/4, $0x00000006
-DATA constant17<>+44(SB)/4, $0x00000007
-DATA constant17<>+48(SB)/4, $0x0000000a
-DATA constant17<>+52(SB)/4, $0x0000000b
-DATA constant17<>+56(SB)/4, $0x0000000e
-DATA constant17<>+60(SB)/4, $0x0000000f
-GLOBL constant17<>(SB), RODATA|NOPTR, $64
-
-// func spreadPairsAVX512(dst []float32, src []float32, scale float32) int
-// Requires: AVX, AVX512F
-TEXT ·spreadPairsAVX512(SB), NOSPLIT, $0-64
-	MOVQ         src_len+32(FP), CX
-	XORQ         AX, AX
-	ANDQ         $-16, CX
-	MOVQ         dst_base+0(FP), DX
-	MOVQ         src_base+24(FP), BX
-	VBROADCASTSS scale+48(FP), Z0
-	VMOVUPS      constant18<>+0(SB), Z1
-	VMOVUPS      constant19<>+0(SB), Z2
-	CMPQ         AX, CX
-	JGE          label160
-
-label159:
-	VMULPS  (BX)(AX*4), Z0, Z3
-	VPERMPS Z3, Z1, Z4
-	VMOVUPS Z4, (DX)(AX*8)
-	VPERMPS Z3, Z2, Z3
-	VMOVUPS Z3, 64(DX)(AX*8)
-	ADDQ    $0x00000010, AX
-	CMPQ    AX, CX
-	JL      label159
-
-label160:
-	MOVQ AX, ret+56(FP)
-	VZEROUPPER
-	RET
-
-DATA constant18<>+0(SB)/4, $0x00000000
-DATA constant18<>+4(SB)/4, $0x00000000
-DATA constant18<>+8(SB)/4, $0x00000001
-DATA constant18<>+12(SB)/4, $0x00000001
-DATA constant18<>+16(SB)/4, $0x00000002
-DATA constant18<>+20(SB)/4, $0x00000002
-DATA constant18<>+24(SB)/4, $0x00000003
-DATA constant18<>+28(SB)/4, $0x00000003
-DATA constant18<>+32(SB)/4, $0x00000004
-DATA constant18<>+36(SB)/4, $0x00000004
-DATA constant18<>+40(SB)/4, $0x00000005
-DATA constant18<>+44(SB)/4, $0x00000005
-DATA constant18<>+48(SB)/4, $0x00000006
-DATA constant18<>+52(SB)/4, $0x00000006
-DATA constant18<>+56(SB)/4, $0x00000007
-DATA constant18<>+60(SB)/4, $0x00000007
-GLOBL constant18<>(SB), RODATA|NOPTR, $64
-
-DATA constant19<>+0(SB)/4, $0x00000008
-DATA constant19<>+4(SB)/4, $0x00000008
-DATA constant19<>+8(SB)/4, $0x00000009
-DATA constant19<>+12(SB)/4, $0x00000009
-DATA constant19<>+16(SB)/4, $0x0000000a
-DATA constant19<>+20(SB)/4, $0x0000000a
-DATA constant19<>+24(SB)/4, $0x0000000b
-DATA constant19<>+28(SB)/4, $0x0000000b
-DATA constant19<>+32(SB)/4, $0x0000000c
-DATA constant19<>+36(SB)/4, $0x0000000c
-DATA constant19<>+40(SB)/4, $0x0000000d
-DATA constant19<>+44(SB)/4, $0x0000000d
-DATA constant19<>+48(SB)/4, $0x0000000e
-DATA constant19<>+52(SB)/4, $0x0000000e
-DATA constant19<>+56(SB)/4, $0x0000000f
-DATA constant19<>+60(SB)/4, $0x0000000f
-GLOBL constant19<>(SB), RODATA|NOPTR, $64
+DATA constant15<>+0(SB)/4, $0x00000000
+DATA constant15<>+4(SB)/4, $0x00000001
+DATA constant15<>+8(SB)/4, $0x00000004
+DATA constant15<>+12(SB)/4, $0x00000005
+DATA constant15<>+16(SB)/4, $0x00000008
+DATA constant15<>+20(SB)/4, $0x00000009
+DATA constant15<>+24(SB)/4, $0x0000000c
+DATA constant15<>+28(SB)/4, $0x0000000d
+DATA constant15<>+32(SB)/4, $0x00000002
+DATA constant15<>+36(SB)/4, $0x00000003
+DATA constant15<>+40(SB)/4, $0x00000006
+DATA constant15<>+44(SB)/4, $0x00000007
+DATA constant15<>+48(SB)/4, $0x0000000a
+DATA constant15<>+52(SB)/4, $0x0000000b
+DATA constant15<>+56(SB)/4, $0x0000000e
+DATA constant15<>+60(SB)/4, $0x0000000f
+GLOBL constant15<>(SB), RODATA|NOPTR, $64
 
 // func keepEdgesAVX512(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 // Requires: AVX, AVX512DQ, AVX512F
@@ -2977,9 +2798,9 @@ TEXT ·keepEdgesAVX512(SB), NOSPLIT, $0-136
 	MOVQ         least_base+96(FP), R8
 	VBROADCASTSS scale+120(FP), Z0
 	CMPQ         AX, CX
-	JGE          label162
+	JGE          label154
 
-label161:
+label153:
 	VMOVUPS  (SI)(AX*4), Z1
 	VMOVUPS  4(SI)(AX*4), Z2
 	VSUBPS   Z1, Z2, Z2
@@ -2997,9 +2818,9 @@ label161:
 	VMOVUPS  Z1, (BX)(AX*4)
 	ADDQ     $0x00000010, AX
 	CMPQ     AX, CX
-	JL       label161
+	JL       label153
 
-label162:
+label154:
 	MOVQ AX, ret+128(FP)
 	VZEROUPPER
 	RET
@@ -3014,11 +2835,11 @@ TEXT ·rootsAVX512(SB), NOSPLIT, $0-88
 	MOVQ         inverse_base+24(FP), BX
 	MOVQ         squares_base+48(FP), SI
 	VBROADCASTSS floor+72(FP), Z0
-	VMOVUPS      constant13<>+0(SB), Z1
+	VMOVUPS      constant11<>+0(SB), Z1
 	CMPQ         AX, CX
-	JGE          label164
+	JGE          label156
 
-label163:
+label155:
 	VMAXPS  (SI)(AX*4), Z0, Z2
 	VSQRTPS Z2, Z2
 	VMOVUPS Z2, (DX)(AX*4)
@@ -3026,74 +2847,9 @@ label163:
 	VMOVUPS Z2, (BX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label163
+	JL      label155
 
-label164:
-	MOVQ AX, ret+80(FP)
-	VZEROUPPER
-	RET
-
-// func rootsOnLineAVX512(dst []float32, slope []float32, z []float32, b []float32, c []float32, step float32, floor float32) int
-// Requires: AVX, AVX512F
-TEXT ·rootsOnLineAVX512(SB), NOSPLIT, $0-136
-	MOVQ         dst_len+8(FP), CX
-	XORQ         AX, AX
-	ANDQ         $-16, CX
-	MOVQ         dst_base+0(FP), DX
-	MOVQ         slope_base+24(FP), BX
-	MOVQ         z_base+48(FP), SI
-	MOVQ         b_base+72(FP), DI
-	MOVQ         c_base+96(FP), R8
-	VBROADCASTSS step+120(FP), Z0
-	VBROADCASTSS floor+124(FP), Z1
-	CMPQ         AX, CX
-	JGE          label166
-
-label165:
-	VMOVUPS     (DI)(AX*4), Z2
-	VFMADD231PS (R8)(AX*4), Z0, Z2
-	VMOVUPS     (SI)(AX*4), Z3
-	VADDPS      (DI)(AX*4), Z2, Z4
-	VFMADD231PS Z4, Z0, Z3
-	VMAXPS      Z3, Z1, Z3
-	VSQRTPS     Z3, Z3
-	VMOVUPS     Z3, (DX)(AX*4)
-	VDIVPS      Z3, Z2, Z2
-	VMOVUPS     Z2, (BX)(AX*4)
-	ADDQ        $0x00000010, AX
-	CMPQ        AX, CX
-	JL          label165
-
-label166:
-	MOVQ AX, ret+128(FP)
-	VZEROUPPER
-	RET
-
-// func advanceSquaresAVX512(z []float32, b []float32, c []float32, step float32) int
-// Requires: AVX, AVX512F
-TEXT ·advanceSquaresAVX512(SB), NOSPLIT, $0-88
-	MOVQ         z_len+8(FP), CX
-	XORQ         AX, AX
-	ANDQ         $-16, CX
-	MOVQ         z_base+0(FP), DX
-	MOVQ         b_base+24(FP), BX
-	MOVQ         c_base+48(FP), SI
-	VBROADCASTSS step+72(FP), Z0
-	CMPQ         AX, CX
-	JGE          label168
-
-label167:
-	VMOVUPS     (BX)(AX*4), Z1
-	VFMADD231PS (SI)(AX*4), Z0, Z1
-	VMOVUPS     (DX)(AX*4), Z2
-	VADDPS      (BX)(AX*4), Z1, Z1
-	VFMADD231PS Z1, Z0, Z2
-	VMOVUPS     Z2, (DX)(AX*4)
-	ADDQ        $0x00000010, AX
-	CMPQ        AX, CX
-	JL          label167
-
-label168:
+label156:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -3109,22 +2865,22 @@ TEXT ·misfitAVX512(SB), NOSPLIT, $0-120
 	MOVQ         y_base+48(FP), SI
 	MOVQ         w_base+72(FP), DI
 	VBROADCASTSS limit+96(FP), Z0
-	VMOVUPS      constant14<>+0(SB), Z1
+	VMOVUPS      constant12<>+0(SB), Z1
 	VXORPS       Z2, Z2, Z2
 	VSUBPS       Z0, Z2, Z2
 	VXORPS       Z3, Z3, Z3
 	CMPQ         AX, CX
-	JGE          label170
+	JGE          label158
 
-label169:
+label157:
 	LEAQ    512(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
 	VXORPS  Z4, Z4, Z4
 	CMPQ    AX, R8
-	JGE     label172
+	JGE     label160
 
-label171:
+label159:
 	VMOVUPS      (BX)(AX*4), Z5
 	VSUBPS       (SI)(AX*4), Z5, Z5
 	VMAXPS       Z5, Z2, Z6
@@ -3135,9 +2891,9 @@ label171:
 	VFMADD231PS  Z5, Z7, Z4
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, R8
-	JL           label171
+	JL           label159
 
-label172:
+label160:
 	VEXTRACTF64X4 $0x01, Z4, Y5
 	VCVTPS2PD     Y4, Z4
 	VADDPD        Z4, Z3, Z3
@@ -3145,9 +2901,9 @@ label172:
 	VADDPD        Z4, Z3, Z3
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label169
+	JL            label157
 
-label170:
+label158:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -3171,22 +2927,22 @@ TEXT ·boundedMisfitAVX512(SB), NOSPLIT, $0-144
 	MOVQ         y_base+48(FP), DI
 	MOVQ         w_base+72(FP), R8
 	VBROADCASTSS limit+120(FP), Z1
-	VMOVUPS      constant14<>+0(SB), Z2
+	VMOVUPS      constant12<>+0(SB), Z2
 	VXORPS       Z3, Z3, Z3
 	VSUBPS       Z1, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         AX, CX
-	JGE          label174
+	JGE          label162
 
-label173:
+label161:
 	LEAQ    512(AX), R9
 	CMPQ    R9, CX
 	CMOVQGT CX, R9
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, R9
-	JGE     label176
+	JGE     label164
 
-label175:
+label163:
 	VMOVUPS      (SI)(AX*4), Z6
 	VSUBPS       (DI)(AX*4), Z6, Z6
 	VMULPS       (DX)(AX*4), Z6, Z7
@@ -3201,9 +2957,9 @@ label175:
 	VFMADD231PS  Z6, Z8, Z5
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, R9
-	JL           label175
+	JL           label163
 
-label176:
+label164:
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VCVTPS2PD     Y5, Z5
 	VADDPD        Z5, Z4, Z4
@@ -3211,9 +2967,9 @@ label176:
 	VADDPD        Z5, Z4, Z4
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label173
+	JL            label161
 
-label174:
+label162:
 	VEXTRACTF64X4 $0x01, Z4, Y0
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF128  $0x01, Y4, X0
@@ -3236,7 +2992,7 @@ TEXT ·forwardStage2AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label177:
+label165:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3253,10 +3009,10 @@ label177:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label178
+	JZ      label166
 	MOVQ    BX, R8
 
-label179:
+label167:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3278,12 +3034,12 @@ label179:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label179
+	JG           label167
 
-label178:
+label166:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label177
+	JG   label165
 	VZEROUPPER
 	RET
 
@@ -3299,7 +3055,7 @@ TEXT ·inverseStage2AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label180:
+label168:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3316,10 +3072,10 @@ label180:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label181
+	JZ      label169
 	MOVQ    BX, R8
 
-label182:
+label170:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3341,12 +3097,12 @@ label182:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label182
+	JG           label170
 
-label181:
+label169:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label180
+	JG   label168
 	VZEROUPPER
 	RET
 
@@ -3362,7 +3118,7 @@ TEXT ·forwardStage3AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label183:
+label171:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3378,10 +3134,10 @@ label183:
 	VADDPS      Y5, Y3, Y7
 	VMOVUPS     Y6, (AX)
 	VMOVUPS     Y7, 32(AX)
-	VFMADD231PS constant20<>+0(SB), Y4, Y2
-	VFMADD231PS constant20<>+0(SB), Y5, Y3
-	VMULPS      constant21<>+0(SB), Y0, Y0
-	VMULPS      constant21<>+0(SB), Y1, Y1
+	VFMADD231PS constant16<>+0(SB), Y4, Y2
+	VFMADD231PS constant16<>+0(SB), Y5, Y3
+	VMULPS      constant17<>+0(SB), Y0, Y0
+	VMULPS      constant17<>+0(SB), Y1, Y1
 	VADDPS      Y1, Y2, Y4
 	VSUBPS      Y0, Y3, Y5
 	VMOVUPS     Y4, (AX)(SI*1)
@@ -3393,10 +3149,10 @@ label183:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label184
+	JZ          label172
 	MOVQ        BX, R8
 
-label185:
+label173:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3411,10 +3167,10 @@ label185:
 	VADDPS       Y5, Y3, Y7
 	VMOVUPS      Y6, (AX)
 	VMOVUPS      Y7, 32(AX)
-	VFMADD231PS  constant20<>+0(SB), Y4, Y2
-	VFMADD231PS  constant20<>+0(SB), Y5, Y3
-	VMULPS       constant21<>+0(SB), Y0, Y0
-	VMULPS       constant21<>+0(SB), Y1, Y1
+	VFMADD231PS  constant16<>+0(SB), Y4, Y2
+	VFMADD231PS  constant16<>+0(SB), Y5, Y3
+	VMULPS       constant17<>+0(SB), Y0, Y0
+	VMULPS       constant17<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y2, Y4
 	VSUBPS       Y0, Y3, Y5
 	VBROADCASTSS (DX), Y6
@@ -3438,34 +3194,34 @@ label185:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label185
+	JG           label173
 
-label184:
+label172:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label183
+	JG   label171
 	VZEROUPPER
 	RET
 
-DATA constant20<>+0(SB)/4, $0xbf000000
-DATA constant20<>+4(SB)/4, $0xbf000000
-DATA constant20<>+8(SB)/4, $0xbf000000
-DATA constant20<>+12(SB)/4, $0xbf000000
-DATA constant20<>+16(SB)/4, $0xbf000000
-DATA constant20<>+20(SB)/4, $0xbf000000
-DATA constant20<>+24(SB)/4, $0xbf000000
-DATA constant20<>+28(SB)/4, $0xbf000000
-GLOBL constant20<>(SB), RODATA|NOPTR, $32
+DATA constant16<>+0(SB)/4, $0xbf000000
+DATA constant16<>+4(SB)/4, $0xbf000000
+DATA constant16<>+8(SB)/4, $0xbf000000
+DATA constant16<>+12(SB)/4, $0xbf000000
+DATA constant16<>+16(SB)/4, $0xbf000000
+DATA constant16<>+20(SB)/4, $0xbf000000
+DATA constant16<>+24(SB)/4, $0xbf000000
+DATA constant16<>+28(SB)/4, $0xbf000000
+GLOBL constant16<>(SB), RODATA|NOPTR, $32
 
-DATA constant21<>+0(SB)/4, $0x3f5db3d7
-DATA constant21<>+4(SB)/4, $0x3f5db3d7
-DATA constant21<>+8(SB)/4, $0x3f5db3d7
-DATA constant21<>+12(SB)/4, $0x3f5db3d7
-DATA constant21<>+16(SB)/4, $0x3f5db3d7
-DATA constant21<>+20(SB)/4, $0x3f5db3d7
-DATA constant21<>+24(SB)/4, $0x3f5db3d7
-DATA constant21<>+28(SB)/4, $0x3f5db3d7
-GLOBL constant21<>(SB), RODATA|NOPTR, $32
+DATA constant17<>+0(SB)/4, $0x3f5db3d7
+DATA constant17<>+4(SB)/4, $0x3f5db3d7
+DATA constant17<>+8(SB)/4, $0x3f5db3d7
+DATA constant17<>+12(SB)/4, $0x3f5db3d7
+DATA constant17<>+16(SB)/4, $0x3f5db3d7
+DATA constant17<>+20(SB)/4, $0x3f5db3d7
+DATA constant17<>+24(SB)/4, $0x3f5db3d7
+DATA constant17<>+28(SB)/4, $0x3f5db3d7
+GLOBL constant17<>(SB), RODATA|NOPTR, $32
 
 // func inverseStage3AVX2(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
@@ -3479,7 +3235,7 @@ TEXT ·inverseStage3AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label186:
+label174:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3495,10 +3251,10 @@ label186:
 	VADDPS      Y5, Y3, Y7
 	VMOVUPS     Y6, (AX)
 	VMOVUPS     Y7, 32(AX)
-	VFMADD231PS constant20<>+0(SB), Y4, Y2
-	VFMADD231PS constant20<>+0(SB), Y5, Y3
-	VMULPS      constant21<>+0(SB), Y0, Y0
-	VMULPS      constant21<>+0(SB), Y1, Y1
+	VFMADD231PS constant16<>+0(SB), Y4, Y2
+	VFMADD231PS constant16<>+0(SB), Y5, Y3
+	VMULPS      constant17<>+0(SB), Y0, Y0
+	VMULPS      constant17<>+0(SB), Y1, Y1
 	VADDPS      Y1, Y2, Y4
 	VSUBPS      Y0, Y3, Y5
 	VMOVUPS     Y4, (AX)(SI*2)
@@ -3510,10 +3266,10 @@ label186:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label187
+	JZ          label175
 	MOVQ        BX, R8
 
-label188:
+label176:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -3540,10 +3296,10 @@ label188:
 	VADDPS       Y3, Y5, Y7
 	VMOVUPS      Y6, (AX)
 	VMOVUPS      Y7, 32(AX)
-	VFMADD231PS  constant20<>+0(SB), Y0, Y2
-	VFMADD231PS  constant20<>+0(SB), Y3, Y5
-	VMULPS       constant21<>+0(SB), Y4, Y0
-	VMULPS       constant21<>+0(SB), Y1, Y1
+	VFMADD231PS  constant16<>+0(SB), Y0, Y2
+	VFMADD231PS  constant16<>+0(SB), Y3, Y5
+	VMULPS       constant17<>+0(SB), Y4, Y0
+	VMULPS       constant17<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y2, Y3
 	VSUBPS       Y0, Y5, Y4
 	VMOVUPS      Y3, (AX)(SI*2)
@@ -3555,12 +3311,12 @@ label188:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label188
+	JG           label176
 
-label187:
+label175:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label186
+	JG   label174
 	VZEROUPPER
 	RET
 
@@ -3576,7 +3332,7 @@ TEXT ·forwardStage4AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label189:
+label177:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3613,10 +3369,10 @@ label189:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label190
+	JZ      label178
 	MOVQ    BX, R9
 
-label191:
+label179:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3670,12 +3426,12 @@ label191:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label191
+	JG           label179
 
-label190:
+label178:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label189
+	JG   label177
 	VZEROUPPER
 	RET
 
@@ -3691,7 +3447,7 @@ TEXT ·inverseStage4AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label192:
+label180:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3728,10 +3484,10 @@ label192:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label193
+	JZ      label181
 	MOVQ    BX, R9
 
-label194:
+label182:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3785,12 +3541,12 @@ label194:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label194
+	JG           label182
 
-label193:
+label181:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label192
+	JG   label180
 	VZEROUPPER
 	RET
 
@@ -3806,7 +3562,7 @@ TEXT ·forwardStage5AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label195:
+label183:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3824,14 +3580,14 @@ label195:
 	VADDPS      Y7, Y3, Y9
 	VSUBPS      Y6, Y2, Y2
 	VSUBPS      Y7, Y3, Y3
-	VMULPS      constant22<>+0(SB), Y0, Y6
-	VMULPS      constant22<>+0(SB), Y1, Y7
-	VFMADD231PS constant23<>+0(SB), Y2, Y6
-	VFMADD231PS constant23<>+0(SB), Y3, Y7
-	VMULPS      constant23<>+0(SB), Y0, Y0
-	VMULPS      constant23<>+0(SB), Y1, Y1
-	VFMADD231PS constant24<>+0(SB), Y2, Y0
-	VFMADD231PS constant24<>+0(SB), Y3, Y1
+	VMULPS      constant18<>+0(SB), Y0, Y6
+	VMULPS      constant18<>+0(SB), Y1, Y7
+	VFMADD231PS constant19<>+0(SB), Y2, Y6
+	VFMADD231PS constant19<>+0(SB), Y3, Y7
+	VMULPS      constant19<>+0(SB), Y0, Y0
+	VMULPS      constant19<>+0(SB), Y1, Y1
+	VFMADD231PS constant20<>+0(SB), Y2, Y0
+	VFMADD231PS constant20<>+0(SB), Y3, Y1
 	VMOVUPS     (AX), Y2
 	VMOVUPS     32(AX), Y3
 	VADDPS      Y4, Y2, Y10
@@ -3842,14 +3598,14 @@ label195:
 	VMOVUPS     Y11, 32(AX)
 	VMOVUPS     Y2, Y10
 	VMOVUPS     Y3, Y11
-	VFMADD231PS constant25<>+0(SB), Y4, Y10
-	VFMADD231PS constant25<>+0(SB), Y5, Y11
-	VFMADD231PS constant26<>+0(SB), Y8, Y10
-	VFMADD231PS constant26<>+0(SB), Y9, Y11
-	VFMADD231PS constant26<>+0(SB), Y4, Y2
-	VFMADD231PS constant26<>+0(SB), Y5, Y3
-	VFMADD231PS constant25<>+0(SB), Y8, Y2
-	VFMADD231PS constant25<>+0(SB), Y9, Y3
+	VFMADD231PS constant21<>+0(SB), Y4, Y10
+	VFMADD231PS constant21<>+0(SB), Y5, Y11
+	VFMADD231PS constant22<>+0(SB), Y8, Y10
+	VFMADD231PS constant22<>+0(SB), Y9, Y11
+	VFMADD231PS constant22<>+0(SB), Y4, Y2
+	VFMADD231PS constant22<>+0(SB), Y5, Y3
+	VFMADD231PS constant21<>+0(SB), Y8, Y2
+	VFMADD231PS constant21<>+0(SB), Y9, Y3
 	VADDPS      Y7, Y10, Y4
 	VSUBPS      Y6, Y11, Y5
 	VMOVUPS     Y4, (AX)(SI*1)
@@ -3869,10 +3625,10 @@ label195:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label196
+	JZ          label184
 	MOVQ        BX, R9
 
-label197:
+label185:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*4), Y2
@@ -3889,14 +3645,14 @@ label197:
 	VADDPS       Y7, Y3, Y9
 	VSUBPS       Y6, Y2, Y2
 	VSUBPS       Y7, Y3, Y3
-	VMULPS       constant22<>+0(SB), Y0, Y6
-	VMULPS       constant22<>+0(SB), Y1, Y7
-	VFMADD231PS  constant23<>+0(SB), Y2, Y6
-	VFMADD231PS  constant23<>+0(SB), Y3, Y7
-	VMULPS       constant23<>+0(SB), Y0, Y0
-	VMULPS       constant23<>+0(SB), Y1, Y1
-	VFMADD231PS  constant24<>+0(SB), Y2, Y0
-	VFMADD231PS  constant24<>+0(SB), Y3, Y1
+	VMULPS       constant18<>+0(SB), Y0, Y6
+	VMULPS       constant18<>+0(SB), Y1, Y7
+	VFMADD231PS  constant19<>+0(SB), Y2, Y6
+	VFMADD231PS  constant19<>+0(SB), Y3, Y7
+	VMULPS       constant19<>+0(SB), Y0, Y0
+	VMULPS       constant19<>+0(SB), Y1, Y1
+	VFMADD231PS  constant20<>+0(SB), Y2, Y0
+	VFMADD231PS  constant20<>+0(SB), Y3, Y1
 	VMOVUPS      (AX), Y2
 	VMOVUPS      32(AX), Y3
 	VADDPS       Y4, Y2, Y10
@@ -3907,14 +3663,14 @@ label197:
 	VMOVUPS      Y11, 32(AX)
 	VMOVUPS      Y2, Y10
 	VMOVUPS      Y3, Y11
-	VFMADD231PS  constant25<>+0(SB), Y4, Y10
-	VFMADD231PS  constant25<>+0(SB), Y5, Y11
-	VFMADD231PS  constant26<>+0(SB), Y8, Y10
-	VFMADD231PS  constant26<>+0(SB), Y9, Y11
-	VFMADD231PS  constant26<>+0(SB), Y4, Y2
-	VFMADD231PS  constant26<>+0(SB), Y5, Y3
-	VFMADD231PS  constant25<>+0(SB), Y8, Y2
-	VFMADD231PS  constant25<>+0(SB), Y9, Y3
+	VFMADD231PS  constant21<>+0(SB), Y4, Y10
+	VFMADD231PS  constant21<>+0(SB), Y5, Y11
+	VFMADD231PS  constant22<>+0(SB), Y8, Y10
+	VFMADD231PS  constant22<>+0(SB), Y9, Y11
+	VFMADD231PS  constant22<>+0(SB), Y4, Y2
+	VFMADD231PS  constant22<>+0(SB), Y5, Y3
+	VFMADD231PS  constant21<>+0(SB), Y8, Y2
+	VFMADD231PS  constant21<>+0(SB), Y9, Y3
 	VADDPS       Y7, Y10, Y4
 	VSUBPS       Y6, Y11, Y5
 	VBROADCASTSS (DX), Y8
@@ -3958,64 +3714,64 @@ label197:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label197
+	JG           label185
 
-label196:
+label184:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label195
+	JG   label183
 	VZEROUPPER
 	RET
 
-DATA constant22<>+0(SB)/4, $0x3f737871
-DATA constant22<>+4(SB)/4, $0x3f737871
-DATA constant22<>+8(SB)/4, $0x3f737871
-DATA constant22<>+12(SB)/4, $0x3f737871
-DATA constant22<>+16(SB)/4, $0x3f737871
-DATA constant22<>+20(SB)/4, $0x3f737871
-DATA constant22<>+24(SB)/4, $0x3f737871
-DATA constant22<>+28(SB)/4, $0x3f737871
+DATA constant18<>+0(SB)/4, $0x3f737871
+DATA constant18<>+4(SB)/4, $0x3f737871
+DATA constant18<>+8(SB)/4, $0x3f737871
+DATA constant18<>+12(SB)/4, $0x3f737871
+DATA constant18<>+16(SB)/4, $0x3f737871
+DATA constant18<>+20(SB)/4, $0x3f737871
+DATA constant18<>+24(SB)/4, $0x3f737871
+DATA constant18<>+28(SB)/4, $0x3f737871
+GLOBL constant18<>(SB), RODATA|NOPTR, $32
+
+DATA constant19<>+0(SB)/4, $0x3f167918
+DATA constant19<>+4(SB)/4, $0x3f167918
+DATA constant19<>+8(SB)/4, $0x3f167918
+DATA constant19<>+12(SB)/4, $0x3f167918
+DATA constant19<>+16(SB)/4, $0x3f167918
+DATA constant19<>+20(SB)/4, $0x3f167918
+DATA constant19<>+24(SB)/4, $0x3f167918
+DATA constant19<>+28(SB)/4, $0x3f167918
+GLOBL constant19<>(SB), RODATA|NOPTR, $32
+
+DATA constant20<>+0(SB)/4, $0xbf737871
+DATA constant20<>+4(SB)/4, $0xbf737871
+DATA constant20<>+8(SB)/4, $0xbf737871
+DATA constant20<>+12(SB)/4, $0xbf737871
+DATA constant20<>+16(SB)/4, $0xbf737871
+DATA constant20<>+20(SB)/4, $0xbf737871
+DATA constant20<>+24(SB)/4, $0xbf737871
+DATA constant20<>+28(SB)/4, $0xbf737871
+GLOBL constant20<>(SB), RODATA|NOPTR, $32
+
+DATA constant21<>+0(SB)/4, $0x3e9e377a
+DATA constant21<>+4(SB)/4, $0x3e9e377a
+DATA constant21<>+8(SB)/4, $0x3e9e377a
+DATA constant21<>+12(SB)/4, $0x3e9e377a
+DATA constant21<>+16(SB)/4, $0x3e9e377a
+DATA constant21<>+20(SB)/4, $0x3e9e377a
+DATA constant21<>+24(SB)/4, $0x3e9e377a
+DATA constant21<>+28(SB)/4, $0x3e9e377a
+GLOBL constant21<>(SB), RODATA|NOPTR, $32
+
+DATA constant22<>+0(SB)/4, $0xbf4f1bbd
+DATA constant22<>+4(SB)/4, $0xbf4f1bbd
+DATA constant22<>+8(SB)/4, $0xbf4f1bbd
+DATA constant22<>+12(SB)/4, $0xbf4f1bbd
+DATA constant22<>+16(SB)/4, $0xbf4f1bbd
+DATA constant22<>+20(SB)/4, $0xbf4f1bbd
+DATA constant22<>+24(SB)/4, $0xbf4f1bbd
+DATA constant22<>+28(SB)/4, $0xbf4f1bbd
 GLOBL constant22<>(SB), RODATA|NOPTR, $32
-
-DATA constant23<>+0(SB)/4, $0x3f167918
-DATA constant23<>+4(SB)/4, $0x3f167918
-DATA constant23<>+8(SB)/4, $0x3f167918
-DATA constant23<>+12(SB)/4, $0x3f167918
-DATA constant23<>+16(SB)/4, $0x3f167918
-DATA constant23<>+20(SB)/4, $0x3f167918
-DATA constant23<>+24(SB)/4, $0x3f167918
-DATA constant23<>+28(SB)/4, $0x3f167918
-GLOBL constant23<>(SB), RODATA|NOPTR, $32
-
-DATA constant24<>+0(SB)/4, $0xbf737871
-DATA constant24<>+4(SB)/4, $0xbf737871
-DATA constant24<>+8(SB)/4, $0xbf737871
-DATA constant24<>+12(SB)/4, $0xbf737871
-DATA constant24<>+16(SB)/4, $0xbf737871
-DATA constant24<>+20(SB)/4, $0xbf737871
-DATA constant24<>+24(SB)/4, $0xbf737871
-DATA constant24<>+28(SB)/4, $0xbf737871
-GLOBL constant24<>(SB), RODATA|NOPTR, $32
-
-DATA constant25<>+0(SB)/4, $0x3e9e377a
-DATA constant25<>+4(SB)/4, $0x3e9e377a
-DATA constant25<>+8(SB)/4, $0x3e9e377a
-DATA constant25<>+12(SB)/4, $0x3e9e377a
-DATA constant25<>+16(SB)/4, $0x3e9e377a
-DATA constant25<>+20(SB)/4, $0x3e9e377a
-DATA constant25<>+24(SB)/4, $0x3e9e377a
-DATA constant25<>+28(SB)/4, $0x3e9e377a
-GLOBL constant25<>(SB), RODATA|NOPTR, $32
-
-DATA constant26<>+0(SB)/4, $0xbf4f1bbd
-DATA constant26<>+4(SB)/4, $0xbf4f1bbd
-DATA constant26<>+8(SB)/4, $0xbf4f1bbd
-DATA constant26<>+12(SB)/4, $0xbf4f1bbd
-DATA constant26<>+16(SB)/4, $0xbf4f1bbd
-DATA constant26<>+20(SB)/4, $0xbf4f1bbd
-DATA constant26<>+24(SB)/4, $0xbf4f1bbd
-DATA constant26<>+28(SB)/4, $0xbf4f1bbd
-GLOBL constant26<>(SB), RODATA|NOPTR, $32
 
 // func inverseStage5AVX2(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
@@ -4029,7 +3785,7 @@ TEXT ·inverseStage5AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label198:
+label186:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4047,14 +3803,14 @@ label198:
 	VADDPS      Y7, Y3, Y9
 	VSUBPS      Y6, Y2, Y2
 	VSUBPS      Y7, Y3, Y3
-	VMULPS      constant22<>+0(SB), Y0, Y6
-	VMULPS      constant22<>+0(SB), Y1, Y7
-	VFMADD231PS constant23<>+0(SB), Y2, Y6
-	VFMADD231PS constant23<>+0(SB), Y3, Y7
-	VMULPS      constant23<>+0(SB), Y0, Y0
-	VMULPS      constant23<>+0(SB), Y1, Y1
-	VFMADD231PS constant24<>+0(SB), Y2, Y0
-	VFMADD231PS constant24<>+0(SB), Y3, Y1
+	VMULPS      constant18<>+0(SB), Y0, Y6
+	VMULPS      constant18<>+0(SB), Y1, Y7
+	VFMADD231PS constant19<>+0(SB), Y2, Y6
+	VFMADD231PS constant19<>+0(SB), Y3, Y7
+	VMULPS      constant19<>+0(SB), Y0, Y0
+	VMULPS      constant19<>+0(SB), Y1, Y1
+	VFMADD231PS constant20<>+0(SB), Y2, Y0
+	VFMADD231PS constant20<>+0(SB), Y3, Y1
 	VMOVUPS     (AX), Y2
 	VMOVUPS     32(AX), Y3
 	VADDPS      Y4, Y2, Y10
@@ -4065,14 +3821,14 @@ label198:
 	VMOVUPS     Y11, 32(AX)
 	VMOVUPS     Y2, Y10
 	VMOVUPS     Y3, Y11
-	VFMADD231PS constant25<>+0(SB), Y4, Y10
-	VFMADD231PS constant25<>+0(SB), Y5, Y11
-	VFMADD231PS constant26<>+0(SB), Y8, Y10
-	VFMADD231PS constant26<>+0(SB), Y9, Y11
-	VFMADD231PS constant26<>+0(SB), Y4, Y2
-	VFMADD231PS constant26<>+0(SB), Y5, Y3
-	VFMADD231PS constant25<>+0(SB), Y8, Y2
-	VFMADD231PS constant25<>+0(SB), Y9, Y3
+	VFMADD231PS constant21<>+0(SB), Y4, Y10
+	VFMADD231PS constant21<>+0(SB), Y5, Y11
+	VFMADD231PS constant22<>+0(SB), Y8, Y10
+	VFMADD231PS constant22<>+0(SB), Y9, Y11
+	VFMADD231PS constant22<>+0(SB), Y4, Y2
+	VFMADD231PS constant22<>+0(SB), Y5, Y3
+	VFMADD231PS constant21<>+0(SB), Y8, Y2
+	VFMADD231PS constant21<>+0(SB), Y9, Y3
 	VADDPS      Y7, Y10, Y4
 	VSUBPS      Y6, Y11, Y5
 	VMOVUPS     Y4, (AX)(SI*4)
@@ -4092,10 +3848,10 @@ label198:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label199
+	JZ          label187
 	MOVQ        BX, R9
 
-label200:
+label188:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -4136,14 +3892,14 @@ label200:
 	VADDPS       Y6, Y5, Y7
 	VSUBPS       Y10, Y8, Y8
 	VSUBPS       Y6, Y5, Y5
-	VMULPS       constant22<>+0(SB), Y4, Y6
-	VMULPS       constant22<>+0(SB), Y1, Y9
-	VFMADD231PS  constant23<>+0(SB), Y8, Y6
-	VFMADD231PS  constant23<>+0(SB), Y5, Y9
-	VMULPS       constant23<>+0(SB), Y4, Y4
-	VMULPS       constant23<>+0(SB), Y1, Y1
-	VFMADD231PS  constant24<>+0(SB), Y8, Y4
-	VFMADD231PS  constant24<>+0(SB), Y5, Y1
+	VMULPS       constant18<>+0(SB), Y4, Y6
+	VMULPS       constant18<>+0(SB), Y1, Y9
+	VFMADD231PS  constant19<>+0(SB), Y8, Y6
+	VFMADD231PS  constant19<>+0(SB), Y5, Y9
+	VMULPS       constant19<>+0(SB), Y4, Y4
+	VMULPS       constant19<>+0(SB), Y1, Y1
+	VFMADD231PS  constant20<>+0(SB), Y8, Y4
+	VFMADD231PS  constant20<>+0(SB), Y5, Y1
 	VMOVUPS      (AX), Y5
 	VMOVUPS      32(AX), Y8
 	VADDPS       Y0, Y5, Y10
@@ -4154,14 +3910,14 @@ label200:
 	VMOVUPS      Y11, 32(AX)
 	VMOVUPS      Y5, Y10
 	VMOVUPS      Y8, Y11
-	VFMADD231PS  constant25<>+0(SB), Y0, Y10
-	VFMADD231PS  constant25<>+0(SB), Y3, Y11
-	VFMADD231PS  constant26<>+0(SB), Y2, Y10
-	VFMADD231PS  constant26<>+0(SB), Y7, Y11
-	VFMADD231PS  constant26<>+0(SB), Y0, Y5
-	VFMADD231PS  constant26<>+0(SB), Y3, Y8
-	VFMADD231PS  constant25<>+0(SB), Y2, Y5
-	VFMADD231PS  constant25<>+0(SB), Y7, Y8
+	VFMADD231PS  constant21<>+0(SB), Y0, Y10
+	VFMADD231PS  constant21<>+0(SB), Y3, Y11
+	VFMADD231PS  constant22<>+0(SB), Y2, Y10
+	VFMADD231PS  constant22<>+0(SB), Y7, Y11
+	VFMADD231PS  constant22<>+0(SB), Y0, Y5
+	VFMADD231PS  constant22<>+0(SB), Y3, Y8
+	VFMADD231PS  constant21<>+0(SB), Y2, Y5
+	VFMADD231PS  constant21<>+0(SB), Y7, Y8
 	VADDPS       Y9, Y10, Y0
 	VSUBPS       Y6, Y11, Y2
 	VMOVUPS      Y0, (AX)(SI*4)
@@ -4181,12 +3937,12 @@ label200:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label200
+	JG           label188
 
-label199:
+label187:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label198
+	JG   label186
 	VZEROUPPER
 	RET
 
@@ -4891,7 +4647,7 @@ TEXT ·copyBlocksAVX2(SB), NOSPLIT, $0-44
 	VBROADCASTSS scale+40(FP), Y0
 	MOVQ         n+32(FP), SI
 
-label201:
+label189:
 	PREFETCHT1 64(CX)
 	PREFETCHT1 64(AX)
 	VMOVUPS    (CX), Y1
@@ -4903,7 +4659,7 @@ label201:
 	LEAQ       (AX)(DX*4), AX
 	LEAQ       (CX)(BX*4), CX
 	DECQ       SI
-	JG         label201
+	JG         label189
 	VZEROUPPER
 	RET
 
@@ -4915,7 +4671,7 @@ TEXT ·multiplyBlocksAVX2(SB), NOSPLIT, $0-28
 	VBROADCASTSS sign+24(FP), Y0
 	MOVQ         n+16(FP), DX
 
-label202:
+label190:
 	VMOVUPS      (AX), Y1
 	VMOVUPS      32(AX), Y2
 	VMOVUPS      (CX), Y3
@@ -4929,7 +4685,7 @@ label202:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	DECQ         DX
-	JG           label202
+	JG           label190
 	VZEROUPPER
 	RET
 
@@ -4940,7 +4696,7 @@ TEXT ·amplifyBlocksAVX2(SB), NOSPLIT, $0-24
 	MOVQ gains+8(FP), CX
 	MOVQ n+16(FP), DX
 
-label203:
+label191:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS (CX), Y2
@@ -4951,7 +4707,7 @@ label203:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000020, CX
 	DECQ    DX
-	JG      label203
+	JG      label191
 	VZEROUPPER
 	RET
 
@@ -4965,18 +4721,18 @@ TEXT ·countBelowAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSS limit+24(FP), Y0
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label205
+	JGE          label193
 
-label204:
+label192:
 	VPCMPGTD  (DX)(AX*4), Y0, Y1
 	VMOVMSKPS Y1, SI
 	POPCNTQ   SI, SI
 	ADDQ      SI, BX
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label204
+	JL        label192
 
-label205:
+label193:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -4992,9 +4748,9 @@ TEXT ·keepBelowAVX2(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         packings+32(FP), SI
 	CMPQ         AX, CX
-	JGE          label207
+	JGE          label195
 
-label206:
+label194:
 	VMOVUPS   (DX)(AX*4), Y1
 	LEAQ      (DX)(BX*4), DI
 	VPCMPGTD  Y1, Y0, Y2
@@ -5006,9 +4762,9 @@ label206:
 	VMOVUPS   Y1, (DI)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label206
+	JL        label194
 
-label207:
+label195:
 	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -5023,7 +4779,7 @@ TEXT ·gatherPatchesAVX2(SB), NOSPLIT, $0-80
 	SHLQ $0x02, BX
 	MOVQ corners_len+64(FP), SI
 
-label208:
+label196:
 	MOVLQSX (DX), DI
 	LEAQ    (CX)(DI*4), DI
 	VMOVUPS (DI), Y0
@@ -5053,7 +4809,7 @@ label208:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000100, AX
 	DECQ    SI
-	JG      label208
+	JG      label196
 	VZEROUPPER
 	RET
 
@@ -5077,7 +4833,7 @@ TEXT ·scatterPatchesAVX2(SB), NOSPLIT, $0-92
 	SHLQ         $0x02, BX
 	MOVQ         corners_len+64(FP), SI
 
-label209:
+label197:
 	MOVLQSX     (DX), DI
 	LEAQ        (CX)(DI*4), DI
 	VMOVUPS     (DI), Y9
@@ -5123,7 +4879,7 @@ label209:
 	ADDQ        $0x00000004, DX
 	ADDQ        $0x00000100, AX
 	DECQ        SI
-	JG          label209
+	JG          label197
 	VZEROUPPER
 	RET
 
@@ -5135,7 +4891,7 @@ TEXT ·transformPatchesAVX2(SB), NOSPLIT, $0-32
 	MOVQ group_len+8(FP), DX
 	SHRQ $0x06, DX
 
-label210:
+label198:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -5282,7 +5038,7 @@ label210:
 	VMOVUPS      Y0, 224(CX)
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JG           label210
+	JG           label198
 	VMOVUPS      256(AX), Y0
 	VMOVUPS      288(AX), Y1
 	VMOVUPS      320(AX), Y2
@@ -5295,7 +5051,7 @@ label210:
 	MOVQ         group_len+8(FP), CX
 	SHRQ         $0x06, CX
 
-label211:
+label199:
 	VBROADCASTSS (AX), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(AX), Y9
@@ -5434,7 +5190,7 @@ label211:
 	VMOVUPS      Y8, 224(AX)
 	ADDQ         $0x00000100, AX
 	DECQ         CX
-	JG           label211
+	JG           label199
 	VZEROUPPER
 	RET
 
@@ -5449,9 +5205,9 @@ TEXT ·thresholdAVX2(SB), NOSPLIT, $0-40
 	VMOVUPS      constant0<>+0(SB), Y1
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label213
+	JGE          label201
 
-label212:
+label200:
 	VMOVUPS   (DX)(AX*4), Y2
 	VANDPS    Y1, Y2, Y3
 	VPCMPGTD  Y0, Y3, Y3
@@ -5462,9 +5218,9 @@ label212:
 	VMOVUPS   Y2, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label212
+	JL        label200
 
-label213:
+label201:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -5476,7 +5232,7 @@ TEXT ·transposePatchesAVX2(SB), NOSPLIT, $0-48
 	MOVQ group_base+24(FP), CX
 	MOVQ $0x00000010, DX
 
-label214:
+label202:
 	VBROADCASTF128 (CX), Y0
 	VINSERTF128    $0x01, 1024(CX), Y0, Y0
 	VBROADCASTF128 256(CX), Y1
@@ -5560,7 +5316,7 @@ label214:
 	ADDQ           $0x00000010, CX
 	ADDQ           $0x00000200, AX
 	DECQ           DX
-	JG             label214
+	JG             label202
 	VZEROUPPER
 	RET
 
@@ -5610,10 +5366,10 @@ TEXT ·compareCellAVX2(SB), NOSPLIT, $512-80
 	VBROADCASTSS 12(BX), Y0
 	VMOVUPS      Y0, 480(SP)
 	ADDQ         DI, BX
-	VMOVUPS      constant27<>+0(SB), Y0
+	VMOVUPS      constant23<>+0(SB), Y0
 	MOVQ         $0x00000010, BX
 
-label215:
+label203:
 	VXORPS      Y1, Y1, Y1
 	VXORPS      Y2, Y2, Y2
 	VXORPS      Y3, Y3, Y3
@@ -5966,106 +5722,106 @@ label215:
 	ADDQ        DI, R8
 	VADDPS      (CX), Y1, Y9
 	VADDPS      (DX), Y9, Y10
-	VANDPS      constant28<>+0(SB), Y10, Y10
+	VANDPS      constant24<>+0(SB), Y10, Y10
 	VORPS       Y0, Y10, Y10
 	VMOVUPS     Y10, (AX)
 	VMOVUPS     Y1, (CX)
 	VMOVUPS     Y9, (DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	VADDPS      32(CX), Y2, Y1
 	VADDPS      32(DX), Y1, Y9
-	VANDPS      constant28<>+0(SB), Y9, Y9
+	VANDPS      constant24<>+0(SB), Y9, Y9
 	VORPS       Y0, Y9, Y9
 	VMOVUPS     Y9, 32(AX)
 	VMOVUPS     Y2, 32(CX)
 	VMOVUPS     Y1, 32(DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	VADDPS      64(CX), Y3, Y1
 	VADDPS      64(DX), Y1, Y2
-	VANDPS      constant28<>+0(SB), Y2, Y2
+	VANDPS      constant24<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 64(AX)
 	VMOVUPS     Y3, 64(CX)
 	VMOVUPS     Y1, 64(DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	VADDPS      96(CX), Y4, Y1
 	VADDPS      96(DX), Y1, Y2
-	VANDPS      constant28<>+0(SB), Y2, Y2
+	VANDPS      constant24<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 96(AX)
 	VMOVUPS     Y4, 96(CX)
 	VMOVUPS     Y1, 96(DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	VADDPS      128(CX), Y5, Y1
 	VADDPS      128(DX), Y1, Y2
-	VANDPS      constant28<>+0(SB), Y2, Y2
+	VANDPS      constant24<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 128(AX)
 	VMOVUPS     Y5, 128(CX)
 	VMOVUPS     Y1, 128(DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	VADDPS      160(CX), Y6, Y1
 	VADDPS      160(DX), Y1, Y2
-	VANDPS      constant28<>+0(SB), Y2, Y2
+	VANDPS      constant24<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 160(AX)
 	VMOVUPS     Y6, 160(CX)
 	VMOVUPS     Y1, 160(DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	VADDPS      192(CX), Y7, Y1
 	VADDPS      192(DX), Y1, Y2
-	VANDPS      constant28<>+0(SB), Y2, Y2
+	VANDPS      constant24<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 192(AX)
 	VMOVUPS     Y7, 192(CX)
 	VMOVUPS     Y1, 192(DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	VADDPS      224(CX), Y8, Y1
 	VADDPS      224(DX), Y1, Y2
-	VANDPS      constant28<>+0(SB), Y2, Y2
+	VANDPS      constant24<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 224(AX)
 	VMOVUPS     Y8, 224(CX)
 	VMOVUPS     Y1, 224(DX)
-	VPADDD      constant29<>+0(SB), Y0, Y0
+	VPADDD      constant25<>+0(SB), Y0, Y0
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	LEAQ        (SI)(DI*2), SI
 	DECQ        BX
-	JG          label215
+	JG          label203
 	VZEROUPPER
 	RET
 
-DATA constant27<>+0(SB)/4, $0x00000000
-DATA constant27<>+4(SB)/4, $0x00000001
-DATA constant27<>+8(SB)/4, $0x00000002
-DATA constant27<>+12(SB)/4, $0x00000003
-DATA constant27<>+16(SB)/4, $0x00000004
-DATA constant27<>+20(SB)/4, $0x00000005
-DATA constant27<>+24(SB)/4, $0x00000006
-DATA constant27<>+28(SB)/4, $0x00000007
-GLOBL constant27<>(SB), RODATA|NOPTR, $32
+DATA constant23<>+0(SB)/4, $0x00000000
+DATA constant23<>+4(SB)/4, $0x00000001
+DATA constant23<>+8(SB)/4, $0x00000002
+DATA constant23<>+12(SB)/4, $0x00000003
+DATA constant23<>+16(SB)/4, $0x00000004
+DATA constant23<>+20(SB)/4, $0x00000005
+DATA constant23<>+24(SB)/4, $0x00000006
+DATA constant23<>+28(SB)/4, $0x00000007
+GLOBL constant23<>(SB), RODATA|NOPTR, $32
 
-DATA constant28<>+0(SB)/4, $0xfffffc00
-DATA constant28<>+4(SB)/4, $0xfffffc00
-DATA constant28<>+8(SB)/4, $0xfffffc00
-DATA constant28<>+12(SB)/4, $0xfffffc00
-DATA constant28<>+16(SB)/4, $0xfffffc00
-DATA constant28<>+20(SB)/4, $0xfffffc00
-DATA constant28<>+24(SB)/4, $0xfffffc00
-DATA constant28<>+28(SB)/4, $0xfffffc00
-GLOBL constant28<>(SB), RODATA|NOPTR, $32
+DATA constant24<>+0(SB)/4, $0xfffffc00
+DATA constant24<>+4(SB)/4, $0xfffffc00
+DATA constant24<>+8(SB)/4, $0xfffffc00
+DATA constant24<>+12(SB)/4, $0xfffffc00
+DATA constant24<>+16(SB)/4, $0xfffffc00
+DATA constant24<>+20(SB)/4, $0xfffffc00
+DATA constant24<>+24(SB)/4, $0xfffffc00
+DATA constant24<>+28(SB)/4, $0xfffffc00
+GLOBL constant24<>(SB), RODATA|NOPTR, $32
 
-DATA constant29<>+0(SB)/4, $0x00000008
-DATA constant29<>+4(SB)/4, $0x00000008
-DATA constant29<>+8(SB)/4, $0x00000008
-DATA constant29<>+12(SB)/4, $0x00000008
-DATA constant29<>+16(SB)/4, $0x00000008
-DATA constant29<>+20(SB)/4, $0x00000008
-DATA constant29<>+24(SB)/4, $0x00000008
-DATA constant29<>+28(SB)/4, $0x00000008
-GLOBL constant29<>(SB), RODATA|NOPTR, $32
+DATA constant25<>+0(SB)/4, $0x00000008
+DATA constant25<>+4(SB)/4, $0x00000008
+DATA constant25<>+8(SB)/4, $0x00000008
+DATA constant25<>+12(SB)/4, $0x00000008
+DATA constant25<>+16(SB)/4, $0x00000008
+DATA constant25<>+20(SB)/4, $0x00000008
+DATA constant25<>+24(SB)/4, $0x00000008
+DATA constant25<>+28(SB)/4, $0x00000008
+GLOBL constant25<>(SB), RODATA|NOPTR, $32
 
 // func compareCellAVX512(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -6097,10 +5853,10 @@ TEXT ·compareCellAVX512(SB), NOSPLIT, $512-80
 	VBROADCASTSS 8(BX), Z14
 	VBROADCASTSS 12(BX), Z15
 	ADDQ         DI, BX
-	VMOVUPS      constant30<>+0(SB), Z16
+	VMOVUPS      constant26<>+0(SB), Z16
 	MOVQ         $0x00000008, BX
 
-label216:
+label204:
 	VXORPS      Z17, Z17, Z17
 	VXORPS      Z18, Z18, Z18
 	VXORPS      Z19, Z19, Z19
@@ -6431,130 +6187,130 @@ label216:
 	ADDQ        DI, R8
 	VADDPS      (CX), Z17, Z25
 	VADDPS      (DX), Z25, Z26
-	VANDPS      constant31<>+0(SB), Z26, Z26
+	VANDPS      constant27<>+0(SB), Z26, Z26
 	VORPS       Z16, Z26, Z26
 	VMOVUPS     Z26, (AX)
 	VMOVUPS     Z17, (CX)
 	VMOVUPS     Z25, (DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	VADDPS      64(CX), Z18, Z17
 	VADDPS      64(DX), Z17, Z25
-	VANDPS      constant31<>+0(SB), Z25, Z25
+	VANDPS      constant27<>+0(SB), Z25, Z25
 	VORPS       Z16, Z25, Z25
 	VMOVUPS     Z25, 64(AX)
 	VMOVUPS     Z18, 64(CX)
 	VMOVUPS     Z17, 64(DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	VADDPS      128(CX), Z19, Z17
 	VADDPS      128(DX), Z17, Z18
-	VANDPS      constant31<>+0(SB), Z18, Z18
+	VANDPS      constant27<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 128(AX)
 	VMOVUPS     Z19, 128(CX)
 	VMOVUPS     Z17, 128(DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	VADDPS      192(CX), Z20, Z17
 	VADDPS      192(DX), Z17, Z18
-	VANDPS      constant31<>+0(SB), Z18, Z18
+	VANDPS      constant27<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 192(AX)
 	VMOVUPS     Z20, 192(CX)
 	VMOVUPS     Z17, 192(DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	VADDPS      256(CX), Z21, Z17
 	VADDPS      256(DX), Z17, Z18
-	VANDPS      constant31<>+0(SB), Z18, Z18
+	VANDPS      constant27<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 256(AX)
 	VMOVUPS     Z21, 256(CX)
 	VMOVUPS     Z17, 256(DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	VADDPS      320(CX), Z22, Z17
 	VADDPS      320(DX), Z17, Z18
-	VANDPS      constant31<>+0(SB), Z18, Z18
+	VANDPS      constant27<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 320(AX)
 	VMOVUPS     Z22, 320(CX)
 	VMOVUPS     Z17, 320(DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	VADDPS      384(CX), Z23, Z17
 	VADDPS      384(DX), Z17, Z18
-	VANDPS      constant31<>+0(SB), Z18, Z18
+	VANDPS      constant27<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 384(AX)
 	VMOVUPS     Z23, 384(CX)
 	VMOVUPS     Z17, 384(DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	VADDPS      448(CX), Z24, Z17
 	VADDPS      448(DX), Z17, Z18
-	VANDPS      constant31<>+0(SB), Z18, Z18
+	VANDPS      constant27<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 448(AX)
 	VMOVUPS     Z24, 448(CX)
 	VMOVUPS     Z17, 448(DX)
-	VPADDD      constant32<>+0(SB), Z16, Z16
+	VPADDD      constant28<>+0(SB), Z16, Z16
 	ADDQ        $0x00000200, AX
 	ADDQ        $0x00000200, CX
 	ADDQ        $0x00000200, DX
 	LEAQ        (SI)(DI*4), SI
 	DECQ        BX
-	JG          label216
+	JG          label204
 	VZEROUPPER
 	RET
 
-DATA constant30<>+0(SB)/4, $0x00000000
-DATA constant30<>+4(SB)/4, $0x00000001
-DATA constant30<>+8(SB)/4, $0x00000002
-DATA constant30<>+12(SB)/4, $0x00000003
-DATA constant30<>+16(SB)/4, $0x00000004
-DATA constant30<>+20(SB)/4, $0x00000005
-DATA constant30<>+24(SB)/4, $0x00000006
-DATA constant30<>+28(SB)/4, $0x00000007
-DATA constant30<>+32(SB)/4, $0x00000008
-DATA constant30<>+36(SB)/4, $0x00000009
-DATA constant30<>+40(SB)/4, $0x0000000a
-DATA constant30<>+44(SB)/4, $0x0000000b
-DATA constant30<>+48(SB)/4, $0x0000000c
-DATA constant30<>+52(SB)/4, $0x0000000d
-DATA constant30<>+56(SB)/4, $0x0000000e
-DATA constant30<>+60(SB)/4, $0x0000000f
-GLOBL constant30<>(SB), RODATA|NOPTR, $64
+DATA constant26<>+0(SB)/4, $0x00000000
+DATA constant26<>+4(SB)/4, $0x00000001
+DATA constant26<>+8(SB)/4, $0x00000002
+DATA constant26<>+12(SB)/4, $0x00000003
+DATA constant26<>+16(SB)/4, $0x00000004
+DATA constant26<>+20(SB)/4, $0x00000005
+DATA constant26<>+24(SB)/4, $0x00000006
+DATA constant26<>+28(SB)/4, $0x00000007
+DATA constant26<>+32(SB)/4, $0x00000008
+DATA constant26<>+36(SB)/4, $0x00000009
+DATA constant26<>+40(SB)/4, $0x0000000a
+DATA constant26<>+44(SB)/4, $0x0000000b
+DATA constant26<>+48(SB)/4, $0x0000000c
+DATA constant26<>+52(SB)/4, $0x0000000d
+DATA constant26<>+56(SB)/4, $0x0000000e
+DATA constant26<>+60(SB)/4, $0x0000000f
+GLOBL constant26<>(SB), RODATA|NOPTR, $64
 
-DATA constant31<>+0(SB)/4, $0xfffffc00
-DATA constant31<>+4(SB)/4, $0xfffffc00
-DATA constant31<>+8(SB)/4, $0xfffffc00
-DATA constant31<>+12(SB)/4, $0xfffffc00
-DATA constant31<>+16(SB)/4, $0xfffffc00
-DATA constant31<>+20(SB)/4, $0xfffffc00
-DATA constant31<>+24(SB)/4, $0xfffffc00
-DATA constant31<>+28(SB)/4, $0xfffffc00
-DATA constant31<>+32(SB)/4, $0xfffffc00
-DATA constant31<>+36(SB)/4, $0xfffffc00
-DATA constant31<>+40(SB)/4, $0xfffffc00
-DATA constant31<>+44(SB)/4, $0xfffffc00
-DATA constant31<>+48(SB)/4, $0xfffffc00
-DATA constant31<>+52(SB)/4, $0xfffffc00
-DATA constant31<>+56(SB)/4, $0xfffffc00
-DATA constant31<>+60(SB)/4, $0xfffffc00
-GLOBL constant31<>(SB), RODATA|NOPTR, $64
+DATA constant27<>+0(SB)/4, $0xfffffc00
+DATA constant27<>+4(SB)/4, $0xfffffc00
+DATA constant27<>+8(SB)/4, $0xfffffc00
+DATA constant27<>+12(SB)/4, $0xfffffc00
+DATA constant27<>+16(SB)/4, $0xfffffc00
+DATA constant27<>+20(SB)/4, $0xfffffc00
+DATA constant27<>+24(SB)/4, $0xfffffc00
+DATA constant27<>+28(SB)/4, $0xfffffc00
+DATA constant27<>+32(SB)/4, $0xfffffc00
+DATA constant27<>+36(SB)/4, $0xfffffc00
+DATA constant27<>+40(SB)/4, $0xfffffc00
+DATA constant27<>+44(SB)/4, $0xfffffc00
+DATA constant27<>+48(SB)/4, $0xfffffc00
+DATA constant27<>+52(SB)/4, $0xfffffc00
+DATA constant27<>+56(SB)/4, $0xfffffc00
+DATA constant27<>+60(SB)/4, $0xfffffc00
+GLOBL constant27<>(SB), RODATA|NOPTR, $64
 
-DATA constant32<>+0(SB)/4, $0x00000010
-DATA constant32<>+4(SB)/4, $0x00000010
-DATA constant32<>+8(SB)/4, $0x00000010
-DATA constant32<>+12(SB)/4, $0x00000010
-DATA constant32<>+16(SB)/4, $0x00000010
-DATA constant32<>+20(SB)/4, $0x00000010
-DATA constant32<>+24(SB)/4, $0x00000010
-DATA constant32<>+28(SB)/4, $0x00000010
-DATA constant32<>+32(SB)/4, $0x00000010
-DATA constant32<>+36(SB)/4, $0x00000010
-DATA constant32<>+40(SB)/4, $0x00000010
-DATA constant32<>+44(SB)/4, $0x00000010
-DATA constant32<>+48(SB)/4, $0x00000010
-DATA constant32<>+52(SB)/4, $0x00000010
-DATA constant32<>+56(SB)/4, $0x00000010
-DATA constant32<>+60(SB)/4, $0x00000010
-GLOBL constant32<>(SB), RODATA|NOPTR, $64
+DATA constant28<>+0(SB)/4, $0x00000010
+DATA constant28<>+4(SB)/4, $0x00000010
+DATA constant28<>+8(SB)/4, $0x00000010
+DATA constant28<>+12(SB)/4, $0x00000010
+DATA constant28<>+16(SB)/4, $0x00000010
+DATA constant28<>+20(SB)/4, $0x00000010
+DATA constant28<>+24(SB)/4, $0x00000010
+DATA constant28<>+28(SB)/4, $0x00000010
+DATA constant28<>+32(SB)/4, $0x00000010
+DATA constant28<>+36(SB)/4, $0x00000010
+DATA constant28<>+40(SB)/4, $0x00000010
+DATA constant28<>+44(SB)/4, $0x00000010
+DATA constant28<>+48(SB)/4, $0x00000010
+DATA constant28<>+52(SB)/4, $0x00000010
+DATA constant28<>+56(SB)/4, $0x00000010
+DATA constant28<>+60(SB)/4, $0x00000010
+GLOBL constant28<>(SB), RODATA|NOPTR, $64
 
 // func centrePatchesAVX2(group []float32, mean *[64]float32)
 // Requires: AVX
@@ -6571,7 +6327,7 @@ TEXT ·centrePatchesAVX2(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label217:
+label205:
 	VADDPS  (CX), Y0, Y0
 	VADDPS  32(CX), Y1, Y1
 	VADDPS  64(CX), Y2, Y2
@@ -6582,27 +6338,27 @@ label217:
 	VADDPS  224(CX), Y7, Y7
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label217
-	VMULPS  constant33<>+0(SB), Y0, Y0
+	JG      label205
+	VMULPS  constant29<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
-	VMULPS  constant33<>+0(SB), Y1, Y1
+	VMULPS  constant29<>+0(SB), Y1, Y1
 	VMOVUPS Y1, 32(AX)
-	VMULPS  constant33<>+0(SB), Y2, Y2
+	VMULPS  constant29<>+0(SB), Y2, Y2
 	VMOVUPS Y2, 64(AX)
-	VMULPS  constant33<>+0(SB), Y3, Y3
+	VMULPS  constant29<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 96(AX)
-	VMULPS  constant33<>+0(SB), Y4, Y4
+	VMULPS  constant29<>+0(SB), Y4, Y4
 	VMOVUPS Y4, 128(AX)
-	VMULPS  constant33<>+0(SB), Y5, Y5
+	VMULPS  constant29<>+0(SB), Y5, Y5
 	VMOVUPS Y5, 160(AX)
-	VMULPS  constant33<>+0(SB), Y6, Y6
+	VMULPS  constant29<>+0(SB), Y6, Y6
 	VMOVUPS Y6, 192(AX)
-	VMULPS  constant33<>+0(SB), Y7, Y7
+	VMULPS  constant29<>+0(SB), Y7, Y7
 	VMOVUPS Y7, 224(AX)
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label218:
+label206:
 	VMOVUPS (AX), Y8
 	VSUBPS  Y0, Y8, Y8
 	VMOVUPS Y8, (AX)
@@ -6629,19 +6385,19 @@ label218:
 	VMOVUPS Y8, 224(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label218
+	JG      label206
 	VZEROUPPER
 	RET
 
-DATA constant33<>+0(SB)/4, $0x3d000000
-DATA constant33<>+4(SB)/4, $0x3d000000
-DATA constant33<>+8(SB)/4, $0x3d000000
-DATA constant33<>+12(SB)/4, $0x3d000000
-DATA constant33<>+16(SB)/4, $0x3d000000
-DATA constant33<>+20(SB)/4, $0x3d000000
-DATA constant33<>+24(SB)/4, $0x3d000000
-DATA constant33<>+28(SB)/4, $0x3d000000
-GLOBL constant33<>(SB), RODATA|NOPTR, $32
+DATA constant29<>+0(SB)/4, $0x3d000000
+DATA constant29<>+4(SB)/4, $0x3d000000
+DATA constant29<>+8(SB)/4, $0x3d000000
+DATA constant29<>+12(SB)/4, $0x3d000000
+DATA constant29<>+16(SB)/4, $0x3d000000
+DATA constant29<>+20(SB)/4, $0x3d000000
+DATA constant29<>+24(SB)/4, $0x3d000000
+DATA constant29<>+28(SB)/4, $0x3d000000
+GLOBL constant29<>(SB), RODATA|NOPTR, $32
 
 // func centrePatchesAVX512(group []float32, mean *[64]float32)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -6654,26 +6410,26 @@ TEXT ·centrePatchesAVX512(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label219:
+label207:
 	VADDPS  (CX), Z0, Z0
 	VADDPS  64(CX), Z1, Z1
 	VADDPS  128(CX), Z2, Z2
 	VADDPS  192(CX), Z3, Z3
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label219
-	VMULPS  constant34<>+0(SB), Z0, Z0
+	JG      label207
+	VMULPS  constant30<>+0(SB), Z0, Z0
 	VMOVUPS Z0, (AX)
-	VMULPS  constant34<>+0(SB), Z1, Z1
+	VMULPS  constant30<>+0(SB), Z1, Z1
 	VMOVUPS Z1, 64(AX)
-	VMULPS  constant34<>+0(SB), Z2, Z2
+	VMULPS  constant30<>+0(SB), Z2, Z2
 	VMOVUPS Z2, 128(AX)
-	VMULPS  constant34<>+0(SB), Z3, Z3
+	VMULPS  constant30<>+0(SB), Z3, Z3
 	VMOVUPS Z3, 192(AX)
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label220:
+label208:
 	VMOVUPS (AX), Z4
 	VSUBPS  Z0, Z4, Z4
 	VMOVUPS Z4, (AX)
@@ -6688,27 +6444,27 @@ label220:
 	VMOVUPS Z4, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label220
+	JG      label208
 	VZEROUPPER
 	RET
 
-DATA constant34<>+0(SB)/4, $0x3d000000
-DATA constant34<>+4(SB)/4, $0x3d000000
-DATA constant34<>+8(SB)/4, $0x3d000000
-DATA constant34<>+12(SB)/4, $0x3d000000
-DATA constant34<>+16(SB)/4, $0x3d000000
-DATA constant34<>+20(SB)/4, $0x3d000000
-DATA constant34<>+24(SB)/4, $0x3d000000
-DATA constant34<>+28(SB)/4, $0x3d000000
-DATA constant34<>+32(SB)/4, $0x3d000000
-DATA constant34<>+36(SB)/4, $0x3d000000
-DATA constant34<>+40(SB)/4, $0x3d000000
-DATA constant34<>+44(SB)/4, $0x3d000000
-DATA constant34<>+48(SB)/4, $0x3d000000
-DATA constant34<>+52(SB)/4, $0x3d000000
-DATA constant34<>+56(SB)/4, $0x3d000000
-DATA constant34<>+60(SB)/4, $0x3d000000
-GLOBL constant34<>(SB), RODATA|NOPTR, $64
+DATA constant30<>+0(SB)/4, $0x3d000000
+DATA constant30<>+4(SB)/4, $0x3d000000
+DATA constant30<>+8(SB)/4, $0x3d000000
+DATA constant30<>+12(SB)/4, $0x3d000000
+DATA constant30<>+16(SB)/4, $0x3d000000
+DATA constant30<>+20(SB)/4, $0x3d000000
+DATA constant30<>+24(SB)/4, $0x3d000000
+DATA constant30<>+28(SB)/4, $0x3d000000
+DATA constant30<>+32(SB)/4, $0x3d000000
+DATA constant30<>+36(SB)/4, $0x3d000000
+DATA constant30<>+40(SB)/4, $0x3d000000
+DATA constant30<>+44(SB)/4, $0x3d000000
+DATA constant30<>+48(SB)/4, $0x3d000000
+DATA constant30<>+52(SB)/4, $0x3d000000
+DATA constant30<>+56(SB)/4, $0x3d000000
+DATA constant30<>+60(SB)/4, $0x3d000000
+GLOBL constant30<>(SB), RODATA|NOPTR, $64
 
 // func multiplyMatricesAVX2(c []float32, a []float32, b []float32, inner int, columns int)
 // Requires: AVX, FMA3
@@ -6724,12 +6480,12 @@ TEXT ·multiplyMatricesAVX2(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label221:
+label209:
 	XORQ R8, R8
 	CMPQ R8, SI
-	JGE  label223
+	JGE  label211
 
-label222:
+label210:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -6742,7 +6498,7 @@ label222:
 	LEAQ   (CX), R10
 	MOVQ   inner+72(FP), R11
 
-label224:
+label212:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      32(R9), Y9
 	VMOVUPS      64(R9), Y10
@@ -6760,7 +6516,7 @@ label224:
 	ADDQ         $0x00000004, R10
 	ADDQ         SI, R9
 	DECQ         R11
-	JG           label224
+	JG           label212
 	LEAQ         (AX)(R8*1), R9
 	VMOVUPS      Y0, (R9)
 	VMOVUPS      Y1, 32(R9)
@@ -6774,13 +6530,13 @@ label224:
 	ADDQ         SI, R9
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, SI
-	JL           label222
+	JL           label210
 
-label223:
+label211:
 	LEAQ (CX)(BX*2), CX
 	LEAQ (AX)(SI*2), AX
 	CMPQ AX, DI
-	JB   label221
+	JB   label209
 	VZEROUPPER
 	RET
 
@@ -6798,12 +6554,12 @@ TEXT ·multiplyMatricesAVX512(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label225:
+label213:
 	XORQ R9, R9
 	CMPQ R9, SI
-	JGE  label227
+	JGE  label215
 
-label226:
+label214:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -6825,7 +6581,7 @@ label226:
 	LEAQ   (CX)(BX*4), R12
 	MOVQ   inner+72(FP), R13
 
-label228:
+label216:
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VBROADCASTSS (R11), Z18
@@ -6856,7 +6612,7 @@ label228:
 	ADDQ         $0x00000004, R12
 	ADDQ         SI, R10
 	DECQ         R13
-	JG           label228
+	JG           label216
 	LEAQ         (AX)(R9*1), R10
 	VMOVUPS      Z0, (R10)
 	VMOVUPS      Z1, 64(R10)
@@ -6884,13 +6640,13 @@ label228:
 	ADDQ         SI, R10
 	ADDQ         $0x00000080, R9
 	CMPQ         R9, SI
-	JL           label226
+	JL           label214
 
-label227:
+label215:
 	LEAQ (CX)(BX*8), CX
 	LEAQ (AX)(SI*8), AX
 	CMPQ AX, DI
-	JB   label225
+	JB   label213
 	VZEROUPPER
 	RET
 
@@ -6900,10 +6656,10 @@ TEXT ·invertMatrixAVX2(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
-	LEAQ constant35<>+128(SB), BX
+	LEAQ constant31<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label229:
+label217:
 	VMOVUPS      constant3<>+0(SB), Y0
 	VBROADCASTSS (DX), Y1
 	VDIVPS       Y1, Y0, Y0
@@ -6916,28 +6672,28 @@ label229:
 	VMULPS       Y0, Y1, Y6
 	VMOVUPS      Y6, (SP)
 	VMOVUPS      (CX), Y6
-	VFNMADD231PS constant36<>+0(SB), Y5, Y6
+	VFNMADD231PS constant32<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, (CX)
 	VMOVUPS      32(BX), Y5
 	VSUBPS       Y5, Y2, Y2
 	VMULPS       Y0, Y2, Y6
 	VMOVUPS      Y6, 32(SP)
 	VMOVUPS      32(CX), Y6
-	VFNMADD231PS constant36<>+0(SB), Y5, Y6
+	VFNMADD231PS constant32<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, 32(CX)
 	VMOVUPS      64(BX), Y5
 	VSUBPS       Y5, Y3, Y3
 	VMULPS       Y0, Y3, Y6
 	VMOVUPS      Y6, 64(SP)
 	VMOVUPS      64(CX), Y6
-	VFNMADD231PS constant36<>+0(SB), Y5, Y6
+	VFNMADD231PS constant32<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, 64(CX)
 	VMOVUPS      96(BX), Y5
 	VSUBPS       Y5, Y4, Y4
 	VMULPS       Y0, Y4, Y0
 	VMOVUPS      Y0, 96(SP)
 	VMOVUPS      96(CX), Y0
-	VFNMADD231PS constant36<>+0(SB), Y5, Y0
+	VFNMADD231PS constant32<>+0(SB), Y5, Y0
 	VMOVUPS      Y0, 96(CX)
 	VBROADCASTSS (SP), Y0
 	VMOVUPS      (AX), Y5
@@ -7359,85 +7115,85 @@ label229:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label229
+	JG           label217
 	VZEROUPPER
 	RET
 
-DATA constant35<>+0(SB)/4, $0x00000000
-DATA constant35<>+4(SB)/4, $0x00000000
-DATA constant35<>+8(SB)/4, $0x00000000
-DATA constant35<>+12(SB)/4, $0x00000000
-DATA constant35<>+16(SB)/4, $0x00000000
-DATA constant35<>+20(SB)/4, $0x00000000
-DATA constant35<>+24(SB)/4, $0x00000000
-DATA constant35<>+28(SB)/4, $0x00000000
-DATA constant35<>+32(SB)/4, $0x00000000
-DATA constant35<>+36(SB)/4, $0x00000000
-DATA constant35<>+40(SB)/4, $0x00000000
-DATA constant35<>+44(SB)/4, $0x00000000
-DATA constant35<>+48(SB)/4, $0x00000000
-DATA constant35<>+52(SB)/4, $0x00000000
-DATA constant35<>+56(SB)/4, $0x00000000
-DATA constant35<>+60(SB)/4, $0x00000000
-DATA constant35<>+64(SB)/4, $0x00000000
-DATA constant35<>+68(SB)/4, $0x00000000
-DATA constant35<>+72(SB)/4, $0x00000000
-DATA constant35<>+76(SB)/4, $0x00000000
-DATA constant35<>+80(SB)/4, $0x00000000
-DATA constant35<>+84(SB)/4, $0x00000000
-DATA constant35<>+88(SB)/4, $0x00000000
-DATA constant35<>+92(SB)/4, $0x00000000
-DATA constant35<>+96(SB)/4, $0x00000000
-DATA constant35<>+100(SB)/4, $0x00000000
-DATA constant35<>+104(SB)/4, $0x00000000
-DATA constant35<>+108(SB)/4, $0x00000000
-DATA constant35<>+112(SB)/4, $0x00000000
-DATA constant35<>+116(SB)/4, $0x00000000
-DATA constant35<>+120(SB)/4, $0x00000000
-DATA constant35<>+124(SB)/4, $0x00000000
-DATA constant35<>+128(SB)/4, $0x3f800000
-DATA constant35<>+132(SB)/4, $0x00000000
-DATA constant35<>+136(SB)/4, $0x00000000
-DATA constant35<>+140(SB)/4, $0x00000000
-DATA constant35<>+144(SB)/4, $0x00000000
-DATA constant35<>+148(SB)/4, $0x00000000
-DATA constant35<>+152(SB)/4, $0x00000000
-DATA constant35<>+156(SB)/4, $0x00000000
-DATA constant35<>+160(SB)/4, $0x00000000
-DATA constant35<>+164(SB)/4, $0x00000000
-DATA constant35<>+168(SB)/4, $0x00000000
-DATA constant35<>+172(SB)/4, $0x00000000
-DATA constant35<>+176(SB)/4, $0x00000000
-DATA constant35<>+180(SB)/4, $0x00000000
-DATA constant35<>+184(SB)/4, $0x00000000
-DATA constant35<>+188(SB)/4, $0x00000000
-DATA constant35<>+192(SB)/4, $0x00000000
-DATA constant35<>+196(SB)/4, $0x00000000
-DATA constant35<>+200(SB)/4, $0x00000000
-DATA constant35<>+204(SB)/4, $0x00000000
-DATA constant35<>+208(SB)/4, $0x00000000
-DATA constant35<>+212(SB)/4, $0x00000000
-DATA constant35<>+216(SB)/4, $0x00000000
-DATA constant35<>+220(SB)/4, $0x00000000
-DATA constant35<>+224(SB)/4, $0x00000000
-DATA constant35<>+228(SB)/4, $0x00000000
-DATA constant35<>+232(SB)/4, $0x00000000
-DATA constant35<>+236(SB)/4, $0x00000000
-DATA constant35<>+240(SB)/4, $0x00000000
-DATA constant35<>+244(SB)/4, $0x00000000
-DATA constant35<>+248(SB)/4, $0x00000000
-DATA constant35<>+252(SB)/4, $0x00000000
-GLOBL constant35<>(SB), RODATA|NOPTR, $256
+DATA constant31<>+0(SB)/4, $0x00000000
+DATA constant31<>+4(SB)/4, $0x00000000
+DATA constant31<>+8(SB)/4, $0x00000000
+DATA constant31<>+12(SB)/4, $0x00000000
+DATA constant31<>+16(SB)/4, $0x00000000
+DATA constant31<>+20(SB)/4, $0x00000000
+DATA constant31<>+24(SB)/4, $0x00000000
+DATA constant31<>+28(SB)/4, $0x00000000
+DATA constant31<>+32(SB)/4, $0x00000000
+DATA constant31<>+36(SB)/4, $0x00000000
+DATA constant31<>+40(SB)/4, $0x00000000
+DATA constant31<>+44(SB)/4, $0x00000000
+DATA constant31<>+48(SB)/4, $0x00000000
+DATA constant31<>+52(SB)/4, $0x00000000
+DATA constant31<>+56(SB)/4, $0x00000000
+DATA constant31<>+60(SB)/4, $0x00000000
+DATA constant31<>+64(SB)/4, $0x00000000
+DATA constant31<>+68(SB)/4, $0x00000000
+DATA constant31<>+72(SB)/4, $0x00000000
+DATA constant31<>+76(SB)/4, $0x00000000
+DATA constant31<>+80(SB)/4, $0x00000000
+DATA constant31<>+84(SB)/4, $0x00000000
+DATA constant31<>+88(SB)/4, $0x00000000
+DATA constant31<>+92(SB)/4, $0x00000000
+DATA constant31<>+96(SB)/4, $0x00000000
+DATA constant31<>+100(SB)/4, $0x00000000
+DATA constant31<>+104(SB)/4, $0x00000000
+DATA constant31<>+108(SB)/4, $0x00000000
+DATA constant31<>+112(SB)/4, $0x00000000
+DATA constant31<>+116(SB)/4, $0x00000000
+DATA constant31<>+120(SB)/4, $0x00000000
+DATA constant31<>+124(SB)/4, $0x00000000
+DATA constant31<>+128(SB)/4, $0x3f800000
+DATA constant31<>+132(SB)/4, $0x00000000
+DATA constant31<>+136(SB)/4, $0x00000000
+DATA constant31<>+140(SB)/4, $0x00000000
+DATA constant31<>+144(SB)/4, $0x00000000
+DATA constant31<>+148(SB)/4, $0x00000000
+DATA constant31<>+152(SB)/4, $0x00000000
+DATA constant31<>+156(SB)/4, $0x00000000
+DATA constant31<>+160(SB)/4, $0x00000000
+DATA constant31<>+164(SB)/4, $0x00000000
+DATA constant31<>+168(SB)/4, $0x00000000
+DATA constant31<>+172(SB)/4, $0x00000000
+DATA constant31<>+176(SB)/4, $0x00000000
+DATA constant31<>+180(SB)/4, $0x00000000
+DATA constant31<>+184(SB)/4, $0x00000000
+DATA constant31<>+188(SB)/4, $0x00000000
+DATA constant31<>+192(SB)/4, $0x00000000
+DATA constant31<>+196(SB)/4, $0x00000000
+DATA constant31<>+200(SB)/4, $0x00000000
+DATA constant31<>+204(SB)/4, $0x00000000
+DATA constant31<>+208(SB)/4, $0x00000000
+DATA constant31<>+212(SB)/4, $0x00000000
+DATA constant31<>+216(SB)/4, $0x00000000
+DATA constant31<>+220(SB)/4, $0x00000000
+DATA constant31<>+224(SB)/4, $0x00000000
+DATA constant31<>+228(SB)/4, $0x00000000
+DATA constant31<>+232(SB)/4, $0x00000000
+DATA constant31<>+236(SB)/4, $0x00000000
+DATA constant31<>+240(SB)/4, $0x00000000
+DATA constant31<>+244(SB)/4, $0x00000000
+DATA constant31<>+248(SB)/4, $0x00000000
+DATA constant31<>+252(SB)/4, $0x00000000
+GLOBL constant31<>(SB), RODATA|NOPTR, $256
 
-DATA constant36<>+0(SB)/4, $0x40000000
-DATA constant36<>+4(SB)/4, $0x40000000
-DATA constant36<>+8(SB)/4, $0x40000000
-DATA constant36<>+12(SB)/4, $0x40000000
-DATA constant36<>+16(SB)/4, $0x40000000
-DATA constant36<>+20(SB)/4, $0x40000000
-DATA constant36<>+24(SB)/4, $0x40000000
-DATA constant36<>+28(SB)/4, $0x40000000
-GLOBL constant36<>(SB), RODATA|NOPTR, $32
+DATA constant32<>+0(SB)/4, $0x40000000
+DATA constant32<>+4(SB)/4, $0x40000000
+DATA constant32<>+8(SB)/4, $0x40000000
+DATA constant32<>+12(SB)/4, $0x40000000
+DATA constant32<>+16(SB)/4, $0x40000000
+DATA constant32<>+20(SB)/4, $0x40000000
+DATA constant32<>+24(SB)/4, $0x40000000
+DATA constant32<>+28(SB)/4, $0x40000000
+GLOBL constant32<>(SB), RODATA|NOPTR, $32
 
 // func invertMatrixAVX512(m *[1024]float32)
 // Requires: AVX, AVX512F
@@ -7445,11 +7201,11 @@ TEXT ·invertMatrixAVX512(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
-	LEAQ constant35<>+128(SB), BX
+	LEAQ constant31<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label230:
-	VMOVUPS      constant13<>+0(SB), Z0
+label218:
+	VMOVUPS      constant11<>+0(SB), Z0
 	VBROADCASTSS (DX), Z1
 	VDIVPS       Z1, Z0, Z0
 	VMOVUPS      (CX), Z1
@@ -7459,14 +7215,14 @@ label230:
 	VMULPS       Z0, Z1, Z4
 	VMOVUPS      Z4, (SP)
 	VMOVUPS      (CX), Z4
-	VFNMADD231PS constant37<>+0(SB), Z3, Z4
+	VFNMADD231PS constant33<>+0(SB), Z3, Z4
 	VMOVUPS      Z4, (CX)
 	VMOVUPS      64(BX), Z3
 	VSUBPS       Z3, Z2, Z2
 	VMULPS       Z0, Z2, Z0
 	VMOVUPS      Z0, 64(SP)
 	VMOVUPS      64(CX), Z0
-	VFNMADD231PS constant37<>+0(SB), Z3, Z0
+	VFNMADD231PS constant33<>+0(SB), Z3, Z0
 	VMOVUPS      Z0, 64(CX)
 	VBROADCASTSS (SP), Z0
 	VMOVUPS      (AX), Z3
@@ -7696,24 +7452,431 @@ label230:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label230
+	JG           label218
 	VZEROUPPER
 	RET
 
-DATA constant37<>+0(SB)/4, $0x40000000
-DATA constant37<>+4(SB)/4, $0x40000000
-DATA constant37<>+8(SB)/4, $0x40000000
-DATA constant37<>+12(SB)/4, $0x40000000
-DATA constant37<>+16(SB)/4, $0x40000000
-DATA constant37<>+20(SB)/4, $0x40000000
-DATA constant37<>+24(SB)/4, $0x40000000
-DATA constant37<>+28(SB)/4, $0x40000000
-DATA constant37<>+32(SB)/4, $0x40000000
-DATA constant37<>+36(SB)/4, $0x40000000
-DATA constant37<>+40(SB)/4, $0x40000000
-DATA constant37<>+44(SB)/4, $0x40000000
-DATA constant37<>+48(SB)/4, $0x40000000
-DATA constant37<>+52(SB)/4, $0x40000000
-DATA constant37<>+56(SB)/4, $0x40000000
-DATA constant37<>+60(SB)/4, $0x40000000
-GLOBL constant37<>(SB), RODATA|NOPTR, $64
+DATA constant33<>+0(SB)/4, $0x40000000
+DATA constant33<>+4(SB)/4, $0x40000000
+DATA constant33<>+8(SB)/4, $0x40000000
+DATA constant33<>+12(SB)/4, $0x40000000
+DATA constant33<>+16(SB)/4, $0x40000000
+DATA constant33<>+20(SB)/4, $0x40000000
+DATA constant33<>+24(SB)/4, $0x40000000
+DATA constant33<>+28(SB)/4, $0x40000000
+DATA constant33<>+32(SB)/4, $0x40000000
+DATA constant33<>+36(SB)/4, $0x40000000
+DATA constant33<>+40(SB)/4, $0x40000000
+DATA constant33<>+44(SB)/4, $0x40000000
+DATA constant33<>+48(SB)/4, $0x40000000
+DATA constant33<>+52(SB)/4, $0x40000000
+DATA constant33<>+56(SB)/4, $0x40000000
+DATA constant33<>+60(SB)/4, $0x40000000
+GLOBL constant33<>(SB), RODATA|NOPTR, $64
+
+// func convolveAVX2(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+// Requires: AVX, FMA3
+TEXT ·convolveAVX2(SB), NOSPLIT, $0-125
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+72(FP), DX
+	MOVQ srcStep+88(FP), BX
+	SHLQ $0x02, BX
+
+label219:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   weights_base+48(FP), SI
+	LEAQ   (CX), DI
+	MOVQ   rows+96(FP), R8
+
+label220:
+	LEAQ (DI), R9
+	LEAQ (R9)(BX*2), R10
+	ADDQ BX, R10
+	MOVQ run+112(FP), R11
+	SHRQ $0x01, R11
+
+label221:
+	VMOVUPS      (SI), Y12
+	VMOVUPS      32(SI), Y13
+	VBROADCASTSS (R9), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS (R9)(BX*1), Y14
+	VFMADD231PS  Y12, Y14, Y2
+	VFMADD231PS  Y13, Y14, Y3
+	VBROADCASTSS (R9)(BX*2), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS (R10), Y14
+	VFMADD231PS  Y12, Y14, Y6
+	VFMADD231PS  Y13, Y14, Y7
+	VBROADCASTSS (R10)(BX*1), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS (R10)(BX*2), Y14
+	VFMADD231PS  Y12, Y14, Y10
+	VFMADD231PS  Y13, Y14, Y11
+	VMOVUPS      64(SI), Y12
+	VMOVUPS      96(SI), Y13
+	VBROADCASTSS 4(R9), Y14
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSS 4(R9)(BX*1), Y14
+	VFMADD231PS  Y12, Y14, Y2
+	VFMADD231PS  Y13, Y14, Y3
+	VBROADCASTSS 4(R9)(BX*2), Y14
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y14, Y5
+	VBROADCASTSS 4(R10), Y14
+	VFMADD231PS  Y12, Y14, Y6
+	VFMADD231PS  Y13, Y14, Y7
+	VBROADCASTSS 4(R10)(BX*1), Y14
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y14, Y9
+	VBROADCASTSS 4(R10)(BX*2), Y14
+	VFMADD231PS  Y12, Y14, Y10
+	VFMADD231PS  Y13, Y14, Y11
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000008, R9
+	ADDQ         $0x00000008, R10
+	DECQ         R11
+	JG           label221
+	MOVQ         rowStep+104(FP), R9
+	SHLQ         $0x02, R9
+	ADDQ         R9, DI
+	DECQ         R8
+	JG           label220
+	MOVQ         dstStep+80(FP), SI
+	SHLQ         $0x02, SI
+	VBROADCASTSS floor+120(FP), Y12
+	MOVB         add+124(FP), DI
+	CMPB         DI, $0x00
+	JE           label222
+	LEAQ         (AX), DI
+	VADDPS       (DI), Y0, Y0
+	VADDPS       32(DI), Y1, Y1
+	ADDQ         SI, DI
+	VADDPS       (DI), Y2, Y2
+	VADDPS       32(DI), Y3, Y3
+	ADDQ         SI, DI
+	VADDPS       (DI), Y4, Y4
+	VADDPS       32(DI), Y5, Y5
+	ADDQ         SI, DI
+	VADDPS       (DI), Y6, Y6
+	VADDPS       32(DI), Y7, Y7
+	ADDQ         SI, DI
+	VADDPS       (DI), Y8, Y8
+	VADDPS       32(DI), Y9, Y9
+	ADDQ         SI, DI
+	VADDPS       (DI), Y10, Y10
+	VADDPS       32(DI), Y11, Y11
+	ADDQ         SI, DI
+
+label222:
+	VMAXPS  Y0, Y12, Y0
+	VMOVUPS Y0, (AX)
+	VMAXPS  Y1, Y12, Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    SI, AX
+	VMAXPS  Y2, Y12, Y0
+	VMOVUPS Y0, (AX)
+	VMAXPS  Y3, Y12, Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    SI, AX
+	VMAXPS  Y4, Y12, Y0
+	VMOVUPS Y0, (AX)
+	VMAXPS  Y5, Y12, Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    SI, AX
+	VMAXPS  Y6, Y12, Y0
+	VMOVUPS Y0, (AX)
+	VMAXPS  Y7, Y12, Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    SI, AX
+	VMAXPS  Y8, Y12, Y0
+	VMOVUPS Y0, (AX)
+	VMAXPS  Y9, Y12, Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    SI, AX
+	VMAXPS  Y10, Y12, Y0
+	VMOVUPS Y0, (AX)
+	VMAXPS  Y11, Y12, Y0
+	VMOVUPS Y0, 32(AX)
+	ADDQ    SI, AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (CX)(BX*2), CX
+	SUBQ    $0x06, DX
+	JG      label219
+	VZEROUPPER
+	RET
+
+// func convolveAVX512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·convolveAVX512(SB), NOSPLIT, $0-125
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+72(FP), DX
+	MOVQ srcStep+88(FP), BX
+	SHLQ $0x02, BX
+
+label223:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	MOVQ   weights_base+48(FP), SI
+	LEAQ   (CX), DI
+	MOVQ   rows+96(FP), R8
+
+label224:
+	LEAQ (DI), R9
+	LEAQ (R9)(BX*2), R10
+	ADDQ BX, R10
+	LEAQ (R10)(BX*2), R11
+	ADDQ BX, R11
+	LEAQ (R11)(BX*2), R12
+	ADDQ BX, R12
+	MOVQ run+112(FP), R13
+	SHRQ $0x01, R13
+
+label225:
+	VMOVUPS      (SI), Z12
+	VBROADCASTSS (R9), Z13
+	VFMADD231PS  Z12, Z13, Z0
+	VBROADCASTSS (R9)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z1
+	VBROADCASTSS (R9)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z2
+	VBROADCASTSS (R10), Z13
+	VFMADD231PS  Z12, Z13, Z3
+	VBROADCASTSS (R10)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z4
+	VBROADCASTSS (R10)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z5
+	VBROADCASTSS (R11), Z13
+	VFMADD231PS  Z12, Z13, Z6
+	VBROADCASTSS (R11)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z7
+	VBROADCASTSS (R11)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z8
+	VBROADCASTSS (R12), Z13
+	VFMADD231PS  Z12, Z13, Z9
+	VBROADCASTSS (R12)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z10
+	VBROADCASTSS (R12)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z11
+	VMOVUPS      64(SI), Z12
+	VBROADCASTSS 4(R9), Z13
+	VFMADD231PS  Z12, Z13, Z0
+	VBROADCASTSS 4(R9)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z1
+	VBROADCASTSS 4(R9)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z2
+	VBROADCASTSS 4(R10), Z13
+	VFMADD231PS  Z12, Z13, Z3
+	VBROADCASTSS 4(R10)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z4
+	VBROADCASTSS 4(R10)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z5
+	VBROADCASTSS 4(R11), Z13
+	VFMADD231PS  Z12, Z13, Z6
+	VBROADCASTSS 4(R11)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z7
+	VBROADCASTSS 4(R11)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z8
+	VBROADCASTSS 4(R12), Z13
+	VFMADD231PS  Z12, Z13, Z9
+	VBROADCASTSS 4(R12)(BX*1), Z13
+	VFMADD231PS  Z12, Z13, Z10
+	VBROADCASTSS 4(R12)(BX*2), Z13
+	VFMADD231PS  Z12, Z13, Z11
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000008, R9
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000008, R11
+	ADDQ         $0x00000008, R12
+	DECQ         R13
+	JG           label225
+	MOVQ         rowStep+104(FP), R9
+	SHLQ         $0x02, R9
+	ADDQ         R9, DI
+	DECQ         R8
+	JG           label224
+	MOVQ         dstStep+80(FP), SI
+	SHLQ         $0x02, SI
+	VBROADCASTSS floor+120(FP), Z12
+	MOVB         add+124(FP), DI
+	CMPB         DI, $0x00
+	JE           label226
+	LEAQ         (AX), DI
+	VADDPS       (DI), Z0, Z0
+	ADDQ         SI, DI
+	VADDPS       (DI), Z1, Z1
+	ADDQ         SI, DI
+	VADDPS       (DI), Z2, Z2
+	ADDQ         SI, DI
+	VADDPS       (DI), Z3, Z3
+	ADDQ         SI, DI
+	VADDPS       (DI), Z4, Z4
+	ADDQ         SI, DI
+	VADDPS       (DI), Z5, Z5
+	ADDQ         SI, DI
+	VADDPS       (DI), Z6, Z6
+	ADDQ         SI, DI
+	VADDPS       (DI), Z7, Z7
+	ADDQ         SI, DI
+	VADDPS       (DI), Z8, Z8
+	ADDQ         SI, DI
+	VADDPS       (DI), Z9, Z9
+	ADDQ         SI, DI
+	VADDPS       (DI), Z10, Z10
+	ADDQ         SI, DI
+	VADDPS       (DI), Z11, Z11
+	ADDQ         SI, DI
+
+label226:
+	VMAXPS  Z0, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z1, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z2, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z3, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z4, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z5, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z6, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z7, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z8, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z9, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z10, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	VMAXPS  Z11, Z12, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    SI, AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (CX)(BX*2), CX
+	SUBQ    $0x0c, DX
+	JG      label223
+	VZEROUPPER
+	RET
+
+// func multiplyAddsAVX2(rounds int) int
+// Requires: AVX, FMA3
+TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-16
+	MOVQ   rounds+0(FP), AX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	VXORPS Y12, Y12, Y12
+	MOVQ   AX, CX
+
+label227:
+	VFMADD231PS Y12, Y12, Y0
+	VFMADD231PS Y12, Y12, Y1
+	VFMADD231PS Y12, Y12, Y2
+	VFMADD231PS Y12, Y12, Y3
+	VFMADD231PS Y12, Y12, Y4
+	VFMADD231PS Y12, Y12, Y5
+	VFMADD231PS Y12, Y12, Y6
+	VFMADD231PS Y12, Y12, Y7
+	VFMADD231PS Y12, Y12, Y8
+	VFMADD231PS Y12, Y12, Y9
+	VFMADD231PS Y12, Y12, Y10
+	VFMADD231PS Y12, Y12, Y11
+	DECQ        CX
+	JG          label227
+	IMUL3Q      $0x00000060, AX, AX
+	MOVQ        AX, ret+8(FP)
+	VZEROUPPER
+	RET
+
+// func multiplyAddsAVX512(rounds int) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-16
+	MOVQ   rounds+0(FP), AX
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	MOVQ   AX, CX
+
+label228:
+	VFMADD231PS Z12, Z12, Z0
+	VFMADD231PS Z12, Z12, Z1
+	VFMADD231PS Z12, Z12, Z2
+	VFMADD231PS Z12, Z12, Z3
+	VFMADD231PS Z12, Z12, Z4
+	VFMADD231PS Z12, Z12, Z5
+	VFMADD231PS Z12, Z12, Z6
+	VFMADD231PS Z12, Z12, Z7
+	VFMADD231PS Z12, Z12, Z8
+	VFMADD231PS Z12, Z12, Z9
+	VFMADD231PS Z12, Z12, Z10
+	VFMADD231PS Z12, Z12, Z11
+	DECQ        CX
+	JG          label228
+	IMUL3Q      $0x000000c0, AX, AX
+	MOVQ        AX, ret+8(FP)
+	VZEROUPPER
+	RET

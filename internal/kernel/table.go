@@ -11,6 +11,9 @@ const (
 	CellSide   = PatchSide / 2
 	WindowSide = 32 // of the square in which patches are compared
 	GroupSize  = 32 // patches that are centred or transposed together
+
+	ConvolutionOutputs = 16 // channels that Convolve writes
+	ConvolutionPixels  = 12 // of which it may do up to the next multiple
 )
 
 // A Table holds the inner loops of one processor. Any of them may be nil. None
@@ -33,7 +36,6 @@ type Table struct {
 	Reciprocals         func(dst, a, b []float32, q, c float32) int
 	Clamp               func(dst, src []float32, low, high float32) int
 	PairMeans           func(dst, above, below []float32) int
-	SpreadPairs         func(dst, src []float32, scale float32) int // counts elements of src
 	KeepEdges           func(dx, dy, x, below, least []float32, scale float32) int
 	Advance             func(x []float32, step float32, d []float32) (n int, xx, dd float64)
 	Turn                func(d []float32, beta float32, p, g []float32) (n int, slope float64)
@@ -41,8 +43,6 @@ type Table struct {
 	AddHinge            func(dst, w, a []float32) (n int, sum float64)
 	HingeAlong          func(w, a, d []float32, step float32) (n int, sum, slope float64)
 	Roots               func(dst, inverse, squares []float32, floor float32) int
-	RootsOnLine         func(dst, slope, z, b, c []float32, step, floor float32) int
-	AdvanceSquares      func(z, b, c []float32, step float32) int
 	Misfit              func(force, model, y, w []float32, limit float32) (n int, sum float64)
 	BoundedMisfit       func(force, model, y, w, bound []float32, limit float32) (n int, sum float64)
 	InverseRoots        func(dst, squares []float32, floor float32) (n int, sum float64)
@@ -78,6 +78,20 @@ type Table struct {
 	Threshold        func(group []float32, limit float32) int
 	MultiplyMatrices func(c, a, b []float32, inner, columns int)
 	InvertMatrix     func(m *[GroupSize * GroupSize]float32)
+
+	// The loop of package network, and one that returns how many multiply-adds it did at full speed.
+
+	Convolve     func(dst, src, weights []float32, c *Convolution)
+	MultiplyAdds func(rounds int) int
+}
+
+// A Convolution says how Table.Convolve walks along one row of a layer. Steps count floats.
+type Convolution struct {
+	Pixels, DstStep, SrcStep int
+	// The window of a pixel is Rows runs of Run inputs, RowStep apart. Run is even.
+	Rows, RowStep, Run int
+	Floor              float32 // the least output
+	Add                bool    // whether to add what dst held, before the Floor
 }
 
 // A stage does the butterflies of one radix on runs of radix·span Blocks.

@@ -31,7 +31,6 @@ func avx2() Table {
 		Reciprocals:         reciprocalsAVX2,
 		Clamp:               clampAVX2,
 		PairMeans:           pairMeansAVX2,
-		SpreadPairs:         spreadPairsAVX2,
 		KeepEdges:           keepEdgesAVX2,
 		Advance:             advanceAVX2,
 		Turn:                turnAVX2,
@@ -39,8 +38,6 @@ func avx2() Table {
 		AddHinge:            addHingeAVX2,
 		HingeAlong:          hingeAlongAVX2,
 		Roots:               rootsAVX2,
-		RootsOnLine:         rootsOnLineAVX2,
-		AdvanceSquares:      advanceSquaresAVX2,
 		Misfit:              misfitAVX2,
 		BoundedMisfit:       boundedMisfitAVX2,
 		InverseRoots:        inverseRootsAVX2,
@@ -69,6 +66,11 @@ func avx2() Table {
 		Threshold:        thresholdAVX2,
 		MultiplyMatrices: multiplyMatricesAVX2,
 		InvertMatrix:     invertMatrixAVX2,
+
+		Convolve: func(dst, src, weights []float32, c *Convolution) {
+			convolveAVX2(dst, src, weights, c.Pixels, c.DstStep, c.SrcStep, c.Rows, c.RowStep, c.Run, c.Floor, c.Add)
+		},
+		MultiplyAdds: multiplyAddsAVX2,
 	}
 }
 
@@ -90,7 +92,6 @@ func avx512() Table {
 	t.Reciprocals = reciprocalsAVX512
 	t.Clamp = clampAVX512
 	t.PairMeans = pairMeansAVX512
-	t.SpreadPairs = spreadPairsAVX512
 	t.KeepEdges = keepEdgesAVX512
 	t.Advance = advanceAVX512
 	t.Turn = turnAVX512
@@ -98,8 +99,6 @@ func avx512() Table {
 	t.AddHinge = addHingeAVX512
 	t.HingeAlong = hingeAlongAVX512
 	t.Roots = rootsAVX512
-	t.RootsOnLine = rootsOnLineAVX512
-	t.AdvanceSquares = advanceSquaresAVX512
 	t.Misfit = misfitAVX512
 	t.BoundedMisfit = boundedMisfitAVX512
 	t.InverseRoots = inverseRootsAVX512
@@ -113,6 +112,11 @@ func avx512() Table {
 	t.CentrePatches = centrePatchesAVX512
 	t.MultiplyMatrices = multiplyMatricesAVX512
 	t.InvertMatrix = invertMatrixAVX512
+
+	t.Convolve = func(dst, src, weights []float32, c *Convolution) {
+		convolveAVX512(dst, src, weights, c.Pixels, c.DstStep, c.SrcStep, c.Rows, c.RowStep, c.Run, c.Floor, c.Add)
+	}
+	t.MultiplyAdds = multiplyAddsAVX512
 	return t
 }
 

@@ -70,6 +70,14 @@ func (b Basis) From() Matrix {
 	return b.from
 }
 
+// Rebase takes s from one basis to another.
+func (s Stack) Rebase(from, to Basis) {
+	if from != to {
+		s.Mix(from.From())
+		s.Mix(to.To())
+	}
+}
+
 // ToOpponent takes s from red, green and blue to the opponent basis.
 func (s Stack) ToOpponent() { s.Mix(opponent) }
 

@@ -17,31 +17,43 @@ import (
 
 // Blur estimates the blur of the picture. light says whether that mixed light rather
 // than the stored samples; if it is nil, the picture has to tell.
-func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool) (result blind.Result, asLight bool, err error) {
+func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool) (blind.Result, error) {
 	if !s.CouldBePhoto() {
 		light = new(false)
 	}
 	if light != nil {
-		result, err = blind.Estimate(ctx, s.Brightness(*light), settings)
-		return result, *light, err
+		return blind.Estimate(ctx, s.Brightness(*light), settings)
 	}
-	// Most colour pictures come from a camera, and most grey ones from an instrument.
-	asLight = len(s.Image.Planes) == 3
-	guess := s.Brightness(asLight)
+	guess := s.Brightness(s.looksDeveloped())
 	settings.Reconsider = func(psf blur.PSF) (*blind.Picture, error) {
 		const contrast = 0.15 // a typical one
 		fit := fitted.Variation
 		lambda := fit.Scale * contrast * math.Pow(max(guess.Noise, 0.008)/contrast, fit.Exponent)
 		evidence, err := s.LightEvidence(ctx, psf, nil, lambda, fit.Smoothing*contrast)
 		// The stored samples forgive the errors of a PSF more, so it takes more to believe in them.
-		if err != nil || asLight && evidence > -0.06 || !asLight && evidence < 0.02 {
+		if err != nil || guess.IsLight && evidence > -0.06 || !guess.IsLight && evidence < 0.02 {
 			return nil, err
 		}
-		asLight = !asLight
-		return new(s.Brightness(asLight)), nil
+		return new(s.Brightness(!guess.IsLight)), nil
 	}
-	result, err = blind.Estimate(ctx, guess, settings)
-	return result, asLight, err
+	return blind.Estimate(ctx, guess, settings)
+}
+
+// looksDeveloped reports whether the picture has been through a camera. Demosaicing and
+// compression both smooth the colour, whereas noise that a program or an instrument adds to
+// each channel, or mere rounding, is as strong in the finest colour as in the finest brightness.
+func (s *Source) looksDeveloped() bool {
+	if len(s.Image.Planes) != 3 {
+		return false
+	}
+	red, green, blue := s.Image.Planes[0], s.Image.Planes[1], s.Image.Planes[2]
+	var brightness, colour float64
+	for i, w := 0, red.Width; i+w+1 < len(red.Pix); i += len(red.Pix)/50_000*2 + 1 {
+		detail := func(p raster.Plane) float64 { return float64(p.Pix[i] - p.Pix[i+1] - p.Pix[i+w] + p.Pix[i+w+1]) }
+		r, g, b := detail(red), detail(green), detail(blue)
+		brightness, colour = brightness+math.Abs(r+g+b)/math.Sqrt(3), colour+math.Abs(r-b)/math.Sqrt2
+	}
+	return colour < 0.8*brightness
 }
 
 // Brightness returns the luma of the samples or of their light, and where it is flawed.

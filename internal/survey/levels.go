@@ -19,8 +19,9 @@ import (
 // brightness, scaled to have the noise of one channel.
 type Levels struct {
 	noise.Levels
-	ColourNoise float64 // in each colour difference
-	Mean        float64 // of the samples, before any transform
+	ColourNoise float64       // in each colour difference
+	Mean        float64       // of the samples, before any transform
+	Profile     noise.Profile // of a picture without blur
 }
 
 // Levels measures a picture that is blurred by psf, or by a field with that mean,
@@ -44,6 +45,9 @@ func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, tr
 		}
 	}
 	levels.ColourNoise = cmp.Or(levels.ColourNoise, levels.Noise)
+	if psf.IsIdentity() {
+		levels.Profile = s.profile(blocks, levels)
+	}
 	return levels, err
 }
 

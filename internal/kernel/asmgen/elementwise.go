@@ -61,18 +61,6 @@ func pairs() {
 		store(dst, binary(asm.VPERMPS, order, mul(add(even, odd), quarter)))
 	})
 	s.finish()
-
-	function("spreadPairs", "func(dst, src []float32, scale float32) int")
-	s = newSweep("src", lanes)
-	dst, src, scale := s.atPair("dst"), s.at("src"), scalar("scale")
-	lower := load(table(func(i int) uint32 { return uint32(i / 2) }))
-	upper := load(table(func(i int) uint32 { return uint32((lanes + i) / 2) }))
-	s.each(func() {
-		v := mul(scale, src)
-		store(dst, binary(asm.VPERMPS, lower, v))
-		store(dst.Offset(vectorBytes), binary(asm.VPERMPS, upper, v))
-	})
-	s.finish()
 }
 
 func keepEdges() {

@@ -1,13 +1,5 @@
 package main
 
-import "github.com/mmcloughlin/avo/operand"
-
-// squareOnLine returns z + 2·step·b + step²·c and half its derivative.
-func squareOnLine(z, b, c operand.Mem, step vector) (square, half vector) {
-	half = addProduct(load(b), step, c)
-	return addProduct(load(z), step, add(half, b)), half
-}
-
 func exactRoots() {
 	function("roots", "func(dst, inverse, squares []float32, floor float32) int")
 	s := newSweep("dst", lanes)
@@ -16,26 +8,6 @@ func exactRoots() {
 		root := sqrt(larger(floor, squares))
 		store(dst, root)
 		store(inverse, div(one, root))
-	})
-	s.finish()
-
-	function("rootsOnLine", "func(dst, slope, z, b, c []float32, step, floor float32) int")
-	s = newSweep("dst", lanes)
-	dst, slope, z, b, c, step, floor := s.at("dst"), s.at("slope"), s.at("z"), s.at("b"), s.at("c"), scalar("step"), scalar("floor")
-	s.each(func() {
-		square, half := squareOnLine(z, b, c, step)
-		root := sqrt(larger(floor, square))
-		store(dst, root)
-		store(slope, div(half, root))
-	})
-	s.finish()
-
-	function("advanceSquares", "func(z, b, c []float32, step float32) int")
-	s = newSweep("z", lanes)
-	z, b, c, step = s.at("z"), s.at("b"), s.at("c"), scalar("step")
-	s.each(func() {
-		square, _ := squareOnLine(z, b, c, step)
-		store(z, square)
 	})
 	s.finish()
 }

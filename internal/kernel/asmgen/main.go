@@ -10,5 +10,6 @@ func main() {
 	vecKernels()
 	fftKernels()
 	patchKernels()
+	networkKernels()
 	build.Generate()
 }

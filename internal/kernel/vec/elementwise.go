@@ -76,18 +76,6 @@ func PairMeans(dst, above, below []float32) {
 	}
 }
 
-// SpreadPairs sets dst[2i] and dst[2i+1] to scale·src[i]. They must not overlap.
-func SpreadPairs(dst, src []float32, scale float32) {
-	n, done := len(src), 0
-	if fast := kernel.Active.SpreadPairs; fast != nil {
-		done = fast(dst[:2*n], src, scale)
-	}
-	for i := done; i < n; i++ {
-		v := scale * src[i]
-		dst[2*i], dst[2*i+1] = v, v
-	}
-}
-
 // KeepEdges sets dx and dy to the differences from x to its right and to below,
 // or both to zero where dx² + dy² < scale·least. The row x has one more sample
 // than the others.

@@ -18,32 +18,6 @@ func Roots(dst, inverse, squares []float32, floor float32) {
 	}
 }
 
-// RootsOnLine sets dst to √max(z + 2·step·b + step²·c, floor) and slope to
-// (b + step·c)/dst.
-func RootsOnLine(dst, slope, z, b, c []float32, step, floor float32) {
-	n, done := len(dst), 0
-	if fast := kernel.Active.RootsOnLine; fast != nil {
-		done = fast(dst, slope[:n], z[:n], b[:n], c[:n], step, floor)
-	}
-	for i := done; i < n; i++ {
-		half := b[i] + step*c[i]
-		root := sqrt(max(z[i]+step*(b[i]+half), floor))
-		dst[i], slope[i] = root, half/root
-	}
-}
-
-// AdvanceSquares adds 2·step·b + step²·c to z.
-func AdvanceSquares(z, b, c []float32, step float32) {
-	n, done := len(z), 0
-	if fast := kernel.Active.AdvanceSquares; fast != nil {
-		done = fast(z, b[:n], c[:n], step)
-	}
-	for i := done; i < n; i++ {
-		half := b[i] + step*c[i]
-		z[i] += step * (b[i] + half)
-	}
-}
-
 // Misfit returns the Huber misfit Σ w·c·(r − c/2) and sets force to its
 // derivative w·c, where r is model − y and c is r held within ±limit.
 //

@@ -31,14 +31,6 @@ func workedByHand(t *testing.T) {
 	expect(t, "Roots", a, 4, 0.5, nan)
 	expect(t, "Roots, inverse", b, 0.25, 2, nan)
 
-	// The squares of 1 + 3·step, 2 − step and 1 − step.
-	z, zd, dd := repeat(1, 4, 1), repeat(3, -2, -1), repeat(9, 1, 1)
-	RootsOnLine(a, b, z, zd, dd, 2, 0.25)
-	expect(t, "RootsOnLine", a, 7, 0.5, 1)
-	expect(t, "RootsOnLine, slope", b, 3, 0, 1)
-	AdvanceSquares(z, zd, dd, 2)
-	expect(t, "AdvanceSquares", z, 49, 0, 1)
-
 	model, y, w := repeat(4, 0, 1.5), repeat(1, 3, 1), repeat(1, 2, 4)
 	for _, c := range []struct {
 		bound, force []float32
@@ -58,9 +50,6 @@ func workedByHand(t *testing.T) {
 
 	PairMeans(a, repeat(1, 2, 3, 4, 5, 6), repeat(0, 1, 0, 1, 8, 1))
 	expect(t, "PairMeans", a, 1, 2, 5)
-	pairs := make([]float32, 2*len(a))
-	SpreadPairs(pairs, a, 2)
-	expect(t, "SpreadPairs", pairs, 2, 2, 4, 4, 10, 10)
 
 	Mix3(a, a, repeat(1, 0, 1), repeat(0, 1, 1), 1, 10, 100)
 	expect(t, "Mix3", a, 11, 102, 115)

@@ -57,14 +57,6 @@ var kernels = map[string]func(o *operands) [4]float64{
 		Roots(o.v[0], o.v[1], o.long, .01)
 		return
 	},
-	"RootsOnLine": func(o *operands) (s [4]float64) {
-		RootsOnLine(o.v[0], o.v[1], o.v[0], o.long, o.v[2], .4, .25)
-		return
-	},
-	"AdvanceSquares": func(o *operands) (s [4]float64) {
-		AdvanceSquares(o.v[0], o.long, o.v[1], .4)
-		return
-	},
 	"Misfit": func(o *operands) (s [4]float64) {
 		s[0] = Misfit(o.v[0], o.v[0], o.v[1], o.v[2], nil, .3)
 		return
@@ -75,10 +67,6 @@ var kernels = map[string]func(o *operands) [4]float64{
 	},
 	"PairMeans": func(o *operands) (s [4]float64) {
 		PairMeans(o.v[0][:len(o.v[0])/2], o.v[0], o.v[1])
-		return
-	},
-	"SpreadPairs": func(o *operands) (s [4]float64) {
-		SpreadPairs(o.v[0], o.v[1][:len(o.v[0])/2], .25)
 		return
 	},
 	"Mix3": func(o *operands) (s [4]float64) {

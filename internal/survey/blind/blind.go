@@ -9,6 +9,8 @@ package blind
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"os"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
@@ -40,6 +42,7 @@ type Result struct {
 	Field         *blur.Field
 	Spec, Refusal string
 	Confidence    float64
+	IsLight       bool // of the picture from which it comes
 }
 
 // defaultExtent is the width and height of the longest path that is sought unasked.
@@ -56,30 +59,50 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	if look != "" && look != sharp {
 		return refusal(look), nil
 	}
-	levels := newPyramid(finest, s.Threads)
-	best, depth, err := (&search{levels: levels, Settings: s}).run(ctx)
+	first := search{levels: newPyramid(finest, s.Threads), Settings: s}
+	found, err := first.run(ctx)
 	if err != nil {
 		return Result{}, err
 	}
-	if look == sharp && best.gain < -0.6 {
+	if look == sharp && found.gain < -0.6 {
 		return refusal(sharp), nil
 	}
-	if s.Reconsider != nil && best.gain > sureGain {
-		other, err := s.Reconsider(toPSF(centred(atDepth(best.Plane, depth, 0), 2*finest.maxSide)))
-		if err != nil {
-			return Result{}, err
-		}
-		if other != nil {
-			levels = newPyramid(newLevel(*other, maxSide), s.Threads)
-		}
+	if found, err = reconsidered(ctx, found, maxSide, s); err != nil {
+		return Result{}, err
 	}
 	s.Progress(0.7)
-	result, err := conclude(ctx, levels, best, depth, look == sharp, s)
+	result, err := conclude(ctx, found.levels, found.candidate, found.depth, look == sharp, s)
+	result.IsLight = found.levels[0].isLight
 	// Streaks of light and thin lines look sharp under any blur, so looks count only when nothing was found.
 	if result.Refusal != "" && look == sharp {
 		result.Refusal = partlySharp
 	}
 	return result, err
+}
+
+// reconsidered returns a finding on the picture in other terms, if those suit it better.
+func reconsidered(ctx context.Context, found finding, maxSide int, s Settings) (finding, error) {
+	if s.Reconsider == nil {
+		return found, nil
+	}
+	other, err := s.Reconsider(toPSF(centred(atDepth(found.Plane, found.depth, 0), 2*found.levels[0].maxSide)))
+	if other == nil {
+		return found, err
+	}
+	second := search{levels: newPyramid(newLevel(*other, maxSide), s.Threads), Settings: s}
+	if found.gain > sureGain {
+		return finding{found.candidate, second.levels, found.depth}, nil
+	}
+	// A doubtful kernel is a doubtful witness, so the other terms must also give a clearly better one.
+	second.Progress = func(float64) {}
+	again, err := second.run(ctx)
+	if os.Getenv("DBG") != "" {
+		fmt.Fprintf(os.Stderr, "second: light=%v %.2f -> %.2f\n", other.IsLight, found.gain, again.gain)
+	}
+	if err != nil || again.gain < max(found.gain+1, sureGain-1) {
+		return found, err
+	}
+	return again, nil
 }
 
 func refusal(reason string) Result { return Result{Spec: "none", Refusal: reason} }

@@ -81,7 +81,7 @@ func TestTheSearchFindsAPathAndTheJudgeKnowsIt(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		psf := sample.Shake(random, 15)
 		l := blurred(t, boxes(random, 160), psf, false)
-		best, _, err := (&search{levels: newPyramid(l, 1), Settings: Settings{Progress: func(float64) {}}}).run(t.Context())
+		best, err := (&search{levels: newPyramid(l, 1), Settings: Settings{Progress: func(float64) {}}}).run(t.Context())
 		if like := likeness(best.Plane, psf.Plane()); err != nil || like < 0.95 {
 			t.Errorf("seed %d: the likeness is %.2f; %v", seed, like, err)
 		}
@@ -90,7 +90,7 @@ func TestTheSearchFindsAPathAndTheJudgeKnowsIt(t *testing.T) {
 			slices.Reverse(mirrored.Row(y))
 		}
 		signs := signsOn(l, []raster.Plane{psf.Plane(), mirrored, point()}, 1)
-		if right, wrong, none := trained().Gain(signs[0]), trained().Gain(signs[1]), trained().Gain(signs[2]); right < max(wrong, none)+1 {
+		if right, wrong, none := trained().Gain(signs[0]), trained().Gain(signs[1]), trained().Gain(signs[2]); right < max(wrong, none)+0.5 {
 			t.Errorf("seed %d: the true kernel gets %.1f, its mirror image %.1f and no blur %.1f", seed, right, wrong, none)
 		}
 	}

@@ -55,6 +55,6 @@ type Tutor struct {
 // Watch runs a search on p.
 func (t *Tutor) Watch(ctx context.Context, p Picture) error {
 	s := search{levels: newPyramid(newLevel(p, defaultExtent), 1), Settings: Settings{Threads: 1, Progress: func(float64) {}}, tutor: t}
-	_, _, err := s.run(ctx)
+	_, err := s.run(ctx)
 	return err
 }

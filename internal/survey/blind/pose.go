@@ -3,6 +3,7 @@ package blind
 import (
 	"image"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
@@ -16,7 +17,7 @@ type pose struct {
 	weight            float32
 }
 
-// A shake is the poses of one exposure. Their mean is zero.
+// A shake is the poses of one exposure. Their mean is near zero.
 type shake []pose
 
 // shakeOf returns the shake without roll whose kernel is k.
@@ -31,12 +32,21 @@ func shakeOf(k raster.Plane) (s shake) {
 
 // centred moves s by whole pixels, so that no pose falls between them.
 func (s shake) centred() shake {
-	var right, down, roll float64
+	right, down, roll := s.mean()
+	return s.less(math.Round(right), math.Round(down), rollStep*math.Round(roll/rollStep))
+}
+
+func (s shake) mean() (right, down, roll float64) {
 	for _, p := range s {
 		right, down, roll = right+float64(p.weight)*p.right, down+float64(p.weight)*p.down, roll+float64(p.weight)*p.roll
 	}
+	return right, down, roll
+}
+
+// less subtracts from every pose, in place.
+func (s shake) less(right, down, roll float64) shake {
 	for i, p := range s {
-		s[i] = pose{p.right - math.Round(right), p.down - math.Round(down), p.roll - rollStep*math.Round(roll/rollStep), p.weight}
+		s[i] = pose{p.right - right, p.down - down, p.roll - roll, p.weight}
 	}
 	return s
 }
@@ -93,6 +103,8 @@ func (s shake) field(size image.Point) (*blur.Field, error) {
 	longer := float64(max(size.X, size.Y))
 	cell := longer / min(max(math.Ceil(2.5*roll), 3), mostNodes)
 	columns, rows := max(int(math.Round(float64(size.X)/cell)), 1), max(int(math.Round(float64(size.Y)/cell)), 1)
+	right, down, meanRoll := s.mean()
+	s = slices.Clone(s).less(right, down, meanRoll) // or the picture would come out moved and turned a little
 	nodes := make([]blur.PSF, columns*rows)
 	for i := range nodes {
 		x, y := (float64(i%columns)+0.5)/float64(columns), (float64(i/columns)+0.5)/float64(rows)

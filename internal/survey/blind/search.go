@@ -32,21 +32,27 @@ type search struct {
 	tutor *Tutor // nil unless the judge is being trained
 }
 
-// run returns the best kernel, and the depth of its level. That is the finest
-// unless the kernel is so long that finer ones would show only noise.
-func (s *search) run(ctx context.Context) (best candidate, depth int, err error) {
+// A finding is the best kernel of a search, and the depth of its level. That is
+// the finest unless the kernel is so long that finer ones would show only noise.
+type finding struct {
+	candidate
+	levels []*level
+	depth  int
+}
+
+func (s *search) run(ctx context.Context) (finding, error) {
 	const longEnough = 90
 	var population []candidate
-	for depth = len(s.levels) - 1; ; depth-- {
+	for depth := len(s.levels) - 1; ; depth-- {
 		population = append(descendants(population, depth), s.newcomers(depth)...)
 		if err := s.improve(ctx, population, depth); err != nil {
-			return best, 0, err
+			return finding{}, err
 		}
 		population = survivors(population, min(4+depth, 8))
-		best = population[0]
+		best := population[0]
 		s.Progress(0.6 * float64(len(s.levels)-depth) / float64(len(s.levels)))
 		if extent := support(best.Plane).Size(); depth == 0 || max(extent.X, extent.Y) > longEnough && best.gain > sureGain {
-			return best, depth, nil
+			return finding{best, s.levels, depth}, nil
 		}
 	}
 }
