@@ -59,7 +59,7 @@ func (w *worker) holdBack() float64 {
 //	(A·x − y)/∇y · (x − y)/∇x
 //
 // The first factor is the misfit beside the detail that was seen. The second is
-// high if the change has made halos and ripples rather than edges. A term for crushedShare is added.
+// high if the change has made halos and ripples rather than edges.
 func (w *worker) ringing() (ringing raster.Plane, cell int) {
 	const usualRadius, cellSide, reach = 6, 4, 5
 	green := w.input.Channels() / 2
@@ -78,7 +78,6 @@ func (w *worker) ringing() (ringing raster.Plane, cell int) {
 	if min(x.Width, x.Height) < cellSide {
 		return raster.Plane{}, cell
 	}
-	crushed := crushedShare(x, y, w.source.CouldBePhoto())
 	least := float32(math.Pow(0.05*w.contrast, 2))
 	energy := func(p raster.Plane) raster.Plane {
 		vec.Mul(p.Pix, p.Pix, p.Pix)
@@ -91,7 +90,6 @@ func (w *worker) ringing() (ringing raster.Plane, cell int) {
 	for i, v := range ringing.Pix {
 		before, after := max(seen.Pix[i], 0)+least, max(made.Pix[i], 0)+least
 		ringing.Pix[i] = float32(math.Sqrt(float64(max(v/before*change.Pix[i]/after, 0))) / max(length, 1))
-		ringing.Pix[i] += float32(fitted.HoldBack.Limit/fitted.HoldBack.Crushed) * crushed.Pix[i]
 	}
 	return ringing, cell
 }
@@ -139,18 +137,4 @@ func radiusOf(psf blur.PSF) float64 {
 		sumX, sumY, squares = sumX+mass*x, sumY+mass*y, squares+mass*(x*x+y*y)
 	}
 	return math.Sqrt(max(squares-sumX*sumX-sumY*sumY, 0))
-}
-
-// crushedShare returns for the cells of ringing how many pixels nearby were lit in y,
-// and have fallen below black in x. No scene is darker than black, so a photo that
-// needs that to explain it has the wrong PSF.
-func crushedShare(x, y raster.Plane, hasBlack bool) raster.Plane {
-	const belowBlack, lit, reach = -0.03, 0.05, 9
-	crushed := raster.NewPlane(x.Width, x.Height)
-	for i, v := range x.Pix {
-		if v < belowBlack && y.Pix[i] > lit && hasBlack {
-			crushed.Pix[i] = 1
-		}
-	}
-	return planar.Pooled(planar.Pooled(planar.Halved(planar.Halved(crushed)), reach), reach)
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
-"slices"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"

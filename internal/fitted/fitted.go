@@ -34,11 +34,9 @@ var Estimated = struct{ Error, Strength float64 }{
 
 // HoldBack fades a result towards the input where its PSF fails. Half is left where
 // the ringing of restore/holdback.go reaches Limit, and Power says how abruptly it goes.
-// Crushed is the share of pixels below black that reaches the Limit by itself.
-var HoldBack = struct{ Limit, Power, Crushed float64 }{
-	Limit:   1.4,
-	Crushed: 0.1,
-	Power:   3,
+var HoldBack = struct{ Limit, Power float64 }{
+	Limit: 1.4,
+	Power: 3,
 }
 
 // Patches sets the rounds of the patch prior. The filter's strength s falls from

@@ -9,8 +9,6 @@ package blind
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"os"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
@@ -64,7 +62,7 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if look == sharp && found.gain < -0.6 {
+	if look == sharp && found.gain < -0.6 && found.hope < sureGain-1 {
 		return refusal(sharp), nil
 	}
 	if found, err = reconsidered(ctx, found, maxSide, s); err != nil {
@@ -91,16 +89,19 @@ func reconsidered(ctx context.Context, found finding, maxSide int, s Settings) (
 	}
 	second := search{levels: newPyramid(newLevel(*other, maxSide), s.Threads), Settings: s}
 	if found.gain > sureGain {
-		return finding{found.candidate, second.levels, found.depth}, nil
+		found.levels = second.levels
+		return found, nil
 	}
 	// A doubtful kernel is a doubtful witness, so the other terms must also give a clearly better one.
 	second.Progress = func(float64) {}
 	again, err := second.run(ctx)
-	if os.Getenv("DBG") != "" {
-		fmt.Fprintf(os.Stderr, "second: light=%v %.2f -> %.2f\n", other.IsLight, found.gain, again.gain)
-	}
-	if err != nil || again.gain < max(found.gain+1, sureGain-1) {
+	if err != nil || again.gain < max(found.gain+1, sureGain-0.5) {
 		return found, err
+	}
+	// Stored samples tame the lamps, which helps to find a camera's kernel too. They are
+	// the right terms only if the kernel then explains the picture about as well as no blur does.
+	if again.energy > 0.1 {
+		again.levels = found.levels
 	}
 	return again, nil
 }

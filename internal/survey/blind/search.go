@@ -19,6 +19,7 @@ type candidate struct {
 	young  bool    // whether it began on this level, where it cannot show its worth yet
 	starts starts
 	gain   float64 // as the judge expects it
+	energy float64 // as in Signs
 }
 
 // starts has a bit for the depth of each start that has led to a kernel.
@@ -38,11 +39,13 @@ type finding struct {
 	candidate
 	levels []*level
 	depth  int
+	hope   float64 // the highest gain on any level
 }
 
 func (s *search) run(ctx context.Context) (finding, error) {
 	const longEnough = 90
 	var population []candidate
+	var hope float64
 	for depth := len(s.levels) - 1; ; depth-- {
 		population = append(descendants(population, depth), s.newcomers(depth)...)
 		if err := s.improve(ctx, population, depth); err != nil {
@@ -50,9 +53,10 @@ func (s *search) run(ctx context.Context) (finding, error) {
 		}
 		population = survivors(population, min(4+depth, 8))
 		best := population[0]
+		hope = max(hope, best.gain)
 		s.Progress(0.6 * float64(len(s.levels)-depth) / float64(len(s.levels)))
 		if extent := support(best.Plane).Size(); depth == 0 || max(extent.X, extent.Y) > longEnough && best.gain > sureGain {
-			return finding{best, s.levels, depth}, nil
+			return finding{best, s.levels, depth, hope}, nil
 		}
 	}
 }
@@ -153,6 +157,10 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 			memory = 0
 		}
 		c.gain = memory*c.gain + (1-memory)*(trained().Gain(signs)+signs.pathCredit())
+		c.energy = signs.energy()
+		if depth <= 1 {
+			c.gain -= signs.misfitFine()
+		}
 	}
 	return ctx.Err()
 }
