@@ -68,6 +68,9 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	if found, err = reconsidered(ctx, found, maxSide, s); err != nil {
 		return Result{}, err
 	}
+	if found, err = withoutLamps(ctx, found, s); err != nil {
+		return Result{}, err
+	}
 	s.Progress(0.7)
 	result, err := conclude(ctx, found.levels, found.candidate, found.depth, look == sharp, s)
 	result.IsLight = found.levels[0].isLight
