@@ -26,23 +26,8 @@ func (w *worker) holdBack() float64 {
 	for i, d := range ringing.Pix {
 		fades.Pix[i] = float32(1 - 1/(1+math.Pow(float64(d)/fitted.HoldBack.Limit, fitted.HoldBack.Power)))
 	}
-	// place returns the two cells around a pixel, and the share of the second.
-	place := func(pixel, cells int) (first, second int, share float32) {
-		at := max((float32(pixel)+0.5)/float32(cell)-0.5, 0)
-		return min(int(at), cells-1), min(int(at)+1, cells-1), at - float32(int(at))
-	}
-	window, sum := w.input.Region, 0.0
-	wide := raster.NewPlane(w.kept.Dx(), fades.Height)
-	for x := range wide.Width {
-		left, right, share := place(w.kept.Min.X+x-window.Min.X, fades.Width)
-		for j := range wide.Height {
-			wide.Row(j)[x] = (1-share)*fades.Row(j)[left] + share*fades.Row(j)[right]
-		}
-	}
-	fade, back := make([]float32, wide.Width), make([]float32, wide.Width)
-	for y := w.kept.Min.Y; y < w.kept.Max.Y; y++ {
-		above, below, share := place(y-window.Min.Y, wide.Height)
-		vec.Combine(fade, 1-share, wide.Row(above), share, wide.Row(below))
+	back, sum := make([]float32, w.kept.Dx()), 0.0
+	for y, fade := range w.keptRows(fades, cell) {
 		sum += vec.Sum(fade)
 		for c := range w.scene.Channels() {
 			x := w.scene.Row(c, w.kept.Min.X, y)[:len(fade)]

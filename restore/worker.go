@@ -82,6 +82,7 @@ func (w *worker) restore(ctx context.Context, t tile.Tile, progress func(fractio
 	w.recipe.finish(w.scene.Pix)
 	if w.holdsBack() && err == nil {
 		w.heldBack = w.holdBack()
+		w.liftShadows()
 	}
 	vec.Combine(w.scene.Pix, 1/w.source.Gain, w.scene.Pix, 0, w.scene.Pix)
 	if w.source.Decoded {

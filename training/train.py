@@ -9,6 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from answers import write_answer
 from deconvolution import Deconvolution
 from lesson import Example, Lesson
 from muon import Muon
@@ -72,6 +73,7 @@ def train(name: str, files: list[Path], weights: Path, checkpoint: Path, steps: 
             print(f"{name}: step {step}, {held_out_loss(network, name, held_out):.3f} dB, {time.monotonic() - start:.0f} s", flush=True)
     if held_out_loss(network, name, held_out) < to_beat:
         network.save(weights)
+        write_answer(weights)
     else:
         print(f"{name}: no better than {weights}, which is kept")
 
