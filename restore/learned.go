@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
@@ -18,44 +17,56 @@ import (
 // learnedWork is the memory of the learned prior.
 type learnedWork struct {
 	network.Denoiser
-	hint, unevenness planar.Stack
+	hint, other, unevenness planar.Stack
+}
+
+// isSmall reports whether the picture is small enough for the patch prior to run beside
+// the learned one. That finds the repeats within a picture, which a small network cannot see.
+func (p *plan) isSmall() bool { return p.pixels() <= 1<<20 }
+
+func (p *plan) pixels() int { return len(p.source.Image.Planes[0].Pix) }
+
+// views returns up to so many, as the picture's size allows. They differ from round to round, so that errors do not build up.
+func (p *plan) views(round, most int) []network.View {
+	order := []network.View{0, 7, 1, 6, 3, 4, 2, 5}
+	return order[round:][:min(max(1<<21/p.pixels(), 1), most)]
 }
 
 // learnedStages returns stages like data, with the learned prior.
 func (w *worker) learnedStages(data inverse.Stage) (stages []inverse.Stage) {
 	if w.psf.IsIdentity() {
-		// A data step can only fill holes.
-		data.Name = fmt.Sprint(Learned, " 1")
-		data.Prior = inverse.Round{Splitting: &w.splitting, Rho: byChannel(1e-3, 1e-3), First: true, Last: true, Denoise: w.removeNoise}
-		return []inverse.Stage{data}
+		return []inverse.Stage{w.denoiseStage(data)}
 	}
-	fit, psf := fitted.Learned, w.psf
+	fit, psf, other := fitted.Learned, w.psf, &w.learned.other
 	if centre := w.kept.Min.Add(w.kept.Max).Div(2); w.field != nil {
 		psf = w.field.At(centre.X, centre.Y)
 	}
-	rounds := int(knob("ROUNDS", 4))
+	if w.isSmall() {
+		stages = w.patchStages(data)
+		stages[len(stages)-1].Done = func() { other.Set(w.scene) }
+	}
+	const rounds = 3
 	noise := max(math.Sqrt(w.priorStrength)*fit.Strength*math.Hypot(w.noise, fit.Correlated*w.correlated), 1e-3*w.contrast)
 	for i := range rounds {
-		rho := noise / w.contrast * fit.First * math.Pow(fit.Last/fit.First, float64(i)/float64(rounds-1))
-		levels, views := dataStepLevels(psf, noise, rho), w.views(i, i == rounds-1)
-		data.Name = fmt.Sprint(Learned, " ", i+1)
+		rho, last := noise/w.contrast*fit.First*math.Pow(fit.Last/fit.First, float64(i)/(rounds-1)), i == rounds-1
+		levels, views := dataStepLevels(psf, noise, rho), w.views(i, 1)
+		if last {
+			views = w.views(i, 2)
+		}
+		data.Name, data.Effort = fmt.Sprint(Learned, " ", i+1), float64(3*len(views))
 		data.Prior = inverse.Round{
-			Splitting: &w.splitting, Rho: byChannel(rho, rho*knob("CRHO", 1)), First: i == 0, Last: i == rounds-1,
-			Denoise: func(ctx context.Context, z, x planar.Stack) error { return w.removeErrors(ctx, z, x, levels, views) },
+			Splitting: &w.splitting, Rho: byChannel(rho, fit.Colour*rho), First: i == 0, Last: last,
+			Denoise: func(ctx context.Context, z, x planar.Stack) error {
+				err := w.removeErrors(ctx, z, x, levels, views)
+				if last && w.isSmall() {
+					vec.Combine(z.Pix, float32(1-fit.Patches), z.Pix, float32(fit.Patches), other.Pix)
+				}
+				return err
+			},
 		}
 		stages = append(stages, data)
 	}
 	return stages
-}
-
-// views differ from round to round, so that errors do not build up. A small picture can afford several at the end.
-func (p *plan) views(round int, last bool) []network.View {
-	const affordable = 1 << 20 // pixels
-	order, size, count := []network.View{0, 7, 1, 6, 3, 4, 2, 5}, p.source.Image.Bounds().Size(), 1
-	if last {
-		count = min(max(affordable/(size.X*size.Y), 1), int(knob("VIEWS", 4)))
-	}
-	return order[round%4:][:count]
 }
 
 // removeErrors sets the estimate z from the x that a data step has made of it.
@@ -92,70 +103,4 @@ func dataStepLevels(psf blur.PSF, noise, rho float64) (levels network.Levels) {
 		levels[octave], levels[3+octave] = float32(noise*math.Sqrt(passed/count)), float32(noise*math.Sqrt(guessed/count))
 	}
 	return levels
-}
-
-// removeNoise sets z from a picture without blur.
-func (w *worker) removeNoise(ctx context.Context, z, noisy planar.Stack) error {
-	in := network.Input{Picture: noisy, Unevenness: w.unevenness(noisy)}
-	// The flattest parts of a photo are those from which the camera took the most.
-	strength := math.Sqrt(w.priorStrength) * (1 + (fitted.Learned.Grain-1)*w.profile.Brightness.Coarseness())
-	for octave := range 3 {
-		in.Levels[octave] = float32(strength * w.profile.Brightness[octave])
-		if noisy.Channels() == 3 {
-			in.Levels[3+octave] = float32(strength * w.profile.Colour[octave])
-		}
-	}
-	in.Hint = w.clipping(noisy, in.Levels[0])
-	if err := w.learned.Denoise(ctx, network.Noise(), z, in, w.views(0, true)...); err != nil {
-		return err
-	}
-	share := knob("SHARE", 0.5) * (1 - w.profile.Brightness.Coarseness())
-	return w.blendPatches(ctx, z, noisy, byChannel(float64(in.Levels[0])*knob("PS", 1), knob("PS", 1)*float64(in.Levels[3])), float32(share))
-}
-
-// blendPatches moves z a share of the way to what the patch filter makes of noisy, with z for its
-// pilot. That finds the repeats within a picture, which a small network cannot see.
-func (w *worker) blendPatches(ctx context.Context, z, noisy planar.Stack, strength [3]float32, share float32) error {
-	if share == 0 || slices.Min(strength[:z.Channels()]) == 0 {
-		return nil
-	}
-	other := &w.learned.hint
-	other.Set(z)
-	err := w.filterPatches(ctx, *other, noisy, patchRound{strength: strength, sparse: knob("SPARSE", 0) > 0, fresh: knob("FRESH", 0) > 0}, 0)
-	vec.Combine(z.Pix, 1-share, z.Pix, share, other.Pix)
-	return err
-}
-
-// unevenness returns the factor on the noise at each pixel, by the brightness around it.
-func (w *worker) unevenness(picture planar.Stack) planar.Stack {
-	if len(w.profile.Tones) < 2 {
-		return planar.Stack{}
-	}
-	factors := &w.learned.unevenness
-	factors.Resize(picture.Region, 1)
-	for i, tone := range planar.Pooled(picture.Plane(0), 3).Pix {
-		factors.Pix[i] = float32(w.profile.Factor(float64(tone)))
-	}
-	return *factors
-}
-
-// clipping returns level for a sample that was cut off at white and −level at black, in the opponent basis.
-func (w *worker) clipping(scene planar.Stack, level float32) planar.Stack {
-	if !w.source.CouldBePhoto() || w.NoiseModel != Gaussian || scene.Region != w.seen.Region {
-		return planar.Stack{}
-	}
-	hint := &w.learned.hint
-	hint.Match(scene)
-	for i, v := range w.seen.Pix {
-		switch v {
-		case 1:
-			hint.Pix[i] = level
-		case 0:
-			hint.Pix[i] = -level
-		default:
-			hint.Pix[i] = 0
-		}
-	}
-	hint.ToOpponent()
-	return *hint
 }

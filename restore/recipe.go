@@ -110,7 +110,7 @@ func (w *worker) linearStages() (stages []inverse.Stage) {
 
 // denoiserStages returns stages like data, with a denoiser for their prior.
 func (w *worker) denoiserStages(data inverse.Stage) []inverse.Stage {
-	data.Ready, data.SmallStep, data.SmallMisfit = nil, knob("RSTEP", roundStep)*w.smallStep, 0
+	data.Ready, data.SmallStep, data.SmallMisfit = nil, roundStep*w.smallStep, 0
 	if w.Denoiser == Patches {
 		return w.patchStages(data)
 	}

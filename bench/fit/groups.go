@@ -6,6 +6,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
@@ -26,7 +27,9 @@ var groups = map[string]group{
 	"Estimated": {constants: &fitted.Estimated, options: restore.Options{Blur: restore.Search{}}},
 	"HoldBack":  {constants: &fitted.HoldBack, options: restore.Options{Blur: restore.Search{}}},
 	"Camera":    {&fitted.Camera, restore.Damage{Linear: true, Photons: 6000}, restore.Options{Light: restore.LinearLight}},
-	"Patches":   {constants: &fitted.Patches, options: restore.Options{Quality: restore.Best}},
+	"Patches":   {constants: &fitted.Patches, options: restore.Options{Denoiser: restore.Patches}},
+	"Learned":   {constants: &fitted.Learned, options: restore.Options{Quality: restore.Best}},
+	"Grain":     {constants: &fitted.Grain, options: restore.Options{Blur: restore.NoBlur()}},
 	"Photons":   {&fitted.Photons, restore.Damage{Photons: 300}, restore.Options{NoiseModel: restore.Poisson, Quality: restore.Best}},
 }
 
@@ -57,7 +60,17 @@ func (g group) cases(ctx context.Context, paths []string) (cases []trial, err er
 		if damage.Linear {
 			damage.Noise /= 20 // the shadows show it that much more
 		}
+		denoising := options.Blur == restore.NoBlur()
+		if denoising {
+			damage.PSF, damage.Noise = blur.PSF{}, 5*damage.Noise
+			if i%3 == 0 {
+				sharp = &raster.Image{Planes: []raster.Plane{sharp.Luma()}}
+			}
+		}
 		seen, err := restore.Degrade(ctx, sharp, damage)
+		if err == nil && denoising && i%2 == 0 {
+			err = coarsen(ctx, seen, sharp)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -71,6 +84,25 @@ func (g group) cases(ctx context.Context, paths []string) (cases []trial, err er
 		cases = append(cases, trial{sharp, prepared})
 	}
 	return cases, nil
+}
+
+// coarsen gives the noise in seen a grain.
+func coarsen(ctx context.Context, seen, sharp *raster.Image) error {
+	psf, err := blur.Parse("gaussian:0.7")
+	if err != nil {
+		return err
+	}
+	for c, p := range seen.Planes {
+		vec.Combine(p.Pix, 2, p.Pix, -2, sharp.Planes[c].Pix)
+	}
+	grain, err := restore.Degrade(ctx, seen, restore.Damage{PSF: psf})
+	if err != nil {
+		return err
+	}
+	for c, p := range seen.Planes {
+		vec.Combine(p.Pix, 1, grain.Planes[c].Pix, 1, sharp.Planes[c].Pix)
+	}
+	return nil
 }
 
 func meanPSNR(ctx context.Context, cases []trial) (mean float64, err error) {

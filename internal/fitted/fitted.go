@@ -49,15 +49,24 @@ var Patches = struct{ First, Last, Rho, Correlated float64 }{
 	Correlated: 1.1,
 }
 
-// Learned sets the learned prior. From round to round, ρ goes from First to Last times σ/c. The
-// network is told Strength·σ, in which noise that is not white counts Correlated times over.
-// Without a blur, it is told Grain times the measured level of noise that is not white.
-var Learned = struct{ First, Last, Strength, Correlated, Grain float64 }{
-	First:      0.2,
-	Last:       0.4,
-	Strength:   1,
+// Learned sets the rounds of the learned prior. ρ goes from First to Last times σ/c, and is Colour
+// times that for colour. The network is told Strength·σ, in which noise that is not white counts
+// Correlated times over. Where the patch prior runs too, Patches is its share of the result.
+var Learned = struct{ First, Last, Colour, Strength, Correlated, Patches float64 }{
+	First:      0.4,
+	Last:       0.6,
+	Colour:     3,
+	Strength:   1.05,
 	Correlated: 0.7,
-	Grain:      1.15,
+	Patches:    0.35,
+}
+
+// Grain sets the learned prior without a blur. Strength multiplies the measured level
+// of noise that is not white. The others are the patch filter's shares of the result for noise that is.
+var Grain = struct{ Strength, GreyPatches, ColourPatches float64 }{
+	Strength:      1.15,
+	GreyPatches:   0.6,
+	ColourPatches: 0.35,
 }
 
 // Photons adapts the rest to stars and cells. Smoothing multiplies ε, and First

@@ -146,6 +146,7 @@ func BenchmarkDenoise(b *testing.B) {
 		}
 	}
 	d, in := &Denoiser{Threads: 1}, noisy(image.Rect(0, 0, side, side), 3)
+	denoised(b, d, Noise(), in, 0) // to allocate
 	for b.Loop() {
 		denoised(b, d, Noise(), in, 0)
 	}

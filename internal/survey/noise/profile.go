@@ -60,6 +60,15 @@ func (p *Profile) Factor(level float64) float64 {
 	return below.Factor
 }
 
+// Evenness is 1 if the noise is about the same in most tones, and 0 if it is clearly not.
+func (p *Profile) Evenness() float64 {
+	if len(p.Tones) == 0 {
+		return 1
+	}
+	departure := quantile(p.Tones, 0.5, func(t Tone) float64 { return math.Abs(math.Log(t.Factor)) })
+	return max(1-departure/0.15, 0)
+}
+
 // NewProfile measures the noise in the flattest swatches of each tone, which it reorders.
 // It reports false if they are too few.
 func NewProfile(swatches []Swatch) (p Profile, ok bool) {
