@@ -41,7 +41,7 @@ func TestStagesTellWhatRan(t *testing.T) {
 		t.Errorf("stages %+v", short.Stages)
 	}
 	filtered := must(Denoise(t.Context(), seen, Options{}))
-	if filtered.Stages[0].Prior != "patches" || filtered.Solve.Iterations != 0 || filtered.Solve.Stop != Filtered {
+	if filtered.Stages[0].Prior != "learned" || filtered.Solve.Iterations != 0 || filtered.Solve.Stop != Filtered {
 		t.Errorf("plain denoising reports %+v and %+v", filtered.Stages, filtered.Solve)
 	}
 	if tv := must(Denoise(t.Context(), seen, Options{Penalty: regularize.Penalty{On: regularize.Gradient}})); tv.Quality != Fast || tv.Stages[0].Prior != "tv" {

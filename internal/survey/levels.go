@@ -37,8 +37,9 @@ func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, tr
 		levels.Mean += b.mean / float64(len(blocks))
 	}
 	levels.Levels, err = s.spectralLevels(ctx, blocks, psf, field)
+	var grid float64
 	if psf.IsIdentity() {
-		grid := blockiness(blocks)
+		grid = blockiness(blocks)
 		levels.Noise, levels.Correlated = math.Hypot(flattest(blocks, 0), grid), 0
 		if len(s.Image.Planes) == 3 {
 			levels.ColourNoise = math.Hypot((flattest(blocks, 1)+flattest(blocks, 2))/2, grid)
@@ -46,7 +47,7 @@ func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, tr
 	}
 	levels.ColourNoise = cmp.Or(levels.ColourNoise, levels.Noise)
 	if psf.IsIdentity() {
-		levels.Profile = s.profile(blocks, levels)
+		levels.Profile = s.profile(blocks, levels, grid)
 	}
 	return levels, err
 }

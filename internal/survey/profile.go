@@ -9,7 +9,8 @@ import (
 )
 
 // profile measures the noise of a picture without blur in more detail than its levels do.
-func (s *Source) profile(blocks []block, levels Levels) noise.Profile {
+// grid is the error of compression, which flat parts do not show.
+func (s *Source) profile(blocks []block, levels Levels, grid float64) noise.Profile {
 	const wanted, side = 4000, noise.SwatchSide
 	white := noise.White(levels.Noise, levels.ColourNoise)
 	if levels.Noise == 0 {
@@ -32,8 +33,14 @@ func (s *Source) profile(blocks []block, levels Levels) noise.Profile {
 			}
 		}
 	})
-	if profile, ok := noise.NewProfile(slices.Concat(swatches...)); ok {
-		return profile
+	// The levels come from smaller patches, which fit between strokes and stars.
+	// Swatches that show far more than those at the finest scale show detail.
+	profile, ok := noise.NewProfile(slices.Concat(swatches...))
+	if !ok || profile.Brightness[0] > 2*levels.Noise {
+		return white
 	}
-	return white
+	for octave, level := range profile.Brightness {
+		profile.Brightness[octave], profile.Colour[octave] = math.Hypot(level, grid), math.Hypot(profile.Colour[octave], grid)
+	}
+	return profile
 }
