@@ -7,6 +7,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/survey/flaw"
+	"github.com/deblur/deblur/raster"
 )
 
 // An Excerpt is a region of a picture with what is known of its flaws.
@@ -31,7 +32,11 @@ func (s *Source) Read(e *Excerpt, region image.Rectangle) {
 	if s.detector != nil {
 		e.work = vec.Resize(e.work, region.Dx())
 		for c, p := range e.Planes() {
-			s.detector.Find(p, e.work, func(i int) { e.Impulses = append(e.Impulses, c*len(p.Pix)+i) })
+			var others []raster.Plane
+			if e.Channels() == 3 && s.CouldBePhoto() {
+				others = []raster.Plane{e.Plane((c + 1) % 3), e.Plane((c + 2) % 3)}
+			}
+			s.detector.Find(p, e.work, func(i int) { e.Impulses = append(e.Impulses, c*len(p.Pix)+i) }, others...)
 		}
 	}
 	if marked || len(e.Impulses) > 0 {

@@ -119,8 +119,8 @@ func (d *Detector) deviation(level float32) float32 {
 const spikeHeight = 7
 
 // Find calls found with the index of each impulse in p, which may hold NaN.
-// work must be as long as a row.
-func (d *Detector) Find(p raster.Plane, work []float32, found func(i int)) {
+// work must be as long as a row. With a photo's other colours, it finds hot sites too.
+func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), otherColours ...raster.Plane) {
 	// The second difference along both axes shows a spike in full, a pair of
 	// them by half, and most of a scene not at all.
 	w := int32(p.Width)
@@ -141,6 +141,10 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int)) {
 			if g := slices.IndexFunc(d.grains, func(g grain) bool { return g.value == v }); g >= 0 && d.isGrain(p, at, d.grains[g]) ||
 				!(abs(work[x]) <= least) && d.isSpike(p, at) {
 				found(y*p.Width + x)
+			} else if work[x] > least && d.isHotSite(p, otherColours, at) {
+				for k := range 9 {
+					found((y+k/3-1)*p.Width + x + k%3 - 1)
+				}
 			}
 		}
 	}

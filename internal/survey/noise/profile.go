@@ -126,20 +126,12 @@ func medians(tones []bands) (typical bands) {
 // flattestPower returns the power of brightness or colour in the flattest tenth of some swatches.
 // Each half of the coefficients chooses for the other, so that chance lows do not count.
 func flattestPower(swatches []Swatch, kind int) (power bands) {
-	say := bands{1, 1.5, 1, 0.3} // the finest octave shows little detail, and the coarsest is a few numbers
+	roughness := [2][]float64{roughnessOf(swatches, kind, 0), roughnessOf(swatches, kind, 1)}
 	for half := range 2 {
-		roughness := make([]float64, len(swatches))
-		for k := range kind + 1 {
-			for octave := range say {
-				usual := quantile(swatches, 0.25, func(s Swatch) float64 { return s.power[k][half][octave] }) + 1e-30
-				for i := range swatches {
-					roughness[i] += say[octave] * swatches[i].power[k][half][octave] / usual
-				}
-			}
-		}
-		limit, count, sum := quantile(roughness, 0.1, func(r float64) float64 { return r }), 0.0, bands{}
+		limit, count, sum := quantile(roughness[half], 0.1, func(r float64) float64 { return r }), 1e-30, bands{}
 		for i := range swatches {
-			if roughness[i] <= limit {
+			// A pattern that is symmetric in the swatch lies wholly in one half, and far beyond chance.
+			if roughness[half][i] <= limit && roughness[1-half][i] <= 6*limit {
 				count++
 				for octave, v := range swatches[i].power[kind][1-half] {
 					sum[octave] += v
@@ -151,6 +143,21 @@ func flattestPower(swatches []Swatch, kind int) (power bands) {
 		}
 	}
 	return power
+}
+
+// roughnessOf sums the powers in one half of each swatch, up to a kind, in units of their usual values.
+func roughnessOf(swatches []Swatch, kind, half int) []float64 {
+	say := bands{1, 1.5, 1, 0.3} // the finest octave shows little detail, and the coarsest is a few numbers
+	roughness := make([]float64, len(swatches))
+	for k := range kind + 1 {
+		for octave := range say {
+			usual := quantile(swatches, 0.25, func(s Swatch) float64 { return s.power[k][half][octave] }) + 1e-30
+			for i := range swatches {
+				roughness[i] += say[octave] * swatches[i].power[k][half][octave] / usual
+			}
+		}
+	}
+	return roughness
 }
 
 // Smoothed noise levels off towards coarse scales, and a scene does not. If noise rises by some factor
