@@ -40,7 +40,7 @@ func TestAWrongPSFLeavesNoBlackBesideALamp(t *testing.T) {
 	}
 	seen := saved(must(Degrade(t.Context(), scene, Damage{PSF: psfOf("motion:13"), Linear: true, Noise: 0.05})))
 	var darkest float32 = 1
-	for _, v := range restored(t, seen, psfOf("motion:15:8"), Options{Light: LinearLight}).Planes[1].Pix {
+	for _, v := range restored(t, seen, psfOf("motion:15:8"), Options{Light: LinearLight, EstimatedPSF: true}).Planes[1].Pix {
 		darkest = min(darkest, v)
 	}
 	if darkest < ground/2 {

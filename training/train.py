@@ -84,7 +84,7 @@ def main() -> None:
     parser.add_argument("--only", choices=LESSONS, help="train one of the networks")
     parser.add_argument("--weights", type=Path, default=Path(__file__).parent / "../internal/prior/network/weights", help="a folder")
     parser.add_argument("--checkpoints", type=Path, default=Path(__file__).parent / "checkpoints", help="a folder")
-    parser.add_argument("--steps", type=int, default=20000)
+    parser.add_argument("--steps", type=int, default=12000)
     parser.add_argument("--rate", type=float, default=0.006)
     parser.add_argument("--threads", type=int, default=torch.get_num_threads())
     args = parser.parse_args()
