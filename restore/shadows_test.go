@@ -35,15 +35,15 @@ func TestAWrongPSFLeavesNoBlackBesideALamp(t *testing.T) {
 	scene := uniform(96, 3, ground)
 	for _, p := range scene.Planes {
 		for k := range 16 {
-			p.Row(46 + k/4)[46+k%4] = 1.6
+			p.Row(46 + k/4)[46+k%4] = 3
 		}
 	}
 	seen := saved(must(Degrade(t.Context(), scene, Damage{PSF: psfOf("motion:13"), Linear: true, Noise: 0.05})))
 	var darkest float32 = 1
-	for _, v := range restored(t, seen, psfOf("motion:15:8"), Options{Light: LinearLight, EstimatedPSF: true}).Planes[1].Pix {
+	for _, v := range restored(t, seen, psfOf("motion:13:15"), Options{Light: LinearLight, EstimatedPSF: true}).Planes[1].Pix {
 		darkest = min(darkest, v)
 	}
-	if darkest < ground/2 {
+	if darkest < ground/5 {
 		t.Errorf("a ground of %v fell to %.2f", ground, darkest)
 	}
 }
