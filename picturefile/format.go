@@ -104,6 +104,14 @@ func (f Format) Extension() string {
 	return ""
 }
 
+// ForWriting returns f, or the format that stands in for it if it can only be read.
+func (f Format) ForWriting() Format {
+	if f.Extension() == "" {
+		return PNG
+	}
+	return f
+}
+
 // Extensions returns those of all the formats that can be read, in lower case.
 func Extensions() (all []string) {
 	for _, t := range fileTypes {

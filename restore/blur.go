@@ -8,7 +8,7 @@ import (
 	"github.com/deblur/deblur/internal/survey"
 )
 
-// A Blur is what to undo. It is [Known], [NoBlur], or a [Search] for it.
+// A Blur is what to undo. It is [Known], [NoBlur], a [Search] for it, or the [Estimate] of one.
 type Blur interface {
 	find(ctx context.Context, source survey.Source, options *Options, progress func(float64)) (Estimate, error)
 	// expectedSize returns the size of the PSF, as far as it can be foretold.

@@ -65,8 +65,8 @@ func ParseBlur(spec string, maxSide int) (Blur, error) {
 
 // IsSearch reports whether a text asks for the blur to be estimated.
 func IsSearch(spec string) bool {
-	name, _, _ := strings.Cut(spec, ":")
-	return strings.EqualFold(strings.TrimSpace(name), "auto")
+	name, _, hasNumbers := strings.Cut(strings.ToLower(strings.TrimSpace(spec)), ":")
+	return strings.TrimSpace(name) == "auto" || name == "point" && hasNumbers
 }
 
 // ReadBlur reads a PSF or a field as [picturefile.ReadBlur] does. maxSide is as for ParseBlur.

@@ -39,7 +39,7 @@ func Prepare(ctx context.Context, picture *raster.Image, options Options) (*Prep
 		p.source = source
 		return p, nil
 	}
-	if searching {
+	if _, found := options.blur().(Estimate); found || searching {
 		p.options.EstimatedPSF = p.estimate.Spec == "" // so that a spec, when reused, gives the same picture
 	}
 	if field := p.estimate.Field; field != nil && field.Estimated() {

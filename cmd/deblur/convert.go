@@ -69,7 +69,7 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 		return usageError{about(out, fmt.Errorf("its name says %s but --format says %s; change one", named, encoding.Format))}
 	}
 	return withPicture(in, c.maxPixels, func(file *picturefile.File) error {
-		encoding.Format = cmp.Or(encoding.Format, named, writable(file.Format))
+		encoding.Format = cmp.Or(encoding.Format, named, file.Format.ForWriting())
 		// The errors of reading and changing have their own file names.
 		var failure error
 		err := writeFile(ctx, out, func(w io.Writer) error {
@@ -92,12 +92,4 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 		})
 		return cmp.Or(about(in, failure), err)
 	})
-}
-
-// writable returns format, or PNG if it can only be read.
-func writable(format picturefile.Format) picturefile.Format {
-	if format.Extension() == "" {
-		return picturefile.PNG
-	}
-	return format
 }

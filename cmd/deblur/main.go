@@ -72,6 +72,7 @@ func newApp() *cli.App {
 		Version:   version,
 		Description: `Examples:
   deblur restore photo.jpg out.jpg
+  deblur ui photo.jpg
   deblur restore --psf motion:15 in.png out.png
   deblur denoise noisy.png clean.png
   deblur batch --psf gaussian:2 scans restored
@@ -81,7 +82,7 @@ func newApp() *cli.App {
 files, and - is standard input or output. The exit status is 0 for success,
 1 for a failed job and 2 for wrong usage.`,
 		Commands: []*cli.Command{
-			restoreCommand(), denoiseCommand(), degradeCommand(), compareCommand(),
+			restoreCommand(), uiCommand(), denoiseCommand(), degradeCommand(), compareCommand(),
 			batchCommand(), metricsCommand(), psfCommand(), benchCommand(), completionCommand(),
 		},
 		DisableSliceFlagSeparator: true,

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -29,10 +30,11 @@ func psfCommand() *cli.Command {
   deblur psf --from photo.jpg auto psf.csv
 
 SPEC is ` + psfForms + `.
-With --from it is auto, auto:SIZE, auto:motion, auto:gaussian or auto:disk.
+With --from it is auto, auto:SIZE, auto:motion, auto:gaussian, auto:disk,
+auto:shake, or point:X,Y for the trace of the lamp or star there.
 OUT is CSV if it ends in .csv or .txt or is -. In a picture, the peak is white.
 A blur that varies over the frame needs CSV; a picture gets only its centre.`,
-		Flags: append(append(reportFlags(), limitFlags()...), maxPSFFlag(), linearFlag(),
+		Flags: append(slices.Concat(reportFlags(), limitFlags(), searchFlags()), maxPSFFlag(), linearFlag(),
 			text(basics, "from", "", "estimate the PSF from the blurred picture `IMAGE`")),
 		Action: writePSF,
 	}
@@ -56,6 +58,9 @@ func writePSF(c *cli.Context) error {
 		return err
 	}
 	given, err := loadBlur(spec, spec, maxSide, ui)
+	if err == nil {
+		given, err = v.steered(given)
+	}
 	known, _ := given.(restore.Known)
 	found := restore.Estimate{PSF: known.PSF, Field: known.Field}
 	if search, ok := given.(restore.Search); ok {

@@ -22,7 +22,34 @@ func (v *values) blur(ui *console) (restore.Blur, error) {
 	if v.err != nil {
 		return nil, v.err
 	}
-	return loadBlur("--psf", v.String("psf"), maxSide, ui)
+	given, err := loadBlur("--psf", v.String("psf"), maxSide, ui)
+	if err != nil {
+		return nil, err
+	}
+	return v.steered(given)
+}
+
+// searchFlags steer an estimate.
+func searchFlags() []cli.Flag {
+	return []cli.Flag{
+		text(modeling, "region", "", "estimate the blur from the part `WxH+X+Y` alone"),
+		text(modeling, "candidate", "", "take the estimate of rank `N`, if the first is wrong (default: 1)"),
+	}
+}
+
+// steered returns a blur with what the searchFlags say.
+func (v *values) steered(given restore.Blur) (restore.Blur, error) {
+	search, searching := given.(restore.Search)
+	for _, name := range []string{"region", "candidate"} {
+		if v.IsSet(name) && (!searching || search.Point != nil) {
+			v.fail(name, errors.New("it belongs to a blur that is estimated with auto"))
+		}
+	}
+	if searching {
+		search.Region, search.Candidate = read(v, "region", parseCrop), read(v, "candidate", parseCount)
+		given = search
+	}
+	return given, v.err
 }
 
 // known is blur for a command that cannot estimate one.

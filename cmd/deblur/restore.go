@@ -25,9 +25,10 @@ func restoreCommand() *cli.Command {
 
 Without --psf the blur is estimated, and may vary over the frame. auto:SIZE
 bounds it, and auto:motion, auto:gaussian and auto:disk fit that kind and print
-its spec. A motion's angle is in degrees, anticlockwise from the horizontal.
+its spec. auto:shake takes a free shape, and point:X,Y the trace of the lamp or
+star there. A motion's angle is in degrees, anticlockwise from the horizontal.
 If the result is grainy or rings, raise --strength; if it is waxy, lower it.`,
-		Flags: append(restorationFlags(),
+		Flags: append(append(restorationFlags(), searchFlags()...),
 			text(basics, "psf", "auto", "the `BLUR`: auto, "+psfForms), boundaryFlag(), maxPSFFlag(), referenceFlag(),
 			text(files, "save-psf", "", "write the PSF, of the first page, to a CSV or picture `FILE`")),
 		Action: restoreOne,

@@ -39,6 +39,14 @@ func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool)
 	return blind.Estimate(ctx, guess, settings)
 }
 
+// BlurAt is Blur for a picture that has a point of light at or near a pixel.
+func (s *Source) BlurAt(at image.Point, settings blind.Settings, light *bool) (blind.Result, error) {
+	if light == nil {
+		light = new(s.looksDeveloped())
+	}
+	return blind.FromPoint(s.Brightness(*light && s.CouldBePhoto()), at, settings)
+}
+
 // looksDeveloped reports whether the picture has been through a camera. Demosaicing and
 // compression both smooth the colour, whereas noise that a program or an instrument adds to
 // each channel, or mere rounding, is as strong in the finest colour as in the finest brightness.

@@ -29,6 +29,7 @@ type Picture struct {
 type Settings struct {
 	Family           Family
 	MaxSide, Threads int
+	Uniform          bool // bars a blur that varies
 	Progress         func(fraction float64)
 	// Reconsider, if not nil, is shown a rough PSF. It may return the picture in terms that suit that better.
 	Reconsider func(blur.PSF) (*Picture, error)
@@ -41,6 +42,7 @@ type Result struct {
 	Spec, Refusal string
 	Confidence    float64
 	IsLight       bool // of the picture from which it comes
+	Others        []Result
 }
 
 // defaultExtent is the width and height of the longest path that is sought unasked.
@@ -63,7 +65,9 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 		return Result{}, err
 	}
 	if look == sharp && found.gain < -0.6 && found.hope < sureGain-1 {
-		return refusal(sharp), nil
+		result := refusal(sharp)
+		result.Others = found.others(result, s)
+		return result, nil
 	}
 	if found, err = reconsidered(ctx, found, maxSide, s); err != nil {
 		return Result{}, err
@@ -78,6 +82,7 @@ func Estimate(ctx context.Context, p Picture, s Settings) (Result, error) {
 	if result.Refusal != "" && look == sharp {
 		result.Refusal = partlySharp
 	}
+	result.Others = found.others(result, s)
 	return result, err
 }
 

@@ -13,6 +13,9 @@ import (
 // leastGain is the judgement below which a kernel is more likely to harm than to help.
 const leastGain = 0.3
 
+// leastSpread is that of the smallest blur that is worth undoing.
+const leastSpread = 0.85
+
 // conclude refines the best kernel, and asks whether a formula or a turning camera explains the picture better.
 func conclude(ctx context.Context, levels []*level, best candidate, depth int, looksSharp bool, s Settings) (result Result, err error) {
 	if best, err = polished(ctx, levels[depth], best, s.Threads); err != nil {
@@ -23,8 +26,10 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, l
 	whole := centred(atDepth(best.Plane, depth, 0), cmp.Or(s.MaxSide, 2*levels[0].maxSide))
 	result.PSF = toPSF(whole)
 	var support float64
-	if result.Spec, support, err = classify(ctx, whole, levels[0], best.gain < 2, s); err != nil {
-		return result, err
+	if s.Family != Shake {
+		if result.Spec, support, err = classify(ctx, whole, levels[0], best.gain < 2, s); err != nil {
+			return result, err
+		}
 	}
 	gain := best.gain
 	if formula, _ := blur.Parse(result.Spec); result.Spec != "" {
@@ -41,7 +46,8 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, l
 			result.Spec = ""
 		}
 	}
-	if s.Family == Any && s.MaxSide == 0 && (result.Spec == "" || gain < sureGain-1 && !strings.HasPrefix(result.Spec, "disk")) {
+	anyShape := s.Family == Any || s.Family == Shake
+	if anyShape && s.MaxSide == 0 && !s.Uniform && (result.Spec == "" || gain < sureGain-1 && !strings.HasPrefix(result.Spec, "disk")) {
 		varying, err := varyingBlur(ctx, levels, best, depth, looksSharp, s.Threads)
 		if err != nil || varying.Field != nil {
 			return varying, err
@@ -49,9 +55,9 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, l
 	}
 	result.Confidence = confidence(gain)
 	switch {
-	case spread(result.PSF.Plane()) < 0.85:
+	case spread(result.PSF.Plane()) < leastSpread:
 		return refusal(slight), nil
-	case result.Spec == "" && s.Family != Any, gain < leastGain && s.Family == Any:
+	case result.Spec == "" && !anyShape, gain < leastGain && s.Family == Any:
 		return refusal(hopeless), nil
 	}
 	return result, nil

@@ -21,6 +21,7 @@ const (
 	Motion
 	Gaussian
 	Disk
+	Shake // a free kernel in any case
 )
 
 // A member is one blur of a family.

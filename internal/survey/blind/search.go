@@ -37,9 +37,10 @@ type search struct {
 // the finest unless the kernel is so long that finer ones would show only noise.
 type finding struct {
 	candidate
-	levels []*level
-	depth  int
-	hope   float64 // the highest gain on any level
+	population []candidate // the survivors, best first
+	levels     []*level
+	depth      int
+	hope       float64 // the highest gain on any level
 }
 
 func (s *search) run(ctx context.Context) (finding, error) {
@@ -56,7 +57,7 @@ func (s *search) run(ctx context.Context) (finding, error) {
 		hope = max(hope, best.gain)
 		s.Progress(0.6 * float64(len(s.levels)-depth) / float64(len(s.levels)))
 		if extent := support(best.Plane).Size(); depth == 0 || max(extent.X, extent.Y) > longEnough && best.gain > sureGain {
-			return finding{best, s.levels, depth, hope}, nil
+			return finding{best, population, s.levels, depth, hope}, nil
 		}
 	}
 }

@@ -1,0 +1,36 @@
+// The keys that work anywhere on the page. Most stand for a button.
+
+import { element, typed } from "./dom.js";
+import * as status from "./status.js";
+
+/** @import {Tools} from "./tools.js" */
+/** @import {Viewer} from "./viewer.js" */
+
+/** @type {Record<string, string>} */
+const withControl = { o: "open", s: "save", z: "undo", y: "redo" };
+/** @type {Record<string, string>} */
+const alone = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", 1: "actual" };
+
+/** @type {(viewer: Viewer, tools: Tools) => void} */
+export function bindKeys(viewer, tools) {
+	const peek = (/** @type {boolean} */ on) => {
+		viewer.peeking = on || tools.chosen !== null;
+		viewer.redraw();
+	};
+	document.addEventListener("keydown", (event) => {
+		const { target } = event;
+		const [key, control] = [event.key.toLowerCase(), event.ctrlKey || event.metaKey];
+		const typing = target instanceof HTMLSelectElement || (target instanceof HTMLInputElement && ["text", "number"].includes(target.type));
+		if (typed("comparison", HTMLDialogElement).open || event.altKey || (typing && !(control && "os".includes(key)))) return;
+		const id = control ? (key === "z" && event.shiftKey ? "redo" : withControl[key]) : alone[key];
+		if (id) {
+			event.preventDefault();
+			element(id).click();
+		} else if (key === "b" && !control) peek(true);
+		else if (key === "escape" && tools.chosen) tools.choose(null);
+		else if (key === "escape" && !element("error").hidden) status.showError(null);
+		else if (key === "escape") status.cancel();
+	});
+	document.addEventListener("keyup", (event) => event.key.toLowerCase() === "b" && peek(false));
+	window.addEventListener("blur", () => peek(false));
+}

@@ -1,0 +1,77 @@
+package ui
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"mime"
+	"net/http"
+)
+
+// A handler returns its error before it has written anything.
+type handler func(http.ResponseWriter, *http.Request) error
+
+func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if err := h(w, r); errors.Is(err, errGone) {
+		http.Error(w, err.Error(), http.StatusGone)
+	} else if err != nil {
+		http.Error(w, err.Error(), http.StatusUnprocessableEntity)
+	}
+}
+
+// onPicture gives a handler the picture that its path names.
+func (s *Server) onPicture(serve func(http.ResponseWriter, *http.Request, *picture) error) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		p, err := s.shelf.find(r.PathValue("id"))
+		if err != nil {
+			return err
+		}
+		return serve(w, r, p)
+	}
+}
+
+// job runs heavy work when there is room for it.
+func (s *Server) job(ctx context.Context, work func() error) error {
+	if err := s.jobs.acquire(ctx); err != nil {
+		return err
+	}
+	defer s.jobs.release()
+	return work()
+}
+
+func reply[T any](w http.ResponseWriter, value T) error {
+	w.Header().Set("Content-Type", "application/json")
+	return json.NewEncoder(w).Encode(value)
+}
+
+// An event is a line of a long job's reply. The last has a result or an error.
+type event[T any] struct {
+	Progress float64 `json:"progress"`
+	Result   *T      `json:"result,omitempty"`
+	Error    string  `json:"error,omitempty"`
+}
+
+// replyWithProgress runs work as a job, and tells the page how far it is.
+func replyWithProgress[T any](s *Server, w http.ResponseWriter, r *http.Request, work func(progress func(float64)) (T, error)) error {
+	w.Header().Set("Content-Type", "application/x-ndjson")
+	lines, told := json.NewEncoder(w), 0.0
+	var result T
+	err := s.job(r.Context(), func() (err error) {
+		result, err = work(func(done float64) {
+			if done >= told+0.01 && lines.Encode(event[T]{Progress: done}) == nil {
+				told = done
+				_ = http.NewResponseController(w).Flush() // a page that has left ends the context
+			}
+		})
+		return err
+	})
+	if err != nil {
+		return lines.Encode(event[T]{Error: err.Error()})
+	}
+	return lines.Encode(event[T]{Progress: 1, Result: &result})
+}
+
+func markAsDownload(w http.ResponseWriter, name string) {
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+}

@@ -1,0 +1,107 @@
+package ui
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"image"
+	"io"
+	"net/http"
+	"path/filepath"
+	"strings"
+
+	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/restore"
+)
+
+func (p *picture) encoding() picturefile.Encoding {
+	return picturefile.Encoding{Format: p.format.ForWriting()}
+}
+
+func (p *picture) stem() string {
+	base := filepath.Base(p.name)
+	if base == "-" {
+		return "picture"
+	}
+	return strings.TrimSuffix(base, filepath.Ext(base))
+}
+
+func (p *picture) resultName() string {
+	return p.stem() + "-restored" + p.encoding().Format.Extension()
+}
+
+func (p *picture) psfName() string { return p.stem() + "-psf.csv" }
+
+// save restores the whole file, and replies with the name under which the page can fetch it.
+func (s *Server) save(w http.ResponseWriter, r *http.Request, p *picture) error {
+	settings, err := s.settings(r.URL.Query())
+	if err != nil {
+		return err
+	}
+	return replyWithProgress(s, w, r, func(progress func(float64)) (string, error) {
+		file, err := picturefile.OpenFile(p.path, s.shelf.maxPixels)
+		if err != nil {
+			return "", s.commandLine.About(p.name, err)
+		}
+		defer file.Close()
+		path, err := s.shelf.write(func(w io.Writer) error {
+			out := bufio.NewWriter(w)
+			return cmp.Or(p.encoding().Convert(out, file, func(i int, page *picturefile.Picture) error {
+				return p.restorePage(r.Context(), i, page, settings, func(done float64) { progress((float64(i) + done) / float64(p.pages)) })
+			}), out.Flush())
+		})
+		if err != nil {
+			return "", s.commandLine.About(p.name, err)
+		}
+		p.setSaved(&path)
+		return filepath.Base(path), nil
+	})
+}
+
+func (p *picture) restorePage(ctx context.Context, number int, page *picturefile.Picture, s settings, progress func(float64)) (err error) {
+	var prepared *restore.Prepared
+	var adjustments []restore.Adjustment
+	if number == 0 {
+		prepared, _, err = p.study(ctx, s, nil)
+		adjustments = append(adjustments, p.adjustment(s, progress))
+	} else {
+		s.Progress = progress
+		prepared, err = restore.Prepare(ctx, page.Image, suited(s.Options, page))
+	}
+	if err != nil {
+		return err
+	}
+	result, err := prepared.Restore(ctx, image.Rectangle{}, adjustments...)
+	if err == nil {
+		page.Image = result.Image
+	}
+	return err
+}
+
+func (s *Server) download(w http.ResponseWriter, r *http.Request, p *picture) error {
+	path := p.saved.Load()
+	if path == nil || filepath.Base(*path) != r.PathValue("copy") {
+		return errGone
+	}
+	markAsDownload(w, p.resultName())
+	http.ServeFile(w, r, *path)
+	return nil
+}
+
+func (s *Server) psf(w http.ResponseWriter, r *http.Request, p *picture) error {
+	settings, err := s.settings(r.URL.Query())
+	if err != nil {
+		return err
+	}
+	return s.job(r.Context(), func() error {
+		prepared, _, err := p.study(r.Context(), settings, nil)
+		if err != nil {
+			return s.commandLine.About(p.name, err)
+		}
+		markAsDownload(w, p.psfName())
+		if field := prepared.Estimate().Field; field != nil {
+			return field.WriteCSV(w)
+		}
+		return prepared.Estimate().PSF.WriteCSV(w)
+	})
+}

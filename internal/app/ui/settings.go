@@ -1,0 +1,73 @@
+package ui
+
+import (
+	"fmt"
+	"image"
+	"net/http"
+	"net/url"
+	"strconv"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/restore"
+)
+
+// flagNames are the flags that the page may give. None can name a file, once psf has been checked.
+var flagNames = []string{"psf", "region", "candidate", "strength", "noise", "quality", "beta", "reg", "lambda"}
+
+// settings are the flags of a request, and what they mean.
+type settings struct {
+	restore.Options
+	flags url.Values
+}
+
+func (s *Server) settings(query url.Values) (settings, error) {
+	if spec := query.Get("psf"); query.Has("psf") && !restore.IsSearch(spec) {
+		if _, _, err := blur.ParseSize(spec); err != nil {
+			return settings{}, fmt.Errorf("--psf: %w", err)
+		}
+	}
+	var words []string
+	for _, name := range flagNames {
+		if query.Has(name) {
+			words = append(words, "--"+name+"="+query.Get(name))
+		}
+	}
+	options, err := s.commandLine.Options(words)
+	return settings{options, query}, err
+}
+
+// searchKey is the same for settings that find the same blur.
+func (s settings) searchKey() string {
+	return fmt.Sprintf("%q %q %v", s.flags.Get("psf"), s.flags.Get("region"), s.Penalty.Domain())
+}
+
+func preparedKey(searchKey string, candidate int) string {
+	return fmt.Sprint(searchKey, " ", candidate)
+}
+
+// A view is a part of a picture, shown with one pixel for every step×step.
+type view struct {
+	image.Rectangle
+	step int
+}
+
+// maxViewPixels is more than a screen has.
+const maxViewPixels = 1 << 26
+
+func viewOf(r *http.Request, p *picture) (view, error) {
+	var n [5]int
+	for i, name := range []string{"x", "y", "width", "height", "step"} {
+		value, err := strconv.ParseUint(r.URL.Query().Get(name), 10, 30)
+		if err != nil {
+			return view{}, fmt.Errorf("the view has no valid %s", name)
+		}
+		n[i] = int(value)
+	}
+	v := view{image.Rect(n[0], n[1], n[0]+n[2], n[1]+n[3]), n[4]}
+	if v.Empty() || !v.In(p.Image.Bounds()) || v.step < 1 || v.size().X*v.size().Y > maxViewPixels {
+		return v, fmt.Errorf("the view %v at a step of %d does not fit the picture", v.Rectangle, v.step)
+	}
+	return v, nil
+}
+
+func (v view) size() image.Point { return v.Size().Add(image.Pt(v.step-1, v.step-1)).Div(v.step) }

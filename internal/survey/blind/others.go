@@ -1,0 +1,26 @@
+package blind
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/deblur/deblur/raster"
+)
+
+// others returns the kernels of a finding that differ from its result and from each other.
+func (f finding) others(result Result, s Settings) (others []Result) {
+	const most, alike = 4, 0.93
+	var shown []raster.Plane
+	if result.Refusal == "" && result.Field == nil {
+		shown = append(shown, result.PSF.Plane())
+	}
+	for _, c := range f.population {
+		k := centred(atDepth(c.Plane, f.depth, 0), cmp.Or(s.MaxSide, 2*f.levels[0].maxSide))
+		if len(others) == most || spread(k) < leastSpread || slices.ContainsFunc(shown, func(other raster.Plane) bool { return likeness(k, other) > alike }) {
+			continue
+		}
+		shown = append(shown, k)
+		others = append(others, Result{PSF: toPSF(k), Confidence: confidence(c.gain), IsLight: f.levels[0].isLight})
+	}
+	return others
+}

@@ -1,0 +1,79 @@
+package blind
+
+import (
+	"cmp"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/raster"
+)
+
+// FromPoint takes the trace of a point of light, at or near a pixel, for the PSF.
+func FromPoint(p Picture, at image.Point, s Settings) (Result, error) {
+	const slack = 4 // for an unsteady hand
+	near := around(at, slack).Intersect(p.Luma.Bounds())
+	soft := softened(p.Luma.Crop(near))
+	brightest := slices.Index(soft.Pix, slices.Max(soft.Pix))
+	peak := near.Min.Add(image.Pt(brightest%soft.Width, brightest/soft.Width))
+	maxSide := cmp.Or(s.MaxSide, LargestUnasked)
+	// The smallest window that holds the trace has the most even ground.
+	for reach := 10; reach < max(maxSide, 11); reach = reach * 3 / 2 {
+		window := around(peak, reach).Intersect(p.Luma.Bounds())
+		if trace, ok := traceIn(p.Luma.Crop(window), peak.Sub(window.Min)); ok {
+			k := centred(trace, maxSide)
+			if spread(k) < leastSpread {
+				return refusal(slight), nil
+			}
+			gain := judged(newLevel(p, max(k.Width, k.Height)), []raster.Plane{k}, starts{streaks: 1}, s.Threads)[0]
+			return Result{PSF: toPSF(k), Confidence: confidence(gain), IsLight: p.IsLight}, nil
+		}
+	}
+	return Result{}, fmt.Errorf("no point of light stands alone at %d,%d; choose a small lamp, glint or star on a dark, even ground", at.X, at.Y)
+}
+
+func around(at image.Point, reach int) image.Rectangle {
+	return image.Rect(-reach, -reach, reach+1, reach+1).Add(at)
+}
+
+func softened(p raster.Plane) raster.Plane {
+	return soften(p, 0, 0).Crop(p.Bounds().Add(image.Pt(1, 1)))
+}
+
+// traceIn returns the light above the ground that is joined to the pixel at start.
+// It reports false if that is faint, or reaches the window's rim.
+func traceIn(window raster.Plane, start image.Point) (raster.Plane, bool) {
+	inner := window.Bounds().Inset(2)
+	var rim []float64
+	for i, v := range window.Pix {
+		if !image.Pt(i%window.Width, i/window.Width).In(inner) {
+			rim = append(rim, float64(v))
+		}
+	}
+	slices.Sort(rim)
+	ground, unevenness := float32(rim[len(rim)/2]), float32(rim[len(rim)*3/4]-rim[len(rim)/4])/1.35
+	for i := range window.Pix {
+		window.Pix[i] -= ground
+	}
+	soft, trace := softened(window), raster.NewPlane(window.Width, window.Height)
+	height := soft.Row(start.Y)[start.X]
+	if !(height > 6*unevenness) {
+		return trace, false
+	}
+	floor := max(0.02*height, 2*unevenness)
+	for waiting := []image.Point{start}; len(waiting) > 0; waiting = waiting[1:] {
+		at := waiting[0]
+		if !(soft.Row(at.Y)[at.X] > floor) {
+			continue
+		}
+		if !at.In(inner) {
+			return trace, false
+		}
+		soft.Row(at.Y)[at.X], trace.Row(at.Y)[at.X] = float32(math.Inf(-1)), max(window.Row(at.Y)[at.X], 0)
+		for k := range 9 {
+			waiting = append(waiting, at.Add(image.Pt(k%3-1, k/3-1)))
+		}
+	}
+	return trace, normalise(trace)
+}
