@@ -1,0 +1,186 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/deblur/deblur/internal/app/ui/drive"
+	"github.com/deblur/deblur/internal/sample"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+type served struct {
+	address, temporary string
+	pid                int
+}
+
+func serve(t testing.TB, args ...string) served {
+	server, temporary := exec.Command("deblur", append([]string{"ui", "--no-browser"}, args...)...), t.TempDir()
+	server.Env = append(os.Environ(), "TMPDIR="+temporary)
+	address := must(drive.Serve(server))
+	t.Cleanup(func() {
+		if server.Process.Signal(os.Interrupt) != nil {
+			_ = server.Process.Kill() // Windows has no signals
+			_ = server.Wait()
+		} else if err := server.Wait(); err != nil || len(must(os.ReadDir(temporary))) > 0 {
+			t.Errorf("the server ended with %v, and left %v", err, must(os.ReadDir(temporary)))
+		}
+	})
+	return served{address, temporary, server.Process.Pid}
+}
+
+// ask sends a request with headers given as pairs of name and value.
+func ask(method, address, body string, headers ...string) (status int, reply string) {
+	request := must(http.NewRequest(method, address, strings.NewReader(body)))
+	for i := 0; i < len(headers); i += 2 {
+		if request.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
+			request.Host = headers[i+1]
+		}
+	}
+	response := must(http.DefaultClient.Do(request))
+	defer response.Body.Close()
+	return response.StatusCode, string(must(io.ReadAll(response.Body)))
+}
+
+func decoded[T any](_ int, reply string) (value T) {
+	lines := strings.Split(strings.TrimSpace(reply), "\n")
+	if err := json.Unmarshal([]byte(lines[len(lines)-1]), &value); err != nil {
+		panic(reply)
+	}
+	return value
+}
+
+// upload returns the address of the picture.
+func (s served) upload(name, path string) string {
+	return s.address + "pictures/" + decoded[struct{ ID string }](ask("POST", s.address+"pictures?name="+url.QueryEscape(name), contentOf(path))).ID
+}
+
+func contentOf(path string) string { return string(must(os.ReadFile(path))) }
+
+func deblur(t testing.TB, args ...string) {
+	if out, err := exec.Command("deblur", args...).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", args, out)
+	}
+}
+
+// blurred writes a sample photo under a motion blur to a new file.
+func blurred(t testing.TB, photo, name string, flags ...string) string {
+	path := filepath.Join(t.TempDir(), name)
+	deblur(t, append([]string{"degrade", "--psf", "motion:9:30", "--noise", "1", filepath.Join(sample.Folder(t), photo+".png"), path}, flags...)...)
+	return path
+}
+
+func TestTheServerAnswersOnlyItsOwnPage(t *testing.T) {
+	t.Parallel()
+	s := serve(t)
+	own := must(url.Parse(s.address))
+	root := "http://" + own.Host
+	if own.Hostname() != "127.0.0.1" || len(own.Path) < 26 || serve(t).address[len(root):] == own.Path {
+		t.Errorf("the address is %s", s.address)
+	}
+	for _, c := range []struct {
+		want    int
+		address string
+		headers []string
+	}{
+		{200, s.address, nil},
+		{200, strings.TrimSuffix(s.address, "/"), nil},
+		{200, s.address + "start", []string{"Origin", root}},
+		{403, root + "/", nil},
+		{403, root + "/main.js", nil},
+		{403, root + strings.ToLower(own.Path) + "start", nil},
+		{403, s.address, []string{"Host", "example.com:" + own.Port()}},
+		{403, s.address + "start", []string{"Origin", "http://example.com"}},
+		{403, s.address + "start", []string{"Origin", "null"}},
+	} {
+		if got, _ := ask("GET", c.address, "", c.headers...); got != c.want {
+			t.Errorf("%s with %v: status %d, want %d", c.address, c.headers, got, c.want)
+		}
+	}
+	if policy := must(http.Head(s.address)).Header.Get("Content-Security-Policy"); !strings.HasPrefix(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {
+		t.Errorf("the policy is %q", policy)
+	}
+}
+
+func TestTheServerReadsNoNamedFileAndKeepsItsLimits(t *testing.T) {
+	t.Parallel()
+	s, psf := serve(t, "--max-megapixels", "0.1"), filepath.Join(t.TempDir(), "psf.csv")
+	deblur(t, "psf", "disk:2", psf)
+	picture := s.upload("a.png", blurred(t, "text", "a.png"))
+	for path, want := range map[string]string{
+		"/blur?psf=" + url.QueryEscape(psf):           "--psf: ",
+		"/blur?psf=-":                                 "--psf: ",
+		"/blur?psf=disk:2000":                         "--max-psf",
+		"/blur?psf=disk:2&strength=0":                 "--strength: the value must be above 0",
+		"/blur?region=99x99%2B400%2B0":                "must lie within",
+		"/original?x=0&y=0&width=999&height=1&step=1": "does not fit",
+		"/saved/" + url.PathEscape(psf):               "no longer open",
+	} {
+		if _, reply := ask("GET", picture+path, ""); !strings.Contains(reply, want) {
+			t.Errorf("%s: got %.200q, want %q", path, reply, want)
+		}
+	}
+	if _, reply := ask("POST", s.address+"pictures?name=big.png", contentOf(blurred(t, "camera", "big.png"))); !strings.HasPrefix(reply, "big.png: ") || !strings.Contains(reply, "--max-megapixels") {
+		t.Errorf("a picture over the limit: %s", reply)
+	}
+	small := blurred(t, "text", "b.png")
+	for range 10 {
+		s.upload("b.png", small)
+	}
+	status, _ := ask("GET", picture+"/commands", "")
+	if kept := must(filepath.Glob(filepath.Join(s.temporary, "*", "*"))); status != http.StatusGone || len(kept) != 4 {
+		t.Errorf("the oldest picture has the status %d, and %d files are kept", status, len(kept))
+	}
+}
+
+// runShown runs a command as the page shows it, in a folder.
+func runShown(t *testing.T, folder, command string) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the test needs a POSIX shell")
+	}
+	shell := exec.Command("sh", "-c", command)
+	shell.Dir = folder
+	if out, err := shell.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %s", command, out)
+	}
+}
+
+func TestSavedFilesAreThoseOfTheCommandsShown(t *testing.T) {
+	t.Parallel()
+	s := serve(t)
+	for _, c := range []struct{ photo, stem, extension, depth, flags string }{
+		{"text", `-it's $(a) "b" <i>`, ".png", "16", "psf=auto:shake&region=200x150%2B40%2B10&candidate=2&strength=2"},
+		{"text", "float", ".tif", "float", "psf=none&quality=best&noise=3"},
+		{"chelsea", "colour", ".jpg", "8", "psf=motion:9:30&beta=hz&lambda=0.002&reg=pnorm:1.5"},
+	} {
+		path := blurred(t, c.photo, c.stem+c.extension, "--depth", c.depth)
+		picture, folder := s.upload(filepath.Base(path), path), filepath.Dir(path)
+		// What was tried before must leave no trace.
+		ask("GET", picture+"/restored?x=8&y=8&width=64&height=64&step=1&"+strings.Split(c.flags, "&")[0], "")
+		_, saved := ask("GET", fmt.Sprint(picture, "/saved/", decoded[struct{ Result string }](ask("POST", picture+"/saved?"+c.flags, "")).Result), "")
+		commands := decoded[struct{ Restore, Batch string }](ask("GET", picture+"/commands?"+c.flags, ""))
+		if runShown(t, folder, commands.Restore); saved != contentOf(filepath.Join(folder, c.stem+"-restored"+c.extension)) {
+			t.Errorf("%s gives another file", commands.Restore)
+		}
+		_, psf := ask("GET", picture+"/psf?"+c.flags, "")
+		if err := os.WriteFile(filepath.Join(folder, c.stem+"-psf.csv"), []byte(psf), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		runShown(t, folder, "mkdir photos && cp ./*-restored.* photos && "+commands.Batch+" && test -s restored/*")
+	}
+}
