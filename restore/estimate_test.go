@@ -150,7 +150,7 @@ func TestSearchStopsWhenCancelled(t *testing.T) {
 }
 
 func TestParseSearch(t *testing.T) {
-	for spec, want := range map[string]Search{"auto": {}, "AUTO:31": {MaxSide: 31}, "auto:disk": {Family: DiskBlur}, "auto:motion,200": {MotionBlur, 200}} {
+	for spec, want := range map[string]Search{"auto": {}, "AUTO:31": {MaxSide: 31}, "auto:disk": {Family: DiskBlur}, "auto:motion,200": {Family: MotionBlur, MaxSide: 200}} {
 		if got, err := ParseSearch(spec); err != nil || got != want {
 			t.Errorf("%s: got %+v, %v", spec, got, err)
 		}

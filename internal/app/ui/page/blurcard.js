@@ -21,7 +21,7 @@ function nameOf({ spec, refusal, varies, extent }, settings) {
 
 /** @type {(c: Candidate) => string} */
 function detailOf({ refusal, confidence }) {
-	if (refusal) return `${refusal.charAt(0).toUpperCase()}${refusal.slice(1)}.`;
+	if (refusal) return `${refusal.charAt(0).toUpperCase()}${refusal.slice(1)}. To change it anyway, say above what is wrong.`;
 	if (confidence === 0) return "Set by you";
 	return `${confidence > 0.7 ? "Sure" : confidence > 0.3 ? "Roughly right" : "Doubtful"}: confidence ${percent(confidence)}`;
 }

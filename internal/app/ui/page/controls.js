@@ -37,11 +37,16 @@ class Slider {
 		);
 	}
 
-	/** @param {number} value */
-	show(value) {
-		if (this.range.ariaValueText === `${value}` && (this.number.value || document.activeElement === this.number)) return; // the user may be typing
-		this.range.value = `${this.scale.to(value)}`;
-		this.range.ariaValueText = this.number.value = `${value}`;
+	/**
+	 * @param {number | null} value null if it is not known
+	 * @param {boolean} idle whether it has nothing to act on
+	 */
+	show(value, idle = false) {
+		const text = `${value ?? ""}`;
+		this.range.disabled = this.number.disabled = idle;
+		if (this.range.ariaValueText === text && document.activeElement === this.number) return; // the user may be typing
+		this.range.value = value ? `${this.scale.to(value)}` : this.range.min;
+		this.range.ariaValueText = this.number.value = text;
 	}
 }
 
@@ -98,12 +103,12 @@ export class Controls {
 	 */
 	show(settings, findings) {
 		for (const radio of group("kind")) radio.checked = radio.value === settings.kind;
-		for (const radio of group("quality")) radio.checked = radio.value === qualityOf(settings);
+		const leftAlone = findings.studied && Boolean(findings.candidates[settings.candidate - 1]?.refusal);
+		for (const radio of group("quality")) Object.assign(radio, { checked: radio.value === qualityOf(settings), disabled: leftAlone });
 		this.#showShape(settings, findings);
-		this.strength.show(settings.strength);
-		this.strength.range.disabled = this.strength.number.disabled = settings.lambda !== "";
+		this.strength.show(settings.strength, leftAlone || settings.lambda !== "");
 		this.#noise = settings.noise ?? Number(findings.noise.toPrecision(2));
-		this.noise.show(this.#noise);
+		this.noise.show(settings.noise ?? (this.#noise || null), leftAlone);
 		input("noise-auto").checked = settings.noise === null;
 		typed("beta", HTMLSelectElement).value = settings.beta;
 		typed("reg", HTMLSelectElement).value = settings.reg;
@@ -126,7 +131,7 @@ export class Controls {
 		this.#shape = shape ?? (found === kind ? { size: Number(length), angle: Number(angle) } : { size: size.usual, angle: 0 });
 		const label = this.size.range.labels?.[0];
 		if (label && label.textContent !== size.label) {
-			[label.textContent, this.size.number.ariaLabel, this.size.range.ariaValueText] = [size.label, `${size.label}, as a number`, ""];
+			[label.textContent, this.size.number.ariaLabel] = [size.label, `${size.label}, as a number`];
 		}
 		this.size.show(this.#shape.size);
 		this.angle.show(this.#shape.angle);

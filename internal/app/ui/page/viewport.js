@@ -36,10 +36,8 @@ export class Viewport {
 		return { ...overlap(snapped(between(from.x, from.y, to.x, to.y), 8 * step), this.picture), step };
 	}
 
-	/** A small picture is enlarged by a whole factor, which keeps its pixels even. */
 	#fittingScale() {
-		const filling = Math.min(this.canvas.width / this.picture.width, this.canvas.height / this.picture.height);
-		return filling >= 1 ? Math.min(Math.floor(filling), 8) : 0.95 * filling;
+		return Math.min(0.95 * Math.min(this.canvas.width / this.picture.width, this.canvas.height / this.picture.height), 8);
 	}
 
 	fit() {
