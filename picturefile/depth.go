@@ -43,10 +43,7 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 	if p.Depth == Float && depth != Float && slices.ContainsFunc(p.Image.Planes, outside) {
 		warnings = append(warnings, "samples below 0 or above 1 are clipped; write a .tif of floats to keep them")
 	}
-	if losses := e.Format.fileType().losses; losses != nil {
-		warnings = append(warnings, losses(p.page(depth))...)
-	}
-	return warnings
+	return append(warnings, e.Format.fileType().lossesOf(e.page(p))...)
 }
 
 // Round gives the samples of p, in place, the values that they will have in the

@@ -2,7 +2,6 @@ package picturefile
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"regexp"
@@ -11,7 +10,9 @@ import (
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/bmp"
+	"github.com/deblur/deblur/internal/codec/fits"
 	"github.com/deblur/deblur/internal/codec/gif"
+	"github.com/deblur/deblur/internal/codec/heif"
 	"github.com/deblur/deblur/internal/codec/jpeg"
 	"github.com/deblur/deblur/internal/codec/png"
 	"github.com/deblur/deblur/internal/codec/tiff"
@@ -22,7 +23,7 @@ import (
 // A Format is a type of file.
 type Format string
 
-// The formats. WebP and GIF can only be read.
+// The formats. WebP, GIF, HEIC and AVIF can only be read.
 const (
 	PNG  Format = "PNG"
 	JPEG Format = "JPEG"
@@ -30,6 +31,9 @@ const (
 	BMP  Format = "BMP"
 	WebP Format = "WebP"
 	GIF  Format = "GIF"
+	HEIC Format = "HEIC"
+	AVIF Format = "AVIF"
+	FITS Format = "FITS"
 )
 
 // A fileType is a row of the table of formats.
@@ -44,20 +48,25 @@ type fileType struct {
 	depths     []int // in rising order
 	stacks     bool  // a file may have several pages
 	lossy      bool
-	losses     func(*codec.Page) []string // other than of depth; may be nil
+	holds      part
+	losses     func(*codec.Page) []string // other than of depth and parts; may be nil
 }
 
 var fileTypes = []fileType{
 	{Format: PNG, extensions: []string{".png"}, signature: `\x89PNG`, open: png.Open,
-		newEncoder: onePage(png.Encode), depths: []int{8, 16}},
+		newEncoder: onePage(png.Encode), depths: []int{8, 16}, holds: usualParts | colourCodes},
 	{Format: JPEG, extensions: []string{".jpg", ".jpeg"}, signature: `\xff\xd8\xff`, open: jpeg.Open,
-		newEncoder: onePage(jpeg.Encode), depths: []int{8}, lossy: true, losses: jpeg.Losses},
+		newEncoder: onePage(jpeg.Encode), depths: []int{8}, lossy: true, holds: usualParts &^ alpha, losses: jpeg.Losses},
 	{Format: TIFF, extensions: []string{".tif", ".tiff"}, signature: `II[*+]\x00|MM\x00[*+]`, open: tiff.Open,
-		newEncoder: tiff.NewEncoder, depths: []int{8, 9, 10, 11, 12, 13, 14, 15, 16, Float}, stacks: true},
+		newEncoder: tiff.NewEncoder, depths: []int{8, 9, 10, 11, 12, 13, 14, 15, 16, Float}, stacks: true, holds: usualParts | stackLayout, losses: tiff.Losses},
 	{Format: WebP, extensions: []string{".webp"}, signature: `RIFF....WEBP`, open: webp.Open},
 	{Format: BMP, extensions: []string{".bmp"}, signature: `BM.{13}\x00\x00\x00`, open: bmp.Open,
-		newEncoder: onePage(bmp.Encode), depths: []int{8}},
+		newEncoder: onePage(bmp.Encode), depths: []int{8}, holds: alpha | profile},
 	{Format: GIF, extensions: []string{".gif"}, signature: `GIF8[79]a`, open: gif.Open},
+	{Format: AVIF, extensions: []string{".avif"}, signature: `....ftyp(....)*avi[fs]`, open: heif.Open},
+	{Format: HEIC, extensions: []string{".heic", ".heif", ".hif"}, signature: `....ftyp(hei[cxms]|hev[cx]|m[is]f1)`, open: heif.Open},
+	{Format: FITS, extensions: []string{".fits", ".fit", ".fts"}, signature: `SIMPLE  = `, open: fits.Open,
+		newEncoder: fits.NewEncoder, depths: []int{8, 16, Float}, stacks: true, holds: fitsHeader},
 }
 
 // refusals name the pictures that cannot be read. They are tried first, as some
@@ -67,17 +76,10 @@ var refusals = []struct {
 	err       error
 }{
 	{`II\*\x00....CR\x02\x00|IIR[OS]|MMOR|IIU\x00|FUJIFILMCCD|FOVb|II....HEAPCCDR|\x00MRM|....ftypcrx `, errRaw},
-	{`....ftyp(....)*avi[fs]`, convertFirst("an AVIF", "avifdec in.avif in.png")},
-	{`....ftyp(hei[cxms]|hev[cx]|m[is]f1)`, convertFirst("a HEIC", "heif-convert in.heic in.png")},
-	{`\xff\x0a|\x00\x00\x00\x0cJXL `, convertFirst("a JPEG XL", "djxl in.jxl in.png")},
-	{`SIMPLE  = `, convertFirst("a FITS", "magick in.fits in.tif")},
+	{`\xff\x0a|\x00\x00\x00\x0cJXL `, errors.New("it is a JPEG XL file, which cannot be read; convert it first, as with: djxl in.jxl in.png")},
 }
 
-var errRaw = errors.New("it is a camera raw file; develop it to a 16-bit TIFF first, with darktable, RawTherapee or dcraw -T -6 -w")
-
-func convertFirst(kind, command string) error {
-	return fmt.Errorf("it is %s file, which cannot be read; convert it first, as with: %s", kind, command)
-}
+var errRaw = errors.New("it is a camera raw file; develop it to a 16-bit TIFF first, with darktable or RawTherapee")
 
 // ErrNotPicture reports a file in no known picture format.
 var ErrNotPicture = errors.New("not a " + alternatives(func(t fileType) string { return string(t.Format) }) + " picture")
@@ -104,12 +106,20 @@ func (f Format) Extension() string {
 	return ""
 }
 
-// ForWriting returns f, or the format that stands in for it if it can only be read.
+// ForWriting returns f, or PNG if it can only be read.
 func (f Format) ForWriting() Format {
 	if f.Extension() == "" {
 		return PNG
 	}
 	return f
+}
+
+// OutputFormat returns the format of f, or the one that suits its picture if that can only be read.
+func (f *File) OutputFormat() Format {
+	if isPhoto := f.Format == HEIC || f.Format == AVIF; isPhoto && f.contents.Depth == 8 && f.contents.Samples <= 3 {
+		return JPEG
+	}
+	return f.Format.ForWriting()
 }
 
 // Extensions returns those of all the formats that can be read, in lower case.

@@ -20,7 +20,7 @@ import (
 const Float = 32
 
 // A Picture is one page of a file, turned upright. It carries the file's colour
-// profile, EXIF data and resolution: replace its Image and save it to keep them.
+// profile and other metadata: replace its Image and save it to keep them.
 type Picture struct {
 	Image *raster.Image
 	// Depth is the number of bits a sample: 8 to 16, or Float. Zero means 8.
@@ -85,10 +85,13 @@ func (p *Picture) Mask() raster.Plane {
 	return mask
 }
 
-// page returns p as a codec writes it at the given depth.
-func (p *Picture) page(depth int) *codec.Page {
-	page := &codec.Page{Image: p.Image, Depth: depth, Metadata: p.metadata}
-	page.EXIF = tiff.UprightEXIF(page.EXIF, p.Image.Bounds().Dx(), p.Image.Bounds().Dy())
+// page returns p as a codec writes it.
+func (e Encoding) page(p *Picture) *codec.Page {
+	page := &codec.Page{Image: p.Image, Depth: e.depth(p), Metadata: p.metadata}
+	page.EXIF, page.XMP = tiff.UprightEXIF(page.EXIF, p.Image.Bounds().Dx(), p.Image.Bounds().Dy()), codec.UprightXMP(page.XMP)
+	if e.Depth != 0 {
+		page.Numbers = codec.Numbers{}
+	}
 	return page
 }
 

@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/fits"
+	"github.com/deblur/deblur/internal/codec/jpeg"
 )
 
 const (
@@ -158,13 +160,16 @@ func explain(format Format, err error) error {
 	case feature == codec.ErrRaw:
 		return errRaw
 	case feature == codec.ErrAnimated:
-		input := "in" + format.fileType().extensions[0]
-		if format == PNG {
-			input = "apng:" + input
-		}
-		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: magick %s -coalesce frame-%%d.png", format, input)
+		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: %s", format, map[Format]string{
+			GIF: "magick in.gif -coalesce frame-%d.png", WebP: "magick in.webp -coalesce frame-%d.png", PNG: "ffmpeg -i in.png frame-%d.png",
+			AVIF: "avifdec --index 0 in.avif frame.png", HEIC: "ffmpeg -i in.heic frame-%d.png",
+		}[format])
+	case feature == jpeg.ErrArithmetic && format == JPEG:
+		return fmt.Errorf("the JPEG file uses %w, which cannot be read; this changes that without loss: jpegtran -copy all in.jpg > plain.jpg", err)
+	case feature == fits.ErrPacked:
+		return fmt.Errorf("the FITS file uses %w, which cannot be read; unpack it first, as with: funpack -O plain.fits in.fits", err)
 	case unsupported:
-		return fmt.Errorf("the %s file uses %w, which cannot be read; convert it to a plain PNG or TIFF first, as with ImageMagick", format, err)
+		return fmt.Errorf("the %s file uses %w, which cannot be read; export it as a plain PNG or TIFF from the program that made it", format, err)
 	}
 	return fmt.Errorf("the %s file is damaged or cut off (%w); copy or export it again", format, err)
 }

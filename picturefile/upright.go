@@ -26,6 +26,7 @@ func settle(p *codec.Page) {
 		}
 		if orientation >= 5 {
 			p.Resolution.X, p.Resolution.Y = p.Resolution.Y, p.Resolution.X
+			p.Subsampling.X, p.Subsampling.Y = p.Subsampling.Y, p.Subsampling.X
 		}
 	}
 	const spaceAt = 16 // in an ICC profile

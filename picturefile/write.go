@@ -44,7 +44,7 @@ func (e Encoding) Write(w io.Writer, pages ...*Picture) error {
 			return err
 		}
 		outline.Sizes = append(outline.Sizes, p.Image.Bounds().Size())
-		outline.Samples, outline.Depth = max(outline.Samples, len(codec.Planes(p.Image))), max(outline.Depth, p.Depth, 8)
+		outline.Samples, outline.Depth = max(outline.Samples, len(codec.Planes(p.Image))), max(outline.Depth, p.Depth, p.metadata.Numbers.Bits, 8)
 	}
 	encode, err := e.newEncoder(w, outline)
 	if err != nil {
@@ -120,7 +120,7 @@ func (e Encoding) newEncoder(w io.Writer, outline codec.Contents) (func(*Picture
 		if err := p.validate(); err != nil {
 			return err
 		}
-		return encode(p.page(e.depth(p)))
+		return encode(e.page(p))
 	}, checkDepth(e.Depth)
 }
 

@@ -69,7 +69,7 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 		return usageError{about(out, fmt.Errorf("its name says %s but --format says %s; change one", named, encoding.Format))}
 	}
 	return withPicture(in, c.maxPixels, func(file *picturefile.File) error {
-		encoding.Format = cmp.Or(encoding.Format, named, file.Format.ForWriting())
+		encoding.Format = cmp.Or(encoding.Format, named, file.OutputFormat())
 		// The errors of reading and changing have their own file names.
 		var failure error
 		err := writeFile(ctx, out, func(w io.Writer) error {

@@ -3,7 +3,6 @@
 package codec
 
 import (
-	"image"
 	"slices"
 
 	"github.com/deblur/deblur/raster"
@@ -22,21 +21,13 @@ type Page struct {
 	Warnings []string
 }
 
-// Metadata is all of a page but its samples, in forms that any format can take.
-type Metadata struct {
-	Profile    []byte // ICC
-	EXIF       []byte // without EXIFPrefix
-	Resolution Resolution
-	Colour     map[string][]byte // other statements about colour, as PNG names and stores them
-	Layout     []byte            // a TIFF's description of its stack
-
-	// As read, to tell whether the layout still holds.
-	StoredSize  image.Point
-	StoredDepth int
+// Samples returns the number of channels of m, with any alpha.
+func Samples(m raster.Rows) int {
+	if m.HasAlpha() {
+		return m.Channels() + 1
+	}
+	return m.Channels()
 }
-
-// EXIFPrefix comes before the EXIF block in a JPEG, and by mistake in other files.
-const EXIFPrefix = "Exif\x00\x00"
 
 // Planes returns the channels of m, with alpha last if there is any.
 func Planes(m *raster.Image) []raster.Plane {

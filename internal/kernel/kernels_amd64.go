@@ -167,6 +167,21 @@ func misfitAVX512(force []float32, model []float32, y []float32, w []float32, li
 func boundedMisfitAVX512(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
 
 //go:noescape
+func fromBytesAVX2(dst []float32, src []uint8, white float32) int
+
+//go:noescape
+func toBytesAVX2(dst []uint8, src []float32, scale float32, offset float32) int
+
+//go:noescape
+func fromShortsAVX2(dst []float32, src []int16, factors []float32) int
+
+//go:noescape
+func toShortsAVX2(dst []int16, src []float32, factors []float32) int
+
+//go:noescape
+func doubleAVX2(dst []float32, src []float32) int
+
+//go:noescape
 func forwardStage2AVX2(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape

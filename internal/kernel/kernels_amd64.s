@@ -2980,6 +2980,174 @@ label162:
 	VZEROUPPER
 	RET
 
+// func fromBytesAVX2(dst []float32, src []uint8, white float32) int
+// Requires: AVX, AVX2
+TEXT ·fromBytesAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         src_base+24(FP), BX
+	VBROADCASTSS white+48(FP), Y0
+	CMPQ         AX, CX
+	JGE          label166
+
+label165:
+	VPMOVZXBD (BX)(AX*1), Y1
+	VCVTDQ2PS Y1, Y1
+	VDIVPS    Y0, Y1, Y1
+	VMOVUPS   Y1, (DX)(AX*4)
+	ADDQ      $0x00000008, AX
+	CMPQ      AX, CX
+	JL        label165
+
+label166:
+	MOVQ AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func toBytesAVX2(dst []uint8, src []float32, scale float32, offset float32) int
+// Requires: AVX
+TEXT ·toBytesAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         src_base+24(FP), BX
+	VBROADCASTSS scale+48(FP), Y0
+	VBROADCASTSS offset+52(FP), Y1
+	VXORPS       Y2, Y2, Y2
+	VMOVUPS      constant16<>+0(SB), Y3
+	CMPQ         AX, CX
+	JGE          label168
+
+label167:
+	VMULPS       (BX)(AX*4), Y0, Y4
+	VADDPS       Y1, Y4, Y4
+	VMAXPS       Y2, Y4, Y4
+	VMINPS       Y3, Y4, Y4
+	VCVTTPS2DQ   Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X5
+	VPACKSSDW    X5, X4, X4
+	VPACKUSWB    X4, X4, X4
+	VMOVQ        X4, (DX)(AX*1)
+	ADDQ         $0x00000008, AX
+	CMPQ         AX, CX
+	JL           label167
+
+label168:
+	MOVQ AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+DATA constant16<>+0(SB)/4, $0x437f0000
+DATA constant16<>+4(SB)/4, $0x437f0000
+DATA constant16<>+8(SB)/4, $0x437f0000
+DATA constant16<>+12(SB)/4, $0x437f0000
+DATA constant16<>+16(SB)/4, $0x437f0000
+DATA constant16<>+20(SB)/4, $0x437f0000
+DATA constant16<>+24(SB)/4, $0x437f0000
+DATA constant16<>+28(SB)/4, $0x437f0000
+GLOBL constant16<>(SB), RODATA|NOPTR, $32
+
+// func fromShortsAVX2(dst []float32, src []int16, factors []float32) int
+// Requires: AVX, AVX2
+TEXT ·fromShortsAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	ANDQ $-8, CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ src_base+24(FP), BX
+	MOVQ factors_base+48(FP), SI
+	CMPQ AX, CX
+	JGE  label170
+
+label169:
+	VPMOVSXWD (BX)(AX*2), Y0
+	VCVTDQ2PS Y0, Y0
+	VMULPS    (SI)(AX*4), Y0, Y0
+	VMOVUPS   Y0, (DX)(AX*4)
+	ADDQ      $0x00000008, AX
+	CMPQ      AX, CX
+	JL        label169
+
+label170:
+	MOVQ AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func toShortsAVX2(dst []int16, src []float32, factors []float32) int
+// Requires: AVX
+TEXT ·toShortsAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	ANDQ $-8, CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ src_base+24(FP), BX
+	MOVQ factors_base+48(FP), SI
+	CMPQ AX, CX
+	JGE  label172
+
+label171:
+	VMOVUPS      (BX)(AX*4), Y0
+	VMULPS       (SI)(AX*4), Y0, Y0
+	VCVTPS2DQ    Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VPACKSSDW    X1, X0, X0
+	VMOVDQU      X0, (DX)(AX*2)
+	ADDQ         $0x00000008, AX
+	CMPQ         AX, CX
+	JL           label171
+
+label172:
+	MOVQ AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func doubleAVX2(dst []float32, src []float32) int
+// Requires: AVX
+TEXT ·doubleAVX2(SB), NOSPLIT, $0-56
+	MOVQ    src_len+32(FP), CX
+	XORQ    AX, AX
+	ANDQ    $-8, CX
+	MOVQ    dst_base+0(FP), DX
+	MOVQ    src_base+24(FP), BX
+	VMOVUPS constant17<>+0(SB), Y0
+	VMOVUPS constant6<>+0(SB), Y1
+	CMPQ    AX, CX
+	JGE     label174
+
+label173:
+	VMULPS       (BX)(AX*4), Y0, Y2
+	VMULPS       -4(BX)(AX*4), Y1, Y3
+	VADDPS       Y3, Y2, Y3
+	VMULPS       4(BX)(AX*4), Y1, Y4
+	VADDPS       Y4, Y2, Y2
+	VUNPCKLPS    Y2, Y3, Y4
+	VMOVUPS      X4, (DX)(AX*8)
+	VEXTRACTF128 $0x01, Y4, 32(DX)(AX*8)
+	VUNPCKHPS    Y2, Y3, Y2
+	VMOVUPS      X2, 16(DX)(AX*8)
+	VEXTRACTF128 $0x01, Y2, 48(DX)(AX*8)
+	ADDQ         $0x00000008, AX
+	CMPQ         AX, CX
+	JL           label173
+
+label174:
+	MOVQ AX, ret+48(FP)
+	VZEROUPPER
+	RET
+
+DATA constant17<>+0(SB)/4, $0x3f400000
+DATA constant17<>+4(SB)/4, $0x3f400000
+DATA constant17<>+8(SB)/4, $0x3f400000
+DATA constant17<>+12(SB)/4, $0x3f400000
+DATA constant17<>+16(SB)/4, $0x3f400000
+DATA constant17<>+20(SB)/4, $0x3f400000
+DATA constant17<>+24(SB)/4, $0x3f400000
+DATA constant17<>+28(SB)/4, $0x3f400000
+GLOBL constant17<>(SB), RODATA|NOPTR, $32
+
 // func forwardStage2AVX2(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
 TEXT ·forwardStage2AVX2(SB), NOSPLIT, $0-32
@@ -2992,7 +3160,7 @@ TEXT ·forwardStage2AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label165:
+label175:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3009,10 +3177,10 @@ label165:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label166
+	JZ      label176
 	MOVQ    BX, R8
 
-label167:
+label177:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3034,12 +3202,12 @@ label167:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label167
+	JG           label177
 
-label166:
+label176:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label165
+	JG   label175
 	VZEROUPPER
 	RET
 
@@ -3055,7 +3223,7 @@ TEXT ·inverseStage2AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label168:
+label178:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3072,10 +3240,10 @@ label168:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label169
+	JZ      label179
 	MOVQ    BX, R8
 
-label170:
+label180:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3097,12 +3265,12 @@ label170:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label170
+	JG           label180
 
-label169:
+label179:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label168
+	JG   label178
 	VZEROUPPER
 	RET
 
@@ -3118,7 +3286,7 @@ TEXT ·forwardStage3AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label171:
+label181:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3134,10 +3302,10 @@ label171:
 	VADDPS      Y5, Y3, Y7
 	VMOVUPS     Y6, (AX)
 	VMOVUPS     Y7, 32(AX)
-	VFMADD231PS constant16<>+0(SB), Y4, Y2
-	VFMADD231PS constant16<>+0(SB), Y5, Y3
-	VMULPS      constant17<>+0(SB), Y0, Y0
-	VMULPS      constant17<>+0(SB), Y1, Y1
+	VFMADD231PS constant18<>+0(SB), Y4, Y2
+	VFMADD231PS constant18<>+0(SB), Y5, Y3
+	VMULPS      constant19<>+0(SB), Y0, Y0
+	VMULPS      constant19<>+0(SB), Y1, Y1
 	VADDPS      Y1, Y2, Y4
 	VSUBPS      Y0, Y3, Y5
 	VMOVUPS     Y4, (AX)(SI*1)
@@ -3149,10 +3317,10 @@ label171:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label172
+	JZ          label182
 	MOVQ        BX, R8
 
-label173:
+label183:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3167,10 +3335,10 @@ label173:
 	VADDPS       Y5, Y3, Y7
 	VMOVUPS      Y6, (AX)
 	VMOVUPS      Y7, 32(AX)
-	VFMADD231PS  constant16<>+0(SB), Y4, Y2
-	VFMADD231PS  constant16<>+0(SB), Y5, Y3
-	VMULPS       constant17<>+0(SB), Y0, Y0
-	VMULPS       constant17<>+0(SB), Y1, Y1
+	VFMADD231PS  constant18<>+0(SB), Y4, Y2
+	VFMADD231PS  constant18<>+0(SB), Y5, Y3
+	VMULPS       constant19<>+0(SB), Y0, Y0
+	VMULPS       constant19<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y2, Y4
 	VSUBPS       Y0, Y3, Y5
 	VBROADCASTSS (DX), Y6
@@ -3194,34 +3362,34 @@ label173:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label173
+	JG           label183
 
-label172:
+label182:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label171
+	JG   label181
 	VZEROUPPER
 	RET
 
-DATA constant16<>+0(SB)/4, $0xbf000000
-DATA constant16<>+4(SB)/4, $0xbf000000
-DATA constant16<>+8(SB)/4, $0xbf000000
-DATA constant16<>+12(SB)/4, $0xbf000000
-DATA constant16<>+16(SB)/4, $0xbf000000
-DATA constant16<>+20(SB)/4, $0xbf000000
-DATA constant16<>+24(SB)/4, $0xbf000000
-DATA constant16<>+28(SB)/4, $0xbf000000
-GLOBL constant16<>(SB), RODATA|NOPTR, $32
+DATA constant18<>+0(SB)/4, $0xbf000000
+DATA constant18<>+4(SB)/4, $0xbf000000
+DATA constant18<>+8(SB)/4, $0xbf000000
+DATA constant18<>+12(SB)/4, $0xbf000000
+DATA constant18<>+16(SB)/4, $0xbf000000
+DATA constant18<>+20(SB)/4, $0xbf000000
+DATA constant18<>+24(SB)/4, $0xbf000000
+DATA constant18<>+28(SB)/4, $0xbf000000
+GLOBL constant18<>(SB), RODATA|NOPTR, $32
 
-DATA constant17<>+0(SB)/4, $0x3f5db3d7
-DATA constant17<>+4(SB)/4, $0x3f5db3d7
-DATA constant17<>+8(SB)/4, $0x3f5db3d7
-DATA constant17<>+12(SB)/4, $0x3f5db3d7
-DATA constant17<>+16(SB)/4, $0x3f5db3d7
-DATA constant17<>+20(SB)/4, $0x3f5db3d7
-DATA constant17<>+24(SB)/4, $0x3f5db3d7
-DATA constant17<>+28(SB)/4, $0x3f5db3d7
-GLOBL constant17<>(SB), RODATA|NOPTR, $32
+DATA constant19<>+0(SB)/4, $0x3f5db3d7
+DATA constant19<>+4(SB)/4, $0x3f5db3d7
+DATA constant19<>+8(SB)/4, $0x3f5db3d7
+DATA constant19<>+12(SB)/4, $0x3f5db3d7
+DATA constant19<>+16(SB)/4, $0x3f5db3d7
+DATA constant19<>+20(SB)/4, $0x3f5db3d7
+DATA constant19<>+24(SB)/4, $0x3f5db3d7
+DATA constant19<>+28(SB)/4, $0x3f5db3d7
+GLOBL constant19<>(SB), RODATA|NOPTR, $32
 
 // func inverseStage3AVX2(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
@@ -3235,7 +3403,7 @@ TEXT ·inverseStage3AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label174:
+label184:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3251,10 +3419,10 @@ label174:
 	VADDPS      Y5, Y3, Y7
 	VMOVUPS     Y6, (AX)
 	VMOVUPS     Y7, 32(AX)
-	VFMADD231PS constant16<>+0(SB), Y4, Y2
-	VFMADD231PS constant16<>+0(SB), Y5, Y3
-	VMULPS      constant17<>+0(SB), Y0, Y0
-	VMULPS      constant17<>+0(SB), Y1, Y1
+	VFMADD231PS constant18<>+0(SB), Y4, Y2
+	VFMADD231PS constant18<>+0(SB), Y5, Y3
+	VMULPS      constant19<>+0(SB), Y0, Y0
+	VMULPS      constant19<>+0(SB), Y1, Y1
 	VADDPS      Y1, Y2, Y4
 	VSUBPS      Y0, Y3, Y5
 	VMOVUPS     Y4, (AX)(SI*2)
@@ -3266,10 +3434,10 @@ label174:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label175
+	JZ          label185
 	MOVQ        BX, R8
 
-label176:
+label186:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -3296,10 +3464,10 @@ label176:
 	VADDPS       Y3, Y5, Y7
 	VMOVUPS      Y6, (AX)
 	VMOVUPS      Y7, 32(AX)
-	VFMADD231PS  constant16<>+0(SB), Y0, Y2
-	VFMADD231PS  constant16<>+0(SB), Y3, Y5
-	VMULPS       constant17<>+0(SB), Y4, Y0
-	VMULPS       constant17<>+0(SB), Y1, Y1
+	VFMADD231PS  constant18<>+0(SB), Y0, Y2
+	VFMADD231PS  constant18<>+0(SB), Y3, Y5
+	VMULPS       constant19<>+0(SB), Y4, Y0
+	VMULPS       constant19<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y2, Y3
 	VSUBPS       Y0, Y5, Y4
 	VMOVUPS      Y3, (AX)(SI*2)
@@ -3311,12 +3479,12 @@ label176:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label176
+	JG           label186
 
-label175:
+label185:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label174
+	JG   label184
 	VZEROUPPER
 	RET
 
@@ -3332,7 +3500,7 @@ TEXT ·forwardStage4AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label177:
+label187:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3369,10 +3537,10 @@ label177:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label178
+	JZ      label188
 	MOVQ    BX, R9
 
-label179:
+label189:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3426,12 +3594,12 @@ label179:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label179
+	JG           label189
 
-label178:
+label188:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label177
+	JG   label187
 	VZEROUPPER
 	RET
 
@@ -3447,7 +3615,7 @@ TEXT ·inverseStage4AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label180:
+label190:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3484,10 +3652,10 @@ label180:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label181
+	JZ      label191
 	MOVQ    BX, R9
 
-label182:
+label192:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3541,12 +3709,12 @@ label182:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label182
+	JG           label192
 
-label181:
+label191:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label180
+	JG   label190
 	VZEROUPPER
 	RET
 
@@ -3562,7 +3730,7 @@ TEXT ·forwardStage5AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label183:
+label193:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3580,14 +3748,14 @@ label183:
 	VADDPS      Y7, Y3, Y9
 	VSUBPS      Y6, Y2, Y2
 	VSUBPS      Y7, Y3, Y3
-	VMULPS      constant18<>+0(SB), Y0, Y6
-	VMULPS      constant18<>+0(SB), Y1, Y7
-	VFMADD231PS constant19<>+0(SB), Y2, Y6
-	VFMADD231PS constant19<>+0(SB), Y3, Y7
-	VMULPS      constant19<>+0(SB), Y0, Y0
-	VMULPS      constant19<>+0(SB), Y1, Y1
-	VFMADD231PS constant20<>+0(SB), Y2, Y0
-	VFMADD231PS constant20<>+0(SB), Y3, Y1
+	VMULPS      constant20<>+0(SB), Y0, Y6
+	VMULPS      constant20<>+0(SB), Y1, Y7
+	VFMADD231PS constant21<>+0(SB), Y2, Y6
+	VFMADD231PS constant21<>+0(SB), Y3, Y7
+	VMULPS      constant21<>+0(SB), Y0, Y0
+	VMULPS      constant21<>+0(SB), Y1, Y1
+	VFMADD231PS constant22<>+0(SB), Y2, Y0
+	VFMADD231PS constant22<>+0(SB), Y3, Y1
 	VMOVUPS     (AX), Y2
 	VMOVUPS     32(AX), Y3
 	VADDPS      Y4, Y2, Y10
@@ -3598,14 +3766,14 @@ label183:
 	VMOVUPS     Y11, 32(AX)
 	VMOVUPS     Y2, Y10
 	VMOVUPS     Y3, Y11
-	VFMADD231PS constant21<>+0(SB), Y4, Y10
-	VFMADD231PS constant21<>+0(SB), Y5, Y11
-	VFMADD231PS constant22<>+0(SB), Y8, Y10
-	VFMADD231PS constant22<>+0(SB), Y9, Y11
-	VFMADD231PS constant22<>+0(SB), Y4, Y2
-	VFMADD231PS constant22<>+0(SB), Y5, Y3
-	VFMADD231PS constant21<>+0(SB), Y8, Y2
-	VFMADD231PS constant21<>+0(SB), Y9, Y3
+	VFMADD231PS constant23<>+0(SB), Y4, Y10
+	VFMADD231PS constant23<>+0(SB), Y5, Y11
+	VFMADD231PS constant24<>+0(SB), Y8, Y10
+	VFMADD231PS constant24<>+0(SB), Y9, Y11
+	VFMADD231PS constant24<>+0(SB), Y4, Y2
+	VFMADD231PS constant24<>+0(SB), Y5, Y3
+	VFMADD231PS constant23<>+0(SB), Y8, Y2
+	VFMADD231PS constant23<>+0(SB), Y9, Y3
 	VADDPS      Y7, Y10, Y4
 	VSUBPS      Y6, Y11, Y5
 	VMOVUPS     Y4, (AX)(SI*1)
@@ -3625,10 +3793,10 @@ label183:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label184
+	JZ          label194
 	MOVQ        BX, R9
 
-label185:
+label195:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*4), Y2
@@ -3645,14 +3813,14 @@ label185:
 	VADDPS       Y7, Y3, Y9
 	VSUBPS       Y6, Y2, Y2
 	VSUBPS       Y7, Y3, Y3
-	VMULPS       constant18<>+0(SB), Y0, Y6
-	VMULPS       constant18<>+0(SB), Y1, Y7
-	VFMADD231PS  constant19<>+0(SB), Y2, Y6
-	VFMADD231PS  constant19<>+0(SB), Y3, Y7
-	VMULPS       constant19<>+0(SB), Y0, Y0
-	VMULPS       constant19<>+0(SB), Y1, Y1
-	VFMADD231PS  constant20<>+0(SB), Y2, Y0
-	VFMADD231PS  constant20<>+0(SB), Y3, Y1
+	VMULPS       constant20<>+0(SB), Y0, Y6
+	VMULPS       constant20<>+0(SB), Y1, Y7
+	VFMADD231PS  constant21<>+0(SB), Y2, Y6
+	VFMADD231PS  constant21<>+0(SB), Y3, Y7
+	VMULPS       constant21<>+0(SB), Y0, Y0
+	VMULPS       constant21<>+0(SB), Y1, Y1
+	VFMADD231PS  constant22<>+0(SB), Y2, Y0
+	VFMADD231PS  constant22<>+0(SB), Y3, Y1
 	VMOVUPS      (AX), Y2
 	VMOVUPS      32(AX), Y3
 	VADDPS       Y4, Y2, Y10
@@ -3663,14 +3831,14 @@ label185:
 	VMOVUPS      Y11, 32(AX)
 	VMOVUPS      Y2, Y10
 	VMOVUPS      Y3, Y11
-	VFMADD231PS  constant21<>+0(SB), Y4, Y10
-	VFMADD231PS  constant21<>+0(SB), Y5, Y11
-	VFMADD231PS  constant22<>+0(SB), Y8, Y10
-	VFMADD231PS  constant22<>+0(SB), Y9, Y11
-	VFMADD231PS  constant22<>+0(SB), Y4, Y2
-	VFMADD231PS  constant22<>+0(SB), Y5, Y3
-	VFMADD231PS  constant21<>+0(SB), Y8, Y2
-	VFMADD231PS  constant21<>+0(SB), Y9, Y3
+	VFMADD231PS  constant23<>+0(SB), Y4, Y10
+	VFMADD231PS  constant23<>+0(SB), Y5, Y11
+	VFMADD231PS  constant24<>+0(SB), Y8, Y10
+	VFMADD231PS  constant24<>+0(SB), Y9, Y11
+	VFMADD231PS  constant24<>+0(SB), Y4, Y2
+	VFMADD231PS  constant24<>+0(SB), Y5, Y3
+	VFMADD231PS  constant23<>+0(SB), Y8, Y2
+	VFMADD231PS  constant23<>+0(SB), Y9, Y3
 	VADDPS       Y7, Y10, Y4
 	VSUBPS       Y6, Y11, Y5
 	VBROADCASTSS (DX), Y8
@@ -3714,64 +3882,64 @@ label185:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label185
+	JG           label195
 
-label184:
+label194:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label183
+	JG   label193
 	VZEROUPPER
 	RET
 
-DATA constant18<>+0(SB)/4, $0x3f737871
-DATA constant18<>+4(SB)/4, $0x3f737871
-DATA constant18<>+8(SB)/4, $0x3f737871
-DATA constant18<>+12(SB)/4, $0x3f737871
-DATA constant18<>+16(SB)/4, $0x3f737871
-DATA constant18<>+20(SB)/4, $0x3f737871
-DATA constant18<>+24(SB)/4, $0x3f737871
-DATA constant18<>+28(SB)/4, $0x3f737871
-GLOBL constant18<>(SB), RODATA|NOPTR, $32
-
-DATA constant19<>+0(SB)/4, $0x3f167918
-DATA constant19<>+4(SB)/4, $0x3f167918
-DATA constant19<>+8(SB)/4, $0x3f167918
-DATA constant19<>+12(SB)/4, $0x3f167918
-DATA constant19<>+16(SB)/4, $0x3f167918
-DATA constant19<>+20(SB)/4, $0x3f167918
-DATA constant19<>+24(SB)/4, $0x3f167918
-DATA constant19<>+28(SB)/4, $0x3f167918
-GLOBL constant19<>(SB), RODATA|NOPTR, $32
-
-DATA constant20<>+0(SB)/4, $0xbf737871
-DATA constant20<>+4(SB)/4, $0xbf737871
-DATA constant20<>+8(SB)/4, $0xbf737871
-DATA constant20<>+12(SB)/4, $0xbf737871
-DATA constant20<>+16(SB)/4, $0xbf737871
-DATA constant20<>+20(SB)/4, $0xbf737871
-DATA constant20<>+24(SB)/4, $0xbf737871
-DATA constant20<>+28(SB)/4, $0xbf737871
+DATA constant20<>+0(SB)/4, $0x3f737871
+DATA constant20<>+4(SB)/4, $0x3f737871
+DATA constant20<>+8(SB)/4, $0x3f737871
+DATA constant20<>+12(SB)/4, $0x3f737871
+DATA constant20<>+16(SB)/4, $0x3f737871
+DATA constant20<>+20(SB)/4, $0x3f737871
+DATA constant20<>+24(SB)/4, $0x3f737871
+DATA constant20<>+28(SB)/4, $0x3f737871
 GLOBL constant20<>(SB), RODATA|NOPTR, $32
 
-DATA constant21<>+0(SB)/4, $0x3e9e377a
-DATA constant21<>+4(SB)/4, $0x3e9e377a
-DATA constant21<>+8(SB)/4, $0x3e9e377a
-DATA constant21<>+12(SB)/4, $0x3e9e377a
-DATA constant21<>+16(SB)/4, $0x3e9e377a
-DATA constant21<>+20(SB)/4, $0x3e9e377a
-DATA constant21<>+24(SB)/4, $0x3e9e377a
-DATA constant21<>+28(SB)/4, $0x3e9e377a
+DATA constant21<>+0(SB)/4, $0x3f167918
+DATA constant21<>+4(SB)/4, $0x3f167918
+DATA constant21<>+8(SB)/4, $0x3f167918
+DATA constant21<>+12(SB)/4, $0x3f167918
+DATA constant21<>+16(SB)/4, $0x3f167918
+DATA constant21<>+20(SB)/4, $0x3f167918
+DATA constant21<>+24(SB)/4, $0x3f167918
+DATA constant21<>+28(SB)/4, $0x3f167918
 GLOBL constant21<>(SB), RODATA|NOPTR, $32
 
-DATA constant22<>+0(SB)/4, $0xbf4f1bbd
-DATA constant22<>+4(SB)/4, $0xbf4f1bbd
-DATA constant22<>+8(SB)/4, $0xbf4f1bbd
-DATA constant22<>+12(SB)/4, $0xbf4f1bbd
-DATA constant22<>+16(SB)/4, $0xbf4f1bbd
-DATA constant22<>+20(SB)/4, $0xbf4f1bbd
-DATA constant22<>+24(SB)/4, $0xbf4f1bbd
-DATA constant22<>+28(SB)/4, $0xbf4f1bbd
+DATA constant22<>+0(SB)/4, $0xbf737871
+DATA constant22<>+4(SB)/4, $0xbf737871
+DATA constant22<>+8(SB)/4, $0xbf737871
+DATA constant22<>+12(SB)/4, $0xbf737871
+DATA constant22<>+16(SB)/4, $0xbf737871
+DATA constant22<>+20(SB)/4, $0xbf737871
+DATA constant22<>+24(SB)/4, $0xbf737871
+DATA constant22<>+28(SB)/4, $0xbf737871
 GLOBL constant22<>(SB), RODATA|NOPTR, $32
+
+DATA constant23<>+0(SB)/4, $0x3e9e377a
+DATA constant23<>+4(SB)/4, $0x3e9e377a
+DATA constant23<>+8(SB)/4, $0x3e9e377a
+DATA constant23<>+12(SB)/4, $0x3e9e377a
+DATA constant23<>+16(SB)/4, $0x3e9e377a
+DATA constant23<>+20(SB)/4, $0x3e9e377a
+DATA constant23<>+24(SB)/4, $0x3e9e377a
+DATA constant23<>+28(SB)/4, $0x3e9e377a
+GLOBL constant23<>(SB), RODATA|NOPTR, $32
+
+DATA constant24<>+0(SB)/4, $0xbf4f1bbd
+DATA constant24<>+4(SB)/4, $0xbf4f1bbd
+DATA constant24<>+8(SB)/4, $0xbf4f1bbd
+DATA constant24<>+12(SB)/4, $0xbf4f1bbd
+DATA constant24<>+16(SB)/4, $0xbf4f1bbd
+DATA constant24<>+20(SB)/4, $0xbf4f1bbd
+DATA constant24<>+24(SB)/4, $0xbf4f1bbd
+DATA constant24<>+28(SB)/4, $0xbf4f1bbd
+GLOBL constant24<>(SB), RODATA|NOPTR, $32
 
 // func inverseStage5AVX2(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
@@ -3785,7 +3953,7 @@ TEXT ·inverseStage5AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label186:
+label196:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3803,14 +3971,14 @@ label186:
 	VADDPS      Y7, Y3, Y9
 	VSUBPS      Y6, Y2, Y2
 	VSUBPS      Y7, Y3, Y3
-	VMULPS      constant18<>+0(SB), Y0, Y6
-	VMULPS      constant18<>+0(SB), Y1, Y7
-	VFMADD231PS constant19<>+0(SB), Y2, Y6
-	VFMADD231PS constant19<>+0(SB), Y3, Y7
-	VMULPS      constant19<>+0(SB), Y0, Y0
-	VMULPS      constant19<>+0(SB), Y1, Y1
-	VFMADD231PS constant20<>+0(SB), Y2, Y0
-	VFMADD231PS constant20<>+0(SB), Y3, Y1
+	VMULPS      constant20<>+0(SB), Y0, Y6
+	VMULPS      constant20<>+0(SB), Y1, Y7
+	VFMADD231PS constant21<>+0(SB), Y2, Y6
+	VFMADD231PS constant21<>+0(SB), Y3, Y7
+	VMULPS      constant21<>+0(SB), Y0, Y0
+	VMULPS      constant21<>+0(SB), Y1, Y1
+	VFMADD231PS constant22<>+0(SB), Y2, Y0
+	VFMADD231PS constant22<>+0(SB), Y3, Y1
 	VMOVUPS     (AX), Y2
 	VMOVUPS     32(AX), Y3
 	VADDPS      Y4, Y2, Y10
@@ -3821,14 +3989,14 @@ label186:
 	VMOVUPS     Y11, 32(AX)
 	VMOVUPS     Y2, Y10
 	VMOVUPS     Y3, Y11
-	VFMADD231PS constant21<>+0(SB), Y4, Y10
-	VFMADD231PS constant21<>+0(SB), Y5, Y11
-	VFMADD231PS constant22<>+0(SB), Y8, Y10
-	VFMADD231PS constant22<>+0(SB), Y9, Y11
-	VFMADD231PS constant22<>+0(SB), Y4, Y2
-	VFMADD231PS constant22<>+0(SB), Y5, Y3
-	VFMADD231PS constant21<>+0(SB), Y8, Y2
-	VFMADD231PS constant21<>+0(SB), Y9, Y3
+	VFMADD231PS constant23<>+0(SB), Y4, Y10
+	VFMADD231PS constant23<>+0(SB), Y5, Y11
+	VFMADD231PS constant24<>+0(SB), Y8, Y10
+	VFMADD231PS constant24<>+0(SB), Y9, Y11
+	VFMADD231PS constant24<>+0(SB), Y4, Y2
+	VFMADD231PS constant24<>+0(SB), Y5, Y3
+	VFMADD231PS constant23<>+0(SB), Y8, Y2
+	VFMADD231PS constant23<>+0(SB), Y9, Y3
 	VADDPS      Y7, Y10, Y4
 	VSUBPS      Y6, Y11, Y5
 	VMOVUPS     Y4, (AX)(SI*4)
@@ -3848,10 +4016,10 @@ label186:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label187
+	JZ          label197
 	MOVQ        BX, R9
 
-label188:
+label198:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -3892,14 +4060,14 @@ label188:
 	VADDPS       Y6, Y5, Y7
 	VSUBPS       Y10, Y8, Y8
 	VSUBPS       Y6, Y5, Y5
-	VMULPS       constant18<>+0(SB), Y4, Y6
-	VMULPS       constant18<>+0(SB), Y1, Y9
-	VFMADD231PS  constant19<>+0(SB), Y8, Y6
-	VFMADD231PS  constant19<>+0(SB), Y5, Y9
-	VMULPS       constant19<>+0(SB), Y4, Y4
-	VMULPS       constant19<>+0(SB), Y1, Y1
-	VFMADD231PS  constant20<>+0(SB), Y8, Y4
-	VFMADD231PS  constant20<>+0(SB), Y5, Y1
+	VMULPS       constant20<>+0(SB), Y4, Y6
+	VMULPS       constant20<>+0(SB), Y1, Y9
+	VFMADD231PS  constant21<>+0(SB), Y8, Y6
+	VFMADD231PS  constant21<>+0(SB), Y5, Y9
+	VMULPS       constant21<>+0(SB), Y4, Y4
+	VMULPS       constant21<>+0(SB), Y1, Y1
+	VFMADD231PS  constant22<>+0(SB), Y8, Y4
+	VFMADD231PS  constant22<>+0(SB), Y5, Y1
 	VMOVUPS      (AX), Y5
 	VMOVUPS      32(AX), Y8
 	VADDPS       Y0, Y5, Y10
@@ -3910,14 +4078,14 @@ label188:
 	VMOVUPS      Y11, 32(AX)
 	VMOVUPS      Y5, Y10
 	VMOVUPS      Y8, Y11
-	VFMADD231PS  constant21<>+0(SB), Y0, Y10
-	VFMADD231PS  constant21<>+0(SB), Y3, Y11
-	VFMADD231PS  constant22<>+0(SB), Y2, Y10
-	VFMADD231PS  constant22<>+0(SB), Y7, Y11
-	VFMADD231PS  constant22<>+0(SB), Y0, Y5
-	VFMADD231PS  constant22<>+0(SB), Y3, Y8
-	VFMADD231PS  constant21<>+0(SB), Y2, Y5
-	VFMADD231PS  constant21<>+0(SB), Y7, Y8
+	VFMADD231PS  constant23<>+0(SB), Y0, Y10
+	VFMADD231PS  constant23<>+0(SB), Y3, Y11
+	VFMADD231PS  constant24<>+0(SB), Y2, Y10
+	VFMADD231PS  constant24<>+0(SB), Y7, Y11
+	VFMADD231PS  constant24<>+0(SB), Y0, Y5
+	VFMADD231PS  constant24<>+0(SB), Y3, Y8
+	VFMADD231PS  constant23<>+0(SB), Y2, Y5
+	VFMADD231PS  constant23<>+0(SB), Y7, Y8
 	VADDPS       Y9, Y10, Y0
 	VSUBPS       Y6, Y11, Y2
 	VMOVUPS      Y0, (AX)(SI*4)
@@ -3937,12 +4105,12 @@ label188:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label188
+	JG           label198
 
-label187:
+label197:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label186
+	JG   label196
 	VZEROUPPER
 	RET
 
@@ -4647,7 +4815,7 @@ TEXT ·copyBlocksAVX2(SB), NOSPLIT, $0-44
 	VBROADCASTSS scale+40(FP), Y0
 	MOVQ         n+32(FP), SI
 
-label189:
+label199:
 	PREFETCHT1 64(CX)
 	PREFETCHT1 64(AX)
 	VMOVUPS    (CX), Y1
@@ -4659,7 +4827,7 @@ label189:
 	LEAQ       (AX)(DX*4), AX
 	LEAQ       (CX)(BX*4), CX
 	DECQ       SI
-	JG         label189
+	JG         label199
 	VZEROUPPER
 	RET
 
@@ -4671,7 +4839,7 @@ TEXT ·multiplyBlocksAVX2(SB), NOSPLIT, $0-28
 	VBROADCASTSS sign+24(FP), Y0
 	MOVQ         n+16(FP), DX
 
-label190:
+label200:
 	VMOVUPS      (AX), Y1
 	VMOVUPS      32(AX), Y2
 	VMOVUPS      (CX), Y3
@@ -4685,7 +4853,7 @@ label190:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	DECQ         DX
-	JG           label190
+	JG           label200
 	VZEROUPPER
 	RET
 
@@ -4696,7 +4864,7 @@ TEXT ·amplifyBlocksAVX2(SB), NOSPLIT, $0-24
 	MOVQ gains+8(FP), CX
 	MOVQ n+16(FP), DX
 
-label191:
+label201:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS (CX), Y2
@@ -4707,7 +4875,7 @@ label191:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000020, CX
 	DECQ    DX
-	JG      label191
+	JG      label201
 	VZEROUPPER
 	RET
 
@@ -4721,18 +4889,18 @@ TEXT ·countBelowAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSS limit+24(FP), Y0
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label193
+	JGE          label203
 
-label192:
+label202:
 	VPCMPGTD  (DX)(AX*4), Y0, Y1
 	VMOVMSKPS Y1, SI
 	POPCNTQ   SI, SI
 	ADDQ      SI, BX
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label192
+	JL        label202
 
-label193:
+label203:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -4748,9 +4916,9 @@ TEXT ·keepBelowAVX2(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         packings+32(FP), SI
 	CMPQ         AX, CX
-	JGE          label195
+	JGE          label205
 
-label194:
+label204:
 	VMOVUPS   (DX)(AX*4), Y1
 	LEAQ      (DX)(BX*4), DI
 	VPCMPGTD  Y1, Y0, Y2
@@ -4762,9 +4930,9 @@ label194:
 	VMOVUPS   Y1, (DI)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label194
+	JL        label204
 
-label195:
+label205:
 	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -4779,7 +4947,7 @@ TEXT ·gatherPatchesAVX2(SB), NOSPLIT, $0-80
 	SHLQ $0x02, BX
 	MOVQ corners_len+64(FP), SI
 
-label196:
+label206:
 	MOVLQSX (DX), DI
 	LEAQ    (CX)(DI*4), DI
 	VMOVUPS (DI), Y0
@@ -4809,7 +4977,7 @@ label196:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000100, AX
 	DECQ    SI
-	JG      label196
+	JG      label206
 	VZEROUPPER
 	RET
 
@@ -4833,7 +5001,7 @@ TEXT ·scatterPatchesAVX2(SB), NOSPLIT, $0-92
 	SHLQ         $0x02, BX
 	MOVQ         corners_len+64(FP), SI
 
-label197:
+label207:
 	MOVLQSX     (DX), DI
 	LEAQ        (CX)(DI*4), DI
 	VMOVUPS     (DI), Y9
@@ -4879,7 +5047,7 @@ label197:
 	ADDQ        $0x00000004, DX
 	ADDQ        $0x00000100, AX
 	DECQ        SI
-	JG          label197
+	JG          label207
 	VZEROUPPER
 	RET
 
@@ -4891,7 +5059,7 @@ TEXT ·transformPatchesAVX2(SB), NOSPLIT, $0-32
 	MOVQ group_len+8(FP), DX
 	SHRQ $0x06, DX
 
-label198:
+label208:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -5038,7 +5206,7 @@ label198:
 	VMOVUPS      Y0, 224(CX)
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JG           label198
+	JG           label208
 	VMOVUPS      256(AX), Y0
 	VMOVUPS      288(AX), Y1
 	VMOVUPS      320(AX), Y2
@@ -5051,7 +5219,7 @@ label198:
 	MOVQ         group_len+8(FP), CX
 	SHRQ         $0x06, CX
 
-label199:
+label209:
 	VBROADCASTSS (AX), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(AX), Y9
@@ -5190,7 +5358,7 @@ label199:
 	VMOVUPS      Y8, 224(AX)
 	ADDQ         $0x00000100, AX
 	DECQ         CX
-	JG           label199
+	JG           label209
 	VZEROUPPER
 	RET
 
@@ -5205,9 +5373,9 @@ TEXT ·thresholdAVX2(SB), NOSPLIT, $0-40
 	VMOVUPS      constant0<>+0(SB), Y1
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label201
+	JGE          label211
 
-label200:
+label210:
 	VMOVUPS   (DX)(AX*4), Y2
 	VANDPS    Y1, Y2, Y3
 	VPCMPGTD  Y0, Y3, Y3
@@ -5218,9 +5386,9 @@ label200:
 	VMOVUPS   Y2, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label200
+	JL        label210
 
-label201:
+label211:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -5232,7 +5400,7 @@ TEXT ·transposePatchesAVX2(SB), NOSPLIT, $0-48
 	MOVQ group_base+24(FP), CX
 	MOVQ $0x00000010, DX
 
-label202:
+label212:
 	VBROADCASTF128 (CX), Y0
 	VINSERTF128    $0x01, 1024(CX), Y0, Y0
 	VBROADCASTF128 256(CX), Y1
@@ -5316,7 +5484,7 @@ label202:
 	ADDQ           $0x00000010, CX
 	ADDQ           $0x00000200, AX
 	DECQ           DX
-	JG             label202
+	JG             label212
 	VZEROUPPER
 	RET
 
@@ -5366,10 +5534,10 @@ TEXT ·compareCellAVX2(SB), NOSPLIT, $512-80
 	VBROADCASTSS 12(BX), Y0
 	VMOVUPS      Y0, 480(SP)
 	ADDQ         DI, BX
-	VMOVUPS      constant23<>+0(SB), Y0
+	VMOVUPS      constant25<>+0(SB), Y0
 	MOVQ         $0x00000010, BX
 
-label203:
+label213:
 	VXORPS      Y1, Y1, Y1
 	VXORPS      Y2, Y2, Y2
 	VXORPS      Y3, Y3, Y3
@@ -5722,106 +5890,106 @@ label203:
 	ADDQ        DI, R8
 	VADDPS      (CX), Y1, Y9
 	VADDPS      (DX), Y9, Y10
-	VANDPS      constant24<>+0(SB), Y10, Y10
+	VANDPS      constant26<>+0(SB), Y10, Y10
 	VORPS       Y0, Y10, Y10
 	VMOVUPS     Y10, (AX)
 	VMOVUPS     Y1, (CX)
 	VMOVUPS     Y9, (DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	VADDPS      32(CX), Y2, Y1
 	VADDPS      32(DX), Y1, Y9
-	VANDPS      constant24<>+0(SB), Y9, Y9
+	VANDPS      constant26<>+0(SB), Y9, Y9
 	VORPS       Y0, Y9, Y9
 	VMOVUPS     Y9, 32(AX)
 	VMOVUPS     Y2, 32(CX)
 	VMOVUPS     Y1, 32(DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	VADDPS      64(CX), Y3, Y1
 	VADDPS      64(DX), Y1, Y2
-	VANDPS      constant24<>+0(SB), Y2, Y2
+	VANDPS      constant26<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 64(AX)
 	VMOVUPS     Y3, 64(CX)
 	VMOVUPS     Y1, 64(DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	VADDPS      96(CX), Y4, Y1
 	VADDPS      96(DX), Y1, Y2
-	VANDPS      constant24<>+0(SB), Y2, Y2
+	VANDPS      constant26<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 96(AX)
 	VMOVUPS     Y4, 96(CX)
 	VMOVUPS     Y1, 96(DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	VADDPS      128(CX), Y5, Y1
 	VADDPS      128(DX), Y1, Y2
-	VANDPS      constant24<>+0(SB), Y2, Y2
+	VANDPS      constant26<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 128(AX)
 	VMOVUPS     Y5, 128(CX)
 	VMOVUPS     Y1, 128(DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	VADDPS      160(CX), Y6, Y1
 	VADDPS      160(DX), Y1, Y2
-	VANDPS      constant24<>+0(SB), Y2, Y2
+	VANDPS      constant26<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 160(AX)
 	VMOVUPS     Y6, 160(CX)
 	VMOVUPS     Y1, 160(DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	VADDPS      192(CX), Y7, Y1
 	VADDPS      192(DX), Y1, Y2
-	VANDPS      constant24<>+0(SB), Y2, Y2
+	VANDPS      constant26<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 192(AX)
 	VMOVUPS     Y7, 192(CX)
 	VMOVUPS     Y1, 192(DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	VADDPS      224(CX), Y8, Y1
 	VADDPS      224(DX), Y1, Y2
-	VANDPS      constant24<>+0(SB), Y2, Y2
+	VANDPS      constant26<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 224(AX)
 	VMOVUPS     Y8, 224(CX)
 	VMOVUPS     Y1, 224(DX)
-	VPADDD      constant25<>+0(SB), Y0, Y0
+	VPADDD      constant27<>+0(SB), Y0, Y0
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	LEAQ        (SI)(DI*2), SI
 	DECQ        BX
-	JG          label203
+	JG          label213
 	VZEROUPPER
 	RET
 
-DATA constant23<>+0(SB)/4, $0x00000000
-DATA constant23<>+4(SB)/4, $0x00000001
-DATA constant23<>+8(SB)/4, $0x00000002
-DATA constant23<>+12(SB)/4, $0x00000003
-DATA constant23<>+16(SB)/4, $0x00000004
-DATA constant23<>+20(SB)/4, $0x00000005
-DATA constant23<>+24(SB)/4, $0x00000006
-DATA constant23<>+28(SB)/4, $0x00000007
-GLOBL constant23<>(SB), RODATA|NOPTR, $32
-
-DATA constant24<>+0(SB)/4, $0xfffffc00
-DATA constant24<>+4(SB)/4, $0xfffffc00
-DATA constant24<>+8(SB)/4, $0xfffffc00
-DATA constant24<>+12(SB)/4, $0xfffffc00
-DATA constant24<>+16(SB)/4, $0xfffffc00
-DATA constant24<>+20(SB)/4, $0xfffffc00
-DATA constant24<>+24(SB)/4, $0xfffffc00
-DATA constant24<>+28(SB)/4, $0xfffffc00
-GLOBL constant24<>(SB), RODATA|NOPTR, $32
-
-DATA constant25<>+0(SB)/4, $0x00000008
-DATA constant25<>+4(SB)/4, $0x00000008
-DATA constant25<>+8(SB)/4, $0x00000008
-DATA constant25<>+12(SB)/4, $0x00000008
-DATA constant25<>+16(SB)/4, $0x00000008
-DATA constant25<>+20(SB)/4, $0x00000008
-DATA constant25<>+24(SB)/4, $0x00000008
-DATA constant25<>+28(SB)/4, $0x00000008
+DATA constant25<>+0(SB)/4, $0x00000000
+DATA constant25<>+4(SB)/4, $0x00000001
+DATA constant25<>+8(SB)/4, $0x00000002
+DATA constant25<>+12(SB)/4, $0x00000003
+DATA constant25<>+16(SB)/4, $0x00000004
+DATA constant25<>+20(SB)/4, $0x00000005
+DATA constant25<>+24(SB)/4, $0x00000006
+DATA constant25<>+28(SB)/4, $0x00000007
 GLOBL constant25<>(SB), RODATA|NOPTR, $32
+
+DATA constant26<>+0(SB)/4, $0xfffffc00
+DATA constant26<>+4(SB)/4, $0xfffffc00
+DATA constant26<>+8(SB)/4, $0xfffffc00
+DATA constant26<>+12(SB)/4, $0xfffffc00
+DATA constant26<>+16(SB)/4, $0xfffffc00
+DATA constant26<>+20(SB)/4, $0xfffffc00
+DATA constant26<>+24(SB)/4, $0xfffffc00
+DATA constant26<>+28(SB)/4, $0xfffffc00
+GLOBL constant26<>(SB), RODATA|NOPTR, $32
+
+DATA constant27<>+0(SB)/4, $0x00000008
+DATA constant27<>+4(SB)/4, $0x00000008
+DATA constant27<>+8(SB)/4, $0x00000008
+DATA constant27<>+12(SB)/4, $0x00000008
+DATA constant27<>+16(SB)/4, $0x00000008
+DATA constant27<>+20(SB)/4, $0x00000008
+DATA constant27<>+24(SB)/4, $0x00000008
+DATA constant27<>+28(SB)/4, $0x00000008
+GLOBL constant27<>(SB), RODATA|NOPTR, $32
 
 // func compareCellAVX512(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -5853,10 +6021,10 @@ TEXT ·compareCellAVX512(SB), NOSPLIT, $512-80
 	VBROADCASTSS 8(BX), Z14
 	VBROADCASTSS 12(BX), Z15
 	ADDQ         DI, BX
-	VMOVUPS      constant26<>+0(SB), Z16
+	VMOVUPS      constant28<>+0(SB), Z16
 	MOVQ         $0x00000008, BX
 
-label204:
+label214:
 	VXORPS      Z17, Z17, Z17
 	VXORPS      Z18, Z18, Z18
 	VXORPS      Z19, Z19, Z19
@@ -6187,130 +6355,130 @@ label204:
 	ADDQ        DI, R8
 	VADDPS      (CX), Z17, Z25
 	VADDPS      (DX), Z25, Z26
-	VANDPS      constant27<>+0(SB), Z26, Z26
+	VANDPS      constant29<>+0(SB), Z26, Z26
 	VORPS       Z16, Z26, Z26
 	VMOVUPS     Z26, (AX)
 	VMOVUPS     Z17, (CX)
 	VMOVUPS     Z25, (DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	VADDPS      64(CX), Z18, Z17
 	VADDPS      64(DX), Z17, Z25
-	VANDPS      constant27<>+0(SB), Z25, Z25
+	VANDPS      constant29<>+0(SB), Z25, Z25
 	VORPS       Z16, Z25, Z25
 	VMOVUPS     Z25, 64(AX)
 	VMOVUPS     Z18, 64(CX)
 	VMOVUPS     Z17, 64(DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	VADDPS      128(CX), Z19, Z17
 	VADDPS      128(DX), Z17, Z18
-	VANDPS      constant27<>+0(SB), Z18, Z18
+	VANDPS      constant29<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 128(AX)
 	VMOVUPS     Z19, 128(CX)
 	VMOVUPS     Z17, 128(DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	VADDPS      192(CX), Z20, Z17
 	VADDPS      192(DX), Z17, Z18
-	VANDPS      constant27<>+0(SB), Z18, Z18
+	VANDPS      constant29<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 192(AX)
 	VMOVUPS     Z20, 192(CX)
 	VMOVUPS     Z17, 192(DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	VADDPS      256(CX), Z21, Z17
 	VADDPS      256(DX), Z17, Z18
-	VANDPS      constant27<>+0(SB), Z18, Z18
+	VANDPS      constant29<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 256(AX)
 	VMOVUPS     Z21, 256(CX)
 	VMOVUPS     Z17, 256(DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	VADDPS      320(CX), Z22, Z17
 	VADDPS      320(DX), Z17, Z18
-	VANDPS      constant27<>+0(SB), Z18, Z18
+	VANDPS      constant29<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 320(AX)
 	VMOVUPS     Z22, 320(CX)
 	VMOVUPS     Z17, 320(DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	VADDPS      384(CX), Z23, Z17
 	VADDPS      384(DX), Z17, Z18
-	VANDPS      constant27<>+0(SB), Z18, Z18
+	VANDPS      constant29<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 384(AX)
 	VMOVUPS     Z23, 384(CX)
 	VMOVUPS     Z17, 384(DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	VADDPS      448(CX), Z24, Z17
 	VADDPS      448(DX), Z17, Z18
-	VANDPS      constant27<>+0(SB), Z18, Z18
+	VANDPS      constant29<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 448(AX)
 	VMOVUPS     Z24, 448(CX)
 	VMOVUPS     Z17, 448(DX)
-	VPADDD      constant28<>+0(SB), Z16, Z16
+	VPADDD      constant30<>+0(SB), Z16, Z16
 	ADDQ        $0x00000200, AX
 	ADDQ        $0x00000200, CX
 	ADDQ        $0x00000200, DX
 	LEAQ        (SI)(DI*4), SI
 	DECQ        BX
-	JG          label204
+	JG          label214
 	VZEROUPPER
 	RET
 
-DATA constant26<>+0(SB)/4, $0x00000000
-DATA constant26<>+4(SB)/4, $0x00000001
-DATA constant26<>+8(SB)/4, $0x00000002
-DATA constant26<>+12(SB)/4, $0x00000003
-DATA constant26<>+16(SB)/4, $0x00000004
-DATA constant26<>+20(SB)/4, $0x00000005
-DATA constant26<>+24(SB)/4, $0x00000006
-DATA constant26<>+28(SB)/4, $0x00000007
-DATA constant26<>+32(SB)/4, $0x00000008
-DATA constant26<>+36(SB)/4, $0x00000009
-DATA constant26<>+40(SB)/4, $0x0000000a
-DATA constant26<>+44(SB)/4, $0x0000000b
-DATA constant26<>+48(SB)/4, $0x0000000c
-DATA constant26<>+52(SB)/4, $0x0000000d
-DATA constant26<>+56(SB)/4, $0x0000000e
-DATA constant26<>+60(SB)/4, $0x0000000f
-GLOBL constant26<>(SB), RODATA|NOPTR, $64
-
-DATA constant27<>+0(SB)/4, $0xfffffc00
-DATA constant27<>+4(SB)/4, $0xfffffc00
-DATA constant27<>+8(SB)/4, $0xfffffc00
-DATA constant27<>+12(SB)/4, $0xfffffc00
-DATA constant27<>+16(SB)/4, $0xfffffc00
-DATA constant27<>+20(SB)/4, $0xfffffc00
-DATA constant27<>+24(SB)/4, $0xfffffc00
-DATA constant27<>+28(SB)/4, $0xfffffc00
-DATA constant27<>+32(SB)/4, $0xfffffc00
-DATA constant27<>+36(SB)/4, $0xfffffc00
-DATA constant27<>+40(SB)/4, $0xfffffc00
-DATA constant27<>+44(SB)/4, $0xfffffc00
-DATA constant27<>+48(SB)/4, $0xfffffc00
-DATA constant27<>+52(SB)/4, $0xfffffc00
-DATA constant27<>+56(SB)/4, $0xfffffc00
-DATA constant27<>+60(SB)/4, $0xfffffc00
-GLOBL constant27<>(SB), RODATA|NOPTR, $64
-
-DATA constant28<>+0(SB)/4, $0x00000010
-DATA constant28<>+4(SB)/4, $0x00000010
-DATA constant28<>+8(SB)/4, $0x00000010
-DATA constant28<>+12(SB)/4, $0x00000010
-DATA constant28<>+16(SB)/4, $0x00000010
-DATA constant28<>+20(SB)/4, $0x00000010
-DATA constant28<>+24(SB)/4, $0x00000010
-DATA constant28<>+28(SB)/4, $0x00000010
-DATA constant28<>+32(SB)/4, $0x00000010
-DATA constant28<>+36(SB)/4, $0x00000010
-DATA constant28<>+40(SB)/4, $0x00000010
-DATA constant28<>+44(SB)/4, $0x00000010
-DATA constant28<>+48(SB)/4, $0x00000010
-DATA constant28<>+52(SB)/4, $0x00000010
-DATA constant28<>+56(SB)/4, $0x00000010
-DATA constant28<>+60(SB)/4, $0x00000010
+DATA constant28<>+0(SB)/4, $0x00000000
+DATA constant28<>+4(SB)/4, $0x00000001
+DATA constant28<>+8(SB)/4, $0x00000002
+DATA constant28<>+12(SB)/4, $0x00000003
+DATA constant28<>+16(SB)/4, $0x00000004
+DATA constant28<>+20(SB)/4, $0x00000005
+DATA constant28<>+24(SB)/4, $0x00000006
+DATA constant28<>+28(SB)/4, $0x00000007
+DATA constant28<>+32(SB)/4, $0x00000008
+DATA constant28<>+36(SB)/4, $0x00000009
+DATA constant28<>+40(SB)/4, $0x0000000a
+DATA constant28<>+44(SB)/4, $0x0000000b
+DATA constant28<>+48(SB)/4, $0x0000000c
+DATA constant28<>+52(SB)/4, $0x0000000d
+DATA constant28<>+56(SB)/4, $0x0000000e
+DATA constant28<>+60(SB)/4, $0x0000000f
 GLOBL constant28<>(SB), RODATA|NOPTR, $64
+
+DATA constant29<>+0(SB)/4, $0xfffffc00
+DATA constant29<>+4(SB)/4, $0xfffffc00
+DATA constant29<>+8(SB)/4, $0xfffffc00
+DATA constant29<>+12(SB)/4, $0xfffffc00
+DATA constant29<>+16(SB)/4, $0xfffffc00
+DATA constant29<>+20(SB)/4, $0xfffffc00
+DATA constant29<>+24(SB)/4, $0xfffffc00
+DATA constant29<>+28(SB)/4, $0xfffffc00
+DATA constant29<>+32(SB)/4, $0xfffffc00
+DATA constant29<>+36(SB)/4, $0xfffffc00
+DATA constant29<>+40(SB)/4, $0xfffffc00
+DATA constant29<>+44(SB)/4, $0xfffffc00
+DATA constant29<>+48(SB)/4, $0xfffffc00
+DATA constant29<>+52(SB)/4, $0xfffffc00
+DATA constant29<>+56(SB)/4, $0xfffffc00
+DATA constant29<>+60(SB)/4, $0xfffffc00
+GLOBL constant29<>(SB), RODATA|NOPTR, $64
+
+DATA constant30<>+0(SB)/4, $0x00000010
+DATA constant30<>+4(SB)/4, $0x00000010
+DATA constant30<>+8(SB)/4, $0x00000010
+DATA constant30<>+12(SB)/4, $0x00000010
+DATA constant30<>+16(SB)/4, $0x00000010
+DATA constant30<>+20(SB)/4, $0x00000010
+DATA constant30<>+24(SB)/4, $0x00000010
+DATA constant30<>+28(SB)/4, $0x00000010
+DATA constant30<>+32(SB)/4, $0x00000010
+DATA constant30<>+36(SB)/4, $0x00000010
+DATA constant30<>+40(SB)/4, $0x00000010
+DATA constant30<>+44(SB)/4, $0x00000010
+DATA constant30<>+48(SB)/4, $0x00000010
+DATA constant30<>+52(SB)/4, $0x00000010
+DATA constant30<>+56(SB)/4, $0x00000010
+DATA constant30<>+60(SB)/4, $0x00000010
+GLOBL constant30<>(SB), RODATA|NOPTR, $64
 
 // func centrePatchesAVX2(group []float32, mean *[64]float32)
 // Requires: AVX
@@ -6327,7 +6495,7 @@ TEXT ·centrePatchesAVX2(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label205:
+label215:
 	VADDPS  (CX), Y0, Y0
 	VADDPS  32(CX), Y1, Y1
 	VADDPS  64(CX), Y2, Y2
@@ -6338,27 +6506,27 @@ label205:
 	VADDPS  224(CX), Y7, Y7
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label205
-	VMULPS  constant29<>+0(SB), Y0, Y0
+	JG      label215
+	VMULPS  constant31<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
-	VMULPS  constant29<>+0(SB), Y1, Y1
+	VMULPS  constant31<>+0(SB), Y1, Y1
 	VMOVUPS Y1, 32(AX)
-	VMULPS  constant29<>+0(SB), Y2, Y2
+	VMULPS  constant31<>+0(SB), Y2, Y2
 	VMOVUPS Y2, 64(AX)
-	VMULPS  constant29<>+0(SB), Y3, Y3
+	VMULPS  constant31<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 96(AX)
-	VMULPS  constant29<>+0(SB), Y4, Y4
+	VMULPS  constant31<>+0(SB), Y4, Y4
 	VMOVUPS Y4, 128(AX)
-	VMULPS  constant29<>+0(SB), Y5, Y5
+	VMULPS  constant31<>+0(SB), Y5, Y5
 	VMOVUPS Y5, 160(AX)
-	VMULPS  constant29<>+0(SB), Y6, Y6
+	VMULPS  constant31<>+0(SB), Y6, Y6
 	VMOVUPS Y6, 192(AX)
-	VMULPS  constant29<>+0(SB), Y7, Y7
+	VMULPS  constant31<>+0(SB), Y7, Y7
 	VMOVUPS Y7, 224(AX)
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label206:
+label216:
 	VMOVUPS (AX), Y8
 	VSUBPS  Y0, Y8, Y8
 	VMOVUPS Y8, (AX)
@@ -6385,19 +6553,19 @@ label206:
 	VMOVUPS Y8, 224(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label206
+	JG      label216
 	VZEROUPPER
 	RET
 
-DATA constant29<>+0(SB)/4, $0x3d000000
-DATA constant29<>+4(SB)/4, $0x3d000000
-DATA constant29<>+8(SB)/4, $0x3d000000
-DATA constant29<>+12(SB)/4, $0x3d000000
-DATA constant29<>+16(SB)/4, $0x3d000000
-DATA constant29<>+20(SB)/4, $0x3d000000
-DATA constant29<>+24(SB)/4, $0x3d000000
-DATA constant29<>+28(SB)/4, $0x3d000000
-GLOBL constant29<>(SB), RODATA|NOPTR, $32
+DATA constant31<>+0(SB)/4, $0x3d000000
+DATA constant31<>+4(SB)/4, $0x3d000000
+DATA constant31<>+8(SB)/4, $0x3d000000
+DATA constant31<>+12(SB)/4, $0x3d000000
+DATA constant31<>+16(SB)/4, $0x3d000000
+DATA constant31<>+20(SB)/4, $0x3d000000
+DATA constant31<>+24(SB)/4, $0x3d000000
+DATA constant31<>+28(SB)/4, $0x3d000000
+GLOBL constant31<>(SB), RODATA|NOPTR, $32
 
 // func centrePatchesAVX512(group []float32, mean *[64]float32)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -6410,26 +6578,26 @@ TEXT ·centrePatchesAVX512(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label207:
+label217:
 	VADDPS  (CX), Z0, Z0
 	VADDPS  64(CX), Z1, Z1
 	VADDPS  128(CX), Z2, Z2
 	VADDPS  192(CX), Z3, Z3
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label207
-	VMULPS  constant30<>+0(SB), Z0, Z0
+	JG      label217
+	VMULPS  constant32<>+0(SB), Z0, Z0
 	VMOVUPS Z0, (AX)
-	VMULPS  constant30<>+0(SB), Z1, Z1
+	VMULPS  constant32<>+0(SB), Z1, Z1
 	VMOVUPS Z1, 64(AX)
-	VMULPS  constant30<>+0(SB), Z2, Z2
+	VMULPS  constant32<>+0(SB), Z2, Z2
 	VMOVUPS Z2, 128(AX)
-	VMULPS  constant30<>+0(SB), Z3, Z3
+	VMULPS  constant32<>+0(SB), Z3, Z3
 	VMOVUPS Z3, 192(AX)
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label208:
+label218:
 	VMOVUPS (AX), Z4
 	VSUBPS  Z0, Z4, Z4
 	VMOVUPS Z4, (AX)
@@ -6444,27 +6612,27 @@ label208:
 	VMOVUPS Z4, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label208
+	JG      label218
 	VZEROUPPER
 	RET
 
-DATA constant30<>+0(SB)/4, $0x3d000000
-DATA constant30<>+4(SB)/4, $0x3d000000
-DATA constant30<>+8(SB)/4, $0x3d000000
-DATA constant30<>+12(SB)/4, $0x3d000000
-DATA constant30<>+16(SB)/4, $0x3d000000
-DATA constant30<>+20(SB)/4, $0x3d000000
-DATA constant30<>+24(SB)/4, $0x3d000000
-DATA constant30<>+28(SB)/4, $0x3d000000
-DATA constant30<>+32(SB)/4, $0x3d000000
-DATA constant30<>+36(SB)/4, $0x3d000000
-DATA constant30<>+40(SB)/4, $0x3d000000
-DATA constant30<>+44(SB)/4, $0x3d000000
-DATA constant30<>+48(SB)/4, $0x3d000000
-DATA constant30<>+52(SB)/4, $0x3d000000
-DATA constant30<>+56(SB)/4, $0x3d000000
-DATA constant30<>+60(SB)/4, $0x3d000000
-GLOBL constant30<>(SB), RODATA|NOPTR, $64
+DATA constant32<>+0(SB)/4, $0x3d000000
+DATA constant32<>+4(SB)/4, $0x3d000000
+DATA constant32<>+8(SB)/4, $0x3d000000
+DATA constant32<>+12(SB)/4, $0x3d000000
+DATA constant32<>+16(SB)/4, $0x3d000000
+DATA constant32<>+20(SB)/4, $0x3d000000
+DATA constant32<>+24(SB)/4, $0x3d000000
+DATA constant32<>+28(SB)/4, $0x3d000000
+DATA constant32<>+32(SB)/4, $0x3d000000
+DATA constant32<>+36(SB)/4, $0x3d000000
+DATA constant32<>+40(SB)/4, $0x3d000000
+DATA constant32<>+44(SB)/4, $0x3d000000
+DATA constant32<>+48(SB)/4, $0x3d000000
+DATA constant32<>+52(SB)/4, $0x3d000000
+DATA constant32<>+56(SB)/4, $0x3d000000
+DATA constant32<>+60(SB)/4, $0x3d000000
+GLOBL constant32<>(SB), RODATA|NOPTR, $64
 
 // func multiplyMatricesAVX2(c []float32, a []float32, b []float32, inner int, columns int)
 // Requires: AVX, FMA3
@@ -6480,12 +6648,12 @@ TEXT ·multiplyMatricesAVX2(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label209:
+label219:
 	XORQ R8, R8
 	CMPQ R8, SI
-	JGE  label211
+	JGE  label221
 
-label210:
+label220:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -6498,7 +6666,7 @@ label210:
 	LEAQ   (CX), R10
 	MOVQ   inner+72(FP), R11
 
-label212:
+label222:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      32(R9), Y9
 	VMOVUPS      64(R9), Y10
@@ -6516,7 +6684,7 @@ label212:
 	ADDQ         $0x00000004, R10
 	ADDQ         SI, R9
 	DECQ         R11
-	JG           label212
+	JG           label222
 	LEAQ         (AX)(R8*1), R9
 	VMOVUPS      Y0, (R9)
 	VMOVUPS      Y1, 32(R9)
@@ -6530,13 +6698,13 @@ label212:
 	ADDQ         SI, R9
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, SI
-	JL           label210
+	JL           label220
 
-label211:
+label221:
 	LEAQ (CX)(BX*2), CX
 	LEAQ (AX)(SI*2), AX
 	CMPQ AX, DI
-	JB   label209
+	JB   label219
 	VZEROUPPER
 	RET
 
@@ -6554,12 +6722,12 @@ TEXT ·multiplyMatricesAVX512(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label213:
+label223:
 	XORQ R9, R9
 	CMPQ R9, SI
-	JGE  label215
+	JGE  label225
 
-label214:
+label224:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -6581,7 +6749,7 @@ label214:
 	LEAQ   (CX)(BX*4), R12
 	MOVQ   inner+72(FP), R13
 
-label216:
+label226:
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VBROADCASTSS (R11), Z18
@@ -6612,7 +6780,7 @@ label216:
 	ADDQ         $0x00000004, R12
 	ADDQ         SI, R10
 	DECQ         R13
-	JG           label216
+	JG           label226
 	LEAQ         (AX)(R9*1), R10
 	VMOVUPS      Z0, (R10)
 	VMOVUPS      Z1, 64(R10)
@@ -6640,13 +6808,13 @@ label216:
 	ADDQ         SI, R10
 	ADDQ         $0x00000080, R9
 	CMPQ         R9, SI
-	JL           label214
+	JL           label224
 
-label215:
+label225:
 	LEAQ (CX)(BX*8), CX
 	LEAQ (AX)(SI*8), AX
 	CMPQ AX, DI
-	JB   label213
+	JB   label223
 	VZEROUPPER
 	RET
 
@@ -6656,10 +6824,10 @@ TEXT ·invertMatrixAVX2(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
-	LEAQ constant31<>+128(SB), BX
+	LEAQ constant33<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label217:
+label227:
 	VMOVUPS      constant3<>+0(SB), Y0
 	VBROADCASTSS (DX), Y1
 	VDIVPS       Y1, Y0, Y0
@@ -6672,28 +6840,28 @@ label217:
 	VMULPS       Y0, Y1, Y6
 	VMOVUPS      Y6, (SP)
 	VMOVUPS      (CX), Y6
-	VFNMADD231PS constant32<>+0(SB), Y5, Y6
+	VFNMADD231PS constant34<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, (CX)
 	VMOVUPS      32(BX), Y5
 	VSUBPS       Y5, Y2, Y2
 	VMULPS       Y0, Y2, Y6
 	VMOVUPS      Y6, 32(SP)
 	VMOVUPS      32(CX), Y6
-	VFNMADD231PS constant32<>+0(SB), Y5, Y6
+	VFNMADD231PS constant34<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, 32(CX)
 	VMOVUPS      64(BX), Y5
 	VSUBPS       Y5, Y3, Y3
 	VMULPS       Y0, Y3, Y6
 	VMOVUPS      Y6, 64(SP)
 	VMOVUPS      64(CX), Y6
-	VFNMADD231PS constant32<>+0(SB), Y5, Y6
+	VFNMADD231PS constant34<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, 64(CX)
 	VMOVUPS      96(BX), Y5
 	VSUBPS       Y5, Y4, Y4
 	VMULPS       Y0, Y4, Y0
 	VMOVUPS      Y0, 96(SP)
 	VMOVUPS      96(CX), Y0
-	VFNMADD231PS constant32<>+0(SB), Y5, Y0
+	VFNMADD231PS constant34<>+0(SB), Y5, Y0
 	VMOVUPS      Y0, 96(CX)
 	VBROADCASTSS (SP), Y0
 	VMOVUPS      (AX), Y5
@@ -7115,85 +7283,85 @@ label217:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label217
+	JG           label227
 	VZEROUPPER
 	RET
 
-DATA constant31<>+0(SB)/4, $0x00000000
-DATA constant31<>+4(SB)/4, $0x00000000
-DATA constant31<>+8(SB)/4, $0x00000000
-DATA constant31<>+12(SB)/4, $0x00000000
-DATA constant31<>+16(SB)/4, $0x00000000
-DATA constant31<>+20(SB)/4, $0x00000000
-DATA constant31<>+24(SB)/4, $0x00000000
-DATA constant31<>+28(SB)/4, $0x00000000
-DATA constant31<>+32(SB)/4, $0x00000000
-DATA constant31<>+36(SB)/4, $0x00000000
-DATA constant31<>+40(SB)/4, $0x00000000
-DATA constant31<>+44(SB)/4, $0x00000000
-DATA constant31<>+48(SB)/4, $0x00000000
-DATA constant31<>+52(SB)/4, $0x00000000
-DATA constant31<>+56(SB)/4, $0x00000000
-DATA constant31<>+60(SB)/4, $0x00000000
-DATA constant31<>+64(SB)/4, $0x00000000
-DATA constant31<>+68(SB)/4, $0x00000000
-DATA constant31<>+72(SB)/4, $0x00000000
-DATA constant31<>+76(SB)/4, $0x00000000
-DATA constant31<>+80(SB)/4, $0x00000000
-DATA constant31<>+84(SB)/4, $0x00000000
-DATA constant31<>+88(SB)/4, $0x00000000
-DATA constant31<>+92(SB)/4, $0x00000000
-DATA constant31<>+96(SB)/4, $0x00000000
-DATA constant31<>+100(SB)/4, $0x00000000
-DATA constant31<>+104(SB)/4, $0x00000000
-DATA constant31<>+108(SB)/4, $0x00000000
-DATA constant31<>+112(SB)/4, $0x00000000
-DATA constant31<>+116(SB)/4, $0x00000000
-DATA constant31<>+120(SB)/4, $0x00000000
-DATA constant31<>+124(SB)/4, $0x00000000
-DATA constant31<>+128(SB)/4, $0x3f800000
-DATA constant31<>+132(SB)/4, $0x00000000
-DATA constant31<>+136(SB)/4, $0x00000000
-DATA constant31<>+140(SB)/4, $0x00000000
-DATA constant31<>+144(SB)/4, $0x00000000
-DATA constant31<>+148(SB)/4, $0x00000000
-DATA constant31<>+152(SB)/4, $0x00000000
-DATA constant31<>+156(SB)/4, $0x00000000
-DATA constant31<>+160(SB)/4, $0x00000000
-DATA constant31<>+164(SB)/4, $0x00000000
-DATA constant31<>+168(SB)/4, $0x00000000
-DATA constant31<>+172(SB)/4, $0x00000000
-DATA constant31<>+176(SB)/4, $0x00000000
-DATA constant31<>+180(SB)/4, $0x00000000
-DATA constant31<>+184(SB)/4, $0x00000000
-DATA constant31<>+188(SB)/4, $0x00000000
-DATA constant31<>+192(SB)/4, $0x00000000
-DATA constant31<>+196(SB)/4, $0x00000000
-DATA constant31<>+200(SB)/4, $0x00000000
-DATA constant31<>+204(SB)/4, $0x00000000
-DATA constant31<>+208(SB)/4, $0x00000000
-DATA constant31<>+212(SB)/4, $0x00000000
-DATA constant31<>+216(SB)/4, $0x00000000
-DATA constant31<>+220(SB)/4, $0x00000000
-DATA constant31<>+224(SB)/4, $0x00000000
-DATA constant31<>+228(SB)/4, $0x00000000
-DATA constant31<>+232(SB)/4, $0x00000000
-DATA constant31<>+236(SB)/4, $0x00000000
-DATA constant31<>+240(SB)/4, $0x00000000
-DATA constant31<>+244(SB)/4, $0x00000000
-DATA constant31<>+248(SB)/4, $0x00000000
-DATA constant31<>+252(SB)/4, $0x00000000
-GLOBL constant31<>(SB), RODATA|NOPTR, $256
+DATA constant33<>+0(SB)/4, $0x00000000
+DATA constant33<>+4(SB)/4, $0x00000000
+DATA constant33<>+8(SB)/4, $0x00000000
+DATA constant33<>+12(SB)/4, $0x00000000
+DATA constant33<>+16(SB)/4, $0x00000000
+DATA constant33<>+20(SB)/4, $0x00000000
+DATA constant33<>+24(SB)/4, $0x00000000
+DATA constant33<>+28(SB)/4, $0x00000000
+DATA constant33<>+32(SB)/4, $0x00000000
+DATA constant33<>+36(SB)/4, $0x00000000
+DATA constant33<>+40(SB)/4, $0x00000000
+DATA constant33<>+44(SB)/4, $0x00000000
+DATA constant33<>+48(SB)/4, $0x00000000
+DATA constant33<>+52(SB)/4, $0x00000000
+DATA constant33<>+56(SB)/4, $0x00000000
+DATA constant33<>+60(SB)/4, $0x00000000
+DATA constant33<>+64(SB)/4, $0x00000000
+DATA constant33<>+68(SB)/4, $0x00000000
+DATA constant33<>+72(SB)/4, $0x00000000
+DATA constant33<>+76(SB)/4, $0x00000000
+DATA constant33<>+80(SB)/4, $0x00000000
+DATA constant33<>+84(SB)/4, $0x00000000
+DATA constant33<>+88(SB)/4, $0x00000000
+DATA constant33<>+92(SB)/4, $0x00000000
+DATA constant33<>+96(SB)/4, $0x00000000
+DATA constant33<>+100(SB)/4, $0x00000000
+DATA constant33<>+104(SB)/4, $0x00000000
+DATA constant33<>+108(SB)/4, $0x00000000
+DATA constant33<>+112(SB)/4, $0x00000000
+DATA constant33<>+116(SB)/4, $0x00000000
+DATA constant33<>+120(SB)/4, $0x00000000
+DATA constant33<>+124(SB)/4, $0x00000000
+DATA constant33<>+128(SB)/4, $0x3f800000
+DATA constant33<>+132(SB)/4, $0x00000000
+DATA constant33<>+136(SB)/4, $0x00000000
+DATA constant33<>+140(SB)/4, $0x00000000
+DATA constant33<>+144(SB)/4, $0x00000000
+DATA constant33<>+148(SB)/4, $0x00000000
+DATA constant33<>+152(SB)/4, $0x00000000
+DATA constant33<>+156(SB)/4, $0x00000000
+DATA constant33<>+160(SB)/4, $0x00000000
+DATA constant33<>+164(SB)/4, $0x00000000
+DATA constant33<>+168(SB)/4, $0x00000000
+DATA constant33<>+172(SB)/4, $0x00000000
+DATA constant33<>+176(SB)/4, $0x00000000
+DATA constant33<>+180(SB)/4, $0x00000000
+DATA constant33<>+184(SB)/4, $0x00000000
+DATA constant33<>+188(SB)/4, $0x00000000
+DATA constant33<>+192(SB)/4, $0x00000000
+DATA constant33<>+196(SB)/4, $0x00000000
+DATA constant33<>+200(SB)/4, $0x00000000
+DATA constant33<>+204(SB)/4, $0x00000000
+DATA constant33<>+208(SB)/4, $0x00000000
+DATA constant33<>+212(SB)/4, $0x00000000
+DATA constant33<>+216(SB)/4, $0x00000000
+DATA constant33<>+220(SB)/4, $0x00000000
+DATA constant33<>+224(SB)/4, $0x00000000
+DATA constant33<>+228(SB)/4, $0x00000000
+DATA constant33<>+232(SB)/4, $0x00000000
+DATA constant33<>+236(SB)/4, $0x00000000
+DATA constant33<>+240(SB)/4, $0x00000000
+DATA constant33<>+244(SB)/4, $0x00000000
+DATA constant33<>+248(SB)/4, $0x00000000
+DATA constant33<>+252(SB)/4, $0x00000000
+GLOBL constant33<>(SB), RODATA|NOPTR, $256
 
-DATA constant32<>+0(SB)/4, $0x40000000
-DATA constant32<>+4(SB)/4, $0x40000000
-DATA constant32<>+8(SB)/4, $0x40000000
-DATA constant32<>+12(SB)/4, $0x40000000
-DATA constant32<>+16(SB)/4, $0x40000000
-DATA constant32<>+20(SB)/4, $0x40000000
-DATA constant32<>+24(SB)/4, $0x40000000
-DATA constant32<>+28(SB)/4, $0x40000000
-GLOBL constant32<>(SB), RODATA|NOPTR, $32
+DATA constant34<>+0(SB)/4, $0x40000000
+DATA constant34<>+4(SB)/4, $0x40000000
+DATA constant34<>+8(SB)/4, $0x40000000
+DATA constant34<>+12(SB)/4, $0x40000000
+DATA constant34<>+16(SB)/4, $0x40000000
+DATA constant34<>+20(SB)/4, $0x40000000
+DATA constant34<>+24(SB)/4, $0x40000000
+DATA constant34<>+28(SB)/4, $0x40000000
+GLOBL constant34<>(SB), RODATA|NOPTR, $32
 
 // func invertMatrixAVX512(m *[1024]float32)
 // Requires: AVX, AVX512F
@@ -7201,10 +7369,10 @@ TEXT ·invertMatrixAVX512(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
-	LEAQ constant31<>+128(SB), BX
+	LEAQ constant33<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label218:
+label228:
 	VMOVUPS      constant11<>+0(SB), Z0
 	VBROADCASTSS (DX), Z1
 	VDIVPS       Z1, Z0, Z0
@@ -7215,14 +7383,14 @@ label218:
 	VMULPS       Z0, Z1, Z4
 	VMOVUPS      Z4, (SP)
 	VMOVUPS      (CX), Z4
-	VFNMADD231PS constant33<>+0(SB), Z3, Z4
+	VFNMADD231PS constant35<>+0(SB), Z3, Z4
 	VMOVUPS      Z4, (CX)
 	VMOVUPS      64(BX), Z3
 	VSUBPS       Z3, Z2, Z2
 	VMULPS       Z0, Z2, Z0
 	VMOVUPS      Z0, 64(SP)
 	VMOVUPS      64(CX), Z0
-	VFNMADD231PS constant33<>+0(SB), Z3, Z0
+	VFNMADD231PS constant35<>+0(SB), Z3, Z0
 	VMOVUPS      Z0, 64(CX)
 	VBROADCASTSS (SP), Z0
 	VMOVUPS      (AX), Z3
@@ -7452,27 +7620,27 @@ label218:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label218
+	JG           label228
 	VZEROUPPER
 	RET
 
-DATA constant33<>+0(SB)/4, $0x40000000
-DATA constant33<>+4(SB)/4, $0x40000000
-DATA constant33<>+8(SB)/4, $0x40000000
-DATA constant33<>+12(SB)/4, $0x40000000
-DATA constant33<>+16(SB)/4, $0x40000000
-DATA constant33<>+20(SB)/4, $0x40000000
-DATA constant33<>+24(SB)/4, $0x40000000
-DATA constant33<>+28(SB)/4, $0x40000000
-DATA constant33<>+32(SB)/4, $0x40000000
-DATA constant33<>+36(SB)/4, $0x40000000
-DATA constant33<>+40(SB)/4, $0x40000000
-DATA constant33<>+44(SB)/4, $0x40000000
-DATA constant33<>+48(SB)/4, $0x40000000
-DATA constant33<>+52(SB)/4, $0x40000000
-DATA constant33<>+56(SB)/4, $0x40000000
-DATA constant33<>+60(SB)/4, $0x40000000
-GLOBL constant33<>(SB), RODATA|NOPTR, $64
+DATA constant35<>+0(SB)/4, $0x40000000
+DATA constant35<>+4(SB)/4, $0x40000000
+DATA constant35<>+8(SB)/4, $0x40000000
+DATA constant35<>+12(SB)/4, $0x40000000
+DATA constant35<>+16(SB)/4, $0x40000000
+DATA constant35<>+20(SB)/4, $0x40000000
+DATA constant35<>+24(SB)/4, $0x40000000
+DATA constant35<>+28(SB)/4, $0x40000000
+DATA constant35<>+32(SB)/4, $0x40000000
+DATA constant35<>+36(SB)/4, $0x40000000
+DATA constant35<>+40(SB)/4, $0x40000000
+DATA constant35<>+44(SB)/4, $0x40000000
+DATA constant35<>+48(SB)/4, $0x40000000
+DATA constant35<>+52(SB)/4, $0x40000000
+DATA constant35<>+56(SB)/4, $0x40000000
+DATA constant35<>+60(SB)/4, $0x40000000
+GLOBL constant35<>(SB), RODATA|NOPTR, $64
 
 // func convolveAVX2(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
 // Requires: AVX, FMA3
@@ -7483,7 +7651,7 @@ TEXT ·convolveAVX2(SB), NOSPLIT, $0-125
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label219:
+label229:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7500,14 +7668,14 @@ label219:
 	LEAQ   (CX), DI
 	MOVQ   rows+96(FP), R8
 
-label220:
+label230:
 	LEAQ (DI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
 	MOVQ run+112(FP), R11
 	SHRQ $0x01, R11
 
-label221:
+label231:
 	VMOVUPS      (SI), Y12
 	VMOVUPS      32(SI), Y13
 	VBROADCASTSS (R9), Y14
@@ -7552,18 +7720,18 @@ label221:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000008, R10
 	DECQ         R11
-	JG           label221
+	JG           label231
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, DI
 	DECQ         R8
-	JG           label220
+	JG           label230
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+120(FP), Y12
 	MOVB         add+124(FP), DI
 	CMPB         DI, $0x00
-	JE           label222
+	JE           label232
 	LEAQ         (AX), DI
 	VADDPS       (DI), Y0, Y0
 	VADDPS       32(DI), Y1, Y1
@@ -7584,7 +7752,7 @@ label221:
 	VADDPS       32(DI), Y11, Y11
 	ADDQ         SI, DI
 
-label222:
+label232:
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (AX)
 	VMAXPS  Y1, Y12, Y0
@@ -7619,7 +7787,7 @@ label222:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (CX)(BX*2), CX
 	SUBQ    $0x06, DX
-	JG      label219
+	JG      label229
 	VZEROUPPER
 	RET
 
@@ -7632,7 +7800,7 @@ TEXT ·convolveAVX512(SB), NOSPLIT, $0-125
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label223:
+label233:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -7649,7 +7817,7 @@ label223:
 	LEAQ   (CX), DI
 	MOVQ   rows+96(FP), R8
 
-label224:
+label234:
 	LEAQ (DI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
@@ -7660,7 +7828,7 @@ label224:
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label225:
+label235:
 	VMOVUPS      (SI), Z12
 	VBROADCASTSS (R9), Z13
 	VFMADD231PS  Z12, Z13, Z0
@@ -7717,18 +7885,18 @@ label225:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label225
+	JG           label235
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, DI
 	DECQ         R8
-	JG           label224
+	JG           label234
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+120(FP), Z12
 	MOVB         add+124(FP), DI
 	CMPB         DI, $0x00
-	JE           label226
+	JE           label236
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	ADDQ         SI, DI
@@ -7755,7 +7923,7 @@ label225:
 	VADDPS       (DI), Z11, Z11
 	ADDQ         SI, DI
 
-label226:
+label236:
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (AX)
 	ADDQ    SI, AX
@@ -7799,7 +7967,7 @@ label226:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (CX)(BX*2), CX
 	SUBQ    $0x0c, DX
-	JG      label223
+	JG      label233
 	VZEROUPPER
 	RET
 
@@ -7822,7 +7990,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-16
 	VXORPS Y12, Y12, Y12
 	MOVQ   AX, CX
 
-label227:
+label237:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -7836,7 +8004,7 @@ label227:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	DECQ        CX
-	JG          label227
+	JG          label237
 	IMUL3Q      $0x00000060, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -7861,7 +8029,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-16
 	VXORPS Z12, Z12, Z12
 	MOVQ   AX, CX
 
-label228:
+label238:
 	VFMADD231PS Z12, Z12, Z0
 	VFMADD231PS Z12, Z12, Z1
 	VFMADD231PS Z12, Z12, Z2
@@ -7875,7 +8043,7 @@ label228:
 	VFMADD231PS Z12, Z12, Z10
 	VFMADD231PS Z12, Z12, Z11
 	DECQ        CX
-	JG          label228
+	JG          label238
 	IMUL3Q      $0x000000c0, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER

@@ -51,6 +51,12 @@ type Table struct {
 	AddGradientProducts func(xd, dd []float32, weight float32, x, xBelow, d, dBelow []float32) int
 	Diffuse             func(dst []float32, scale float32, above, x, below, wAbove, w []float32) int // for rows longer than MaxLanes
 
+	FromBytes  func(dst []float32, src []uint8, white float32) int
+	ToBytes    func(dst []uint8, src []float32, scale, offset float32) int
+	FromShorts func(dst []float32, src []int16, factors []float32) int
+	ToShorts   func(dst []int16, src, factors []float32) int
+	Double     func(dst, src []float32) int // reads one sample before src and one after
+
 	// Taps, also of package vec, does the whole row.
 	Taps func(dst, src []float32, offsets []int32, weights []float32)
 

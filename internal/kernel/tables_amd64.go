@@ -47,6 +47,12 @@ func avx2() Table {
 		Diffuse:             diffuseAVX2,
 		Taps:                tapsAVX2,
 
+		FromBytes:  fromBytesAVX2,
+		ToBytes:    toBytesAVX2,
+		FromShorts: fromShortsAVX2,
+		ToShorts:   toShortsAVX2,
+		Double:     doubleAVX2,
+
 		ForwardStage:   [...]stage{2: forwardStage2AVX2, forwardStage3AVX2, forwardStage4AVX2, forwardStage5AVX2},
 		InverseStage:   [...]stage{2: inverseStage2AVX2, inverseStage3AVX2, inverseStage4AVX2, inverseStage5AVX2},
 		SplitBand:      splitBandAVX2,

@@ -15,12 +15,12 @@ import (
 type picture struct {
 	*picturefile.Picture
 	upload
-	id         string
-	ownsUpload bool
-	format     picturefile.Format
-	pages      int
-	display    display
-	saved      atomic.Pointer[string] // the path of the last result
+	id             string
+	ownsUpload     bool
+	format, output picturefile.Format
+	pages          int
+	display        display
+	saved          atomic.Pointer[string] // the path of the last result
 
 	studying    semaphore // guards the rest
 	estimates   map[string]restore.Estimate
@@ -34,7 +34,7 @@ func newPicture(from upload, file *picturefile.File) (*picture, error) {
 		return nil, err
 	}
 	return &picture{
-		Picture: first, upload: from, id: rand.Text(), format: file.Format, pages: len(file.Sizes), display: displayFor(first),
+		Picture: first, upload: from, id: rand.Text(), format: file.Format, output: file.OutputFormat(), pages: len(file.Sizes), display: displayFor(first),
 		studying: make(semaphore, 1), estimates: map[string]restore.Estimate{},
 	}, nil
 }

@@ -15,7 +15,7 @@ import (
 )
 
 func (p *picture) encoding() picturefile.Encoding {
-	return picturefile.Encoding{Format: p.format.ForWriting()}
+	return picturefile.Encoding{Format: p.output}
 }
 
 func (p *picture) stem() string {

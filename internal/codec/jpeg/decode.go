@@ -1,147 +1,237 @@
-// Package jpeg reads and writes JPEG files with their metadata.
 package jpeg
 
 import (
 	"bytes"
-	"encoding/binary"
+	"cmp"
 	"errors"
 	"image"
-	"image/color"
-	"image/jpeg"
 	"io"
 	"iter"
+	"math"
 	"slices"
+	"sync"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
 // Open reads the header of a file.
 func Open(r *io.SectionReader) (codec.Contents, error) {
-	return codec.OnePage(r, readConfig, decode)
+	f, err := findFrame(r)
+	if err != nil {
+		return codec.Contents{}, err
+	}
+	config := image.Config{Width: f.size.X, Height: f.size.Y}
+	contents, err := codec.OnePage(r, func(io.Reader) (image.Config, error) { return config, nil }, decodePage)
+	contents.Samples, contents.Depth = min(len(f.components), 3), 8
+	return contents, err
 }
 
-// The markers and prefixes of a JPEG's segments.
-const (
-	markerFrame           = 0xc0
-	markerProgressive     = 0xc2
-	markerRestart         = 0xd0
-	markerStart           = 0xd8
-	markerEnd             = 0xd9
-	markerScan            = 0xda
-	markerRestartInterval = 0xdd
-	markerJFIF            = 0xe0
-	markerEXIF            = 0xe1
-	markerProfile         = 0xe2
-
-	jfifPrefix    = "JFIF\x00"
-	profilePrefix = "ICC_PROFILE\x00"
-
-	maxSegment   = 0xffff - 2
-	maxEXIF      = maxSegment - len(codec.EXIFPrefix)
-	profilePiece = maxSegment - len(profilePrefix) - 2
-	maxProfile   = 255 * profilePiece
-)
-
-type segment struct {
-	marker byte
-	data   []byte
-}
-
-func (s segment) appendTo(dst []byte) []byte {
-	return append(binary.BigEndian.AppendUint16(append(dst, 0xff, s.marker), uint16(len(s.data)+2)), s.data...)
-}
-
-// segmentsOf yields each segment of the first picture in data, with all that follows it.
-func segmentsOf(data []byte) iter.Seq2[segment, []byte] {
-	return func(yield func(segment, []byte) bool) {
-		for rest := data; ; {
-			// Between segments lie the coded scans, and sometimes padding.
-			_, rest, _ = bytes.Cut(rest, []byte{0xff})
-			if len(rest) < 3 || rest[0] == markerEnd {
-				return
+// findFrame reads no more of a file than it must.
+func findFrame(r *io.SectionReader) (frame, error) {
+	const mostMetadata = 256 << 20
+	for size := int64(1 << 17); ; size *= 8 {
+		head := make([]byte, min(size, r.Size()))
+		if n, err := r.ReadAt(head, 0); n < len(head) {
+			return frame{}, err
+		}
+		for s := range segmentsOf(head) {
+			if isFrame(s.marker) {
+				return parseFrame(s)
 			}
-			marker, size := rest[0], int(binary.BigEndian.Uint16(rest[1:]))
-			if marker == 0xff || marker == 0 || marker >= markerRestart && marker <= markerStart {
-				continue
-			}
-			if size < 2 || size >= len(rest) || !yield(segment{marker, rest[3 : 1+size]}, rest[1+size:]) {
-				return
-			}
-			rest = rest[1+size:]
+		}
+		if size >= min(r.Size(), mostMetadata) {
+			return frame{}, errors.New("it has no header")
 		}
 	}
 }
 
-// readConfig is jpeg.DecodeConfig with names for what it cannot read.
-func readConfig(r io.Reader) (image.Config, error) {
-	config, err := jpeg.DecodeConfig(r)
-	return config, nameFeature(err)
-}
-
-func nameFeature(err error) error {
-	switch feature, ok := errors.AsType[jpeg.UnsupportedError](err); {
-	case !ok:
-		return err
-	case feature == "precision":
-		return codec.UnsupportedError("12 or 16 bits a sample")
-	case feature == "unknown marker":
-		return codec.UnsupportedError("arithmetic, lossless or hierarchical coding")
-	case feature == "luma/chroma subsampling ratio":
-		return codec.UnsupportedError("an unusual chroma subsampling")
-	default:
-		return codec.UnsupportedError("a rare kind of coding (" + string(feature) + ")")
-	}
-}
-
-func decode(data []byte, config image.Config) (*codec.Page, error) {
-	if err := codec.CheckPlausible(data, config, 8*64); err != nil {
+func decodePage(data []byte, config image.Config) (*codec.Page, error) {
+	d, err := decode(nil, data, image.Pt(config.Width, config.Height))
+	if err != nil {
 		return nil, err
 	}
-	page := &codec.Page{Depth: 8}
-	var (
-		pieces               [256][]byte // of the profile
-		scans                int
-		subsampled, restarts bool
-	)
-	for s := range segmentsOf(data) {
-		switch s.marker {
-		case markerScan:
-			scans++
-		case markerProgressive:
-			const samplingAt = 7 // of the first component
-			subsampled = len(s.data) > samplingAt+2 && s.data[samplingAt] != 0x11
-		case markerRestartInterval:
-			restarts = restarts || !bytes.Equal(s.data, []byte{0, 0})
-		case markerEXIF:
-			if exif, ok := bytes.CutPrefix(s.data, []byte(codec.EXIFPrefix)); ok && page.EXIF == nil {
-				page.EXIF = slices.Clone(exif)
-			}
-		case markerProfile:
-			if piece, ok := bytes.CutPrefix(s.data, []byte(profilePrefix)); ok && len(piece) > 2 {
-				pieces[piece[0]] = piece[2:]
-			}
-		case markerJFIF:
-			if jfif, ok := bytes.CutPrefix(s.data, []byte(jfifPrefix)); ok && len(jfif) >= 7 {
-				page.Resolution = codec.Resolution{X: float64(binary.BigEndian.Uint16(jfif[3:])), Y: float64(binary.BigEndian.Uint16(jfif[5:])), Unit: codec.NoUnit + int(jfif[2])}
+	if len(d.components) == 2 {
+		return nil, codec.UnsupportedError("two channels")
+	}
+	page := pageOf(d.others, d.trailer)
+	page.Image = raster.Unpack(d.picture(), image.Rectangle{Max: d.size})
+	if len(d.components) == 4 {
+		page.Warnings = append(page.Warnings, codec.CMYKWarning)
+	}
+	if last := d.components[len(d.components)-1]; len(d.components) > 1 {
+		page.Subsampling = image.Pt(d.finest.X/last.sampling.X, d.finest.Y/last.sampling.Y)
+		if len(d.components) == 4 {
+			page.Subsampling = image.Pt(1, 1)
+		}
+	}
+	return page, nil
+}
+
+// DecodeTile returns the samples of a part of a TIFF, pixel by pixel. The tables that
+// it shares with other parts may be nil. It must have the given width and at least the height.
+func DecodeTile(tables, data []byte, size image.Point, samples int, isYCbCr bool) ([]uint8, error) {
+	d, err := decode(tables, data, image.Pt(size.X, max(2*size.Y, 1<<12)))
+	if err != nil {
+		return nil, err
+	}
+	if d.size.X != size.X || d.size.Y < size.Y || len(d.components) != samples {
+		return nil, errors.New("a strip or tile does not fit its picture")
+	}
+	return d.interleaved(isYCbCr && samples >= 3), nil
+}
+
+type decoder struct {
+	frame
+	quantisers      quantisers
+	huffman         [8]*decodingTable
+	restartInterval int
+
+	bands   []band // nil if one scan has held everything
+	scans   int
+	others  []segment // that do not concern the samples
+	trailer []byte    // what follows the end marker; nil without one
+}
+
+// usualHuffman serves the frames of webcams, which leave their tables out.
+var usualHuffman = sync.OnceValue(func() [8]*decodingTable {
+	var d decoder
+	_, tables := usualTables(50)
+	_ = d.readHuffman(tables.data) // they are valid
+	return d.huffman
+})
+
+func (d *decoder) readHuffman(data []byte) error {
+	return eachTable(data, func(slot int, codes iter.Seq[code]) { d.huffman[slot] = newDecodingTable(codes) })
+}
+
+// decode returns a decoder whose components have their samples.
+func decode(tables, data []byte, largest image.Point) (*decoder, error) {
+	d := &decoder{huffman: usualHuffman()}
+	for _, part := range [][]byte{tables, data} {
+		d.trailer = nil
+		for s, rest := range segmentsOf(part) {
+			if err := d.read(s, rest, largest); err != nil {
+				return nil, err
 			}
 		}
 	}
+	// An encoder may stop refining where it likes, but then says that it has.
+	if d.scans == 0 || slices.ContainsFunc(d.components, func(c *component) bool { return c.steps == nil || d.trailer == nil && c.complete != math.MaxUint64 }) {
+		return nil, io.ErrUnexpectedEOF
+	}
+	transformers := make([]transformer, parallel.Threads(0))
+	parallel.For(len(transformers), len(d.bands), func(worker, i int) { transformers[worker].invert(&d.frame, i, d.bands[i]) })
+	d.bands = nil
+	return d, nil
+}
+
+func (d *decoder) read(s segment, rest []byte, largest image.Point) (err error) {
+	switch {
+	case isFrame(s.marker) && d.components != nil:
+		return errFrame
+	case isFrame(s.marker):
+		if d.frame, err = parseFrame(s); err == nil && (d.size.X > largest.X || d.size.Y > largest.Y) {
+			return errFrame
+		}
+		// A block takes at least one bit.
+		return cmp.Or(err, codec.CheckPlausible(rest, image.Config{Width: d.size.X, Height: d.size.Y}, 8*blockArea))
+	case s.marker == markerHuffman:
+		return d.readHuffman(s.data)
+	case s.marker == markerQuantisation:
+		return d.quantisers.read(s.data)
+	case s.marker == markerRestartInterval && len(s.data) == 2:
+		d.restartInterval = int(big.Uint16(s.data))
+	case s.marker == markerScan:
+		return d.readScan(s.data, rest)
+	case s.marker == markerEnd:
+		d.trailer = rest
+	default:
+		d.others = append(d.others, s)
+	}
+	return nil
+}
+
+// begin readies a component for its first scan. A table may change after that.
+func (d *decoder) begin(c *component) error {
+	if c.steps != nil {
+		return nil
+	}
+	if d.quantisers[c.quantiser] == nil {
+		return errors.New("a quantisation table is missing")
+	}
+	c.steps = slices.Repeat(d.quantisers[c.quantiser], c.across)
+	c.samples = make([]uint8, c.across*c.sampling.Y*d.units.Y*blockArea)
+	return nil
+}
+
+func (d *decoder) readScan(header, coded []byte) error {
+	if d.scans > 0 && d.bands == nil {
+		return nil // the picture is complete
+	}
 	// Each scan is a pass over the picture, and encoders write about ten.
-	if scans > 200 {
-		return nil, codec.UnsupportedError("more than 200 progressive scans")
+	if d.scans++; d.scans > 200 {
+		return codec.UnsupportedError("more than 200 progressive scans")
 	}
-	decoded, err := jpeg.Decode(bytes.NewReader(data))
-	if err != nil && subsampled && restarts && scans > 1 {
-		// image/jpeg miscounts the blocks between such markers.
-		return nil, codec.UnsupportedError("restart markers in subsampled progressive scans")
-	}
+	s, err := d.newScan(header)
 	if err != nil {
-		return nil, nameFeature(err)
+		return err
 	}
-	page.Image, page.Profile = raster.FromImage(decoded), slices.Concat(pieces[:]...)
-	if decoded.ColorModel() == color.CMYKModel {
-		page.Warnings = append(page.Warnings, "CMYK is converted to RGB by the plain formula, without a colour profile")
+	if d.scans == 1 && !d.progressive && len(s.parts) == len(d.components) {
+		return d.stream(s, coded)
 	}
-	return page, nil
+	for len(d.bands) < d.units.Y {
+		d.bands = append(d.bands, make(band, d.bandLength))
+	}
+	return s.decode(d, coded, func(i int) band { return d.bands[i] }, func(int, band) {})
+}
+
+// stream decodes the only scan of a picture, while another core turns its bands into samples.
+func (d *decoder) stream(s *scan, coded []byte) error {
+	const inFlight = 8
+	spare, full := make(chan band, inFlight), make(chan band, inFlight)
+	for range min(inFlight, d.units.Y) {
+		spare <- make(band, d.bandLength)
+	}
+	var inverting sync.WaitGroup
+	inverting.Go(func() {
+		var t transformer
+		i := 0
+		for b := range full {
+			t.invert(&d.frame, i, b)
+			clear(b)
+			spare <- b
+			i++
+		}
+	})
+	defer inverting.Wait()
+	defer close(full)
+	if d.restartInterval == 0 {
+		s.data = make([]byte, 0, min(len(coded), 4*d.size.X*d.size.Y)+blockPadding)
+	}
+	return s.decode(d, coded, func(int) band { return <-spare }, func(_ int, b band) { full <- b })
+}
+
+// adobeTransform returns what Adobe's segment says of the colours: 0 for plain channels, more for YCbCr, or −1 without one.
+func (d *decoder) adobeTransform() int {
+	for _, s := range d.others {
+		if s.marker == markerAdobe && len(s.data) >= 12 && bytes.HasPrefix(s.data, []byte("Adobe")) {
+			return int(s.data[11])
+		}
+	}
+	return -1
+}
+
+// isYCbCr follows libjpeg, as no standard says.
+func (d *decoder) isYCbCr() bool {
+	switch transform := d.adobeTransform(); {
+	case len(d.components) != 3:
+		return len(d.components) == 4 && transform > 0
+	case slices.ContainsFunc(d.others, func(s segment) bool { return bytes.HasPrefix(s.data, []byte(jfifPrefix)) }):
+		return true
+	case transform >= 0:
+		return transform > 0
+	}
+	return string([]byte{d.components[0].name, d.components[1].name, d.components[2].name}) != "RGB"
 }

@@ -4,14 +4,10 @@ package png
 import (
 	"bytes"
 	"encoding/binary"
-	"encoding/hex"
 	"errors"
 	"image"
 	"image/png"
 	"io"
-	"slices"
-
-	"github.com/klauspost/compress/zlib"
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -82,59 +78,4 @@ func decode(data []byte, config image.Config) (*codec.Page, error) {
 	}
 	page.Image = m
 	return page, nil
-}
-
-func readMetadata(p *codec.Page, c chunk) {
-	switch c.name {
-	case "iCCP":
-		if _, compressed, _ := bytes.Cut(c.data, []byte{0, 0}); p.Profile == nil {
-			p.Profile = inflate(compressed)
-		}
-	case "tEXt", "zTXt":
-		if key, text, _ := bytes.Cut(c.data, []byte{0}); p.EXIF == nil && len(text) > 0 && slices.Contains(exifKeywords, string(key)) {
-			if c.name == "zTXt" {
-				text = inflate(text[1:])
-			}
-			p.EXIF = parseRawProfile(text)
-		}
-	case "eXIf":
-		p.EXIF = slices.Clone(bytes.TrimPrefix(c.data, []byte(codec.EXIFPrefix)))
-	case "pHYs":
-		if len(c.data) == 9 {
-			x, y := binary.BigEndian.Uint32(c.data), binary.BigEndian.Uint32(c.data[4:])
-			p.Resolution = codec.PerMetre(x, y)
-			if c.data[8] == 0 {
-				p.Resolution = codec.Resolution{X: float64(x), Y: float64(y), Unit: codec.NoUnit}
-			}
-		}
-	case "gAMA", "cHRM", "sRGB", "cICP":
-		if p.Colour == nil {
-			p.Colour = map[string][]byte{}
-		}
-		p.Colour[c.name] = slices.Clone(c.data)
-	}
-}
-
-// inflate returns decompressed metadata, which is empty but not nil if it is
-// damaged or absurdly large.
-func inflate(compressed []byte) []byte {
-	const limit = 32 << 20
-	if r, err := zlib.NewReader(bytes.NewReader(compressed)); err == nil {
-		if data, err := io.ReadAll(io.LimitReader(r, limit)); err == nil && len(data) < limit {
-			return data
-		}
-	}
-	return []byte{}
-}
-
-// exifKeywords name the texts in which GIMP, darktable and ImageMagick have
-// kept EXIF since before PNG had a chunk for it.
-var exifKeywords = []string{"Raw profile type exif", "Raw profile type APP1"}
-
-// parseRawProfile reads such a text: a line with a name, one with a length,
-// and lines of hexadecimal digits.
-func parseRawProfile(text []byte) []byte {
-	lines := bytes.SplitN(bytes.TrimSpace(text), []byte("\n"), 3)
-	block, _ := hex.AppendDecode([]byte{}, bytes.ReplaceAll(lines[len(lines)-1], []byte("\n"), nil))
-	return bytes.TrimPrefix(block, []byte(codec.EXIFPrefix))
 }

@@ -6,11 +6,8 @@ import (
 	"hash/adler32"
 	"hash/crc32"
 	"io"
-	"maps"
-	"slices"
 
 	"github.com/klauspost/compress/flate"
-	"github.com/klauspost/compress/zlib"
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -34,23 +31,7 @@ func headOf(p *codec.Page) []chunk {
 	}
 	size := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(p.Image.Bounds().Dx())), uint32(p.Image.Bounds().Dy()))
 	chunks := []chunk{{"IHDR", append(size, byte(p.Depth), colourType, 0, 0, 0)}}
-	for _, name := range slices.Sorted(maps.Keys(p.Colour)) {
-		chunks = append(chunks, chunk{name, p.Colour[name]})
-	}
-	if p.Profile != nil {
-		named := bytes.NewBufferString("ICC profile\x00\x00")
-		deflater := zlib.NewWriter(named)
-		_, _ = deflater.Write(p.Profile) // memory takes anything
-		_ = deflater.Close()
-		chunks = append(chunks, chunk{"iCCP", named.Bytes()})
-	}
-	if x, y := p.Resolution.Metres(); x > 0 && y > 0 {
-		chunks = append(chunks, chunk{"pHYs", append(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, x), y), byte(min(p.Resolution.Unit-codec.NoUnit, 1)))})
-	}
-	if p.EXIF != nil {
-		chunks = append(chunks, chunk{"eXIf", p.EXIF})
-	}
-	return chunks
+	return append(chunks, metadataOf(p)...)
 }
 
 // Encode differs from image/png in writing grey with alpha and metadata,

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"image"
 	"io"
 
 	"github.com/klauspost/compress/zlib"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/image/tiff/lzw"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/jpeg"
 )
 
 // A scheme is a kind of compression.
@@ -22,7 +24,7 @@ type scheme struct {
 	predicts bool    // whether the predictor tag applies
 }
 
-const deflateScheme = 8
+const jpegScheme, deflateScheme = 7, 8
 
 func findScheme(d Directory) (scheme, error) {
 	plain := func(wrap func(*bytes.Reader) (io.ReadCloser, error)) func([]byte, int, int) (io.ReadCloser, error) {
@@ -42,20 +44,31 @@ func findScheme(d Directory) (scheme, error) {
 		}), 64, false}, nil
 	case 50000:
 		return scheme{plain(openZstd), 32768, true}, nil
-	case 3, 4:
-		format := map[int]ccitt.SubFormat{3: ccitt.Group3, 4: ccitt.Group4}[code]
-		if d.Int(t4Options, 0) != 0 {
-			return scheme{}, codec.UnsupportedError("two-dimensional or padded CCITT Group 3 compression")
+	case jpegScheme:
+		samples := d.Int(samplesPerPixel, 1)
+		if d.Int(bitsPerSample, 1) != 8 {
+			return scheme{}, codec.UnsupportedError("JPEG compression of more than 8 bits")
 		}
+		if d.Int(planarConfig, 1) == 2 {
+			samples = 1
+		}
+		return scheme{func(data []byte, width, height int) (io.ReadCloser, error) {
+			pixels, err := jpeg.DecodeTile(d[jpegTables].Data, data, image.Pt(width, height), samples, d.Int(photometric, 0) == yCbCr)
+			return io.NopCloser(bytes.NewReader(pixels)), err
+		}, 2048, false}, nil
+	case 2, 3, 4:
 		if d.Int(bitsPerSample, 1) != 1 || d.Int(samplesPerPixel, 1) != 1 {
 			return scheme{}, codec.UnsupportedError("CCITT compression of more than one bit a pixel")
 		}
 		return scheme{func(data []byte, width, height int) (io.ReadCloser, error) {
-			return io.NopCloser(ccitt.NewReader(bytes.NewReader(data), ccitt.MSB, format, width, height, &ccitt.Options{Invert: true})), nil
+			if code == 4 {
+				return io.NopCloser(ccitt.NewReader(bytes.NewReader(data), ccitt.MSB, ccitt.Group4, width, height, &ccitt.Options{Invert: true})), nil
+			}
+			return io.NopCloser(&faxReader{data: data, width: width, hasEndOfLine: code == 3, refersBack: d.Int(t4Options, 0)&1 == 1}), nil
 		}, 32768, false}, nil
 	}
 	name := map[int]string{
-		2: "CCITT run-length", 6: "old-style JPEG", 7: "JPEG", 33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000",
+		6: "old-style JPEG", 33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000",
 		34887: "LERC", 34925: "LZMA", 50001: "WebP", 50002: "JPEG XL",
 	}[code]
 	return scheme{}, codec.UnsupportedError(cmp.Or(name, fmt.Sprint("type ", code)) + " compression")

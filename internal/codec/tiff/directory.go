@@ -30,37 +30,48 @@ const (
 )
 
 const (
-	subfileType     Tag = 254
-	imageWidth      Tag = 256
-	imageLength     Tag = 257
-	bitsPerSample   Tag = 258
-	compression     Tag = 259
-	photometric     Tag = 262
-	fillOrder       Tag = 266
-	stripOffsets    Tag = 273
-	orientation     Tag = 274
-	samplesPerPixel Tag = 277
-	rowsPerStrip    Tag = 278
-	stripByteCounts Tag = 279
-	planarConfig    Tag = 284
-	t4Options       Tag = 292
-	predictor       Tag = 317
-	colorMap        Tag = 320
-	tileWidth       Tag = 322
-	tileLength      Tag = 323
-	tileOffsets     Tag = 324
-	tileByteCounts  Tag = 325
-	subDirectories  Tag = 330
-	extraSamples    Tag = 338
-	sampleFormat    Tag = 339
-	thumbnailOffset Tag = 513
-	thumbnailLength Tag = 514
-	imageDepth      Tag = 32997
-	stackPlanes     Tag = 33629 // MetaMorph's UIC2
-	pixelWidth      Tag = 40962
-	pixelHeight     Tag = 40963
-	interop         Tag = 40965
-	dngVersion      Tag = 50706
+	subfileType      Tag = 254
+	imageWidth       Tag = 256
+	imageLength      Tag = 257
+	bitsPerSample    Tag = 258
+	compression      Tag = 259
+	photometric      Tag = 262
+	fillOrder        Tag = 266
+	stripOffsets     Tag = 273
+	orientation      Tag = 274
+	samplesPerPixel  Tag = 277
+	rowsPerStrip     Tag = 278
+	stripByteCounts  Tag = 279
+	planarConfig     Tag = 284
+	t4Options        Tag = 292
+	predictor        Tag = 317
+	colorMap         Tag = 320
+	tileWidth        Tag = 322
+	tileLength       Tag = 323
+	tileOffsets      Tag = 324
+	tileByteCounts   Tag = 325
+	subDirectories   Tag = 330
+	extraSamples     Tag = 338
+	sampleFormat     Tag = 339
+	thumbnailOffset  Tag = 513
+	thumbnailLength  Tag = 514
+	imageDepth       Tag = 32997
+	stackPlanes      Tag = 33629 // MetaMorph's UIC2
+	pixelWidth       Tag = 40962
+	pixelHeight      Tag = 40963
+	interop          Tag = 40965
+	dngVersion       Tag = 50706
+	inkSet           Tag = 332
+	jpegTables       Tag = 347
+	yCbCrShares      Tag = 529
+	yCbCrSubsampling Tag = 530
+	blackAndWhite    Tag = 532
+	xmpPacket        Tag = 700
+	iptcRecords      Tag = 33723
+	photoshop        Tag = 34377
+	makerNote        Tag = 37500
+	imageJLengths    Tag = 50838
+	imageJData       Tag = 50839
 )
 
 // The types of field.
@@ -259,7 +270,7 @@ func (c *container) directory(offset int64, depth int) (d Directory, next int64,
 			}
 			continue
 		}
-		if unit := typeSizes[f.kind]; c.order != little && unit > 1 {
+		if unit := typeSizes[f.kind]; c.order != little && unit > 1 && tag != iptcRecords { // whose bytes pass for longs
 			if f.kind == typeRational || f.kind == typeRational+5 {
 				unit /= 2
 			}

@@ -3,6 +3,7 @@ package tiff
 import (
 	"bytes"
 	"io"
+	"maps"
 	"math"
 	"slices"
 )
@@ -39,6 +40,8 @@ func (d Directory) Descriptive() Directory {
 	kept := Directory{}
 	for _, tag := range []Tag{name, Description, maker, model, pageName, software, date, artist, copyright, ExifDirectory, GPSDirectory} {
 		if f, ok := d[tag]; ok {
+			f.Sub = maps.Clone(f.Sub)
+			delete(f.Sub, makerNote) // it holds offsets of its own, so it cannot be moved
 			kept[tag] = f
 		}
 	}

@@ -3,7 +3,9 @@ package tiff
 import (
 	"image"
 	"io"
-	"regexp"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/deblur/deblur/internal/codec"
 )
@@ -23,7 +25,17 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 // NewEncoder returns the function that writes the pages of a file to w.
 func NewEncoder(w io.Writer, options codec.Options) func(*codec.Page) error {
 	writer := NewWriter(w, options.Pages, options.MostBytes)
-	return func(page *codec.Page) error { return writer.Write(page.Image, page.Depth, fieldsOf(page)) }
+	return func(page *codec.Page) error {
+		return writer.write(page.Image, page.Depth, storedNumbers(page), fieldsOf(page))
+	}
+}
+
+// storedNumbers returns those of a page if a TIFF should hold them so, and otherwise the zero value.
+func storedNumbers(p *codec.Page) codec.Numbers {
+	if n := p.Numbers; p.Depth == 32 && n.Zero == 0 && n.Scale == 1 && n.Blank == nil && (!n.Float || n.Bits == 64) {
+		return n
+	}
+	return codec.Numbers{}
 }
 
 // Resolution returns the resolution that d states.
@@ -31,63 +43,101 @@ func (d Directory) Resolution() codec.Resolution {
 	return codec.Resolution{X: d.Number(XResolution), Y: d.Number(YResolution), Unit: d.Int(ResolutionUnit, codec.Inch)}
 }
 
-// Programs describe the arrangement of a stack in its first page. The
-// description is worth keeping, but misleads once the samples are stored
-// in another way.
-var (
-	imageJLayout   = regexp.MustCompile(`^ImageJ=`)
-	imageJLevels   = regexp.MustCompile(`(?m)^(min|max|cf|c\d|vunit)=.*\n`)
-	omeLayout      = regexp.MustCompile(`<OME\b`)
-	tifffileLayout = regexp.MustCompile(`^\{.*"shape": \[`)
-	truncatedMark  = regexp.MustCompile(`, "truncated": true|"truncated": true, `)
-)
-
 func decodeWithMetadata(stored *Page) (*codec.Page, error) {
 	m, depth, err := stored.Decode()
 	if err != nil {
 		return nil, err
 	}
+	d := stored.Directory
 	page := &codec.Page{Image: m, Depth: depth, Orientation: stored.Orientation()}
-	page.Profile, page.Resolution = stored.Directory[ICCProfile].Data, stored.Resolution()
-	descriptive := stored.Descriptive()
-	switch text := descriptive[Description].Data; {
-	case tifffileLayout.Match(text) && !stored.Interleaved():
-		delete(descriptive, Description)
-	case tifffileLayout.Match(text) || imageJLayout.Match(text) || omeLayout.Match(text):
-		delete(descriptive, Description)
-		page.Layout = truncatedMark.ReplaceAll(text, nil)
+	page.Profile, page.Resolution, page.Numbers, page.Lookup = d[ICCProfile].Data, d.Resolution(), stored.numbers, stored.lookup
+	page.ImageJ = readImageJ(d, stored.file.order)
+	page.ReadPhotoshop(d[photoshop].Data)
+	if page.XMP = d[xmpPacket].Data; d[iptcRecords].Data != nil {
+		page.IPTC = d[iptcRecords].Data
 	}
-	if len(descriptive) > 0 {
+	descriptive := d.Descriptive()
+	if readLayout(page, stored, descriptive); len(descriptive) > 0 {
 		page.EXIF = descriptive.EXIF()
 	}
+	if stored.interpretation == separated {
+		page.Warn(codec.CMYKWarning)
+	}
+	if stored.numbers.IsFine() && stored.rounded.Load() {
+		page.Warn(codec.PrecisionWarning)
+	}
+	for tag, part := range leftOut {
+		if d[tag].Data != nil {
+			page.LeaveOut(part)
+		}
+	}
+	if d.hasMakerNote() {
+		page.LeaveOut("the camera's maker note")
+	}
+	slices.Sort(page.Warnings)
 	return page, nil
 }
 
-// currentLayout returns what still holds of p.Layout.
-func currentLayout(p *codec.Page) []byte {
-	resized, rescaled := p.Image.Bounds().Size() != p.StoredSize, p.Depth != p.StoredDepth
-	switch imageJ := imageJLayout.Match(p.Layout); {
-	case imageJ && rescaled:
-		return imageJLevels.ReplaceAll(p.Layout, nil)
-	case !imageJ && resized, rescaled && omeLayout.Match(p.Layout):
-		return nil
+// leftOut names what some fields hold.
+var leftOut = map[Tag]string{
+	subDirectories: "the pyramid of smaller copies", 33550: "GeoTIFF's georeferencing", 34264: "GeoTIFF's georeferencing", 37724: "Photoshop's stack of layers",
+	33628: "MetaMorph's record", 34412: "Zeiss's LSM record", 51123: "Micro-Manager's record", 52545: codec.Credentials,
+}
+
+func (d Directory) hasMakerNote() bool { return d[ExifDirectory].Sub[makerNote].Data != nil }
+
+// Losses returns a warning for each thing of page that a TIFF cannot hold.
+func Losses(page *codec.Page) (warnings []string) {
+	d := ParseEXIF(page.EXIF)
+	if d.hasMakerNote() {
+		warnings = append(warnings, "the camera's maker note is left out, as moving it would corrupt it; write a .jpg or .png to keep it")
 	}
-	return p.Layout
+	if page.Texts != nil && page.Layout != nil {
+		warnings = append(warnings, "comments are left out")
+	}
+	return warnings
 }
 
 // fieldsOf returns the metadata of a page.
 func fieldsOf(p *codec.Page) Directory {
 	d := ParseEXIF(p.EXIF).Descriptive()
-	if layout := currentLayout(p); layout != nil {
+	resized, rescaled := p.Image.Bounds().Size() != p.StoredSize, p.Depth != p.StoredDepth
+	if layout := currentLayout(p, resized, rescaled); layout != nil {
 		d[Description] = Text(layout)
+	} else if p.Texts != nil {
+		lines := []string{strings.TrimRight(string(d[Description].Data), "\x00 ")}
+		for _, text := range p.Texts {
+			lines = append(lines, text.String())
+		}
+		d[Description] = Text([]byte(strings.TrimSpace(strings.Join(lines, "\n"))))
 	}
-	if p.Profile != nil {
-		d[ICCProfile] = Bytes(p.Profile)
+	writeImageJ(d, p.ImageJ, resized, rescaled)
+	if p.Image.Channels() == 1 && !p.Image.HasAlpha() {
+		maps.Copy(d, lookupFields(p.Lookup, p.Depth, rescaled))
+	}
+	for tag, f := range map[Tag]Field{ICCProfile: Bytes(p.Profile), xmpPacket: {kind: typeByte, Data: p.XMP}, iptcRecords: Bytes(p.IPTC)} {
+		if len(f.Data) > 0 {
+			d[tag] = f
+		}
 	}
 	r := p.Resolution
 	if !r.Known() {
 		r = codec.Resolution{X: 1, Y: 1, Unit: codec.NoUnit}
 	}
 	d[XResolution], d[YResolution], d[ResolutionUnit] = Rational(r.X), Rational(r.Y), Shorts(r.Unit)
+	return d
+}
+
+func lookupFields(l codec.Lookup, depth int, rescaled bool) Directory {
+	d := Directory{}
+	if l.Inverted {
+		d[photometric] = Shorts(whiteIsZero)
+	}
+	if l.Table != nil && !rescaled {
+		d[colorMap] = Field{kind: typeShort, Data: l.Table}
+		if depth <= 16 && len(l.Table) == 6<<depth {
+			d[photometric] = Shorts(palette)
+		}
+	}
 	return d
 }

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"slices"
+	"sync/atomic"
 
 	"github.com/deblur/deblur/internal/codec"
 )
@@ -18,13 +20,15 @@ const (
 	blackIsZero = 1
 	rgb         = 2
 	palette     = 3
+	separated   = 5
+	yCbCr       = 6
 )
 
 // A Page is one picture of a file, ready to decode.
 type Page struct {
 	Directory
 	Width, Height int
-	Bits          int // a sample: 1 to 16, or 32 for floats
+	Bits          int // a sample
 
 	file                  *container
 	scheme                scheme
@@ -32,6 +36,10 @@ type Page struct {
 	interpretation        int
 	planar, premultiplied bool
 	predictor             int
+	numbers               codec.Numbers // zero for unsigned integers of up to 16 bits
+	rounded               *atomic.Bool  // whether decoding has lost digits
+	measured              bool          // whether a palette is only for display
+	lookup                codec.Lookup
 
 	// The picture is stored in strips or tiles of this size.
 	chunkWidth, chunkHeight int
@@ -72,10 +80,10 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 	if directories == nil {
 		return nil, errors.New("it has no page")
 	}
-	pages := make([]*Page, len(directories))
+	pages, measured := make([]*Page, len(directories)), isForMeasuring(directories[0])
 	room := float64(file.Size()) // pages that shared their data could be of any size
 	for i, d := range directories {
-		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0)}
+		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0), rounded: new(atomic.Bool), measured: measured}
 		if err = p.readLayout(); err == nil {
 			if room -= p.rawBytes() / p.scheme.ratio; room < 0 {
 				err = errTooLittle
@@ -109,7 +117,7 @@ func (p *Page) readLayout() (err error) {
 	if p.predictor = p.Int(predictor, 1); !p.scheme.predicts {
 		p.predictor = 1
 	}
-	if p.predictor > 3 || p.predictor == 3 && p.Bits != 32 || p.predictor == 2 && p.Bits%8 != 0 {
+	if p.predictor > 3 || p.predictor == 3 && !p.numbers.Float || p.predictor == 2 && p.subsampling() != image.Pt(1, 1) || p.predictor == 2 && p.Bits%8 != 0 {
 		return codec.UnsupportedError(fmt.Sprintf("predictor %d on %d-bit samples", p.predictor, p.Bits))
 	}
 	return p.readChunks()
@@ -121,18 +129,31 @@ func (p *Page) readSamples() error {
 	if p.interpretation = p.Int(photometric, -1); p.interpretation < 0 {
 		p.interpretation = blackIsZero + min(p.samples/3, 1)
 	}
-	if p.interpretation == rgb {
-		p.colours = 3
+	if p.measured && p.samples == 1 && p.Bits >= 8 {
+		p.lookup.Inverted = p.interpretation == whiteIsZero
+		if table := p.Directory[colorMap]; table.kind == typeShort {
+			p.lookup.Table = table.Data
+		}
+		p.interpretation = blackIsZero
 	}
+	p.colours = max(map[int]int{rgb: 3, yCbCr: 3, separated: 4}[p.interpretation], 1)
 	const unspecified, associated, unassociated = 0, 1, 2
 	extra, format := p.Int(extraSamples, unspecified), p.Int(sampleFormat, 1)
 	if _, declared := p.Directory[extraSamples]; !declared && p.interpretation == rgb {
 		extra = unassociated // as libtiff has it; beside grey, it may be a second dye
 	}
 	p.planar, p.premultiplied = p.Int(planarConfig, 1) == 2, extra == associated && p.samples > p.colours
+	if format == 2 || format == 3 || p.Bits >= 32 {
+		p.numbers = codec.Numbers{Bits: p.Bits, Signed: format == 2, Float: format == 3, Scale: 1}
+	}
+	unit := p.subsampling()
 	switch {
-	case p.interpretation > palette:
-		name := map[int]string{4: "a transparency mask", 5: "CMYK colour", 6: "YCbCr colour", 8: "CIELAB colour", 9: "CIELAB colour", 32845: "LogLuv colour"}[p.interpretation]
+	case p.interpretation == separated && p.Int(inkSet, 1) != 1:
+		return codec.UnsupportedError("inks other than CMYK")
+	case p.interpretation == yCbCr && (p.Bits != 8 || p.planar && (unit != image.Pt(1, 1) || p.Int(compression, 1) == jpegScheme) || p.samples != 3 || min(unit.X, unit.Y) < 1):
+		return codec.UnsupportedError("a rare layout of YCbCr colour")
+	case p.interpretation > palette && p.colours == 1:
+		name := map[int]string{4: "a transparency mask", 8: "CIELAB colour", 9: "CIELAB colour", 32845: "LogLuv colour"}[p.interpretation]
 		return codec.UnsupportedError(cmp.Or(name, fmt.Sprint("photometric interpretation ", p.interpretation)))
 	case p.Width < 1 || p.Height < 1 || p.samples < 1 || p.Bits < 1:
 		return errors.New("it has no size or no samples")
@@ -142,16 +163,12 @@ func (p *Page) readSamples() error {
 		return codec.UnsupportedError(fmt.Sprintf("extra samples that are not alpha (%d channels a pixel)", p.samples))
 	case len(slices.Compact(p.Directory[bitsPerSample].integers())) > 1:
 		return codec.UnsupportedError("channels of different depths")
-	case format == 2:
-		return codec.UnsupportedError("signed integer samples")
-	case format == 3 && p.Bits != 32:
-		return codec.UnsupportedError(fmt.Sprintf("%d-bit floating-point samples", p.Bits))
-	case format == 3 && (p.interpretation == palette || p.interpretation == whiteIsZero):
-		return codec.UnsupportedError("inverted or indexed floating-point samples")
 	case format > 4:
 		return codec.UnsupportedError("complex samples")
-	case format != 3 && p.Bits > 16:
-		return codec.UnsupportedError(fmt.Sprintf("%d-bit integer samples", p.Bits))
+	case p.Bits > 16 && p.Bits != 32 && p.Bits != 64, p.numbers.Bits > 0 && p.Bits%8 != 0, p.numbers.Float && p.Bits == 8:
+		return codec.UnsupportedError(fmt.Sprintf("this kind of %d-bit samples", p.Bits))
+	case p.numbers.Bits > 0 && p.interpretation != blackIsZero && p.interpretation != rgb:
+		return codec.UnsupportedError("signed, wide or floating-point samples that are neither grey nor RGB")
 	case p.Int(imageDepth, 1) > 1:
 		return codec.UnsupportedError("three-dimensional tiles")
 	case p.interpretation == palette && len(p.Directory[colorMap].integers()) != 3<<p.Bits:
@@ -204,19 +221,24 @@ func (p *Page) readChunks() error {
 // to the right of its tiles.
 func (p *Page) rawBytes() float64 {
 	across, _, _ := p.grid()
-	return float64(across) * float64(p.chunkWidth) * float64(p.Height) * float64(p.samples*p.Bits) / 8
+	unit := p.subsampling()
+	samples := 1 + float64(p.samples-1)/float64(unit.X*unit.Y)
+	return float64(across) * float64(p.chunkWidth) * float64(p.Height) * samples * float64(p.Bits) / 8
 }
 
 // Interleaved reports whether the samples of a pixel lie together and are its
 // colour, as they do in the files of a Writer.
 func (p *Page) Interleaved() bool {
-	return (!p.planar || p.samples == 1) && p.interpretation != palette
+	return (!p.planar || p.samples == 1) && p.interpretation != palette && p.interpretation != separated
 }
 
 // Samples returns the most samples that a decoded pixel has, and their depth.
 func (p *Page) Samples() (count, depth int) {
 	if p.interpretation == palette {
 		return p.samples + 2, 16
+	}
+	if p.numbers.Bits > 0 {
+		return p.samples, max(p.Bits, 32)
 	}
 	return p.samples, max(p.Bits, 8)
 }

@@ -2,6 +2,7 @@ package tiff
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"maps"
@@ -10,12 +11,13 @@ import (
 
 	"github.com/klauspost/compress/zlib"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
-// A Writer writes pages one by one, compressed with Deflate. It never seeks.
+// A Writer writes pages one by one. It never seeks.
 type Writer struct {
 	w      io.Writer
 	word   int
@@ -33,28 +35,44 @@ func NewWriter(w io.Writer, pages int, maxBytes int64) *Writer {
 }
 
 // Write adds a page of integers of 8 to 16 bits, or of floats if bits is 32.
-func (w *Writer) Write(m *raster.Image, bits int, extra Directory) error {
+func (w *Writer) Write(m raster.Rows, bits int, extra Directory) error {
+	return w.write(m, bits, codec.Numbers{}, extra)
+}
+
+// write stores floats as other numbers, unless those are zero.
+func (w *Writer) write(m raster.Rows, bits int, numbers codec.Numbers, extra Directory) error {
 	const stripBytes = 1 << 18
-	planes := slices.Clone(m.Planes)
-	d := Directory{}
+	if bits == 32 && numbers.Bits == 0 {
+		numbers = codec.Numbers{Bits: 32, Float: true, Scale: 1}
+	}
+	bits, samples, format := cmp.Or(numbers.Bits, bits), codec.Samples(m), 1
+	if numbers.Float {
+		format = 3
+	} else if numbers.Signed {
+		format = 2
+	}
+	width, height := m.Bounds().Dx(), m.Bounds().Dy()
+	rows := min(max(stripBytes*8/(width*samples*bits), 1), height)
+	d := Directory{
+		imageWidth: Long(width), imageLength: Long(height), rowsPerStrip: Long(rows), planarConfig: Shorts(1),
+		compression: Shorts(deflateScheme), photometric: Shorts(blackIsZero + m.Channels()/3), samplesPerPixel: Shorts(samples),
+		bitsPerSample: Shorts(slices.Repeat([]int{bits}, samples)...), sampleFormat: Shorts(slices.Repeat([]int{format}, samples)...),
+	}
 	maps.Copy(d, extra)
 	if m.HasAlpha() {
-		planes, d[extraSamples] = append(planes, m.Alpha), Shorts(2)
+		d[extraSamples] = Shorts(2)
 	}
-	width, height, format := m.Bounds().Dx(), m.Bounds().Dy(), 1
-	rows := min(max(stripBytes*8/(width*len(planes)*bits), 1), height)
-	if bits == 32 {
-		format = 3
-	} else if bits%8 == 0 {
-		d[predictor] = Shorts(2)
+	// ImageJ can inflate only these, and none with a predictor.
+	deflates := bits == 8 || bits == 16 && samples == 1 || bits == 32 && samples == 1
+	if !deflates {
+		d[compression] = Shorts(1)
 	}
-	maps.Copy(d, Directory{
-		imageWidth: Long(width), imageLength: Long(height), rowsPerStrip: Long(rows), planarConfig: Shorts(1),
-		compression: Shorts(deflateScheme), photometric: Shorts(blackIsZero + len(m.Planes)/3), samplesPerPixel: Shorts(len(planes)),
-		bitsPerSample: Shorts(slices.Repeat([]int{bits}, len(planes))...), sampleFormat: Shorts(slices.Repeat([]int{format}, len(planes))...),
-	})
 	strips := make([][]byte, (height-1)/rows+1)
-	parallel.For(0, len(strips), func(_, i int) { strips[i] = compressRows(planes, bits, i*rows, min((i+1)*rows, height)) })
+	parallel.For(0, len(strips), func(_, i int) {
+		if strips[i] = packRows(m, bits, numbers, i*rows, min((i+1)*rows, height)); deflates {
+			strips[i] = deflated(strips[i])
+		}
+	})
 	return w.writePage(d, strips)
 }
 
@@ -88,24 +106,32 @@ func (w *Writer) writePage(d Directory, strips [][]byte) error {
 	return nil
 }
 
-func compressRows(planes []raster.Plane, bits, top, bottom int) []byte {
-	var raw []byte
-	levels := make([]uint16, planes[0].Width*len(planes))
+func packRows(m raster.Rows, bits int, numbers codec.Numbers, top, bottom int) []byte {
+	samples, row := codec.Samples(m), make([]float32, m.Bounds().Dx())
+	levels := make([]uint16, len(row)*samples)
+	raw := make([]byte, 0, (len(levels)*bits+7)/8*(bottom-top))
 	for y := top; y < bottom; y++ {
-		if bits == 32 {
-			for i := range levels {
-				raw = little.AppendUint32(raw, math.Float32bits(planes[i%len(planes)].Row(y)[i/len(planes)]))
+		for c := range samples {
+			if m.ReadRow(row, c, 0, y); numbers.Bits == 0 {
+				vec.Quantize(levels[c:], samples, row, bits)
+				continue
 			}
-			continue
+			for x, v := range row {
+				var stored [8]byte
+				little.PutUint64(stored[:], numbers.Stored(v))
+				copy(raw[len(raw):cap(raw)][(x*samples+c)*bits/8:], stored[:bits/8])
+			}
 		}
-		for c, p := range planes {
-			vec.Quantize(levels[c:], len(planes), p.Row(y), bits)
+		if numbers.Bits == 0 {
+			raw = appendLevels(raw, levels, bits)
+		} else {
+			raw = raw[:len(raw)+len(levels)*bits/8]
 		}
-		for i := len(levels) - 1; bits%8 == 0 && i >= len(planes); i-- {
-			levels[i] -= levels[i-len(planes)]
-		}
-		raw = appendLevels(raw, levels, bits)
 	}
+	return raw
+}
+
+func deflated(raw []byte) []byte {
 	// Writing to memory at a valid level cannot fail.
 	var out bytes.Buffer
 	deflater, _ := zlib.NewWriterLevel(&out, zlib.BestSpeed)

@@ -46,6 +46,8 @@ func decode(data []byte, config image.Config) (*codec.Page, error) {
 			}
 		case "ICCP":
 			page.Profile = slices.Clone(c.data)
+		case "XMP ":
+			page.XMP = slices.Clone(c.data)
 		case "EXIF":
 			page.EXIF = slices.Clone(bytes.TrimPrefix(c.data, []byte(codec.EXIFPrefix)))
 		}

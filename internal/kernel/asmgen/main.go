@@ -8,6 +8,7 @@ import "github.com/mmcloughlin/avo/build"
 func main() {
 	build.ConstraintExpr("amd64,!purego")
 	vecKernels()
+	target(false, conversions)
 	fftKernels()
 	patchKernels()
 	networkKernels()

@@ -64,19 +64,6 @@ func keepBelow(keys []int32, limit int32) (n int) {
 	return n
 }
 
-// gather copies patches of a plane into a group.
-func gather(group, plane []float32, stride int, corners []int32) {
-	if fast := kernel.Active.GatherPatches; fast != nil {
-		fast(group, plane, stride, corners)
-		return
-	}
-	for k, corner := range corners {
-		for y := range side {
-			*(*[side]float32)(group[k*area+y*side:]) = [side]float32(plane[int(corner)+y*stride:])
-		}
-	}
-}
-
 // scatter adds weight·(patch + base) to a plane for each patch of a group.
 func scatter(plane, group []float32, stride int, corners []int32, base *block, weight float32) {
 	if fast := kernel.Active.ScatterPatches; fast != nil {
@@ -111,29 +98,6 @@ func centre(group []float32, mean *block) {
 		for i := range patch {
 			patch[i] -= mean[i]
 		}
-	}
-}
-
-// transform replaces each patch P by B·P·Bᵀ.
-func transform(group []float32, b *basis) {
-	if fast := kernel.Active.TransformPatches; fast != nil {
-		fast(group, b)
-		return
-	}
-	// across returns B·Pᵀ, so twice does it.
-	across := func(p *block) (result block) {
-		for y := range side {
-			r := (*[side]float32)(p[y*side:])
-			for k := range side {
-				f := &b[0][k]
-				result[k*side+y] = f[0]*r[0] + f[1]*r[1] + f[2]*r[2] + f[3]*r[3] + (f[4]*r[4] + f[5]*r[5] + f[6]*r[6] + f[7]*r[7])
-			}
-		}
-		return result
-	}
-	for ; len(group) > 0; group = group[area:] {
-		half := across((*block)(group))
-		*(*block)(group) = across(&half)
 	}
 }
 

@@ -21,7 +21,7 @@ func (f *Filter) Ridge(ctx context.Context, dst []raster.Plane, p Pass, pilot []
 		theta := f.learn(corners, first, end)
 		weight := 1 / (1 + float32(vec.Dot(theta, theta))) // the inverse of the noise that remains
 		for c := first; c < end; c++ {
-			gather(s.group[:], f.noisy[c], f.stride, corners)
+			vec.GatherSquares(s.group[:], f.noisy[c], f.stride, corners)
 			centre(s.group[:], &s.mean)
 			filterMean(&s.mean, &s.pilotMeans[c])
 			multiply(s.other[:], theta, s.group[:], ridgeGroup, area)
@@ -39,7 +39,7 @@ func (f *Filter) learn(corners []int32, first, end int) []float32 {
 	s := f.scratch
 	m := s.gram[:]
 	for c := first; c < end; c++ {
-		gather(s.group[:], f.pilot[c], f.stride, corners)
+		vec.GatherSquares(s.group[:], f.pilot[c], f.stride, corners)
 		centre(s.group[:], &s.pilotMeans[c])
 		transpose(s.other[:], s.group[:])
 		if c == first {
@@ -71,11 +71,11 @@ func (f *Filter) learn(corners []int32, first, end int) []float32 {
 // filterMean applies Wiener's filter to the cosine transform of a group's mean.
 func filterMean(mean, pilot *block) {
 	const variance = 0.6 / ridgeGroup
-	transform(mean[:], toCosines)
-	transform(pilot[:], toCosines)
+	vec.TransformSquares(mean[:], toCosines)
+	vec.TransformSquares(pilot[:], toCosines)
 	for i := 1; i < area; i++ {
 		power := pilot[i] * pilot[i]
 		mean[i] *= power / (power + variance)
 	}
-	transform(mean[:], fromCosines)
+	vec.TransformSquares(mean[:], fromCosines)
 }

@@ -3,6 +3,7 @@ package patch
 import (
 	"context"
 
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -15,15 +16,15 @@ func (f *Filter) Threshold(ctx context.Context, dst []raster.Plane, p Pass) erro
 	return f.run(ctx, dst, p, nil, thresholdGroup, func(corners []int32, first, end int) {
 		group, spectrum := f.scratch.group[:thresholdGroup*area], f.scratch.other[:thresholdGroup*area]
 		for c := first; c < end; c++ {
-			gather(group, f.noisy[c], f.stride, corners)
-			transform(group, toWavelets)
+			vec.GatherSquares(group, f.noisy[c], f.stride, corners)
+			vec.TransformSquares(group, toWavelets)
 			multiply(spectrum, toHaar, group, thresholdGroup, area)
 			mean := spectrum[0]
 			spectrum[0] = 0
 			kept := 1 + threshold(spectrum, limit)
 			spectrum[0] = mean
 			multiply(group, fromHaar, spectrum, thresholdGroup, area)
-			transform(group, fromWavelets)
+			vec.TransformSquares(group, fromWavelets)
 			f.contribute(c, corners, group, &noBase, 1/float32(kept))
 		}
 	})

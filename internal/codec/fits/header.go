@@ -1,0 +1,112 @@
+// Package fits reads and writes the pictures of FITS files (version 4.0 of the standard).
+//
+// Rows stay in the order of the file, whose first most programs show at the bottom.
+package fits
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const recordSize, cardSize = 2880, 80
+
+// A header is a list of cards, without the last, END.
+type header []string
+
+func keyOf(card string) string { return strings.TrimSpace(card[:8]) }
+
+// text returns the value of a key, or "".
+func (h header) text(key string) string {
+	i := slices.IndexFunc(h, func(card string) bool { return keyOf(card) == key && card[8] == '=' })
+	if i < 0 {
+		return ""
+	}
+	value, _, _ := strings.Cut(h[i][9:], "/")
+	return strings.Trim(value, " '")
+}
+
+func (h header) number(key string, fallback float64) float64 {
+	v, err := strconv.ParseFloat(strings.ReplaceAll(h.text(key), "D", "E"), 64)
+	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+		return fallback
+	}
+	return v
+}
+
+// count is capped, so that it is safe to convert.
+func (h header) count(key string, fallback float64) int {
+	return int(min(max(h.number(key, fallback), 0), math.MaxInt32))
+}
+
+// axes returns their lengths, the fastest first.
+func (h header) axes() []int {
+	axes := make([]int, min(h.count("NAXIS", 0), 16))
+	for i := range axes {
+		axes[i] = h.count(fmt.Sprint("NAXIS", i+1), 0)
+	}
+	return axes
+}
+
+// dataSize returns the bytes that follow the header, without padding.
+func (h header) dataSize() float64 {
+	values := float64(min(len(h.axes()), 1))
+	for _, length := range h.axes() {
+		values *= float64(length)
+	}
+	return math.Abs(h.number("BITPIX", 0)) / 8 * (values + float64(h.count("PCOUNT", 0)))
+}
+
+func padded(size int64) int64 { return (size + recordSize - 1) / recordSize * recordSize }
+
+// readHeader returns the header at an offset, and the offset of its data.
+func readHeader(r io.ReaderAt, at int64) (h header, data int64, err error) {
+	const mostCards = 100_000
+	for record := make([]byte, recordSize); len(h) < mostCards; {
+		if n, _ := r.ReadAt(record, at); n < len(record) {
+			return nil, 0, io.ErrUnexpectedEOF
+		}
+		at += recordSize
+		for card := range slices.Chunk(record, cardSize) {
+			if keyOf(string(card)) == "END" {
+				return h, at, nil
+			}
+			h = append(h, string(card))
+		}
+	}
+	return nil, 0, errors.New("its header has no end")
+}
+
+var (
+	// storageKeys say how samples are stored, or hold only for the old ones.
+	storageKeys = regexp.MustCompile(`^(SIMPLE|XTENSION|BITPIX|NAXIS\d*|EXTEND|[PG]COUNT|NEXTEND|INHERIT|BZERO|BSCALE|BLANK|CHECKSUM|DATASUM|DATAM(IN|AX)) *=`)
+	// placeKeys tie pixels to the sky.
+	placeKeys = regexp.MustCompile(`^(CR(PIX|VAL)|CTYPE)[12][A-Z]? *=`)
+)
+
+func (h header) without(keys *regexp.Regexp) header {
+	return slices.DeleteFunc(slices.Clone(h), keys.MatchString)
+}
+
+func (h *header) add(key, value string) { *h = append(*h, fmt.Sprintf("%-8s= %20s", key, value)) }
+
+func (h *header) addNumber(key string, v float64) {
+	text := strconv.FormatFloat(v, 'E', -1, 64)
+	if v == math.Trunc(v) && math.Abs(v) < 1e19 {
+		text = strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	h.add(key, text)
+}
+
+func (h header) encode() []byte {
+	var text []byte
+	for _, card := range append(h, "END") {
+		text = append(append(text, card...), strings.Repeat(" ", cardSize-len(card))...)
+	}
+	return append(text, strings.Repeat(" ", int(padded(int64(len(text))))-len(text))...)
+}

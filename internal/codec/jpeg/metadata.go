@@ -1,0 +1,133 @@
+package jpeg
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/internal/codec"
+)
+
+// What the segments of metadata start with.
+const (
+	jfifPrefix        = "JFIF\x00"
+	profilePrefix     = "ICC_PROFILE\x00"
+	xmpPrefix         = "http://ns.adobe.com/xap/1.0/\x00"
+	extendedXMPPrefix = "http://ns.adobe.com/xmp/extension/\x00"
+	photoshopPrefix   = "Photoshop 3.0\x00"
+)
+
+const (
+	maxEXIF      = maxSegment - len(codec.EXIFPrefix)
+	maxXMP       = maxSegment - len(xmpPrefix)
+	profilePiece = maxSegment - len(profilePrefix) - 2
+	maxProfile   = 255 * profilePiece
+)
+
+// pageOf returns a page with the metadata of a file, and no picture.
+func pageOf(segments []segment, trailer []byte) *codec.Page {
+	page := &codec.Page{Depth: 8}
+	var profile [256][]byte
+	var photoshop []byte
+	for _, s := range segments {
+		after := func(marker byte, prefix string) []byte {
+			if data, ok := bytes.CutPrefix(s.data, []byte(prefix)); ok && s.marker == marker {
+				return slices.Clone(data)
+			}
+			return nil
+		}
+		if page.EXIF == nil {
+			page.EXIF = after(markerEXIF, codec.EXIFPrefix)
+		}
+		if page.XMP == nil {
+			page.XMP = after(markerEXIF, xmpPrefix)
+		}
+		if piece := after(markerEXIF, extendedXMPPrefix); piece != nil {
+			page.ExtendedXMP = append(page.ExtendedXMP, piece)
+		}
+		if piece := after(markerProfile, profilePrefix); len(piece) > 2 {
+			profile[piece[0]] = piece[2:]
+		}
+		if jfif := after(markerJFIF, jfifPrefix); len(jfif) >= 7 {
+			page.Resolution = codec.Resolution{X: float64(big.Uint16(jfif[3:])), Y: float64(big.Uint16(jfif[5:])), Unit: codec.NoUnit + int(jfif[2])}
+		}
+		if comment := after(markerComment, ""); len(comment) > 0 {
+			page.Texts = append(page.Texts, codec.Text{Key: codec.Comment, Value: string(comment)})
+		}
+		if bytes.Contains(after(0xeb, "JP"), []byte("c2pa")) {
+			page.LeaveOut(codec.Credentials)
+		}
+		photoshop = append(photoshop, after(markerPhotoshop, photoshopPrefix)...)
+	}
+	page.Profile = slices.Concat(profile[:]...)
+	page.ReadPhotoshop(photoshop)
+	nameTrailer(page, trailer)
+	return page
+}
+
+// nameTrailer says what a phone or camera has put behind the picture.
+func nameTrailer(page *codec.Page, trailer []byte) {
+	has := func(words ...string) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return bytes.Contains(trailer, []byte(word)) })
+	}
+	gainMap, video := has("hdr-gain-map", "hdrgainmap", "HDRGainMap", "iso:ts:21496"), has("ftypmp4", "ftypiso", "ftypqt")
+	if gainMap {
+		page.LeaveOut(codec.GainMap)
+	}
+	if video {
+		page.LeaveOut("the video of a motion photo")
+	}
+	if !gainMap && has("\xff\xd8\xff\xe0", "\xff\xd8\xff\xe1", "\xff\xd8\xff\xe2", "\xff\xd8\xff\xdb") {
+		page.LeaveOut("a further picture, such as a preview or depth map,")
+	}
+}
+
+// Losses returns a warning for each thing of page that is too large for a JPEG.
+func Losses(page *codec.Page) (warnings []string) {
+	if len(page.EXIF) > maxEXIF || len(page.Profile) > maxProfile || len(page.XMP) > maxXMP {
+		warnings = append(warnings, "the EXIF data, XMP or colour profile is too large for JPEG and is left out; write a .png or .tif to keep it")
+	}
+	return warnings
+}
+
+// headOf returns the start of the file, with the metadata.
+func headOf(p *codec.Page) []byte {
+	head := []byte{0xff, markerStart}
+	add := func(marker byte, prefix string, data []byte) {
+		if len(data) > 0 && len(prefix)+len(data) <= maxSegment {
+			head = segment{marker, append([]byte(prefix), data...)}.appendTo(head)
+		}
+	}
+	add(markerJFIF, jfifPrefix, jfifOf(p.Resolution))
+	add(markerEXIF, codec.EXIFPrefix, p.EXIF)
+	add(markerEXIF, xmpPrefix, p.XMP)
+	for _, piece := range p.ExtendedXMP {
+		add(markerEXIF, extendedXMPPrefix, piece)
+	}
+	if len(p.Profile) <= maxProfile {
+		pieces := slices.Collect(slices.Chunk(p.Profile, profilePiece))
+		for i, piece := range pieces {
+			add(markerProfile, profilePrefix, append([]byte{byte(i + 1), byte(len(pieces))}, piece...))
+		}
+	}
+	for piece := range slices.Chunk(p.Photoshop(), maxSegment-len(photoshopPrefix)) {
+		add(markerPhotoshop, photoshopPrefix, piece)
+	}
+	for _, text := range p.Texts {
+		for piece := range slices.Chunk([]byte(text.String()), maxSegment) {
+			add(markerComment, "", piece)
+		}
+	}
+	return head
+}
+
+func jfifOf(r codec.Resolution) []byte {
+	if r.Unit == codec.Centimetre && r.X != math.Round(r.X) && 2.54*max(r.X, r.Y) <= 0xffff {
+		r = codec.Resolution{X: 2.54 * r.X, Y: 2.54 * r.Y, Unit: codec.Inch} // JFIF has whole numbers, which are finer in inches
+	}
+	if !r.Known() || min(r.X, r.Y) < 0.5 || max(r.X, r.Y) > 0xffff {
+		r = codec.Resolution{X: 1, Y: 1, Unit: codec.NoUnit}
+	}
+	jfif := big.AppendUint16([]byte{1, 2, byte(r.Unit - codec.NoUnit)}, uint16(math.Round(r.X)))
+	return append(big.AppendUint16(jfif, uint16(math.Round(r.Y))), 0, 0)
+}

@@ -1,0 +1,60 @@
+package picturefile
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/tiff"
+)
+
+// A part is a set of things that a page may have, and a format may hold.
+type part int
+
+const (
+	alpha part = 1 << iota
+	profile
+	descriptions
+	colourCodes
+	stackLayout
+	fitsHeader
+
+	usualParts = alpha | profile | descriptions
+)
+
+var parts = []struct {
+	part
+	isIn          func(*codec.Page) bool
+	name, keeping string
+}{
+	{profile, func(p *codec.Page) bool { return p.Profile != nil }, "a colour profile", ".png or .tif"},
+	{descriptions, func(p *codec.Page) bool {
+		return len(tiff.ParseEXIF(p.EXIF).Descriptive())+len(p.XMP)+len(p.IPTC)+len(p.Texts) > 0
+	}, "EXIF, XMP, IPTC or comments", ".png or .tif"},
+	{colourCodes, func(p *codec.Page) bool {
+		const sRGB = "\x01\x0d\x00\x01"
+		return p.Profile == nil && p.Colour["cICP"] != nil && string(p.Colour["cICP"]) != sRGB
+	}, "the code of a wide or HDR colour space (cICP)", ".png"},
+	{stackLayout, tiff.DescribesMeasurements, "the channels, pixel size or lookup table of ImageJ or OME", ".tif"},
+	{fitsHeader, func(p *codec.Page) bool { return len(p.Cards) > 0 }, "a FITS header", ".fits"},
+}
+
+// lossesOf returns a warning for each thing of a page, apart from its depth, that t cannot hold.
+func (t fileType) lossesOf(page *codec.Page) (warnings []string) {
+	if t.holds&alpha == 0 && page.Image.HasAlpha() && slices.Min(page.Image.Alpha.Pix) < 1 {
+		fate := "it is left out"
+		if t.Format == JPEG {
+			fate = "the picture is laid on white"
+		}
+		warnings = append(warnings, fmt.Sprintf("%s has no transparency, so %s; write a .png or .tif to keep it", t.Format, fate))
+	}
+	for _, p := range parts {
+		if t.holds&p.part == 0 && p.isIn(page) {
+			warnings = append(warnings, fmt.Sprintf("%s cannot hold %s; write a %s to keep that", t.Format, p.name, p.keeping))
+		}
+	}
+	if t.losses != nil {
+		warnings = append(warnings, t.losses(page)...)
+	}
+	return warnings
+}
