@@ -110,7 +110,10 @@ func (r *bitReader) load(coded []byte) (rest []byte) {
 	r.data = r.data[:0]
 	for {
 		part, after, found := bytes.Cut(coded, []byte{0xff})
-		r.data, coded = append(r.data, part...), bytes.TrimLeft(after, "\xff")
+		r.data, coded = append(r.data, part...), after
+		for len(coded) > 0 && coded[0] == 0xff {
+			coded = coded[1:] // padding
+		}
 		if !found || len(coded) == 0 {
 			break
 		}
