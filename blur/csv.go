@@ -2,6 +2,7 @@ package blur
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -73,6 +74,9 @@ func readText(r io.Reader) (string, error) {
 	if len(data) > maxCSVBytes {
 		return "", fmt.Errorf("the table is over %d MiB; save the PSF as a picture instead", maxCSVBytes>>20)
 	}
+	if err := checkOutline(data); err != nil {
+		return "", err
+	}
 	encoding := unicode.UTF8
 	if len(data) >= 2 && data[1] == 0 {
 		encoding = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
@@ -89,6 +93,31 @@ func readText(r io.Reader) (string, error) {
 	}
 	return text, nil
 }
+
+// checkOutline refuses at once what is far from the shape of a PSF, such as a log or a list.
+func checkOutline(data []byte) error {
+	const longestLine, mostLines, mostValues = 64 * MaxSide, 1 << 19, 1 << 23
+	lineEnd := []byte{'\n'}
+	if !bytes.Contains(data, lineEnd) {
+		lineEnd[0] = '\r'
+	}
+	if lines := bytes.Count(data, lineEnd); lines > mostLines {
+		return fmt.Errorf("it has %d lines, which is too many for a PSF", lines)
+	}
+	number := 0
+	for line := range bytes.SplitSeq(data, lineEnd) {
+		if number++; len(line) > longestLine {
+			return fmt.Errorf("line %d is too long for a row of a PSF, which has at most %d values", number, MaxSide)
+		}
+	}
+	if bytes.Count(data, []byte{','})+bytes.Count(data, []byte{';'})+bytes.Count(data, []byte{'\t'}) > mostValues {
+		return errors.New("it has over 8 million values; save so large a PSF as a picture instead")
+	}
+	return nil
+}
+
+// maxTitles limits the lines of text above a table.
+const maxTitles = 1000
 
 type tableLine struct {
 	number int
@@ -110,7 +139,9 @@ func tableLines(text string) []tableLine {
 	var lines []tableLine
 	number := 0
 	for line := range strings.Lines(text) {
-		number++
+		if number++; number > maxTitles && lines == nil {
+			break
+		}
 		if line = strings.TrimSuffix(line, "\n"); strings.ContainsAny(line, "#%/") {
 			line = withoutComment(line)
 		}

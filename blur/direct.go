@@ -36,7 +36,7 @@ func (p PSF) nonzeroTaps() (n int) {
 
 // separate returns the row and the column whose product is p, if there are any.
 func (p PSF) separate() (row, column PSF, ok bool) {
-	row, column = PSF{p.width, 1, make([]float64, p.width)}, PSF{1, p.height, make([]float64, p.height)}
+	row, column = PSF{width: p.width, height: 1, taps: make([]float64, p.width)}, PSF{width: 1, height: p.height, taps: make([]float64, p.height)}
 	for i, tap := range p.taps {
 		row.taps[i%p.width] += tap
 		column.taps[i/p.width] += tap

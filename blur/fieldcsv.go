@@ -100,7 +100,7 @@ func (p *fieldParser) findStart() bool {
 		if _, ok := p.labelled(fieldName); ok {
 			return true
 		}
-		if !isTitle(p.line.text) {
+		if p.line.number > maxTitles || !isTitle(p.line.text) {
 			break
 		}
 	}

@@ -23,6 +23,7 @@ const MaxSide = 8191
 type PSF struct {
 	width, height int
 	taps          []float64
+	note          string // what Tidied has done
 }
 
 // New returns the PSF with the given taps, row by row, scaled to sum to 1.
@@ -51,7 +52,7 @@ func New(width, height int, taps []float64) (PSF, error) {
 	for i := range taps {
 		taps[i] /= sum
 	}
-	return PSF{width, height, taps}, nil
+	return PSF{width: width, height: height, taps: taps}, nil
 }
 
 func checkSize(width, height float64) error {
@@ -152,6 +153,9 @@ func (p PSF) Trim() PSF {
 
 // Warning says why a measured PSF may not be what its owner meant. It is empty for most.
 func (p PSF) Warning() string {
+	if p.note != "" {
+		return p.note
+	}
 	w, h := p.Width(), p.Height()
 	corners := min(p.At(0, 0), p.At(w-1, 0), p.At(0, h-1), p.At(w-1, h-1))
 	if min(w, h) >= 5 && corners > 1.01/float64(w*h) {

@@ -55,6 +55,15 @@ func Prepare(ctx context.Context, picture *raster.Image, options Options) (*Prep
 // Estimate returns the blur that was given or found.
 func (p *Prepared) Estimate() Estimate { return p.estimate }
 
+// Mismatch says how a given PSF seems to differ from the picture's blur, if it clearly
+// does so in one of the usual ways, such as its scale. Otherwise it returns "".
+func (p *Prepared) Mismatch(ctx context.Context) (string, error) {
+	if p.psf.IsIdentity() || p.field != nil {
+		return "", nil
+	}
+	return p.source.Mismatch(ctx, p.psf)
+}
+
 // An Adjustment changes the options for one restoration. It cannot change the
 // Blur. A change of Light, Mask, NoRobust or the noise model has the flaws and
 // the noise studied again.

@@ -113,6 +113,9 @@ func (b *batcher) restore(ctx context.Context, f batch.File, threads int, progre
 	if err := checkWritable(out); err != nil {
 		return nil, err
 	}
+	if f.Format != "" && f.Format.Extension() == "" && b.encoding.Format == "" {
+		b.ui.warnOnce(fmt.Sprintf("%s cannot be written, so such pictures are saved as %s; --format chooses another", f.Format, filepath.Ext(out)))
+	}
 	if f.Renamed {
 		b.ui.warn(in + ": its name clashes with another, so it is written as " + out)
 	}

@@ -121,7 +121,7 @@ func choices(command, flag string) (names []string) {
 	case "noise-model":
 		names = []string{"gaussian", "poisson"}
 	case "format":
-		names = []string{"png", "jpg", "tif", "bmp"}
+		names = []string{"png", "jpg", "tif", "bmp", "fits"}
 	case "depth":
 		names = []string{"8", "16", "float"}
 	case "tile":

@@ -20,8 +20,9 @@ import (
 type console struct {
 	quiet, json bool
 
-	mutex sync.Mutex
-	bar   *progressbar.ProgressBar
+	warned sync.Map
+	mutex  sync.Mutex
+	bar    *progressbar.ProgressBar
 }
 
 func newConsole(c *cli.Context) *console {
@@ -80,6 +81,13 @@ func (c *console) line(text string) {
 
 // warn reports something that the user should know even with --quiet.
 func (c *console) warn(text string) { c.line("deblur: warning: " + text) }
+
+// warnOnce is warn for what may hold for every page or file.
+func (c *console) warnOnce(text string) {
+	if _, repeated := c.warned.LoadOrStore(text, true); !repeated {
+		c.warn(text)
+	}
+}
 
 // summarise reports what was done, unless the user wants silence or JSON.
 func (c *console) summarise(text string) {

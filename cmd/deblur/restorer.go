@@ -107,6 +107,11 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 	if err != nil {
 		return record, err
 	}
+	if namesPSFFile(r.psfName) {
+		if mismatch, err := prepared.Mismatch(ctx); err == nil && mismatch != "" {
+			r.ui.warnOnce(r.psfName + ": " + mismatch)
+		}
+	}
 	result, err := prepared.Restore(ctx, r.options.Crop)
 	if err != nil {
 		return record, err

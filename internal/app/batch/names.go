@@ -61,7 +61,7 @@ func usualName(f File, format picturefile.Format) string {
 	if namesPicture(f.Input) {
 		stem = strings.TrimSuffix(stem, path.Ext(stem))
 	}
-	return stem + cmp.Or(format.Extension(), f.format.Extension(), picturefile.PNG.Extension())
+	return stem + cmp.Or(format.Extension(), f.output.Extension(), picturefile.PNG.Extension())
 }
 
 // fold returns one spelling for all the names that macOS or Windows take for the same.

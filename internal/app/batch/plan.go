@@ -32,7 +32,8 @@ type File struct {
 	// Renamed reports that the output's usual name was contested.
 	Renamed bool
 
-	format picturefile.Format // of its content, if its name does not tell
+	// Format is that of its content, if its name is not of one that can be written.
+	Format, output picturefile.Format
 }
 
 // A Plan is one shard's part of a batch.

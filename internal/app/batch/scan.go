@@ -111,9 +111,9 @@ func (s *scanner) add(name, real string, mode fs.FileMode) {
 		return
 	}
 	f := File{Input: name}
-	if !namesPicture(name) {
+	if _, err := picturefile.FormatOf(name); err != nil {
 		var ok bool
-		if f.format, ok = sniff(real); !ok {
+		if f.Format, f.output, ok = sniff(real); !ok && !namesPicture(name) {
 			s.others = append(s.others, name)
 			return
 		}
@@ -135,20 +135,20 @@ func namesPicture(name string) bool {
 	if strings.HasPrefix(path.Base(name), "._") {
 		return false // macOS keeps a file's attributes under such a name
 	}
-	return slices.Contains(append(picturefile.Extensions(), ".heic", ".heif", ".avif", ".jxl"), strings.ToLower(path.Ext(name)))
+	return slices.Contains(append(picturefile.Extensions(), ".jxl"), strings.ToLower(path.Ext(name)))
 }
 
-// sniff reports whether a file starts like a picture. The format is empty if
+// sniff reports whether a file starts like a picture. The formats are empty if
 // the picture cannot be read.
-func sniff(path string) (format picturefile.Format, isPicture bool) {
+func sniff(path string) (format, output picturefile.Format, isPicture bool) {
 	stream, err := os.Open(path)
 	if err != nil {
-		return "", false
+		return "", "", false
 	}
 	defer stream.Close()
 	file, err := picturefile.ReadFile(stream, math.MaxInt64)
 	if err != nil {
-		return "", !errors.Is(err, picturefile.ErrNotPicture)
+		return "", "", !errors.Is(err, picturefile.ErrNotPicture)
 	}
-	return file.Format, true
+	return file.Format, file.OutputFormat(), true
 }
