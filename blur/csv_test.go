@@ -120,3 +120,15 @@ func FuzzReadCSV(f *testing.F) {
 		}
 	})
 }
+
+func TestLargeTableIsRefusedBeforeItIsParsed(t *testing.T) {
+	text := strings.Repeat("0.5,", 2<<20)
+	allocations := testing.AllocsPerRun(1, func() {
+		if _, err := ReadCSV(strings.NewReader(text)); err == nil {
+			t.Error("a row of two million taps was read")
+		}
+	})
+	if allocations > 1e4 {
+		t.Errorf("%v allocations", allocations)
+	}
+}

@@ -1,6 +1,7 @@
 package blur
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"math"
@@ -19,7 +20,7 @@ func (p PSF) Tidied() PSF {
 	if ground, noise, ok := p.ground(); ok {
 		if spot, err := New(p.width, p.height, p.spot(ground, noise)); err == nil {
 			share := ground / (slices.Max(p.taps) - ground)
-			p, done = spot.Centred(), append(done, fmt.Sprintf("a background of %.2g%% of its height was removed with its noise, and the rest was centred", 100*share))
+			p, done = spot.recentred(), append(done, fmt.Sprintf("a background of %.2g%% of its height was removed with its noise, and the rest was centred", 100*share))
 		}
 	}
 	if done != nil {
@@ -127,8 +128,25 @@ func (p PSF) spot(ground, noise float64) []float64 {
 	return taps
 }
 
-// Centred returns p moved by whole pixels, so that its centre of mass is as near its centre as can be.
+// Centred returns p moved to its centre of mass if its light lies further aside than it is wide.
+// [PSF.Warning] then says so.
 func (p PSF) Centred() PSF {
+	right, down := p.Offset()
+	var variance float64
+	for i, tap := range p.taps {
+		dx, dy := float64(i%p.width-p.width/2)-right, float64(i/p.width-p.height/2)-down
+		variance += tap * (dx*dx + dy*dy)
+	}
+	if right*right+down*down <= max(variance, 2) {
+		return p
+	}
+	moved := p.recentred()
+	moved.note = cmp.Or(p.note, fmt.Sprintf("the PSF lay off centre by (%+.1f, %+.1f) pixels and was centred; give it as a table to have it shift the picture", right, down))
+	return moved
+}
+
+// recentred returns p moved by whole pixels, so that its centre of mass is as near its centre as can be.
+func (p PSF) recentred() PSF {
 	right, down := p.Offset()
 	dx, dy := int(math.Round(right)), int(math.Round(down))
 	w, h := p.Width()+2*max(dx, -dx), p.Height()+2*max(dy, -dy)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"path"
 	"strings"
 	"testing"
 
@@ -58,7 +59,7 @@ func TestOrientationWhereverItSits(t *testing.T) {
 
 func TestMetadataCarriesOver(t *testing.T) {
 	for _, name := range fixtures(t, "tagged/*") {
-		for _, format := range writableFormats {
+		for _, format := range []Format{PNG, JPEG, TIFF, BMP} {
 			t.Run(name+" to "+string(format), func(t *testing.T) {
 				data := convert(t, fixture(t, name), Encoding{Format: format})
 				page, upright := decodeOne(t, data), codec.Resolution{X: 150, Y: 300, Unit: codec.Inch}
@@ -79,11 +80,45 @@ func TestMetadataCarriesOver(t *testing.T) {
 				if string(tags[makerTag].Data) != "Acme\x00" || exif.Number(exposureTag) != 0.02 || exif.Number(widthTag) != 19 || gps.Number(latitudeTag) != 12 {
 					t.Errorf("the tags are %v", tags)
 				}
+				words := []string{"Harbour", "<tiff:Orientation>1<", "Example Studio", "roll 12"}
+				for _, word := range words[:map[string]int{".webp": 2, ".tif": 3, ".png": 4, ".jpg": 4}[path.Ext(name)]] {
+					if kept := page.metadata; !strings.Contains(fmt.Sprintf("%s", []any{kept.XMP, kept.IPTC, kept.Texts, kept.EXIF}), word) {
+						t.Errorf("%q is lost", word)
+					}
+				}
 				if r := tags.Resolution(); r.Known() && r != upright {
 					t.Errorf("the resolution in the EXIF is %v", r)
 				}
 			})
 		}
+	}
+}
+
+func TestHEICMetadataCarriesOver(t *testing.T) {
+	kept := decodeOne(t, convert(t, fixture(t, "heif/tagged.heic"), Encoding{Format: JPEG})).metadata
+	if !bytes.Equal(kept.Profile, fixture(t, "srgb.icc")) || string(tiff.ParseEXIF(kept.EXIF)[makerTag].Data) != "Acme\x00" || !bytes.Contains(kept.XMP, []byte("Rating>4<")) {
+		t.Errorf("got %q", [][]byte{kept.Profile, kept.EXIF, kept.XMP})
+	}
+}
+
+// Its offsets may count from the start of the EXIF block, so it must stay where it is or go.
+func TestMakerNoteIsNeverMoved(t *testing.T) {
+	const makerNoteTag, note = 37500, "a maker's own layout"
+	exif := tiff.Directory{orientationTag: tiff.Shorts(6), tiff.ExifDirectory: {Sub: tiff.Directory{makerNoteTag: tiff.Bytes([]byte(note))}}}.EXIF()
+	page := decodeOne(t, withChunk(fixture(t, "exact/grey.png"), pngHeaderEnd, chunk{"eXIf", exif}))
+	kept := decodeOne(t, encode(t, page, Encoding{Format: JPEG})).metadata.EXIF
+	if got, want := bytes.Index(kept, []byte(note)), bytes.Index(exif, []byte(note)); got != want {
+		t.Errorf("it has moved from %d to %d", want, got)
+	}
+	if e := (Encoding{Format: TIFF}); bytes.Contains(encode(t, page, e), []byte(note)) || !strings.Contains(fmt.Sprint(e.Losses(page)), "maker note") {
+		t.Errorf("a TIFF must drop it and say so, but the losses are %q", e.Losses(page))
+	}
+}
+
+func TestPNGKeepsItsColourCodes(t *testing.T) {
+	hdr := chunk{"cICP", []byte{9, 16, 0, 1}}
+	if got := convert(t, withChunk(fixture(t, "exact/rgb16.png"), pngHeaderEnd, hdr), Encoding{Format: PNG}); !bytes.Contains(got, hdr.appendTo(nil)) {
+		t.Error("cICP is lost")
 	}
 }
 
@@ -96,7 +131,7 @@ func TestLargeProfileSpansJPEGSegments(t *testing.T) {
 
 func TestFractionalResolution(t *testing.T) {
 	page := &Picture{Image: raster.New(1, 1, 1), Depth: 8, metadata: codec.Metadata{Resolution: codec.Resolution{X: 28.35, Y: 28.35, Unit: codec.Centimetre}}}
-	for _, format := range writableFormats {
+	for _, format := range []Format{PNG, JPEG, TIFF, BMP} {
 		if x, _ := decodeOne(t, encode(t, page, Encoding{Format: format})).metadata.Resolution.Metres(); math.Abs(float64(x)-2835) > 1 {
 			t.Errorf("%s: got %d pixels a metre, want 2835", format, x)
 		}
@@ -112,6 +147,10 @@ func TestDescriptionsOfStacksStayTrue(t *testing.T) {
 		{"stacks/imagej.tif", 0, "unit=um\nmin=3\nmax=200\n", "shape"},
 		{"stacks/imagej.tif", 16, "slices=3\n", "max="},
 		{"stacks/tifffile-one-directory.tif", 0, `{"shape": [3, 19, 21]}`, "truncated"},
+		{"stacks/imagej-channels.tif", 0, "D\x00A\x00P\x00I\x00", "shape"},
+		{"stacks/imagej-channels.tif", 0, "\xfe\xff\xff\xfe\xfd", "shape"}, // where the red table meets the green
+		{"stacks/imagej-lookup.tif", 0, "\x00\xff\x00\xfe\x00\xfd", "shape"},
+		{"stacks/ome.tif", 0, `PhysicalSizeX="0.065"`, "FileName"},
 		{"shaped-planar.tif", 0, "", "shape"},
 	} {
 		got := string(convert(t, fixture(t, test.name), Encoding{Format: TIFF, Depth: test.depth}))

@@ -27,7 +27,7 @@ func OpenPSF(path string) (blur.PSF, error) {
 
 // ReadPSF reads a point spread function of at most maxSide pixels a side, from a
 // picture of a light spot on a dark ground or from a table as [blur.ReadCSV] does.
-// The result is [blur.PSF.Tidied].
+// The result is [blur.PSF.Tidied], and a picture is also [blur.PSF.Centred], as a bead is cut out by hand. A table can mean a shift.
 func ReadPSF(r io.Reader, maxSide int) (blur.PSF, error) {
 	data, err := randomAccess(r)
 	if err != nil {
@@ -93,23 +93,7 @@ func readPSF(data *io.SectionReader, maxSide int) (blur.PSF, error) {
 		return blur.PSF{}, err
 	}
 	psf, err := blur.FromImage(picture.Image)
-	if psf = psf.Tidied(); liesAside(psf) {
-		psf = psf.Centred()
-	}
-	return psf, err
-}
-
-// liesAside reports whether the light of a PSF is further from the centre than it is wide. In a
-// picture, that is a bead which was cut out by hand. A table can mean a shift.
-func liesAside(psf blur.PSF) bool {
-	right, down := psf.Offset()
-	var variance float64
-	for i := range psf.Width() * psf.Height() {
-		x, y := i%psf.Width(), i/psf.Width()
-		dx, dy := float64(x-psf.Width()/2)-right, float64(y-psf.Height()/2)-down
-		variance += psf.At(x, y) * (dx*dx + dy*dy)
-	}
-	return right*right+down*down > max(variance, 2)
+	return psf.Tidied().Centred(), err
 }
 
 func checkSide(size image.Point, maxSide int) error {

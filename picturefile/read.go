@@ -159,11 +159,10 @@ func explain(format Format, err error) error {
 	switch feature, unsupported := errors.AsType[codec.UnsupportedError](err); {
 	case feature == codec.ErrRaw:
 		return errRaw
+	case feature == codec.ErrAnimated && format == WebP:
+		return errors.New("the WebP file is an animation; save a frame as a file first, as with: webpmux -get frame 1 in.webp -o frame.webp")
 	case feature == codec.ErrAnimated:
-		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: %s", format, map[Format]string{
-			GIF: "magick in.gif -coalesce frame-%d.png", WebP: "magick in.webp -coalesce frame-%d.png", PNG: "ffmpeg -i in.png frame-%d.png",
-			AVIF: "avifdec --index 0 in.avif frame.png", HEIC: "ffmpeg -i in.heic frame-%d.png",
-		}[format])
+		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: ffmpeg -i in%s -fps_mode passthrough frame-%%d.png", format, format.fileType().extensions[0])
 	case feature == jpeg.ErrArithmetic && format == JPEG:
 		return fmt.Errorf("the JPEG file uses %w, which cannot be read; this changes that without loss: jpegtran -copy all in.jpg > plain.jpg", err)
 	case feature == fits.ErrPacked:

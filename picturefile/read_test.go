@@ -5,6 +5,7 @@ import (
 	"image"
 	"image/color"
 	"image/gif"
+	"image/jpeg"
 	"image/png"
 	"math"
 	"os"
@@ -118,12 +119,61 @@ func TestLosslessFilesAreExact(t *testing.T) {
 }
 
 func TestLossyFilesAgreeWithOtherDecoders(t *testing.T) {
-	for _, name := range fixtures(t, "lossy/*.[jwb]*") {
+	for _, name := range fixtures(t, "lossy/*.[jwbt]*") {
 		t.Run(name, func(t *testing.T) {
 			page := decodeOne(t, fixture(t, name))
 			expectPicture(t, page.Image, reference(t, strings.TrimSuffix(name, filepath.Ext(name))+".png"), 3)
-			if ink := strings.Contains(name, "k.jpg"); ink != (len(page.Warnings) == 1) {
+			if ink := strings.Contains(name, "k."); ink != (len(page.Warnings) == 1) {
 				t.Errorf("the warnings are %q", page.Warnings)
+			}
+		})
+	}
+}
+
+func TestJPEGsThatLackPartsAreWhole(t *testing.T) {
+	var file bytes.Buffer
+	if err := jpeg.Encode(&file, reference(t, "exact/rgb.png").Image8(), nil); err != nil {
+		t.Fatal(err)
+	}
+	whole := file.Bytes()
+	const markerHuffman = 0xc4
+	tables, scan := bytes.Index(whole, []byte{0xff, markerHuffman}), bytes.Index(whole, []byte{0xff, markerScan})
+	for name, data := range map[string][]byte{"end marker": whole[:len(whole)-2], "Huffman tables": slices.Concat(whole[:tables], whole[scan:])} {
+		t.Run(name, func(t *testing.T) { expectPicture(t, decodeOne(t, data).Image, decodeOne(t, whole).Image, 0) })
+	}
+}
+
+func TestHEICAndAVIFAgreeWithLibheif(t *testing.T) {
+	for _, name := range fixtures(t, "heif/*.[ha]*") {
+		t.Run(name, func(t *testing.T) {
+			levels, depth := 1.5, 8
+			switch {
+			case strings.Contains(name, "420"), strings.Contains(name, "tagged"):
+				levels = 8 // libheif repeats halved colour, which is interpolated here
+			case strings.Contains(name, "-bit"):
+				levels, depth = 0.4, 16
+			}
+			page := decodeOne(t, fixture(t, name))
+			expectPicture(t, page.Image, reference(t, strings.TrimSuffix(name, filepath.Ext(name))+".png"), levels)
+			if named := strings.Contains(strings.Join(page.Warnings, ""), "gain map"); page.Depth != depth || named != (name == "heif/grid.heic") {
+				t.Errorf("the depth is %d and the warnings are %q", page.Depth, page.Warnings)
+			}
+		})
+	}
+}
+
+func TestMeasurementsKeepTheirNumbers(t *testing.T) {
+	for _, name := range fixtures(t, "numbers/*") {
+		t.Run(name, func(t *testing.T) {
+			want := reference(t, "exact/grey.png")
+			for i, v := range want.Planes[0].Pix {
+				if want.Planes[0].Pix[i] = float32(4 * math.Round(255*float64(v))); !strings.Contains(name, "uint") {
+					want.Planes[0].Pix[i] -= 512
+				}
+			}
+			data := fixture(t, name)
+			for _, data := range [][]byte{data, convert(t, data, Encoding{Format: TIFF}), convert(t, data, Encoding{Format: FITS})} {
+				expectPicture(t, decodeOne(t, data).Image, want, 0)
 			}
 		})
 	}
@@ -194,14 +244,14 @@ func TestSmallGIFFrameLiesOnItsScreen(t *testing.T) {
 func TestRefusalsNameTheCause(t *testing.T) {
 	for name, want := range map[string]string{
 		"animation.gif": "is an animation", "animation.png": "is an animation", "animation.webp": "is an animation",
-		"arithmetic.jpg": "uses arithmetic", "subsampling.jpg": "chroma subsampling", "restart.jpg": "restart markers",
+		"arithmetic.jpg": "uses arithmetic", "packed.fits": "funpack",
 	} {
 		expectError(t, fixture(t, "refused/"+name), want)
 	}
 	for head, want := range map[string]string{
-		"\x00\x00\x00\x18ftypheic\x00\x00\x00\x00mif1heic": "heif-convert",
-		"\x00\x00\x00\x1cftypavif\x00\x00\x00\x00avifmif1": "avifdec",
-		"\x00\x00\x00\x1cftypmif1\x00\x00\x00\x00mif1avif": "avifdec",
+		"\x00\x00\x00\x18ftypheic\x00\x00\x00\x00mif1heic": "HEIC",
+		"\x00\x00\x00\x1cftypavif\x00\x00\x00\x00avifmif1": "AVIF",
+		"\x00\x00\x00\x1cftypmif1\x00\x00\x00\x00mif1avif": "AVIF",
 		"\x00\x00\x00\x18ftypcrx \x00\x00\x00\x01":         "camera raw",
 		"II*\x00\x10\x00\x00\x00CR\x02\x00":                "camera raw",
 		"FUJIFILMCCD-RAW 0201":                             "camera raw",

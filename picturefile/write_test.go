@@ -7,6 +7,7 @@ import (
 	"image/jpeg"
 	"image/png"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -15,11 +16,13 @@ import (
 	"golang.org/x/image/tiff"
 
 	"github.com/deblur/deblur/internal/codec"
+	owntiff "github.com/deblur/deblur/internal/codec/tiff"
 	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/raster"
 )
 
-var writableFormats = []Format{PNG, JPEG, TIFF, BMP}
+var writableFormats = []Format{PNG, JPEG, TIFF, BMP, FITS}
 
 func encode(t testing.TB, page *Picture, e Encoding) []byte {
 	t.Helper()
@@ -87,18 +90,77 @@ func TestRoundGivesWhatIsWritten(t *testing.T) {
 	}
 }
 
-func TestJoinedJPEGEqualsAWholeOne(t *testing.T) {
+func TestJPEGIsAsGoodAsTheStandardLibrarys(t *testing.T) {
 	photo := sample.Photo(t, "astronaut")
+	errorOf := func(data []byte, m *raster.Image) float64 {
+		decoded, err := jpeg.Decode(bytes.NewReader(data))
+		if err != nil {
+			t.Fatal(err)
+		}
+		rmse, err := metrics.RMSE(raster.FromImage(decoded), m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return rmse
+	}
 	// The tallest has more bands than there are restart markers.
-	for _, size := range []image.Point{{1, 1}, {17, 48}, {33, 49}, {101, 500}} {
+	for _, size := range []image.Point{{17, 48}, {33, 49}, {301, 500}} {
 		colour := photo.Crop(image.Rectangle{Max: size})
 		for _, m := range []*raster.Image{colour, {Planes: colour.Planes[:1]}} {
-			var whole bytes.Buffer
-			if err := jpeg.Encode(&whole, m.Image8(), &jpeg.Options{Quality: 95}); err != nil {
+			var other bytes.Buffer
+			if err := jpeg.Encode(&other, m.Image8(), &jpeg.Options{Quality: 95}); err != nil {
 				t.Fatal(err)
 			}
-			joined := encode(t, &Picture{Image: m, Depth: 8}, Encoding{Format: JPEG})
-			expectPicture(t, decodeOne(t, joined).Image, decodeOne(t, whole.Bytes()).Image, 0)
+			if got, want := errorOf(encode(t, &Picture{Image: m}, Encoding{Format: JPEG}), m), errorOf(other.Bytes(), m); got > 1.05*want {
+				t.Errorf("%v: the error is %v, against %v", size, got, want)
+			}
+		}
+	}
+}
+
+func TestJPEGKeepsItsSubsampling(t *testing.T) {
+	for name, want := range map[string]image.YCbCrSubsampleRatio{
+		"lossy/420.jpg": image.YCbCrSubsampleRatio420, "lossy/422.jpg": image.YCbCrSubsampleRatio422,
+		"lossy/rgb.jpg": image.YCbCrSubsampleRatio444, "heif/limited.heic": image.YCbCrSubsampleRatio444,
+	} {
+		decoded, err := jpeg.Decode(bytes.NewReader(convert(t, fixture(t, name), Encoding{Format: JPEG})))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := decoded.(*image.YCbCr).SubsampleRatio; got != want {
+			t.Errorf("%s became %v", name, got)
+		}
+	}
+}
+
+// The fixtures are from Astropy.
+func TestFITSComesBackAsItWas(t *testing.T) {
+	const record = 2880
+	for _, name := range []string{"exact/grey-unsigned.fits", "exact/rgb16-cube.fits", "numbers/scaled.fits"} {
+		want := fixture(t, name)
+		if got := convert(t, want, Encoding{Format: FITS}); !bytes.Equal(got[record:], want[record:]) {
+			t.Errorf("%s: the samples have changed", name)
+		}
+	}
+	for name, cards := range map[string][]string{
+		"numbers/scaled.fits":    {"BITPIX  = +16 ", "BSCALE  = +5E-01 ", "BZERO   = +-100 ", "OBJECT  = 'M 57", "HISTORY flat-fielded"},
+		"numbers/extension.fits": {"BITPIX  = +-32 ", "EXPTIME = +120.0"},
+	} {
+		header := convert(t, fixture(t, name), Encoding{Format: FITS})[:record]
+		for _, card := range cards {
+			if !regexp.MustCompile(card).Match(header) || bytes.Contains(header, []byte("CHECKSUM")) {
+				t.Errorf("%s: want %q and no old checksum in %s", name, card, header)
+			}
+		}
+	}
+}
+
+func TestTIFFIsCompressedOnlyAsImageJReadsIt(t *testing.T) {
+	const compressionTag, predictorTag, none, deflate = 259, 317, 1, 8
+	for name, want := range map[string]int{"exact/rgb.png": deflate, "exact/rgb16.png": none, "numbers/int16.tif": deflate, "numbers/float64.tif": none, "float.tif": none} {
+		tags := owntiff.ParseEXIF(convert(t, fixture(t, name), Encoding{Format: TIFF}))
+		if got := tags.Int(compressionTag, 0); got != want || tags.Int(predictorTag, none) != none {
+			t.Errorf("%s: the tags are %v", name, tags)
 		}
 	}
 }
@@ -121,9 +183,16 @@ func TestLosses(t *testing.T) {
 		{"exact/rgb16.png", Encoding{Format: BMP}, "8 bits a sample, not 16"},
 		{"exact/rgb.png", Encoding{Format: JPEG, Depth: 16}, "8 bits a sample, not 16"},
 		{"exact/rgba.png", Encoding{Format: JPEG}, "no transparency"},
+		{"numbers/scaled.fits", Encoding{Format: TIFF}, "a FITS header"},
+		{"stacks/ome.tif", Encoding{Format: PNG}, "ImageJ or OME"},
+		{"tagged/photo.jpg", Encoding{Format: BMP}, "XMP"},
 		{"exact/rgb16.png", Encoding{Format: JPEG, Depth: 8}, ""},
 	} {
-		got := strings.Join(test.Losses(decodeOne(t, fixture(t, test.name))), "\n")
+		pages, err := decodeAll(fixture(t, test.name), 1e6)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := strings.Join(test.Losses(pages[0]), "\n")
 		if !strings.Contains(got, test.want) || test.want == "" && got != "" {
 			t.Errorf("%s as %v: got %q, want %q", test.name, test.Encoding, got, test.want)
 		}

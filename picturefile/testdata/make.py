@@ -1,7 +1,7 @@
 """Writes the files of this folder from testdata/photos, without any of deblur's code.
 
-Run it here. It needs NumPy, Pillow, tifffile, ImageMagick, ExifTool and the
-tools of libtiff, libjpeg-turbo and libwebp.
+Run it here. It needs NumPy, Pillow, tifffile, Astropy, ImageMagick, ExifTool and the
+tools of CFITSIO, libtiff, libjpeg-turbo and libwebp.
 """
 
 import os
@@ -9,6 +9,7 @@ import subprocess
 
 import numpy as np
 import tifffile
+from astropy.io import fits
 from PIL import Image, ImageCms, ImageOps
 
 
@@ -25,7 +26,7 @@ def write_tiff(name, samples, **options):
     tifffile.imwrite(name, samples, **{"metadata": None, "software": False, **options})
 
 
-for folder in "exact", "lossy", "stacks", "tagged", "refused":
+for folder in "exact", "lossy", "stacks", "numbers", "tagged", "refused":
     os.makedirs(folder, exist_ok=True)
 
 # Odd sides leave part-filled bytes, tiles and blocks.
@@ -63,11 +64,16 @@ convert("few.png -type palette > few-palette.tif")
 convert("bilevel.png -depth 1 -compress none > bilevel-plain.tif")
 convert("bilevel.png -compress group4 > bilevel-g4-white-is-zero.tif")
 run("tiffcp -c g3 bilevel-plain.tif bilevel-g3.tif",
+    "tiffcp -c g3:2d -r 7 bilevel-plain.tif bilevel-g3-2d.tif",
+    "tiffcp -c g3:2d:fill bilevel-plain.tif bilevel-g3-2d-filled.tif",
     "tiffcp -c g4 -f lsb2msb bilevel-plain.tif bilevel-g4-reversed.tif",
     "tiffcp -c lzw:2 -B rgb16-planar.tif rgb16-planar-lzw.tif",
     "tiffcp -c packbits -r 5 greya-plain.tif greya-packbits.tif",
     "tiffcp -c zstd greya-plain.tif greya-zstd.tif",
     "cwebp -quiet -lossless -exact rgba.png -o rgba-lossless.webp")
+Image.open("bilevel.png").save("bilevel-runs.tif", compression="tiff_ccitt")
+fits.writeto("grey-unsigned.fits", grey, overwrite=True)
+fits.writeto("rgb16-cube.fits", np.moveaxis(deep, 2, 0), overwrite=True)
 convert("rgb.png > bmp3:rgb-v3.bmp")
 convert("rgb.png > bmp2:rgb-os2.bmp")
 convert("few.png -type palette > bmp2:few-os2.bmp")
@@ -79,12 +85,19 @@ convert("few.png -interlace gif > few-interlaced.gif")
 # lossy/NAME.EXT is close to lossy/NAME.png, which another decoder made of it.
 os.chdir("../lossy")
 for name, options in {"420": "", "422": "-sample 2x1 -restart 1", "440": "-sample 1x2", "progressive": "-progressive",
-                      "grey": "-grayscale", "rgb": "-rgb"}.items():
-    run(f"convert ../exact/rgb.png ppm:- | cjpeg -optimize {options} > {name}.jpg")
+                      "grey": "-grayscale", "rgb": "-rgb", "3x1": "-sample 3x1", "411": "-sample 4x1", "uneven": "-sample 2x2,2x1,1x2",
+                      "progressive-restarts": "-progressive -restart 1B", "scans-restarts": "-scans scans -restart 2B"}.items():
+    run(f"echo '0; 1; 2;' > scans; convert ../exact/rgb.png ppm:- | cjpeg -optimize {options} > {name}.jpg; rm scans")
 photo.convert("CMYK").save("cmyk.jpg", optimize=True)
 convert("../exact/rgb.png -colorspace cmyk -sampling-factor 1x1 > ycck.jpg")
 for name in [name for name in os.listdir() if name.endswith(".jpg")]:
     Image.open(name).convert("L" if name == "grey.jpg" else "RGB").save(name[:-3] + "png")
+convert("../exact/rgb.png > plain.tif")
+run("tiffcp -c jpeg:90 -r 16 plain.tif tiff-jpeg.tif", "tiffcp -c jpeg:r:90 -t -w 16 -l 16 plain.tif tiff-jpeg-rgb.tif", "rm plain.tif")
+photo.convert("CMYK").save("tiff-cmyk.tif")
+photo.convert("YCbCr").save("tiff-ycbcr.tif", compression="tiff_lzw")
+for name in [name for name in os.listdir() if name.endswith(".tif")]:
+    run(f"tiff2rgba -n {name} rgb.tiff; convert rgb.tiff -strip png24:{name[:-3]}png; rm rgb.tiff")
 for name, source in ("opaque", "rgb"), ("alpha", "rgba"):
     run(f"cwebp -quiet ../exact/{source}.png -o {name}.webp", f"dwebp -quiet {name}.webp -o {name}.png")
 convert("../exact/rgb.png -define bmp:subtype=RGB565 > 565.bmp")
@@ -96,6 +109,14 @@ pages = np.moveaxis(rgb, 2, 0)
 write_tiff("imagej.tif", pages, imagej=True, byteorder=">", metadata={"axes": "ZYX", "unit": "um", "min": 3, "max": 200})
 write_tiff("imagej-one-directory.tif", pages, imagej=True, truncate=True, metadata={"axes": "ZYX"})
 write_tiff("tifffile-one-directory.tif", pages, photometric="minisblack", truncate=True, metadata={})
+ramp = np.arange(256, dtype="u1")
+write_tiff("imagej-channels.tif", pages, imagej=True, byteorder=">",
+           metadata={"axes": "CYX", "mode": "composite", "Labels": ["GFP", "DAPI", "Cy5"], "LUTs": [np.stack([ramp, ramp[::-1], ramp])] * 3})
+write_tiff("imagej-lookup.tif", pages, imagej=True, colormap=np.stack([256 * ramp[::-1].astype("u2")] * 3), metadata={"axes": "ZYX"})
+planes = "".join(f'<TiffData FirstC="{c}" IFD="{c}" PlaneCount="1"><UUID FileName="ome.tif">urn:uuid:0</UUID></TiffData>' for c in range(3))
+write_tiff("ome.tif", pages, photometric="minisblack", description=(
+    '<?xml version="1.0"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" UUID="urn:uuid:0"><Image ID="Image:0"><Pixels ID="Pixels:0" '
+    f'DimensionOrder="XYCZT" Type="uint8" SizeX="21" SizeY="19" SizeC="3" SizeZ="1" SizeT="1" PhysicalSizeX="0.065">{planes}</Pixels></Image></OME>'))
 os.chdir("..")
 
 # The samples of exact/rgb.png, divided by 64, less 1.
@@ -104,6 +125,18 @@ run("tiffcp -c lzw:3 plain.tif float.tif", "rm plain.tif")
 convert("exact/rgb16.png -depth 12 -compress lzw > 12-bit.tif")
 convert("12-bit.tif -depth 16 > png48:12-bit.png")
 write_tiff("shaped-planar.tif", pages, photometric="rgb", planarconfig="separate", metadata={})
+
+# Each holds the samples of exact/grey.png, times 4, less 512 if the type has a sign.
+os.chdir("numbers")
+for kind in "int16", "int32", "uint32", "float16", "float64":
+    numbers = (4 * grey.astype(int) - 512 * (kind[0] != "u")).astype(kind)
+    write_tiff(kind + ".tif", numbers, byteorder=">", compression="zlib", predictor=kind[0] != "f")
+header = fits.Header({"OBJECT": "M 57", "EXPTIME": 120.0, "HISTORY": "flat-fielded"})
+scaled = fits.PrimaryHDU(4.0 * grey - 512, header)
+scaled.scale("int16", bscale=0.5, bzero=-100)
+scaled.writeto("scaled.fits", overwrite=True, checksum=True)
+fits.HDUList([fits.PrimaryHDU(header=header), fits.ImageHDU(4 * grey.astype("f4") - 512)]).writeto("extension.fits", overwrite=True)
+os.chdir("..")
 
 # Each is a picture on its side, at 300×150 dots an inch, with a profile and EXIF.
 os.chdir("tagged")
@@ -116,7 +149,9 @@ photo.save("photo.tif", dpi=(300, 150))
 run("cwebp -quiet -lossless ../exact/rgba.png -o photo.webp",
     "exiftool -q -overwrite_original -n -Orientation=6 -Make=Acme -ExposureTime=0.02 -GPSLatitude=12.5"
     " -ExifImageWidth=21 -ExifImageHeight=19 -EXIF:XResolution=300 -EXIF:YResolution=150 -EXIF:ResolutionUnit=2"
-    " '-ICC_Profile<=../srgb.icc' photo.*",
+    " '-ICC_Profile<=../srgb.icc' -XMP:Title=Harbour -XMP-tiff:Orientation=6 photo.*",
+    "exiftool -q -overwrite_original '-IPTC:CopyrightNotice=Example Studio' photo.jpg photo.png photo.tif",
+    "exiftool -q -overwrite_original '-Comment=roll 12' photo.jpg photo.png",
     "exiftool -q -overwrite_original '-ThumbnailImage<=thumbnail' photo.jpg", "rm thumbnail")
 
 # Pillow turns exact/grey.png upright as if it had each orientation.
@@ -131,6 +166,4 @@ os.chdir("../refused")
 small = photo.resize((4, 4))
 for extension in "gif", "png", "webp":
     small.save("animation." + extension, save_all=True, append_images=[ImageOps.invert(small)])
-run("convert ../exact/rgb.png ppm:- | cjpeg -arithmetic > arithmetic.jpg",
-    "convert ../exact/rgb.png ppm:- | cjpeg -optimize -sample 3x1 > subsampling.jpg",
-    "convert ../exact/rgb.png ppm:- | cjpeg -progressive -restart 1 > restart.jpg")
+run("convert ../exact/rgb.png ppm:- | cjpeg -arithmetic > arithmetic.jpg", "fpack -O packed.fits ../exact/grey-unsigned.fits")

@@ -111,7 +111,7 @@ func (s *scanner) add(name, real string, mode fs.FileMode) {
 		return
 	}
 	f := File{Input: name}
-	if _, err := picturefile.FormatOf(name); err != nil {
+	if _, err := picturefile.FormatOf(name); err != nil || !namesPicture(name) {
 		var ok bool
 		if f.Format, f.output, ok = sniff(real); !ok && !namesPicture(name) {
 			s.others = append(s.others, name)

@@ -106,6 +106,7 @@ func TestSamples(t *testing.T) {
 		"four bits":     {[]byte{0x3f}, Directory{bitsPerSample: Shorts(4)}, []float32{0.2, 1}},
 		"premultiplied": {[]byte{51, 102, 0, 0}, Directory{samplesPerPixel: Shorts(2), extraSamples: Shorts(1)}, []float32{0.5, 0, 0.4, 0}},
 		"PackBits":      {[]byte{128, 255, 51}, Directory{compression: Shorts(32773)}, []float32{0.2, 0.2}},
+		"halved colour": {[]byte{0, 51, 102, 255, 128, 128}, Directory{photometric: Shorts(yCbCr), samplesPerPixel: Shorts(3)}, []float32{0, 0.2, 0, 0.2, 0, 0.2}},
 		"MetaMorph stack": {[]byte{0, 51, 102, 255}, Directory{stripByteCounts: Long(2), stackPlanes: {kind: typeRational, Data: make([]byte, 16)}},
 			[]float32{0, 0.2, 0.4, 1}},
 	} {
@@ -126,18 +127,17 @@ func TestSamples(t *testing.T) {
 
 func TestOtherVariantsAreNamed(t *testing.T) {
 	for want, change := range map[string]Directory{
-		"JPEG compression":      {compression: Shorts(7)},
-		"type 999 compression":  {compression: Shorts(999)},
-		"CCITT Group 3":         {compression: Shorts(3), t4Options: Long(1)},
-		"CMYK":                  {photometric: Shorts(5), samplesPerPixel: Shorts(4)},
-		"signed integer":        {sampleFormat: Shorts(2)},
-		"64-bit floating-point": {sampleFormat: Shorts(3), bitsPerSample: Shorts(64)},
-		"32-bit integer":        {bitsPerSample: Shorts(32)},
-		"(2 channels a pixel)":  {samplesPerPixel: Shorts(2)},
-		"colour of 2 channels":  {photometric: Shorts(rgb), samplesPerPixel: Shorts(2)},
-		"different depths":      {photometric: Shorts(rgb), samplesPerPixel: Shorts(3), bitsPerSample: Shorts(5, 6, 5)},
-		"predictor 3":           {compression: Shorts(5), predictor: Shorts(3)},
-		"sparse":                {stripOffsets: Long(0), stripByteCounts: Long(0)},
+		"type 999 compression": {compression: Shorts(999)},
+		"more than one bit":    {compression: Shorts(3)},
+		"other than CMYK":      {photometric: Shorts(separated), samplesPerPixel: Shorts(4), inkSet: Shorts(2)},
+		"CIELAB":               {photometric: Shorts(8), samplesPerPixel: Shorts(3)},
+		"complex":              {sampleFormat: Shorts(6), bitsPerSample: Shorts(64)},
+		"24-bit samples":       {bitsPerSample: Shorts(24)},
+		"(2 channels a pixel)": {samplesPerPixel: Shorts(2)},
+		"colour of 2 channels": {photometric: Shorts(rgb), samplesPerPixel: Shorts(2)},
+		"different depths":     {photometric: Shorts(rgb), samplesPerPixel: Shorts(3), bitsPerSample: Shorts(5, 6, 5)},
+		"predictor 3":          {compression: Shorts(5), predictor: Shorts(3)},
+		"sparse":               {stripOffsets: Long(0), stripByteCounts: Long(0)},
 	} {
 		_, err := read(build(make([]byte, 16), nil, change))
 		if _, ok := errors.AsType[codec.UnsupportedError](err); !ok || !strings.Contains(err.Error(), want) || !strings.HasSuffix(err.Error(), "on page 2") {
@@ -209,9 +209,11 @@ func FuzzRead(f *testing.F) {
 	f.Add(build(data, Directory{bitsPerSample: Shorts(1), photometric: Shorts(palette), colorMap: Shorts(0, 1, 2, 3, 4, 5)}))
 	f.Add(build(data, Directory{tileWidth: Long(1), tileLength: Long(1), tileOffsets: Shorts(8, 9), tileByteCounts: Shorts(1, 1)}))
 	f.Add(build(data, Directory{stripByteCounts: Long(2), Description: Text([]byte(`{"shape": [3, 1, 2], "truncated": true}`))}))
-	for _, scheme := range []int{3, 4, 5, 32773, 50000} {
+	for _, scheme := range []int{2, 3, 4, 5, 7, 32773, 50000} {
 		f.Add(build(data, Directory{bitsPerSample: Shorts(1), compression: Shorts(scheme)}))
 	}
+	f.Add(build(data, Directory{bitsPerSample: Shorts(1), compression: Shorts(3), t4Options: Long(1)}))
+	f.Add(build(data, Directory{photometric: Shorts(yCbCr), samplesPerPixel: Shorts(3)}))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		pages, _ := read(data)
 		for _, page := range pages {

@@ -62,6 +62,17 @@ func workedByHand(t *testing.T) {
 	expect(t, "KeepEdges, across", a, 3, 0, -4)
 	expect(t, "KeepEdges, down", b, 4, 0, 0)
 
+	levels, shorts := make([]uint8, len(a)), make([]int16, len(a))
+	ToBytes(levels, repeat(nan, 0.499, 1e20), 2, 100)
+	FromBytes(a, levels, 2)
+	expect(t, "ToBytes and FromBytes", a, 0, 50.5, 127.5)
+	ToShorts(shorts, repeat(1.25, -1.75, -1000), repeat(2, 2, 3))
+	FromShorts(a, shorts, repeat(1, 2, 0.5))
+	expect(t, "ToShorts and FromShorts", a, 2, -8, -1500)
+	doubled := repeat(0, 0, 0, 0)
+	Double(doubled, append(repeat(4, 0), 4, 0))
+	expect(t, "Double", doubled, 1, 1, 3, 3)
+
 	if got := Sum(repeat(1, -2, 4)); got != 3*copies {
 		t.Errorf("Sum = %v", got)
 	}

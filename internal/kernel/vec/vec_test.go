@@ -85,6 +85,10 @@ var kernels = map[string]func(o *operands) [4]float64{
 		Clamp(o.v[0], o.long, -.2, .1)
 		return
 	},
+	"Double": func(o *operands) (s [4]float64) {
+		Double(o.v[0], o.long)
+		return
+	},
 	"Sum": func(o *operands) (s [4]float64) {
 		s[0] = Sum(o.v[0])
 		return
