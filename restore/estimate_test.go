@@ -155,7 +155,7 @@ func TestParseSearch(t *testing.T) {
 			t.Errorf("%s: got %+v, %v", spec, got, err)
 		}
 	}
-	for _, spec := range []string{"", "auto:", "auto:0", "auto:512", "auto:9.5", "auto:shake", "auto:9:disk", "motion"} {
+	for _, spec := range []string{"", "auto:", "auto:0", "auto:512", "auto:9.5", "auto:wobble", "auto:9:disk", "motion"} {
 		if got, err := ParseSearch(spec); err == nil {
 			t.Errorf("%s: got %+v", spec, got)
 		}
