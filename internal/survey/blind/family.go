@@ -160,6 +160,7 @@ func classify(ctx context.Context, k raster.Plane, l *level, unsure bool, s Sett
 	if len(candidates) == 0 {
 		return "", 0, nil
 	}
+	var best member
 	least := math.Inf(1)
 	if free := toPSF(k); family == Any {
 		cost, err := evidence.Near(ctx, free)
@@ -174,17 +175,23 @@ func classify(ctx context.Context, k raster.Plane, l *level, unsure bool, s Sett
 			return "", 0, err
 		}
 		if psf := m.psf(); cost < least && max(psf.Width(), psf.Height()) <= cmp.Or(s.MaxSide, blur.MaxSide) {
-			spec, least = m.spec(), cost
+			best, least = m, cost
 		}
 	}
-	if spec == "" {
+	if best.family == Any {
 		return "", 0, nil
+	}
+	// A slight blur cannot be told from the scene's own softness.
+	if best.family == Gaussian && best.size > 1 && s.MaxSide == 0 {
+		if best, err = best.settled(ctx, l, s.Threads); err != nil {
+			return "", 0, err
+		}
 	}
 	cost, err := evidence.Near(ctx, blur.PSF{})
 	if err != nil {
 		return "", 0, err
 	}
-	return spec, cost(blur.PSF{}) - least, nil
+	return best.spec(), cost(blur.PSF{}) - least, nil
 }
 
 func toPSF(k raster.Plane) blur.PSF {
