@@ -183,3 +183,29 @@ func TestSearchFindsATurningCamera(t *testing.T) {
 		t.Errorf("gained %.1f dB with %q, %q", gain, estimate.Spec, estimate.Refusal)
 	}
 }
+
+func TestASimulatedGaussianIsNeitherARollNorLight(t *testing.T) {
+	t.Parallel()
+	for name, sigma := range map[string]float64{"chelsea": 2, "coffee": 1.2} {
+		seen := saved(must(Degrade(t.Context(), sample.Photo(t, name), Damage{PSF: must(blur.Gaussian(sigma, 0)), Noise: 2.55})))
+		result, estimate, err := Search{}.Restore(t.Context(), seen, Options{MaxIterations: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if estimate.Spec == "" || result.Light != StoredLight {
+			t.Errorf("%s: found %q in %v light", name, estimate.Spec, result.Light)
+		}
+	}
+}
+
+func TestTheSizeOfAGaussianIsMeasured(t *testing.T) {
+	t.Parallel()
+	for _, sigma := range []float64{1.8, 3.2} {
+		seen, _ := photograph(t, "astronaut", 256, Damage{PSF: must(blur.Gaussian(sigma, 0)), Noise: 2.55})
+		spec := must(Search{Family: GaussianBlur}.Estimate(t.Context(), seen, Options{})).Spec
+		var found float64
+		if _, err := fmt.Sscanf(spec, "gaussian:%g", &found); err != nil || math.Abs(found/sigma-1) > 0.09 {
+			t.Errorf("found %q, want sigma %v", spec, sigma)
+		}
+	}
+}

@@ -66,10 +66,13 @@ func study(ctx context.Context, source survey.Source, known Estimate, options *O
 	}
 	usual := newPlan(f, Options{})
 	evidence, err := f.source.LightEvidence(ctx, psf, field, usual.lambda, usual.Penalty.Smoothing)
-	// A smooth PSF or a flat picture leaves a tie. Grey then counts as an instrument's.
+	// A smooth PSF or a flat picture leaves a tie. Grey then counts as an
+	// instrument's, and so all the more does colour that no camera has smoothed.
 	tie := 0.01
 	if len(source.Image.Planes) == 1 {
 		tie = 0.04
+	} else if !source.LooksDeveloped() {
+		tie = 0.06
 	}
 	if err != nil || evidence <= tie {
 		return f, err

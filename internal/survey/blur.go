@@ -24,7 +24,7 @@ func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool)
 	if light != nil {
 		return blind.Estimate(ctx, s.Brightness(*light), settings)
 	}
-	guess := s.Brightness(s.looksDeveloped())
+	guess := s.Brightness(s.LooksDeveloped())
 	settings.Reconsider = func(psf blur.PSF) (*blind.Picture, error) {
 		const contrast = 0.15 // a typical one
 		fit := fitted.Variation
@@ -42,15 +42,15 @@ func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool)
 // BlurAt is Blur for a picture that has a point of light at or near a pixel.
 func (s *Source) BlurAt(at image.Point, settings blind.Settings, light *bool) (blind.Result, error) {
 	if light == nil {
-		light = new(s.looksDeveloped())
+		light = new(s.LooksDeveloped())
 	}
 	return blind.FromPoint(s.Brightness(*light && s.CouldBePhoto()), at, settings)
 }
 
-// looksDeveloped reports whether the picture has been through a camera. Demosaicing and
+// LooksDeveloped reports whether the picture has been through a camera. Demosaicing and
 // compression both smooth the colour, whereas noise that a program or an instrument adds to
 // each channel, or mere rounding, is as strong in the finest colour as in the finest brightness.
-func (s *Source) looksDeveloped() bool {
+func (s *Source) LooksDeveloped() bool {
 	if len(s.Image.Planes) != 3 {
 		return false
 	}

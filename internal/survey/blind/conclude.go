@@ -46,8 +46,9 @@ func conclude(ctx context.Context, levels []*level, best candidate, depth int, l
 			result.Spec = ""
 		}
 	}
+	// A lens explains a round blur, and its slight gain is no sign of a roll.
 	anyShape := s.Family == Any || s.Family == Shake
-	if anyShape && s.MaxSide == 0 && !s.Uniform && (result.Spec == "" || gain < sureGain-1 && !strings.HasPrefix(result.Spec, "disk")) {
+	if anyShape && s.MaxSide == 0 && !s.Uniform && (result.Spec == "" || gain < sureGain-1 && strings.HasPrefix(result.Spec, "motion")) {
 		varying, err := varyingBlur(ctx, levels, best, depth, looksSharp, s.Threads)
 		if err != nil || varying.Field != nil {
 			return varying, err

@@ -182,7 +182,7 @@ func classify(ctx context.Context, k raster.Plane, l *level, unsure bool, s Sett
 		return "", 0, nil
 	}
 	// A slight blur cannot be told from the scene's own softness.
-	if best.family == Gaussian && best.size > 1 && s.MaxSide == 0 {
+	if best.family == Gaussian && best.size > leastSpread && s.MaxSide == 0 {
 		if best, err = best.settled(ctx, l, s.Threads); err != nil {
 			return "", 0, err
 		}
