@@ -46,10 +46,11 @@ func (w *worker) learnedStages(data inverse.Stage) (stages []inverse.Stage) {
 		stages[len(stages)-1].Done = func() { other.Set(w.scene) }
 	}
 	const rounds = 3
+	levelsAt := dataStepLevels(psf)
 	noise := max(math.Sqrt(w.priorStrength)*fit.Strength*math.Hypot(w.noise, fit.Correlated*w.correlated), 1e-3*w.contrast)
 	for i := range rounds {
 		rho, last := noise/w.contrast*fit.First*math.Pow(fit.Last/fit.First, float64(i)/(rounds-1)), i == rounds-1
-		levels, views := dataStepLevels(psf, noise, rho), w.views(i, 1)
+		levels, views := levelsAt(noise, rho), w.views(i, 1)
 		if last {
 			views = w.views(i, 2)
 		}
@@ -82,25 +83,27 @@ func (w *worker) removeErrors(ctx context.Context, z, x planar.Stack, levels net
 	return err
 }
 
-// dataStepLevels returns, for three octaves, the noise that a data step lets
-// through, and then how much of its result is only the last estimate.
-func dataStepLevels(psf blur.PSF, noise, rho float64) (levels network.Levels) {
+// dataStepLevels returns the function that gives, for three octaves, the noise that a
+// data step lets through, and then how much of its result is only the last estimate.
+func dataStepLevels(psf blur.PSF) func(noise, rho float64) network.Levels {
 	const side = 96
 	plan := fft.NewPlan(fft.GoodWidth(side), fft.GoodHeight(side), 1)
 	power := plan.Kernel(psf.Plane(), 0, 0).Power()
-	for octave := range 3 {
-		var passed, guessed, count float64
-		top := 0.5 / float64(int(1)<<octave)
-		for ky := range plan.Height / 2 {
-			for kx := range plan.Width {
-				if f := max(float64(min(kx, plan.Width-kx))/float64(plan.Width), float64(ky)/float64(plan.Height)); f >= top/2 && f < top {
-					k, copies := float64(power[plan.Index(kx, ky)]), float64(min(ky+1, 2))
-					gain := copies / ((k + rho) * (k + rho))
-					passed, guessed, count = passed+k*gain, guessed+rho*gain, count+copies
+	return func(noise, rho float64) (levels network.Levels) {
+		for octave := range 3 {
+			var passed, guessed, count float64
+			top := 0.5 / float64(int(1)<<octave)
+			for ky := range plan.Height / 2 {
+				for kx := range plan.Width {
+					if f := max(float64(min(kx, plan.Width-kx))/float64(plan.Width), float64(ky)/float64(plan.Height)); f >= top/2 && f < top {
+						k, copies := float64(power[plan.Index(kx, ky)]), float64(min(ky+1, 2))
+						gain := copies / ((k + rho) * (k + rho))
+						passed, guessed, count = passed+k*gain, guessed+rho*gain, count+copies
+					}
 				}
 			}
+			levels[octave], levels[3+octave] = float32(noise*math.Sqrt(passed/count)), float32(noise*math.Sqrt(guessed/count))
 		}
-		levels[octave], levels[3+octave] = float32(noise*math.Sqrt(passed/count)), float32(noise*math.Sqrt(guessed/count))
+		return levels
 	}
-	return levels
 }

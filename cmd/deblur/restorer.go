@@ -89,6 +89,14 @@ func (r restorer) restoreFile(ctx context.Context, in, out, reference string, pr
 	return pages, err
 }
 
+// suited returns options with what a page says of its own samples.
+func suited(options restore.Options, page *picturefile.Picture) restore.Options {
+	if page.Linear {
+		options.Light = cmp.Or(options.Light, restore.StoredLight)
+	}
+	return options
+}
+
 func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sharp *raster.Image, encoding picturefile.Encoding) (record report.Restoration, err error) {
 	var before metrics.Scores
 	if input, part := page.Image, r.options.Crop; sharp != nil && part.In(input.Bounds()) {
@@ -99,9 +107,7 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 			return record, err
 		}
 	}
-	if page.Linear {
-		r.options.Light = cmp.Or(r.options.Light, restore.StoredLight)
-	}
+	r.options = suited(r.options, page)
 	start := time.Now()
 	prepared, err := restore.Prepare(ctx, page.Image, r.options)
 	if err != nil {

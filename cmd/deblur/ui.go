@@ -39,7 +39,7 @@ func serveUI(c *cli.Context) error {
 	}
 	v := &values{Context: c}
 	port := read(v, "port", parseWhole(0, 65535))
-	server, err := ui.NewServer(ui.CommandLine{Options: restoreOptions, About: about, Rules: choices("restore", "beta")}, v.maxPixels())
+	server, err := ui.NewServer(ui.CommandLine{Options: restoreOptions, Suited: suited, About: about, Rules: choices("restore", "beta")}, v.maxPixels())
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -28,7 +27,7 @@ func (s *Server) StartWith(name string, content io.Reader) error {
 	if err != nil {
 		return s.commandLine.About(name, err)
 	}
-	s.given = &given
+	given.lasting, s.given = true, &given
 	return file.Close()
 }
 
@@ -57,14 +56,12 @@ func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
 	var p *picture
 	if err == nil {
 		err = s.job(r.Context(), func() (err error) {
-			p, err = s.shelf.open(from, source != "given")
+			p, err = s.shelf.open(from)
 			return err
 		})
 	}
 	if err != nil {
-		if source != "given" {
-			_ = os.Remove(from.path) // there may be none
-		}
+		from.discard()
 		return s.commandLine.About(from.name, err)
 	}
 	size := p.Image.Bounds().Size()

@@ -1,7 +1,6 @@
 package ui
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"os"
@@ -15,12 +14,11 @@ import (
 type picture struct {
 	*picturefile.Picture
 	upload
-	id         string
-	ownsUpload bool
-	format     picturefile.Format
-	pages      int
-	display    display
-	saved      atomic.Pointer[string] // the path of the last result
+	id      string
+	format  picturefile.Format
+	pages   int
+	display display
+	saved   atomic.Pointer[string] // the path of the last result
 
 	studying    semaphore // guards the rest
 	estimates   map[string]restore.Estimate
@@ -43,9 +41,7 @@ func (p *picture) pixels() int { return len(p.Image.Planes[0].Pix) }
 
 // discard removes the picture's files. One that is in use on Windows goes with the folder.
 func (p *picture) discard() {
-	if p.ownsUpload {
-		_ = os.Remove(p.path)
-	}
+	p.upload.discard()
 	p.setSaved(nil)
 }
 
@@ -55,14 +51,6 @@ func (p *picture) setSaved(path *string) {
 	}
 }
 
-// suited returns options with what a page says of its own samples.
-func suited(options restore.Options, page *picturefile.Picture) restore.Options {
-	if page.Linear {
-		options.Light = cmp.Or(options.Light, restore.StoredLight)
-	}
-	return options
-}
-
 // study returns the picture prepared for some settings, and the best estimate of their search if they have one.
 // progress may be nil.
 func (p *picture) study(ctx context.Context, s settings, progress func(float64)) (prepared *restore.Prepared, best restore.Estimate, err error) {
@@ -70,7 +58,7 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 		return nil, best, err
 	}
 	defer p.studying.release()
-	options, searchKey := suited(s.Options, p.Picture), s.searchKey()
+	options, searchKey := s.optionsFor(p.Picture), s.searchKey()
 	search, searching := options.Blur.(restore.Search)
 	candidate := max(search.Candidate, 1)
 	best, known := p.estimates[searchKey]
@@ -108,7 +96,7 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 func (p *picture) adjustment(s settings, progress func(float64)) restore.Adjustment {
 	return func(o *restore.Options) {
 		estimated := o.EstimatedPSF
-		*o = suited(s.Options, p.Picture)
+		*o = s.optionsFor(p.Picture)
 		o.EstimatedPSF, o.Progress = estimated, progress
 	}
 }

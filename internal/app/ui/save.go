@@ -66,7 +66,7 @@ func (p *picture) restorePage(ctx context.Context, number int, page *picturefile
 		adjustments = append(adjustments, p.adjustment(s, progress))
 	} else {
 		s.Progress = progress
-		prepared, err = restore.Prepare(ctx, page.Image, suited(s.Options, page))
+		prepared, err = restore.Prepare(ctx, page.Image, s.optionsFor(page))
 	}
 	if err != nil {
 		return err

@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"mime"
 	"net"
 	"net/http"
 	"os"
@@ -20,6 +19,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -30,6 +30,8 @@ var page embed.FS
 type CommandLine struct {
 	// Options reads flags of deblur restore, each of the form --name=value.
 	Options func(flags []string) (restore.Options, error)
+	// Suited returns options with what a page says of its own samples.
+	Suited func(restore.Options, *picturefile.Picture) restore.Options
 	// About puts the name of a file and a remedy to an error, if there is one.
 	About func(name string, err error) error
 	Rules []string
@@ -80,12 +82,8 @@ func (s *Server) routes() http.Handler {
 	files, _ := fs.Sub(page, "page") // the name is valid
 	mux, static := http.NewServeMux(), http.FileServerFS(files)
 	mux.HandleFunc("GET /", func(w http.ResponseWriter, r *http.Request) {
-		kind := mime.TypeByExtension(path.Ext(r.URL.Path))
 		if path.Ext(r.URL.Path) == ".js" {
-			kind = "text/javascript" // whatever the registry of Windows says
-		}
-		if kind != "" {
-			w.Header().Set("Content-Type", kind)
+			w.Header().Set("Content-Type", "text/javascript") // whatever the registry of Windows says
 		}
 		static.ServeHTTP(w, r)
 	})

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -17,7 +18,12 @@ var flagNames = []string{"psf", "region", "candidate", "strength", "noise", "qua
 // settings are the flags of a request, and what they mean.
 type settings struct {
 	restore.Options
-	flags url.Values
+	flags  url.Values
+	suited func(restore.Options, *picturefile.Picture) restore.Options
+}
+
+func (s settings) optionsFor(page *picturefile.Picture) restore.Options {
+	return s.suited(s.Options, page)
 }
 
 func (s *Server) settings(query url.Values) (settings, error) {
@@ -33,7 +39,7 @@ func (s *Server) settings(query url.Values) (settings, error) {
 		}
 	}
 	options, err := s.commandLine.Options(words)
-	return settings{options, query}, err
+	return settings{options, query, s.commandLine.Suited}, err
 }
 
 // searchKey is the same for settings that find the same blur.

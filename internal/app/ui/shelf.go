@@ -30,8 +30,15 @@ var errGone = errors.New("the picture is no longer open")
 
 // An upload is the server's own copy of a file, under a name that the server chose.
 type upload struct {
-	name string // as the user knows it; never opened
-	path string
+	name    string // as the user knows it; never opened
+	path    string
+	lasting bool // whether every new page opens it
+}
+
+func (u upload) discard() {
+	if !u.lasting {
+		_ = os.Remove(u.path) // there may be none
+	}
 }
 
 func (s *shelf) receive(name string, content io.Reader) (upload, error) {
@@ -42,7 +49,7 @@ func (s *shelf) receive(name string, content io.Reader) (upload, error) {
 		}
 		return err
 	})
-	return upload{name, path}, err
+	return upload{name: name, path: path}, err
 }
 
 // write makes a new file, or none.
@@ -59,7 +66,7 @@ func (s *shelf) write(fill func(io.Writer) error) (path string, err error) {
 }
 
 // open decodes the first page of a file, and puts it on the shelf.
-func (s *shelf) open(from upload, owned bool) (*picture, error) {
+func (s *shelf) open(from upload) (*picture, error) {
 	file, err := picturefile.OpenFile(from.path, s.maxPixels)
 	if err != nil {
 		return nil, err
@@ -69,7 +76,6 @@ func (s *shelf) open(from upload, owned bool) (*picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.ownsUpload = owned
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	kept, pixels := []*picture{p}, p.pixels()

@@ -104,6 +104,11 @@ func soften(k raster.Plane, dx, dy float64) raster.Plane {
 	return convolve(k, spline(dx), spline(dy))
 }
 
+// softened returns p softened, unmoved and in its own frame.
+func softened(p raster.Plane) raster.Plane {
+	return soften(p, 0, 0).Crop(p.Bounds().Add(image.Pt(1, 1)))
+}
+
 // convolve returns the whole convolution of k with a separable filter.
 func convolve(k raster.Plane, across, down []float32) raster.Plane {
 	result := raster.NewPlane(k.Width+len(across)-1, k.Height+len(down)-1)
@@ -121,7 +126,7 @@ func convolve(k raster.Plane, across, down []float32) raster.Plane {
 // clean removes haze and speckle from k. It judges by a softened copy, in which
 // a faint or dotted path is still a line.
 func clean(k raster.Plane, faint float64) {
-	soft := soften(k, 0, 0).Crop(k.Bounds().Add(image.Pt(1, 1)))
+	soft := softened(k)
 	// Haze must go early: it raises the contrast of the sharp estimate, which breeds more.
 	haze := slices.Sorted(slices.Values(soft.Pix))[len(soft.Pix)/2]
 	floor := max(float32(faint)*vec.Max(soft.Pix), 3*haze, float32(0.015*vec.Dot(soft.Pix, soft.Pix)), 0.02/float32(max(k.Width, k.Height)))

@@ -15,11 +15,11 @@ func (f finding) others(result Result, s Settings) (others []Result) {
 		shown = append(shown, result.PSF.Plane())
 	}
 	for _, c := range f.population {
-		if len(others) > 0 && confidence(c.gain) < hardlyEver {
+		if len(others) == most || len(others) > 0 && confidence(c.gain) < hardlyEver {
 			break
 		}
 		k := centred(atDepth(c.Plane, f.depth, 0), cmp.Or(s.MaxSide, 2*f.levels[0].maxSide))
-		if len(others) == most || spread(k) < leastSpread || slices.ContainsFunc(shown, func(other raster.Plane) bool { return likeness(k, other) > alike }) {
+		if spread(k) < leastSpread || slices.ContainsFunc(shown, func(other raster.Plane) bool { return likeness(k, other) > alike }) {
 			continue
 		}
 		shown = append(shown, k)

@@ -37,10 +37,6 @@ func around(at image.Point, reach int) image.Rectangle {
 	return image.Rect(-reach, -reach, reach+1, reach+1).Add(at)
 }
 
-func softened(p raster.Plane) raster.Plane {
-	return soften(p, 0, 0).Crop(p.Bounds().Add(image.Pt(1, 1)))
-}
-
 // traceIn returns the light above the ground that is joined to the pixel at start.
 // It reports false if that is faint, or reaches the window's rim.
 func traceIn(window raster.Plane, start image.Point) (raster.Plane, bool) {

@@ -106,7 +106,7 @@ func patchSpectra(blocks []raster.Plane) (patches []patchSpectrum, drawn int) {
 var cosines = func() (basis [patchSide][patchSide]float64) {
 	for k := range basis {
 		for i := range basis[k] {
-			basis[k][i] = math.Cos(math.Pi*float64(k)*(float64(i)+0.5)/patchSide) * math.Sqrt(float64(min(k+1, 2))/patchSide)
+			basis[k][i] = cosine(k, i, patchSide)
 		}
 	}
 	return basis
@@ -136,4 +136,9 @@ func newPatchSpectrum(block raster.Plane, x, y int) (p patchSpectrum, repeats in
 		}
 	}
 	return p, repeats
+}
+
+// cosine returns sample i of wave k in the orthonormal DCT of a length.
+func cosine(k, i int, length float64) float64 {
+	return math.Cos(math.Pi*float64(k)*(float64(i)+0.5)/length) * math.Sqrt(float64(min(k+1, 2))/length)
 }

@@ -1,7 +1,6 @@
 package noise
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -46,7 +45,7 @@ var halfCounts = [2]bands{{96, 24, 6, 1}, {96, 24, 6, 2}}
 var swatchCosines, swatchRows = func() (basis [SwatchSide][SwatchSide]float32, rows [SwatchSide]int32) {
 	for k := range basis {
 		for i := range basis[k] {
-			basis[k][i] = float32(math.Cos(math.Pi*float64(k)*(float64(i)+0.5)/SwatchSide) * math.Sqrt(float64(min(k+1, 2))/SwatchSide))
+			basis[k][i] = float32(cosine(k, i, SwatchSide))
 		}
 		rows[k] = int32(k * SwatchSide)
 	}

@@ -135,12 +135,14 @@ export class Preview {
 		status.run("restoring", "Restoring", work, this.#halt);
 	}
 
-	/**
-	 * A small picture is restored whole, and is then exactly what will be saved.
-	 * @returns {View}
-	 */
+	/** A small picture is restored whole, and is then exactly what will be saved. */
+	get #isSmall() {
+		return area(this.picture.bounds) <= piecePixels / 2;
+	}
+
+	/** @returns {View} */
 	#wanted() {
-		return area(this.picture.bounds) <= piecePixels / 2 ? { ...this.picture.bounds, step: 1 } : this.viewer.port.visible();
+		return this.#isSmall ? { ...this.picture.bounds, step: 1 } : this.viewer.port.visible();
 	}
 
 	/**
@@ -152,8 +154,7 @@ export class Preview {
 		const missing = after.missing(wanted);
 		const split = port.toPicture({ x: this.viewer.splitColumn(), y: 0 }).x;
 		const shown = snapped(between(split, 0, this.picture.bounds.width, this.picture.bounds.height), 8 * wanted.step);
-		const urgent =
-			area(this.picture.bounds) <= piecePixels / 2 ? [] : missing.map((part) => overlap(part, shown)).filter((part) => area(part) > 0);
+		const urgent = this.#isSmall ? [] : missing.map((part) => overlap(part, shown)).filter((part) => area(part) > 0);
 		const distance = (/** @type {Rect} */ part) => Math.hypot(centre(part).x - centre(wanted).x, centre(part).y - centre(wanted).y);
 		const [nearest] = (urgent.length > 0 ? urgent : missing)
 			.flatMap((part) => divided(part, piecePixels, 8 * wanted.step))
