@@ -83,7 +83,7 @@ class Deconvolution:
     def start(self) -> Restoration:
         s = self.scenes
         clean = s.draw(grey=s.chance(0.5), zoom=s.between(1, 2) if s.chance(0.15) else 1)
-        channels, kernel, noise = len(clean), self.kernel(), s.between(0.6, 10) / 255
+        channels, kernel, noise = len(clean), self.kernel(), (s.between(10, 30) if s.chance(0.1) else s.between(0.6, 10)) / 255
         blur = np.repeat(spectrum(fft.ifftshift(kernel))[None], channels, 0)
         true_blur = blur
         if s.chance(0.25):  # an estimated or measured PSF is never exact
