@@ -20,8 +20,10 @@ func versionOne(t testing.TB) string {
 
 func TestFieldOfVersionOneOpens(t *testing.T) {
 	want := &Field{size: image.Pt(64, 48), grid: image.Pt(2, 2), estimated: true, nodes: []PSF{
-		{1, 1, []float64{1}}, {3, 1, []float64{0.25, 0.5, 0.25}}, {2, 2, []float64{0, 1, 0, 0}},
-		{3, 3, []float64{0.125, 0, 0, 0, 0.5 - 0x1p-14, 0x1p-14, 0, 0, 0.375}},
+		{width: 1, height: 1, taps: []float64{1}},
+		{width: 3, height: 1, taps: []float64{0.25, 0.5, 0.25}},
+		{width: 2, height: 2, taps: []float64{0, 1, 0, 0}},
+		{width: 3, height: 3, taps: []float64{0.125, 0, 0, 0, 0.5 - 0x1p-14, 0x1p-14, 0, 0, 0.375}},
 	}}
 	text := versionOne(t)
 	for name, variant := range map[string]string{

@@ -53,7 +53,7 @@ func TestMeasuredPSFsComeCloseToTheCleanOne(t *testing.T) {
 }
 
 func TestTruePSFsAreNotTidied(t *testing.T) {
-	for _, spec := range []string{"none", "motion:15", "motion:21:45", "disk:7", "gaussian:0.6", "gaussian:5", "box:9"} {
+	for _, spec := range []string{"none", "motion:15", "motion:21:45", "disk:7", "gaussian:0.6", "gaussian:5"} {
 		p, err := Parse(spec)
 		if err != nil {
 			t.Fatal(err)

@@ -85,7 +85,9 @@ func TestScansAreCountedPastAFalseEnd(t *testing.T) {
 	data := fixture(t, "lossy/progressive.jpg")
 	const comment = 0xfe
 	data = segment{comment, []byte{0xff, markerEnd}}.appendTo(data[:len(data)-2])
-	expectError(t, append(data, bytes.Repeat(data[bytes.LastIndex(data, []byte{0xff, markerScan}):], 300)...), "200 progressive scans")
+	const headerSize = 10
+	scan := slices.Concat(data[bytes.LastIndex(data, []byte{0xff, markerScan}):][:headerSize], make([]byte, 500))
+	expectError(t, append(data, bytes.Repeat(scan, 300)...), "200 progressive scans")
 }
 
 func TestPNGStartsWithItsHeader(t *testing.T) {

@@ -97,11 +97,11 @@ func TestJPEGIsAsGoodAsTheStandardLibrarys(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		rmse, err := metrics.RMSE(raster.FromImage(decoded), m)
+		scores, err := metrics.Compare(m, raster.FromImage(decoded))
 		if err != nil {
 			t.Fatal(err)
 		}
-		return rmse
+		return scores.RMSE
 	}
 	// The tallest has more bands than there are restart markers.
 	for _, size := range []image.Point{{17, 48}, {33, 49}, {301, 500}} {

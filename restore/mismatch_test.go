@@ -22,11 +22,11 @@ func TestMismatchNamesTheLikelyCause(t *testing.T) {
 		{"motion:15:30", "motion:15:30", ""},
 		{"motion:15:30", "motion:15:-30", "upside down"},
 	} {
-		seen, err := Degrade(t.Context(), sample.Photo(t, "camera"), Damage{PSF: parse(test.truth), Noise: 0.005})
+		seen, err := Degrade(t.Context(), sample.Photo(t, "camera"), Damage{PSF: parse(test.truth), Noise: 1})
 		if err != nil {
 			t.Fatal(err)
 		}
-		prepared, err := Prepare(t.Context(), seen, Options{Blur: parse(test.given)})
+		prepared, err := Prepare(t.Context(), seen, Options{Blur: Known{PSF: parse(test.given)}})
 		if err != nil {
 			t.Fatal(err)
 		}

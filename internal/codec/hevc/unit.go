@@ -108,7 +108,7 @@ func (d *decoder) markEdges(x, y, size int) {
 }
 
 // modes422 are the directions in a plane of half the width (table 8-3).
-var modes422 = [35]int{0, 1, 2, 2, 2, 2, 3, 5, 7, 8, 10, 11, 13, 15, 16, 18, 19, 20, 21, 22, 23, 23, 24, 24, 25, 25, 26, 27, 27, 28, 28, 29, 29, 30, 31}
+var modes422 = [35]int{0, 1, 2, 2, 2, 2, 3, 5, 7, 8, 10, 12, 13, 15, 17, 18, 19, 20, 21, 22, 23, 23, 24, 24, 25, 25, 26, 27, 27, 28, 28, 29, 29, 30, 31}
 
 // parseModes reads how the unit is predicted (8.4.2 and 8.4.3).
 func (d *decoder) parseModes() {
