@@ -1,4 +1,4 @@
-"""The peers' side of the benchmarks: peers.py wiener|lucy IN OUT, or peers.py fftw."""
+"""The peers' side of the benchmarks: peers.py wiener|lucy|opencv IN OUT, or peers.py fftw."""
 
 import sys
 import timeit
@@ -23,6 +23,22 @@ def deconvolve(method: str, source: str, target: str) -> None:
     Image.fromarray(pixels).save(target, quality=95)
 
 
+def opencv(source: str, target: str) -> None:
+    """A Wiener filter for the same blur, as OpenCV's manual builds one."""
+    import cv2
+
+    pixels = cv2.imread(source)
+    psf = np.zeros(pixels.shape[:2], np.float32)
+    psf[0, :8] = psf[0, -7:] = 1 / 15
+    spectrum = cv2.dft(psf, flags=cv2.DFT_COMPLEX_OUTPUT)
+    gains = spectrum / ((spectrum**2).sum(-1, keepdims=True) + 0.01)
+    for channel in range(3):
+        plane = cv2.dft(pixels[..., channel].astype(np.float32), flags=cv2.DFT_COMPLEX_OUTPUT)
+        plane = cv2.idft(cv2.mulSpectrums(plane, gains, 0, conjB=True), flags=cv2.DFT_SCALE | cv2.DFT_REAL_OUTPUT)
+        pixels[..., channel] = np.clip(plane + 0.5, 0, 255)
+    cv2.imwrite(target, pixels, [cv2.IMWRITE_JPEG_QUALITY, 95])
+
+
 def fftw() -> None:
     """Prints the milliseconds for a real 512×512 float32 transform there and back."""
     import pyfftw
@@ -40,5 +56,7 @@ def fftw() -> None:
 if __name__ == "__main__":
     if sys.argv[1] == "fftw":
         fftw()
+    elif sys.argv[1] == "opencv":
+        opencv(*sys.argv[2:])
     else:
         deconvolve(*sys.argv[1:])
