@@ -3,7 +3,7 @@ package picturefile
 import (
 	"cmp"
 	"fmt"
-	"slices"
+	"image"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
@@ -37,13 +37,16 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 	case depth > wanted:
 		warnings = append(warnings, fmt.Sprintf("%s cannot hold %d bits a sample, so they are widened to %d; write a .tif to keep the numbers", e.Format, wanted, depth))
 	}
-	outside := func(plane raster.Plane) bool {
-		return slices.ContainsFunc(plane.Pix, func(v float32) bool { return v < 0 || v > 1 })
-	}
-	if p.Depth == Float && depth != Float && slices.ContainsFunc(p.Image.Planes, outside) {
+	outside := func(v float32) bool { return v < 0 || v > 1 }
+	if m := p.Samples(); p.Depth == Float && depth != Float && hasSample(m, 0, m.Channels(), outside) {
 		warnings = append(warnings, "samples below 0 or above 1 are clipped; write a .tif of floats to keep them")
 	}
 	return append(warnings, e.Format.fileType().lossesOf(e.page(p))...)
+}
+
+// Canvas returns a black picture with the channels of p, which holds no more than the file will.
+func (e Encoding) Canvas(p *Picture, size image.Point) raster.Canvas {
+	return raster.NewCanvas(size, p.Samples().Channels(), p.Samples().HasAlpha(), e.depth(p))
 }
 
 // Round gives the samples of p, in place, the values that they will have in the
@@ -53,6 +56,7 @@ func (e Encoding) Round(p *Picture) {
 		return
 	}
 	depth := e.depth(p)
+	p.Image = p.unpacked()
 	white, levels := float32(int(1)<<depth-1), make([]uint16, p.Image.Bounds().Dx())
 	for _, plane := range p.Image.Planes {
 		for y := range plane.Height {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/tiff"
+	"github.com/deblur/deblur/raster"
 )
 
 // A part is a set of things that a page may have, and a format may hold.
@@ -39,9 +40,22 @@ var parts = []struct {
 	{fitsHeader, func(p *codec.Page) bool { return len(p.Cards) > 0 }, "a FITS header", ".fits"},
 }
 
+// hasSample reports whether a sample in a range of channels matches.
+func hasSample(m raster.Rows, first, end int, matches func(float32) bool) bool {
+	row := make([]float32, m.Bounds().Dx())
+	for c := first; c < end; c++ {
+		for y := range m.Bounds().Dy() {
+			if m.ReadRow(row, c, 0, y); slices.ContainsFunc(row, matches) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // lossesOf returns a warning for each thing of a page, apart from its depth, that t cannot hold.
 func (t fileType) lossesOf(page *codec.Page) (warnings []string) {
-	if t.holds&alpha == 0 && page.Image.HasAlpha() && slices.Min(page.Image.Alpha.Pix) < 1 {
+	if m := page.Image; t.holds&alpha == 0 && hasSample(m, m.Channels(), codec.Samples(m), func(opacity float32) bool { return opacity < 1 }) {
 		fate := "it is left out"
 		if t.Format == JPEG {
 			fate = "the picture is laid on white"

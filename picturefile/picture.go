@@ -23,6 +23,8 @@ const Float = 32
 // profile and other metadata: replace its Image and save it to keep them.
 type Picture struct {
 	Image *raster.Image
+	// Rows stands in for an Image that is nil. See [File.KeepPacked].
+	Rows raster.Rows
 	// Depth is the number of bits a sample: 8 to 16, or Float. Zero means 8.
 	Depth int
 	// Linear reports that the samples are proportional to light, rather than
@@ -35,6 +37,22 @@ type Picture struct {
 
 	metadata codec.Metadata
 	origin   *origin // nil if the picture was not read from a file
+}
+
+// Samples returns the Image, or else the Rows.
+func (p *Picture) Samples() raster.Rows {
+	if p.Image == nil && p.Rows != nil {
+		return p.Rows
+	}
+	return p.Image
+}
+
+// unpacked returns the samples as floats, which may be the Image itself.
+func (p *Picture) unpacked() *raster.Image {
+	if m, ok := p.Samples().(*raster.Image); ok {
+		return m
+	}
+	return raster.Unpack(p.Rows, p.Rows.Bounds())
 }
 
 // Open reads a file of one page and at most 500 megapixels.
@@ -72,12 +90,13 @@ func OpenMask(path string) (raster.Plane, error) {
 // least half as bright as the brightest, so that a picture of zeros and ones
 // serves as a mask at any depth.
 func (p *Picture) Mask() raster.Plane {
-	if p.Image.Validate() != nil {
+	m := p.unpacked()
+	if m.Validate() != nil {
 		return raster.Plane{}
 	}
-	mask := p.Image.Luma()
-	if p.Image.HasAlpha() {
-		vec.Mul(mask.Pix, mask.Pix, p.Image.Alpha.Pix)
+	mask := m.Luma()
+	if m.HasAlpha() {
+		vec.Mul(mask.Pix, mask.Pix, m.Alpha.Pix)
 	}
 	if peak := vec.Largest(mask.Pix); peak > 0 {
 		vec.Combine(mask.Pix, 1/peak, mask.Pix, 0, mask.Pix)
@@ -87,8 +106,8 @@ func (p *Picture) Mask() raster.Plane {
 
 // page returns p as a codec writes it.
 func (e Encoding) page(p *Picture) *codec.Page {
-	page := &codec.Page{Image: p.Image, Depth: e.depth(p), Metadata: p.metadata}
-	page.EXIF, page.XMP = tiff.UprightEXIF(page.EXIF, p.Image.Bounds().Dx(), p.Image.Bounds().Dy()), codec.UprightXMP(page.XMP)
+	page := &codec.Page{Image: p.Samples(), Depth: e.depth(p), Metadata: p.metadata}
+	page.EXIF, page.XMP = tiff.UprightEXIF(page.EXIF, page.Image.Bounds().Dx(), page.Image.Bounds().Dy()), codec.UprightXMP(page.XMP)
 	if e.Depth != 0 {
 		page.Numbers = codec.Numbers{}
 	}

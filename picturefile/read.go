@@ -43,6 +43,9 @@ type File struct {
 	Format Format
 	// Sizes has the size of each page as it is stored, before it is turned upright.
 	Sizes []image.Point
+	// KeepPacked, if set, has pages come with Rows in the place of an Image.
+	// Where the format allows, those take no more bits than it has.
+	KeepPacked bool
 
 	data     *io.SectionReader
 	contents codec.Contents
@@ -148,10 +151,14 @@ func (f *File) Page(i int) (*Picture, error) {
 		return nil, unreadableError{explain(f.Format, err)}
 	}
 	settle(page)
-	return &Picture{
-		Image: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings,
+	p := &Picture{
+		Rows: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings,
 		metadata: page.Metadata, origin: &origin{f, i, glance(page.Image)},
-	}, nil
+	}
+	if !f.KeepPacked {
+		p.Image, p.Rows = p.unpacked(), nil
+	}
+	return p, nil
 }
 
 // explain tells an unsupported file from a damaged one.

@@ -19,11 +19,11 @@ type origin struct {
 }
 
 // glance returns a few samples from all over m.
-func glance(m *raster.Image) (samples []float32) {
-	for _, plane := range codec.Planes(m) {
-		for i := 0; i < len(plane.Pix); i += 1 + len(plane.Pix)/1000 {
-			samples = append(samples, plane.Pix[i])
-		}
+func glance(m raster.Rows) []float32 {
+	const side = 32
+	size, samples := m.Bounds().Size(), make([]float32, side*side*codec.Samples(m))
+	for i := range samples {
+		m.ReadRow(samples[i:i+1], i/(side*side), i%side*size.X/side, i/side%side*size.Y/side)
 	}
 	return samples
 }
@@ -60,13 +60,29 @@ func (e Encoding) keeps(p *Picture, source *File, page int) bool {
 	same := func(a, b float32) bool {
 		return math.Float32bits(a) == math.Float32bits(b) || math.Abs(float64(a)-float64(b)) <= tolerance
 	}
-	if !slices.EqualFunc(glance(p.Image), p.origin.glance, same) {
+	if !slices.EqualFunc(glance(p.Samples()), p.origin.glance, same) {
 		return false
 	}
-	original, err := source.Page(page)
-	return err == nil && slices.EqualFunc(codec.Planes(p.Image), codec.Planes(original.Image), func(a, b raster.Plane) bool {
-		return a.Width == b.Width && slices.EqualFunc(a.Pix, b.Pix, same)
-	})
+	packed := *source
+	packed.KeepPacked = true
+	original, err := packed.Page(page)
+	return err == nil && equalRows(p.Samples(), original.Samples(), same)
+}
+
+func equalRows(a, b raster.Rows, same func(a, b float32) bool) bool {
+	if a.Bounds() != b.Bounds() || a.Channels() != b.Channels() || a.HasAlpha() != b.HasAlpha() {
+		return false
+	}
+	size := a.Bounds().Size()
+	one, other := make([]float32, size.X), make([]float32, size.X)
+	for i := range codec.Samples(a) * size.Y {
+		a.ReadRow(one, i/size.Y, 0, i%size.Y)
+		b.ReadRow(other, i/size.Y, 0, i%size.Y)
+		if !slices.EqualFunc(one, other, same) {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *File) copyTo(w io.Writer) error {
@@ -77,7 +93,7 @@ func (f *File) copyTo(w io.Writer) error {
 // detach moves the file of p into memory, so that it can be closed.
 func (p *Picture) detach() error {
 	const mostMetadata = 64 << 20
-	size, file := p.Image.Bounds().Size(), p.origin.file
+	size, file := p.Samples().Bounds().Size(), p.origin.file
 	if file.data.Size() > 16*int64(size.X)*int64(size.Y)+mostMetadata {
 		p.origin = nil // most of the file is not the picture
 		return nil

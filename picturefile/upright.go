@@ -18,12 +18,7 @@ func settle(p *codec.Page) {
 		p.Resolution = r
 	}
 	if orientation := cmp.Or(p.Orientation, tags.Orientation()); orientation != 1 {
-		for c, plane := range p.Image.Planes {
-			p.Image.Planes[c] = upright(plane, orientation)
-		}
-		if p.Image.HasAlpha() {
-			p.Image.Alpha = upright(p.Image.Alpha, orientation)
-		}
+		p.Image = upright(p.Image, orientation, p.Depth)
 		if orientation >= 5 {
 			p.Resolution.X, p.Resolution.Y = p.Resolution.Y, p.Resolution.X
 			p.Subsampling.X, p.Subsampling.Y = p.Subsampling.Y, p.Subsampling.X
@@ -36,24 +31,43 @@ func settle(p *codec.Page) {
 }
 
 // upright undoes an EXIF orientation.
-func upright(src raster.Plane, orientation int) raster.Plane {
-	// The stored index of the shown corner, and of steps right and down from it.
-	w, last := src.Width, len(src.Pix)-1
-	steps := [...][3]int{
-		2: {w - 1, -1, w}, {last, -1, -w}, {last - w + 1, 1, -w},
-		{0, w, 1}, {last - w + 1, -w, 1}, {last, -w, -1}, {w - 1, w, -1},
-	}[orientation]
-	width, height := src.Width, src.Height
-	if orientation >= 5 {
-		width, height = height, width
+func upright(src raster.Rows, orientation, depth int) raster.Rows {
+	stored, size := src.Bounds().Size(), src.Bounds().Size()
+	transposed, flipX, flipY := orientation >= 5, slices.Contains([]int{2, 3, 6, 7}, orientation), slices.Contains([]int{3, 4, 7, 8}, orientation)
+	if transposed {
+		size.X, size.Y = size.Y, size.X
 	}
-	dst := raster.NewPlane(width, height)
-	const band = 16 // rows that share the cache lines of a column
-	parallel.For(0, (height+band-1)/band, func(_, i int) {
-		for left := 0; left < width; left += band {
-			for y := i * band; y < min((i+1)*band, height); y++ {
-				for x := left; x < min(left+band, width); x++ {
-					dst.Pix[y*width+x] = src.Pix[steps[0]+x*steps[1]+y*steps[2]]
+	if _, floats := src.(*raster.Image); floats {
+		depth = Float
+	}
+	dst := raster.NewCanvas(size, src.Channels(), src.HasAlpha(), depth)
+	const side = 96 // of the squares, which stay in the nearest cache
+	parallel.For(0, (stored.Y+side-1)/side, func(_, band int) {
+		square, column := raster.NewPlane(side, side), make([]float32, side)
+		put := func(line []float32, channel, x, y int) {
+			if flipX {
+				slices.Reverse(line)
+				x = size.X - x - len(line)
+			}
+			if flipY {
+				y = size.Y - 1 - y
+			}
+			dst.WriteRow(line, channel, x, y)
+		}
+		top, height := band*side, min(side, stored.Y-band*side)
+		for c := range codec.Samples(src) {
+			for left := 0; left < stored.X; left += side {
+				width := min(side, stored.X-left)
+				for y := range height {
+					if src.ReadRow(square.Row(y)[:width], c, left, top+y); !transposed {
+						put(square.Row(y)[:width], c, left, top+y)
+					}
+				}
+				for x := 0; transposed && x < width; x++ {
+					for y := range height {
+						column[y] = square.Pix[y*side+x]
+					}
+					put(column[:height], c, top, left+x)
 				}
 			}
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/deblur/deblur/internal/atomicfile"
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/raster"
 )
 
 // An Encoding says how to write pictures.
@@ -43,8 +44,8 @@ func (e Encoding) Write(w io.Writer, pages ...*Picture) error {
 		if err := p.validate(); err != nil {
 			return err
 		}
-		outline.Sizes = append(outline.Sizes, p.Image.Bounds().Size())
-		outline.Samples, outline.Depth = max(outline.Samples, len(codec.Planes(p.Image))), max(outline.Depth, p.Depth, p.metadata.Numbers.Bits, 8)
+		outline.Sizes = append(outline.Sizes, p.Samples().Bounds().Size())
+		outline.Samples, outline.Depth = max(outline.Samples, codec.Samples(p.Samples())), max(outline.Depth, p.Depth, p.metadata.Numbers.Bits, 8)
 	}
 	encode, err := e.newEncoder(w, outline)
 	if err != nil {
@@ -139,7 +140,7 @@ func (p *Picture) validate() error {
 	if p == nil {
 		return errors.New("the picture is nil")
 	}
-	return cmp.Or(p.Image.Validate(), checkDepth(p.Depth))
+	return cmp.Or(raster.Validate(p.Samples()), checkDepth(p.Depth))
 }
 
 func checkDepth(depth int) error {

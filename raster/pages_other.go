@@ -2,4 +2,4 @@
 
 package raster
 
-func preferHugePages([]float32) {}
+func preferHugePages[T uint8 | uint16 | float32]([]T) {}

@@ -20,9 +20,13 @@ type Plane struct {
 // NewPlane returns a plane of zeros. A negative size counts as zero.
 func NewPlane(width, height int) Plane {
 	width, height = max(width, 0), max(height, 0)
-	pix := make([]float32, width*height)
-	preferHugePages(pix)
-	return Plane{pix, width, height}
+	return Plane{newSamples[float32](width * height), width, height}
+}
+
+func newSamples[T uint8 | uint16 | float32](n int) []T {
+	samples := make([]T, n)
+	preferHugePages(samples)
+	return samples
 }
 
 // Bounds returns the rectangle from (0, 0) to (Width, Height).

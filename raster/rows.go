@@ -1,6 +1,8 @@
 package raster
 
 import (
+	"errors"
+	"fmt"
 	"image"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -17,6 +19,38 @@ type Rows interface {
 	ReadRow(dst []float32, channel, x, y int)
 }
 
+// Validate is [Image.Validate] for any Rows.
+func Validate(m Rows) error {
+	switch floats, ok := m.(*Image); {
+	case ok:
+		return floats.Validate()
+	case m == nil || m == (*Packed)(nil) || m.Bounds().Empty() || m.Bounds().Min != image.Point{}:
+		return errors.New("the picture is empty, or does not start at (0, 0)")
+	case m.Channels() != 1 && m.Channels() != 3:
+		return fmt.Errorf("the picture has %d channels, not 1 or 3", m.Channels())
+	}
+	return nil
+}
+
+// A Canvas is a picture that can also be written a part of a row at a time.
+type Canvas interface {
+	Rows
+	// WriteRow sets samples from column x of row y on. Calls for different samples may be concurrent.
+	WriteRow(src []float32, channel, x, y int)
+}
+
+// NewCanvas returns a black picture of 1 or 3 channels: a [Packed] one for up to 16 bits a sample, or else an [Image].
+func NewCanvas(size image.Point, channels int, alpha bool, depth int) Canvas {
+	if depth <= 16 {
+		return NewPacked(size, channels, alpha, depth)
+	}
+	m := New(size.X, size.Y, channels)
+	if alpha {
+		m.Alpha = NewPlane(size.X, size.Y)
+	}
+	return m
+}
+
 // Channels returns the number of Planes.
 func (m *Image) Channels() int { return len(m.Planes) }
 
@@ -30,25 +64,33 @@ func (m *Image) plane(channel int) Plane {
 // ReadRow is that of [Rows].
 func (m *Image) ReadRow(dst []float32, channel, x, y int) { copy(dst, m.plane(channel).Row(y)[x:]) }
 
-// WriteRow sets samples from column x of row y on.
+// WriteRow is that of [Canvas].
 func (m *Image) WriteRow(src []float32, channel, x, y int) { copy(m.plane(channel).Row(y)[x:], src) }
 
 // Unpack returns a copy of the part of m that lies in r.
 func Unpack(m Rows, r image.Rectangle) *Image {
 	r = r.Intersect(m.Bounds())
-	part, channels := New(r.Dx(), r.Dy(), m.Channels()), m.Channels()
-	if m.HasAlpha() {
-		part.Alpha, channels = NewPlane(r.Dx(), r.Dy()), channels+1
-	}
+	part := NewCanvas(r.Size(), m.Channels(), m.HasAlpha(), 32).(*Image)
+	Copy(part, m, r.Min)
+	return part
+}
+
+// Copy fills dst with the part of src that starts at a corner. It must lie within src, and have the same channels.
+func Copy(dst Canvas, src Rows, corner image.Point) {
 	const band = 64
-	parallel.For(0, (r.Dy()+band-1)/band, func(_, i int) {
+	size, channels := dst.Bounds().Size(), dst.Channels()
+	if dst.HasAlpha() {
+		channels++
+	}
+	parallel.For(0, (size.Y+band-1)/band, func(_, i int) {
+		row := make([]float32, size.X)
 		for c := range channels {
-			for y := i * band; y < min((i+1)*band, r.Dy()); y++ {
-				m.ReadRow(part.plane(c).Row(y), c, r.Min.X, r.Min.Y+y)
+			for y := i * band; y < min((i+1)*band, size.Y); y++ {
+				src.ReadRow(row, c, corner.X, corner.Y+y)
+				dst.WriteRow(row, c, 0, y)
 			}
 		}
 	})
-	return part
 }
 
 // A Packed picture holds whole levels, as a file does, in a quarter or a half of the memory of an [Image].
@@ -68,9 +110,9 @@ func NewPacked(size image.Point, channels int, alpha bool, depth int) *Packed {
 	}
 	for range channels {
 		if p.depth == 8 {
-			p.bytes = append(p.bytes, make([]uint8, p.size.X*p.size.Y))
+			p.bytes = append(p.bytes, newSamples[uint8](p.size.X*p.size.Y))
 		} else {
-			p.words = append(p.words, make([]uint16, p.size.X*p.size.Y))
+			p.words = append(p.words, newSamples[uint16](p.size.X*p.size.Y))
 		}
 	}
 	return p

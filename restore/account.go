@@ -9,7 +9,6 @@ import (
 
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/optimize"
-	"github.com/deblur/deblur/raster"
 )
 
 // The names of stages.
@@ -28,16 +27,16 @@ type account struct {
 	heldBack          float64
 }
 
-// result puts back what is kept as it was, and sums up the accounts of tiles of one size.
-func (p *plan) result(restored *raster.Image, size image.Point, accounts []account) *Result {
-	result := &Result{Image: restored, Quality: p.Quality, Light: p.light(), Lambda: p.lambda, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
-	result.Kept = p.source.PutBack(restored, p.Crop)
+// result sums up the accounts of tiles of one size. So many pixels were kept as they were.
+func (p *plan) result(kept int, size image.Point, accounts []account) *Result {
+	result := &Result{Quality: p.Quality, Light: p.light(), Lambda: p.lambda, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
+	result.Kept = float64(kept) / float64(area(p.Crop.Size()))
 	p.recipe.describe(result, p)
 	pixels := float64(len(accounts) * size.X * size.Y)
 	for _, a := range accounts {
-		result.Impulses += float64(a.impulses) / pixels / float64(len(restored.Planes))
+		result.Impulses += float64(a.impulses) / pixels / float64(p.source.Image.Channels())
 		result.HeldBack += a.heldBack / float64(len(accounts))
-		result.Clipped += float64(a.clipped) / pixels / float64(len(restored.Planes))
+		result.Clipped += float64(a.clipped) / pixels / float64(p.source.Image.Channels())
 	}
 	result.Solve = accounts[0].total()
 	if len(accounts) > 1 {

@@ -76,7 +76,11 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 		return nil, err
 	}
 	progress := newProgress(options.Progress, len(trials))
-	parallel.For(options.Threads, len(trials), func(_, i int) {
+	together := int64(parallel.Threads(options.Threads))
+	if size := picture.Bounds().Size(); options.MemoryLimit > 0 {
+		together = min(together, max(options.MemoryLimit/options.Memory(size), 1))
+	}
+	parallel.For(int(together), len(trials), func(_, i int) {
 		own := options
 		own.Rule, own.Penalty = trials[i].Rule, trials[i].Penalty
 		own.Threads, own.Progress = 1, progress.part(i) // one core each, so that times compare
@@ -136,7 +140,10 @@ func (c Comparison) try(ctx context.Context, p *plan, t *Trial) {
 		p.smallGradient /= 10 // its λ is far larger, and its slope is as steep everywhere
 	}
 	start := time.Now()
-	t.Result, t.Err = p.solve(ctx)
+	restored := canvasFor(p.source.Image, p.Crop)
+	if t.Result, t.Err = p.solve(ctx, restored); t.Err == nil {
+		t.Result.Image = restored
+	}
 	t.Duration = time.Since(start)
 	if t.Err == nil && c.Reference != nil {
 		t.Scores, t.Err = metrics.Compare(c.Reference, clippedLike(t.Result.Image, c.Reference))

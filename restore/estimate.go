@@ -136,7 +136,7 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	}
 	if !s.Region.Empty() && s.Point == nil {
 		// What the user points at is no overlay.
-		source = survey.Source{Image: source.Image.Crop(s.Region), Threads: source.Threads}
+		source = survey.Source{Image: raster.Unpack(source.Image, s.Region), Threads: source.Threads}
 		if len(options.Mask.Pix) > 0 {
 			source.Mask = options.Mask.Crop(s.Region)
 		}
@@ -188,6 +188,12 @@ func (e Estimate) find(context.Context, survey.Source, *Options, func(float64)) 
 }
 
 func (e Estimate) expectedSize() image.Point { return Known{e.PSF, e.Field}.expectedSize() }
+
+// largest returns the size of the longest blur that s could find in a picture.
+func (s Search) largest(picture image.Point) image.Point {
+	side := min(cmp.Or(s.MaxSide, blind.LargestUnasked), max(picture.X, picture.Y))
+	return image.Pt(side, side)
+}
 
 func (s Search) expectedSize() image.Point {
 	const typicalShake = 45

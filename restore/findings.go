@@ -21,7 +21,7 @@ type findings struct {
 	recipe recipe
 }
 
-func newSource(picture *raster.Image, options *Options) survey.Source {
+func newSource(picture raster.Rows, options *Options) survey.Source {
 	source := survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged()
 	if options.robust() && options.blur().expectedSize() != image.Pt(1, 1) {
 		return source.WithOverlays()
@@ -41,7 +41,7 @@ func study(ctx context.Context, source survey.Source, known Estimate, options *O
 	light := options.Light
 	if light == 0 && suitsCamera && options.EstimatedPSF && (field != nil || known.Confidence > 0) {
 		light = StoredLight
-		if known.mixedLight || field != nil && len(source.Image.Planes) == 3 {
+		if known.mixedLight || field != nil && source.Image.Channels() == 3 {
 			light = LinearLight // a field's file does not say, but a colour one is a turning camera's
 		}
 	}
@@ -69,7 +69,7 @@ func study(ctx context.Context, source survey.Source, known Estimate, options *O
 	// A smooth PSF or a flat picture leaves a tie. Grey then counts as an
 	// instrument's, and so all the more does colour that no camera has smoothed.
 	tie := 0.01
-	if len(source.Image.Planes) == 1 {
+	if source.Image.Channels() == 1 {
 		tie = 0.04
 	} else if !source.LooksDeveloped() {
 		tie = 0.06

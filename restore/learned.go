@@ -24,7 +24,7 @@ type learnedWork struct {
 // the learned one. That finds the repeats within a picture, which a small network cannot see.
 func (p *plan) isSmall() bool { return p.pixels() <= 1<<20 }
 
-func (p *plan) pixels() int { return len(p.source.Image.Planes[0].Pix) }
+func (p *plan) pixels() int { return int(area(p.source.Image.Bounds().Size())) }
 
 // views returns up to so many, as the picture's size allows. They differ from round to round, so that errors do not build up.
 func (p *plan) views(round, most int) []network.View {

@@ -76,6 +76,10 @@ type Options struct {
 	// Threads limits the cores used. It does not change the result. The
 	// default is all of them.
 	Threads int
+	// MemoryLimit, if not zero, bounds the bytes in use beside the picture and the result.
+	// To keep it, fewer tiles are solved at once, and then smaller ones, which changes
+	// the result a little. If even that is too much, the error is a [MemoryError].
+	MemoryLimit int64
 	// Progress, if not nil, is told what fraction of the work is done. Calls
 	// never overlap, and the fraction never falls.
 	Progress func(fraction float64)
@@ -157,8 +161,8 @@ func (o *Options) quality() Quality {
 	return cmp.Or(o.Quality, Fast)
 }
 
-func (o *Options) validate(picture *raster.Image) error {
-	if err := picture.Validate(); err != nil {
+func (o *Options) validate(picture raster.Rows) error {
+	if err := raster.Validate(picture); err != nil {
 		return err
 	}
 	bounds := picture.Bounds()
@@ -173,8 +177,8 @@ func (o *Options) validate(picture *raster.Image) error {
 		}
 	}
 	switch {
-	case o.MaxIterations < 0 || o.Threads < 0 || o.Tile < NoTiles:
-		return errors.New("the iterations, threads and tile side cannot be negative")
+	case o.MaxIterations < 0 || o.Threads < 0 || o.MemoryLimit < 0 || o.Tile < NoTiles:
+		return errors.New("the iterations, threads, memory and tile side cannot be negative")
 	case o.Lambda != nil && *o.Lambda > 1e12 || o.Strength > 1e12:
 		return errors.New("lambda and the strength cannot exceed 1e12")
 	case o.Quality < 0 || o.Quality > Best || o.NoiseModel < 0 || o.NoiseModel > Poisson || o.Light < 0 || o.Light > LinearLight:

@@ -63,7 +63,7 @@ func (p *plan) patchRounds() []patchRound {
 		again := patchRound{rho: byChannel(1e-3, 1e-3), strength: byChannel(scaled(p.noise), 1.15*scaled(p.colourNoise))}
 		first := again
 		first.fresh = true
-		if len(p.source.Image.Planes) == 3 {
+		if p.source.Image.Channels() == 3 {
 			return []patchRound{first} // a second gains less than it does in grey
 		}
 		return []patchRound{first, again}

@@ -2,13 +2,10 @@ package restore
 
 import (
 	"cmp"
-	"image"
 	"math"
 
-	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/survey/noise"
-	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/regularize"
 )
 
@@ -99,27 +96,4 @@ func (p *plan) setLambda(usual float64) {
 // to white. If not, the objective's minimum is a picture of noise for any λ.
 func holdsNoiseBack(p regularize.Penalty) bool {
 	return p.Kind == regularize.Tikhonov || p.Kind == regularize.Entropy || p.Kind == regularize.PNorm && p.Power >= 2
-}
-
-func (p *plan) tiles() []tile.Tile {
-	l := p.layout(p.source.Image.Bounds().Size(), sizeOf(p.psf))
-	if p.field != nil {
-		l.Overlaps /= 2 // the less the blur varies within a tile, the better its preconditioner fits
-	}
-	return l.Cut()
-}
-
-// layout says how to cut a picture. It ignores the threads, so that they cannot change the result.
-func (o *Options) layout(size, taps image.Point) tile.Layout {
-	l := tile.Layout{Size: size, Wanted: o.Crop.Intersect(image.Rectangle{Max: size}), Taps: taps, Side: o.Tile, Context: 4, Overlaps: 10, LeastSide: 112}
-	if o.quality() == Best {
-		l.Context, l.Overlaps, l.LeastSide = 10, 8, 384 // a denoiser looks further than a penalty
-	}
-	if l.Wanted.Empty() {
-		l.Wanted = image.Rectangle{Max: size}
-	}
-	if o.Boundary == blur.Periodic {
-		l.Side = tile.Whole
-	}
-	return l
 }

@@ -1,7 +1,9 @@
 package restore
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"image"
 
 	"github.com/deblur/deblur/raster"
@@ -21,7 +23,15 @@ type Prepared struct {
 // options hold for every restoration, unless it adjusts them. Their Progress
 // covers the preparing and one restoration.
 func Prepare(ctx context.Context, picture *raster.Image, options Options) (*Prepared, error) {
+	return PrepareRows(ctx, picture, options)
+}
+
+// PrepareRows is Prepare for a picture in any form, such as a packed one.
+func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Prepared, error) {
 	if err := options.validate(picture); err != nil {
+		return nil, err
+	}
+	if err := options.checkMemory(options.LeastMemory(picture.Bounds().Size(), picture.Channels())); err != nil {
 		return nil, err
 	}
 	p := &Prepared{options: options}
@@ -75,6 +85,27 @@ func Strength(factor float64) Adjustment { return func(o *Options) { o.Strength 
 // Restore returns a part of the restored picture, or all of it if crop is empty.
 // After a Refusal, that is the picture as it was. If ctx ends, it soon returns ctx.Err().
 func (p *Prepared) Restore(ctx context.Context, crop image.Rectangle, adjustments ...Adjustment) (*Result, error) {
+	dst := canvasFor(p.source.Image, crop)
+	result, err := p.RestoreOnto(ctx, dst, crop, adjustments...)
+	if err == nil {
+		result.Image = dst
+	}
+	return result, err
+}
+
+func canvasFor(picture raster.Rows, crop image.Rectangle) *raster.Image {
+	return raster.NewCanvas(wanted(crop, picture.Bounds().Size()).Size(), picture.Channels(), picture.HasAlpha(), 32).(*raster.Image)
+}
+
+// wanted returns the part of a picture that a crop stands for.
+func wanted(crop image.Rectangle, size image.Point) image.Rectangle {
+	whole := image.Rectangle{Max: size}
+	return cmp.Or(crop.Intersect(whole), whole)
+}
+
+// RestoreOnto is Restore, but writes to dst, which has the size of the part and the channels
+// of the picture, and is not the picture itself. Only the tiles in work are held as floats.
+func (p *Prepared) RestoreOnto(ctx context.Context, dst raster.Canvas, crop image.Rectangle, adjustments ...Adjustment) (*Result, error) {
 	options, picture := p.options, p.source.Image
 	options.Progress = between(p.spent, 1, options.Progress)
 	for _, adjust := range adjustments {
@@ -84,8 +115,13 @@ func (p *Prepared) Restore(ctx context.Context, crop image.Rectangle, adjustment
 	if err := options.validate(picture); err != nil {
 		return nil, err
 	}
+	options.Crop = wanted(crop, picture.Bounds().Size())
+	if raster.Validate(dst) != nil || dst.Bounds().Size() != options.Crop.Size() || dst.Channels() != picture.Channels() || dst.HasAlpha() != picture.HasAlpha() {
+		return nil, errors.New("the canvas differs from the result in size or channels")
+	}
 	if p.estimate.Refusal != "" {
-		return unchanged(picture, &options), nil
+		raster.Copy(dst, picture, options.Crop.Min)
+		return unchanged(&options), nil
 	}
 	findings := p.findings
 	if premisesOf(&options) != premisesOf(&p.options) {
@@ -94,17 +130,12 @@ func (p *Prepared) Restore(ctx context.Context, crop image.Rectangle, adjustment
 			return nil, err
 		}
 	}
-	return newPlan(findings, options).solve(ctx)
+	return newPlan(findings, options).solve(ctx, dst)
 }
 
-func unchanged(picture *raster.Image, options *Options) *Result {
+func unchanged(options *Options) *Result {
 	newProgress(options.Progress, 1).part(0)(1)
-	if !options.Crop.Empty() {
-		picture = picture.Crop(options.Crop)
-	} else {
-		picture = picture.Clone()
-	}
-	result := &Result{Image: picture, Quality: options.quality(), Penalty: options.Penalty, Kept: 1}
+	result := &Result{Quality: options.quality(), Penalty: options.Penalty, Kept: 1}
 	result.Solve.Stop = Unchanged
 	return result
 }

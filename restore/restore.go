@@ -24,7 +24,7 @@ import (
 
 // A Result is a restored picture with an account of how it was found.
 type Result struct {
-	// Image has the size and channels of the input. It is not clipped.
+	// Image has the size and channels of the input. It is not clipped. RestoreOnto leaves it nil.
 	Image *raster.Image
 
 	// The values that were given or chosen, in the units of Options.

@@ -2,21 +2,26 @@ package restore
 
 import (
 	"context"
+	"image"
 
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/raster"
 )
 
-// solve restores every tile and joins them.
-func (p *plan) solve(ctx context.Context) (*Result, error) {
-	picture := p.source.Image
-	tiles := p.tiles()
-	mosaic := &tile.Mosaic{Picture: raster.New(p.Crop.Dx(), p.Crop.Dy(), len(picture.Planes)), Corner: p.Crop.Min, Tiles: tiles}
-	if picture.HasAlpha() {
-		mosaic.Picture.Alpha = picture.Alpha.Crop(p.Crop)
+// solve restores every tile, and joins them on dst.
+func (p *plan) solve(ctx context.Context, dst raster.Canvas) (*Result, error) {
+	tiles, count, err := p.tiles()
+	if err != nil {
+		return nil, err
 	}
-	workers := make([]*worker, p.workers(len(tiles)))
+	kept := 0
+	mosaic := &tile.Mosaic{Tiles: tiles, Finish: func(samples planar.Stack, r image.Rectangle) {
+		kept += p.source.PutBack(samples, r)
+		p.write(dst, samples, r)
+	}}
+	workers := make([]*worker, count)
 	for i := range workers {
 		workers[i] = newWorker(p, parallel.Threads(p.Threads)/len(workers))
 	}
@@ -39,8 +44,20 @@ func (p *plan) solve(ctx context.Context) (*Result, error) {
 	if err := context.Cause(ctx); err != nil {
 		return nil, err
 	}
-	return p.result(mosaic.Picture, tiles[0].Window().Size(), accounts), nil
+	return p.result(kept, tiles[0].Window().Size(), accounts), nil
 }
 
-// workers returns how many of so many tiles are in work at once.
-func (o *Options) workers(tiles int) int { return min(parallel.Threads(o.Threads), tiles) }
+// write puts a region of the restored samples on dst, with the picture's alpha.
+func (p *plan) write(dst raster.Canvas, samples planar.Stack, r image.Rectangle) {
+	alpha := make([]float32, r.Dx())
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		at := image.Pt(r.Min.X, y).Sub(p.Crop.Min)
+		for c := range dst.Channels() {
+			dst.WriteRow(samples.Row(c, r.Min.X, y)[:r.Dx()], c, at.X, at.Y)
+		}
+		if dst.HasAlpha() {
+			p.source.Image.ReadRow(alpha, dst.Channels(), r.Min.X, y)
+			dst.WriteRow(alpha, dst.Channels(), at.X, at.Y)
+		}
+	}
+}

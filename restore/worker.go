@@ -56,7 +56,7 @@ func newWorker(p *plan, threads int) *worker {
 	penalty := func(weights []float32) inverse.Penalty {
 		return inverse.Penalty{Penalty: p.Penalty, Lambda: p.lambda, Weights: weights, OnGradient: p.onGradient, OnPixels: p.onPixels}
 	}
-	w.penalties.whole, w.penalties.brightness, w.penalties.colour = penalty(weights[:len(p.source.Image.Planes)]), penalty(weights[:1]), penalty(weights[1:])
+	w.penalties.whole, w.penalties.brightness, w.penalties.colour = penalty(weights[:p.source.Image.Channels()]), penalty(weights[:1]), penalty(weights[1:])
 	w.penalties.colour.OnGradient *= 0.3 // edges of brightness loosen the penalty on colour
 	return w
 }
@@ -122,30 +122,4 @@ func (w *worker) pixelTrust() planar.Stack {
 		vec.Mul(trust.Plane(0).Pix, trust.Plane(0).Pix, w.seen.Sound.Plane(c).Pix)
 	}
 	return trust.Part(0, 1)
-}
-
-// The peak memory of a restoration in bytes, as measured on colour pictures.
-const (
-	bytesPerResultPixel = 12
-	bytesPerTilePixel   = 330 // of a worker; twice that with a denoiser
-	searchPixels        = 400_000
-)
-
-// Memory returns about how many bytes it takes to restore a colour picture of the
-// given size, beside the picture itself.
-func (o Options) Memory(size image.Point) int64 {
-	area := func(size image.Point) int64 { return int64(size.X) * int64(size.Y) }
-	taps := o.blur().expectedSize()
-	tiles := o.layout(size, taps).Cut()
-	if len(tiles) == 0 {
-		return 0
-	}
-	working := bytesPerTilePixel * area(tiles[0].Window().Size().Add(taps)) * int64(o.workers(len(tiles)))
-	if o.quality() == Best {
-		working *= 2
-	}
-	if _, searching := o.blur().(Search); searching {
-		working += bytesPerTilePixel * min(area(size), searchPixels)
-	}
-	return working + bytesPerResultPixel*area(size)
 }

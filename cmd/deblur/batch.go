@@ -38,7 +38,6 @@ exit status is then 1.`,
 		Flags: append(flags,
 			text(output, "reference", "", "score each input and result against the sharp picture of the same name in `DIR`"),
 			text(output, "csv", "", "write a row for every picture to `FILE`"),
-			text(speed, "memory", "2G", "restore only as many files at a time as fit in `SIZE`, such as 500M or 16G"),
 			text(speed, "shard", "", "restore only part `I/N` of the folder; I may count from 0 or from 1")),
 		Action: restoreFolder,
 	}
@@ -51,7 +50,7 @@ func restoreFolder(c *cli.Context) error {
 		return err
 	}
 	v, ui := &values{Context: c}, newConsole(c)
-	b := batcher{memory: read(v, "memory", parseMemory), warnOfMemory: c.IsSet("memory")}
+	var b batcher
 	b.guard = func(output string) error { return guardUnnamed(c, output) }
 	shard := read(v, "shard", batch.ParseShard)
 	if b.restorer, err = newRestorer(v, ui); err != nil {

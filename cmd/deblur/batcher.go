@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"image"
 	"path/filepath"
 
 	"github.com/deblur/deblur/internal/app/batch"
@@ -15,10 +14,8 @@ import (
 // A batcher restores the files of a plan.
 type batcher struct {
 	restorer
-	plan         *batch.Plan
-	memory       int64
-	warnOfMemory bool
-	guard        func(output string) error
+	plan  *batch.Plan
+	guard func(output string) error
 }
 
 // run fails only if ctx ends. The faults of files are in the results.
@@ -35,16 +32,16 @@ func (b *batcher) run(ctx context.Context) (report.Batch, error) {
 		}
 		result := &results[i]
 		*result = report.BatchFile{Input: f.Input, Output: f.Output, Status: report.Skipped}
-		if pages, err := b.pagesToDo(f); err != nil {
+		if file, err := b.headerToDo(f); err != nil {
 			b.fail(result, err)
-		} else if pages != nil {
-			tasks = append(tasks, b.task(ctx, f, pages, result))
+		} else if file != nil {
+			tasks = append(tasks, b.task(ctx, f, file, result))
 		}
 	}
 	label := func(done int) string { return fmt.Sprintf("%d/%d files", done, len(tasks)) }
 	b.ui.start(label(0))
 	defer b.ui.finish()
-	scheduler := batch.Scheduler{Cores: b.cores(), Memory: b.memory, Progress: func(done int, fraction float64) {
+	scheduler := batch.Scheduler{Cores: b.cores(), Memory: b.budget.usable(), Progress: func(done int, fraction float64) {
 		b.ui.relabel(label(done))
 		b.ui.progress(fraction)
 	}}
@@ -58,8 +55,8 @@ func (b *batcher) fail(result *report.BatchFile, err error) {
 	b.ui.line("deblur: " + result.Error)
 }
 
-// pagesToDo returns the sizes of the pages of f, or nil if it is to be skipped.
-func (b *batcher) pagesToDo(f batch.File) (pages []image.Point, err error) {
+// headerToDo returns f as a closed file, or nil if it is to be skipped.
+func (b *batcher) headerToDo(f batch.File) (header *picturefile.File, err error) {
 	if f.Err != nil {
 		return nil, about(b.plan.InputPath(f), f.Err)
 	}
@@ -70,27 +67,30 @@ func (b *batcher) pagesToDo(f batch.File) (pages []image.Point, err error) {
 		return nil, about(b.plan.OutputPath(f), err)
 	}
 	err = withPicture(b.plan.InputPath(f), b.maxPixels, func(file *picturefile.File) error {
-		pages = file.Sizes
+		header = file
 		return nil
 	})
-	return pages, err
+	return header, err
 }
 
 // task returns the work of restoring f, which fills in result.
-func (b *batcher) task(ctx context.Context, f batch.File, pages []image.Point, result *report.BatchFile) (t batch.Task) {
-	for _, size := range pages {
+func (b *batcher) task(ctx context.Context, f batch.File, file *picturefile.File, result *report.BatchFile) (t batch.Task) {
+	for _, size := range file.Sizes {
 		t.Work += area(size)
 	}
-	t.Memory = func(threads int) (most int64) {
-		for _, size := range pages {
-			most = max(most, b.memoryFor(size, threads))
+	encoding := b.encoding
+	encoding.Format, _ = picturefile.FormatOf(f.Output) // the plan has chosen a known one
+	footprint := b.footprint(file, encoding, b.plan.ReferencePath(f) != "")
+	options, refusal := b.budget.fit(b.options, footprint)
+	t.Memory = func(threads int) int64 {
+		if refusal != nil {
+			return 0 // it will fail at once
 		}
-		return most
+		options := options
+		options.Threads = threads
+		return max(footprint.Peak, footprint.Held+options.WorkingMemory(footprint.Size, footprint.Channels))
 	}
 	t.Run = func(threads int, progress func(float64)) {
-		if need := t.Memory(threads); need > b.memory && b.warnOfMemory {
-			b.ui.warn(fmt.Sprintf("%s: it needs about %d MB, which is over --memory, so it runs alone", b.plan.InputPath(f), need>>20))
-		}
 		if restored, err := b.restore(ctx, f, threads, progress); err == nil {
 			result.Status, result.Document = report.Done, report.NewDocument(restored)
 			for i, page := range restored {

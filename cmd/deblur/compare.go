@@ -33,7 +33,7 @@ func compareCommand() *cli.Command {
 		text(basics, "crop", "", "use only the part `WxH+X+Y`"),
 		list(basics, "beta", "a `RULE` to try (default: all)"),
 		list(basics, "reg", "a `PENALTY` to try: "+penaltyNames+" (default: tv)"),
-		boundaryFlag(), maxPSFFlag(),
+		boundaryFlag(), maxPSFFlag(), memoryFlag(),
 	}
 	return &cli.Command{
 		Name:      "compare",
@@ -59,12 +59,13 @@ type comparer struct {
 	refused   []restore.Trial // rows for a method that cannot restore a picture
 	seed      uint64
 	maxPixels int64
+	budget    budget
 }
 
 func newComparer(v *values, ui *console) (c comparer, err error) {
 	c.Options, c.seed, c.maxPixels = v.options(), read(v, "seed", parseSeed), v.maxPixels()
 	c.Options.Noise, c.Options.Crop = read(v, "noise", orAuto(parseNoise)), read(v, "crop", parseCrop)
-	c.Options.Progress = ui.progress
+	c.Options.Progress, c.budget = ui.progress, v.budget()
 	c.Penalties = readAll(v, "reg", regularize.Parse)
 	for i := range c.Penalties {
 		c.Penalties[i].On = c.Options.Penalty.On
@@ -106,6 +107,9 @@ func compare(ctx *cli.Context) error {
 	if err := c.guardPictures(ctx); err != nil {
 		return err
 	}
+	if err := c.fitMemory(); err != nil {
+		return about(args[0], err)
+	}
 	ui.start("comparing")
 	defer ui.finish()
 	if c.page.Trials, err = c.Run(ctx.Context, c.page.Input, c.page.PSF); err != nil {
@@ -124,6 +128,17 @@ func compare(ctx *cli.Context) error {
 	if err == nil && !slices.ContainsFunc(c.page.Trials, func(t restore.Trial) bool { return t.Err == nil }) {
 		err = errors.New("every rule failed; the table says why")
 	}
+	return err
+}
+
+// fitMemory allows for the input, the reference, a trial's scores, and the results that are kept.
+func (c *comparer) fitMemory() (err error) {
+	copies := 6
+	if !c.DropImages {
+		copies += cmp.Or(len(c.Rules), len(optimize.Rules())) * max(len(c.Penalties), 1)
+	}
+	c.Options.Tile, c.Options.Blur = restore.NoTiles, restore.Known{PSF: c.page.PSF}
+	c.Options, err = c.budget.fit(c.Options, floatFootprint(c.page.Input.Bounds().Size(), copies))
 	return err
 }
 

@@ -34,6 +34,8 @@ type converter struct {
 	maxPixels int64
 	force     bool
 	ui        *console
+	// admit, if not nil, sees each file before it is decoded, and may refuse it.
+	admit func(*picturefile.File, picturefile.Encoding) error
 }
 
 func (v *values) converter(ui *console) converter {
@@ -70,6 +72,11 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 	}
 	return withPicture(in, c.maxPixels, func(file *picturefile.File) error {
 		encoding.Format = cmp.Or(encoding.Format, named, file.OutputFormat())
+		if c.admit != nil {
+			if err := c.admit(file, encoding); err != nil {
+				return about(in, err)
+			}
+		}
 		// The errors of reading and changing have their own file names.
 		var failure error
 		err := writeFile(ctx, out, func(w io.Writer) error {

@@ -92,6 +92,7 @@ func restorationFlags() []cli.Flag {
 		text(modeling, "reg", "tv", "the `PENALTY`: "+penaltyNames),
 		text(solving, "beta", "mscg", "the conjugate gradient `RULE`, with any parameters: mscg:rho=0.8,u=y"),
 		text(speed, "tile", "auto", "solve in overlapping tiles of about `N` pixels a side, or off"),
+		memoryFlag(),
 	}
 	flags = append(flags, weightFlags()...)
 	flags = append(flags, solverFlags("200")...)

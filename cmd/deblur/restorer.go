@@ -19,12 +19,13 @@ import (
 type restorer struct {
 	converter
 	options restore.Options
+	budget  budget
 	psfName string                 // of a given PSF
 	found   func(restore.Estimate) // if not nil, is told the blur of each page
 }
 
 func newRestorer(v *values, ui *console) (r restorer, err error) {
-	r = restorer{converter: v.converter(ui), psfName: "none", options: v.options()}
+	r = restorer{converter: v.converter(ui), psfName: "none", options: v.options(), budget: v.budget()}
 	penalty := read(v, "reg", regularize.Parse)
 	r.options.Penalty.Kind, r.options.Penalty.Power = penalty.Kind, penalty.Power
 	r.options.Noise = read(v, "noise", orAuto(parseNoise))
@@ -62,6 +63,11 @@ func newRestorer(v *values, ui *console) (r restorer, err error) {
 
 // restoreFile restores every page of a file, and scores it if there is a reference.
 func (r restorer) restoreFile(ctx context.Context, in, out, reference string, progress func(float64)) (pages []report.Restoration, err error) {
+	r.admit = func(file *picturefile.File, encoding picturefile.Encoding) (err error) {
+		file.KeepPacked = reference == "" // scores are taken on floats
+		r.options, err = r.budget.fit(r.options, r.footprint(file, encoding, reference != ""))
+		return err
+	}
 	run := func(truth *picturefile.File) error {
 		return r.convert(ctx, in, out, func(page *picturefile.Picture, at position) error {
 			var sharp *raster.Image
@@ -78,7 +84,7 @@ func (r restorer) restoreFile(ctx context.Context, in, out, reference string, pr
 			r.options.Progress = func(f float64) { progress((float64(at.page) + f) / float64(at.pages)) }
 			record, err := r.restorePage(ctx, page, sharp, at.encoding)
 			pages = append(pages, record)
-			return err
+			return r.budget.explain(err, r.options)
 		})
 	}
 	if reference == "" {
@@ -109,7 +115,7 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 	}
 	r.options = suited(r.options, page)
 	start := time.Now()
-	prepared, err := restore.Prepare(ctx, page.Image, r.options)
+	prepared, err := restore.PrepareRows(ctx, page.Samples(), r.options)
 	if err != nil {
 		return record, err
 	}
@@ -118,11 +124,12 @@ func (r restorer) restorePage(ctx context.Context, page *picturefile.Picture, sh
 			r.ui.warnOnce(r.psfName + ": " + mismatch)
 		}
 	}
-	result, err := prepared.Restore(ctx, r.options.Crop)
+	canvas := encoding.Canvas(page, cmp.Or(r.options.Crop, page.Samples().Bounds()).Size())
+	result, err := prepared.RestoreOnto(ctx, canvas, r.options.Crop)
 	if err != nil {
 		return record, err
 	}
-	page.Image = result.Image
+	page.Image, page.Rows = nil, canvas
 	estimate := prepared.Estimate()
 	record = report.NewRestoration(r.psfName, r.options.Rule.Name, result, time.Since(start).Seconds())
 	if _, searched := r.options.Blur.(restore.Search); searched {

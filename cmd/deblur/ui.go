@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"image"
 	"io"
 	"net"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/internal/app/ui"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -27,7 +29,7 @@ func uiCommand() *cli.Command {
 
 It serves a page to this computer alone, prints its address, and runs until Ctrl-C.`,
 		Flags: append(limitFlags(),
-			toggle(basics, "no-browser", "only print the address"),
+			memoryFlag(), toggle(basics, "no-browser", "only print the address"),
 			text(basics, "port", "", "listen on port `N` (default: a free one)")),
 		Action: serveUI,
 	}
@@ -39,7 +41,19 @@ func serveUI(c *cli.Context) error {
 	}
 	v := &values{Context: c}
 	port := read(v, "port", parseWhole(0, 65535))
-	server, err := ui.NewServer(ui.CommandLine{Options: restoreOptions, Suited: suited, About: about, Rules: choices("restore", "beta")}, v.maxPixels())
+	const copies = 4 // the picture, the page that is saved, its result, and the previews
+	budget := v.budget()
+	server, err := ui.NewServer(ui.CommandLine{
+		Options: restoreOptions, About: about, Rules: choices("restore", "beta"),
+		Admit: func(size image.Point) error {
+			_, err := budget.fit(restore.Options{Blur: restore.Search{}}, floatFootprint(size, copies))
+			return err
+		},
+		Suited: func(options restore.Options, page *picturefile.Picture) restore.Options {
+			options, _ = budget.fit(suited(options, page), floatFootprint(page.Image.Bounds().Size(), copies)) // restoring reports a lack
+			return options
+		},
+	}, v.maxPixels())
 	if err != nil {
 		return err
 	}

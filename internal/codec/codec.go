@@ -10,7 +10,7 @@ import (
 
 // A Page is one picture of a file, with what travels with it.
 type Page struct {
-	Image *raster.Image
+	Image raster.Rows
 	Depth int // bits a sample: 8 to 16, or 32 for floats
 	Metadata
 

@@ -11,7 +11,10 @@ import (
 type Contents struct {
 	Sizes          []image.Point // of each page as it is stored
 	Samples, Depth int           // the most that a pixel has, if known
-	Decode         func(page int) (*Page, error)
+	// Held is the bytes that a decoded pixel takes, and Peak the most while it
+	// is decoded. Zero stands for floats, beside a decoder's own picture.
+	Held, Peak float64
+	Decode     func(page int) (*Page, error)
 }
 
 // An UnsupportedError names a feature of a valid file that cannot be read. Any

@@ -57,11 +57,13 @@ func (s Stack) Row(c, x, y int) []float32 {
 }
 
 // Read fills s from picture, multiplying by gain.
-func (s Stack) Read(picture *raster.Image, gain float32) {
-	for c, p := range picture.Planes {
+func (s Stack) Read(picture raster.Rows, gain float32) {
+	for c := range picture.Channels() {
 		for y := s.Region.Min.Y; y < s.Region.Max.Y; y++ {
-			src := p.Row(y)[s.Region.Min.X:]
-			vec.Combine(s.Row(c, s.Region.Min.X, y), gain, src, 0, src)
+			row := s.Row(c, s.Region.Min.X, y)
+			if picture.ReadRow(row, c, s.Region.Min.X, y); gain != 1 {
+				vec.Combine(row, gain, row, 0, row)
+			}
 		}
 	}
 }

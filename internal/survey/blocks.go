@@ -46,7 +46,7 @@ func (s *Source) finerRegions(psf blur.PSF, factor int) (regions []image.Rectang
 func (s *Source) channelBlocks(psf blur.PSF) (planes []raster.Plane) {
 	var samples planar.Stack
 	for i, region := range s.blockRegions(psf) {
-		samples.Resize(region, len(s.Image.Planes))
+		samples.Resize(region, s.Image.Channels())
 		s.readMarked(samples)
 		planes = append(planes, samples.Plane(i%samples.Channels()).Clone())
 	}

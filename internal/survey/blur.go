@@ -4,6 +4,7 @@ import (
 	"context"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
@@ -51,24 +52,49 @@ func (s *Source) BlurAt(at image.Point, settings blind.Settings, light *bool) (b
 // compression both smooth the colour, whereas noise that a program or an instrument adds to
 // each channel, or mere rounding, is as strong in the finest colour as in the finest brightness.
 func (s *Source) LooksDeveloped() bool {
-	if len(s.Image.Planes) != 3 {
+	if s.Image.Channels() != 3 {
 		return false
 	}
-	red, green, blue := s.Image.Planes[0], s.Image.Planes[1], s.Image.Planes[2]
 	var brightness, colour float64
-	for i, w := 0, red.Width; i+w+1 < len(red.Pix); i += len(red.Pix)/50_000*2 + 1 {
-		detail := func(p raster.Plane) float64 { return float64(p.Pix[i] - p.Pix[i+1] - p.Pix[i+w] + p.Pix[i+w+1]) }
-		r, g, b := detail(red), detail(green), detail(blue)
+	red, green, blue := s.finestDetail(0), s.finestDetail(1), s.finestDetail(2)
+	for i := range red {
+		r, g, b := float64(red[i]), float64(green[i]), float64(blue[i])
 		brightness, colour = brightness+math.Abs(r+g+b)/math.Sqrt(3), colour+math.Abs(r-b)/math.Sqrt2
 	}
 	return colour < 0.8*brightness
+}
+
+// finestDetail returns the difference along both axes at some places all over a channel. White noise keeps its deviation.
+func (s *Source) finestDetail(channel int) (details []float32) {
+	size, square := s.Image.Bounds().Size(), make([]float32, 4)
+	for i := 0; i < size.X*(size.Y-1); i += size.X*size.Y/50_000*2 + 1 {
+		if x, y := i%size.X, i/size.X; x < size.X-1 {
+			s.Image.ReadRow(square[:2], channel, x, y)
+			s.Image.ReadRow(square[2:], channel, x, y+1)
+			details = append(details, (square[0]-square[1]-square[2]+square[3])/2)
+		}
+	}
+	return details
+}
+
+// finestNoise estimates the noise from the median of the finest detail. Unlike
+// the flattest patches, that is not misled by a page that is full of print.
+func (s *Source) finestNoise() float64 {
+	sizes := []float32{0}
+	for _, d := range s.finestDetail(s.Image.Channels() / 2) {
+		if d != 0 {
+			sizes = append(sizes, max(d, -d))
+		}
+	}
+	slices.Sort(sizes)
+	return float64(sizes[len(sizes)/2]) / 0.6745
 }
 
 // Brightness returns the luma of the samples or of their light, and where it is flawed.
 func (s *Source) Brightness(asLight bool) blind.Picture {
 	const stripRows = 64
 	bounds, shares := s.Image.Bounds(), []float32{1}
-	if len(s.Image.Planes) == 3 {
+	if s.Image.Channels() == 3 {
 		shares = []float32{planar.LumaRed, planar.LumaGreen, planar.LumaBlue}
 	}
 	luma, flaws := raster.NewPlane(bounds.Dx(), bounds.Dy()), raster.NewPlane(bounds.Dx(), bounds.Dy())
@@ -97,6 +123,6 @@ func (s *Source) Brightness(asLight bool) blind.Picture {
 	})
 	blocks := s.blocks(blur.PSF{}, func(block planar.Stack) { block.Mix(planar.YCbCr(1).To()) })
 	noise := math.Hypot(flattest(blocks, 0), blockiness(blocks)) / math.Sqrt(float64(len(shares)))
-	noise = min(noise, 3*blind.FinestNoise(s.Image.Planes[len(shares)/2]))
+	noise = min(noise, 3*s.finestNoise())
 	return blind.Picture{Luma: luma, Flaws: flaws, Noise: noise, IsLight: asLight}
 }

@@ -24,9 +24,11 @@ type Excerpt struct {
 	work []float32
 }
 
+var infinity = float32(math.Inf(1))
+
 // Read sets e to a region of the picture, with guesses in its holes.
 func (s *Source) Read(e *Excerpt, region image.Rectangle) {
-	e.Resize(region, len(s.Image.Planes))
+	e.Resize(region, s.Image.Channels())
 	e.Holes, e.Clipped, e.Impulses = 0, 0, e.Impulses[:0]
 	marked := s.readMarked(e.Stack)
 	if s.detector != nil {
@@ -43,9 +45,16 @@ func (s *Source) Read(e *Excerpt, region image.Rectangle) {
 		for _, i := range e.Impulses {
 			e.Pix[i] = float32(math.NaN())
 		}
-		e.Holes = len(e.Pix) - e.indicate(&e.Sound, float32(math.Inf(-1)))
+		e.Sound.Match(e.Stack)
+		vec.Fill(e.Sound.Pix, 1)
 		for c, p := range e.Planes() {
-			flaw.Fill(p, e.Sound.Plane(c).Pix)
+			sound, before := e.Sound.Plane(c).Pix, e.Holes
+			for i := vec.FirstLarge(p.Pix, 0, infinity); i < len(p.Pix); i = vec.FirstLarge(p.Pix, i+1, infinity) {
+				sound[i], e.Holes = 0, e.Holes+1
+			}
+			if e.Holes > before {
+				flaw.Fill(p, sound)
+			}
 		}
 	}
 	if s.ClipLevel > 0 && vec.Largest(e.Pix) >= s.ClipLevel {
@@ -61,13 +70,13 @@ func (s *Source) Read(e *Excerpt, region image.Rectangle) {
 	}
 }
 
-// indicate sets dst to 1 where a sample is at least level and to 0 elsewhere,
+// indicate sets dst to 1 where a sample is at least a positive level and to 0 elsewhere,
 // and counts the ones.
 func (e *Excerpt) indicate(dst *planar.Stack, level float32) (count int) {
 	dst.Match(e.Stack)
 	clear(dst.Pix)
-	for i, v := range e.Pix {
-		if v >= level {
+	for i := vec.FirstLarge(e.Pix, 0, level); i < len(e.Pix); i = vec.FirstLarge(e.Pix, i+1, level) {
+		if e.Pix[i] > 0 {
 			dst.Pix[i] = 1
 			count++
 		}

@@ -25,32 +25,31 @@ func (s Source) WithSharpParts(ctx context.Context, psf blur.PSF, estimated bool
 	// Impulses can pass for sharp detail, but are slow to remove, and most pictures have neither.
 	hasty := s
 	hasty.detector = nil
-	if _, found, err := hasty.sharpParts(ctx, psf, estimated); !found {
+	if _, found, err := hasty.sharpParts(ctx, psf, estimated, true); !found {
 		return s, err
 	}
-	s.kept, s.PartlySharp, err = s.sharpParts(ctx, psf, estimated)
+	s.kept, s.PartlySharp, err = s.sharpParts(ctx, psf, estimated, false)
 	return s, err
 }
 
-func (s *Source) sharpParts(ctx context.Context, psf blur.PSF, estimated bool) (_ keep.Map, found bool, err error) {
+func (s *Source) sharpParts(ctx context.Context, psf blur.PSF, estimated, hasty bool) (_ keep.Map, found bool, err error) {
 	excerpts := make([]Excerpt, parallel.Threads(s.Threads))
 	return s.kept.WithSharpParts(ctx, keep.Blurred{
 		Size: s.Image.Bounds().Size(), Threads: s.Threads,
-		PSF: psf.Plane(), Estimated: estimated,
-		Read: func(worker int, window image.Rectangle) (brightness, flaws raster.Plane) {
+		PSF: psf.Plane(), Estimated: estimated, Hasty: hasty,
+		Read: func(worker int, window image.Rectangle) (channels []raster.Plane, flaws raster.Plane) {
 			s.Read(&excerpts[worker], window)
-			return excerpts[worker].flatten()
+			return excerpts[worker].Planes(), excerpts[worker].flaws()
 		},
 	})
 }
 
-// flatten returns the mean of the channels, and a plane that is positive where
-// any is flawed, or else is empty. It spoils e.
-func (e *Excerpt) flatten() (brightness, flaws raster.Plane) {
-	sum := func(s planar.Stack, scale float32) raster.Plane {
+// flaws returns a plane that counts the flawed channels of each pixel, or else is empty. It spoils e's own.
+func (e *Excerpt) flaws() (flaws raster.Plane) {
+	sum := func(s planar.Stack) raster.Plane {
 		first, all := s.Plane(0), s.Planes()
 		if len(all) == 3 {
-			vec.Mix3(first.Pix, first.Pix, all[1].Pix, all[2].Pix, scale, scale, scale)
+			vec.Mix3(first.Pix, first.Pix, all[1].Pix, all[2].Pix, 1, 1, 1)
 		}
 		return first
 	}
@@ -62,11 +61,11 @@ func (e *Excerpt) flatten() (brightness, flaws raster.Plane) {
 		if e.Clipped > 0 {
 			vec.Combine(e.Sound.Pix, 1, e.Sound.Pix, 1, e.Bounds.Pix)
 		}
-		flaws = sum(e.Sound, 1)
+		flaws = sum(e.Sound)
 	case e.Clipped > 0:
-		flaws = sum(e.Bounds, 1)
+		flaws = sum(e.Bounds)
 	}
-	return sum(e.Stack, 1.0/3), flaws
+	return flaws
 }
 
 // markKept sets dst to NaN where the picture is kept as it is.
@@ -81,29 +80,30 @@ func (s *Source) markKept(dst planar.Stack) {
 	}
 }
 
-// PutBack copies the overlays and sharp parts into restored, which shows a crop of
-// the picture, and returns their share of it. Bad pixels among them stay filled in.
-func (s *Source) PutBack(restored *raster.Image, crop image.Rectangle) float64 {
-	shares, count := make([]float32, crop.Dx()), 0
-	for y := crop.Min.Y; y < crop.Max.Y; y++ {
-		if !s.kept.Shares(shares, crop.Min.X, y) {
+// PutBack copies the overlays and sharp parts into a region of restored, and returns
+// the number of their pixels. Bad pixels among them stay filled in.
+func (s *Source) PutBack(restored planar.Stack, r image.Rectangle) (count int) {
+	shares, original := make([]float32, r.Dx()), make([]float32, r.Dx())
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		if !s.kept.Shares(shares, r.Min.X, y) {
 			continue
 		}
 		for x, share := range shares {
-			if s.Mask.Pix != nil && s.Mask.Row(y)[crop.Min.X+x] >= 0.5 {
+			if s.Mask.Pix != nil && s.Mask.Row(y)[r.Min.X+x] >= 0.5 {
 				shares[x] = 0
 			} else if share == 1 {
 				count++
 			}
 		}
-		for c, p := range restored.Planes {
-			dst := p.Row(y - crop.Min.Y)
-			for x, v := range s.Image.Planes[c].Row(y)[crop.Min.X:crop.Max.X] {
+		for c := range restored.Channels() {
+			dst := restored.Row(c, r.Min.X, y)
+			s.Image.ReadRow(original, c, r.Min.X, y)
+			for x, v := range original {
 				if shares[x] > 0 && v-v == 0 {
 					dst[x] = shares[x]*v + (1-shares[x])*dst[x]
 				}
 			}
 		}
 	}
-	return float64(count) / float64(crop.Dx()*crop.Dy())
+	return count
 }

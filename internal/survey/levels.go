@@ -41,7 +41,7 @@ func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, tr
 	if psf.IsIdentity() {
 		grid = blockiness(blocks)
 		levels.Noise, levels.Correlated = math.Hypot(flattest(blocks, 0), grid), 0
-		if len(s.Image.Planes) == 3 {
+		if s.Image.Channels() == 3 {
 			levels.ColourNoise = math.Hypot((flattest(blocks, 1)+flattest(blocks, 2))/2, grid)
 		}
 	}

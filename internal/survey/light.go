@@ -46,18 +46,20 @@ func (s *Source) LightEvidence(ctx context.Context, psf blur.PSF, field *blur.Fi
 // contrastingRegions returns the regions in which the two models differ most, with about budget pixels in all.
 func (s *Source) contrastingRegions(psf blur.PSF, budget int) (chosen []image.Rectangle) {
 	const step = 4
-	bounds, green := s.Image.Bounds(), s.Image.Planes[len(s.Image.Planes)/2]
+	bounds, green := s.Image.Bounds(), s.Image.Channels()/2
 	size := image.Pt(min(96+2*psf.Width(), bounds.Dx()), min(96+2*psf.Height(), bounds.Dy()))
 	type candidate struct {
 		image.Rectangle
 		contrast float64
 	}
 	var candidates []candidate
+	row, below := make([]float32, size.X), make([]float32, size.X)
 	for y := 0; y+size.Y <= bounds.Dy(); y += size.Y {
 		for x := 0; x+size.X <= bounds.Dx(); x += size.X {
 			c := candidate{Rectangle: image.Rectangle{Max: size}.Add(image.Pt(x, y))}
 			for j := y; j+step < y+size.Y; j += step {
-				row, below := green.Row(j)[x:][:size.X], green.Row(j + step)[x:]
+				s.Image.ReadRow(row, green, x, j)
+				s.Image.ReadRow(below, green, x, j+step)
 				for i := 0; i+step < len(row); i += step {
 					// Mixing a and b as light gives more than their mean by about (a − b)²/(a + b).
 					a, b := row[i], below[i+step]

@@ -4,11 +4,12 @@ package survey
 
 import (
 	"image"
-	"iter"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/srgb"
 	"github.com/deblur/deblur/internal/survey/flaw"
@@ -19,7 +20,7 @@ import (
 // A Source is a picture with what it takes to read any part of it. Its methods
 // that do not return a new Source are safe for concurrent use.
 type Source struct {
-	Image *raster.Image
+	Image raster.Rows
 	// Mask, if not empty, is 0.5 or more at the pixels to ignore.
 	Mask raster.Plane
 	// Decoded says that samples are read as linear light, from sRGB.
@@ -42,9 +43,7 @@ type Source struct {
 // the range from 0 to 1, for which the penalties are defined. A power of two does so exactly.
 func (s Source) Ranged() Source {
 	s.Gain, s.peak = 1, 0
-	for row := range s.rows() {
-		s.peak = max(s.peak, vec.Largest(row))
-	}
+	s.peak = slices.Max(overRows(&s, func(peak *float32, row []float32) { *peak = max(*peak, vec.Largest(row)) }))
 	if s.peak > 4 || s.peak > 0 && s.peak < 1.0/4096 {
 		_, exponent := math.Frexp(float64(s.peak))
 		s.Gain = float32(math.Ldexp(1, -min(max(exponent, -120), 120)))
@@ -75,8 +74,12 @@ func (s *Source) readMarked(dst planar.Stack) bool {
 	} else {
 		dst.Read(s.Image, s.Gain)
 	}
-	mark(dst, s.Image.Alpha, func(alpha float32) bool { return !(alpha >= leastAlpha) })
-	mark(dst, s.Mask, func(v float32) bool { return v >= 0.5 })
+	if s.Image.HasAlpha() {
+		mark(dst, s.Image, s.Image.Channels(), func(alpha float32) bool { return !(alpha >= leastAlpha) })
+	}
+	if s.Mask.Pix != nil {
+		mark(dst, &raster.Image{Planes: []raster.Plane{s.Mask}}, 0, func(v float32) bool { return v >= 0.5 })
+	}
 	s.markKept(dst)
 	if vec.Largest(dst.Pix) <= math.MaxFloat32 {
 		return false
@@ -85,11 +88,12 @@ func (s *Source) readMarked(dst planar.Stack) bool {
 	return true
 }
 
-// mark sets dst to NaN where p, which may be empty, is bad.
-func mark(dst planar.Stack, p raster.Plane, bad func(float32) bool) {
-	r, channels := dst.Region, dst.Channels()
-	for y := r.Min.Y; y < r.Max.Y && p.Pix != nil; y++ {
-		for x, v := range p.Row(y)[r.Min.X:r.Max.X] {
+// mark sets dst to NaN where a channel of m is bad.
+func mark(dst planar.Stack, m raster.Rows, channel int, bad func(float32) bool) {
+	r, channels, row := dst.Region, dst.Channels(), make([]float32, dst.Region.Dx())
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		m.ReadRow(row, channel, r.Min.X, y)
+		for x, v := range row {
 			for c := 0; bad(v) && c < channels; c++ {
 				dst.Row(c, r.Min.X, y)[x] = float32(math.NaN())
 			}
@@ -107,40 +111,45 @@ func (s *Source) findClipLevel() float32 {
 	if s.peak == 1 {
 		return level
 	}
-	for row := range s.rows() {
+	for _, count := range overRows(s, func(count *[2]int, row []float32) {
 		if vec.Largest(row) < level {
-			continue
+			return
 		}
 		for _, v := range row {
 			if v == s.peak {
-				at++
+				count[0]++
 			} else if v >= level {
-				under++
+				count[1]++
 			}
 		}
+	}) {
+		at, under = at+count[0], under+count[1]
 	}
-	if at < 8 || at < under || at == len(s.Image.Planes)*len(s.Image.Planes[0].Pix) {
+	if size := s.Image.Bounds().Size(); at < 8 || at < under || at == s.Image.Channels()*size.X*size.Y {
 		return 0
 	}
 	return level
 }
 
-// rows yields the rows of the picture, all channels together, with 0 for the marked samples.
-func (s *Source) rows() iter.Seq[[]float32] {
-	return func(yield func([]float32) bool) {
+// overRows returns a tally for each band of the picture. add sees each of its rows,
+// all channels together, with 0 for the marked samples.
+func overRows[T any](s *Source, add func(tally *T, row []float32)) []T {
+	const band = 128
+	size := s.Image.Bounds().Size()
+	tallies := make([]T, (size.Y+band-1)/band)
+	parallel.For(s.Threads, len(tallies), func(_, i int) {
 		var row planar.Stack
-		for y := range s.Image.Bounds().Dy() {
-			row.Resize(image.Rect(0, y, s.Image.Bounds().Dx(), y+1), len(s.Image.Planes))
+		for y := i * band; y < min((i+1)*band, size.Y); y++ {
+			row.Resize(image.Rect(0, y, size.X, y+1), s.Image.Channels())
 			if s.readMarked(row) {
-				for i, v := range row.Pix {
+				for x, v := range row.Pix {
 					if v != v {
-						row.Pix[i] = 0
+						row.Pix[x] = 0
 					}
 				}
 			}
-			if !yield(row.Pix) {
-				return
-			}
+			add(&tallies[i], row.Pix)
 		}
-	}
+	})
+	return tallies
 }

@@ -33,8 +33,8 @@ type Layout struct {
 	// Context is how far from a cut the result is disturbed, beyond the reach of the PSF.
 	Context int
 	// Side is the preferred side of a tile. The default is Overlaps times what
-	// two neighbours share, and at least LeastSide.
-	Side, Overlaps, LeastSide int
+	// two neighbours share, and at least LeastSide, but at most MostSide if the overlaps allow.
+	Side, Overlaps, LeastSide, MostSide int
 }
 
 // Cut returns the tiles, row by row. All have one size.
@@ -53,7 +53,7 @@ func (l Layout) Cut() (tiles []Tile) {
 
 func (l Layout) axis(length, from, to, taps int, good func(int) int) axisLayout {
 	a := axisLayout{length: length, from: from, to: to, taps: taps, good: good, margin: taps + l.Context}
-	a.side = cmp.Or(l.Side, max(l.LeastSide, l.Overlaps*(2*a.margin+taps)))
+	a.side = cmp.Or(l.Side, min(max(l.LeastSide, l.Overlaps*(2*a.margin+taps)), l.MostSide))
 	if l.Side == Whole {
 		a.margin, a.side = length, math.MaxInt32/4
 	}

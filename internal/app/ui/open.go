@@ -56,7 +56,7 @@ func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
 	var p *picture
 	if err == nil {
 		err = s.job(r.Context(), func() (err error) {
-			p, err = s.shelf.open(from)
+			p, err = s.shelf.open(from, s.commandLine.Admit)
 			return err
 		})
 	}

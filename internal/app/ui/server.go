@@ -11,6 +11,7 @@ import (
 	"embed"
 	"errors"
 	"fmt"
+	"image"
 	"io/fs"
 	"net"
 	"net/http"
@@ -30,6 +31,8 @@ var page embed.FS
 type CommandLine struct {
 	// Options reads flags of deblur restore, each of the form --name=value.
 	Options func(flags []string) (restore.Options, error)
+	// Admit, if not nil, may refuse a picture by its size.
+	Admit func(size image.Point) error
 	// Suited returns options with what a page says of its own samples.
 	Suited func(restore.Options, *picturefile.Picture) restore.Options
 	// About puts the name of a file and a remedy to an error, if there is one.

@@ -3,6 +3,7 @@ package ui
 import (
 	"cmp"
 	"errors"
+	"image"
 	"io"
 	"os"
 	"slices"
@@ -66,12 +67,17 @@ func (s *shelf) write(fill func(io.Writer) error) (path string, err error) {
 }
 
 // open decodes the first page of a file, and puts it on the shelf.
-func (s *shelf) open(from upload) (*picture, error) {
+func (s *shelf) open(from upload, admit func(size image.Point) error) (*picture, error) {
 	file, err := picturefile.OpenFile(from.path, s.maxPixels)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
+	if admit != nil {
+		if err := admit(file.Sizes[0]); err != nil {
+			return nil, err
+		}
+	}
 	p, err := newPicture(from, file)
 	if err != nil {
 		return nil, err

@@ -69,7 +69,7 @@ func (a *array) contents() (codec.Contents, error) {
 	if a.channels = 1; planes == 3 {
 		a.channels = 3
 	}
-	return codec.Contents{Sizes: slices.Repeat([]image.Point{a.size}, int(planes)/a.channels), Samples: a.channels, Depth: a.depth(), Decode: a.decode}, nil
+	return codec.Contents{Sizes: slices.Repeat([]image.Point{a.size}, int(planes)/a.channels), Held: float64(4 * a.channels), Samples: a.channels, Depth: a.depth(), Decode: a.decode}, nil
 }
 
 // depth is 8 or 16 for plain unsigned integers, whose largest is white as in other formats. The rest keep their numbers.

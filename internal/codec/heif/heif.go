@@ -35,6 +35,12 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 	if isDeep(f.primary.firstTile()) {
 		contents.Depth = 16
 	}
+	if f.primary.firstTile().kind == "hvc1" {
+		contents.Held = float64(contents.Samples * contents.Depth / 8)
+		contents.Peak = contents.Held + 12 // planes of 16 bits, and a copy for the filters
+	} else {
+		contents.Peak = 48
+	}
 	return contents, nil
 }
 
@@ -78,7 +84,12 @@ func (f *file) decode() (*codec.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	page.Image = raster.Unpack(m, crop)
+	if page.Image = m; crop != m.Bounds() {
+		crop = crop.Intersect(m.Bounds())
+		part := raster.NewCanvas(crop.Size(), m.Channels(), m.HasAlpha(), page.Depth)
+		raster.Copy(part, m, crop.Min)
+		page.Image = part
+	}
 	f.readMetadata(page)
 	return page, nil
 }

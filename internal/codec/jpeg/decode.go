@@ -13,7 +13,6 @@ import (
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/parallel"
-	"github.com/deblur/deblur/raster"
 )
 
 // Open reads the header of a file.
@@ -25,6 +24,14 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 	config := image.Config{Width: f.size.X, Height: f.size.Y}
 	contents, err := codec.OnePage(r, func(io.Reader) (image.Config, error) { return config, nil }, decodePage)
 	contents.Samples, contents.Depth = min(len(f.components), 3), 8
+	var samples float64 // of a pixel, as they are stored
+	for _, c := range f.components {
+		samples += float64(c.sampling.X*c.sampling.Y) / float64(f.finest.X*f.finest.Y)
+	}
+	contents.Held = float64(contents.Samples)
+	if contents.Peak = contents.Held + samples; f.progressive {
+		contents.Peak += 2 * samples
+	}
 	return contents, err
 }
 
@@ -56,7 +63,7 @@ func decodePage(data []byte, config image.Config) (*codec.Page, error) {
 		return nil, codec.UnsupportedError("two channels")
 	}
 	page := pageOf(d.others, d.trailer)
-	page.Image = raster.Unpack(d.picture(), image.Rectangle{Max: d.size})
+	page.Image = d.picture()
 	if len(d.components) == 4 {
 		page.Warnings = append(page.Warnings, codec.CMYKWarning)
 	}

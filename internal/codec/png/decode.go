@@ -16,13 +16,25 @@ import (
 
 // Open reads the header of a file.
 func Open(r *io.SectionReader) (codec.Contents, error) {
-	return codec.OnePage(r, png.DecodeConfig, decode)
+	contents, err := codec.OnePage(r, png.DecodeConfig, decode)
+	head := make([]byte, 1<<16)
+	n, _ := r.ReadAt(head, 0) // the chunks that decide are nearly always within this
+	if chunks := chunksOf(head[:max(n, len(signature))]); err == nil && len(chunks) > 0 && chunks[0].name == "IHDR" && isPlain(chunks) {
+		depth, colourType := int(chunks[0].data[depthAt]), int(chunks[0].data[colourTypeAt])
+		contents.Samples, contents.Depth = 1+colourType&pngColour+colourType&pngAlpha/pngAlpha, depth
+		contents.Held = float64(contents.Samples * depth / 8)
+		contents.Peak = contents.Held
+	}
+	return contents, err
 }
 
 const signature = "\x89PNG\r\n\x1a\n"
 
 // The bits of a PNG's colour type.
-const pngColour, pngAlpha = 2, 4
+const pngPalette, pngColour, pngAlpha = 1, 2, 4
+
+// Places in the header.
+const depthAt, colourTypeAt, interlaceAt = 8, 9, 12
 
 // A chunk is a named part of a file.
 type chunk struct {
@@ -50,7 +62,6 @@ func decode(data []byte, config image.Config) (*codec.Page, error) {
 		return nil, errors.New("it does not start with its header")
 	}
 	// The size of the header was checked with config.
-	const depthAt, colourTypeAt = 8, 9
 	depth, colourType := int(chunks[0].data[depthAt]), chunks[0].data[colourTypeAt]
 	if err := codec.CheckPlausible(data, config, 1032*8/float64(max(depth, 1))); err != nil {
 		return nil, err
@@ -61,6 +72,11 @@ func decode(data []byte, config image.Config) (*codec.Page, error) {
 			return nil, codec.ErrAnimated
 		}
 		readMetadata(page, c)
+	}
+	if isPlain(chunks) {
+		var err error
+		page.Image, err = decodePlain(data, chunks, image.Pt(config.Width, config.Height))
+		return page, err
 	}
 	decoded, err := png.Decode(bytes.NewReader(data))
 	if err != nil {

@@ -10,7 +10,6 @@ import (
 	"github.com/klauspost/compress/flate"
 
 	"github.com/deblur/deblur/internal/codec"
-	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -23,7 +22,7 @@ func (c chunk) write(w io.Writer) error {
 // headOf returns the chunks before the pixels.
 func headOf(p *codec.Page) []chunk {
 	var colourType byte
-	if len(p.Image.Planes) == 3 {
+	if p.Image.Channels() == 3 {
 		colourType |= pngColour
 	}
 	if p.Image.HasAlpha() {
@@ -47,12 +46,12 @@ func Encode(w io.Writer, page *codec.Page, _ codec.Options) error {
 		}
 	}
 	const bandBytes = 1 << 19
-	planes, height := codec.Planes(page.Image), page.Image.Bounds().Dy()
-	rows := max(bandBytes*8/(planes[0].Width*len(planes)*depth), 1)
+	width, height := page.Image.Bounds().Dx(), page.Image.Bounds().Dy()
+	rows := max(bandBytes*8/(width*codec.Samples(page.Image)*depth), 1)
 	type band struct{ filtered, compressed []byte }
 	checksum := adler32.New()
 	err := codec.InOrder((height-1)/rows+1, func(i int) band {
-		filtered := filterRows(planes, depth, i*rows, min((i+1)*rows, height))
+		filtered := filterRows(page.Image, depth, i*rows, min((i+1)*rows, height))
 		// A flushed stream ends on a byte, so streams can be joined.
 		var compressed bytes.Buffer
 		deflater, _ := flate.NewWriter(&compressed, 2)
@@ -75,24 +74,14 @@ func Encode(w io.Writer, page *codec.Page, _ codec.Options) error {
 
 // filterRows returns rows under the Average filter, which on photographs is
 // about as good as choosing one for each row.
-func filterRows(planes []raster.Plane, depth, top, bottom int) []byte {
-	const average = 3
-	levels, step := make([]uint16, planes[0].Width*len(planes)), len(planes)*depth/8
-	size := len(levels) * depth / 8
+func filterRows(m raster.Rows, depth, top, bottom int) []byte {
+	pixels := codec.Pixels{Order: codec.InChannelOrder(m), Depth: depth}
+	step, size := pixels.Size(), pixels.Size()*m.Bounds().Dx()
 	above, row := make([]byte, step+size), make([]byte, step+size) // each after a pixel of zeros
 	filtered := make([]byte, 0, (bottom-top)*(size+1))
 	for y := max(top-1, 0); y < bottom; y++ {
-		for c, p := range planes {
-			vec.Quantize(levels[c:], len(planes), p.Row(y), depth)
-		}
 		here := row[step:]
-		for i, level := range levels {
-			if depth == 8 {
-				here[i] = byte(level)
-			} else {
-				binary.BigEndian.PutUint16(here[2*i:], level)
-			}
-		}
+		pixels.Read(here, m, y)
 		if y >= top {
 			filtered = append(filtered, average)
 			dst, left, up := filtered[len(filtered):][:len(here)], row[:len(here)], above[step:][:len(here)]

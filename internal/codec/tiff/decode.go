@@ -5,10 +5,34 @@ import (
 	"image"
 	"io"
 	"math/bits"
+	"slices"
 
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
+
+// decodeRows is Decode, but leaves plain samples packed.
+func (p *Page) decodeRows() (m raster.Rows, depth int, err error) {
+	if !p.isPlain() {
+		return p.Decode()
+	}
+	packed := raster.NewPacked(image.Pt(p.Width, p.Height), p.colours, p.samples > p.colours, p.Bits)
+	return packed, p.Bits, p.decodeChunks(packed.WriteRow)
+}
+
+// isPlain reports whether the stored samples are the levels of grey or RGB.
+func (p *Page) isPlain() bool {
+	return p.Bits >= 8 && p.numbers.Bits == 0 && !p.premultiplied && !slices.Contains([]int64{whiteIsZero, palette, separated, yCbCr}, int64(p.interpretation))
+}
+
+// A rowWriter takes a part of a row of one of a pixel's samples.
+type rowWriter func(src []float32, sample, x, y int)
+
+func (p *Page) decodeChunks(write rowWriter) error {
+	failures := make([]error, len(p.offsets))
+	parallel.For(0, len(p.offsets), func(_, i int) { failures[i] = p.decodeChunk(write, i) })
+	return cmp.Or(failures...)
+}
 
 // Decode returns the picture. The largest unsigned integer of up to 16 bits is white; other
 // numbers are as they are. It also returns the bits that are needed to store the picture again.
@@ -17,9 +41,7 @@ func (p *Page) Decode() (m *raster.Image, depth int, err error) {
 	for i := range planes {
 		planes[i] = raster.NewPlane(p.Width, p.Height)
 	}
-	failures := make([]error, len(p.offsets))
-	parallel.For(0, len(p.offsets), func(_, i int) { failures[i] = p.decodeChunk(planes, i) })
-	if err := cmp.Or(failures...); err != nil {
+	if err := p.decodeChunks(func(src []float32, sample, x, y int) { copy(planes[sample].Row(y)[x:], src) }); err != nil {
 		return nil, 0, err
 	}
 	m, depth = &raster.Image{Planes: planes[:min(p.colours, 3)]}, max(p.Bits, 8)
@@ -53,11 +75,12 @@ func (p *Page) Decode() (m *raster.Image, depth int, err error) {
 	return m, depth, nil
 }
 
-func (p *Page) decodeChunk(planes []raster.Plane, index int) error {
+func (p *Page) decodeChunk(write rowWriter, index int) error {
 	across, down, _ := p.grid()
 	left, top := index%across*p.chunkWidth, index/across%down*p.chunkHeight
+	first, count := 0, p.samples
 	if p.planar {
-		planes = planes[index/(across*down):][:1]
+		first, count = index/(across*down), 1
 	}
 	data, err := p.file.bytes(p.shift+p.offsets[index], p.counts[index])
 	if err != nil {
@@ -80,25 +103,25 @@ func (p *Page) decodeChunk(planes []raster.Plane, index int) error {
 			return err
 		}
 	}
-	samples := make([]uint64, p.chunkWidth*len(planes))
+	samples, dst := make([]uint64, p.chunkWidth*count), make([]float32, width)
 	row, white := make([]byte, (len(samples)*p.Bits+7)/8), float32(uint64(1)<<p.Bits-1)
 	for y := top; y < top+height; y++ {
 		if _, err := io.ReadFull(rows, row); err != nil {
 			return err
 		}
-		p.unpack(samples, row, len(planes))
-		for c, plane := range planes {
-			dst := plane.Row(y)[left:][:width]
+		p.unpack(samples, row, count)
+		for c := range count {
 			for x := range dst {
 				if p.numbers.Bits == 0 {
-					dst[x] = float32(int32(samples[x*len(planes)+c])) / white
+					dst[x] = float32(int32(samples[x*count+c])) / white
 					continue
 				}
-				v := p.numbers.Value(samples[x*len(planes)+c])
+				v := p.numbers.Value(samples[x*count+c])
 				if dst[x] = float32(v); float64(dst[x]) != v && v == v && !p.rounded.Load() {
 					p.rounded.Store(true)
 				}
 			}
+			write(dst, first+c, left, y)
 		}
 	}
 	return nil
@@ -129,6 +152,10 @@ func (p *Page) unpack(samples []uint64, row []byte, step int) {
 	case p.Bits == 16:
 		for i := range samples {
 			samples[i] = uint64(p.file.order.Uint16(row[2*i:]))
+		}
+	case p.Bits == 8:
+		for i, level := range row[:n] {
+			samples[i] = uint64(level)
 		}
 	default:
 		var pending uint64

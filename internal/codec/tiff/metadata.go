@@ -18,6 +18,12 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 		samples, depth := p.Samples()
 		contents.Sizes = append(contents.Sizes, image.Pt(p.Width, p.Height))
 		contents.Samples, contents.Depth = max(contents.Samples, samples), max(contents.Depth, depth)
+		held, peak := 4*samples, 4*(samples+p.samples)
+		if p.isPlain() {
+			held = samples * ((depth + 7) / 8)
+			peak = held
+		}
+		contents.Held, contents.Peak = max(contents.Held, float64(held)), max(contents.Peak, float64(peak))
 	}
 	return contents, err
 }
@@ -44,7 +50,7 @@ func (d Directory) Resolution() codec.Resolution {
 }
 
 func decodeWithMetadata(stored *Page) (*codec.Page, error) {
-	m, depth, err := stored.Decode()
+	m, depth, err := stored.decodeRows()
 	if err != nil {
 		return nil, err
 	}

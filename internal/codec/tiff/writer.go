@@ -107,6 +107,15 @@ func (w *Writer) writePage(d Directory, strips [][]byte) error {
 }
 
 func packRows(m raster.Rows, bits int, numbers codec.Numbers, top, bottom int) []byte {
+	if numbers.Bits == 0 && bits%8 == 0 {
+		pixels := codec.Pixels{Order: codec.InChannelOrder(m), Depth: bits, LittleEndian: true}
+		length := pixels.Size() * m.Bounds().Dx()
+		raw := make([]byte, length*(bottom-top))
+		for y := top; y < bottom; y++ {
+			pixels.Read(raw[(y-top)*length:][:length], m, y)
+		}
+		return raw
+	}
 	samples, row := codec.Samples(m), make([]float32, m.Bounds().Dx())
 	levels := make([]uint16, len(row)*samples)
 	raw := make([]byte, 0, (len(levels)*bits+7)/8*(bottom-top))
@@ -144,10 +153,6 @@ func appendLevels(raw []byte, levels []uint16, bits int) []byte {
 	var pending uint32
 	count := 0
 	for _, level := range levels {
-		if bits == 16 {
-			raw = little.AppendUint16(raw, level)
-			continue
-		}
 		pending = pending<<bits | uint32(level)&(1<<bits-1)
 		for count += bits; count >= 8; count -= 8 {
 			raw = append(raw, byte(pending>>(count-8)))

@@ -80,10 +80,11 @@ func decode(data []byte, config image.Config) (*codec.Page, error) {
 		stretch(lossy.Cb, 128, 128, 224)
 		stretch(lossy.Cr, 128, 128, 224)
 	}
-	page.Image = raster.FromImage(decoded)
+	m := raster.FromImage(decoded)
 	if alpha.Pix != nil {
-		page.Image.Alpha = alpha
+		m.Alpha = alpha
 	}
+	page.Image = m
 	return page, nil
 }
 

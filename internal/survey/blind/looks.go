@@ -118,16 +118,3 @@ func quantiles(blocks []raster.Plane, measure func(pix []float32, i int) float32
 	slices.Sort(all)
 	return float64(all[len(all)/2]), float64(all[len(all)*499/500])
 }
-
-// FinestNoise estimates the noise from the median of the finest detail. Unlike
-// the flattest patches, that is not misled by a page that is full of print.
-func FinestNoise(p raster.Plane) float64 {
-	details := []float32{0}
-	for i := 0; i+p.Width+1 < len(p.Pix); i += len(p.Pix)/50_000*2 + 1 {
-		if d := (p.Pix[i] - p.Pix[i+1] - p.Pix[i+p.Width] + p.Pix[i+p.Width+1]) / 2; d != 0 {
-			details = append(details, max(d, -d))
-		}
-	}
-	slices.Sort(details)
-	return float64(details[len(details)/2]) / 0.6745
-}

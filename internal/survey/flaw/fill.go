@@ -2,6 +2,7 @@ package flaw
 
 import (
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/raster"
 )
@@ -9,38 +10,38 @@ import (
 // Fill replaces each sample of p whose weight is zero by a guess from the others.
 // With no others, it is black.
 func Fill(p raster.Plane, weights []float32) {
-	known := make([]bool, len(p.Pix))
-	for i := range known {
-		known[i] = weights[i] > 0
+	var holes []int
+	for i, weight := range weights {
+		if weight == 0 {
+			holes = append(holes, i)
+		}
 	}
-	bridge(p, known)
+	if holes = bridge(p, weights, holes); len(holes) == 0 {
+		return
+	}
+	known := slices.Repeat([]bool{true}, len(p.Pix))
+	for _, i := range holes {
+		known[i] = false
+	}
 	flood(p, known)
 }
 
-// bridge fills the samples that lie between two known ones, along the direction
-// in which those agree best, so that edges stay sharp.
-func bridge(p raster.Plane, known []bool) {
-	var filled []int
-	for y := 1; y < p.Height-1; y++ {
-		for i := y*p.Width + 1; i < (y+1)*p.Width-1; i++ {
-			if known[i] {
-				continue
-			}
-			least := math.Inf(1)
-			for _, step := range [...]int{1, p.Width, p.Width - 1, p.Width + 1} {
-				a, b := p.Pix[i-step], p.Pix[i+step]
-				if gap := math.Abs(float64(a - b)); known[i-step] && known[i+step] && gap < least {
-					least, p.Pix[i] = gap, (a+b)/2
-				}
-			}
-			if !math.IsInf(least, 1) {
-				filled = append(filled, i)
+// bridge fills the holes that lie between two known samples, along the direction
+// in which those agree best, so that edges stay sharp. It returns the others.
+func bridge(p raster.Plane, weights []float32, holes []int) []int {
+	return slices.DeleteFunc(holes, func(i int) bool {
+		if x := i % p.Width; x == 0 || x == p.Width-1 || i < p.Width || i >= len(p.Pix)-p.Width {
+			return false
+		}
+		least := math.Inf(1)
+		for _, step := range [...]int{1, p.Width, p.Width - 1, p.Width + 1} {
+			a, b := p.Pix[i-step], p.Pix[i+step]
+			if gap := math.Abs(float64(a - b)); weights[i-step] > 0 && weights[i+step] > 0 && gap < least {
+				least, p.Pix[i] = gap, (a+b)/2
 			}
 		}
-	}
-	for _, i := range filled {
-		known[i] = true
-	}
+		return !math.IsInf(least, 1)
+	})
 }
 
 // flood fills holes of any size smoothly, from a filled copy of half the size.

@@ -129,15 +129,19 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 	least := max(spikeHeight*d.deviation(0), d.faint) * 0.45
 	for y := range p.Height {
 		row := p.Row(y)
-		vec.Fill(work[:p.Width], math.MaxFloat32) // on the rim, every sample is looked at
 		if y > 0 && y < p.Height-1 && p.Width > 2 {
+			work[0], work[p.Width-1] = math.MaxFloat32, math.MaxFloat32
 			vec.Taps(work[1:p.Width-1], p.Pix[(y-1)*p.Width:], offsets[:], taps[:])
+		} else {
+			vec.Fill(work[:p.Width], math.MaxFloat32) // on the rim, every sample is looked at
 		}
-		for x, v := range row {
-			if work[x]*work[x] <= least*least && d.grains == nil {
-				continue
+		for x := 0; x < p.Width; x++ {
+			if d.grains == nil {
+				if x = vec.FirstLarge(work[:p.Width], x, least); x == p.Width {
+					break
+				}
 			}
-			at := image.Pt(x, y)
+			v, at := row[x], image.Pt(x, y)
 			if g := slices.IndexFunc(d.grains, func(g grain) bool { return g.value == v }); g >= 0 && d.isGrain(p, at, d.grains[g]) ||
 				!(abs(work[x]) <= least) && d.isSpike(p, at) {
 				found(y*p.Width + x)

@@ -15,13 +15,15 @@ import (
 type bands struct {
 	// White noise gives its variance in stopped. A blurred scene with the spectrum 1/|D|² gives 1 in passed.
 	stopped, passed raster.Plane
-	stoppedOfScene  float32 // what that scene would give in stopped if it were sharp
+	stoppedOfScene  float32      // what that scene would give in stopped if it were sharp
+	darkest         raster.Plane // the least channel of a pixel in each cell
 	flawed          cells
 }
 
 func measureBands(ctx context.Context, picture Blurred) (bands, error) {
 	flawed, frame := newCells(picture.Size), image.Rectangle{Max: picture.Size}
 	b := bands{stopped: raster.NewPlane(flawed.width, flawed.height), passed: raster.NewPlane(flawed.width, flawed.height), flawed: flawed}
+	b.darkest = raster.NewPlane(flawed.width, flawed.height)
 	const margin = 16
 	const step = 384 - 2*margin
 	columns, rows := (frame.Dx()+step-1)/step, (frame.Dy()+step-1)/step
@@ -38,18 +40,31 @@ func measureBands(ctx context.Context, picture Blurred) (bands, error) {
 		}
 		part := image.Rect(0, 0, step, step).Add(image.Pt(n%columns, n/columns).Mul(step)).Intersect(frame)
 		window := part.Inset(-margin).Intersect(frame)
-		brightness, flaws := picture.Read(worker, window)
+		channels, flaws := picture.Read(worker, window)
+		brightness, green, blue := channels[0], channels[len(channels)/2], channels[len(channels)-1]
+		for y := part.Min.Y; y < part.Max.Y; y += cellSide {
+			row := b.darkest.Row(y / cellSide)
+			for x := part.Min.X; x < part.Max.X; x += cellSide {
+				i := (y-window.Min.Y)*window.Dx() + x - window.Min.X
+				row[x/cellSide] = min(brightness.Pix[i], green.Pix[i], blue.Pix[i])
+			}
+		}
+		vec.Mix3(brightness.Pix, brightness.Pix, green.Pix, blue.Pix, 1.0/3, 1.0/3, 1.0/3)
 		s.load(brightness, window.Min.Sub(part.Min).Add(image.Pt(margin, margin)))
-		s.sift(b.stopped, s.stop, part, margin)
-		s.sift(b.passed, s.pass, part, margin)
+		if loudest := s.sift(b.stopped, s.stop, part, margin); loudest > faint*faint || !picture.Hasty {
+			s.sift(b.passed, s.pass, part, margin)
+		} else {
+			for y := part.Min.Y; y < part.Max.Y; y += cellSide {
+				vec.Fill(b.passed.Row(y / cellSide)[part.Min.X/cellSide:(part.Max.X+cellSide-1)/cellSide], 1) // too much for anything to pass for sharp
+			}
+		}
 		if n == 0 {
 			b.stoppedOfScene = s.stoppedOfScene
 		}
 		for y := part.Min.Y; y < part.Max.Y && flaws.Pix != nil; y++ {
-			for x, v := range flaws.Row(y - window.Min.Y)[part.Min.X-window.Min.X:][:part.Dx()] {
-				if v > 0 {
-					flawed.on[y/cellSide*flawed.width+(part.Min.X+x)/cellSide] = true
-				}
+			row := flaws.Row(y - window.Min.Y)[part.Min.X-window.Min.X:][:part.Dx()]
+			for x := vec.FirstLarge(row, 0, 0.5); x < len(row); x = vec.FirstLarge(row, x+1, 0.5) {
+				flawed.on[y/cellSide*flawed.width+(part.Min.X+x)/cellSide] = true
 			}
 		}
 	})
@@ -123,7 +138,7 @@ func (s *sieve) load(p raster.Plane, at image.Point) {
 }
 
 // sift sets the cells of a part, which lies within a margin of the grid, to their mean energy in a band.
-func (s *sieve) sift(dst raster.Plane, gains []float32, part image.Rectangle, margin int) {
+func (s *sieve) sift(dst raster.Plane, gains []float32, part image.Rectangle, margin int) (loudest float32) {
 	s.plan.Filter(s.band, s.padded, gains)
 	vec.Mul(s.band.Pix, s.band.Pix, s.band.Pix)
 	width := (part.Dx() + cellSide - 1) / cellSide
@@ -132,6 +147,9 @@ func (s *sieve) sift(dst raster.Plane, gains []float32, part image.Rectangle, ma
 		row := func(i int) []float32 { return s.band.Row(margin + y + i)[margin:] }
 		vec.PairMeans(upper, row(0), row(1))
 		vec.PairMeans(lower, row(2), row(3))
-		vec.PairMeans(dst.Row((part.Min.Y + y) / cellSide)[part.Min.X/cellSide:][:width], upper, lower)
+		energies := dst.Row((part.Min.Y + y) / cellSide)[part.Min.X/cellSide:][:width]
+		vec.PairMeans(energies, upper, lower)
+		loudest = max(loudest, vec.Max(energies))
 	}
+	return loudest
 }

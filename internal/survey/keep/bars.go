@@ -8,7 +8,7 @@ import (
 )
 
 // withinBars returns the part of a picture that its bars and borders leave.
-func withinBars(picture *raster.Image, gain float32) image.Rectangle {
+func withinBars(picture raster.Rows, gain float32) image.Rectangle {
 	r := picture.Bounds()
 	// A bar's edge shows along its whole length only once those across it are gone.
 	for range 2 {
@@ -31,7 +31,7 @@ func withinBars(picture *raster.Image, gain float32) image.Rectangle {
 
 // A side is a picture as seen from one of its edges.
 type side struct {
-	picture               *raster.Image
+	picture               raster.Rows
 	gain                  float32
 	corner, along, inward image.Point
 	length, depth         int
@@ -42,7 +42,9 @@ const probes = 128
 
 func (s side) sample(channel, probe, depth int) float32 {
 	at := s.corner.Add(s.along.Mul((2*probe + 1) * s.length / (2 * probes))).Add(s.inward.Mul(depth))
-	return s.gain * s.picture.Planes[channel].Row(at.Y)[at.X]
+	var v [1]float32
+	s.picture.ReadRow(v[:], channel, at.X, at.Y)
+	return s.gain * v[0]
 }
 
 // bar returns the depth of the bar on this side, or 0. A bar is flat, but for what
@@ -57,7 +59,7 @@ func (s side) bar() int {
 	if min(s.length, s.depth) < 8*inside {
 		return 0
 	}
-	colour := make([]float32, len(s.picture.Planes))
+	colour := make([]float32, s.picture.Channels())
 	for c := range colour {
 		var line [probes]float32
 		for i := range line {

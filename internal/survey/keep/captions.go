@@ -17,7 +17,7 @@ type strokes struct{ upright, level uint8 }
 
 // captions finds time stamps, captions and logos: tight groups of crisp strokes,
 // both upright and level, towards the edges of a picture that has few others.
-func captions(picture *raster.Image, inner image.Rectangle, gain float32, threads int) cells {
+func captions(picture raster.Rows, inner image.Rectangle, gain float32, threads int) cells {
 	const (
 		gap         = 2    // cells; half of that between two letters
 		leastPixels = 60   // of strokes each way, as in three small letters
@@ -27,7 +27,7 @@ func captions(picture *raster.Image, inner image.Rectangle, gain float32, thread
 	)
 	drawn := newCells(picture.Bounds().Size())
 	counts := make([]strokes, len(drawn.on))
-	countStrokes(picture.Planes[len(picture.Planes)/2], inner, drawn, counts, crisp/gain, threads)
+	countStrokes(picture, picture.Channels()/2, inner, drawn, counts, crisp/gain, threads)
 	found, others := drawn.blank(), drawn.count()
 	if others == 0 || float64(others) > mostArea*float64(len(drawn.on)) {
 		return cells{}
@@ -57,8 +57,8 @@ func captions(picture *raster.Image, inner image.Rectangle, gain float32, thread
 	// A line goes on over brighter ground, and with dots and slanting letters.
 	fainter := found.blank()
 	for _, line := range lines {
-		for _, p := range picture.Planes {
-			countStrokes(p, line, fainter, counts, crisp/2/gain, threads)
+		for c := range picture.Channels() {
+			countStrokes(picture, c, line, fainter, counts, crisp/2/gain, threads)
 		}
 	}
 	found = found.creeping(fainter.closed(3*gap), inner.Dx()/(4*cellSide)).closed(3 * gap).grown(1)
@@ -69,31 +69,38 @@ func captions(picture *raster.Image, inner image.Rectangle, gain float32, thread
 }
 
 // countStrokes adds the strokes within inner to counts, and their cells to drawn.
-// A stroke is at least
-// three pixels long, which noise, stars and hot pixels are not.
-func countStrokes(p raster.Plane, inner image.Rectangle, drawn cells, counts []strokes, least float32, threads int) {
+// A stroke is at least three pixels long, which noise, stars and hot pixels are not.
+func countStrokes(picture raster.Rows, channel int, inner image.Rectangle, drawn cells, counts []strokes, least float32, threads int) {
 	const stretch = 64 // pixels that are passed over at once if all are soft
 	r := inner.Inset(1)
 	if r.Empty() {
 		return
 	}
-	bend := func(i, step int) float32 { return p.Pix[i-step] - 2*p.Pix[i] + p.Pix[i+step] }
-	isStroke := func(i, across, along int) bool {
-		here := bend(i, across)
-		if !(abs(here) >= least) {
-			return false
-		}
-		before, after := bend(i-along, across), bend(i+along, across)
-		return min(here, before, after) >= least || max(here, before, after) <= -least
-	}
+	width := inner.Dx()
 	work := make([][]float32, parallel.Threads(threads))
 	parallel.For(threads, drawn.height, func(worker, j int) {
-		work[worker] = vec.Resize(work[worker], 2*r.Dx())
-		across, down := work[worker][:r.Dx()], work[worker][r.Dx():]
-		for y := max(j*cellSide, r.Min.Y); y < min((j+1)*cellSide, r.Max.Y); y++ {
-			start := y*p.Width + r.Min.X
-			vec.Mix3(across, p.Pix[start-1:], p.Pix[start:], p.Pix[start+1:], 1, -2, 1)
-			vec.Mix3(down, p.Pix[start-p.Width:], p.Pix[start:], p.Pix[start+p.Width:], 1, -2, 1)
+		top, bottom := max(j*cellSide, r.Min.Y), min((j+1)*cellSide, r.Max.Y)
+		if top >= bottom {
+			return
+		}
+		work[worker] = vec.Resize(work[worker], (cellSide+4)*width)
+		across, down, rows := work[worker][:r.Dx()], work[worker][width:][:r.Dx()], work[worker][2*width:]
+		for y := top - 1; y <= bottom; y++ {
+			picture.ReadRow(rows[(y-top+1)*width:][:width], channel, inner.Min.X, y)
+		}
+		bend := func(i, step int) float32 { return rows[i-step] - 2*rows[i] + rows[i+step] }
+		isStroke := func(i, across, along int) bool {
+			here := bend(i, across)
+			if !(abs(here) >= least) {
+				return false
+			}
+			before, after := bend(i-along, across), bend(i+along, across)
+			return min(here, before, after) >= least || max(here, before, after) <= -least
+		}
+		for y := top; y < bottom; y++ {
+			start := (y-top+1)*width + 1
+			vec.Mix3(across, rows[start-1:], rows[start:], rows[start+1:], 1, -2, 1)
+			vec.Mix3(down, rows[start-width:], rows[start:], rows[start+width:], 1, -2, 1)
 			for from := 0; from < r.Dx(); from += stretch {
 				to := min(from+stretch, r.Dx())
 				if vec.Largest(across[from:to]) < least && vec.Largest(down[from:to]) < least {
@@ -101,11 +108,11 @@ func countStrokes(p raster.Plane, inner image.Rectangle, drawn cells, counts []s
 				}
 				for x := from; x < to; x++ {
 					cell := j*drawn.width + (r.Min.X+x)/cellSide
-					if isStroke(start+x, 1, p.Width) {
+					if isStroke(start+x, 1, width) {
 						counts[cell].upright++
 						drawn.on[cell] = true
 					}
-					if isStroke(start+x, p.Width, 1) {
+					if isStroke(start+x, width, 1) {
 						counts[cell].level++
 						drawn.on[cell] = true
 					}

@@ -16,7 +16,7 @@ type Map struct {
 }
 
 // Overlays finds the bars and the captions of a picture whose white is near 1/gain.
-func Overlays(picture *raster.Image, gain float32, threads int) Map {
+func Overlays(picture raster.Rows, gain float32, threads int) Map {
 	m := Map{frame: picture.Bounds(), inner: withinBars(picture, gain)}
 	return m.with(captions(picture, m.inner, gain, threads))
 }

@@ -3,8 +3,6 @@ package keep
 import (
 	"context"
 	"image"
-	"math"
-	"slices"
 
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
@@ -14,13 +12,19 @@ import (
 type Blurred struct {
 	Size image.Point
 	PSF  raster.Plane
-	// Read returns the brightness of a window, and a plane that is positive where that
+	// Read returns the channels of a window, and a plane that is 1 or more where any
 	// is clipped or guessed, or else is empty. A worker's planes last until its next call.
-	Read    func(worker int, window image.Rectangle) (brightness, flaws raster.Plane)
+	Read    func(worker int, window image.Rectangle) (channels []raster.Plane, flaws raster.Plane)
 	Threads int
 	// Estimated says that the PSF may be too thick, and so stop some of what the true one passes.
 	Estimated bool
+	// Hasty asks only whether there may be a sharp part.
+	Hasty bool
 }
+
+// faint is the least stopped detail that counts. JPEG's error grows with the
+// texture, and so does what a blur leaves of fine cloth.
+const faint = 4.5 / 255
 
 // WithSharpParts returns a Map that also keeps what the blur has not touched.
 //
@@ -30,10 +34,8 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 	const (
 		sure, likely, leak = 0.015, 0.008, 0.002 // stopped over passed energy; a blur lets about the last through
 		loud, audible      = 12, 4               // stopped energy over that of the noise
-		// JPEG's error grows with the texture, and so does what a blur leaves of fine cloth.
-		faint        = 4.5 / 255
-		leastSeeds   = 48   // cells; streaks of small lamps can fill fewer
-		leastBlurred = 0.02 // of the picture
+		leastSeeds         = 48                  // cells; streaks of small lamps can fill fewer
+		leastBlurred       = 0.02                // of the picture
 	)
 	e, err := measureBands(ctx, picture)
 	if err != nil {
@@ -43,13 +45,14 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 	// Near lamps that did clip are others that nearly did, whose streaks the tone curve has sharpened.
 	unsure, nearLamps := e.flawed.grown(2), e.flawed.grown(6)
 	stopped, passed := planar.Pooled(e.stopped, 1), planar.Pooled(e.passed, 2)
-	noise := noiseOf(stopped.Pix, unsure)
+	noises := noiseMap(stopped.Pix, planar.Pooled(e.darkest, 1), unsure)
 	proof := float32(sure)
 	if picture.Estimated {
 		proof *= 2
 	}
 	seeds, possible, doubtful, soft := unsure.blank(), unsure.blank(), unsure.blank(), unsure.blank()
 	for i, energy := range stopped.Pix {
+		noise := noises.Pix[i]
 		excess, scene := (energy-noise)/e.stoppedOfScene, passed.Pix[i]
 		doubtful.on[i] = energy > audible*noise && excess > leak*scene
 		if unsure.on[i] {
@@ -88,20 +91,4 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 		return m, false, nil // no part has this blur, so it is asked for as a filter
 	}
 	return m.with(sharp), true, nil
-}
-
-// noiseOf returns the energy of the quieter cells, but no less than that of rounding to 8 bits.
-func noiseOf(energies []float32, unsure cells) float32 {
-	const rounding = 1.0 / (255 * 255 * 12)
-	var some []float32
-	for i := 0; i < len(energies); i += 1 + len(energies)/5000 {
-		if !unsure.on[i] && energies[i] > rounding/100 {
-			some = append(some, energies[i])
-		}
-	}
-	if len(some) == 0 {
-		return math.MaxFloat32
-	}
-	slices.Sort(some)
-	return max(1.5*some[len(some)/6], 4*rounding)
 }
