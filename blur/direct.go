@@ -81,9 +81,11 @@ type tapList struct {
 func newDirectConvolver(psf PSF, stride int) *directConvolver {
 	d := &directConvolver{width: psf.Width(), height: psf.Height()}
 	for y := range d.height {
-		for x := range d.width {
-			d.upright.add(y*stride+x, psf.At(x, y))
-			d.flipped.add(y*stride+x, psf.At(d.width-1-x, d.height-1-y))
+		for first := range vec.TapPair {
+			for x := first; x < d.width; x += vec.TapPair {
+				d.upright.add(y*stride+x, psf.At(x, y))
+				d.flipped.add(y*stride+x, psf.At(d.width-1-x, d.height-1-y))
+			}
 		}
 	}
 	return d

@@ -18,41 +18,55 @@ type Camera struct {
 	// Least is the least light that counts.
 	Least float32
 
-	ceilings []ceiling
-	inverse  planar.Stack // of the root, or 0 above a ceiling
+	ceilings [][]ceiling // of each strip
+	inverse  scratch     // of the root, or 0 above a ceiling
 }
 
 type ceiling struct {
-	index int32
-	root  float32
+	channel, index uint16
+	root           float32
 }
 
-// Clip takes the roots that were seen as lower bounds, wherever bounds is above 0. It may be empty.
+// Clip takes the roots that were seen as lower bounds, wherever bounds is 1. It may be empty.
 func (c *Camera) Clip(roots, bounds planar.Stack) {
 	c.ceilings = c.ceilings[:0]
-	for i, bound := range bounds.Pix {
-		if bound > 0 {
-			c.ceilings = append(c.ceilings, ceiling{int32(i), roots.Pix[i]})
+	for at := range stripsOf(roots) {
+		var list []ceiling
+		seen, marked := at.of(roots), at.of(bounds)
+		for channel, marks := range marked.samples[:marked.channels] {
+			for i := vec.FirstLarge(marks, 0, 1); i < len(marks); i = vec.FirstLarge(marks, i+1, 1) {
+				list = append(list, ceiling{uint16(channel), uint16(i), seen.samples[channel][i]})
+			}
 		}
+		c.ceilings = append(c.ceilings, list)
 	}
 }
 
 func (c *Camera) Evaluate(force, predicted planar.Stack) float64 {
-	c.inverse.Match(force)
-	vec.Roots(force.Pix, c.inverse.Pix, predicted.Pix, c.Least)
-	for _, ceiling := range c.ceilings {
-		if force.Pix[ceiling.index] > ceiling.root {
-			force.Pix[ceiling.index], c.inverse.Pix[ceiling.index] = ceiling.root, 0
+	return evaluate(c, force, predicted)
+}
+
+func (c *Camera) misfit(force, predicted run, at strip) float64 {
+	inverse := c.inverse.like(force)
+	for i := range force.channels {
+		vec.Roots(force.samples[i], inverse.samples[i], predicted.samples[i], c.Least)
+	}
+	if number := at.start / stripPixels; number < len(c.ceilings) {
+		for _, ceiling := range c.ceilings[number] {
+			if root := &force.samples[ceiling.channel][ceiling.index]; *root > ceiling.root {
+				*root, inverse.samples[ceiling.channel][ceiling.index] = ceiling.root, 0
+			}
 		}
 	}
-	force.Mix(c.Basis.To())
-	value := c.Gaussian.Evaluate(force, force)
-	force.Mix(c.Basis.To().Transposed())
-	vec.Mul(force.Pix, force.Pix, c.inverse.Pix)
-	vec.Combine(force.Pix, 0.5, force.Pix, 0, force.Pix)
+	force.mix(c.Basis.To())
+	value := c.Gaussian.misfit(force, force, at)
+	force.mix(c.Basis.To().Transposed())
+	for i, samples := range force.samples[:force.channels] {
+		vec.Product(samples, 0.5, samples, inverse.samples[i])
+	}
 	return value
 }
 
-func (c *Camera) Restrict(path *Path, force planar.Stack) { c.path, c.work = path, force }
+func (c *Camera) Restrict(path *Path, _ planar.Stack) { c.path = path }
 
-func (c *Camera) Along(step float64) (value, slope float64) { return c.path.try(c, c.work, step) }
+func (c *Camera) Along(step float64) (value, slope float64) { return c.path.try(c, step) }

@@ -14,7 +14,7 @@ type Encoding interface {
 	Light(x planar.Stack) planar.Stack
 	// Chain turns a gradient with respect to light into one with respect to x.
 	Chain(grad, x planar.Stack)
-	// Tangent belongs to the x of the latest Chain.
+	// Tangent belongs to the x of the latest Chain, which must not have changed.
 	Tangent(d planar.Stack) planar.Stack
 	// Bend follows Tangent. It returns the zero Stack if the encoding is linear.
 	Bend(d planar.Stack) planar.Stack
@@ -36,6 +36,9 @@ type Channels struct {
 }
 
 func (c *Channels) Light(x planar.Stack) planar.Stack {
+	if x.Channels() == 1 {
+		return x
+	}
 	c.light.Set(x)
 	c.light.Mix(c.Basis.From())
 	return c.light
@@ -49,30 +52,32 @@ func (c *Channels) Bend(planar.Stack) planar.Stack      { return planar.Stack{} 
 // negative, and a prior on x lets bright points keep their peaks.
 type Roots struct {
 	Channels
-	slope, product planar.Stack // 2·root, and the latest result
+	root, change planar.Stack // of the latest Chain and Tangent
+	point        Channels
+	product      planar.Stack // the latest result
 }
 
-func (r *Roots) Light(x planar.Stack) planar.Stack {
-	root := r.Channels.Light(x).Pix
-	r.product.Match(x)
-	vec.Mul(r.product.Pix, root, root)
+func (r *Roots) multiplied(factor float32, a, b planar.Stack) planar.Stack {
+	r.product.Match(a)
+	vec.Product(r.product.Pix, factor, a.Pix, b.Pix)
 	return r.product
 }
 
+func (r *Roots) Light(x planar.Stack) planar.Stack {
+	root := r.Channels.Light(x)
+	return r.multiplied(1, root, root)
+}
+
 func (r *Roots) Chain(grad, x planar.Stack) {
-	r.slope.Match(x)
-	vec.Combine(r.slope.Pix, 1, x.Pix, 1, x.Pix)
-	r.slope.Mix(r.Basis.From())
-	vec.Mul(grad.Pix, grad.Pix, r.slope.Pix)
+	r.point.Basis = r.Basis
+	r.root = r.point.Light(x)
+	vec.Product(grad.Pix, 2, grad.Pix, r.root.Pix)
 	r.Channels.Chain(grad, x)
 }
 
 func (r *Roots) Tangent(d planar.Stack) planar.Stack {
-	vec.Mul(r.product.Pix, r.slope.Pix, r.Channels.Tangent(d).Pix)
-	return r.product
+	r.change = r.Channels.Tangent(d)
+	return r.multiplied(2, r.root, r.change)
 }
 
-func (r *Roots) Bend(planar.Stack) planar.Stack {
-	vec.Mul(r.product.Pix, r.light.Pix, r.light.Pix)
-	return r.product
-}
+func (r *Roots) Bend(planar.Stack) planar.Stack { return r.multiplied(1, r.change, r.change) }

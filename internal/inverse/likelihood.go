@@ -16,8 +16,7 @@ type Likelihood interface {
 	Begin(predicted planar.Stack)
 	// Evaluate returns the misfit, and sets force to its derivative for each sample.
 	Evaluate(force, predicted planar.Stack) float64
-	// Restrict prepares for Along. The path starts at the latest Evaluate, which
-	// gave force. That is work space from here until the next.
+	// Restrict prepares for Along. The path starts at the latest Evaluate, which gave force.
 	Restrict(path *Path, force planar.Stack)
 	// Along returns the misfit at a step along the path, and its derivative.
 	Along(step float64) (value, slope float64)
@@ -36,22 +35,22 @@ type Gaussian struct {
 	Outlier float32
 
 	path                    *Path
-	work                    planar.Stack
 	value, slope, curvature float64 // of the parabola along the path, if it is one
 }
 
 func (g *Gaussian) Begin(planar.Stack) {}
 
 func (g *Gaussian) Evaluate(force, predicted planar.Stack) float64 {
-	g.value = 0
-	for c := range force.Channels() {
-		var bounds []float32
-		if len(g.Clipped.Pix) > 0 {
-			bounds = g.Clipped.Plane(c).Pix
-		}
-		g.value += vec.Misfit(force.Plane(c).Pix, predicted.Plane(c).Pix, g.Observed.Plane(c).Pix, g.weights(c), bounds, cmp.Or(g.Outlier, math.MaxFloat32))
-	}
+	g.value = evaluate(g, force, predicted)
 	return g.value
+}
+
+func (g *Gaussian) misfit(force, predicted run, at strip) (value float64) {
+	observed, weights, bounds := at.of(g.Observed), at.of(g.Weights), at.of(g.Clipped)
+	for c := range force.channels {
+		value += vec.Misfit(force.samples[c], predicted.samples[c], observed.samples[c], weights.samples[c], bounds.samples[c], cmp.Or(g.Outlier, math.MaxFloat32))
+	}
+	return value
 }
 
 func (g *Gaussian) weights(channel int) []float32 {
@@ -63,16 +62,14 @@ func (g *Gaussian) isParabola() bool {
 }
 
 func (g *Gaussian) Restrict(path *Path, force planar.Stack) {
-	g.path, g.work = path, force
+	g.path = path
 	if !g.isParabola() {
 		return
 	}
-	g.slope, g.curvature = vec.Dot(force.Pix, path.Tangent.Pix), 0
-	weighted := force.Plane(0).Pix
+	g.slope, g.curvature = 0, 0
 	for c := range force.Channels() {
-		tangent := path.Tangent.Plane(c).Pix
-		vec.Mul(weighted, g.weights(c), tangent)
-		g.curvature += vec.Dot(weighted, tangent)
+		slope, curvature := vec.Parabola(path.Tangent.Plane(c).Pix, force.Plane(c).Pix, g.weights(c))
+		g.slope, g.curvature = g.slope+slope, g.curvature+curvature
 	}
 }
 
@@ -80,7 +77,7 @@ func (g *Gaussian) Along(step float64) (value, slope float64) {
 	if g.isParabola() {
 		return g.value + step*(g.slope+step*g.curvature/2), g.slope + step*g.curvature
 	}
-	return g.path.try(g, g.work, step)
+	return g.path.try(g, step)
 }
 
 // Photon is the likelihood of noise whose variance follows the light. Each stage

@@ -65,7 +65,7 @@ func (f *objective) Arrive(step float64, x, grad []float32) float64 {
 	if f.steps%rebuildEvery == 0 {
 		f.operator.Apply(f.predicted.Start, f.encoding.Light(f.scene(x)))
 	} else {
-		f.predicted.position(f.predicted.Start, step)
+		f.predicted.advance(step)
 	}
 	return f.value(x, grad)
 }

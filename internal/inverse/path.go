@@ -9,6 +9,8 @@ import (
 type Path struct {
 	Start, Tangent, Bend planar.Stack
 	Straight             bool // whether Bend is zero, and so not set
+
+	trial scratch
 }
 
 // follow turns the path towards d.
@@ -22,22 +24,36 @@ func (p *Path) follow(a Operator, e Encoding, d planar.Stack) {
 	}
 }
 
-// position sets dst to the picture at α = step.
-func (p *Path) position(dst planar.Stack, step float64) {
-	if p.Straight {
-		vec.Combine(dst.Pix, 1, p.Start.Pix, float32(step), p.Tangent.Pix)
-		return
-	}
-	vec.Mix3(dst.Pix, p.Start.Pix, p.Tangent.Pix, p.Bend.Pix, 1, float32(step), float32(step*step))
+// advance moves the start to α = step.
+func (p *Path) advance(step float64) {
+	p.position(p.Start.Pix, p.Start.Pix, p.Tangent.Pix, p.Bend.Pix, step)
 }
 
-// try is Likelihood.Along for a likelihood whose Evaluate can work in place.
-func (p *Path) try(l Likelihood, work planar.Stack, step float64) (value, slope float64) {
-	p.position(work, step)
-	value = l.Evaluate(work, work)
-	slope = vec.Dot(work.Pix, p.Tangent.Pix)
-	if !p.Straight {
-		slope += 2 * step * vec.Dot(work.Pix, p.Bend.Pix)
+func (p *Path) position(dst, start, tangent, bend []float32, step float64) {
+	if p.Straight {
+		vec.Combine(dst, 1, start, float32(step), tangent)
+		return
+	}
+	vec.Mix3(dst, start, tangent, bend, 1, float32(step), float32(step*step))
+}
+
+// try is Likelihood.Along for any sum over pixels.
+func (p *Path) try(l misfitter, step float64) (value, slope float64) {
+	for at := range stripsOf(p.Start) {
+		start, tangent, bend := at.of(p.Start), at.of(p.Tangent), run{}
+		if !p.Straight {
+			bend = at.of(p.Bend)
+		}
+		trial := p.trial.like(start)
+		for c := range trial.channels {
+			p.position(trial.samples[c], start.samples[c], tangent.samples[c], bend.samples[c], step)
+		}
+		value += l.misfit(trial, trial, at)
+		for c, force := range trial.samples[:trial.channels] {
+			if slope += vec.Dot(force, tangent.samples[c]); !p.Straight {
+				slope += 2 * step * vec.Dot(force, bend.samples[c])
+			}
+		}
 	}
 	return value, slope
 }

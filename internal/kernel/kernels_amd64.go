@@ -11,6 +11,9 @@ func combineAVX2(dst []float32, p float32, a []float32, q float32, b []float32) 
 func mulAVX2(dst []float32, a []float32, b []float32) int
 
 //go:noescape
+func productAVX2(dst []float32, factor float32, a []float32, b []float32) int
+
+//go:noescape
 func dotAVX2(a []float32, b []float32) (n int, sum float64)
 
 //go:noescape
@@ -21,6 +24,9 @@ func turnAVX2(d []float32, beta float32, p []float32, grad []float32) (n int, sl
 
 //go:noescape
 func productsAVX2(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+
+//go:noescape
+func parabolaAVX2(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
 
 //go:noescape
 func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
@@ -92,6 +98,9 @@ func combineAVX512(dst []float32, p float32, a []float32, q float32, b []float32
 func mulAVX512(dst []float32, a []float32, b []float32) int
 
 //go:noescape
+func productAVX512(dst []float32, factor float32, a []float32, b []float32) int
+
+//go:noescape
 func dotAVX512(a []float32, b []float32) (n int, sum float64)
 
 //go:noescape
@@ -102,6 +111,9 @@ func turnAVX512(d []float32, beta float32, p []float32, grad []float32) (n int, 
 
 //go:noescape
 func productsAVX512(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+
+//go:noescape
+func parabolaAVX512(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
 
 //go:noescape
 func dotsAVX512(a []float32, b []float32) (n int, ab float64, aa float64)

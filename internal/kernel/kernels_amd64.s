@@ -56,6 +56,32 @@ label4:
 	VZEROUPPER
 	RET
 
+// func productAVX2(dst []float32, factor float32, a []float32, b []float32) int
+// Requires: AVX
+TEXT ·productAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         a_base+32(FP), BX
+	MOVQ         b_base+56(FP), SI
+	VBROADCASTSS factor+24(FP), Y0
+	CMPQ         AX, CX
+	JGE          label6
+
+label5:
+	VMULPS  (BX)(AX*4), Y0, Y1
+	VMULPS  (SI)(AX*4), Y1, Y1
+	VMOVUPS Y1, (DX)(AX*4)
+	ADDQ    $0x00000008, AX
+	CMPQ    AX, CX
+	JL      label5
+
+label6:
+	MOVQ AX, ret+80(FP)
+	VZEROUPPER
+	RET
+
 // func dotAVX2(a []float32, b []float32) (n int, sum float64)
 // Requires: AVX, CMOV
 TEXT ·dotAVX2(SB), NOSPLIT, $0-64
@@ -66,25 +92,25 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-64
 	MOVQ   b_base+24(FP), BX
 	VXORPS Y0, Y0, Y0
 	CMPQ   AX, CX
-	JGE    label6
+	JGE    label8
 
-label5:
+label7:
 	LEAQ    256(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Y1, Y1, Y1
 	CMPQ    AX, SI
-	JGE     label8
+	JGE     label10
 
-label7:
+label9:
 	VMOVUPS (DX)(AX*4), Y2
 	VMULPS  (BX)(AX*4), Y2, Y2
 	VADDPS  Y2, Y1, Y1
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, SI
-	JL      label7
+	JL      label9
 
-label8:
+label10:
 	VEXTRACTF128 $0x01, Y1, X2
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
@@ -92,9 +118,9 @@ label8:
 	VADDPD       Y1, Y0, Y0
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label5
+	JL           label7
 
-label6:
+label8:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
@@ -115,18 +141,18 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-80
 	VXORPS       Y1, Y1, Y1
 	VXORPS       Y2, Y2, Y2
 	CMPQ         AX, CX
-	JGE          label10
+	JGE          label12
 
-label9:
+label11:
 	LEAQ    256(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Y3, Y3, Y3
 	VXORPS  Y4, Y4, Y4
 	CMPQ    AX, SI
-	JGE     label12
+	JGE     label14
 
-label11:
+label13:
 	VMOVUPS     (BX)(AX*4), Y5
 	VMOVUPS     (DX)(AX*4), Y6
 	VFMADD231PS Y5, Y0, Y6
@@ -135,9 +161,9 @@ label11:
 	VFMADD231PS Y5, Y5, Y4
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, SI
-	JL          label11
+	JL          label13
 
-label12:
+label14:
 	VEXTRACTF128 $0x01, Y3, X5
 	VCVTPS2PD    X3, Y3
 	VADDPD       Y3, Y1, Y1
@@ -150,9 +176,9 @@ label12:
 	VADDPD       Y3, Y2, Y2
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label9
+	JL           label11
 
-label10:
+label12:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
@@ -177,26 +203,26 @@ TEXT ·turnAVX2(SB), NOSPLIT, $0-96
 	VBROADCASTSS beta+24(FP), Y0
 	VXORPS       Y1, Y1, Y1
 	CMPQ         AX, CX
-	JGE          label14
+	JGE          label16
 
-label13:
+label15:
 	LEAQ    256(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Y2, Y2, Y2
 	CMPQ    AX, DI
-	JGE     label16
+	JGE     label18
 
-label15:
+label17:
 	VMULPS      (DX)(AX*4), Y0, Y3
 	VSUBPS      (BX)(AX*4), Y3, Y3
 	VMOVUPS     Y3, (DX)(AX*4)
 	VFMADD231PS (SI)(AX*4), Y3, Y2
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, DI
-	JL          label15
+	JL          label17
 
-label16:
+label18:
 	VEXTRACTF128 $0x01, Y2, X3
 	VCVTPS2PD    X2, Y2
 	VADDPD       Y2, Y1, Y1
@@ -204,9 +230,9 @@ label16:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label13
+	JL           label15
 
-label14:
+label16:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
@@ -229,9 +255,9 @@ TEXT ·productsAVX2(SB), NOSPLIT, $0-128
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	CMPQ   AX, CX
-	JGE    label18
+	JGE    label20
 
-label17:
+label19:
 	LEAQ    256(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
@@ -239,9 +265,9 @@ label17:
 	VXORPS  Y4, Y4, Y4
 	VXORPS  Y5, Y5, Y5
 	CMPQ    AX, R8
-	JGE     label20
+	JGE     label22
 
-label19:
+label21:
 	VMOVUPS     (DX)(AX*4), Y6
 	VMOVUPS     (SI)(AX*4), Y7
 	VSUBPS      (BX)(AX*4), Y6, Y8
@@ -251,9 +277,9 @@ label19:
 	VFMADD231PS Y6, Y8, Y5
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R8
-	JL          label19
+	JL          label21
 
-label20:
+label22:
 	VEXTRACTF128 $0x01, Y3, X6
 	VCVTPS2PD    X3, Y3
 	VADDPD       Y3, Y0, Y0
@@ -271,9 +297,9 @@ label20:
 	VADDPD       Y3, Y2, Y2
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label17
+	JL           label19
 
-label18:
+label20:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X3, X0, X0
 	VHADDPD      X0, X0, X0
@@ -290,37 +316,41 @@ label18:
 	VZEROUPPER
 	RET
 
-// func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
-// Requires: AVX, CMOV, FMA3
-TEXT ·dotsAVX2(SB), NOSPLIT, $0-72
-	MOVQ   a_len+8(FP), CX
+// func parabolaAVX2(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
+// Requires: AVX, CMOV
+TEXT ·parabolaAVX2(SB), NOSPLIT, $0-96
+	MOVQ   d_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
-	MOVQ   a_base+0(FP), DX
-	MOVQ   b_base+24(FP), BX
+	MOVQ   d_base+0(FP), DX
+	MOVQ   grad_base+24(FP), BX
+	MOVQ   w_base+48(FP), SI
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	CMPQ   AX, CX
-	JGE    label22
-
-label21:
-	LEAQ    256(AX), SI
-	CMPQ    SI, CX
-	CMOVQGT CX, SI
-	VXORPS  Y2, Y2, Y2
-	VXORPS  Y3, Y3, Y3
-	CMPQ    AX, SI
-	JGE     label24
+	JGE    label24
 
 label23:
-	VMOVUPS     (DX)(AX*4), Y4
-	VFMADD231PS (BX)(AX*4), Y4, Y2
-	VFMADD231PS Y4, Y4, Y3
-	ADDQ        $0x00000008, AX
-	CMPQ        AX, SI
-	JL          label23
+	LEAQ    256(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	CMPQ    AX, DI
+	JGE     label26
 
-label24:
+label25:
+	VMOVUPS (DX)(AX*4), Y4
+	VMULPS  (BX)(AX*4), Y4, Y5
+	VADDPS  Y5, Y2, Y2
+	VMULPS  (SI)(AX*4), Y4, Y5
+	VMULPS  Y4, Y5, Y4
+	VADDPS  Y4, Y3, Y3
+	ADDQ    $0x00000008, AX
+	CMPQ    AX, DI
+	JL      label25
+
+label26:
 	VEXTRACTF128 $0x01, Y2, X4
 	VCVTPS2PD    X2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -333,9 +363,67 @@ label24:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label21
+	JL           label23
 
-label22:
+label24:
+	VEXTRACTF128 $0x01, Y0, X2
+	VADDPD       X2, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, slope+80(FP)
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VMOVSD       X1, curvature+88(FP)
+	MOVQ         AX, n+72(FP)
+	VZEROUPPER
+	RET
+
+// func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
+// Requires: AVX, CMOV, FMA3
+TEXT ·dotsAVX2(SB), NOSPLIT, $0-72
+	MOVQ   a_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-8, CX
+	MOVQ   a_base+0(FP), DX
+	MOVQ   b_base+24(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	CMPQ   AX, CX
+	JGE    label28
+
+label27:
+	LEAQ    256(AX), SI
+	CMPQ    SI, CX
+	CMOVQGT CX, SI
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	CMPQ    AX, SI
+	JGE     label30
+
+label29:
+	VMOVUPS     (DX)(AX*4), Y4
+	VFMADD231PS (BX)(AX*4), Y4, Y2
+	VFMADD231PS Y4, Y4, Y3
+	ADDQ        $0x00000008, AX
+	CMPQ        AX, SI
+	JL          label29
+
+label30:
+	VEXTRACTF128 $0x01, Y2, X4
+	VCVTPS2PD    X2, Y2
+	VADDPD       Y2, Y0, Y0
+	VCVTPS2PD    X4, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y3, X2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y1, Y1
+	VCVTPS2PD    X2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         $0x00000000, AX
+	CMPQ         AX, CX
+	JL           label27
+
+label28:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X2, X0, X0
 	VHADDPD      X0, X0, X0
@@ -358,16 +446,16 @@ TEXT ·largestAVX2(SB), NOSPLIT, $0-36
 	VMOVUPS constant0<>+0(SB), Y0
 	VXORPS  Y1, Y1, Y1
 	CMPQ    AX, CX
-	JGE     label26
+	JGE     label32
 
-label25:
+label31:
 	VANDPS  (DX)(AX*4), Y0, Y2
 	VPMAXUD Y2, Y1, Y1
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label25
+	JL      label31
 
-label26:
+label32:
 	VEXTRACTF128 $0x01, Y1, X0
 	VPMAXUD      X0, X1, X1
 	VPERMILPS    $0x4e, X1, X0
@@ -402,17 +490,17 @@ TEXT ·addHingeAVX2(SB), NOSPLIT, $0-88
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	CMPQ   AX, CX
-	JGE    label28
+	JGE    label34
 
-label27:
+label33:
 	LEAQ    256(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Y2, Y2, Y2
 	CMPQ    AX, DI
-	JGE     label30
+	JGE     label36
 
-label29:
+label35:
 	VMINPS      (SI)(AX*4), Y0, Y3
 	VMULPS      (BX)(AX*4), Y3, Y4
 	VADDPS      (DX)(AX*4), Y4, Y5
@@ -420,9 +508,9 @@ label29:
 	VFMADD231PS Y3, Y4, Y2
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, DI
-	JL          label29
+	JL          label35
 
-label30:
+label36:
 	VEXTRACTF128 $0x01, Y2, X3
 	VCVTPS2PD    X2, Y2
 	VADDPD       Y2, Y1, Y1
@@ -430,9 +518,9 @@ label30:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label27
+	JL           label33
 
-label28:
+label34:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
@@ -455,18 +543,18 @@ TEXT ·hingeAlongAVX2(SB), NOSPLIT, $0-104
 	VXORPS       Y2, Y2, Y2
 	VXORPS       Y3, Y3, Y3
 	CMPQ         AX, CX
-	JGE          label32
+	JGE          label38
 
-label31:
+label37:
 	LEAQ    256(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Y4, Y4, Y4
 	VXORPS  Y5, Y5, Y5
 	CMPQ    AX, DI
-	JGE     label34
+	JGE     label40
 
-label33:
+label39:
 	VMOVUPS     (BX)(AX*4), Y6
 	VFMADD231PS (SI)(AX*4), Y0, Y6
 	VMINPS      Y6, Y1, Y6
@@ -475,9 +563,9 @@ label33:
 	VFMADD231PS (SI)(AX*4), Y7, Y5
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, DI
-	JL          label33
+	JL          label39
 
-label34:
+label40:
 	VEXTRACTF128 $0x01, Y4, X6
 	VCVTPS2PD    X4, Y4
 	VADDPD       Y4, Y2, Y2
@@ -490,9 +578,9 @@ label34:
 	VADDPD       Y4, Y3, Y3
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label31
+	JL           label37
 
-label32:
+label38:
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
 	VHADDPD      X2, X2, X2
@@ -525,9 +613,9 @@ TEXT ·mixAVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSS 28(DX), Y7
 	VBROADCASTSS 32(DX), Y8
 	CMPQ         AX, CX
-	JGE          label36
+	JGE          label42
 
-label35:
+label41:
 	VMOVUPS     (BX)(AX*4), Y9
 	VMOVUPS     (SI)(AX*4), Y10
 	VMOVUPS     (DI)(AX*4), Y11
@@ -545,9 +633,9 @@ label35:
 	VMOVUPS     Y9, (DI)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, CX
-	JL          label35
+	JL          label41
 
-label36:
+label42:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -565,9 +653,9 @@ TEXT ·addGradientSquaresAVX2(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), SI
 	SUBQ         $0x00000008, SI
 	CMPQ         AX, SI
-	JGE          label39
+	JGE          label45
 
-label38:
+label44:
 	VMOVUPS     (DX)(AX*4), Y1
 	VMOVUPS     4(DX)(AX*4), Y2
 	VMOVUPS     (BX)(AX*4), Y3
@@ -585,11 +673,11 @@ label38:
 	VMOVUPS     Y3, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, SI
-	JL          label38
+	JL          label44
 
-label39:
+label45:
 	CMPQ        AX, SI
-	JNE         label37
+	JNE         label43
 	VMOVUPS     (DX)(AX*4), Y1
 	VMOVUPS     constant1<>+0(SB), Y2
 	VPERMPS     (DX)(AX*4), Y2, Y2
@@ -611,7 +699,7 @@ label39:
 	VMOVUPS     Y3, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label37:
+label43:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -642,9 +730,9 @@ TEXT ·addGradientProductsAVX2(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), R9
 	SUBQ         $0x00000008, R9
 	CMPQ         AX, R9
-	JGE          label42
+	JGE          label48
 
-label41:
+label47:
 	VMOVUPS     (BX)(AX*4), Y1
 	VMOVUPS     4(BX)(AX*4), Y2
 	VMOVUPS     (SI)(AX*4), Y3
@@ -677,11 +765,11 @@ label41:
 	VMOVUPS     Y1, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R9
-	JL          label41
+	JL          label47
 
-label42:
+label48:
 	CMPQ        AX, R9
-	JNE         label40
+	JNE         label46
 	VMOVUPS     (BX)(AX*4), Y1
 	VMOVUPS     constant1<>+0(SB), Y2
 	VPERMPS     (BX)(AX*4), Y2, Y2
@@ -722,7 +810,7 @@ label42:
 	VMOVUPS     Y1, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label40:
+label46:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -762,9 +850,9 @@ TEXT ·diffuseAVX2(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), R9
 	SUBQ         $0x00000008, R9
 	CMPQ         AX, R9
-	JGE          label45
+	JGE          label51
 
-label44:
+label50:
 	VMOVUPS     (BX)(AX*4), Y1
 	VSUBPS      -4(BX)(AX*4), Y1, Y2
 	VSUBPS      4(BX)(AX*4), Y1, Y3
@@ -783,11 +871,11 @@ label44:
 	VMOVUPS     Y1, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, R9
-	JL          label44
+	JL          label50
 
-label45:
+label51:
 	CMPQ        AX, R9
-	JNE         label43
+	JNE         label49
 	VMOVUPS     (BX)(AX*4), Y1
 	VSUBPS      -4(BX)(AX*4), Y1, Y2
 	VMOVUPS     constant1<>+0(SB), Y3
@@ -808,7 +896,7 @@ label45:
 	VMOVUPS     Y1, (CX)(AX*4)
 	ADDQ        $0x00000008, AX
 
-label43:
+label49:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -834,17 +922,17 @@ TEXT ·inverseRootsAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSS floor+48(FP), Y0
 	VXORPS       Y1, Y1, Y1
 	CMPQ         AX, CX
-	JGE          label47
+	JGE          label53
 
-label46:
+label52:
 	LEAQ    256(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Y2, Y2, Y2
 	CMPQ    AX, SI
-	JGE     label49
+	JGE     label55
 
-label48:
+label54:
 	VADDPS       (BX)(AX*4), Y0, Y3
 	VRSQRTPS     Y3, Y4
 	VMOVUPS      constant3<>+0(SB), Y5
@@ -856,9 +944,9 @@ label48:
 	VFMADD231PS  Y3, Y4, Y2
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, SI
-	JL           label48
+	JL           label54
 
-label49:
+label55:
 	VEXTRACTF128 $0x01, Y2, X3
 	VCVTPS2PD    X2, Y2
 	VADDPD       Y2, Y1, Y1
@@ -866,9 +954,9 @@ label49:
 	VADDPD       Y2, Y1, Y1
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label46
+	JL           label52
 
-label47:
+label53:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
@@ -912,18 +1000,18 @@ TEXT ·rootsAlongAVX2(SB), NOSPLIT, $0-104
 	VXORPS       Y3, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         AX, CX
-	JGE          label51
+	JGE          label57
 
-label50:
+label56:
 	LEAQ    256(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Y5, Y5, Y5
 	VXORPS  Y6, Y6, Y6
 	CMPQ    AX, DI
-	JGE     label53
+	JGE     label59
 
-label52:
+label58:
 	VMOVUPS      (BX)(AX*4), Y7
 	VFMADD231PS  (SI)(AX*4), Y0, Y7
 	VMOVUPS      (DX)(AX*4), Y8
@@ -941,9 +1029,9 @@ label52:
 	VFMADD231PS  Y7, Y9, Y6
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, DI
-	JL           label52
+	JL           label58
 
-label53:
+label59:
 	VEXTRACTF128 $0x01, Y5, X7
 	VCVTPS2PD    X5, Y5
 	VADDPD       Y5, Y3, Y3
@@ -956,9 +1044,9 @@ label53:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label50
+	JL           label56
 
-label51:
+label57:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VHADDPD      X3, X3, X3
@@ -978,15 +1066,16 @@ TEXT ·tapsAVX2(SB), NOSPLIT, $0-96
 	XORQ AX, AX
 	ANDQ $-1, CX
 	MOVQ dst_len+8(FP), DX
-	MOVQ dst_base+0(FP), BX
-	MOVQ src_base+24(FP), SI
-	MOVQ offsets_base+48(FP), DI
-	MOVQ weights_base+72(FP), R8
+	MOVQ offsets_len+56(FP), BX
+	MOVQ dst_base+0(FP), SI
+	MOVQ src_base+24(FP), DI
+	MOVQ offsets_base+48(FP), R8
+	MOVQ weights_base+72(FP), R9
 	SUBQ $0x00000040, DX
 	CMPQ AX, CX
-	JGE  label55
+	JGE  label61
 
-label54:
+label60:
 	CMPQ    AX, DX
 	CMOVQGT DX, AX
 	VXORPS  Y0, Y0, Y0
@@ -997,38 +1086,75 @@ label54:
 	VXORPS  Y5, Y5, Y5
 	VXORPS  Y6, Y6, Y6
 	VXORPS  Y7, Y7, Y7
-	XORQ    R9, R9
-	LEAQ    (SI)(AX*4), R10
-	MOVQ    offsets_len+56(FP), R11
-	MOVQ    R11, R12
+	XORQ    R10, R10
+	LEAQ    (DI)(AX*4), R11
 
-label56:
-	MOVLQSX      (DI)(R9*4), R11
-	VBROADCASTSS (R8)(R9*4), Y8
-	VFMADD231PS  (R10)(R11*4), Y8, Y0
-	VFMADD231PS  32(R10)(R11*4), Y8, Y1
-	VFMADD231PS  64(R10)(R11*4), Y8, Y2
-	VFMADD231PS  96(R10)(R11*4), Y8, Y3
-	VFMADD231PS  128(R10)(R11*4), Y8, Y4
-	VFMADD231PS  160(R10)(R11*4), Y8, Y5
-	VFMADD231PS  192(R10)(R11*4), Y8, Y6
-	VFMADD231PS  224(R10)(R11*4), Y8, Y7
-	INCQ         R9
-	DECQ         R12
-	JG           label56
-	VMOVUPS      Y0, (BX)(AX*4)
-	VMOVUPS      Y1, 32(BX)(AX*4)
-	VMOVUPS      Y2, 64(BX)(AX*4)
-	VMOVUPS      Y3, 96(BX)(AX*4)
-	VMOVUPS      Y4, 128(BX)(AX*4)
-	VMOVUPS      Y5, 160(BX)(AX*4)
-	VMOVUPS      Y6, 192(BX)(AX*4)
-	VMOVUPS      Y7, 224(BX)(AX*4)
-	ADDQ         $0x00000040, AX
-	CMPQ         AX, CX
-	JL           label54
+label62:
+	MOVLQSX      (R8)(R10*4), R12
+	VBROADCASTSS (R9)(R10*4), Y8
+	LEAQ         (R11)(R12*4), R14
+	INCQ         R10
+	CMPQ         R10, BX
+	JGE          label63
+	MOVLQSX      (R8)(R10*4), R13
+	SUBQ         R12, R13
+	CMPQ         R13, $0x08
+	JNE          label63
+	VBROADCASTSS (R9)(R10*4), Y9
+	VMOVUPS      (R14), Y10
+	VFMADD231PS  Y10, Y8, Y0
+	VMOVUPS      32(R14), Y10
+	VFMADD231PS  Y10, Y9, Y0
+	VFMADD231PS  Y10, Y8, Y1
+	VMOVUPS      64(R14), Y10
+	VFMADD231PS  Y10, Y9, Y1
+	VFMADD231PS  Y10, Y8, Y2
+	VMOVUPS      96(R14), Y10
+	VFMADD231PS  Y10, Y9, Y2
+	VFMADD231PS  Y10, Y8, Y3
+	VMOVUPS      128(R14), Y10
+	VFMADD231PS  Y10, Y9, Y3
+	VFMADD231PS  Y10, Y8, Y4
+	VMOVUPS      160(R14), Y10
+	VFMADD231PS  Y10, Y9, Y4
+	VFMADD231PS  Y10, Y8, Y5
+	VMOVUPS      192(R14), Y10
+	VFMADD231PS  Y10, Y9, Y5
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      224(R14), Y10
+	VFMADD231PS  Y10, Y9, Y6
+	VFMADD231PS  Y10, Y8, Y7
+	VMOVUPS      256(R14), Y8
+	VFMADD231PS  Y8, Y9, Y7
+	INCQ         R10
+	JMP          label64
 
-label55:
+label63:
+	VFMADD231PS (R14), Y8, Y0
+	VFMADD231PS 32(R14), Y8, Y1
+	VFMADD231PS 64(R14), Y8, Y2
+	VFMADD231PS 96(R14), Y8, Y3
+	VFMADD231PS 128(R14), Y8, Y4
+	VFMADD231PS 160(R14), Y8, Y5
+	VFMADD231PS 192(R14), Y8, Y6
+	VFMADD231PS 224(R14), Y8, Y7
+
+label64:
+	CMPQ    R10, BX
+	JL      label62
+	VMOVUPS Y0, (SI)(AX*4)
+	VMOVUPS Y1, 32(SI)(AX*4)
+	VMOVUPS Y2, 64(SI)(AX*4)
+	VMOVUPS Y3, 96(SI)(AX*4)
+	VMOVUPS Y4, 128(SI)(AX*4)
+	VMOVUPS Y5, 160(SI)(AX*4)
+	VMOVUPS Y6, 192(SI)(AX*4)
+	VMOVUPS Y7, 224(SI)(AX*4)
+	ADDQ    $0x00000040, AX
+	CMPQ    AX, CX
+	JL      label60
+
+label61:
 	VZEROUPPER
 	RET
 
@@ -1046,18 +1172,18 @@ TEXT ·mix3AVX2(SB), NOSPLIT, $0-120
 	VBROADCASTSS q+100(FP), Y1
 	VBROADCASTSS r+104(FP), Y2
 	CMPQ         AX, CX
-	JGE          label58
+	JGE          label66
 
-label57:
+label65:
 	VMULPS      (BX)(AX*4), Y0, Y3
 	VFMADD231PS (SI)(AX*4), Y1, Y3
 	VFMADD231PS (DI)(AX*4), Y2, Y3
 	VMOVUPS     Y3, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, CX
-	JL          label57
+	JL          label65
 
-label58:
+label66:
 	MOVQ AX, ret+112(FP)
 	VZEROUPPER
 	RET
@@ -1075,9 +1201,9 @@ TEXT ·reciprocalsAVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSS c+76(FP), Y1
 	VMOVUPS      constant3<>+0(SB), Y2
 	CMPQ         AX, CX
-	JGE          label60
+	JGE          label68
 
-label59:
+label67:
 	VMOVUPS     (BX)(AX*4), Y3
 	VFMADD231PS (SI)(AX*4), Y0, Y3
 	VADDPS      Y1, Y3, Y3
@@ -1085,9 +1211,9 @@ label59:
 	VMOVUPS     Y3, (DX)(AX*4)
 	ADDQ        $0x00000008, AX
 	CMPQ        AX, CX
-	JL          label59
+	JL          label67
 
-label60:
+label68:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -1103,17 +1229,17 @@ TEXT ·clampAVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSS low+48(FP), Y0
 	VBROADCASTSS high+52(FP), Y1
 	CMPQ         AX, CX
-	JGE          label62
+	JGE          label70
 
-label61:
+label69:
 	VMAXPS  (BX)(AX*4), Y0, Y2
 	VMINPS  Y2, Y1, Y2
 	VMOVUPS Y2, (DX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label61
+	JL      label69
 
-label62:
+label70:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -1127,23 +1253,23 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-40
 	MOVQ   x_base+0(FP), DX
 	VXORPS Y0, Y0, Y0
 	CMPQ   AX, CX
-	JGE    label64
+	JGE    label72
 
-label63:
+label71:
 	LEAQ    256(AX), BX
 	CMPQ    BX, CX
 	CMOVQGT CX, BX
 	VXORPS  Y1, Y1, Y1
 	CMPQ    AX, BX
-	JGE     label66
+	JGE     label74
 
-label65:
+label73:
 	VADDPS (DX)(AX*4), Y1, Y1
 	ADDQ   $0x00000008, AX
 	CMPQ   AX, BX
-	JL     label65
+	JL     label73
 
-label66:
+label74:
 	VEXTRACTF128 $0x01, Y1, X2
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
@@ -1151,9 +1277,9 @@ label66:
 	VADDPD       Y1, Y0, Y0
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label63
+	JL           label71
 
-label64:
+label72:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
@@ -1171,16 +1297,16 @@ TEXT ·maxAVX2(SB), NOSPLIT, $0-36
 	MOVQ    x_base+0(FP), DX
 	VMOVUPS constant5<>+0(SB), Y0
 	CMPQ    AX, CX
-	JGE     label68
+	JGE     label76
 
-label67:
+label75:
 	VMOVUPS (DX)(AX*4), Y1
 	VMAXPS  Y0, Y1, Y0
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label67
+	JL      label75
 
-label68:
+label76:
 	VEXTRACTF128 $0x01, Y0, X1
 	VMAXPS       X1, X0, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -1214,9 +1340,9 @@ TEXT ·pairMeansAVX2(SB), NOSPLIT, $0-80
 	VMOVUPS constant6<>+0(SB), Y0
 	VMOVUPS constant7<>+0(SB), Y1
 	CMPQ    AX, CX
-	JGE     label70
+	JGE     label78
 
-label69:
+label77:
 	VMOVUPS (BX)(AX*8), Y2
 	VADDPS  (SI)(AX*8), Y2, Y2
 	VMOVUPS 32(BX)(AX*8), Y3
@@ -1229,9 +1355,9 @@ label69:
 	VMOVUPS Y2, (DX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label69
+	JL      label77
 
-label70:
+label78:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -1269,9 +1395,9 @@ TEXT ·keepEdgesAVX2(SB), NOSPLIT, $0-136
 	MOVQ         least_base+96(FP), R8
 	VBROADCASTSS scale+120(FP), Y0
 	CMPQ         AX, CX
-	JGE          label72
+	JGE          label80
 
-label71:
+label79:
 	VMOVUPS (SI)(AX*4), Y1
 	VMOVUPS 4(SI)(AX*4), Y2
 	VSUBPS  Y1, Y2, Y2
@@ -1288,9 +1414,9 @@ label71:
 	VMOVUPS Y1, (BX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label71
+	JL      label79
 
-label72:
+label80:
 	MOVQ AX, ret+128(FP)
 	VZEROUPPER
 	RET
@@ -1307,9 +1433,9 @@ TEXT ·rootsAVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSS floor+72(FP), Y0
 	VMOVUPS      constant3<>+0(SB), Y1
 	CMPQ         AX, CX
-	JGE          label74
+	JGE          label82
 
-label73:
+label81:
 	VMAXPS  (SI)(AX*4), Y0, Y2
 	VSQRTPS Y2, Y2
 	VMOVUPS Y2, (DX)(AX*4)
@@ -1317,9 +1443,9 @@ label73:
 	VMOVUPS Y2, (BX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label73
+	JL      label81
 
-label74:
+label82:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -1340,17 +1466,17 @@ TEXT ·misfitAVX2(SB), NOSPLIT, $0-120
 	VSUBPS       Y0, Y2, Y2
 	VXORPS       Y3, Y3, Y3
 	CMPQ         AX, CX
-	JGE          label76
+	JGE          label84
 
-label75:
+label83:
 	LEAQ    256(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
 	VXORPS  Y4, Y4, Y4
 	CMPQ    AX, R8
-	JGE     label78
+	JGE     label86
 
-label77:
+label85:
 	VMOVUPS      (BX)(AX*4), Y5
 	VSUBPS       (SI)(AX*4), Y5, Y5
 	VMAXPS       Y5, Y2, Y6
@@ -1361,9 +1487,9 @@ label77:
 	VFMADD231PS  Y5, Y7, Y4
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, R8
-	JL           label77
+	JL           label85
 
-label78:
+label86:
 	VEXTRACTF128 $0x01, Y4, X5
 	VCVTPS2PD    X4, Y4
 	VADDPD       Y4, Y3, Y3
@@ -1371,9 +1497,9 @@ label78:
 	VADDPD       Y4, Y3, Y3
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label75
+	JL           label83
 
-label76:
+label84:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VHADDPD      X3, X3, X3
@@ -1400,17 +1526,17 @@ TEXT ·boundedMisfitAVX2(SB), NOSPLIT, $0-144
 	VSUBPS       Y1, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         AX, CX
-	JGE          label80
+	JGE          label88
 
-label79:
+label87:
 	LEAQ    256(AX), R9
 	CMPQ    R9, CX
 	CMOVQGT CX, R9
 	VXORPS  Y5, Y5, Y5
 	CMPQ    AX, R9
-	JGE     label82
+	JGE     label90
 
-label81:
+label89:
 	VMOVUPS      (SI)(AX*4), Y6
 	VSUBPS       (DI)(AX*4), Y6, Y6
 	VMULPS       (DX)(AX*4), Y6, Y7
@@ -1424,9 +1550,9 @@ label81:
 	VFMADD231PS  Y6, Y8, Y5
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, R9
-	JL           label81
+	JL           label89
 
-label82:
+label90:
 	VEXTRACTF128 $0x01, Y5, X6
 	VCVTPS2PD    X5, Y5
 	VADDPD       Y5, Y4, Y4
@@ -1434,9 +1560,9 @@ label82:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label79
+	JL           label87
 
-label80:
+label88:
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X0, X4, X4
 	VHADDPD      X4, X4, X4
@@ -1457,17 +1583,17 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-96
 	VBROADCASTSS p+24(FP), Z0
 	VBROADCASTSS q+56(FP), Z1
 	CMPQ         AX, CX
-	JGE          label84
+	JGE          label92
 
-label83:
+label91:
 	VMULPS      (BX)(AX*4), Z0, Z2
 	VFMADD231PS (SI)(AX*4), Z1, Z2
 	VMOVUPS     Z2, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label83
+	JL          label91
 
-label84:
+label92:
 	MOVQ AX, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -1482,18 +1608,44 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-80
 	MOVQ a_base+24(FP), BX
 	MOVQ b_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label86
+	JGE  label94
 
-label85:
+label93:
 	VMOVUPS (BX)(AX*4), Z0
 	VMULPS  (SI)(AX*4), Z0, Z0
 	VMOVUPS Z0, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label85
+	JL      label93
 
-label86:
+label94:
 	MOVQ AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func productAVX512(dst []float32, factor float32, a []float32, b []float32) int
+// Requires: AVX, AVX512F
+TEXT ·productAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         a_base+32(FP), BX
+	MOVQ         b_base+56(FP), SI
+	VBROADCASTSS factor+24(FP), Z0
+	CMPQ         AX, CX
+	JGE          label96
+
+label95:
+	VMULPS  (BX)(AX*4), Z0, Z1
+	VMULPS  (SI)(AX*4), Z1, Z1
+	VMOVUPS Z1, (DX)(AX*4)
+	ADDQ    $0x00000010, AX
+	CMPQ    AX, CX
+	JL      label95
+
+label96:
+	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
 
@@ -1507,25 +1659,25 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-64
 	MOVQ   b_base+24(FP), BX
 	VXORPS Z0, Z0, Z0
 	CMPQ   AX, CX
-	JGE    label88
+	JGE    label98
 
-label87:
+label97:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, SI
-	JGE     label90
+	JGE     label100
 
-label89:
+label99:
 	VMOVUPS (DX)(AX*4), Z2
 	VMULPS  (BX)(AX*4), Z2, Z2
 	VADDPS  Z2, Z1, Z1
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, SI
-	JL      label89
+	JL      label99
 
-label90:
+label100:
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -1533,9 +1685,9 @@ label90:
 	VADDPD        Z1, Z0, Z0
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label87
+	JL            label97
 
-label88:
+label98:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -1558,18 +1710,18 @@ TEXT ·advanceAVX512(SB), NOSPLIT, $0-80
 	VXORPS       Z1, Z1, Z1
 	VXORPS       Z2, Z2, Z2
 	CMPQ         AX, CX
-	JGE          label92
+	JGE          label102
 
-label91:
+label101:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z3, Z3, Z3
 	VXORPS  Z4, Z4, Z4
 	CMPQ    AX, SI
-	JGE     label94
+	JGE     label104
 
-label93:
+label103:
 	VMOVUPS     (BX)(AX*4), Z5
 	VMOVUPS     (DX)(AX*4), Z6
 	VFMADD231PS Z5, Z0, Z6
@@ -1578,9 +1730,9 @@ label93:
 	VFMADD231PS Z5, Z5, Z4
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label93
+	JL          label103
 
-label94:
+label104:
 	VEXTRACTF64X4 $0x01, Z3, Y5
 	VCVTPS2PD     Y3, Z3
 	VADDPD        Z3, Z1, Z1
@@ -1593,9 +1745,9 @@ label94:
 	VADDPD        Z3, Z2, Z2
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label91
+	JL            label101
 
-label92:
+label102:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1624,26 +1776,26 @@ TEXT ·turnAVX512(SB), NOSPLIT, $0-96
 	VBROADCASTSS beta+24(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	CMPQ         AX, CX
-	JGE          label96
+	JGE          label106
 
-label95:
+label105:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, DI
-	JGE     label98
+	JGE     label108
 
-label97:
+label107:
 	VMULPS      (DX)(AX*4), Z0, Z3
 	VSUBPS      (BX)(AX*4), Z3, Z3
 	VMOVUPS     Z3, (DX)(AX*4)
 	VFMADD231PS (SI)(AX*4), Z3, Z2
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label97
+	JL          label107
 
-label98:
+label108:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -1651,9 +1803,9 @@ label98:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label95
+	JL            label105
 
-label96:
+label106:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1678,9 +1830,9 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-128
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	CMPQ   AX, CX
-	JGE    label100
+	JGE    label110
 
-label99:
+label109:
 	LEAQ    512(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
@@ -1688,9 +1840,9 @@ label99:
 	VXORPS  Z4, Z4, Z4
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, R8
-	JGE     label102
+	JGE     label112
 
-label101:
+label111:
 	VMOVUPS     (DX)(AX*4), Z6
 	VMOVUPS     (SI)(AX*4), Z7
 	VSUBPS      (BX)(AX*4), Z6, Z8
@@ -1700,9 +1852,9 @@ label101:
 	VFMADD231PS Z6, Z8, Z5
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R8
-	JL          label101
+	JL          label111
 
-label102:
+label112:
 	VEXTRACTF64X4 $0x01, Z3, Y6
 	VCVTPS2PD     Y3, Z3
 	VADDPD        Z3, Z0, Z0
@@ -1720,9 +1872,9 @@ label102:
 	VADDPD        Z3, Z2, Z2
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label99
+	JL            label109
 
-label100:
+label110:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X3
@@ -1745,37 +1897,41 @@ label100:
 	VZEROUPPER
 	RET
 
-// func dotsAVX512(a []float32, b []float32) (n int, ab float64, aa float64)
+// func parabolaAVX512(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·dotsAVX512(SB), NOSPLIT, $0-72
-	MOVQ   a_len+8(FP), CX
+TEXT ·parabolaAVX512(SB), NOSPLIT, $0-96
+	MOVQ   d_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-16, CX
-	MOVQ   a_base+0(FP), DX
-	MOVQ   b_base+24(FP), BX
+	MOVQ   d_base+0(FP), DX
+	MOVQ   grad_base+24(FP), BX
+	MOVQ   w_base+48(FP), SI
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	CMPQ   AX, CX
-	JGE    label104
+	JGE    label114
 
-label103:
-	LEAQ    512(AX), SI
-	CMPQ    SI, CX
-	CMOVQGT CX, SI
+label113:
+	LEAQ    512(AX), DI
+	CMPQ    DI, CX
+	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	VXORPS  Z3, Z3, Z3
-	CMPQ    AX, SI
-	JGE     label106
+	CMPQ    AX, DI
+	JGE     label116
 
-label105:
-	VMOVUPS     (DX)(AX*4), Z4
-	VFMADD231PS (BX)(AX*4), Z4, Z2
-	VFMADD231PS Z4, Z4, Z3
-	ADDQ        $0x00000010, AX
-	CMPQ        AX, SI
-	JL          label105
+label115:
+	VMOVUPS (DX)(AX*4), Z4
+	VMULPS  (BX)(AX*4), Z4, Z5
+	VADDPS  Z5, Z2, Z2
+	VMULPS  (SI)(AX*4), Z4, Z5
+	VMULPS  Z4, Z5, Z4
+	VADDPS  Z4, Z3, Z3
+	ADDQ    $0x00000010, AX
+	CMPQ    AX, DI
+	JL      label115
 
-label106:
+label116:
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -1788,9 +1944,71 @@ label106:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label103
+	JL            label113
 
-label104:
+label114:
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X2
+	VADDPD        X2, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, slope+80(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VMOVSD        X1, curvature+88(FP)
+	MOVQ          AX, n+72(FP)
+	VZEROUPPER
+	RET
+
+// func dotsAVX512(a []float32, b []float32) (n int, ab float64, aa float64)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·dotsAVX512(SB), NOSPLIT, $0-72
+	MOVQ   a_len+8(FP), CX
+	XORQ   AX, AX
+	ANDQ   $-16, CX
+	MOVQ   a_base+0(FP), DX
+	MOVQ   b_base+24(FP), BX
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	CMPQ   AX, CX
+	JGE    label118
+
+label117:
+	LEAQ    512(AX), SI
+	CMPQ    SI, CX
+	CMOVQGT CX, SI
+	VXORPS  Z2, Z2, Z2
+	VXORPS  Z3, Z3, Z3
+	CMPQ    AX, SI
+	JGE     label120
+
+label119:
+	VMOVUPS     (DX)(AX*4), Z4
+	VFMADD231PS (BX)(AX*4), Z4, Z2
+	VFMADD231PS Z4, Z4, Z3
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, SI
+	JL          label119
+
+label120:
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VCVTPS2PD     Y2, Z2
+	VADDPD        Z2, Z0, Z0
+	VCVTPS2PD     Y4, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z3, Y2
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z1, Z1
+	VCVTPS2PD     Y2, Z2
+	VADDPD        Z2, Z1, Z1
+	ADDQ          $0x00000000, AX
+	CMPQ          AX, CX
+	JL            label117
+
+label118:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X2
@@ -1817,16 +2035,16 @@ TEXT ·largestAVX512(SB), NOSPLIT, $0-36
 	VMOVUPS constant8<>+0(SB), Z0
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, CX
-	JGE     label108
+	JGE     label122
 
-label107:
+label121:
 	VANDPS  (DX)(AX*4), Z0, Z2
 	VPMAXUD Z2, Z1, Z1
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label107
+	JL      label121
 
-label108:
+label122:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VPMAXUD       Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1871,17 +2089,17 @@ TEXT ·addHingeAVX512(SB), NOSPLIT, $0-88
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	CMPQ   AX, CX
-	JGE    label110
+	JGE    label124
 
-label109:
+label123:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, DI
-	JGE     label112
+	JGE     label126
 
-label111:
+label125:
 	VMINPS      (SI)(AX*4), Z0, Z3
 	VMULPS      (BX)(AX*4), Z3, Z4
 	VADDPS      (DX)(AX*4), Z4, Z5
@@ -1889,9 +2107,9 @@ label111:
 	VFMADD231PS Z3, Z4, Z2
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label111
+	JL          label125
 
-label112:
+label126:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -1899,9 +2117,9 @@ label112:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label109
+	JL            label123
 
-label110:
+label124:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1926,18 +2144,18 @@ TEXT ·hingeAlongAVX512(SB), NOSPLIT, $0-104
 	VXORPS       Z2, Z2, Z2
 	VXORPS       Z3, Z3, Z3
 	CMPQ         AX, CX
-	JGE          label114
+	JGE          label128
 
-label113:
+label127:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z4, Z4, Z4
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, DI
-	JGE     label116
+	JGE     label130
 
-label115:
+label129:
 	VMOVUPS     (BX)(AX*4), Z6
 	VFMADD231PS (SI)(AX*4), Z0, Z6
 	VMINPS      Z6, Z1, Z6
@@ -1946,9 +2164,9 @@ label115:
 	VFMADD231PS (SI)(AX*4), Z7, Z5
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label115
+	JL          label129
 
-label116:
+label130:
 	VEXTRACTF64X4 $0x01, Z4, Y6
 	VCVTPS2PD     Y4, Z4
 	VADDPD        Z4, Z2, Z2
@@ -1961,9 +2179,9 @@ label116:
 	VADDPD        Z4, Z3, Z3
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label113
+	JL            label127
 
-label114:
+label128:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X0
@@ -2000,9 +2218,9 @@ TEXT ·mixAVX512(SB), NOSPLIT, $0-88
 	VBROADCASTSS 28(DX), Z7
 	VBROADCASTSS 32(DX), Z8
 	CMPQ         AX, CX
-	JGE          label118
+	JGE          label132
 
-label117:
+label131:
 	VMOVUPS     (BX)(AX*4), Z9
 	VMOVUPS     (SI)(AX*4), Z10
 	VMOVUPS     (DI)(AX*4), Z11
@@ -2020,9 +2238,9 @@ label117:
 	VMOVUPS     Z9, (DI)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label117
+	JL          label131
 
-label118:
+label132:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2040,9 +2258,9 @@ TEXT ·addGradientSquaresAVX512(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), SI
 	SUBQ         $0x00000010, SI
 	CMPQ         AX, SI
-	JGE          label121
+	JGE          label135
 
-label120:
+label134:
 	VMOVUPS     (DX)(AX*4), Z1
 	VMOVUPS     4(DX)(AX*4), Z2
 	VMOVUPS     (BX)(AX*4), Z3
@@ -2060,11 +2278,11 @@ label120:
 	VMOVUPS     Z3, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label120
+	JL          label134
 
-label121:
+label135:
 	CMPQ        AX, SI
-	JNE         label119
+	JNE         label133
 	VMOVUPS     (DX)(AX*4), Z1
 	VMOVUPS     constant9<>+0(SB), Z2
 	VPERMPS     (DX)(AX*4), Z2, Z2
@@ -2086,7 +2304,7 @@ label121:
 	VMOVUPS     Z3, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label119:
+label133:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2125,9 +2343,9 @@ TEXT ·addGradientProductsAVX512(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), R9
 	SUBQ         $0x00000010, R9
 	CMPQ         AX, R9
-	JGE          label124
+	JGE          label138
 
-label123:
+label137:
 	VMOVUPS     (BX)(AX*4), Z1
 	VMOVUPS     4(BX)(AX*4), Z2
 	VMOVUPS     (SI)(AX*4), Z3
@@ -2160,11 +2378,11 @@ label123:
 	VMOVUPS     Z1, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R9
-	JL          label123
+	JL          label137
 
-label124:
+label138:
 	CMPQ        AX, R9
-	JNE         label122
+	JNE         label136
 	VMOVUPS     (BX)(AX*4), Z1
 	VMOVUPS     constant9<>+0(SB), Z2
 	VPERMPS     (BX)(AX*4), Z2, Z2
@@ -2205,7 +2423,7 @@ label124:
 	VMOVUPS     Z1, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label122:
+label136:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -2245,9 +2463,9 @@ TEXT ·diffuseAVX512(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), R9
 	SUBQ         $0x00000010, R9
 	CMPQ         AX, R9
-	JGE          label127
+	JGE          label141
 
-label126:
+label140:
 	VMOVUPS     (BX)(AX*4), Z1
 	VSUBPS      -4(BX)(AX*4), Z1, Z2
 	VSUBPS      4(BX)(AX*4), Z1, Z3
@@ -2266,11 +2484,11 @@ label126:
 	VMOVUPS     Z1, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R9
-	JL          label126
+	JL          label140
 
-label127:
+label141:
 	CMPQ        AX, R9
-	JNE         label125
+	JNE         label139
 	VMOVUPS     (BX)(AX*4), Z1
 	VSUBPS      -4(BX)(AX*4), Z1, Z2
 	VMOVUPS     constant9<>+0(SB), Z3
@@ -2291,7 +2509,7 @@ label127:
 	VMOVUPS     Z1, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label125:
+label139:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -2325,17 +2543,17 @@ TEXT ·inverseRootsAVX512(SB), NOSPLIT, $0-72
 	VBROADCASTSS floor+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	CMPQ         AX, CX
-	JGE          label129
+	JGE          label143
 
-label128:
+label142:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, SI
-	JGE     label131
+	JGE     label145
 
-label130:
+label144:
 	VADDPS       (BX)(AX*4), Z0, Z3
 	VRSQRT14PS   Z3, Z4
 	VMOVUPS      constant11<>+0(SB), Z5
@@ -2347,9 +2565,9 @@ label130:
 	VFMADD231PS  Z3, Z4, Z2
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, SI
-	JL           label130
+	JL           label144
 
-label131:
+label145:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -2357,9 +2575,9 @@ label131:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label128
+	JL            label142
 
-label129:
+label143:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -2421,18 +2639,18 @@ TEXT ·rootsAlongAVX512(SB), NOSPLIT, $0-104
 	VXORPS       Z3, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         AX, CX
-	JGE          label133
+	JGE          label147
 
-label132:
+label146:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z5, Z5, Z5
 	VXORPS  Z6, Z6, Z6
 	CMPQ    AX, DI
-	JGE     label135
+	JGE     label149
 
-label134:
+label148:
 	VMOVUPS      (BX)(AX*4), Z7
 	VFMADD231PS  (SI)(AX*4), Z0, Z7
 	VMOVUPS      (DX)(AX*4), Z8
@@ -2450,9 +2668,9 @@ label134:
 	VFMADD231PS  Z7, Z9, Z6
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, DI
-	JL           label134
+	JL           label148
 
-label135:
+label149:
 	VEXTRACTF64X4 $0x01, Z5, Y7
 	VCVTPS2PD     Y5, Z5
 	VADDPD        Z5, Z3, Z3
@@ -2465,9 +2683,9 @@ label135:
 	VADDPD        Z5, Z4, Z4
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label132
+	JL            label146
 
-label133:
+label147:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -2491,45 +2709,71 @@ TEXT ·tapsAVX512(SB), NOSPLIT, $0-96
 	XORQ AX, AX
 	ANDQ $-1, CX
 	MOVQ dst_len+8(FP), DX
-	MOVQ dst_base+0(FP), BX
-	MOVQ src_base+24(FP), SI
-	MOVQ offsets_base+48(FP), DI
-	MOVQ weights_base+72(FP), R8
+	MOVQ offsets_len+56(FP), BX
+	MOVQ dst_base+0(FP), SI
+	MOVQ src_base+24(FP), DI
+	MOVQ offsets_base+48(FP), R8
+	MOVQ weights_base+72(FP), R9
 	SUBQ $0x00000040, DX
 	CMPQ AX, CX
-	JGE  label137
+	JGE  label151
 
-label136:
+label150:
 	CMPQ    AX, DX
 	CMOVQGT DX, AX
 	VXORPS  Z0, Z0, Z0
 	VXORPS  Z1, Z1, Z1
 	VXORPS  Z2, Z2, Z2
 	VXORPS  Z3, Z3, Z3
-	XORQ    R9, R9
-	LEAQ    (SI)(AX*4), R10
-	MOVQ    offsets_len+56(FP), R11
-	MOVQ    R11, R12
+	XORQ    R10, R10
+	LEAQ    (DI)(AX*4), R11
 
-label138:
-	MOVLQSX      (DI)(R9*4), R11
-	VBROADCASTSS (R8)(R9*4), Z4
-	VFMADD231PS  (R10)(R11*4), Z4, Z0
-	VFMADD231PS  64(R10)(R11*4), Z4, Z1
-	VFMADD231PS  128(R10)(R11*4), Z4, Z2
-	VFMADD231PS  192(R10)(R11*4), Z4, Z3
-	INCQ         R9
-	DECQ         R12
-	JG           label138
-	VMOVUPS      Z0, (BX)(AX*4)
-	VMOVUPS      Z1, 64(BX)(AX*4)
-	VMOVUPS      Z2, 128(BX)(AX*4)
-	VMOVUPS      Z3, 192(BX)(AX*4)
-	ADDQ         $0x00000040, AX
-	CMPQ         AX, CX
-	JL           label136
+label152:
+	MOVLQSX      (R8)(R10*4), R12
+	VBROADCASTSS (R9)(R10*4), Z4
+	LEAQ         (R11)(R12*4), R14
+	INCQ         R10
+	CMPQ         R10, BX
+	JGE          label153
+	MOVLQSX      (R8)(R10*4), R13
+	SUBQ         R12, R13
+	CMPQ         R13, $0x10
+	JNE          label153
+	VBROADCASTSS (R9)(R10*4), Z5
+	VMOVUPS      (R14), Z6
+	VFMADD231PS  Z6, Z4, Z0
+	VMOVUPS      64(R14), Z6
+	VFMADD231PS  Z6, Z5, Z0
+	VFMADD231PS  Z6, Z4, Z1
+	VMOVUPS      128(R14), Z6
+	VFMADD231PS  Z6, Z5, Z1
+	VFMADD231PS  Z6, Z4, Z2
+	VMOVUPS      192(R14), Z6
+	VFMADD231PS  Z6, Z5, Z2
+	VFMADD231PS  Z6, Z4, Z3
+	VMOVUPS      256(R14), Z4
+	VFMADD231PS  Z4, Z5, Z3
+	INCQ         R10
+	JMP          label154
 
-label137:
+label153:
+	VFMADD231PS (R14), Z4, Z0
+	VFMADD231PS 64(R14), Z4, Z1
+	VFMADD231PS 128(R14), Z4, Z2
+	VFMADD231PS 192(R14), Z4, Z3
+
+label154:
+	CMPQ    R10, BX
+	JL      label152
+	VMOVUPS Z0, (SI)(AX*4)
+	VMOVUPS Z1, 64(SI)(AX*4)
+	VMOVUPS Z2, 128(SI)(AX*4)
+	VMOVUPS Z3, 192(SI)(AX*4)
+	ADDQ    $0x00000040, AX
+	CMPQ    AX, CX
+	JL      label150
+
+label151:
 	VZEROUPPER
 	RET
 
@@ -2547,18 +2791,18 @@ TEXT ·mix3AVX512(SB), NOSPLIT, $0-120
 	VBROADCASTSS q+100(FP), Z1
 	VBROADCASTSS r+104(FP), Z2
 	CMPQ         AX, CX
-	JGE          label140
+	JGE          label156
 
-label139:
+label155:
 	VMULPS      (BX)(AX*4), Z0, Z3
 	VFMADD231PS (SI)(AX*4), Z1, Z3
 	VFMADD231PS (DI)(AX*4), Z2, Z3
 	VMOVUPS     Z3, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label139
+	JL          label155
 
-label140:
+label156:
 	MOVQ AX, ret+112(FP)
 	VZEROUPPER
 	RET
@@ -2576,9 +2820,9 @@ TEXT ·reciprocalsAVX512(SB), NOSPLIT, $0-88
 	VBROADCASTSS c+76(FP), Z1
 	VMOVUPS      constant11<>+0(SB), Z2
 	CMPQ         AX, CX
-	JGE          label142
+	JGE          label158
 
-label141:
+label157:
 	VMOVUPS     (BX)(AX*4), Z3
 	VFMADD231PS (SI)(AX*4), Z0, Z3
 	VADDPS      Z1, Z3, Z3
@@ -2586,9 +2830,9 @@ label141:
 	VMOVUPS     Z3, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label141
+	JL          label157
 
-label142:
+label158:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2604,17 +2848,17 @@ TEXT ·clampAVX512(SB), NOSPLIT, $0-64
 	VBROADCASTSS low+48(FP), Z0
 	VBROADCASTSS high+52(FP), Z1
 	CMPQ         AX, CX
-	JGE          label144
+	JGE          label160
 
-label143:
+label159:
 	VMAXPS  (BX)(AX*4), Z0, Z2
 	VMINPS  Z2, Z1, Z2
 	VMOVUPS Z2, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label143
+	JL      label159
 
-label144:
+label160:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -2628,23 +2872,23 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-40
 	MOVQ   x_base+0(FP), DX
 	VXORPS Z0, Z0, Z0
 	CMPQ   AX, CX
-	JGE    label146
+	JGE    label162
 
-label145:
+label161:
 	LEAQ    512(AX), BX
 	CMPQ    BX, CX
 	CMOVQGT CX, BX
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, BX
-	JGE     label148
+	JGE     label164
 
-label147:
+label163:
 	VADDPS (DX)(AX*4), Z1, Z1
 	ADDQ   $0x00000010, AX
 	CMPQ   AX, BX
-	JL     label147
+	JL     label163
 
-label148:
+label164:
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2652,9 +2896,9 @@ label148:
 	VADDPD        Z1, Z0, Z0
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label145
+	JL            label161
 
-label146:
+label162:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2674,16 +2918,16 @@ TEXT ·maxAVX512(SB), NOSPLIT, $0-36
 	MOVQ    x_base+0(FP), DX
 	VMOVUPS constant13<>+0(SB), Z0
 	CMPQ    AX, CX
-	JGE     label150
+	JGE     label166
 
-label149:
+label165:
 	VMOVUPS (DX)(AX*4), Z1
 	VMAXPS  Z0, Z1, Z0
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label149
+	JL      label165
 
-label150:
+label166:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPS        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2727,9 +2971,9 @@ TEXT ·pairMeansAVX512(SB), NOSPLIT, $0-80
 	VMOVUPS constant14<>+0(SB), Z0
 	VMOVUPS constant15<>+0(SB), Z1
 	CMPQ    AX, CX
-	JGE     label152
+	JGE     label168
 
-label151:
+label167:
 	VMOVUPS (BX)(AX*8), Z2
 	VADDPS  (SI)(AX*8), Z2, Z2
 	VMOVUPS 64(BX)(AX*8), Z3
@@ -2742,9 +2986,9 @@ label151:
 	VMOVUPS Z2, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label151
+	JL      label167
 
-label152:
+label168:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -2798,9 +3042,9 @@ TEXT ·keepEdgesAVX512(SB), NOSPLIT, $0-136
 	MOVQ         least_base+96(FP), R8
 	VBROADCASTSS scale+120(FP), Z0
 	CMPQ         AX, CX
-	JGE          label154
+	JGE          label170
 
-label153:
+label169:
 	VMOVUPS  (SI)(AX*4), Z1
 	VMOVUPS  4(SI)(AX*4), Z2
 	VSUBPS   Z1, Z2, Z2
@@ -2818,9 +3062,9 @@ label153:
 	VMOVUPS  Z1, (BX)(AX*4)
 	ADDQ     $0x00000010, AX
 	CMPQ     AX, CX
-	JL       label153
+	JL       label169
 
-label154:
+label170:
 	MOVQ AX, ret+128(FP)
 	VZEROUPPER
 	RET
@@ -2837,9 +3081,9 @@ TEXT ·rootsAVX512(SB), NOSPLIT, $0-88
 	VBROADCASTSS floor+72(FP), Z0
 	VMOVUPS      constant11<>+0(SB), Z1
 	CMPQ         AX, CX
-	JGE          label156
+	JGE          label172
 
-label155:
+label171:
 	VMAXPS  (SI)(AX*4), Z0, Z2
 	VSQRTPS Z2, Z2
 	VMOVUPS Z2, (DX)(AX*4)
@@ -2847,9 +3091,9 @@ label155:
 	VMOVUPS Z2, (BX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label155
+	JL      label171
 
-label156:
+label172:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2870,17 +3114,17 @@ TEXT ·misfitAVX512(SB), NOSPLIT, $0-120
 	VSUBPS       Z0, Z2, Z2
 	VXORPS       Z3, Z3, Z3
 	CMPQ         AX, CX
-	JGE          label158
+	JGE          label174
 
-label157:
+label173:
 	LEAQ    512(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
 	VXORPS  Z4, Z4, Z4
 	CMPQ    AX, R8
-	JGE     label160
+	JGE     label176
 
-label159:
+label175:
 	VMOVUPS      (BX)(AX*4), Z5
 	VSUBPS       (SI)(AX*4), Z5, Z5
 	VMAXPS       Z5, Z2, Z6
@@ -2891,9 +3135,9 @@ label159:
 	VFMADD231PS  Z5, Z7, Z4
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, R8
-	JL           label159
+	JL           label175
 
-label160:
+label176:
 	VEXTRACTF64X4 $0x01, Z4, Y5
 	VCVTPS2PD     Y4, Z4
 	VADDPD        Z4, Z3, Z3
@@ -2901,9 +3145,9 @@ label160:
 	VADDPD        Z4, Z3, Z3
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label157
+	JL            label173
 
-label158:
+label174:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -2932,17 +3176,17 @@ TEXT ·boundedMisfitAVX512(SB), NOSPLIT, $0-144
 	VSUBPS       Z1, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         AX, CX
-	JGE          label162
+	JGE          label178
 
-label161:
+label177:
 	LEAQ    512(AX), R9
 	CMPQ    R9, CX
 	CMOVQGT CX, R9
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, R9
-	JGE     label164
+	JGE     label180
 
-label163:
+label179:
 	VMOVUPS      (SI)(AX*4), Z6
 	VSUBPS       (DI)(AX*4), Z6, Z6
 	VMULPS       (DX)(AX*4), Z6, Z7
@@ -2957,9 +3201,9 @@ label163:
 	VFMADD231PS  Z6, Z8, Z5
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, R9
-	JL           label163
+	JL           label179
 
-label164:
+label180:
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VCVTPS2PD     Y5, Z5
 	VADDPD        Z5, Z4, Z4
@@ -2967,9 +3211,9 @@ label164:
 	VADDPD        Z5, Z4, Z4
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label161
+	JL            label177
 
-label162:
+label178:
 	VEXTRACTF64X4 $0x01, Z4, Y0
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF128  $0x01, Y4, X0
@@ -2990,18 +3234,18 @@ TEXT ·fromBytesAVX2(SB), NOSPLIT, $0-64
 	MOVQ         src_base+24(FP), BX
 	VBROADCASTSS white+48(FP), Y0
 	CMPQ         AX, CX
-	JGE          label166
+	JGE          label182
 
-label165:
+label181:
 	VPMOVZXBD (BX)(AX*1), Y1
 	VCVTDQ2PS Y1, Y1
 	VDIVPS    Y0, Y1, Y1
 	VMOVUPS   Y1, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label165
+	JL        label181
 
-label166:
+label182:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -3019,9 +3263,9 @@ TEXT ·toBytesAVX2(SB), NOSPLIT, $0-64
 	VXORPS       Y2, Y2, Y2
 	VMOVUPS      constant16<>+0(SB), Y3
 	CMPQ         AX, CX
-	JGE          label168
+	JGE          label184
 
-label167:
+label183:
 	VMULPS       (BX)(AX*4), Y0, Y4
 	VADDPS       Y1, Y4, Y4
 	VMAXPS       Y2, Y4, Y4
@@ -3033,9 +3277,9 @@ label167:
 	VMOVQ        X4, (DX)(AX*1)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label167
+	JL           label183
 
-label168:
+label184:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -3060,18 +3304,18 @@ TEXT ·fromShortsAVX2(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label170
+	JGE  label186
 
-label169:
+label185:
 	VPMOVSXWD (BX)(AX*2), Y0
 	VCVTDQ2PS Y0, Y0
 	VMULPS    (SI)(AX*4), Y0, Y0
 	VMOVUPS   Y0, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label169
+	JL        label185
 
-label170:
+label186:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3086,9 +3330,9 @@ TEXT ·toShortsAVX2(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label172
+	JGE  label188
 
-label171:
+label187:
 	VMOVUPS      (BX)(AX*4), Y0
 	VMULPS       (SI)(AX*4), Y0, Y0
 	VCVTPS2DQ    Y0, Y0
@@ -3097,9 +3341,9 @@ label171:
 	VMOVDQU      X0, (DX)(AX*2)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label171
+	JL           label187
 
-label172:
+label188:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3115,9 +3359,9 @@ TEXT ·doubleAVX2(SB), NOSPLIT, $0-56
 	VMOVUPS constant17<>+0(SB), Y0
 	VMOVUPS constant6<>+0(SB), Y1
 	CMPQ    AX, CX
-	JGE     label174
+	JGE     label190
 
-label173:
+label189:
 	VMULPS       (BX)(AX*4), Y0, Y2
 	VMULPS       -4(BX)(AX*4), Y1, Y3
 	VADDPS       Y3, Y2, Y3
@@ -3131,9 +3375,9 @@ label173:
 	VEXTRACTF128 $0x01, Y2, 48(DX)(AX*8)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label173
+	JL           label189
 
-label174:
+label190:
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -3160,7 +3404,7 @@ TEXT ·forwardStage2AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label175:
+label191:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3177,10 +3421,10 @@ label175:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label176
+	JZ      label192
 	MOVQ    BX, R8
 
-label177:
+label193:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3202,12 +3446,12 @@ label177:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label177
+	JG           label193
 
-label176:
+label192:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label175
+	JG   label191
 	VZEROUPPER
 	RET
 
@@ -3223,7 +3467,7 @@ TEXT ·inverseStage2AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label178:
+label194:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3240,10 +3484,10 @@ label178:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label179
+	JZ      label195
 	MOVQ    BX, R8
 
-label180:
+label196:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3265,12 +3509,12 @@ label180:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label180
+	JG           label196
 
-label179:
+label195:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label178
+	JG   label194
 	VZEROUPPER
 	RET
 
@@ -3286,7 +3530,7 @@ TEXT ·forwardStage3AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label181:
+label197:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3317,10 +3561,10 @@ label181:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label182
+	JZ          label198
 	MOVQ        BX, R8
 
-label183:
+label199:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3362,12 +3606,12 @@ label183:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label183
+	JG           label199
 
-label182:
+label198:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label181
+	JG   label197
 	VZEROUPPER
 	RET
 
@@ -3403,7 +3647,7 @@ TEXT ·inverseStage3AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label184:
+label200:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3434,10 +3678,10 @@ label184:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label185
+	JZ          label201
 	MOVQ        BX, R8
 
-label186:
+label202:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -3479,12 +3723,12 @@ label186:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label186
+	JG           label202
 
-label185:
+label201:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label184
+	JG   label200
 	VZEROUPPER
 	RET
 
@@ -3500,7 +3744,7 @@ TEXT ·forwardStage4AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label187:
+label203:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3537,10 +3781,10 @@ label187:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label188
+	JZ      label204
 	MOVQ    BX, R9
 
-label189:
+label205:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3594,12 +3838,12 @@ label189:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label189
+	JG           label205
 
-label188:
+label204:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label187
+	JG   label203
 	VZEROUPPER
 	RET
 
@@ -3615,7 +3859,7 @@ TEXT ·inverseStage4AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label190:
+label206:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3652,10 +3896,10 @@ label190:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label191
+	JZ      label207
 	MOVQ    BX, R9
 
-label192:
+label208:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3709,12 +3953,12 @@ label192:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label192
+	JG           label208
 
-label191:
+label207:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label190
+	JG   label206
 	VZEROUPPER
 	RET
 
@@ -3730,7 +3974,7 @@ TEXT ·forwardStage5AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label193:
+label209:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3793,10 +4037,10 @@ label193:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label194
+	JZ          label210
 	MOVQ        BX, R9
 
-label195:
+label211:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*4), Y2
@@ -3882,12 +4126,12 @@ label195:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label195
+	JG           label211
 
-label194:
+label210:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label193
+	JG   label209
 	VZEROUPPER
 	RET
 
@@ -3953,7 +4197,7 @@ TEXT ·inverseStage5AVX2(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label196:
+label212:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4016,10 +4260,10 @@ label196:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label197
+	JZ          label213
 	MOVQ        BX, R9
 
-label198:
+label214:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -4105,12 +4349,12 @@ label198:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label198
+	JG           label214
 
-label197:
+label213:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label196
+	JG   label212
 	VZEROUPPER
 	RET
 
@@ -4815,7 +5059,7 @@ TEXT ·copyBlocksAVX2(SB), NOSPLIT, $0-44
 	VBROADCASTSS scale+40(FP), Y0
 	MOVQ         n+32(FP), SI
 
-label199:
+label215:
 	PREFETCHT1 64(CX)
 	PREFETCHT1 64(AX)
 	VMOVUPS    (CX), Y1
@@ -4827,7 +5071,7 @@ label199:
 	LEAQ       (AX)(DX*4), AX
 	LEAQ       (CX)(BX*4), CX
 	DECQ       SI
-	JG         label199
+	JG         label215
 	VZEROUPPER
 	RET
 
@@ -4839,7 +5083,7 @@ TEXT ·multiplyBlocksAVX2(SB), NOSPLIT, $0-28
 	VBROADCASTSS sign+24(FP), Y0
 	MOVQ         n+16(FP), DX
 
-label200:
+label216:
 	VMOVUPS      (AX), Y1
 	VMOVUPS      32(AX), Y2
 	VMOVUPS      (CX), Y3
@@ -4853,7 +5097,7 @@ label200:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	DECQ         DX
-	JG           label200
+	JG           label216
 	VZEROUPPER
 	RET
 
@@ -4864,7 +5108,7 @@ TEXT ·amplifyBlocksAVX2(SB), NOSPLIT, $0-24
 	MOVQ gains+8(FP), CX
 	MOVQ n+16(FP), DX
 
-label201:
+label217:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS (CX), Y2
@@ -4875,7 +5119,7 @@ label201:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000020, CX
 	DECQ    DX
-	JG      label201
+	JG      label217
 	VZEROUPPER
 	RET
 
@@ -4889,18 +5133,18 @@ TEXT ·countBelowAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSS limit+24(FP), Y0
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label203
+	JGE          label219
 
-label202:
+label218:
 	VPCMPGTD  (DX)(AX*4), Y0, Y1
 	VMOVMSKPS Y1, SI
 	POPCNTQ   SI, SI
 	ADDQ      SI, BX
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label202
+	JL        label218
 
-label203:
+label219:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -4916,9 +5160,9 @@ TEXT ·keepBelowAVX2(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         packings+32(FP), SI
 	CMPQ         AX, CX
-	JGE          label205
+	JGE          label221
 
-label204:
+label220:
 	VMOVUPS   (DX)(AX*4), Y1
 	LEAQ      (DX)(BX*4), DI
 	VPCMPGTD  Y1, Y0, Y2
@@ -4930,9 +5174,9 @@ label204:
 	VMOVUPS   Y1, (DI)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label204
+	JL        label220
 
-label205:
+label221:
 	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -4947,7 +5191,7 @@ TEXT ·gatherPatchesAVX2(SB), NOSPLIT, $0-80
 	SHLQ $0x02, BX
 	MOVQ corners_len+64(FP), SI
 
-label206:
+label222:
 	MOVLQSX (DX), DI
 	LEAQ    (CX)(DI*4), DI
 	VMOVUPS (DI), Y0
@@ -4977,7 +5221,7 @@ label206:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000100, AX
 	DECQ    SI
-	JG      label206
+	JG      label222
 	VZEROUPPER
 	RET
 
@@ -5001,7 +5245,7 @@ TEXT ·scatterPatchesAVX2(SB), NOSPLIT, $0-92
 	SHLQ         $0x02, BX
 	MOVQ         corners_len+64(FP), SI
 
-label207:
+label223:
 	MOVLQSX     (DX), DI
 	LEAQ        (CX)(DI*4), DI
 	VMOVUPS     (DI), Y9
@@ -5047,7 +5291,7 @@ label207:
 	ADDQ        $0x00000004, DX
 	ADDQ        $0x00000100, AX
 	DECQ        SI
-	JG          label207
+	JG          label223
 	VZEROUPPER
 	RET
 
@@ -5059,7 +5303,7 @@ TEXT ·transformPatchesAVX2(SB), NOSPLIT, $0-32
 	MOVQ group_len+8(FP), DX
 	SHRQ $0x06, DX
 
-label208:
+label224:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -5206,7 +5450,7 @@ label208:
 	VMOVUPS      Y0, 224(CX)
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JG           label208
+	JG           label224
 	VMOVUPS      256(AX), Y0
 	VMOVUPS      288(AX), Y1
 	VMOVUPS      320(AX), Y2
@@ -5219,7 +5463,7 @@ label208:
 	MOVQ         group_len+8(FP), CX
 	SHRQ         $0x06, CX
 
-label209:
+label225:
 	VBROADCASTSS (AX), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(AX), Y9
@@ -5358,7 +5602,7 @@ label209:
 	VMOVUPS      Y8, 224(AX)
 	ADDQ         $0x00000100, AX
 	DECQ         CX
-	JG           label209
+	JG           label225
 	VZEROUPPER
 	RET
 
@@ -5373,9 +5617,9 @@ TEXT ·thresholdAVX2(SB), NOSPLIT, $0-40
 	VMOVUPS      constant0<>+0(SB), Y1
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label211
+	JGE          label227
 
-label210:
+label226:
 	VMOVUPS   (DX)(AX*4), Y2
 	VANDPS    Y1, Y2, Y3
 	VPCMPGTD  Y0, Y3, Y3
@@ -5386,9 +5630,9 @@ label210:
 	VMOVUPS   Y2, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label210
+	JL        label226
 
-label211:
+label227:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -5400,7 +5644,7 @@ TEXT ·transposePatchesAVX2(SB), NOSPLIT, $0-48
 	MOVQ group_base+24(FP), CX
 	MOVQ $0x00000010, DX
 
-label212:
+label228:
 	VBROADCASTF128 (CX), Y0
 	VINSERTF128    $0x01, 1024(CX), Y0, Y0
 	VBROADCASTF128 256(CX), Y1
@@ -5484,7 +5728,7 @@ label212:
 	ADDQ           $0x00000010, CX
 	ADDQ           $0x00000200, AX
 	DECQ           DX
-	JG             label212
+	JG             label228
 	VZEROUPPER
 	RET
 
@@ -5537,7 +5781,7 @@ TEXT ·compareCellAVX2(SB), NOSPLIT, $512-80
 	VMOVUPS      constant25<>+0(SB), Y0
 	MOVQ         $0x00000010, BX
 
-label213:
+label229:
 	VXORPS      Y1, Y1, Y1
 	VXORPS      Y2, Y2, Y2
 	VXORPS      Y3, Y3, Y3
@@ -5957,7 +6201,7 @@ label213:
 	ADDQ        $0x00000100, DX
 	LEAQ        (SI)(DI*2), SI
 	DECQ        BX
-	JG          label213
+	JG          label229
 	VZEROUPPER
 	RET
 
@@ -6024,7 +6268,7 @@ TEXT ·compareCellAVX512(SB), NOSPLIT, $512-80
 	VMOVUPS      constant28<>+0(SB), Z16
 	MOVQ         $0x00000008, BX
 
-label214:
+label230:
 	VXORPS      Z17, Z17, Z17
 	VXORPS      Z18, Z18, Z18
 	VXORPS      Z19, Z19, Z19
@@ -6422,7 +6666,7 @@ label214:
 	ADDQ        $0x00000200, DX
 	LEAQ        (SI)(DI*4), SI
 	DECQ        BX
-	JG          label214
+	JG          label230
 	VZEROUPPER
 	RET
 
@@ -6495,7 +6739,7 @@ TEXT ·centrePatchesAVX2(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label215:
+label231:
 	VADDPS  (CX), Y0, Y0
 	VADDPS  32(CX), Y1, Y1
 	VADDPS  64(CX), Y2, Y2
@@ -6506,7 +6750,7 @@ label215:
 	VADDPS  224(CX), Y7, Y7
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label215
+	JG      label231
 	VMULPS  constant31<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
 	VMULPS  constant31<>+0(SB), Y1, Y1
@@ -6526,7 +6770,7 @@ label215:
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label216:
+label232:
 	VMOVUPS (AX), Y8
 	VSUBPS  Y0, Y8, Y8
 	VMOVUPS Y8, (AX)
@@ -6553,7 +6797,7 @@ label216:
 	VMOVUPS Y8, 224(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label216
+	JG      label232
 	VZEROUPPER
 	RET
 
@@ -6578,14 +6822,14 @@ TEXT ·centrePatchesAVX512(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label217:
+label233:
 	VADDPS  (CX), Z0, Z0
 	VADDPS  64(CX), Z1, Z1
 	VADDPS  128(CX), Z2, Z2
 	VADDPS  192(CX), Z3, Z3
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label217
+	JG      label233
 	VMULPS  constant32<>+0(SB), Z0, Z0
 	VMOVUPS Z0, (AX)
 	VMULPS  constant32<>+0(SB), Z1, Z1
@@ -6597,7 +6841,7 @@ label217:
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label218:
+label234:
 	VMOVUPS (AX), Z4
 	VSUBPS  Z0, Z4, Z4
 	VMOVUPS Z4, (AX)
@@ -6612,7 +6856,7 @@ label218:
 	VMOVUPS Z4, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label218
+	JG      label234
 	VZEROUPPER
 	RET
 
@@ -6648,12 +6892,12 @@ TEXT ·multiplyMatricesAVX2(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label219:
+label235:
 	XORQ R8, R8
 	CMPQ R8, SI
-	JGE  label221
+	JGE  label237
 
-label220:
+label236:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -6666,7 +6910,7 @@ label220:
 	LEAQ   (CX), R10
 	MOVQ   inner+72(FP), R11
 
-label222:
+label238:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      32(R9), Y9
 	VMOVUPS      64(R9), Y10
@@ -6684,7 +6928,7 @@ label222:
 	ADDQ         $0x00000004, R10
 	ADDQ         SI, R9
 	DECQ         R11
-	JG           label222
+	JG           label238
 	LEAQ         (AX)(R8*1), R9
 	VMOVUPS      Y0, (R9)
 	VMOVUPS      Y1, 32(R9)
@@ -6698,13 +6942,13 @@ label222:
 	ADDQ         SI, R9
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, SI
-	JL           label220
+	JL           label236
 
-label221:
+label237:
 	LEAQ (CX)(BX*2), CX
 	LEAQ (AX)(SI*2), AX
 	CMPQ AX, DI
-	JB   label219
+	JB   label235
 	VZEROUPPER
 	RET
 
@@ -6722,12 +6966,12 @@ TEXT ·multiplyMatricesAVX512(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label223:
+label239:
 	XORQ R9, R9
 	CMPQ R9, SI
-	JGE  label225
+	JGE  label241
 
-label224:
+label240:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -6749,7 +6993,7 @@ label224:
 	LEAQ   (CX)(BX*4), R12
 	MOVQ   inner+72(FP), R13
 
-label226:
+label242:
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VBROADCASTSS (R11), Z18
@@ -6780,7 +7024,7 @@ label226:
 	ADDQ         $0x00000004, R12
 	ADDQ         SI, R10
 	DECQ         R13
-	JG           label226
+	JG           label242
 	LEAQ         (AX)(R9*1), R10
 	VMOVUPS      Z0, (R10)
 	VMOVUPS      Z1, 64(R10)
@@ -6808,13 +7052,13 @@ label226:
 	ADDQ         SI, R10
 	ADDQ         $0x00000080, R9
 	CMPQ         R9, SI
-	JL           label224
+	JL           label240
 
-label225:
+label241:
 	LEAQ (CX)(BX*8), CX
 	LEAQ (AX)(SI*8), AX
 	CMPQ AX, DI
-	JB   label223
+	JB   label239
 	VZEROUPPER
 	RET
 
@@ -6827,7 +7071,7 @@ TEXT ·invertMatrixAVX2(SB), NOSPLIT, $128-8
 	LEAQ constant33<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label227:
+label243:
 	VMOVUPS      constant3<>+0(SB), Y0
 	VBROADCASTSS (DX), Y1
 	VDIVPS       Y1, Y0, Y0
@@ -7283,7 +7527,7 @@ label227:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label227
+	JG           label243
 	VZEROUPPER
 	RET
 
@@ -7372,7 +7616,7 @@ TEXT ·invertMatrixAVX512(SB), NOSPLIT, $128-8
 	LEAQ constant33<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label228:
+label244:
 	VMOVUPS      constant11<>+0(SB), Z0
 	VBROADCASTSS (DX), Z1
 	VDIVPS       Z1, Z0, Z0
@@ -7620,7 +7864,7 @@ label228:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label228
+	JG           label244
 	VZEROUPPER
 	RET
 
@@ -7651,7 +7895,7 @@ TEXT ·convolveAVX2(SB), NOSPLIT, $0-125
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label229:
+label245:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7668,14 +7912,14 @@ label229:
 	LEAQ   (CX), DI
 	MOVQ   rows+96(FP), R8
 
-label230:
+label246:
 	LEAQ (DI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
 	MOVQ run+112(FP), R11
 	SHRQ $0x01, R11
 
-label231:
+label247:
 	VMOVUPS      (SI), Y12
 	VMOVUPS      32(SI), Y13
 	VBROADCASTSS (R9), Y14
@@ -7720,18 +7964,18 @@ label231:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000008, R10
 	DECQ         R11
-	JG           label231
+	JG           label247
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, DI
 	DECQ         R8
-	JG           label230
+	JG           label246
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+120(FP), Y12
 	MOVB         add+124(FP), DI
 	CMPB         DI, $0x00
-	JE           label232
+	JE           label248
 	LEAQ         (AX), DI
 	VADDPS       (DI), Y0, Y0
 	VADDPS       32(DI), Y1, Y1
@@ -7752,7 +7996,7 @@ label231:
 	VADDPS       32(DI), Y11, Y11
 	ADDQ         SI, DI
 
-label232:
+label248:
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (AX)
 	VMAXPS  Y1, Y12, Y0
@@ -7787,7 +8031,7 @@ label232:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (CX)(BX*2), CX
 	SUBQ    $0x06, DX
-	JG      label229
+	JG      label245
 	VZEROUPPER
 	RET
 
@@ -7800,7 +8044,7 @@ TEXT ·convolveAVX512(SB), NOSPLIT, $0-125
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label233:
+label249:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -7817,7 +8061,7 @@ label233:
 	LEAQ   (CX), DI
 	MOVQ   rows+96(FP), R8
 
-label234:
+label250:
 	LEAQ (DI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
@@ -7828,7 +8072,7 @@ label234:
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label235:
+label251:
 	VMOVUPS      (SI), Z12
 	VBROADCASTSS (R9), Z13
 	VFMADD231PS  Z12, Z13, Z0
@@ -7885,18 +8129,18 @@ label235:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label235
+	JG           label251
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, DI
 	DECQ         R8
-	JG           label234
+	JG           label250
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+120(FP), Z12
 	MOVB         add+124(FP), DI
 	CMPB         DI, $0x00
-	JE           label236
+	JE           label252
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	ADDQ         SI, DI
@@ -7923,7 +8167,7 @@ label235:
 	VADDPS       (DI), Z11, Z11
 	ADDQ         SI, DI
 
-label236:
+label252:
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (AX)
 	ADDQ    SI, AX
@@ -7967,7 +8211,7 @@ label236:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (CX)(BX*2), CX
 	SUBQ    $0x0c, DX
-	JG      label233
+	JG      label249
 	VZEROUPPER
 	RET
 
@@ -7990,7 +8234,7 @@ TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-16
 	VXORPS Y12, Y12, Y12
 	MOVQ   AX, CX
 
-label237:
+label253:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -8004,7 +8248,7 @@ label237:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	DECQ        CX
-	JG          label237
+	JG          label253
 	IMUL3Q      $0x00000060, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -8029,7 +8273,7 @@ TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-16
 	VXORPS Z12, Z12, Z12
 	MOVQ   AX, CX
 
-label238:
+label254:
 	VFMADD231PS Z12, Z12, Z0
 	VFMADD231PS Z12, Z12, Z1
 	VFMADD231PS Z12, Z12, Z2
@@ -8043,7 +8287,7 @@ label238:
 	VFMADD231PS Z12, Z12, Z10
 	VFMADD231PS Z12, Z12, Z11
 	DECQ        CX
-	JG          label238
+	JG          label254
 	IMUL3Q      $0x000000c0, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER

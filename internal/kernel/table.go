@@ -30,6 +30,8 @@ type Table struct {
 	Max                 func(x []float32) (n int, most float32)
 	Largest             func(v []float32) (n int, bits uint32)
 	Mul                 func(dst, a, b []float32) int
+	Product             func(dst []float32, factor float32, a, b []float32) int
+	Parabola            func(d, grad, w []float32) (n int, slope, curvature float64)
 	Combine             func(dst []float32, p float32, a []float32, q float32, b []float32) int
 	Mix                 func(a, b, c []float32, m *[3][3]float32) int
 	Mix3                func(dst, a, b, c []float32, p, q, r float32) int

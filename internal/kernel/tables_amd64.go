@@ -25,6 +25,8 @@ func avx2() Table {
 		Max:                 maxAVX2,
 		Largest:             largestAVX2,
 		Mul:                 mulAVX2,
+		Product:             productAVX2,
+		Parabola:            parabolaAVX2,
 		Combine:             combineAVX2,
 		Mix:                 mixAVX2,
 		Mix3:                mix3AVX2,
@@ -92,6 +94,8 @@ func avx512() Table {
 	t.Max = maxAVX512
 	t.Largest = largestAVX512
 	t.Mul = mulAVX512
+	t.Product = productAVX512
+	t.Parabola = parabolaAVX512
 	t.Combine = combineAVX512
 	t.Mix = mixAVX512
 	t.Mix3 = mix3AVX512

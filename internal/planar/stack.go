@@ -53,7 +53,9 @@ func (s Stack) Planes() (planes []raster.Plane) {
 
 // Row returns the samples from (x, y), in the picture's coordinates, to the right edge.
 func (s Stack) Row(c, x, y int) []float32 {
-	return s.Plane(c).Row(y - s.Region.Min.Y)[x-s.Region.Min.X:]
+	r := &s.Region
+	width := r.Max.X - r.Min.X
+	return s.Pix[(c*(r.Max.Y-r.Min.Y)+y-r.Min.Y)*width:][x-r.Min.X : width]
 }
 
 // Read fills s from picture, multiplying by gain.

@@ -28,6 +28,12 @@ func productsAndCombinations() {
 	dst, a, b = s.at("dst"), s.at("a"), s.at("b")
 	s.each(func() { store(dst, mul(load(a), b)) })
 	s.finish()
+
+	function("product", "func(dst []float32, factor float32, a, b []float32) int")
+	s = newSweep("dst", lanes)
+	dst, a, b, factor := s.at("dst"), s.at("a"), s.at("b"), scalar("factor")
+	s.each(func() { store(dst, mul(mul(factor, a), b)) })
+	s.finish()
 }
 
 func solverSums() {
@@ -68,6 +74,16 @@ func solverSums() {
 		addProduct(sums[0], gradient, preconditioned)
 		addProduct(sums[1], y, preconditioned)
 		addProduct(sums[2], y, sub(preconditioned, oldP))
+	})
+	s.finish()
+
+	function("parabola", "func(d, grad, w []float32) (n int, slope, curvature float64)")
+	s = newSweep("d", lanes)
+	d, g, w := s.at("d"), s.at("grad"), s.at("w")
+	s.sum(2, func(sums []vector) {
+		direction := load(d)
+		asm.VADDPS(mul(direction, g), sums[0], sums[0])
+		asm.VADDPS(mul(mul(direction, w), direction), sums[1], sums[1])
 	})
 	s.finish()
 
@@ -228,7 +244,7 @@ func roots() {
 func taps() {
 	group := 64 / lanes
 	function("taps", "func(dst, src []float32, offsets []int32, weights []float32)")
-	s, last := newSweep("dst", 1), length("dst")
+	s, last, count := newSweep("dst", 1), length("dst"), length("offsets")
 	dst, src, offsets, weights := s.at("dst"), s.at("src"), slice("offsets"), slice("weights")
 	asm.SUBQ(operand.U32(group*lanes), last)
 	s.until(s.end, group*lanes, func() {
@@ -241,14 +257,33 @@ func taps() {
 		tap, origin, offset := asm.GP64(), operand.Mem{Base: asm.GP64()}, asm.GP64()
 		asm.XORQ(tap, tap)
 		asm.LEAQ(src, origin.Base)
-		repeat(length("offsets"), func() {
-			asm.MOVLQSX(offsets.Idx(tap, 4), offset)
-			weight := broadcast(weights.Idx(tap, floatBytes))
-			for i, sum := range sums {
-				addProduct(sum, weight, origin.Idx(offset, floatBytes).Offset(i*vectorBytes))
-			}
-			asm.INCQ(tap)
-		})
+		next, single, done, gap := newLabel(), newLabel(), newLabel(), asm.GP64()
+		asm.Label(next)
+		asm.MOVLQSX(offsets.Idx(tap, 4), offset)
+		weight, samples := broadcast(weights.Idx(tap, floatBytes)), cursor(origin.Idx(offset, floatBytes))
+		asm.INCQ(tap)
+		// Loads limit the speed, and a tap that lies one vector further on can share all but one.
+		asm.CMPQ(tap, count)
+		asm.JGE(operand.LabelRef(single))
+		asm.MOVLQSX(offsets.Idx(tap, 4), gap)
+		asm.SUBQ(offset, gap)
+		asm.CMPQ(gap, operand.U8(lanes))
+		asm.JNE(operand.LabelRef(single))
+		second, v := broadcast(weights.Idx(tap, floatBytes)), load(samples)
+		for i, sum := range sums {
+			addProduct(sum, weight, v)
+			v = load(samples.Offset((i + 1) * vectorBytes))
+			addProduct(sum, second, v)
+		}
+		asm.INCQ(tap)
+		asm.JMP(operand.LabelRef(done))
+		asm.Label(single)
+		for i, sum := range sums {
+			addProduct(sum, weight, samples.Offset(i*vectorBytes))
+		}
+		asm.Label(done)
+		asm.CMPQ(tap, count)
+		asm.JL(operand.LabelRef(next))
 		for i, sum := range sums {
 			store(dst.Offset(i*vectorBytes), sum)
 		}

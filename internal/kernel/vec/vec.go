@@ -10,6 +10,7 @@ package vec
 
 import (
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/internal/kernel"
 )
@@ -178,12 +179,15 @@ func Resize[T any](s []T, n int) []T {
 	return make([]T, n)
 }
 
-// Taps sets dst[i] to Σ weights[j]·src[i+offsets[j]]. The offsets must ascend
-// from zero or more, and dst must not overlap src.
+// TapPair is the distance at which two taps share most of their loads.
+const TapPair = 8
+
+// Taps sets dst[i] to Σ weights[j]·src[i+offsets[j]]. The offsets are zero or more, and
+// dst must not overlap src. Taps are faster if one follows another at [TapPair] samples.
 func Taps(dst, src []float32, offsets []int32, weights []float32) {
 	n := len(offsets)
 	if fast := kernel.Active.Taps; fast != nil && n > 0 && len(dst) >= kernel.MinTapsRow {
-		fast(dst, src[:len(dst)+int(offsets[n-1])], offsets, weights[:n])
+		fast(dst, src[:len(dst)+int(slices.Max(offsets))], offsets, weights[:n])
 		return
 	}
 	clear(dst)
@@ -207,4 +211,28 @@ func Quantize(dst []uint16, step int, src []float32, bits int) {
 		}
 		dst[i*step] = uint16(int32(v*float32(white) + 0.5))
 	}
+}
+
+// Product sets dst to factor·a·b.
+func Product(dst []float32, factor float32, a, b []float32) {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Product; fast != nil {
+		done = fast(dst, factor, a[:n], b[:n])
+	}
+	for i := done; i < n; i++ {
+		dst[i] = factor * a[i] * b[i]
+	}
+}
+
+// Parabola returns Σ d·grad and Σ w·d².
+func Parabola(d, grad, w []float32) (slope, curvature float64) {
+	n, done := len(d), 0
+	if fast := kernel.Active.Parabola; fast != nil {
+		done, slope, curvature = fast(d, grad[:n], w[:n])
+	}
+	for i := done; i < n; i++ {
+		slope += float64(d[i]) * float64(grad[i])
+		curvature += float64(w[i]) * float64(d[i]) * float64(d[i])
+	}
+	return slope, curvature
 }

@@ -49,14 +49,19 @@ func flood(p raster.Plane, known []bool) {
 	half := raster.NewPlane((p.Width+1)/2, (p.Height+1)/2)
 	counts, halfKnown, holes := make([]float32, len(half.Pix)), make([]bool, len(half.Pix)), 0
 	for y := range p.Height {
-		for x, v := range p.Row(y) {
-			if at := y/2*half.Width + x/2; known[y*p.Width+x] {
-				counts[at]++
-				half.Pix[at] += (v - half.Pix[at]) / counts[at]
-				halfKnown[at] = true
+		row, sums, counts, known := p.Row(y), half.Row(y/2), counts[y/2*half.Width:], known[y*p.Width:][:p.Width]
+		for x, isKnown := range known {
+			if isKnown {
+				counts[x>>1]++
+				sums[x>>1] += row[x]
 			} else {
 				holes++
 			}
+		}
+	}
+	for i, count := range counts {
+		if halfKnown[i] = count > 0; count > 0 {
+			half.Pix[i] /= count
 		}
 	}
 	if holes == len(p.Pix) {
@@ -69,9 +74,10 @@ func flood(p raster.Plane, known []bool) {
 	other := func(i, n int) int { return min(max(i/2+i%2*2-1, 0), n-1) }
 	for y := range p.Height {
 		near, far := half.Row(y/2), half.Row(other(y, half.Height))
-		for x := range p.Width {
-			if i, a, b := y*p.Width+x, x/2, other(x, half.Width); !known[i] {
-				p.Pix[i] = (9*near[a] + 3*near[b] + 3*far[a] + far[b]) / 16
+		for x, isKnown := range known[y*p.Width:][:p.Width] {
+			if !isKnown {
+				a, b := x/2, other(x, half.Width)
+				p.Row(y)[x] = (9*near[a] + 3*near[b] + 3*far[a] + far[b]) / 16
 			}
 		}
 	}

@@ -1,6 +1,9 @@
 package flaw
 
 import (
+	"math"
+	"slices"
+
 	"github.com/deblur/deblur/raster"
 )
 
@@ -18,6 +21,10 @@ func Hide(p raster.Plane, marked []bool, reach int) float64 {
 	Fill(smooth, weights)
 	var kept float64
 	for i, d := range clearance {
+		if d >= float32(reach) {
+			kept++
+			continue
+		}
 		t := max(d-1, 0) / float32(reach-1)
 		fade := t * t * (3 - 2*t)
 		p.Pix[i] = smooth.Pix[i] + fade*(p.Pix[i]-smooth.Pix[i])
@@ -35,20 +42,25 @@ func distances(width int, marked []bool, limit float32) []float32 {
 		}
 	}
 	// One sweep carries distances down and to the right, the other back.
-	for _, step := range []int{1, -1} {
-		for n := range d {
-			i := n
-			if step < 0 {
-				i = len(d) - 1 - n
+	for range 2 {
+		var above []float32
+		for row := range slices.Chunk(d, width) {
+			left := limit
+			for x, nearest := range row {
+				if above != nil {
+					nearest = smaller(smaller(nearest, above[x]+1), smaller(above[max(x-1, 0)], above[min(x+1, width-1)])+1.4)
+				}
+				left = smaller(nearest, left+1)
+				row[x] = left
 			}
-			x := n % width
-			if x > 0 {
-				d[i] = min(d[i], d[i-step]+1)
-			}
-			for dx := max(-1, -x); n >= width && dx <= min(1, width-1-x); dx++ {
-				d[i] = min(d[i], d[i+step*(dx-width)]+1+0.4*float32(dx*dx))
-			}
+			above = row
 		}
+		slices.Reverse(d)
 	}
 	return d
+}
+
+// smaller is min for positive numbers, whose bits are in their order. It spares the care for NaN.
+func smaller(a, b float32) float32 {
+	return math.Float32frombits(min(math.Float32bits(a), math.Float32bits(b)))
 }
