@@ -15,8 +15,8 @@ const (
 	bytesPerTileSample   = 115 // of a worker whose tile needs every stage
 	bytesPerTileDenoised = 230
 	bytesPerStudySample  = 14 // of the blocks in which noise is measured
-	bytesPerSearchPixel  = 14
-	bytesPerSearchCrop   = 300 // of a pixel in which the blur is sought
+	bytesPerSearchPixel  = 28 // for its pyramids
+	bytesPerSearchCrop   = 200 // of a pixel in which the blur is sought
 	studyPixels          = 2_600_000
 	searchPixels         = 400_000
 )
@@ -67,7 +67,7 @@ func (o *Options) studyMemory(size image.Point, channels int) int64 {
 	blocks := max(min(4*area(size), studyPixels), min(area(size), area(taps.Mul(8))))
 	bytes := bytesPerStudySample*blocks*int64(channels) + area(size)*3/2
 	if _, searching := o.blur().(Search); searching {
-		bytes = max(bytes, bytesPerSearchCrop*min(area(size), searchPixels)) + bytesPerSearchPixel*area(size)
+		bytes = max(bytes, bytesPerSearchCrop*min(area(size), searchPixels)+bytesPerSearchPixel*area(size))
 	}
 	return bytes
 }

@@ -26,16 +26,17 @@ func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool)
 		return blind.Estimate(ctx, s.Brightness(*light), settings)
 	}
 	guess := s.Brightness(s.LooksDeveloped())
+	noise, isLight := guess.Noise, guess.IsLight // so that its planes can be freed
 	settings.Reconsider = func(psf blur.PSF) (*blind.Picture, error) {
 		const contrast = 0.15 // a typical one
 		fit := fitted.Variation
-		lambda := fit.Scale * contrast * math.Pow(max(guess.Noise, 0.008)/contrast, fit.Exponent)
+		lambda := fit.Scale * contrast * math.Pow(max(noise, 0.008)/contrast, fit.Exponent)
 		evidence, err := s.LightEvidence(ctx, psf, nil, lambda, fit.Smoothing*contrast)
 		// The stored samples forgive the errors of a PSF more, so it takes more to believe in them.
-		if err != nil || guess.IsLight && evidence > -0.06 || !guess.IsLight && evidence < 0.02 {
+		if err != nil || isLight && evidence > -0.06 || !isLight && evidence < 0.02 {
 			return nil, err
 		}
-		return new(s.Brightness(!guess.IsLight)), nil
+		return new(s.Brightness(!isLight)), nil
 	}
 	return blind.Estimate(ctx, guess, settings)
 }

@@ -30,6 +30,8 @@ var kernels = map[string]func(o *operands) [4]float64{
 		s[0], s[1], s[2] = Products(o.long[:len(o.v[0])], o.v[1], o.v[2], o.v[3])
 		return
 	},
+	"Product":    func(o *operands) (s [4]float64) { Product(o.v[0], .3, o.v[1], o.v[2]); return },
+	"Parabola":   func(o *operands) (s [4]float64) { s[0], s[1] = Parabola(o.v[0], o.v[1], o.v[2]); return },
 	"Dots":       func(o *operands) (s [4]float64) { s[0], s[1] = Dots(o.v[0], o.v[1]); return },
 	"Largest":    func(o *operands) (s [4]float64) { s[0] = float64(Largest(o.long[:len(o.v[0])])); return },
 	"AddHinge":   func(o *operands) (s [4]float64) { s[0] = AddHinge(o.v[0], o.v[1], o.long); return },

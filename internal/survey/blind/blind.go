@@ -95,6 +95,7 @@ func reconsidered(ctx context.Context, found finding, maxSide int, s Settings) (
 	if other == nil {
 		return found, err
 	}
+	restore := setAside(found.levels, s.Threads)
 	second := search{levels: newPyramid(newLevel(*other, maxSide), s.Threads), Settings: s}
 	if found.gain > sureGain {
 		found.levels = second.levels
@@ -104,11 +105,13 @@ func reconsidered(ctx context.Context, found finding, maxSide int, s Settings) (
 	second.Progress = func(float64) {}
 	again, err := second.run(ctx)
 	if err != nil || again.gain < max(found.gain+1, sureGain-0.5) {
+		restore(second.levels)
 		return found, err
 	}
 	// Stored samples tame the lamps, which helps to find a camera's kernel too. They are
 	// the right terms only if the kernel then explains the picture about as well as no blur does.
 	if again.energy > 0.1 {
+		restore(second.levels)
 		again.levels = found.levels
 	}
 	return again, nil

@@ -2,7 +2,6 @@ package blind
 
 import (
 	"context"
-	"slices"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
@@ -35,12 +34,15 @@ func withoutLamps(ctx context.Context, found finding, s Settings) (finding, erro
 	if share := float64(hidden) / float64(len(flaws.Pix)); share < 0.003 || share > 0.25 {
 		return found, nil // too few lamps to matter, or too little else
 	}
+	restore := setAside(found.levels, s.Threads)
 	l.Plane, l.flaws, s.Progress = l.Clone(), flaws, func(float64) {}
-	sound := slices.Clone(flaws.Pix)
+	sound := append(clipped.Pix[:0], flaws.Pix...)
 	vec.Shift(sound, 1)
 	flaw.Fill(l.Plane, sound)
-	again, err := (&search{levels: newPyramid(l.cached(), s.Threads), Settings: s}).run(ctx)
+	levels := newPyramid(l.cached(), s.Threads)
+	again, err := (&search{levels: levels, Settings: s}).run(ctx)
 	if err != nil || again.gain < max(found.gain, 0)+1 {
+		restore(levels)
 		return found, err
 	}
 	return again, nil

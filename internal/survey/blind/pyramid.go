@@ -65,6 +65,16 @@ func (l *level) isSound(i int) bool {
 
 func (l *level) isClipped(i int) bool { return l.flaws.Pix != nil && l.flaws.Pix[i] >= 0.6 }
 
+// setAside frees all of a pyramid but its finest level, to make room for another.
+// The function that it returns frees that other, and builds the first again.
+func setAside(levels []*level, threads int) (restore func(other []*level)) {
+	clear(levels[1:])
+	return func(other []*level) {
+		clear(other)
+		copy(levels, newPyramid(levels[0], threads))
+	}
+}
+
 // newPyramid returns the levels from the finest to one on which any blur is slight.
 func newPyramid(finest *level, threads int) []*level {
 	levels := []*level{finest}

@@ -10,38 +10,37 @@ import (
 // Fill replaces each sample of p whose weight is zero by a guess from the others.
 // With no others, it is black.
 func Fill(p raster.Plane, weights []float32) {
-	var holes []int
+	var known []bool // nil while no hole is left
 	for i, weight := range weights {
-		if weight == 0 {
-			holes = append(holes, i)
+		if weight > 0 || bridge(p, weights, i) {
+			continue
 		}
-	}
-	if holes = bridge(p, weights, holes); len(holes) == 0 {
-		return
-	}
-	known := slices.Repeat([]bool{true}, len(p.Pix))
-	for _, i := range holes {
+		if known == nil {
+			known = slices.Repeat([]bool{true}, len(p.Pix))
+		}
 		known[i] = false
 	}
-	flood(p, known)
+	if known != nil {
+		flood(p, known)
+	}
 }
 
-// bridge fills the holes that lie between two known samples, along the direction
-// in which those agree best, so that edges stay sharp. It returns the others.
-func bridge(p raster.Plane, weights []float32, holes []int) []int {
-	return slices.DeleteFunc(holes, func(i int) bool {
-		if x := i % p.Width; x == 0 || x == p.Width-1 || i < p.Width || i >= len(p.Pix)-p.Width {
-			return false
-		}
-		least := math.Inf(1)
-		for _, step := range [...]int{1, p.Width, p.Width - 1, p.Width + 1} {
+// bridge fills hole i if it lies between two known samples, along the direction
+// in which those agree best, so that edges stay sharp.
+func bridge(p raster.Plane, weights []float32, i int) (filled bool) {
+	if i <= p.Width || i >= len(p.Pix)-p.Width-1 {
+		return false
+	}
+	least := math.Inf(1)
+	for _, step := range [...]int{1, p.Width, p.Width - 1, p.Width + 1} {
+		if weights[i-step] > 0 && weights[i+step] > 0 && (i+1)%p.Width > 1 {
 			a, b := p.Pix[i-step], p.Pix[i+step]
-			if gap := math.Abs(float64(a - b)); weights[i-step] > 0 && weights[i+step] > 0 && gap < least {
+			if gap := math.Abs(float64(a - b)); gap < least {
 				least, p.Pix[i] = gap, (a+b)/2
 			}
 		}
-		return !math.IsInf(least, 1)
-	})
+	}
+	return !math.IsInf(least, 1)
 }
 
 // flood fills holes of any size smoothly, from a filled copy of half the size.
