@@ -9,6 +9,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/regularize"
 )
 
 // A blur shows dark detail as faithfully as bright. So where a picture has a flat
@@ -23,14 +24,18 @@ type plot struct {
 	level float32
 }
 
+// showsPoints reports whether the picture is one of stars or the like. They take many iterations to
+// shrink to points, and show every difference between two tiles, so all tiles are then treated alike.
+func (p *plan) showsPoints() bool { return p.levels.Points && p.robust() && p.Lambda == nil }
+
 // withGround adds a stage that lifts dark rings to the ground, if the first one
 // leaves any. The scene must still be the first guess.
 func (w *worker) withGround(stages []inverse.Stage) []inverse.Stage {
 	if !w.robust() || w.Lambda != nil || w.psf.IsIdentity() {
 		return stages
 	}
-	plots := groundOf(w.scene.Part(0, 1), 2*max(w.psf.Width(), w.psf.Height(), 12), float32(w.noise))
-	if plots == nil {
+	plots, all := groundOf(w.scene.Part(0, 1), 2*max(w.psf.Width(), w.psf.Height(), 12), float32(w.noise))
+	if 2*len(plots) <= all && !w.showsPoints() {
 		return stages
 	}
 	w.floor.Level.Pix = w.floor.Level.Pix[:0]
@@ -41,21 +46,29 @@ func (w *worker) withGround(stages []inverse.Stage) []inverse.Stage {
 	}
 	lift := stages[0]
 	lift.Name, lift.SmallStep, lift.Ready = groundName, lift.SmallStep*groundStep, func() bool { return w.layFloor(plots) }
+	if w.showsPoints() {
+		lift.SmallStep *= pointsStep
+		if w.Penalty.Kind == regularize.TV {
+			lift.Steep = w.Penalty.Smoothing
+		}
+	}
 	return slices.Insert(stages, 1, lift)
 }
 
-// groundOf returns the plots of a picture, or none if they are the lesser part of it.
-func groundOf(picture planar.Stack, side int, noise float32) (plots []plot) {
-	means, cells := planar.Halved(planar.Halved(picture.Plane(0))), side/groundCell
-	columns, rows := max(means.Width/cells, 1), max(means.Height/cells, 1)
-	if len(means.Pix) == 0 {
-		return nil
+// groundOf returns the plots of a picture, and how many there could be. They lie alike in every tile.
+func groundOf(picture planar.Stack, side int, noise float32) (plots []plot, all int) {
+	roundUp := func(v int) int { return (v + groundCell - 1) &^ (groundCell - 1) }
+	var aligned planar.Stack
+	aligned.Resize(image.Rectangle{image.Pt(roundUp(picture.Region.Min.X), roundUp(picture.Region.Min.Y)), picture.Region.Max}.Intersect(picture.Region), 1)
+	if min(aligned.Region.Dx(), aligned.Region.Dy()) < groundCell {
+		return nil, 0
 	}
-	square := func(i, j int) image.Rectangle {
-		return image.Rect(i*means.Width/columns, j*means.Height/rows, (i+1)*means.Width/columns, (j+1)*means.Height/rows)
-	}
+	aligned.Copy(picture)
+	means, cells, origin := planar.Halved(planar.Halved(aligned.Plane(0))), side/groundCell, aligned.Region.Min.Div(groundCell)
+	first := origin.Mod(image.Rect(0, 0, cells, cells)).Mul(-1)
+	columns, rows := (means.Width-first.X+cells-1)/cells, (means.Height-first.Y+cells-1)/cells
 	for n := range columns * rows {
-		r := square(n%columns, n/columns)
+		r := image.Rect(0, 0, cells, cells).Add(image.Pt(n%columns, n/columns).Mul(cells)).Add(first).Intersect(means.Bounds())
 		lowest, highest := extremes(means, r.Inset(-cells/4).Intersect(means.Bounds()))
 		flat, ground := 0, lowest+1.5*noise+0.03*(highest-lowest)
 		for y := r.Min.Y; y < r.Max.Y; y++ {
@@ -67,13 +80,10 @@ func groundOf(picture planar.Stack, side int, noise float32) (plots []plot) {
 		}
 		if 2*flat >= r.Dx()*r.Dy() {
 			// The lowest of many means lies about two of their deviations too low.
-			plots = append(plots, plot{image.Rectangle{r.Min.Mul(groundCell), r.Max.Mul(groundCell)}.Add(picture.Region.Min), lowest + noise/groundCell})
+			plots = append(plots, plot{image.Rectangle{r.Min.Mul(groundCell), r.Max.Mul(groundCell)}.Add(aligned.Region.Min), lowest + noise/groundCell})
 		}
 	}
-	if 2*len(plots) < columns*rows {
-		return nil
-	}
-	return plots
+	return plots, columns * rows
 }
 
 func extremes(p raster.Plane, r image.Rectangle) (lowest, highest float32) {
@@ -106,7 +116,7 @@ func (w *worker) layFloor(plots []plot) bool {
 			}
 		}
 	}
-	if float64(sunk) < leastShare*float64(len(x.Pix)) {
+	if float64(sunk) < leastShare*float64(len(x.Pix)) && !w.showsPoints() {
 		return false
 	}
 	for _, s := range []*planar.Stack{&w.floor.Level, &w.floor.Stiffness} {

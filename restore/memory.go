@@ -14,8 +14,8 @@ import (
 const (
 	bytesPerTileSample   = 115 // of a worker whose tile needs every stage
 	bytesPerTileDenoised = 230
-	bytesPerStudySample  = 14 // of the blocks in which noise is measured
-	bytesPerSearchPixel  = 28 // for its pyramids
+	bytesPerStudySample  = 9   // of the blocks in which noise is measured
+	bytesPerSearchPixel  = 28  // for its pyramids
 	bytesPerSearchCrop   = 200 // of a pixel in which the blur is sought
 	studyPixels          = 2_600_000
 	searchPixels         = 400_000
@@ -51,14 +51,14 @@ func (o Options) WorkingMemory(size image.Point, channels int) int64 {
 	if s, searching := o.blur().(Search); searching {
 		taps = s.largest(size)
 	}
-	most := max(o.divide(size, channels, taps, false).bytes, o.studyMemory(size, channels))
+	most := max(o.divide(o.layout(size, taps), channels).bytes, o.studyMemory(size, channels))
 	return max(min(most, cmp.Or(o.MemoryLimit, most)), o.LeastMemory(size, channels))
 }
 
 // LeastMemory returns the least MemoryLimit for a picture. If a Search finds a very long blur, that takes more.
 func (o Options) LeastMemory(size image.Point, channels int) int64 {
 	o.MemoryLimit = 1
-	return max(o.divide(size, channels, o.blur().expectedSize(), false).bytes, o.studyMemory(size, channels))
+	return max(o.divide(o.layout(size, o.blur().expectedSize()), channels).bytes, o.studyMemory(size, channels))
 }
 
 // studyMemory is what Prepare takes.
@@ -82,23 +82,30 @@ type division struct {
 }
 
 func (p *plan) tiles() (tiles []tile.Tile, workers int, err error) {
-	d := p.divide(p.source.Image.Bounds().Size(), p.source.Image.Channels(), sizeOf(p.psf), p.field != nil)
+	l := p.layout(p.source.Image.Bounds().Size(), sizeOf(p.psf))
+	if p.field != nil {
+		l.Overlaps /= 2 // the less the blur varies within a tile, the better its preconditioner fits
+	}
+	if p.showsPoints() {
+		l.Context += 40 // a point that is half seen throws rings further than an edge does
+	}
+	d := p.divide(l, p.source.Image.Channels())
 	return d.tiles, d.workers, p.checkMemory(d.bytes)
 }
 
 // divide gives up workers to fit the memory, and only then shrinks the tiles.
 // So the threads cannot change the result.
-func (o *Options) divide(size image.Point, channels int, taps image.Point, varying bool) (d division) {
+func (o *Options) divide(l tile.Layout, channels int) (d division) {
 	perPixel := int64(bytesPerTileSample * (channels + 1) * 3 / 4)
 	if o.quality() == Best {
 		perPixel = int64(bytesPerTileDenoised * (channels + 1) * 3 / 4)
 	}
 	var scene image.Point
-	for l := o.layout(size, taps, varying); ; l.MostSide = min(l.MostSide, max(scene.X, scene.Y)) * 7 / 8 {
+	for ; ; l.MostSide = min(l.MostSide, max(scene.X, scene.Y)) * 7 / 8 {
 		if d.tiles = l.Cut(); len(d.tiles) == 0 {
 			return division{}
 		}
-		scene = d.tiles[0].Window().Size().Add(taps)
+		scene = d.tiles[0].Window().Size().Add(l.Taps)
 		if d.bytes = perPixel * area(scene); o.checkMemory(d.bytes) == nil || l.Side != 0 || l.MostSide < l.LeastSide {
 			break
 		}
@@ -117,16 +124,13 @@ func (o *Options) divide(size image.Point, channels int, taps image.Point, varyi
 }
 
 // layout says how to cut a picture if memory is no concern.
-func (o *Options) layout(size, taps image.Point, varying bool) tile.Layout {
+func (o *Options) layout(size, taps image.Point) tile.Layout {
 	l := tile.Layout{Size: size, Wanted: wanted(o.Crop, size), Taps: taps, Side: o.Tile, Context: 4, Overlaps: 10, LeastSide: 112, MostSide: 1024}
 	if o.quality() == Best {
 		l.Context, l.Overlaps, l.LeastSide = 10, 8, 384 // a denoiser looks further than a penalty
 	}
 	// In any smaller tile, the overlaps would be most of the work.
 	l.MostSide = max(l.MostSide, 8*max(taps.X, taps.Y))
-	if varying {
-		l.Overlaps /= 2 // the less the blur varies within a tile, the better its preconditioner fits
-	}
 	if o.Boundary == blur.Periodic {
 		l.Side = tile.Whole
 	}

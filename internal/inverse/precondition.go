@@ -15,6 +15,8 @@ type preconditioner struct {
 	region image.Rectangle
 	gains  [3][]float32 // for each channel
 
+	steep steepening
+
 	grids map[image.Point]fourierGrid // by the size of the scene
 }
 
@@ -32,6 +34,9 @@ func (p *preconditioner) tune(x planar.Stack, a Operator, prior Prior, threads i
 		onGradient, onPixels := prior.Curvature(c)
 		p.gains[c] = vec.Resize(p.gains[c], len(transfer))
 		vec.Reciprocals(p.gains[c], transfer, p.laplacian, onGradient, onPixels+floor)
+		if c == 0 && p.steep.from > 0 {
+			p.steep.tune(x.Plane(0), p.gains[0], transfer, p.laplacian, onGradient, onPixels+floor)
+		}
 	}
 }
 
@@ -52,5 +57,8 @@ func (p *preconditioner) Precondition(dst, grad []float32) {
 	gradient := planar.Stack{Pix: grad, Region: p.region}
 	for c := range gradient.Channels() {
 		p.plan.Filter(gradient.With(dst).Plane(c), gradient.Plane(c), p.gains[c])
+	}
+	if p.steep.from > 0 {
+		p.steep.add(gradient.With(dst).Plane(0), gradient.Plane(0), p.plan)
 	}
 }

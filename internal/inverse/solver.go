@@ -28,6 +28,9 @@ type Stage struct {
 	Watched                               image.Rectangle
 	SmallStep, SmallGradient, SmallMisfit float64
 
+	// Steep, if not zero, is the gradient from which the prior hardly curves. Knowing it pays where a few places converge slowly.
+	Steep float64
+
 	// Ready, if not nil, is called first. It may skip the stage by returning false.
 	Ready func() bool
 	// Done, if not nil, is called last.
@@ -112,6 +115,7 @@ func (s *Solver) pose(stage Stage) (err error) {
 		picture.Resize(stage.Operator.Window(), stage.X.Channels())
 	}
 	if !s.NoPreconditioner {
+		f.steep.from = float32(stage.Steep)
 		f.tune(stage.X, stage.Operator, stage.Prior, s.Threads)
 	}
 	return nil

@@ -21,6 +21,7 @@ type Levels struct {
 	noise.Levels
 	ColourNoise float64       // in each colour difference
 	Mean        float64       // of the samples, before any transform
+	Points      bool          // whether a blurred picture shows small lights on a smooth ground
 	Profile     noise.Profile // of a picture without blur
 }
 
@@ -48,6 +49,8 @@ func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, tr
 	levels.ColourNoise = cmp.Or(levels.ColourNoise, levels.Noise)
 	if psf.IsIdentity() {
 		levels.Profile = s.profile(blocks, levels, grid)
+	} else {
+		levels.Points = showsPoints(blocks, psf, levels.Noise)
 	}
 	return levels, err
 }

@@ -1,0 +1,65 @@
+package survey
+
+import (
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
+)
+
+// showsPoints reports whether the blocks show small lights on a smooth ground, as of stars or beads.
+// Then most places lie on the ground, and nearly all that departs from it lies above.
+func showsPoints(blocks []block, psf blur.PSF, noise float64) bool {
+	const cellSide = 4
+	side := 2 * max(psf.Width(), psf.Height(), 12) / cellSide
+	var places, level, above, below float64
+	for i := 0; i < len(blocks); i += 1 + len(blocks)/12 {
+		b := blocks[i]
+		means := planar.Halved(planar.Halved(b.Plane(0)))
+		columns := means.Width / side
+		for n := range columns * (means.Height / side) {
+			for _, height := range overGround(means, n%columns*side, n/columns*side, side) {
+				// A mean of 16 samples has a quarter of their noise.
+				excess := math.Abs(float64(height)) - noise
+				switch places++; {
+				case excess <= 0:
+					level++
+				case height > 0:
+					above += excess * excess
+				default:
+					below += excess * excess
+				}
+			}
+		}
+	}
+	return level > 0.7*places && above > 50*below && above > 0.1*places*noise*noise
+}
+
+// overGround returns the samples of a square, less the sloping plane on which most of them lie.
+func overGround(p raster.Plane, left, top, side int) []float32 {
+	var heights, across, down []float32
+	for y := range side {
+		row, next := p.Row(top + y)[left:], p.Row(top + min(y+1, side-1))[left:]
+		heights = append(heights, row[:side]...)
+		for x := 0; x < side-1 && y < side-1; x++ {
+			across, down = append(across, row[x+1]-row[x]), append(down, next[x]-row[x])
+		}
+	}
+	slopeX, slopeY := median(across), median(down)
+	for i := range heights {
+		heights[i] -= slopeX*float32(i%side) + slopeY*float32(i/side)
+	}
+	ground := median(slices.Clone(heights))
+	for i := range heights {
+		heights[i] -= ground
+	}
+	return heights
+}
+
+// median sorts values.
+func median(values []float32) float32 {
+	slices.Sort(values)
+	return values[len(values)/2]
+}
