@@ -5,286 +5,286 @@
 package kernel
 
 //go:noescape
-func combineAVX2(dst []float32, p float32, a []float32, q float32, b []float32) int
+func combineIn256(dst []float32, p float32, a []float32, q float32, b []float32) int
 
 //go:noescape
-func mulAVX2(dst []float32, a []float32, b []float32) int
+func mulIn256(dst []float32, a []float32, b []float32) int
 
 //go:noescape
-func productAVX2(dst []float32, factor float32, a []float32, b []float32) int
+func productIn256(dst []float32, factor float32, a []float32, b []float32) int
 
 //go:noescape
-func dotAVX2(a []float32, b []float32) (n int, sum float64)
+func dotIn256(a []float32, b []float32) (n int, sum float64)
 
 //go:noescape
-func advanceAVX2(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
+func advanceIn256(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
 
 //go:noescape
-func turnAVX2(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
+func turnIn256(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
 
 //go:noescape
-func productsAVX2(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+func productsIn256(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
 
 //go:noescape
-func parabolaAVX2(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
+func parabolaIn256(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
 
 //go:noescape
-func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
+func dotsIn256(a []float32, b []float32) (n int, ab float64, aa float64)
 
 //go:noescape
-func largestAVX2(v []float32) (n int, bits uint32)
+func largestIn256(v []float32) (n int, bits uint32)
 
 //go:noescape
-func addHingeAVX2(dst []float32, w []float32, a []float32) (n int, sum float64)
+func addHingeIn256(dst []float32, w []float32, a []float32) (n int, sum float64)
 
 //go:noescape
-func hingeAlongAVX2(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+func hingeAlongIn256(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
 
 //go:noescape
-func mixAVX2(a []float32, b []float32, c []float32, m *[3][3]float32) int
+func mixIn256(a []float32, b []float32, c []float32, m *[3][3]float32) int
 
 //go:noescape
-func addGradientSquaresAVX2(sum []float32, weight float32, x []float32, below []float32) int
+func addGradientSquaresIn256(sum []float32, weight float32, x []float32, below []float32) int
 
 //go:noescape
-func addGradientProductsAVX2(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
+func addGradientProductsIn256(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
 
 //go:noescape
-func diffuseAVX2(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
+func diffuseIn256(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
 
 //go:noescape
-func inverseRootsAVX2(dst []float32, squares []float32, floor float32) (n int, sum float64)
+func inverseRootsIn256(dst []float32, squares []float32, floor float32) (n int, sum float64)
 
 //go:noescape
-func rootsAlongAVX2(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
+func rootsAlongIn256(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
 
 //go:noescape
-func tapsAVX2(dst []float32, src []float32, offsets []int32, weights []float32)
+func tapsIn256(dst []float32, src []float32, offsets []int32, weights []float32)
 
 //go:noescape
-func mix3AVX2(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
+func mix3In256(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
 
 //go:noescape
-func reciprocalsAVX2(dst []float32, a []float32, b []float32, q float32, c float32) int
+func reciprocalsIn256(dst []float32, a []float32, b []float32, q float32, c float32) int
 
 //go:noescape
-func clampAVX2(dst []float32, src []float32, low float32, high float32) int
+func clampIn256(dst []float32, src []float32, low float32, high float32) int
 
 //go:noescape
-func sumAVX2(x []float32) (n int, sum float64)
+func sumIn256(x []float32) (n int, sum float64)
 
 //go:noescape
-func maxAVX2(x []float32) (n int, most float32)
+func maxIn256(x []float32) (n int, most float32)
 
 //go:noescape
-func pairMeansAVX2(dst []float32, above []float32, below []float32) int
+func pairMeansIn256(dst []float32, above []float32, below []float32) int
 
 //go:noescape
-func keepEdgesAVX2(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
+func keepEdgesIn256(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 
 //go:noescape
-func rootsAVX2(dst []float32, inverse []float32, squares []float32, floor float32) int
+func rootsIn256(dst []float32, inverse []float32, squares []float32, floor float32) int
 
 //go:noescape
-func misfitAVX2(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
+func misfitIn256(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
 
 //go:noescape
-func boundedMisfitAVX2(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
+func boundedMisfitIn256(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
 
 //go:noescape
-func combineAVX512(dst []float32, p float32, a []float32, q float32, b []float32) int
+func combineIn512(dst []float32, p float32, a []float32, q float32, b []float32) int
 
 //go:noescape
-func mulAVX512(dst []float32, a []float32, b []float32) int
+func mulIn512(dst []float32, a []float32, b []float32) int
 
 //go:noescape
-func productAVX512(dst []float32, factor float32, a []float32, b []float32) int
+func productIn512(dst []float32, factor float32, a []float32, b []float32) int
 
 //go:noescape
-func dotAVX512(a []float32, b []float32) (n int, sum float64)
+func dotIn512(a []float32, b []float32) (n int, sum float64)
 
 //go:noescape
-func advanceAVX512(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
+func advanceIn512(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
 
 //go:noescape
-func turnAVX512(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
+func turnIn512(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
 
 //go:noescape
-func productsAVX512(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+func productsIn512(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
 
 //go:noescape
-func parabolaAVX512(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
+func parabolaIn512(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
 
 //go:noescape
-func dotsAVX512(a []float32, b []float32) (n int, ab float64, aa float64)
+func dotsIn512(a []float32, b []float32) (n int, ab float64, aa float64)
 
 //go:noescape
-func largestAVX512(v []float32) (n int, bits uint32)
+func largestIn512(v []float32) (n int, bits uint32)
 
 //go:noescape
-func addHingeAVX512(dst []float32, w []float32, a []float32) (n int, sum float64)
+func addHingeIn512(dst []float32, w []float32, a []float32) (n int, sum float64)
 
 //go:noescape
-func hingeAlongAVX512(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+func hingeAlongIn512(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
 
 //go:noescape
-func mixAVX512(a []float32, b []float32, c []float32, m *[3][3]float32) int
+func mixIn512(a []float32, b []float32, c []float32, m *[3][3]float32) int
 
 //go:noescape
-func addGradientSquaresAVX512(sum []float32, weight float32, x []float32, below []float32) int
+func addGradientSquaresIn512(sum []float32, weight float32, x []float32, below []float32) int
 
 //go:noescape
-func addGradientProductsAVX512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
+func addGradientProductsIn512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
 
 //go:noescape
-func diffuseAVX512(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
+func diffuseIn512(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
 
 //go:noescape
-func inverseRootsAVX512(dst []float32, squares []float32, floor float32) (n int, sum float64)
+func inverseRootsIn512(dst []float32, squares []float32, floor float32) (n int, sum float64)
 
 //go:noescape
-func rootsAlongAVX512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
+func rootsAlongIn512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
 
 //go:noescape
-func tapsAVX512(dst []float32, src []float32, offsets []int32, weights []float32)
+func tapsIn512(dst []float32, src []float32, offsets []int32, weights []float32)
 
 //go:noescape
-func mix3AVX512(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
+func mix3In512(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
 
 //go:noescape
-func reciprocalsAVX512(dst []float32, a []float32, b []float32, q float32, c float32) int
+func reciprocalsIn512(dst []float32, a []float32, b []float32, q float32, c float32) int
 
 //go:noescape
-func clampAVX512(dst []float32, src []float32, low float32, high float32) int
+func clampIn512(dst []float32, src []float32, low float32, high float32) int
 
 //go:noescape
-func sumAVX512(x []float32) (n int, sum float64)
+func sumIn512(x []float32) (n int, sum float64)
 
 //go:noescape
-func maxAVX512(x []float32) (n int, most float32)
+func maxIn512(x []float32) (n int, most float32)
 
 //go:noescape
-func pairMeansAVX512(dst []float32, above []float32, below []float32) int
+func pairMeansIn512(dst []float32, above []float32, below []float32) int
 
 //go:noescape
-func keepEdgesAVX512(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
+func keepEdgesIn512(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 
 //go:noescape
-func rootsAVX512(dst []float32, inverse []float32, squares []float32, floor float32) int
+func rootsIn512(dst []float32, inverse []float32, squares []float32, floor float32) int
 
 //go:noescape
-func misfitAVX512(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
+func misfitIn512(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
 
 //go:noescape
-func boundedMisfitAVX512(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
+func boundedMisfitIn512(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
 
 //go:noescape
-func fromBytesAVX2(dst []float32, src []uint8, white float32) int
+func fromBytesIn256(dst []float32, src []uint8, white float32) int
 
 //go:noescape
-func toBytesAVX2(dst []uint8, src []float32, scale float32, offset float32) int
+func toBytesIn256(dst []uint8, src []float32, scale float32, offset float32) int
 
 //go:noescape
-func fromShortsAVX2(dst []float32, src []int16, factors []float32) int
+func fromShortsIn256(dst []float32, src []int16, factors []float32) int
 
 //go:noescape
-func toShortsAVX2(dst []int16, src []float32, factors []float32) int
+func toShortsIn256(dst []int16, src []float32, factors []float32) int
 
 //go:noescape
-func doubleAVX2(dst []float32, src []float32) int
+func doubleIn256(dst []float32, src []float32) int
 
 //go:noescape
-func forwardStage2AVX2(data *float32, runs int, span int, twiddles *complex64)
+func forwardStage2In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func inverseStage2AVX2(data *float32, runs int, span int, twiddles *complex64)
+func inverseStage2In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func forwardStage3AVX2(data *float32, runs int, span int, twiddles *complex64)
+func forwardStage3In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func inverseStage3AVX2(data *float32, runs int, span int, twiddles *complex64)
+func inverseStage3In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func forwardStage4AVX2(data *float32, runs int, span int, twiddles *complex64)
+func forwardStage4In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func inverseStage4AVX2(data *float32, runs int, span int, twiddles *complex64)
+func inverseStage4In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func forwardStage5AVX2(data *float32, runs int, span int, twiddles *complex64)
+func forwardStage5In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func inverseStage5AVX2(data *float32, runs int, span int, twiddles *complex64)
+func inverseStage5In256(data *float32, runs int, span int, twiddles *complex64)
 
 //go:noescape
-func splitBandAVX2(dst *float32, band *float32, mirrors *int32)
+func splitBandIn256(dst *float32, band *float32, mirrors *int32)
 
 //go:noescape
-func mergeBandAVX2(band *float32, src *float32, mirrors *int32)
+func mergeBandIn256(band *float32, src *float32, mirrors *int32)
 
 //go:noescape
-func copyBlocksAVX2(dst *float32, dstStride int, src *float32, srcStride int, n int, scale float32)
+func copyBlocksIn256(dst *float32, dstStride int, src *float32, srcStride int, n int, scale float32)
 
 //go:noescape
-func multiplyBlocksAVX2(data *float32, factors *float32, n int, sign float32)
+func multiplyBlocksIn256(data *float32, factors *float32, n int, sign float32)
 
 //go:noescape
-func amplifyBlocksAVX2(data *float32, gains *float32, n int)
+func amplifyBlocksIn256(data *float32, gains *float32, n int)
 
 //go:noescape
-func countBelowAVX2(keys []int32, limit int32) int
+func countBelowIn256(keys []int32, limit int32) int
 
 //go:noescape
-func keepBelowAVX2(keys []int32, limit int32, packings *[256][8]uint8) int
+func keepBelowIn256(keys []int32, limit int32, packings *[256][8]uint8) int
 
 //go:noescape
-func gatherPatchesAVX2(group []float32, plane []float32, stride int, corners []int32)
+func gatherPatchesIn256(group []float32, plane []float32, stride int, corners []int32)
 
 //go:noescape
-func scatterPatchesAVX2(plane []float32, group []float32, stride int, corners []int32, base *[64]float32, weight float32)
+func scatterPatchesIn256(plane []float32, group []float32, stride int, corners []int32, base *[64]float32, weight float32)
 
 //go:noescape
-func transformPatchesAVX2(group []float32, b *[2][8][8]float32)
+func transformPatchesIn256(group []float32, b *[2][8][8]float32)
 
 //go:noescape
-func thresholdAVX2(group []float32, limit float32) int
+func thresholdIn256(group []float32, limit float32) int
 
 //go:noescape
-func transposePatchesAVX2(dst []float32, group []float32)
+func transposePatchesIn256(dst []float32, group []float32)
 
 //go:noescape
-func compareCellAVX2(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
+func compareCellIn256(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
 
 //go:noescape
-func compareCellAVX512(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
+func compareCellIn512(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
 
 //go:noescape
-func centrePatchesAVX2(group []float32, mean *[64]float32)
+func centrePatchesIn256(group []float32, mean *[64]float32)
 
 //go:noescape
-func centrePatchesAVX512(group []float32, mean *[64]float32)
+func centrePatchesIn512(group []float32, mean *[64]float32)
 
 //go:noescape
-func multiplyMatricesAVX2(c []float32, a []float32, b []float32, inner int, columns int)
+func multiplyMatricesIn256(c []float32, a []float32, b []float32, inner int, columns int)
 
 //go:noescape
-func multiplyMatricesAVX512(c []float32, a []float32, b []float32, inner int, columns int)
+func multiplyMatricesIn512(c []float32, a []float32, b []float32, inner int, columns int)
 
 //go:noescape
-func invertMatrixAVX2(m *[1024]float32)
+func invertMatrixIn256(m *[1024]float32)
 
 //go:noescape
-func invertMatrixAVX512(m *[1024]float32)
+func invertMatrixIn512(m *[1024]float32)
 
 //go:noescape
-func convolveAVX2(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+func convolveIn256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
 
 //go:noescape
-func convolveAVX512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+func convolveIn512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
 
 //go:noescape
-func multiplyAddsAVX2(rounds int) int
+func multiplyAddsIn256(rounds int) int
 
 //go:noescape
-func multiplyAddsAVX512(rounds int) int
+func multiplyAddsIn512(rounds int) int

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func combineAVX2(dst []float32, p float32, a []float32, q float32, b []float32) int
+// func combineIn256(dst []float32, p float32, a []float32, q float32, b []float32) int
 // Requires: AVX, FMA3
-TEXT ·combineAVX2(SB), NOSPLIT, $0-96
+TEXT ·combineIn256(SB), NOSPLIT, $0-96
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -31,9 +31,9 @@ label2:
 	VZEROUPPER
 	RET
 
-// func mulAVX2(dst []float32, a []float32, b []float32) int
+// func mulIn256(dst []float32, a []float32, b []float32) int
 // Requires: AVX
-TEXT ·mulAVX2(SB), NOSPLIT, $0-80
+TEXT ·mulIn256(SB), NOSPLIT, $0-80
 	MOVQ dst_len+8(FP), CX
 	XORQ AX, AX
 	ANDQ $-8, CX
@@ -56,9 +56,9 @@ label4:
 	VZEROUPPER
 	RET
 
-// func productAVX2(dst []float32, factor float32, a []float32, b []float32) int
+// func productIn256(dst []float32, factor float32, a []float32, b []float32) int
 // Requires: AVX
-TEXT ·productAVX2(SB), NOSPLIT, $0-88
+TEXT ·productIn256(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -82,9 +82,9 @@ label6:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(a []float32, b []float32) (n int, sum float64)
+// func dotIn256(a []float32, b []float32) (n int, sum float64)
 // Requires: AVX, CMOV
-TEXT ·dotAVX2(SB), NOSPLIT, $0-64
+TEXT ·dotIn256(SB), NOSPLIT, $0-64
 	MOVQ   a_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
@@ -129,9 +129,9 @@ label8:
 	VZEROUPPER
 	RET
 
-// func advanceAVX2(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
+// func advanceIn256(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·advanceAVX2(SB), NOSPLIT, $0-80
+TEXT ·advanceIn256(SB), NOSPLIT, $0-80
 	MOVQ         x_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -191,9 +191,9 @@ label12:
 	VZEROUPPER
 	RET
 
-// func turnAVX2(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
+// func turnIn256(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·turnAVX2(SB), NOSPLIT, $0-96
+TEXT ·turnIn256(SB), NOSPLIT, $0-96
 	MOVQ         d_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -241,9 +241,9 @@ label16:
 	VZEROUPPER
 	RET
 
-// func productsAVX2(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+// func productsIn256(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·productsAVX2(SB), NOSPLIT, $0-128
+TEXT ·productsIn256(SB), NOSPLIT, $0-128
 	MOVQ   grad_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
@@ -316,9 +316,9 @@ label20:
 	VZEROUPPER
 	RET
 
-// func parabolaAVX2(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
+// func parabolaIn256(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
 // Requires: AVX, CMOV
-TEXT ·parabolaAVX2(SB), NOSPLIT, $0-96
+TEXT ·parabolaIn256(SB), NOSPLIT, $0-96
 	MOVQ   d_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
@@ -378,9 +378,9 @@ label24:
 	VZEROUPPER
 	RET
 
-// func dotsAVX2(a []float32, b []float32) (n int, ab float64, aa float64)
+// func dotsIn256(a []float32, b []float32) (n int, ab float64, aa float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·dotsAVX2(SB), NOSPLIT, $0-72
+TEXT ·dotsIn256(SB), NOSPLIT, $0-72
 	MOVQ   a_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
@@ -436,9 +436,9 @@ label28:
 	VZEROUPPER
 	RET
 
-// func largestAVX2(v []float32) (n int, bits uint32)
+// func largestIn256(v []float32) (n int, bits uint32)
 // Requires: AVX, AVX2
-TEXT ·largestAVX2(SB), NOSPLIT, $0-36
+TEXT ·largestIn256(SB), NOSPLIT, $0-36
 	MOVQ    v_len+8(FP), CX
 	XORQ    AX, AX
 	ANDQ    $-8, CX
@@ -478,9 +478,9 @@ DATA constant0<>+24(SB)/4, $0x7fffffff
 DATA constant0<>+28(SB)/4, $0x7fffffff
 GLOBL constant0<>(SB), RODATA|NOPTR, $32
 
-// func addHingeAVX2(dst []float32, w []float32, a []float32) (n int, sum float64)
+// func addHingeIn256(dst []float32, w []float32, a []float32) (n int, sum float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·addHingeAVX2(SB), NOSPLIT, $0-88
+TEXT ·addHingeIn256(SB), NOSPLIT, $0-88
 	MOVQ   dst_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
@@ -529,9 +529,9 @@ label34:
 	VZEROUPPER
 	RET
 
-// func hingeAlongAVX2(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+// func hingeAlongIn256(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·hingeAlongAVX2(SB), NOSPLIT, $0-104
+TEXT ·hingeAlongIn256(SB), NOSPLIT, $0-104
 	MOVQ         w_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -593,9 +593,9 @@ label38:
 	VZEROUPPER
 	RET
 
-// func mixAVX2(a []float32, b []float32, c []float32, m *[3][3]float32) int
+// func mixIn256(a []float32, b []float32, c []float32, m *[3][3]float32) int
 // Requires: AVX, FMA3
-TEXT ·mixAVX2(SB), NOSPLIT, $0-88
+TEXT ·mixIn256(SB), NOSPLIT, $0-88
 	MOVQ         a_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -640,9 +640,9 @@ label42:
 	VZEROUPPER
 	RET
 
-// func addGradientSquaresAVX2(sum []float32, weight float32, x []float32, below []float32) int
+// func addGradientSquaresIn256(sum []float32, weight float32, x []float32, below []float32) int
 // Requires: AVX, AVX2, FMA3
-TEXT ·addGradientSquaresAVX2(SB), NOSPLIT, $0-88
+TEXT ·addGradientSquaresIn256(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -714,9 +714,9 @@ DATA constant1<>+24(SB)/4, $0x00000007
 DATA constant1<>+28(SB)/4, $0x00000007
 GLOBL constant1<>(SB), RODATA|NOPTR, $32
 
-// func addGradientProductsAVX2(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
+// func addGradientProductsIn256(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
 // Requires: AVX, AVX2, FMA3
-TEXT ·addGradientProductsAVX2(SB), NOSPLIT, $0-160
+TEXT ·addGradientProductsIn256(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -815,9 +815,9 @@ label46:
 	VZEROUPPER
 	RET
 
-// func diffuseAVX2(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
+// func diffuseIn256(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
 // Requires: AVX, AVX2, FMA3
-TEXT ·diffuseAVX2(SB), NOSPLIT, $0-160
+TEXT ·diffuseIn256(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -911,9 +911,9 @@ DATA constant2<>+24(SB)/4, $0x00000005
 DATA constant2<>+28(SB)/4, $0x00000006
 GLOBL constant2<>(SB), RODATA|NOPTR, $32
 
-// func inverseRootsAVX2(dst []float32, squares []float32, floor float32) (n int, sum float64)
+// func inverseRootsIn256(dst []float32, squares []float32, floor float32) (n int, sum float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·inverseRootsAVX2(SB), NOSPLIT, $0-72
+TEXT ·inverseRootsIn256(SB), NOSPLIT, $0-72
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -985,9 +985,9 @@ DATA constant4<>+24(SB)/4, $0x3f000000
 DATA constant4<>+28(SB)/4, $0x3f000000
 GLOBL constant4<>(SB), RODATA|NOPTR, $32
 
-// func rootsAlongAVX2(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
+// func rootsAlongIn256(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·rootsAlongAVX2(SB), NOSPLIT, $0-104
+TEXT ·rootsAlongIn256(SB), NOSPLIT, $0-104
 	MOVQ         xx_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1059,9 +1059,9 @@ label57:
 	VZEROUPPER
 	RET
 
-// func tapsAVX2(dst []float32, src []float32, offsets []int32, weights []float32)
+// func tapsIn256(dst []float32, src []float32, offsets []int32, weights []float32)
 // Requires: AVX, CMOV, FMA3
-TEXT ·tapsAVX2(SB), NOSPLIT, $0-96
+TEXT ·tapsIn256(SB), NOSPLIT, $0-96
 	MOVQ dst_len+8(FP), CX
 	XORQ AX, AX
 	ANDQ $-1, CX
@@ -1158,9 +1158,9 @@ label61:
 	VZEROUPPER
 	RET
 
-// func mix3AVX2(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
+// func mix3In256(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
 // Requires: AVX, FMA3
-TEXT ·mix3AVX2(SB), NOSPLIT, $0-120
+TEXT ·mix3In256(SB), NOSPLIT, $0-120
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1188,9 +1188,9 @@ label66:
 	VZEROUPPER
 	RET
 
-// func reciprocalsAVX2(dst []float32, a []float32, b []float32, q float32, c float32) int
+// func reciprocalsIn256(dst []float32, a []float32, b []float32, q float32, c float32) int
 // Requires: AVX, FMA3
-TEXT ·reciprocalsAVX2(SB), NOSPLIT, $0-88
+TEXT ·reciprocalsIn256(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1218,9 +1218,9 @@ label68:
 	VZEROUPPER
 	RET
 
-// func clampAVX2(dst []float32, src []float32, low float32, high float32) int
+// func clampIn256(dst []float32, src []float32, low float32, high float32) int
 // Requires: AVX
-TEXT ·clampAVX2(SB), NOSPLIT, $0-64
+TEXT ·clampIn256(SB), NOSPLIT, $0-64
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1244,9 +1244,9 @@ label70:
 	VZEROUPPER
 	RET
 
-// func sumAVX2(x []float32) (n int, sum float64)
+// func sumIn256(x []float32) (n int, sum float64)
 // Requires: AVX, CMOV
-TEXT ·sumAVX2(SB), NOSPLIT, $0-40
+TEXT ·sumIn256(SB), NOSPLIT, $0-40
 	MOVQ   x_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-8, CX
@@ -1288,9 +1288,9 @@ label72:
 	VZEROUPPER
 	RET
 
-// func maxAVX2(x []float32) (n int, most float32)
+// func maxIn256(x []float32) (n int, most float32)
 // Requires: AVX
-TEXT ·maxAVX2(SB), NOSPLIT, $0-36
+TEXT ·maxIn256(SB), NOSPLIT, $0-36
 	MOVQ    x_len+8(FP), CX
 	XORQ    AX, AX
 	ANDQ    $-8, CX
@@ -1328,9 +1328,9 @@ DATA constant5<>+24(SB)/4, $0xff800000
 DATA constant5<>+28(SB)/4, $0xff800000
 GLOBL constant5<>(SB), RODATA|NOPTR, $32
 
-// func pairMeansAVX2(dst []float32, above []float32, below []float32) int
+// func pairMeansIn256(dst []float32, above []float32, below []float32) int
 // Requires: AVX, AVX2
-TEXT ·pairMeansAVX2(SB), NOSPLIT, $0-80
+TEXT ·pairMeansIn256(SB), NOSPLIT, $0-80
 	MOVQ    dst_len+8(FP), CX
 	XORQ    AX, AX
 	ANDQ    $-8, CX
@@ -1382,9 +1382,9 @@ DATA constant7<>+24(SB)/4, $0x00000006
 DATA constant7<>+28(SB)/4, $0x00000007
 GLOBL constant7<>(SB), RODATA|NOPTR, $32
 
-// func keepEdgesAVX2(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
+// func keepEdgesIn256(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 // Requires: AVX
-TEXT ·keepEdgesAVX2(SB), NOSPLIT, $0-136
+TEXT ·keepEdgesIn256(SB), NOSPLIT, $0-136
 	MOVQ         dx_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1421,9 +1421,9 @@ label80:
 	VZEROUPPER
 	RET
 
-// func rootsAVX2(dst []float32, inverse []float32, squares []float32, floor float32) int
+// func rootsIn256(dst []float32, inverse []float32, squares []float32, floor float32) int
 // Requires: AVX
-TEXT ·rootsAVX2(SB), NOSPLIT, $0-88
+TEXT ·rootsIn256(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1450,9 +1450,9 @@ label82:
 	VZEROUPPER
 	RET
 
-// func misfitAVX2(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
+// func misfitIn256(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·misfitAVX2(SB), NOSPLIT, $0-120
+TEXT ·misfitIn256(SB), NOSPLIT, $0-120
 	MOVQ         force_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1508,9 +1508,9 @@ label84:
 	VZEROUPPER
 	RET
 
-// func boundedMisfitAVX2(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
+// func boundedMisfitIn256(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
 // Requires: AVX, CMOV, FMA3
-TEXT ·boundedMisfitAVX2(SB), NOSPLIT, $0-144
+TEXT ·boundedMisfitIn256(SB), NOSPLIT, $0-144
 	MOVQ         force_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -1571,9 +1571,9 @@ label88:
 	VZEROUPPER
 	RET
 
-// func combineAVX512(dst []float32, p float32, a []float32, q float32, b []float32) int
+// func combineIn512(dst []float32, p float32, a []float32, q float32, b []float32) int
 // Requires: AVX, AVX512F
-TEXT ·combineAVX512(SB), NOSPLIT, $0-96
+TEXT ·combineIn512(SB), NOSPLIT, $0-96
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -1598,9 +1598,9 @@ label92:
 	VZEROUPPER
 	RET
 
-// func mulAVX512(dst []float32, a []float32, b []float32) int
+// func mulIn512(dst []float32, a []float32, b []float32) int
 // Requires: AVX, AVX512F
-TEXT ·mulAVX512(SB), NOSPLIT, $0-80
+TEXT ·mulIn512(SB), NOSPLIT, $0-80
 	MOVQ dst_len+8(FP), CX
 	XORQ AX, AX
 	ANDQ $-16, CX
@@ -1623,9 +1623,9 @@ label94:
 	VZEROUPPER
 	RET
 
-// func productAVX512(dst []float32, factor float32, a []float32, b []float32) int
+// func productIn512(dst []float32, factor float32, a []float32, b []float32) int
 // Requires: AVX, AVX512F
-TEXT ·productAVX512(SB), NOSPLIT, $0-88
+TEXT ·productIn512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -1649,9 +1649,9 @@ label96:
 	VZEROUPPER
 	RET
 
-// func dotAVX512(a []float32, b []float32) (n int, sum float64)
+// func dotIn512(a []float32, b []float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·dotAVX512(SB), NOSPLIT, $0-64
+TEXT ·dotIn512(SB), NOSPLIT, $0-64
 	MOVQ   a_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-16, CX
@@ -1698,9 +1698,9 @@ label98:
 	VZEROUPPER
 	RET
 
-// func advanceAVX512(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
+// func advanceIn512(x []float32, step float32, d []float32) (n int, xx float64, dd float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·advanceAVX512(SB), NOSPLIT, $0-80
+TEXT ·advanceIn512(SB), NOSPLIT, $0-80
 	MOVQ         x_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -1764,9 +1764,9 @@ label102:
 	VZEROUPPER
 	RET
 
-// func turnAVX512(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
+// func turnIn512(d []float32, beta float32, p []float32, grad []float32) (n int, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·turnAVX512(SB), NOSPLIT, $0-96
+TEXT ·turnIn512(SB), NOSPLIT, $0-96
 	MOVQ         d_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -1816,9 +1816,9 @@ label106:
 	VZEROUPPER
 	RET
 
-// func productsAVX512(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
+// func productsIn512(grad []float32, oldG []float32, p []float32, oldP []float32) (n int, gp float64, yp float64, yy float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·productsAVX512(SB), NOSPLIT, $0-128
+TEXT ·productsIn512(SB), NOSPLIT, $0-128
 	MOVQ   grad_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-16, CX
@@ -1897,9 +1897,9 @@ label110:
 	VZEROUPPER
 	RET
 
-// func parabolaAVX512(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
+// func parabolaIn512(d []float32, grad []float32, w []float32) (n int, slope float64, curvature float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·parabolaAVX512(SB), NOSPLIT, $0-96
+TEXT ·parabolaIn512(SB), NOSPLIT, $0-96
 	MOVQ   d_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-16, CX
@@ -1963,9 +1963,9 @@ label114:
 	VZEROUPPER
 	RET
 
-// func dotsAVX512(a []float32, b []float32) (n int, ab float64, aa float64)
+// func dotsIn512(a []float32, b []float32) (n int, ab float64, aa float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·dotsAVX512(SB), NOSPLIT, $0-72
+TEXT ·dotsIn512(SB), NOSPLIT, $0-72
 	MOVQ   a_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-16, CX
@@ -2025,9 +2025,9 @@ label118:
 	VZEROUPPER
 	RET
 
-// func largestAVX512(v []float32) (n int, bits uint32)
+// func largestIn512(v []float32) (n int, bits uint32)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F
-TEXT ·largestAVX512(SB), NOSPLIT, $0-36
+TEXT ·largestIn512(SB), NOSPLIT, $0-36
 	MOVQ    v_len+8(FP), CX
 	XORQ    AX, AX
 	ANDQ    $-16, CX
@@ -2077,9 +2077,9 @@ DATA constant8<>+56(SB)/4, $0x7fffffff
 DATA constant8<>+60(SB)/4, $0x7fffffff
 GLOBL constant8<>(SB), RODATA|NOPTR, $64
 
-// func addHingeAVX512(dst []float32, w []float32, a []float32) (n int, sum float64)
+// func addHingeIn512(dst []float32, w []float32, a []float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·addHingeAVX512(SB), NOSPLIT, $0-88
+TEXT ·addHingeIn512(SB), NOSPLIT, $0-88
 	MOVQ   dst_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-16, CX
@@ -2130,9 +2130,9 @@ label124:
 	VZEROUPPER
 	RET
 
-// func hingeAlongAVX512(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
+// func hingeAlongIn512(w []float32, a []float32, d []float32, step float32) (n int, sum float64, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·hingeAlongAVX512(SB), NOSPLIT, $0-104
+TEXT ·hingeAlongIn512(SB), NOSPLIT, $0-104
 	MOVQ         w_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2198,9 +2198,9 @@ label128:
 	VZEROUPPER
 	RET
 
-// func mixAVX512(a []float32, b []float32, c []float32, m *[3][3]float32) int
+// func mixIn512(a []float32, b []float32, c []float32, m *[3][3]float32) int
 // Requires: AVX, AVX512F
-TEXT ·mixAVX512(SB), NOSPLIT, $0-88
+TEXT ·mixIn512(SB), NOSPLIT, $0-88
 	MOVQ         a_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2245,9 +2245,9 @@ label132:
 	VZEROUPPER
 	RET
 
-// func addGradientSquaresAVX512(sum []float32, weight float32, x []float32, below []float32) int
+// func addGradientSquaresIn512(sum []float32, weight float32, x []float32, below []float32) int
 // Requires: AVX, AVX512F
-TEXT ·addGradientSquaresAVX512(SB), NOSPLIT, $0-88
+TEXT ·addGradientSquaresIn512(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2327,9 +2327,9 @@ DATA constant9<>+56(SB)/4, $0x0000000f
 DATA constant9<>+60(SB)/4, $0x0000000f
 GLOBL constant9<>(SB), RODATA|NOPTR, $64
 
-// func addGradientProductsAVX512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
+// func addGradientProductsIn512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
 // Requires: AVX, AVX512F
-TEXT ·addGradientProductsAVX512(SB), NOSPLIT, $0-160
+TEXT ·addGradientProductsIn512(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2428,9 +2428,9 @@ label136:
 	VZEROUPPER
 	RET
 
-// func diffuseAVX512(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
+// func diffuseIn512(dst []float32, scale float32, above []float32, x []float32, below []float32, wAbove []float32, w []float32) int
 // Requires: AVX, AVX512F
-TEXT ·diffuseAVX512(SB), NOSPLIT, $0-160
+TEXT ·diffuseIn512(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2532,9 +2532,9 @@ DATA constant10<>+56(SB)/4, $0x0000000d
 DATA constant10<>+60(SB)/4, $0x0000000e
 GLOBL constant10<>(SB), RODATA|NOPTR, $64
 
-// func inverseRootsAVX512(dst []float32, squares []float32, floor float32) (n int, sum float64)
+// func inverseRootsIn512(dst []float32, squares []float32, floor float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·inverseRootsAVX512(SB), NOSPLIT, $0-72
+TEXT ·inverseRootsIn512(SB), NOSPLIT, $0-72
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2624,9 +2624,9 @@ DATA constant12<>+56(SB)/4, $0x3f000000
 DATA constant12<>+60(SB)/4, $0x3f000000
 GLOBL constant12<>(SB), RODATA|NOPTR, $64
 
-// func rootsAlongAVX512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
+// func rootsAlongIn512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·rootsAlongAVX512(SB), NOSPLIT, $0-104
+TEXT ·rootsAlongIn512(SB), NOSPLIT, $0-104
 	MOVQ         xx_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2702,9 +2702,9 @@ label147:
 	VZEROUPPER
 	RET
 
-// func tapsAVX512(dst []float32, src []float32, offsets []int32, weights []float32)
+// func tapsIn512(dst []float32, src []float32, offsets []int32, weights []float32)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·tapsAVX512(SB), NOSPLIT, $0-96
+TEXT ·tapsIn512(SB), NOSPLIT, $0-96
 	MOVQ dst_len+8(FP), CX
 	XORQ AX, AX
 	ANDQ $-1, CX
@@ -2777,9 +2777,9 @@ label151:
 	VZEROUPPER
 	RET
 
-// func mix3AVX512(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
+// func mix3In512(dst []float32, a []float32, b []float32, c []float32, p float32, q float32, r float32) int
 // Requires: AVX, AVX512F
-TEXT ·mix3AVX512(SB), NOSPLIT, $0-120
+TEXT ·mix3In512(SB), NOSPLIT, $0-120
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2807,9 +2807,9 @@ label156:
 	VZEROUPPER
 	RET
 
-// func reciprocalsAVX512(dst []float32, a []float32, b []float32, q float32, c float32) int
+// func reciprocalsIn512(dst []float32, a []float32, b []float32, q float32, c float32) int
 // Requires: AVX, AVX512F
-TEXT ·reciprocalsAVX512(SB), NOSPLIT, $0-88
+TEXT ·reciprocalsIn512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2837,9 +2837,9 @@ label158:
 	VZEROUPPER
 	RET
 
-// func clampAVX512(dst []float32, src []float32, low float32, high float32) int
+// func clampIn512(dst []float32, src []float32, low float32, high float32) int
 // Requires: AVX, AVX512F
-TEXT ·clampAVX512(SB), NOSPLIT, $0-64
+TEXT ·clampIn512(SB), NOSPLIT, $0-64
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -2863,9 +2863,9 @@ label160:
 	VZEROUPPER
 	RET
 
-// func sumAVX512(x []float32) (n int, sum float64)
+// func sumIn512(x []float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·sumAVX512(SB), NOSPLIT, $0-40
+TEXT ·sumIn512(SB), NOSPLIT, $0-40
 	MOVQ   x_len+8(FP), CX
 	XORQ   AX, AX
 	ANDQ   $-16, CX
@@ -2909,9 +2909,9 @@ label162:
 	VZEROUPPER
 	RET
 
-// func maxAVX512(x []float32) (n int, most float32)
+// func maxIn512(x []float32) (n int, most float32)
 // Requires: AVX, AVX512F
-TEXT ·maxAVX512(SB), NOSPLIT, $0-36
+TEXT ·maxIn512(SB), NOSPLIT, $0-36
 	MOVQ    x_len+8(FP), CX
 	XORQ    AX, AX
 	ANDQ    $-16, CX
@@ -2959,9 +2959,9 @@ DATA constant13<>+56(SB)/4, $0xff800000
 DATA constant13<>+60(SB)/4, $0xff800000
 GLOBL constant13<>(SB), RODATA|NOPTR, $64
 
-// func pairMeansAVX512(dst []float32, above []float32, below []float32) int
+// func pairMeansIn512(dst []float32, above []float32, below []float32) int
 // Requires: AVX, AVX512F
-TEXT ·pairMeansAVX512(SB), NOSPLIT, $0-80
+TEXT ·pairMeansIn512(SB), NOSPLIT, $0-80
 	MOVQ    dst_len+8(FP), CX
 	XORQ    AX, AX
 	ANDQ    $-16, CX
@@ -3029,9 +3029,9 @@ DATA constant15<>+56(SB)/4, $0x0000000e
 DATA constant15<>+60(SB)/4, $0x0000000f
 GLOBL constant15<>(SB), RODATA|NOPTR, $64
 
-// func keepEdgesAVX512(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
+// func keepEdgesIn512(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·keepEdgesAVX512(SB), NOSPLIT, $0-136
+TEXT ·keepEdgesIn512(SB), NOSPLIT, $0-136
 	MOVQ         dx_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -3069,9 +3069,9 @@ label170:
 	VZEROUPPER
 	RET
 
-// func rootsAVX512(dst []float32, inverse []float32, squares []float32, floor float32) int
+// func rootsIn512(dst []float32, inverse []float32, squares []float32, floor float32) int
 // Requires: AVX, AVX512F
-TEXT ·rootsAVX512(SB), NOSPLIT, $0-88
+TEXT ·rootsIn512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -3098,9 +3098,9 @@ label172:
 	VZEROUPPER
 	RET
 
-// func misfitAVX512(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
+// func misfitIn512(force []float32, model []float32, y []float32, w []float32, limit float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·misfitAVX512(SB), NOSPLIT, $0-120
+TEXT ·misfitIn512(SB), NOSPLIT, $0-120
 	MOVQ         force_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -3158,9 +3158,9 @@ label174:
 	VZEROUPPER
 	RET
 
-// func boundedMisfitAVX512(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
+// func boundedMisfitIn512(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
-TEXT ·boundedMisfitAVX512(SB), NOSPLIT, $0-144
+TEXT ·boundedMisfitIn512(SB), NOSPLIT, $0-144
 	MOVQ         force_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-16, CX
@@ -3224,9 +3224,9 @@ label178:
 	VZEROUPPER
 	RET
 
-// func fromBytesAVX2(dst []float32, src []uint8, white float32) int
+// func fromBytesIn256(dst []float32, src []uint8, white float32) int
 // Requires: AVX, AVX2
-TEXT ·fromBytesAVX2(SB), NOSPLIT, $0-64
+TEXT ·fromBytesIn256(SB), NOSPLIT, $0-64
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -3250,9 +3250,9 @@ label182:
 	VZEROUPPER
 	RET
 
-// func toBytesAVX2(dst []uint8, src []float32, scale float32, offset float32) int
+// func toBytesIn256(dst []uint8, src []float32, scale float32, offset float32) int
 // Requires: AVX
-TEXT ·toBytesAVX2(SB), NOSPLIT, $0-64
+TEXT ·toBytesIn256(SB), NOSPLIT, $0-64
 	MOVQ         dst_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -3294,9 +3294,9 @@ DATA constant16<>+24(SB)/4, $0x437f0000
 DATA constant16<>+28(SB)/4, $0x437f0000
 GLOBL constant16<>(SB), RODATA|NOPTR, $32
 
-// func fromShortsAVX2(dst []float32, src []int16, factors []float32) int
+// func fromShortsIn256(dst []float32, src []int16, factors []float32) int
 // Requires: AVX, AVX2
-TEXT ·fromShortsAVX2(SB), NOSPLIT, $0-80
+TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ dst_len+8(FP), CX
 	XORQ AX, AX
 	ANDQ $-8, CX
@@ -3320,9 +3320,9 @@ label186:
 	VZEROUPPER
 	RET
 
-// func toShortsAVX2(dst []int16, src []float32, factors []float32) int
+// func toShortsIn256(dst []int16, src []float32, factors []float32) int
 // Requires: AVX
-TEXT ·toShortsAVX2(SB), NOSPLIT, $0-80
+TEXT ·toShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ dst_len+8(FP), CX
 	XORQ AX, AX
 	ANDQ $-8, CX
@@ -3348,9 +3348,9 @@ label188:
 	VZEROUPPER
 	RET
 
-// func doubleAVX2(dst []float32, src []float32) int
+// func doubleIn256(dst []float32, src []float32) int
 // Requires: AVX
-TEXT ·doubleAVX2(SB), NOSPLIT, $0-56
+TEXT ·doubleIn256(SB), NOSPLIT, $0-56
 	MOVQ    src_len+32(FP), CX
 	XORQ    AX, AX
 	ANDQ    $-8, CX
@@ -3392,9 +3392,9 @@ DATA constant17<>+24(SB)/4, $0x3f400000
 DATA constant17<>+28(SB)/4, $0x3f400000
 GLOBL constant17<>(SB), RODATA|NOPTR, $32
 
-// func forwardStage2AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func forwardStage2In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·forwardStage2AVX2(SB), NOSPLIT, $0-32
+TEXT ·forwardStage2In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -3455,9 +3455,9 @@ label192:
 	VZEROUPPER
 	RET
 
-// func inverseStage2AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func inverseStage2In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·inverseStage2AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverseStage2In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -3518,9 +3518,9 @@ label195:
 	VZEROUPPER
 	RET
 
-// func forwardStage3AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func forwardStage3In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·forwardStage3AVX2(SB), NOSPLIT, $0-32
+TEXT ·forwardStage3In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -3635,9 +3635,9 @@ DATA constant19<>+24(SB)/4, $0x3f5db3d7
 DATA constant19<>+28(SB)/4, $0x3f5db3d7
 GLOBL constant19<>(SB), RODATA|NOPTR, $32
 
-// func inverseStage3AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func inverseStage3In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·inverseStage3AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverseStage3In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -3732,9 +3732,9 @@ label201:
 	VZEROUPPER
 	RET
 
-// func forwardStage4AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func forwardStage4In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·forwardStage4AVX2(SB), NOSPLIT, $0-32
+TEXT ·forwardStage4In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -3847,9 +3847,9 @@ label204:
 	VZEROUPPER
 	RET
 
-// func inverseStage4AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func inverseStage4In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·inverseStage4AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverseStage4In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -3962,9 +3962,9 @@ label207:
 	VZEROUPPER
 	RET
 
-// func forwardStage5AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func forwardStage5In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·forwardStage5AVX2(SB), NOSPLIT, $0-32
+TEXT ·forwardStage5In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -4185,9 +4185,9 @@ DATA constant24<>+24(SB)/4, $0xbf4f1bbd
 DATA constant24<>+28(SB)/4, $0xbf4f1bbd
 GLOBL constant24<>(SB), RODATA|NOPTR, $32
 
-// func inverseStage5AVX2(data *float32, runs int, span int, twiddles *complex64)
+// func inverseStage5In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
-TEXT ·inverseStage5AVX2(SB), NOSPLIT, $0-32
+TEXT ·inverseStage5In256(SB), NOSPLIT, $0-32
 	MOVQ   data+0(FP), AX
 	MOVQ   twiddles+24(FP), CX
 	MOVQ   runs+8(FP), DX
@@ -4358,9 +4358,9 @@ label213:
 	VZEROUPPER
 	RET
 
-// func splitBandAVX2(dst *float32, band *float32, mirrors *int32)
+// func splitBandIn256(dst *float32, band *float32, mirrors *int32)
 // Requires: AVX
-TEXT ·splitBandAVX2(SB), NOSPLIT, $0-24
+TEXT ·splitBandIn256(SB), NOSPLIT, $0-24
 	MOVQ           dst+0(FP), AX
 	MOVQ           band+8(FP), CX
 	MOVQ           mirrors+16(FP), DX
@@ -4720,9 +4720,9 @@ TEXT ·splitBandAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func mergeBandAVX2(band *float32, src *float32, mirrors *int32)
+// func mergeBandIn256(band *float32, src *float32, mirrors *int32)
 // Requires: AVX
-TEXT ·mergeBandAVX2(SB), NOSPLIT, $0-24
+TEXT ·mergeBandIn256(SB), NOSPLIT, $0-24
 	MOVQ         band+0(FP), AX
 	MOVQ         src+8(FP), CX
 	MOVQ         mirrors+16(FP), DX
@@ -5049,9 +5049,9 @@ TEXT ·mergeBandAVX2(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
-// func copyBlocksAVX2(dst *float32, dstStride int, src *float32, srcStride int, n int, scale float32)
+// func copyBlocksIn256(dst *float32, dstStride int, src *float32, srcStride int, n int, scale float32)
 // Requires: AVX, MMX+
-TEXT ·copyBlocksAVX2(SB), NOSPLIT, $0-44
+TEXT ·copyBlocksIn256(SB), NOSPLIT, $0-44
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+16(FP), CX
 	MOVQ         dstStride+8(FP), DX
@@ -5075,9 +5075,9 @@ label215:
 	VZEROUPPER
 	RET
 
-// func multiplyBlocksAVX2(data *float32, factors *float32, n int, sign float32)
+// func multiplyBlocksIn256(data *float32, factors *float32, n int, sign float32)
 // Requires: AVX, FMA3
-TEXT ·multiplyBlocksAVX2(SB), NOSPLIT, $0-28
+TEXT ·multiplyBlocksIn256(SB), NOSPLIT, $0-28
 	MOVQ         data+0(FP), AX
 	MOVQ         factors+8(FP), CX
 	VBROADCASTSS sign+24(FP), Y0
@@ -5101,9 +5101,9 @@ label216:
 	VZEROUPPER
 	RET
 
-// func amplifyBlocksAVX2(data *float32, gains *float32, n int)
+// func amplifyBlocksIn256(data *float32, gains *float32, n int)
 // Requires: AVX
-TEXT ·amplifyBlocksAVX2(SB), NOSPLIT, $0-24
+TEXT ·amplifyBlocksIn256(SB), NOSPLIT, $0-24
 	MOVQ data+0(FP), AX
 	MOVQ gains+8(FP), CX
 	MOVQ n+16(FP), DX
@@ -5123,9 +5123,9 @@ label217:
 	VZEROUPPER
 	RET
 
-// func countBelowAVX2(keys []int32, limit int32) int
+// func countBelowIn256(keys []int32, limit int32) int
 // Requires: AVX, AVX2, POPCNT
-TEXT ·countBelowAVX2(SB), NOSPLIT, $0-40
+TEXT ·countBelowIn256(SB), NOSPLIT, $0-40
 	MOVQ         keys_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -5149,9 +5149,9 @@ label219:
 	VZEROUPPER
 	RET
 
-// func keepBelowAVX2(keys []int32, limit int32, packings *[256][8]uint8) int
+// func keepBelowIn256(keys []int32, limit int32, packings *[256][8]uint8) int
 // Requires: AVX, AVX2, POPCNT
-TEXT ·keepBelowAVX2(SB), NOSPLIT, $0-48
+TEXT ·keepBelowIn256(SB), NOSPLIT, $0-48
 	MOVQ         keys_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -5181,9 +5181,9 @@ label221:
 	VZEROUPPER
 	RET
 
-// func gatherPatchesAVX2(group []float32, plane []float32, stride int, corners []int32)
+// func gatherPatchesIn256(group []float32, plane []float32, stride int, corners []int32)
 // Requires: AVX
-TEXT ·gatherPatchesAVX2(SB), NOSPLIT, $0-80
+TEXT ·gatherPatchesIn256(SB), NOSPLIT, $0-80
 	MOVQ group_base+0(FP), AX
 	MOVQ plane_base+24(FP), CX
 	MOVQ corners_base+56(FP), DX
@@ -5225,9 +5225,9 @@ label222:
 	VZEROUPPER
 	RET
 
-// func scatterPatchesAVX2(plane []float32, group []float32, stride int, corners []int32, base *[64]float32, weight float32)
+// func scatterPatchesIn256(plane []float32, group []float32, stride int, corners []int32, base *[64]float32, weight float32)
 // Requires: AVX, FMA3
-TEXT ·scatterPatchesAVX2(SB), NOSPLIT, $0-92
+TEXT ·scatterPatchesIn256(SB), NOSPLIT, $0-92
 	MOVQ         base+80(FP), AX
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
@@ -5295,9 +5295,9 @@ label223:
 	VZEROUPPER
 	RET
 
-// func transformPatchesAVX2(group []float32, b *[2][8][8]float32)
+// func transformPatchesIn256(group []float32, b *[2][8][8]float32)
 // Requires: AVX, FMA3
-TEXT ·transformPatchesAVX2(SB), NOSPLIT, $0-32
+TEXT ·transformPatchesIn256(SB), NOSPLIT, $0-32
 	MOVQ b+24(FP), AX
 	MOVQ group_base+0(FP), CX
 	MOVQ group_len+8(FP), DX
@@ -5606,9 +5606,9 @@ label225:
 	VZEROUPPER
 	RET
 
-// func thresholdAVX2(group []float32, limit float32) int
+// func thresholdIn256(group []float32, limit float32) int
 // Requires: AVX, AVX2, POPCNT
-TEXT ·thresholdAVX2(SB), NOSPLIT, $0-40
+TEXT ·thresholdIn256(SB), NOSPLIT, $0-40
 	MOVQ         group_len+8(FP), CX
 	XORQ         AX, AX
 	ANDQ         $-8, CX
@@ -5637,9 +5637,9 @@ label227:
 	VZEROUPPER
 	RET
 
-// func transposePatchesAVX2(dst []float32, group []float32)
+// func transposePatchesIn256(dst []float32, group []float32)
 // Requires: AVX
-TEXT ·transposePatchesAVX2(SB), NOSPLIT, $0-48
+TEXT ·transposePatchesIn256(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ group_base+24(FP), CX
 	MOVQ $0x00000010, DX
@@ -5732,9 +5732,9 @@ label228:
 	VZEROUPPER
 	RET
 
-// func compareCellAVX2(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
+// func compareCellIn256(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·compareCellAVX2(SB), NOSPLIT, $512-80
+TEXT ·compareCellIn256(SB), NOSPLIT, $512-80
 	MOVQ         keys+0(FP), AX
 	MOVQ         left+8(FP), CX
 	MOVQ         above+16(FP), DX
@@ -6235,9 +6235,9 @@ DATA constant27<>+24(SB)/4, $0x00000008
 DATA constant27<>+28(SB)/4, $0x00000008
 GLOBL constant27<>(SB), RODATA|NOPTR, $32
 
-// func compareCellAVX512(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
+// func compareCellIn512(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·compareCellAVX512(SB), NOSPLIT, $512-80
+TEXT ·compareCellIn512(SB), NOSPLIT, $512-80
 	MOVQ         keys+0(FP), AX
 	MOVQ         left+8(FP), CX
 	MOVQ         above+16(FP), DX
@@ -6724,9 +6724,9 @@ DATA constant30<>+56(SB)/4, $0x00000010
 DATA constant30<>+60(SB)/4, $0x00000010
 GLOBL constant30<>(SB), RODATA|NOPTR, $64
 
-// func centrePatchesAVX2(group []float32, mean *[64]float32)
+// func centrePatchesIn256(group []float32, mean *[64]float32)
 // Requires: AVX
-TEXT ·centrePatchesAVX2(SB), NOSPLIT, $0-32
+TEXT ·centrePatchesIn256(SB), NOSPLIT, $0-32
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -6811,9 +6811,9 @@ DATA constant31<>+24(SB)/4, $0x3d000000
 DATA constant31<>+28(SB)/4, $0x3d000000
 GLOBL constant31<>(SB), RODATA|NOPTR, $32
 
-// func centrePatchesAVX512(group []float32, mean *[64]float32)
+// func centrePatchesIn512(group []float32, mean *[64]float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·centrePatchesAVX512(SB), NOSPLIT, $0-32
+TEXT ·centrePatchesIn512(SB), NOSPLIT, $0-32
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -6878,9 +6878,9 @@ DATA constant32<>+56(SB)/4, $0x3d000000
 DATA constant32<>+60(SB)/4, $0x3d000000
 GLOBL constant32<>(SB), RODATA|NOPTR, $64
 
-// func multiplyMatricesAVX2(c []float32, a []float32, b []float32, inner int, columns int)
+// func multiplyMatricesIn256(c []float32, a []float32, b []float32, inner int, columns int)
 // Requires: AVX, FMA3
-TEXT ·multiplyMatricesAVX2(SB), NOSPLIT, $0-88
+TEXT ·multiplyMatricesIn256(SB), NOSPLIT, $0-88
 	MOVQ c_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
@@ -6952,9 +6952,9 @@ label237:
 	VZEROUPPER
 	RET
 
-// func multiplyMatricesAVX512(c []float32, a []float32, b []float32, inner int, columns int)
+// func multiplyMatricesIn512(c []float32, a []float32, b []float32, inner int, columns int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·multiplyMatricesAVX512(SB), NOSPLIT, $0-88
+TEXT ·multiplyMatricesIn512(SB), NOSPLIT, $0-88
 	MOVQ c_base+0(FP), AX
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
@@ -7062,9 +7062,9 @@ label241:
 	VZEROUPPER
 	RET
 
-// func invertMatrixAVX2(m *[1024]float32)
+// func invertMatrixIn256(m *[1024]float32)
 // Requires: AVX, FMA3
-TEXT ·invertMatrixAVX2(SB), NOSPLIT, $128-8
+TEXT ·invertMatrixIn256(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
@@ -7607,9 +7607,9 @@ DATA constant34<>+24(SB)/4, $0x40000000
 DATA constant34<>+28(SB)/4, $0x40000000
 GLOBL constant34<>(SB), RODATA|NOPTR, $32
 
-// func invertMatrixAVX512(m *[1024]float32)
+// func invertMatrixIn512(m *[1024]float32)
 // Requires: AVX, AVX512F
-TEXT ·invertMatrixAVX512(SB), NOSPLIT, $128-8
+TEXT ·invertMatrixIn512(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
@@ -7886,9 +7886,9 @@ DATA constant35<>+56(SB)/4, $0x40000000
 DATA constant35<>+60(SB)/4, $0x40000000
 GLOBL constant35<>(SB), RODATA|NOPTR, $64
 
-// func convolveAVX2(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+// func convolveIn256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
 // Requires: AVX, FMA3
-TEXT ·convolveAVX2(SB), NOSPLIT, $0-125
+TEXT ·convolveIn256(SB), NOSPLIT, $0-125
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+72(FP), DX
@@ -8035,9 +8035,9 @@ label248:
 	VZEROUPPER
 	RET
 
-// func convolveAVX512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+// func convolveIn512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·convolveAVX512(SB), NOSPLIT, $0-125
+TEXT ·convolveIn512(SB), NOSPLIT, $0-125
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+72(FP), DX
@@ -8215,9 +8215,9 @@ label252:
 	VZEROUPPER
 	RET
 
-// func multiplyAddsAVX2(rounds int) int
+// func multiplyAddsIn256(rounds int) int
 // Requires: AVX, FMA3
-TEXT ·multiplyAddsAVX2(SB), NOSPLIT, $0-16
+TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	MOVQ   rounds+0(FP), AX
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
@@ -8254,9 +8254,9 @@ label253:
 	VZEROUPPER
 	RET
 
-// func multiplyAddsAVX512(rounds int) int
+// func multiplyAddsIn512(rounds int) int
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·multiplyAddsAVX512(SB), NOSPLIT, $0-16
+TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
 	MOVQ   rounds+0(FP), AX
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1

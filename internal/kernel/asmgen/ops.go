@@ -37,13 +37,9 @@ func target(avx512 bool, write func()) {
 	write()
 }
 
-// function starts a kernel. It is named after its entry in kernel.Table.
+// function starts a kernel. It is named after its entry in kernel.Table, and the bits of its vectors.
 func function(name, signature string) {
-	set := "AVX2"
-	if wide {
-		set = "AVX512"
-	}
-	asm.TEXT(name+set, attr.NOSPLIT, signature)
+	asm.TEXT(fmt.Sprint(name, "In", 8*vectorBytes), attr.NOSPLIT, signature)
 	asm.Pragma("noescape")
 }
 
