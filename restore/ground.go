@@ -46,11 +46,8 @@ func (w *worker) withGround(stages []inverse.Stage) []inverse.Stage {
 	}
 	lift := stages[0]
 	lift.Name, lift.SmallStep, lift.Ready = groundName, lift.SmallStep*groundStep, func() bool { return w.layFloor(plots) }
-	if w.showsPoints() {
-		lift.SmallStep *= pointsStep
-		if w.Penalty.Kind == regularize.TV {
-			lift.Steep = w.Penalty.Smoothing
-		}
+	if w.showsPoints() && w.Penalty.Kind == regularize.TV {
+		lift.Steep = w.Penalty.Smoothing
 	}
 	return slices.Insert(stages, 1, lift)
 }

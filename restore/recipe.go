@@ -64,7 +64,6 @@ const (
 	colourStep   = 1.3
 	weightedStep = 0.4  // a few lamps or holes hardly show in the mean step
 	groundStep   = 0.06 // nor do rings, which must fall below the noise
-	pointsStep   = 0.03 // on top of that, as a faint star is a few pixels
 	roundStep    = 5    // the next round moves the minimum anyway
 )
 

@@ -28,7 +28,8 @@ type Stage struct {
 	Watched                               image.Rectangle
 	SmallStep, SmallGradient, SmallMisfit float64
 
-	// Steep, if not zero, is the gradient from which the prior hardly curves. Knowing it pays where a few places converge slowly.
+	// Steep, if not zero, is the gradient from which the prior hardly curves. It suits a scene
+	// of points, in which a few pixels converge slowly. SmallStep then bounds the step of every pixel.
 	Steep float64
 
 	// Ready, if not nil, is called first. It may skip the stage by returning false.
@@ -131,11 +132,16 @@ func (s *Solver) minimize(ctx context.Context, stage Stage, progress func(float6
 		settings.StepTolerance, pace.tolerance = *s.Tolerance, *s.Tolerance
 	} else {
 		rounding := 1e-6 * float64(vec.Largest(stage.X.Plane(0).Pix)) // of a flat tile
+		if stage.Steep > 0 {
+			rounding /= 100 // the largest is a star, far above the rest
+		}
 		settings.GradientTolerance = max(stage.SmallGradient, rounding, 1e-6*stage.SmallStep)
 	}
 	var reason optimize.Stop
 	settings.Callback = func(it optimize.Iteration) bool {
-		if s.Tolerance == nil {
+		if s.Tolerance == nil && stage.Steep > 0 {
+			it.Change = it.Step * s.f.direction.Largest(stage.Watched)
+		} else if s.Tolerance == nil {
 			it.Change = it.Step * s.f.direction.RMS(stage.Watched)
 		}
 		if stage.SmallMisfit > 0 && s.f.misfit <= stage.SmallMisfit {

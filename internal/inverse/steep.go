@@ -7,7 +7,7 @@ import (
 )
 
 // steepCurvature is the share of the prior's usual curvature that is assumed at steep places.
-const steepCurvature = 0.15
+const steepCurvature = 0.05
 
 // A steepening adds S·F·S to the preconditioner of brightness. Where the scene is steep, total variation
 // hardly curves, so fine detail can take far longer steps. S marks those places, and F is the further gain.

@@ -126,3 +126,14 @@ func (s Stack) RMS(r image.Rectangle) float64 {
 	}
 	return math.Sqrt(sum / count)
 }
+
+// Largest returns the greatest magnitude within r.
+func (s Stack) Largest(r image.Rectangle) float64 {
+	var most float32
+	for c := range s.Channels() {
+		for y := r.Min.Y; y < r.Max.Y; y++ {
+			most = max(most, vec.Largest(s.Row(c, r.Min.X, y)[:r.Dx()]))
+		}
+	}
+	return float64(most)
+}
