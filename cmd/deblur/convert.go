@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -70,7 +71,11 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 	case err == nil && encoding.Format != "" && encoding.Format != named:
 		return usageError{about(out, fmt.Errorf("its name says %s but --format says %s; change one", named, encoding.Format))}
 	}
-	return withPicture(in, c.maxPixels, func(file *picturefile.File) error {
+	return withStream(in, func(stream io.Reader) error {
+		file, err := picturefile.ReadFile(stream, c.maxPixels)
+		if err != nil {
+			return about(in, err)
+		}
 		encoding.Format = cmp.Or(encoding.Format, named, file.OutputFormat())
 		if c.admit != nil {
 			if err := c.admit(file, encoding); err != nil {
@@ -79,7 +84,11 @@ func (c converter) convert(ctx context.Context, in, out string, change func(*pic
 		}
 		// The errors of reading and changing have their own file names.
 		var failure error
-		err := writeFile(ctx, out, func(w io.Writer) error {
+		err = writeFile(ctx, out, func(w io.Writer) error {
+			// The output may replace the input, and Windows replaces no file that is open.
+			if opened, ok := stream.(*os.File); ok && in != standardStream {
+				defer opened.Close()
+			}
 			var warned []string
 			pages := len(file.Sizes)
 			err := encoding.Convert(w, file, func(i int, page *picturefile.Picture) error {

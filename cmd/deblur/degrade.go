@@ -67,7 +67,15 @@ func degrade(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
+	onlyConverts := damage.PSF.IsIdentity() && damage.Field == nil && damage.Noise+damage.Photons+damage.Impulses == 0
+	converter.admit = func(file *picturefile.File, _ picturefile.Encoding) error {
+		file.KeepPacked = onlyConverts
+		return nil
+	}
 	err = converter.convert(c.Context, args[0], args[1], func(page *picturefile.Picture, at position) error {
+		if onlyConverts {
+			return nil
+		}
 		damage := damage
 		damage.Seed += uint64(at.page)
 		damaged, err := restore.Degrade(c.Context, page.Image, damage)

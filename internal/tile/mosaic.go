@@ -62,7 +62,7 @@ func (m *Mosaic) blend(i int, scene planar.Stack) {
 			}
 		}
 	}
-	if kept.Min.X == whole.Min.X {
+	if i == 0 || m.Tiles[i-1].down != t.down {
 		m.above, m.below = m.below, m.above
 		m.below.Resize(image.Rect(whole.Min.X, done.Max.Y, whole.Max.X, kept.Max.Y), channels)
 	} else {

@@ -15,7 +15,7 @@ type operands struct {
 }
 
 var (
-	someOffsets = []int32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 30}
+	someOffsets = []int32{0, 8, 1, 2, 10, 18, 3, 30, 4, 20, 5, 6, 7, 9, 17} // some in pairs for either width
 	someWeights = []float32{1, -2, 3, .5, 1, 1, -1, 2, 1, .25, 1, 1, -3, 1, 2}
 	someMatrix  = [3][3]float32{{1, 2, 3}, {-1, .5, 0}, {4, -2, 1}}
 )
