@@ -39,7 +39,7 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 		contents.Held = float64(contents.Samples * contents.Depth / 8)
 		contents.Peak = contents.Held + 12 // planes of 16 bits, and a copy for the filters
 	} else {
-		contents.Peak = 48
+		contents.Peak = 64 // most of it in WebAssembly
 	}
 	return contents, nil
 }
