@@ -26,7 +26,10 @@ type plot struct {
 
 // showsPoints reports whether the picture is one of stars or the like. They take many iterations to
 // shrink to points, and show every difference between two tiles, so all tiles are then treated alike.
-func (p *plan) showsPoints() bool { return p.levels.Points && p.robust() && p.Lambda == nil }
+// Not so under photon noise, where solving to the end shrinks wide stars far past their true size.
+func (p *plan) showsPoints() bool {
+	return p.levels.Points && p.robust() && p.Lambda == nil && p.NoiseModel == Gaussian
+}
 
 // withGround adds a stage that lifts dark rings to the ground, if the first one
 // leaves any. The scene must still be the first guess.
