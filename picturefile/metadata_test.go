@@ -32,7 +32,7 @@ func TestOrientationWhereverItSits(t *testing.T) {
 
 		tags := tiff.Directory{orientationTag: tiff.Shorts(orientation)}
 		var page, text bytes.Buffer
-		if err := tiff.NewWriter(&page, 1, 0).Write(decodeOne(t, stored).Image, 8, tags); err != nil {
+		if err := tiff.NewWriter(&page, 1, 0).Write(decodeOne(t, stored).Image, 8, codec.Numbers{}, tags); err != nil {
 			t.Fatal(err)
 		}
 		exif := append([]byte(codec.EXIFPrefix), tags.EXIF()...)

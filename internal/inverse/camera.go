@@ -34,7 +34,7 @@ func (c *Camera) Clip(roots, bounds planar.Stack) {
 		var list []ceiling
 		seen, marked := at.of(roots), at.of(bounds)
 		for channel, marks := range marked.samples[:marked.channels] {
-			for i := vec.FirstLarge(marks, 0, 1); i < len(marks); i = vec.FirstLarge(marks, i+1, 1) {
+			for i := range vec.Large(marks, 1) {
 				list = append(list, ceiling{uint16(channel), uint16(i), seen.samples[channel][i]})
 			}
 		}

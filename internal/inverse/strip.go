@@ -16,7 +16,10 @@ type strip struct{ start, end int }
 func stripsOf(s planar.Stack) iter.Seq[strip] {
 	return func(yield func(strip) bool) {
 		pixels := s.Region.Dx() * s.Region.Dy()
-		for start := 0; start < pixels && yield(strip{start, min(start+stripPixels, pixels)}); start += stripPixels {
+		for start := 0; start < pixels; start += stripPixels {
+			if !yield(strip{start, min(start+stripPixels, pixels)}) {
+				return
+			}
 		}
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
@@ -87,8 +86,7 @@ func (s *Source) finestNoise() float64 {
 			sizes = append(sizes, max(d, -d))
 		}
 	}
-	slices.Sort(sizes)
-	return float64(sizes[len(sizes)/2]) / 0.6745
+	return float64(median(sizes)) / 0.6745
 }
 
 // Brightness returns the luma of the samples or of their light, and where it is flawed.

@@ -24,8 +24,6 @@ type Excerpt struct {
 	work []float32
 }
 
-var infinity = float32(math.Inf(1))
-
 // Read sets e to a region of the picture, with guesses in its holes.
 func (s *Source) Read(e *Excerpt, region image.Rectangle) {
 	e.Resize(region, s.Image.Channels())
@@ -49,7 +47,7 @@ func (s *Source) Read(e *Excerpt, region image.Rectangle) {
 		vec.Fill(e.Sound.Pix, 1)
 		for c, p := range e.Planes() {
 			sound, before := e.Sound.Plane(c).Pix, e.Holes
-			for i := vec.FirstLarge(p.Pix, 0, infinity); i < len(p.Pix); i = vec.FirstLarge(p.Pix, i+1, infinity) {
+			for i := range vec.Large(p.Pix, float32(math.Inf(1))) {
 				sound[i], e.Holes = 0, e.Holes+1
 			}
 			if e.Holes > before {
@@ -75,7 +73,7 @@ func (s *Source) Read(e *Excerpt, region image.Rectangle) {
 func (e *Excerpt) indicate(dst *planar.Stack, level float32) (count int) {
 	dst.Match(e.Stack)
 	clear(dst.Pix)
-	for i := vec.FirstLarge(e.Pix, 0, level); i < len(e.Pix); i = vec.FirstLarge(e.Pix, i+1, level) {
+	for i := range vec.Large(e.Pix, level) {
 		if e.Pix[i] > 0 {
 			dst.Pix[i] = 1
 			count++

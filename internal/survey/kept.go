@@ -23,16 +23,17 @@ func (s Source) WithOverlays() Source {
 // has not touched. It follows WithOverlays and WithFlaws.
 func (s Source) WithSharpParts(ctx context.Context, psf blur.PSF, estimated bool) (_ Source, err error) {
 	// Impulses can pass for sharp detail, but are slow to remove, and most pictures have neither.
-	hasty := s
-	hasty.detector = nil
-	if _, found, err := hasty.sharpParts(ctx, psf, estimated, true); !found {
+	if _, found, err := s.sharpParts(ctx, psf, estimated, true); !found {
 		return s, err
 	}
 	s.kept, s.PartlySharp, err = s.sharpParts(ctx, psf, estimated, false)
 	return s, err
 }
 
-func (s *Source) sharpParts(ctx context.Context, psf blur.PSF, estimated, hasty bool) (_ keep.Map, found bool, err error) {
+func (s Source) sharpParts(ctx context.Context, psf blur.PSF, estimated, hasty bool) (_ keep.Map, found bool, err error) {
+	if hasty {
+		s.detector = nil
+	}
 	excerpts := make([]Excerpt, parallel.Threads(s.Threads))
 	return s.kept.WithSharpParts(ctx, keep.Blurred{
 		Size: s.Image.Bounds().Size(), Threads: s.Threads,

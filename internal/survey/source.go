@@ -42,7 +42,7 @@ type Source struct {
 // Ranged returns s with a Gain that brings samples in counts or physical units near
 // the range from 0 to 1, for which the penalties are defined. A power of two does so exactly.
 func (s Source) Ranged() Source {
-	s.Gain, s.peak = 1, 0
+	s.Gain = 1
 	s.peak = slices.Max(overRows(&s, func(peak *float32, row []float32) { *peak = max(*peak, vec.Largest(row)) }))
 	if s.peak > 4 || s.peak > 0 && s.peak < 1.0/4096 {
 		_, exponent := math.Frexp(float64(s.peak))

@@ -47,7 +47,7 @@ func (s *Server) save(w http.ResponseWriter, r *http.Request, p *picture) error 
 		path, err := s.shelf.write(func(w io.Writer) error {
 			out := bufio.NewWriter(w)
 			return cmp.Or(p.encoding().Convert(out, file, func(i int, page *picturefile.Picture) error {
-				return p.restorePage(r.Context(), i, page, p.encoding(), settings, func(done float64) { progress((float64(i) + done) / float64(p.pages)) })
+				return p.restorePage(r.Context(), i, page, settings, func(done float64) { progress((float64(i) + done) / float64(p.pages)) })
 			}), out.Flush())
 		})
 		if err != nil {
@@ -58,7 +58,7 @@ func (s *Server) save(w http.ResponseWriter, r *http.Request, p *picture) error 
 	})
 }
 
-func (p *picture) restorePage(ctx context.Context, number int, page *picturefile.Picture, encoding picturefile.Encoding, s settings, progress func(float64)) (err error) {
+func (p *picture) restorePage(ctx context.Context, number int, page *picturefile.Picture, s settings, progress func(float64)) (err error) {
 	var prepared *restore.Prepared
 	var adjustments []restore.Adjustment
 	if number == 0 {
@@ -71,7 +71,7 @@ func (p *picture) restorePage(ctx context.Context, number int, page *picturefile
 	if err != nil {
 		return err
 	}
-	canvas := encoding.Canvas(page, page.Image.Bounds().Size())
+	canvas := p.encoding().Canvas(page, page.Image.Bounds().Size())
 	_, err = prepared.RestoreOnto(ctx, canvas, image.Rectangle{}, adjustments...)
 	page.Image, page.Rows = nil, canvas
 	return err

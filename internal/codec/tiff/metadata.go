@@ -32,7 +32,7 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 func NewEncoder(w io.Writer, options codec.Options) func(*codec.Page) error {
 	writer := NewWriter(w, options.Pages, options.MostBytes)
 	return func(page *codec.Page) error {
-		return writer.write(page.Image, page.Depth, storedNumbers(page), fieldsOf(page))
+		return writer.Write(page.Image, page.Depth, storedNumbers(page), fieldsOf(page))
 	}
 }
 

@@ -46,7 +46,7 @@ func written(t testing.TB, bits int, maxBytes int64, pictures ...*raster.Image) 
 	var out bytes.Buffer
 	w := NewWriter(&out, len(pictures), maxBytes)
 	for _, m := range pictures {
-		if err := w.Write(m, bits, nil); err != nil {
+		if err := w.Write(m, bits, codec.Numbers{}, nil); err != nil {
 			t.Fatal(err)
 		}
 	}

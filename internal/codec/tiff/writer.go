@@ -35,12 +35,8 @@ func NewWriter(w io.Writer, pages int, maxBytes int64) *Writer {
 }
 
 // Write adds a page of integers of 8 to 16 bits, or of floats if bits is 32.
-func (w *Writer) Write(m raster.Rows, bits int, extra Directory) error {
-	return w.write(m, bits, codec.Numbers{}, extra)
-}
-
-// write stores floats as other numbers, unless those are zero.
-func (w *Writer) write(m raster.Rows, bits int, numbers codec.Numbers, extra Directory) error {
+// It stores floats as other numbers, unless those are zero.
+func (w *Writer) Write(m raster.Rows, bits int, numbers codec.Numbers, extra Directory) error {
 	const stripBytes = 1 << 18
 	if bits == 32 && numbers.Bits == 0 {
 		numbers = codec.Numbers{Bits: 32, Float: true, Scale: 1}

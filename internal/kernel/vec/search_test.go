@@ -11,10 +11,7 @@ func TestFirstLargeFindsEveryOne(t *testing.T) {
 	for n, i := range want {
 		v[i] = []float32{1, -1, float32(math.NaN()), float32(math.Inf(1))}[n%4]
 	}
-	var got []int
-	for i := FirstLarge(v, 0, 1); i < len(v); i = FirstLarge(v, i+1, 1) {
-		got = append(got, i)
-	}
+	got := slices.Collect(Large(v, 1))
 	if !slices.Equal(got, want) || FirstLarge(v[:999], 401, 1) != 999 {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -63,7 +63,7 @@ func measureBands(ctx context.Context, picture Blurred) (bands, error) {
 		}
 		for y := part.Min.Y; y < part.Max.Y && flaws.Pix != nil; y++ {
 			row := flaws.Row(y - window.Min.Y)[part.Min.X-window.Min.X:][:part.Dx()]
-			for x := vec.FirstLarge(row, 0, 0.5); x < len(row); x = vec.FirstLarge(row, x+1, 0.5) {
+			for x := range vec.Large(row, 0.5) {
 				flawed.on[y/cellSide*flawed.width+(part.Min.X+x)/cellSide] = true
 			}
 		}
