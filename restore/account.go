@@ -2,59 +2,47 @@ package restore
 
 import (
 	"cmp"
-	"image"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/deblur/deblur/internal/inverse"
+	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/regularize"
 )
 
-// The names of stages.
-const (
-	pictureName    = "picture"
-	brightnessName = "brightness"
-	colourName     = "colour"
-	highlightsName = "highlights"
-	groundName     = "ground"
-)
-
-// An account tells what happened to one tile.
-type account struct {
-	outcomes          []inverse.Outcome
-	impulses, clipped int
-	heldBack          float64
-}
-
-// result sums up the accounts of tiles of one size. So many pixels were kept as they were.
-func (p *plan) result(kept int, size image.Point, accounts []account) *Result {
-	result := &Result{Quality: p.Quality, Light: p.light(), Lambda: p.lambda, Penalty: p.Penalty, Tiles: len(accounts), Stages: p.stagesOf(accounts)}
-	result.Kept = float64(kept) / float64(area(p.Crop.Size()))
-	p.recipe.describe(result, p)
-	pixels := float64(len(accounts) * size.X * size.Y)
-	for _, a := range accounts {
-		result.Impulses += float64(a.impulses) / pixels / float64(p.source.Image.Channels())
-		result.HeldBack += a.heldBack / float64(len(accounts))
-		result.Clipped += float64(a.clipped) / pixels / float64(p.source.Image.Channels())
+func newResult(p *stage.Plan, report stage.Report) *Result {
+	accounts := report.Accounts
+	result := &Result{Quality: Fast, Light: Light(p.Light()), Penalty: p.Penalty, Tiles: len(accounts), Stages: stagesOf(accounts, p.Penalty)}
+	if p.Denoiser != stage.NoDenoiser {
+		result.Quality = Best
 	}
-	result.Solve = accounts[0].total()
+	result.Lambda, result.Noise, result.Photons = p.Choices()
+	result.Kept = float64(report.Kept) / float64(area(p.Crop.Size()))
+	pixels := float64(len(accounts)) * float64(area(report.Window))
+	for _, a := range accounts {
+		result.Impulses += float64(a.Impulses) / pixels / float64(p.Source.Image.Channels())
+		result.HeldBack += a.HeldBack / float64(len(accounts))
+		result.Clipped += float64(a.Clipped) / pixels / float64(p.Source.Image.Channels())
+	}
+	result.Solve = total(accounts[0].Outcomes)
 	if len(accounts) > 1 {
 		result.Solve = meanSolve(accounts)
-		result.Solve.Value *= float64(p.Crop.Dx()*p.Crop.Dy()) / pixels
+		result.Solve.Value *= float64(area(p.Crop.Size())) / pixels
 	}
 	return result
 }
 
 // stagesOf merges the stages of all tiles by their names.
-func (p *plan) stagesOf(accounts []account) (stages []Stage) {
+func stagesOf(accounts []stage.Account, penalty regularize.Penalty) (stages []Stage) {
 	for _, a := range accounts {
 		at := -1
-		for _, outcome := range a.outcomes {
+		for _, outcome := range a.Outcomes {
 			i := slices.IndexFunc(stages, func(s Stage) bool { return s.Name == outcome.Name })
 			if i < 0 {
 				i = at + 1
-				stages = slices.Insert(stages, i, Stage{Name: outcome.Name, Prior: cmp.Or(denoiserOf(outcome), p.Penalty.String())})
+				stages = slices.Insert(stages, i, Stage{Name: outcome.Name, Prior: cmp.Or(denoiserOf(outcome), penalty.String())})
 			}
 			at = i
 			stages[i].Tiles++
@@ -70,24 +58,24 @@ func (p *plan) stagesOf(accounts []account) (stages []Stage) {
 
 // denoiserOf returns the name of a stage's denoiser, or "" if it had a penalty.
 func denoiserOf(outcome inverse.Outcome) string {
-	if name, _, _ := strings.Cut(outcome.Name, " "); name == Learned.String() || name == Patches.String() {
+	if name, _, _ := strings.Cut(outcome.Name, " "); name == stage.LearnedName || name == stage.PatchesName {
 		return name
 	}
 	return ""
 }
 
 // total returns Result.Solve for one tile. Its value is the last with the penalty.
-func (a account) total() (total optimize.Result) {
-	for i, outcome := range a.outcomes {
+func total(outcomes []inverse.Outcome) (total optimize.Result) {
+	for i, outcome := range outcomes {
 		next := outcome.Result
 		next.Stop = cmp.Or(next.Stop, Filtered)
 		switch {
 		case i == 0:
-		case outcome.Name == colourName:
+		case outcome.Name == stage.ColourName:
 			if total.Iterations >= next.Iterations {
 				next = total
 			}
-			next.Value, next.Stop = a.outcomes[i-1].Misfit+outcome.Value, worse(total.Stop, outcome.Stop)
+			next.Value, next.Stop = outcomes[i-1].Misfit+outcome.Value, worse(total.Stop, outcome.Stop)
 		case denoiserOf(outcome) != "":
 			next.Value, next.Stop = total.Value, worse(total.Stop, next.Stop)
 			fallthrough
@@ -100,9 +88,9 @@ func (a account) total() (total optimize.Result) {
 	return total
 }
 
-func meanSolve(accounts []account) (mean optimize.Result) {
+func meanSolve(accounts []stage.Account) (mean optimize.Result) {
 	for _, a := range accounts {
-		solve := a.total()
+		solve := total(a.Outcomes)
 		addCounts(&mean, solve)
 		mean.Value += solve.Value
 		mean.GradientNorm, mean.Stop = max(mean.GradientNorm, solve.GradientNorm), worse(mean.Stop, solve.Stop)

@@ -5,6 +5,7 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/survey"
 )
 
@@ -31,10 +32,7 @@ func (k Known) find(context.Context, survey.Source, *Options, func(float64)) (Es
 }
 
 func (k Known) expectedSize() image.Point {
-	if k.Field != nil {
-		return sizeOf(k.Field.Trim().Mean())
-	}
-	return sizeOf(k.PSF.Trim())
+	return Estimate{PSF: k.PSF, Field: k.Field}.expectedSize()
 }
 
 // NoBlur is the zero Known, with another default Quality.
@@ -42,4 +40,21 @@ func NoBlur() Blur { return noBlur{} }
 
 type noBlur struct{ Known }
 
-func sizeOf(psf blur.PSF) image.Point { return image.Pt(psf.Width(), psf.Height()) }
+// model returns the kind of blur that e is.
+func (e Estimate) model() inverse.Blur {
+	if e.Field != nil {
+		return inverse.Varying(e.Field)
+	}
+	return inverse.Uniform(e.PSF)
+}
+
+// likelyLight returns what the search took the blur to have mixed, if that is known.
+func (e Estimate) likelyLight(channels int) survey.Light {
+	switch {
+	case e.mixedLight, e.Field != nil && channels == 3: // a field's file does not say, but a colour one is a turning camera's
+		return survey.LinearLight
+	case e.Field != nil, e.Confidence > 0:
+		return survey.StoredLight
+	}
+	return 0
+}

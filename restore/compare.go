@@ -10,6 +10,8 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/progress"
+	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
@@ -75,7 +77,7 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 	if err != nil {
 		return nil, err
 	}
-	progress := newProgress(options.Progress, len(trials))
+	parts := progress.Split(options.Progress, len(trials))
 	together := int64(parallel.Threads(options.Threads))
 	if size := picture.Bounds().Size(); options.MemoryLimit > 0 {
 		together = min(together, max(options.MemoryLimit/options.Memory(size), 1))
@@ -83,8 +85,10 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 	parallel.For(int(together), len(trials), func(_, i int) {
 		own := options
 		own.Rule, own.Penalty = trials[i].Rule, trials[i].Penalty
-		own.Threads, own.Progress = 1, progress.part(i) // one core each, so that times compare
-		c.try(ctx, newPlan(prepared.findings, own), &trials[i])
+		own.Threads, own.Progress = 1, parts.Part(i) // one core each, so that times compare
+		settings := own.settings(picture.Bounds().Size())
+		settings.ByGradient = true
+		c.try(ctx, stage.NewPlan(prepared.findings, settings), &trials[i])
 		own.Progress(1)
 	})
 	if err := ctx.Err(); err != nil {
@@ -126,22 +130,16 @@ func (c Comparison) trials() (trials []Trial, err error) {
 	return trials, nil
 }
 
-func (c Comparison) try(ctx context.Context, p *plan, t *Trial) {
+func (c Comparison) try(ctx context.Context, p *stage.Plan, t *Trial) {
 	defer func() {
 		// A rule on trial may be anybody's code.
 		if failure := recover(); failure != nil {
 			t.Result, t.Err = nil, fmt.Errorf("the rule panicked: %v", failure)
 		}
 	}()
-	// Short steps would flatter the rules that zigzag, so all must bring the
-	// gradient down to the same small part of the penalty's slope at an edge.
-	p.smallStep, p.smallGradient = 0, 0.1*p.lambda*p.Penalty.Curvature(p.contrast)*p.contrast
-	if p.Penalty.On == regularize.Pixels {
-		p.smallGradient /= 10 // its λ is far larger, and its slope is as steep everywhere
-	}
 	start := time.Now()
-	restored := canvasFor(p.source.Image, p.Crop)
-	if t.Result, t.Err = p.solve(ctx, restored); t.Err == nil {
+	restored := canvasFor(p.Source.Image, p.Crop)
+	if t.Result, t.Err = run(ctx, p, restored); t.Err == nil {
 		t.Result.Image = restored
 	}
 	t.Duration = time.Since(start)

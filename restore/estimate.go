@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/internal/survey/blind"
@@ -109,23 +110,6 @@ type Estimate struct {
 	mixedLight bool // as the search took it
 }
 
-// Estimate finds the blur of picture. Of the options it heeds Light, Mask,
-// NoRobust, Threads and Progress.
-func (s Search) Estimate(ctx context.Context, picture *raster.Image, options Options) (Estimate, error) {
-	options = Options{Light: options.Light, Mask: options.Mask, NoRobust: options.NoRobust, Threads: options.Threads, Progress: options.Progress}
-	if err := options.validate(picture); err != nil {
-		return Estimate{}, err
-	}
-	return s.find(ctx, newSource(picture, &options), &options, newProgress(options.Progress, 1).part(0))
-}
-
-// Restore estimates the blur of picture and undoes it. After a Refusal, the
-// result holds the picture as it was, or its crop.
-func (s Search) Restore(ctx context.Context, picture *raster.Image, options Options) (*Result, Estimate, error) {
-	options.Blur = s
-	return prepareAndRestore(ctx, picture, options)
-}
-
 func (s Search) find(ctx context.Context, source survey.Source, options *Options, progress func(float64)) (Estimate, error) {
 	if s.Family < AnyBlur || s.Family > ShakeBlur || s.MaxSide < 0 || s.MaxSide > maxSearchSide {
 		return Estimate{}, fmt.Errorf("a search needs a known family and a side from 0 to %d", maxSearchSide)
@@ -187,7 +171,7 @@ func (e Estimate) find(context.Context, survey.Source, *Options, func(float64)) 
 	return e, nil
 }
 
-func (e Estimate) expectedSize() image.Point { return Known{e.PSF, e.Field}.expectedSize() }
+func (e Estimate) expectedSize() image.Point { return inverse.Reach(e.model()) }
 
 // largest returns the size of the longest blur that s could find in a picture.
 func (s Search) largest(picture image.Point) image.Point {

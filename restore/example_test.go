@@ -9,7 +9,6 @@ import (
 	"log"
 	"os"
 
-	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
@@ -29,41 +28,32 @@ func load(path string) *raster.Image {
 	return raster.FromImage(decoded)
 }
 
-func ExampleRestore() {
-	psf, err := blur.Motion(15, 0)
+// With no options, the blur is estimated.
+func Example() {
+	ctx := context.Background()
+	prepared, err := restore.Prepare(ctx, load("../testdata/photos/clock_motion.png"), restore.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := restore.Restore(context.Background(), load("../testdata/coffee_motion15.png"), psf, restore.Options{})
+	result, err := prepared.Restore(ctx, image.Rectangle{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	if err := png.Encode(io.Discard, result.Image.Image8()); err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("noise %.0f, stopped by a %s\n", result.Noise, result.Solve.Stop)
-	// Output: noise 3, stopped by a small step
+	fmt.Printf("refusal %q, size %v\n", prepared.Estimate().Refusal, result.Image.Bounds().Size())
+	// Output: refusal "", size (400,300)
 }
 
-func ExampleSearch_Restore() {
-	result, estimate, err := restore.Search{}.Restore(context.Background(), load("../testdata/photos/clock_motion.png"), restore.Options{})
-	if err != nil {
-		log.Fatal(err)
-	}
-	if estimate.Refusal != "" {
-		fmt.Println("left unchanged:", estimate.Refusal)
-	}
-	fmt.Println("the blur lies along the rows:", estimate.PSF.Width() > estimate.PSF.Height(), result.Image.Bounds().Size())
-	// Output: the blur lies along the rows: true (400,300)
-}
-
-func ExampleDenoise() {
+func ExampleNoBlur() {
 	ctx, sharp := context.Background(), load("../testdata/photos/text.png")
 	noisy, err := restore.Degrade(ctx, sharp, restore.Damage{Noise: 25, Seed: 1})
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := restore.Denoise(ctx, noisy, restore.Options{})
+	prepared, err := restore.Prepare(ctx, noisy, restore.Options{Blur: restore.NoBlur()})
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := prepared.Restore(ctx, image.Rectangle{})
 	if err != nil {
 		log.Fatal(err)
 	}

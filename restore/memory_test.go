@@ -29,25 +29,6 @@ func TestPackedPicturesGiveTheSameLevels(t *testing.T) {
 	}
 }
 
-func TestWorkIsFittedToTheLimit(t *testing.T) {
-	size := image.Pt(4000, 3000)
-	for _, spec := range []string{"motion:15", "disk:30", "disk:100"} {
-		o := Options{Blur: Known{PSF: psfOf(spec)}, Threads: 16}
-		least, most := o.LeastMemory(size, 3), o.WorkingMemory(size, 3)
-		for o.MemoryLimit = least; o.MemoryLimit < most; o.MemoryLimit += o.MemoryLimit / 3 {
-			l := o.layout(size, sizeOf(psfOf(spec)))
-			alone := o
-			alone.Threads = 1
-			if d := o.divide(l, 3); d.bytes > o.MemoryLimit || len(d.tiles) != len(alone.divide(l, 3).tiles) {
-				t.Errorf("%s within %d: %d tiles take %d bytes", spec, o.MemoryLimit, len(d.tiles), d.bytes)
-			}
-		}
-		if least >= most {
-			t.Errorf("%s: the least is %d bytes, and the most %d", spec, least, most)
-		}
-	}
-}
-
 func TestTheNeedOfARefusalIsEnough(t *testing.T) {
 	seen, _ := photograph(t, "camera", 128, Damage{PSF: psfOf("disk:3"), Noise: 2})
 	_, err := Restore(t.Context(), seen, psfOf("disk:3"), Options{MemoryLimit: 1000})

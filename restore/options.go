@@ -10,6 +10,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/spelling"
+	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
@@ -19,8 +20,7 @@ import (
 // Options adjust a restoration. The zero value chooses everything from the
 // picture. A nil pointer means automatic; new(2.5) gives a value.
 type Options struct {
-	// Blur says what to undo, for Prepare. The default is the zero Search. The
-	// functions that take a PSF or a Search ignore it.
+	// Blur says what to undo. The default is the zero Search.
 	Blur Blur
 	// Light says what the blur acted on. The default is to tell from the picture.
 	Light Light
@@ -89,10 +89,10 @@ type Options struct {
 type Quality int
 
 const (
-	// Fast minimises the objective with its penalty. It is the default of Restore.
+	// Fast minimises the objective with its penalty. It is the default.
 	Fast Quality = iota + 1
 	// Best goes on from there with a Denoiser for its prior, which keeps more
-	// texture. It is the default of Denoise, unless a Penalty or Lambda is given.
+	// texture. It is the default for NoBlur, unless a Penalty or Lambda is given.
 	Best
 )
 
@@ -159,6 +159,21 @@ func (o *Options) quality() Quality {
 		return cmp.Or(o.Quality, Best)
 	}
 	return cmp.Or(o.Quality, Fast)
+}
+
+// settings fills in the defaults for a picture of some size.
+func (o *Options) settings(size image.Point) stage.Settings {
+	s := stage.Settings{
+		Strength: cmp.Or(o.Strength, 1), Noise: o.Noise, Lambda: o.Lambda, Estimated: o.EstimatedPSF, Robust: o.robust(),
+		Penalty: o.Penalty, Boundary: o.Boundary, Crop: wanted(o.Crop, size),
+		Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner,
+		MaxIterations: cmp.Or(o.MaxIterations, defaultMaxIterations), Tolerance: o.Tolerance,
+		TileSide: o.Tile, Threads: o.Threads, MemoryLimit: o.MemoryLimit, Progress: o.Progress,
+	}
+	if o.quality() == Best {
+		s.Denoiser = stage.Denoiser(cmp.Or(o.Denoiser, Learned))
+	}
+	return s
 }
 
 func (o *Options) validate(picture raster.Rows) error {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/vec"
-	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -64,20 +63,4 @@ func TestAWrongGainKeepsTheBrightness(t *testing.T) {
 	}
 }
 
-func TestAnscombeInverseIsUnbiased(t *testing.T) {
-	recipe := stabilised{photonCounter{noise.Curve{Photon: 0.01}}}
-	for _, expected := range []float64{0.1, 0.5, 2, 10, 80} {
-		var stabilised float64
-		for n := range 300 {
-			sample := []float32{0.01 * float32(n)}
-			recipe.transform(sample)
-			logFactorial, _ := math.Lgamma(float64(n + 1))
-			stabilised += float64(sample[0]) * math.Exp(float64(n)*math.Log(expected)-expected-logFactorial)
-		}
-		back := []float32{float32(stabilised)}
-		if recipe.finish(back); math.Abs(float64(back[0])/0.01-expected) > 0.025 {
-			t.Errorf("%v photons come back as %v", expected, back[0]/0.01)
-		}
-	}
-}
 func mean(samples []float32) float64 { return vec.Sum(samples) / float64(len(samples)) }

@@ -6,6 +6,11 @@ import (
 	"errors"
 	"image"
 
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
+	"github.com/deblur/deblur/internal/progress"
+	"github.com/deblur/deblur/internal/stage"
+	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
@@ -13,11 +18,15 @@ import (
 // A Prepared picture keeps what was learnt about it: its blur, its flaws and its
 // noise. Each restoration then costs only its own solve. It is safe for concurrent use.
 type Prepared struct {
+	picture  raster.Rows
 	options  Options
 	estimate Estimate
-	findings
-	spent float64 // the share of a whole job's progress that preparing has reported
+	findings survey.Findings // none after a Refusal
+	spent    float64         // the share of a whole job's progress that preparing has reported
 }
+
+// searchShare is the part of a whole job's progress that a Search reports.
+const searchShare = 0.5
 
 // Prepare studies picture, which must not change while the result is in use. The
 // options hold for every restoration, unless it adjusts them. Their Progress
@@ -31,22 +40,21 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 	if err := options.validate(picture); err != nil {
 		return nil, err
 	}
-	if err := options.checkMemory(options.LeastMemory(picture.Bounds().Size(), picture.Channels())); err != nil {
+	if err := checkMemory(options.LeastMemory(picture.Bounds().Size(), picture.Channels()), options.MemoryLimit); err != nil {
 		return nil, err
 	}
-	p := &Prepared{options: options}
+	p := &Prepared{picture: picture, options: options}
 	_, searching := options.blur().(Search)
 	if searching {
-		p.spent = 0.5
+		p.spent = searchShare
 	}
 	source := newSource(picture, &options)
 	var err error
-	p.estimate, err = options.blur().find(ctx, source, &options, newProgress(between(0, p.spent, options.Progress), 1).part(0))
+	p.estimate, err = options.blur().find(ctx, source, &options, progress.Split(progress.Between(0, p.spent, options.Progress), 1).Part(0))
 	if err != nil {
 		return nil, err
 	}
 	if p.estimate.Refusal != "" {
-		p.source = source
 		return p, nil
 	}
 	if _, found := options.blur().(Estimate); found || searching {
@@ -55,11 +63,40 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 	if field := p.estimate.Field; field != nil && field.Estimated() {
 		p.options.EstimatedPSF = true
 	}
-	p.findings, err = study(ctx, source, p.estimate, &p.options)
-	if err != nil {
+	if p.findings, err = p.study(ctx, source, &p.options); err != nil {
 		return nil, err
 	}
 	return p, nil
+}
+
+func newSource(picture raster.Rows, options *Options) survey.Source {
+	source := survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged()
+	if options.robust() && options.blur().expectedSize() != image.Pt(1, 1) {
+		return source.WithOverlays()
+	}
+	return source
+}
+
+func (p *Prepared) study(ctx context.Context, source survey.Source, options *Options) (survey.Findings, error) {
+	model, size := p.estimate.model(), source.Image.Bounds().Size()
+	if err := model.Check(blur.Frame{Width: size.X, Height: size.Y, Boundary: options.Boundary}); err != nil {
+		return survey.Findings{}, err
+	}
+	return survey.Study(ctx, source, model, p.premises(options))
+}
+
+func (p *Prepared) premises(o *Options) survey.Premises {
+	premises := survey.Premises{
+		Light: survey.Light(o.Light), Robust: o.robust(), Estimated: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels,
+		Poisson: o.NoiseModel == Poisson, Photons: o.Photons, SensorNoise: -1,
+	}
+	if o.EstimatedPSF {
+		premises.LikelyLight = p.estimate.likelyLight(p.picture.Channels())
+	}
+	if premises.Poisson && o.Noise != nil {
+		premises.SensorNoise = *o.Noise / 255
+	}
+	return premises
 }
 
 // Estimate returns the blur that was given or found.
@@ -68,10 +105,10 @@ func (p *Prepared) Estimate() Estimate { return p.estimate }
 // Mismatch says how a given PSF seems to differ from the picture's blur, if it clearly
 // does so in one of the usual ways, such as its scale. Otherwise it returns "".
 func (p *Prepared) Mismatch(ctx context.Context) (string, error) {
-	if p.psf.IsIdentity() || p.field != nil {
+	if p.estimate.Refusal != "" || !p.findings.IsBlurred() || inverse.Varies(p.findings.Blur) {
 		return "", nil
 	}
-	return p.source.Mismatch(ctx, p.psf)
+	return p.findings.Source.Mismatch(ctx, p.findings.Blur.Mean())
 }
 
 // An Adjustment changes the options for one restoration. It cannot change the
@@ -85,7 +122,7 @@ func Strength(factor float64) Adjustment { return func(o *Options) { o.Strength 
 // Restore returns a part of the restored picture, or all of it if crop is empty.
 // After a Refusal, that is the picture as it was. If ctx ends, it soon returns ctx.Err().
 func (p *Prepared) Restore(ctx context.Context, crop image.Rectangle, adjustments ...Adjustment) (*Result, error) {
-	dst := canvasFor(p.source.Image, crop)
+	dst := canvasFor(p.picture, crop)
 	result, err := p.RestoreOnto(ctx, dst, crop, adjustments...)
 	if err == nil {
 		result.Image = dst
@@ -106,8 +143,8 @@ func wanted(crop image.Rectangle, size image.Point) image.Rectangle {
 // RestoreOnto is Restore, but writes to dst, which has the size of the part and the channels
 // of the picture, and is not the picture itself. Only the tiles in work are held as floats.
 func (p *Prepared) RestoreOnto(ctx context.Context, dst raster.Canvas, crop image.Rectangle, adjustments ...Adjustment) (*Result, error) {
-	options, picture := p.options, p.source.Image
-	options.Progress = between(p.spent, 1, options.Progress)
+	options, picture := p.options, p.picture
+	options.Progress = progress.Between(p.spent, 1, options.Progress)
 	for _, adjust := range adjustments {
 		adjust(&options)
 	}
@@ -124,39 +161,35 @@ func (p *Prepared) RestoreOnto(ctx context.Context, dst raster.Canvas, crop imag
 		return unchanged(&options), nil
 	}
 	findings := p.findings
-	if premisesOf(&options) != premisesOf(&p.options) {
+	if p.premises(&options) != p.premises(&p.options) || !sameSamples(options.Mask, p.options.Mask) {
 		var err error
-		if findings, err = study(ctx, newSource(picture, &options), p.estimate, &options); err != nil {
+		if findings, err = p.study(ctx, newSource(picture, &options), &options); err != nil {
 			return nil, err
 		}
 	}
-	return newPlan(findings, options).solve(ctx, dst)
+	return run(ctx, stage.NewPlan(findings, options.settings(picture.Bounds().Size())), dst)
+}
+
+// sameSamples reports whether two planes share their memory.
+func sameSamples(a, b raster.Plane) bool {
+	return len(a.Pix) == len(b.Pix) && (len(a.Pix) == 0 || &a.Pix[0] == &b.Pix[0])
+}
+
+func run(ctx context.Context, plan *stage.Plan, dst raster.Canvas) (*Result, error) {
+	division := plan.Divide()
+	if err := checkMemory(division.Bytes, plan.MemoryLimit); err != nil {
+		return nil, err
+	}
+	report, err := plan.Run(ctx, division, dst)
+	if err != nil {
+		return nil, err
+	}
+	return newResult(plan, report), nil
 }
 
 func unchanged(options *Options) *Result {
-	newProgress(options.Progress, 1).part(0)(1)
+	progress.Between(0, 1, options.Progress)(1)
 	result := &Result{Quality: options.quality(), Penalty: options.Penalty, Kept: 1}
 	result.Solve.Stop = Unchanged
 	return result
-}
-
-// premises are the options on which findings depend.
-type premises struct {
-	light                Light
-	mask                 *float32
-	robust               bool
-	domain               regularize.Domain
-	noiseModel           NoiseModel
-	photons, sensorNoise float64
-}
-
-func premisesOf(o *Options) premises {
-	p := premises{light: o.Light, robust: o.robust(), domain: o.Penalty.Domain(), noiseModel: o.NoiseModel, photons: o.Photons, sensorNoise: -1}
-	if len(o.Mask.Pix) > 0 {
-		p.mask = &o.Mask.Pix[0]
-	}
-	if o.NoiseModel == Poisson && o.Noise != nil {
-		p.sensorNoise = *o.Noise
-	}
-	return p
 }

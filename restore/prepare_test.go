@@ -74,7 +74,7 @@ func TestMemoryForetellsWhatIsInUse(t *testing.T) {
 			}
 		}))
 		if ratio := float64(options.Memory(seen.Bounds().Size())) / float64(after.HeapAlloc-before.HeapAlloc); ratio < 0.9 || ratio > 1.8 {
-			t.Errorf("%v: foretold %.2f times what was in use", sizeOf(psf), ratio)
+			t.Errorf("a PSF %d wide: foretold %.2f times what was in use", psf.Width(), ratio)
 		}
 	}
 }

@@ -9,13 +9,10 @@
 // level and λ come from the picture.
 //
 // [Prepare] studies a picture once, and [Prepared.Restore] restores it or any part
-// of it. [Restore], [Denoise] and [Search.Restore] do both in one call.
+// of it. [Options.Blur] says what to undo.
 package restore
 
 import (
-	"context"
-
-	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
@@ -78,27 +75,3 @@ const (
 	// Filtered says that there was nothing to minimise: a denoiser did all the work.
 	Filtered optimize.Stop = "filtered"
 )
-
-// Restore returns picture without the blur psf and without noise. It does not
-// change picture. If ctx ends, it soon returns ctx.Err().
-func Restore(ctx context.Context, picture *raster.Image, psf blur.PSF, options Options) (*Result, error) {
-	options.Blur = Known{PSF: psf}
-	result, _, err := prepareAndRestore(ctx, picture, options)
-	return result, err
-}
-
-// Denoise is Restore with [NoBlur].
-func Denoise(ctx context.Context, picture *raster.Image, options Options) (*Result, error) {
-	options.Blur = NoBlur()
-	result, _, err := prepareAndRestore(ctx, picture, options)
-	return result, err
-}
-
-func prepareAndRestore(ctx context.Context, picture *raster.Image, options Options) (*Result, Estimate, error) {
-	prepared, err := Prepare(ctx, picture, options)
-	if err != nil {
-		return nil, Estimate{}, err
-	}
-	result, err := prepared.Restore(ctx, options.Crop)
-	return result, prepared.Estimate(), err
-}

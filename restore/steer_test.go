@@ -17,7 +17,7 @@ func TestARegionHasItsOwnBlur(t *testing.T) {
 	copy(seen.Planes[0].Pix[128*256:], lower.Planes[0].Pix[128*256:])
 	for region, wide := range map[image.Rectangle]bool{image.Rect(0, 0, 256, 128): true, image.Rect(0, 128, 256, 256): false} {
 		e := must(Search{Family: MotionBlur, Region: region}.Estimate(t.Context(), seen, Options{}))
-		if size := sizeOf(e.PSF.Trim()); size.X > 2*size.Y != wide || max(size.X, size.Y) < 11 || max(size.X, size.Y) > 13 {
+		if size := e.expectedSize(); size.X > 2*size.Y != wide || max(size.X, size.Y) < 11 || max(size.X, size.Y) > 13 {
 			t.Errorf("%v: found %q", region, e.Spec)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/spelling"
 )
 
@@ -26,7 +27,7 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 	case name == "version":
 		return []string{args[0], "--version"}, nil
 	case strings.HasPrefix(name, "-"):
-		return nil, usageError{fmt.Errorf("%s comes before the command; write deblur COMMAND [flags] FILES", name)}
+		return nil, job.Misuse(fmt.Errorf("%s comes before the command; write deblur COMMAND [flags] FILES", name))
 	}
 	command, err := findCommand(app, args[1])
 	if err != nil {
@@ -53,11 +54,11 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		}
 		if _, isSwitch := flag.(*cli.BoolFlag); isSwitch {
 			if _, err := strconv.ParseBool(value); hasValue && err != nil {
-				return nil, usageError{fmt.Errorf("--%s takes true or false, not %q", name, value)}
+				return nil, job.Misuse(fmt.Errorf("--%s takes true or false, not %q", name, value))
 			}
 		} else if !hasValue {
 			if rest = rest[1:]; len(rest) == 0 || strings.HasPrefix(rest[0], "--") {
-				return nil, usageError{fmt.Errorf("--%s needs a value; see deblur %s --help", name, command.Name)}
+				return nil, job.Misuse(fmt.Errorf("--%s needs a value; see deblur %s --help", name, command.Name))
 			}
 			arg += "=" + rest[0]
 		}
@@ -78,15 +79,15 @@ func findFlag(command *cli.Command, name string) (cli.Flag, error) {
 	if nearest, ok := spelling.Nearest(name, names); ok {
 		remedy = fmt.Sprintf("did you mean --%s?", nearest)
 	}
-	return nil, usageError{fmt.Errorf("%s has no flag --%s; %s", command.Name, name, remedy)}
+	return nil, job.Misuse(fmt.Errorf("%s has no flag --%s; %s", command.Name, name, remedy))
 }
 
 // arguments returns the words after the flags, which must match ArgsUsage.
 func arguments(c *cli.Context) ([]string, error) {
 	if want := len(strings.Fields(c.Command.ArgsUsage)); c.NArg() != want {
 		name := c.Command.Name
-		return nil, usageError{fmt.Errorf("%s takes %d arguments, not %d; write %s", name, want, c.NArg(),
-			strings.TrimSpace("deblur "+name+" [flags] "+c.Command.ArgsUsage))}
+		return nil, job.Misuse(fmt.Errorf("%s takes %d arguments, not %d; write %s", name, want, c.NArg(),
+			strings.TrimSpace("deblur "+name+" [flags] "+c.Command.ArgsUsage)))
 	}
 	return c.Args().Slice(), nil
 }

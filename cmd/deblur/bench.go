@@ -11,6 +11,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/internal/app/bench"
+	"github.com/deblur/deblur/internal/app/flags"
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/optimize"
@@ -18,7 +20,7 @@ import (
 )
 
 func benchCommand() *cli.Command {
-	flags := []cli.Flag{
+	own := []cli.Flag{
 		list(basics, "beta", "a `RULE` to run, or polak (default: all)"),
 		list(basics, "problem", "the `NAME` of a problem, or cutest for those 44 (default: all)"),
 		&cli.BoolFlag{Category: basics, Name: "baselines", Value: true, Usage: "also run gonum's CG and L-BFGS"},
@@ -40,19 +42,19 @@ func benchCommand() *cli.Command {
 
 The table holds two points of each Dolan–Moré performance profile; --report and
 --out draw them whole. Polak's method skips problems of over 100 variables.`,
-		Flags:  append(flags, findingsFlags("save the performance profiles in `DIR`, as SVG and PNG")...),
+		Flags:  append(own, findingsFlags("save the performance profiles in `DIR`, as SVG and PNG")...),
 		Action: runBench,
 	}
 }
 
-func (v *values) benchPlan() bench.Plan {
+func benchPlan(v *flags.Values) bench.Plan {
 	plan := bench.Plan{
 		Settings: optimize.Settings{
-			LineSearch: read(v, "line-search", optimize.ParseLineSearch), MaxIterations: read(v, "iterations", parseCount),
-			MaxEvaluations: read(v, "evaluations", parseCount), GradientTolerance: read(v, "gtol", parsePositive),
+			LineSearch: flags.Read(v, "line-search", optimize.ParseLineSearch), MaxIterations: flags.Read(v, "iterations", flags.ParseCount),
+			MaxEvaluations: flags.Read(v, "evaluations", flags.ParseCount), GradientTolerance: flags.Read(v, "gtol", flags.ParsePositive),
 		},
-		RelativeTolerance: read(v, "gtol-relative", parseAmount),
-		Threads:           read(v, "threads", parseWhole(1, 4096)),
+		RelativeTolerance: flags.Read(v, "gtol-relative", flags.ParseAmount),
+		Threads:           flags.Read(v, "threads", flags.ParseWhole(1, 4096)),
 		Problems:          problems.All(),
 	}
 	specs := v.StringSlice("beta")
@@ -65,12 +67,12 @@ func (v *values) benchPlan() bench.Plan {
 	if v.Bool("baselines") {
 		specs = append(specs, bench.GonumCG, bench.GonumLBFGS)
 	}
-	for _, spec := range distinct(specs) {
+	for _, spec := range flags.Distinct(specs) {
 		solver, err := bench.ParseSolver(spec)
-		v.fail("beta", err)
+		v.Fail("beta", err)
 		plan.Solvers = append(plan.Solvers, solver)
 	}
-	if chosen := readAll(v, "problem", parseProblemName); chosen != nil {
+	if chosen := flags.ReadAll(v, "problem", parseProblemName); chosen != nil {
 		plan.Problems = slices.DeleteFunc(plan.Problems, func(p problems.Problem) bool {
 			return !slices.Contains(chosen, p.Name) && (p.Name == "HEAT" || !slices.Contains(chosen, "CUTEST"))
 		})
@@ -91,23 +93,23 @@ func runBench(c *cli.Context) error {
 	if _, err := arguments(c); err != nil {
 		return err
 	}
-	v, ui := &values{Context: c}, newConsole(c)
-	plan := v.benchPlan()
-	if v.err != nil {
-		return v.err
+	v, ui := flags.New(c), newConsole(c)
+	plan := benchPlan(v)
+	if v.Err != nil {
+		return v.Err
 	}
 	if err := checkFindings(c); err != nil {
 		return err
 	}
-	ui.start("solving")
-	plan.Progress = ui.progress
+	ui.Start("solving")
+	plan.Progress = ui.Progress
 	results, err := plan.Run(c.Context)
-	ui.finish()
+	ui.Finish()
 	if err != nil {
 		return err
 	}
 	b := report.Benchmark{Results: results, Heading: fmt.Sprintf("%s on %s, with the %s line search, a gradient tolerance of %g and at most %d iterations.",
-		counted(len(plan.Solvers), "solver"), counted(len(plan.Problems), "problem"), c.String("line-search"), plan.Settings.GradientTolerance, plan.Settings.MaxIterations)}
+		report.Counted(len(plan.Solvers), "solver"), report.Counted(len(plan.Problems), "problem"), c.String("line-search"), plan.Settings.GradientTolerance, plan.Settings.MaxIterations)}
 	f := findings[[]report.BenchRun]{
 		heading: b.Heading, table: b.Summary(), footing: b.Legend(), csv: b.Details(), json: b.Records(), html: b.WriteHTML,
 		folder: func(ctx context.Context, folder string) error { return saveProfiles(ctx, b, folder) },
@@ -124,7 +126,7 @@ func saveProfiles(ctx context.Context, b report.Benchmark, folder string) error 
 	for _, measure := range bench.Measures {
 		for _, format := range []string{"svg", "png"} {
 			path := filepath.Join(folder, "profile-"+measure.Name+"."+format)
-			if err := writeFile(ctx, path, func(w io.Writer) error { return b.WriteProfile(w, measure, format) }); err != nil {
+			if err := job.WriteFile(ctx, path, func(w io.Writer) error { return b.WriteProfile(w, measure, format) }); err != nil {
 				return err
 			}
 		}

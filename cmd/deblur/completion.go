@@ -13,6 +13,8 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/app/bench"
 	"github.com/deblur/deblur/internal/app/completion"
+	"github.com/deblur/deblur/internal/app/flags"
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/optimize/problems"
 	"github.com/deblur/deblur/regularize"
@@ -38,7 +40,7 @@ func printCompletion(c *cli.Context) error {
 	}
 	shell, err := completion.ParseShell(args[0])
 	if err != nil {
-		return usageError{err}
+		return job.Misuse(err)
 	}
 	return shell.Write(os.Stdout, completions(newApp()))
 }
@@ -117,7 +119,7 @@ func choices(command, flag string) (names []string) {
 	case "quality":
 		names = []string{"fast", "best"}
 	case "prior":
-		names = priorNames
+		names = flags.PriorNames
 	case "noise-model":
 		names = []string{"gaussian", "poisson"}
 	case "format":

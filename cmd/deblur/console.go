@@ -31,8 +31,8 @@ func newConsole(c *cli.Context) *console {
 
 const barSteps = 10000
 
-// start shows a progress bar, on a terminal only.
-func (c *console) start(label string) {
+// Start shows a progress bar, on a terminal only.
+func (c *console) Start(label string) {
 	if c.quiet || !term.IsTerminal(int(os.Stderr.Fd())) {
 		return
 	}
@@ -42,8 +42,8 @@ func (c *console) start(label string) {
 		progressbar.OptionSetPredictTime(true), progressbar.OptionSetRenderBlankState(true))
 }
 
-// progress moves the bar.
-func (c *console) progress(fraction float64) {
+// Progress moves the bar.
+func (c *console) Progress(fraction float64) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.bar != nil {
@@ -51,8 +51,8 @@ func (c *console) progress(fraction float64) {
 	}
 }
 
-// relabel changes the words before the bar.
-func (c *console) relabel(label string) {
+// Relabel changes the words before the bar.
+func (c *console) Relabel(label string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.bar != nil {
@@ -60,8 +60,8 @@ func (c *console) relabel(label string) {
 	}
 }
 
-// finish removes the bar.
-func (c *console) finish() {
+// Finish removes the bar.
+func (c *console) Finish() {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.bar != nil {
@@ -70,7 +70,7 @@ func (c *console) finish() {
 	}
 }
 
-func (c *console) line(text string) {
+func (c *console) Line(text string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.bar != nil {
@@ -79,20 +79,20 @@ func (c *console) line(text string) {
 	fmt.Fprintln(os.Stderr, printable(text))
 }
 
-// warn reports something that the user should know even with --quiet.
-func (c *console) warn(text string) { c.line("deblur: warning: " + text) }
+// Warn reports something that the user should know even with --quiet.
+func (c *console) Warn(text string) { c.Line("deblur: warning: " + text) }
 
-// warnOnce is warn for what may hold for every page or file.
-func (c *console) warnOnce(text string) {
+// WarnOnce is Warn for what may hold for every page or file.
+func (c *console) WarnOnce(text string) {
 	if _, repeated := c.warned.LoadOrStore(text, true); !repeated {
-		c.warn(text)
+		c.Warn(text)
 	}
 }
 
-// summarise reports what was done, unless the user wants silence or JSON.
-func (c *console) summarise(text string) {
+// Summarise reports what was done, unless the user wants silence or JSON.
+func (c *console) Summarise(text string) {
 	if !c.quiet && !c.json {
-		c.line(text)
+		c.Line(text)
 	}
 }
 
@@ -114,12 +114,4 @@ func printJSON[T any](value T) error {
 	encoder := json.NewEncoder(os.Stdout)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
-}
-
-// counted returns "1 file" or "2 files".
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }

@@ -7,13 +7,13 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/app/flags"
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
 func degradeCommand() *cli.Command {
-	flags := []cli.Flag{
+	own := []cli.Flag{
 		text(basics, "psf", "none", "the `BLUR`: "+psfForms),
 		text(basics, "noise", "0", "add Gaussian noise of so many grey `LEVELS` of 255, or a percentage such as 1%"),
 		text(basics, "photons", "", "add photon noise, with `N` photons for white"),
@@ -30,7 +30,7 @@ func degradeCommand() *cli.Command {
   deblur degrade --psf motion:15 --noise 1% sharp.png blurred.png
   deblur degrade --noise 25 --seed 7 sharp.png noisy.png
   deblur degrade --psf gaussian:2 --photons 100 --impulses 1% sharp.png dim.png`,
-		Flags:  append(append(flags, fileFlags()...), reportFlags()...),
+		Flags:  append(append(own, fileFlags()...), reportFlags()...),
 		Action: degrade,
 	}
 }
@@ -44,21 +44,20 @@ func degrade(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	v, ui := &values{Context: c}, newConsole(c)
-	converter := v.converter(ui)
-	converter.encoding.Recode = true // compression is damage too
+	v, ui := flags.New(c), newConsole(c)
+	j := v.Converter(ui)
 	damage := restore.Damage{
-		Boundary: read(v, "boundary", blur.ParseBoundary),
-		Noise:    read(v, "noise", parseNoise),
-		Photons:  read(v, "photons", parsePositive),
-		Impulses: read(v, "impulses", parseShare(1)),
-		Seed:     read(v, "seed", parseSeed),
+		Boundary: flags.Read(v, "boundary", blur.ParseBoundary),
+		Noise:    flags.Read(v, "noise", flags.ParseNoise),
+		Photons:  flags.Read(v, "photons", flags.ParsePositive),
+		Impulses: flags.Read(v, "impulses", flags.ParseShare(1)),
+		Seed:     flags.Read(v, "seed", flags.ParseSeed),
 	}
 	damage.Linear = c.Bool("linear")
 	if damage.Impulses > 1 {
-		v.fail("impulses", errors.New("the share cannot be above 1; write a percentage as 10%"))
+		v.Fail("impulses", errors.New("the share cannot be above 1; write a percentage as 10%"))
 	}
-	known, err := v.known(ui)
+	known, err := v.Known(ui)
 	if err != nil {
 		return err
 	}
@@ -67,22 +66,7 @@ func degrade(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
-	onlyConverts := damage.PSF.IsIdentity() && damage.Field == nil && damage.Noise+damage.Photons+damage.Impulses == 0
-	converter.admit = func(file *picturefile.File, _ picturefile.Encoding) error {
-		file.KeepPacked = onlyConverts
-		return nil
-	}
-	err = converter.convert(c.Context, args[0], args[1], func(page *picturefile.Picture, at position) error {
-		if onlyConverts {
-			return nil
-		}
-		damage := damage
-		damage.Seed += uint64(at.page)
-		damaged, err := restore.Degrade(c.Context, page.Image, damage)
-		page.Image = damaged
-		return err
-	})
-	if err != nil {
+	if err := j.Degrade(c.Context, args[0], args[1], damage); err != nil {
 		return err
 	}
 	if ui.json {
@@ -95,6 +79,6 @@ func degrade(c *cli.Context) error {
 			Field    *report.Field `json:"field,omitempty"`
 		}{c.String("psf"), damage.Noise, damage.Photons, damage.Impulses, damage.Seed, field})
 	}
-	ui.summarise(fmt.Sprintf("%s: psf %s, noise %g%s, seed %d", args[1], c.String("psf")+describeField(field), damage.Noise, describeNoise(damage.Photons, damage.Impulses, 0), damage.Seed))
+	ui.Summarise(fmt.Sprintf("%s: psf %s, noise %g%s, seed %d", args[1], c.String("psf")+report.DescribeField(field), damage.Noise, report.DescribeNoise(damage.Photons, damage.Impulses, 0), damage.Seed))
 	return nil
 }

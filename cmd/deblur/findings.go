@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
 )
 
@@ -31,7 +32,7 @@ func findingsFlags(outUsage string) []cli.Flag {
 // checkFindings finds out before the work whether its results can be written.
 func checkFindings(c *cli.Context) error {
 	if c.IsSet("out") {
-		if err := makeFolder(c.String("out")); err != nil {
+		if err := job.MakeFolder(c.String("out")); err != nil {
 			return err
 		}
 	}
@@ -44,13 +45,13 @@ func checkFindings(c *cli.Context) error {
 		if !c.IsSet(name) {
 			continue
 		}
-		if path == standardStream {
+		if path == job.Stream {
 			if taken != "" {
-				return usageError{fmt.Errorf("only one of --%s and --%s can go to standard output; give --%[2]s a file", taken, name)}
+				return job.Misuse(fmt.Errorf("only one of --%s and --%s can go to standard output; give --%[2]s a file", taken, name))
 			}
 			taken = name
 		}
-		if err := checkWritable(path); err != nil {
+		if err := job.CheckWritable(path); err != nil {
 			return err
 		}
 	}
@@ -62,7 +63,7 @@ func publish[T any](c *cli.Context, f findings[T]) (err error) {
 	switch {
 	case c.Bool("json"):
 		err = printJSON(f.json)
-	case c.String("csv") == standardStream || c.String("report") == standardStream:
+	case c.String("csv") == job.Stream || c.String("report") == job.Stream:
 	case c.Bool("quiet"):
 		err = f.table.WriteText(os.Stdout)
 	default:
@@ -71,10 +72,10 @@ func publish[T any](c *cli.Context, f findings[T]) (err error) {
 		fmt.Print("\n", wrap(f.footing), "\n")
 	}
 	if err == nil && c.IsSet("csv") {
-		err = writeFile(c.Context, c.String("csv"), f.csv.WriteCSV)
+		err = job.WriteFile(c.Context, c.String("csv"), f.csv.WriteCSV)
 	}
 	if err == nil && c.IsSet("report") {
-		err = writeFile(c.Context, c.String("report"), f.html)
+		err = job.WriteFile(c.Context, c.String("report"), f.html)
 	}
 	if err == nil && c.IsSet("out") {
 		err = f.folder(c.Context, c.String("out"))

@@ -1,20 +1,11 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"runtime"
-	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/app/bench"
-	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/optimize"
-	"github.com/deblur/deblur/regularize"
-	"github.com/deblur/deblur/restore"
 )
 
 // The headings under which help lists flags. It sorts them by name.
@@ -80,7 +71,7 @@ func solverFlags(iterations string) []cli.Flag {
 
 // restorationFlags are those that restore, denoise and batch share.
 func restorationFlags() []cli.Flag {
-	flags := []cli.Flag{
+	own := []cli.Flag{
 		text(basics, "noise", "auto", "the noise's standard deviation in grey `LEVELS` of 255, or as a percentage such as 1%"),
 		text(basics, "crop", "", "restore and write only the part `WxH+X+Y`, to try settings quickly"),
 		text(basics, "quality", "", "the `LEVEL`: fast, or best to keep more texture in several times as long (default: fast; for denoise best, unless you choose a penalty or lambda)"),
@@ -94,10 +85,10 @@ func restorationFlags() []cli.Flag {
 		text(speed, "tile", "auto", "solve in overlapping tiles of about `N` pixels a side, or off"),
 		memoryFlag(),
 	}
-	flags = append(flags, weightFlags()...)
-	flags = append(flags, solverFlags("200")...)
-	flags = append(flags, fileFlags()...)
-	return append(flags, reportFlags()...)
+	own = append(own, weightFlags()...)
+	own = append(own, solverFlags("200")...)
+	own = append(own, fileFlags()...)
+	return append(own, reportFlags()...)
 }
 
 // rulesHelp lists the rules for β.
@@ -113,86 +104,36 @@ func rulesHelp() string {
 	return help.String()
 }
 
-var errPolak = errors.New("polak keeps a dense matrix, 34 GB for a 256×256 picture, so it cannot restore one; try deblur bench --beta polak")
-
-func parseRule(spec string) (optimize.Rule, error) {
-	if strings.EqualFold(spec, bench.Polak) {
-		return optimize.Rule{}, errPolak
-	}
-	return optimize.ParseRule(spec)
+func limitFlags() []cli.Flag {
+	return []cli.Flag{text(speed, "max-megapixels", "500", "refuse a picture of more than `N` million pixels")}
 }
 
-// priorNames has each denoiser at its own number.
-var priorNames = []string{"penalty", restore.Learned.String(), restore.Patches.String()}
-
-// prior returns what --quality and --prior say together.
-func (v *values) prior() (restore.Quality, restore.Denoiser) {
-	quality := read(v, "quality", parseQuality)
-	if !v.IsSet("prior") {
-		return quality, 0
-	}
-	denoiser := restore.Denoiser(read(v, "prior", func(text string) (int, error) { return spelling.Index("prior", text, priorNames) }))
-	implied := restore.Best
-	if denoiser == 0 {
-		implied = restore.Fast
-	}
-	if quality != 0 && quality != implied {
-		v.fail("prior", fmt.Errorf("it belongs to --quality %v", implied))
-	}
-	return implied, denoiser
+// fileFlags are those of the commands that turn one picture file into another.
+func fileFlags() []cli.Flag {
+	return append(limitFlags(),
+		text(files, "format", "", "write this `TYPE`: png, jpg, tif, bmp or fits (default: by the output's name, else as the input)"),
+		text(files, "depth", "", "the `BITS` of a sample: 8, 16 or float (default: as the input)"),
+		text(files, "jpeg-quality", "95", "`Q` from 1 to 100"),
+		toggle(files, "force", "let the output replace the input; in batch, redo the outputs that exist"),
+		linearFlag())
 }
 
-func parseQuality(text string) (restore.Quality, error) {
-	i, err := spelling.Index("quality", text, []string{"fast", "best"})
-	return []restore.Quality{restore.Fast, restore.Best}[i], err
+func linearFlag() cli.Flag {
+	return toggle(modeling, "linear", "the blur mixed light, as in a camera; --linear=false says the stored numbers (default: tell from the picture; for degrade, false)")
 }
 
-func parseNoiseModel(text string) (restore.NoiseModel, error) {
-	i, err := spelling.Index("noise model", text, []string{"gaussian", "poisson"})
-	return []restore.NoiseModel{restore.Gaussian, restore.Poisson}[i], err
+func memoryFlag() cli.Flag {
+	return text(speed, "memory", "", "use at most `SIZE`, such as 500M or 16G (default: what the machine or container has)")
 }
 
-func parseTile(text string) (int, error) {
-	switch strings.ToLower(text) {
-	case "auto":
-		return 0, nil
-	case "off":
-		return restore.NoTiles, nil
-	}
-	if side, err := strconv.Atoi(text); err == nil && side >= 32 && side <= 1<<20 {
-		return side, nil
-	}
-	return 0, errors.New("the value must be auto, off, or a side of 32 pixels or more")
+func maxPSFFlag() cli.Flag {
+	return text(speed, "max-psf", "1025", "refuse a PSF more than `N` pixels wide or high")
 }
 
-// options reads the flags that every restoring command has.
-func (v *values) options() restore.Options {
-	options := restore.Options{
-		Strength:         read(v, "strength", parsePositive),
-		Lambda:           read(v, "lambda", orAuto(parseAmount)),
-		Penalty:          regularize.Penalty{On: read(v, "reg-on", regularize.ParseDomain)},
-		Boundary:         read(v, "boundary", blur.ParseBoundary),
-		LineSearch:       read(v, "line-search", optimize.ParseLineSearch),
-		NoPreconditioner: !v.Bool("precondition"),
-		MaxIterations:    read(v, "iterations", parseCount),
-		Tolerance:        read(v, "tol", orAuto(parseAmount)),
-		Threads:          read(v, "threads", parseWhole(1, 4096)),
+// searchFlags steer an estimate.
+func searchFlags() []cli.Flag {
+	return []cli.Flag{
+		text(modeling, "region", "", "estimate the blur from the part `WxH+X+Y` alone"),
+		text(modeling, "candidate", "", "take the estimate of rank `N`, if the first is wrong (default: 1)"),
 	}
-	if options.Threads > 0 {
-		runtime.GOMAXPROCS(options.Threads) // for the codecs too
-	}
-	if options.Lambda != nil && v.IsSet("strength") {
-		v.fail("strength", errors.New("it scales the automatic lambda, so leave out either it or --lambda"))
-	}
-	return options
-}
-
-func (v *values) light() restore.Light {
-	switch {
-	case !v.IsSet("linear"):
-		return 0
-	case v.Bool("linear"):
-		return restore.LinearLight
-	}
-	return restore.StoredLight
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/spelling"
 )
 
@@ -46,7 +47,7 @@ func main() {
 		return
 	}
 	status := exitFailure
-	if _, usage := errors.AsType[usageError](err); usage {
+	if _, usage := errors.AsType[job.UsageError](err); usage {
 		status = exitUsage
 	} else if ctx.Err() != nil {
 		status, err = exitInterrupted, errors.New("interrupted")
@@ -91,7 +92,7 @@ files, and - is standard input or output. The exit status is 0 for success,
 	}
 	for _, command := range app.Commands {
 		command.OnUsageError, command.HideHelpCommand = onUsageError, true
-		command.Before = guardFiles
+		command.Before = func(c *cli.Context) error { return filesOf(c).Guard() }
 		if _, err := findFlag(command, "beta"); err == nil {
 			command.CustomHelpTemplate = cli.CommandHelpTemplate + rulesHelp() + "\n"
 		}
@@ -107,10 +108,7 @@ func findCommand(app *cli.App, name string) (*cli.Command, error) {
 		}
 		names = append(names, command.Name)
 	}
-	return nil, usageError{spelling.Unknown("command", name, names)}
+	return nil, job.Misuse(spelling.Unknown("command", name, names))
 }
 
-// A usageError is a mistake in the command line rather than in a job.
-type usageError struct{ error }
-
-func onUsageError(_ *cli.Context, err error, _ bool) error { return usageError{err} }
+func onUsageError(_ *cli.Context, err error, _ bool) error { return job.Misuse(err) }

@@ -5,6 +5,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/flags"
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/metrics"
 )
@@ -29,22 +31,22 @@ func printMetrics(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	v := &values{Context: c}
-	maxPixels := v.maxPixels()
-	if v.err != nil {
-		return v.err
+	v := flags.New(c)
+	maxPixels := v.MaxPixels()
+	if v.Err != nil {
+		return v.Err
 	}
-	reference, err := readPicture(args[0], maxPixels)
+	reference, err := job.ReadPicture(args[0], maxPixels)
 	if err != nil {
 		return err
 	}
-	picture, err := readPicture(args[1], maxPixels)
+	picture, err := job.ReadPicture(args[1], maxPixels)
 	if err != nil {
 		return err
 	}
 	scores, err := metrics.Compare(reference.Image, picture.Image)
 	if err != nil {
-		return about(args[1], err)
+		return job.About(args[1], err)
 	}
 	if c.Bool("json") {
 		return printJSON(report.NewScores(scores))

@@ -2,19 +2,15 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/app/flags"
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -34,7 +30,7 @@ With --from it is auto, auto:SIZE, auto:motion, auto:gaussian, auto:disk,
 auto:shake, or point:X,Y for the trace of the lamp or star there.
 OUT is CSV if it ends in .csv or .txt or is -. In a picture, the peak is white.
 A blur that varies over the frame needs CSV; a picture gets only its centre.`,
-		Flags: append(slices.Concat(reportFlags(), limitFlags(), searchFlags()), maxPSFFlag(), linearFlag(),
+		Flags: append(slices.Concat(reportFlags(), limitFlags(), searchFlags()), maxPSFFlag(), linearFlag(), memoryFlag(),
 			text(basics, "from", "", "estimate the PSF from the blurred picture `IMAGE`")),
 		Action: writePSF,
 	}
@@ -46,31 +42,33 @@ func writePSF(c *cli.Context) error {
 		return err
 	}
 	spec, out := args[0], args[1]
-	v, ui := &values{Context: c}, newConsole(c)
-	maxSide, maxPixels := read(v, "max-psf", parseWhole(1, blur.MaxSide)), v.maxPixels()
-	if out == standardStream && ui.json {
-		v.fail("json", errors.New("it and the PSF cannot both go to standard output; name an output file"))
-	}
-	if restore.IsSearch(spec) != c.IsSet("from") {
-		v.fail("from", errors.New("an estimate needs both a picture and auto, as in deblur psf --from IMAGE auto OUT"))
-	}
-	if err := cmp.Or(v.err, checkPSFOutput(out)); err != nil {
+	v, ui := flags.New(c), newConsole(c)
+	j, err := v.Job(ui)
+	if err != nil {
 		return err
 	}
-	given, err := loadBlur(spec, spec, maxSide, ui)
-	if err == nil {
-		given, err = v.steered(given)
+	if out == job.Stream && ui.json {
+		v.Fail("json", errors.New("it and the PSF cannot both go to standard output; name an output file"))
 	}
-	known, _ := given.(restore.Known)
+	if restore.IsSearch(spec) != c.IsSet("from") {
+		v.Fail("from", errors.New("an estimate needs both a picture and auto, as in deblur psf --from IMAGE auto OUT"))
+	}
+	if err := cmp.Or(v.Err, job.CheckPSFOutput(out)); err != nil {
+		return err
+	}
+	j.Options.Blur, err = v.Blur(spec, spec, ui)
+	known, _ := j.Options.Blur.(restore.Known)
 	found := restore.Estimate{PSF: known.PSF, Field: known.Field}
-	if search, ok := given.(restore.Search); ok {
-		found, err = estimatePSF(v, search, maxPixels, ui)
-		spec = nameOf(found)
+	if err == nil && c.IsSet("from") {
+		ui.Start("estimating")
+		found, err = j.Estimate(c.Context, c.String("from"), ui.Progress)
+		ui.Finish()
+		spec = job.NameOf(found)
 	}
 	if err != nil {
 		return err
 	}
-	if err := saveBlur(c.Context, out, found, ui); err != nil {
+	if err := job.SaveBlur(c.Context, out, found, ui); err != nil {
 		return err
 	}
 	psf, field := found.PSF, report.NewField(found.Field)
@@ -82,47 +80,6 @@ func writePSF(c *cli.Context) error {
 			Field  *report.Field `json:"field,omitempty"`
 		}{spec, psf.Width(), psf.Height(), field})
 	}
-	ui.summarise(fmt.Sprintf("%s: psf %s%s, %d×%d", out, spec, describeField(field), psf.Width(), psf.Height()))
+	ui.Summarise(fmt.Sprintf("%s: psf %s%s, %d×%d", out, spec, report.DescribeField(field), psf.Width(), psf.Height()))
 	return nil
-}
-
-// estimatePSF estimates the blur of the picture that --from names.
-func estimatePSF(v *values, search restore.Search, maxPixels int64, ui *console) (restore.Estimate, error) {
-	from := v.String("from")
-	page, err := readPicture(from, maxPixels)
-	if err != nil {
-		return restore.Estimate{}, err
-	}
-	ui.start("estimating")
-	defer ui.finish()
-	estimate, err := search.Estimate(v.Context.Context, page.Image, restore.Options{Light: v.light(), Progress: ui.progress})
-	if estimate.Refusal != "" {
-		ui.warn(from + ": the PSF is a single point: " + estimate.Refusal)
-	}
-	return estimate, about(from, err)
-}
-
-func isCSV(path string) bool {
-	extension := strings.ToLower(filepath.Ext(path))
-	return extension == ".csv" || extension == ".txt" || path == standardStream
-}
-
-// checkPSFOutput finds out before a long job whether saveBlur can write to path.
-func checkPSFOutput(path string) error {
-	if _, err := picturefile.FormatOf(path); err != nil && !isCSV(path) {
-		return usageError{about(path, fmt.Errorf("%w, or in .csv", err))}
-	}
-	return checkWritable(path)
-}
-
-func saveBlur(ctx context.Context, path string, b restore.Estimate, ui *console) error {
-	switch {
-	case b.Field != nil && isCSV(path):
-		return writeFile(ctx, path, b.Field.WriteCSV)
-	case b.Field != nil:
-		ui.warn(path + ": the blur varies over the frame, and a picture holds only the PSF of the centre; name a .csv file to keep it all")
-	case path == standardStream:
-		return b.PSF.WriteCSV(os.Stdout)
-	}
-	return about(path, picturefile.SavePSF(ctx, path, b.PSF))
 }

@@ -2,10 +2,13 @@ package main
 
 import (
 	"errors"
-	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/flags"
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/restore"
 )
@@ -45,48 +48,52 @@ func restoreOne(c *cli.Context) error {
 		return err
 	}
 	ui := newConsole(c)
-	r, err := newRestorer(&values{Context: c}, ui)
+	j, err := flags.New(c).Job(ui)
 	if err != nil {
 		return err
 	}
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
-	var blurs []restore.Estimate
 	if path := c.String("save-psf"); c.IsSet("save-psf") {
-		if path == standardStream && (ui.json || args[1] == standardStream) {
-			return usageError{errors.New("--save-psf: standard output is taken; name a file")}
+		if path == job.Stream && (ui.json || args[1] == job.Stream) {
+			return job.Misuse(errors.New("--save-psf: standard output is taken; name a file"))
 		}
-		if err := checkPSFOutput(path); err != nil {
+		if err := job.CheckPSFOutput(path); err != nil {
 			return err
 		}
-		r.found = func(e restore.Estimate) { blurs = append(blurs, e) }
 	}
-	ui.start("restoring")
-	defer ui.finish()
-	pages, err := r.restoreFile(c.Context, args[0], args[1], c.String("reference"), ui.progress)
+	ui.Start("restoring")
+	defer ui.Finish()
+	pages, err := j.Restore(c.Context, args[0], args[1], c.String("reference"), ui.Progress)
 	if err != nil {
 		return err
 	}
-	if ui.finish(); len(blurs) > 0 {
-		if err := saveBlur(c.Context, c.String("save-psf"), blurs[0], ui); err != nil {
+	if ui.Finish(); c.IsSet("save-psf") {
+		if err := job.SaveBlur(c.Context, c.String("save-psf"), pages[0].Blur, ui); err != nil {
 			return err
 		}
 	}
-	warnOfIdleFlags(c, pages[0], ui)
+	warnOfIdleFlags(c, pages[0].Restoration, ui)
 	if ui.json {
-		return printJSON(report.NewDocument(pages))
+		return printJSON(report.NewDocument(job.Records(pages)))
 	}
 	for i, page := range pages {
-		ui.summarise(pageName(args[1], i, len(pages)) + ": " + describe(page))
+		ui.Summarise(report.PageName(args[1], i, len(pages)) + ": " + report.Describe(page.Restoration))
 	}
 	return nil
 }
 
-// pageName names page i of a file.
-func pageName(path string, i, pages int) string {
-	if pages > 1 {
-		return fmt.Sprint(path, ", page ", i+1)
+// warnOfIdleFlags names the given flags that had nothing to act on.
+func warnOfIdleFlags(c *cli.Context, r report.Restoration, ui *console) {
+	var idle []string
+	if len(r.Stages) > 0 && !r.Penalised() {
+		idle = []string{"reg", "reg-on"}
 	}
-	return path
+	if r.Stop == string(restore.Filtered) {
+		idle = append(idle, "beta", "line-search", "iterations", "tol", "precondition")
+	}
+	if idle = slices.DeleteFunc(idle, func(name string) bool { return !c.IsSet(name) }); len(idle) > 0 {
+		ui.Warn("--" + strings.Join(idle, " and --") + " had no effect, as the denoiser did all the work; add --quality fast to minimise a penalty")
+	}
 }

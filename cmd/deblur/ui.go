@@ -2,9 +2,7 @@ package main
 
 import (
 	"errors"
-	"flag"
 	"fmt"
-	"image"
 	"io"
 	"net"
 	"os"
@@ -12,9 +10,9 @@ import (
 	"github.com/pkg/browser"
 	"github.com/urfave/cli/v2"
 
+	"github.com/deblur/deblur/internal/app/flags"
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/ui"
-	"github.com/deblur/deblur/picturefile"
-	"github.com/deblur/deblur/restore"
 )
 
 func uiCommand() *cli.Command {
@@ -37,32 +35,20 @@ It serves a page to this computer alone, prints its address, and runs until Ctrl
 
 func serveUI(c *cli.Context) error {
 	if c.NArg() > 1 {
-		return usageError{fmt.Errorf("ui takes at most 1 argument, not %d; write deblur ui [flags] [IMAGE]", c.NArg())}
+		return job.Misuse(fmt.Errorf("ui takes at most 1 argument, not %d; write deblur ui [flags] [IMAGE]", c.NArg()))
 	}
-	v := &values{Context: c}
-	port := read(v, "port", parseWhole(0, 65535))
-	const copies = 4 // the picture, the page that is saved, its result, and the previews
-	budget := v.budget()
-	server, err := ui.NewServer(ui.CommandLine{
-		Options: restoreOptions, About: about, Rules: choices("restore", "beta"),
-		Admit: func(size image.Point) error {
-			_, err := budget.fit(restore.Options{Blur: restore.Search{}}, floatFootprint(size, copies))
-			return err
-		},
-		Suited: func(options restore.Options, page *picturefile.Picture) restore.Options {
-			options, _ = budget.fit(suited(options, page), floatFootprint(page.Image.Bounds().Size(), copies)) // restoring reports a lack
-			return options
-		},
-	}, v.maxPixels())
+	v := flags.New(c)
+	port := flags.Read(v, "port", flags.ParseWhole(0, 65535))
+	server, err := ui.NewServer(v.Converter(newConsole(c)), choices("restore", "beta"))
 	if err != nil {
 		return err
 	}
 	defer server.Close()
-	if v.err != nil {
-		return v.err
+	if v.Err != nil {
+		return v.Err
 	}
 	if path := c.Args().First(); c.NArg() == 1 {
-		if err := withStream(path, func(stream io.Reader) error { return server.StartWith(path, stream) }); err != nil {
+		if err := job.WithStream(path, func(stream io.Reader) error { return server.StartWith(path, stream) }); err != nil {
 			return err
 		}
 	}
@@ -78,26 +64,9 @@ func serveUI(c *cli.Context) error {
 		browser.Stdout, browser.Stderr = nil, nil
 		go func() { // some openers wait for the browser to close
 			if browser.OpenURL(address) != nil {
-				newConsole(c).warn("no browser could be started; open the address yourself")
+				newConsole(c).Warn("no browser could be started; open the address yourself")
 			}
 		}()
 	}
 	return server.Serve(c.Context)
-}
-
-// restoreOptions reads flags as deblur restore does.
-func restoreOptions(flags []string) (restore.Options, error) {
-	command, set := restoreCommand(), flag.NewFlagSet("restore", flag.ContinueOnError)
-	for _, f := range command.Flags {
-		if err := f.Apply(set); err != nil {
-			return restore.Options{}, err
-		}
-	}
-	if err := set.Parse(flags); err != nil {
-		return restore.Options{}, err
-	}
-	c := cli.NewContext(nil, set, nil)
-	c.Command = command
-	r, err := newRestorer(&values{Context: c}, newConsole(c))
-	return r.options, err
 }

@@ -12,7 +12,7 @@ import (
 // seen: its negative log-likelihood, but for constants. It is scaled so that its
 // curvature with respect to x is about that of ½‖A·x‖², which the preconditioner assumes.
 type Likelihood interface {
-	// Begin sees the prediction at the start of a stage.
+	// Begin sees the prediction at the start of a problem.
 	Begin(predicted planar.Stack)
 	// Evaluate returns the misfit, and sets force to its derivative for each sample.
 	Evaluate(force, predicted planar.Stack) float64
@@ -80,7 +80,7 @@ func (g *Gaussian) Along(step float64) (value, slope float64) {
 	return g.path.try(g, step)
 }
 
-// Photon is the likelihood of noise whose variance follows the light. Each stage
+// Photon is the likelihood of noise whose variance follows the light. Each problem
 // weighs the samples by the precision that its first prediction gives them. At a
 // fixed point, the gradient is that of Poisson's likelihood.
 type Photon struct {

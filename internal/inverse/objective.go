@@ -3,8 +3,8 @@
 //	f(x) = likelihood(A·light(x), y) + λ·prior(x)
 //
 // The [Operator] A, the [Encoding] that turns x into light, the [Likelihood] and
-// the [Prior] can each be replaced. A [Stage] names one choice of them, and a
-// [Solver] runs a list of stages by conjugate gradients.
+// the [Prior] can each be replaced. A [Problem] names one choice of them, and a
+// [Solver] runs a list of problems by conjugate gradients.
 package inverse
 
 import (

@@ -10,7 +10,7 @@ import (
 
 // A Prior says which scenes are likely.
 type Prior interface {
-	// Begin returns the term that stands for the prior in a stage that starts from x.
+	// Begin returns the term that stands for the prior in a problem that starts from x.
 	Begin(x planar.Stack) (regularize.Term, error)
 	// Curvature describes the term of a channel as ½·onGradient·|∇x|² + ½·onPixels·x².
 	Curvature(channel int) (onGradient, onPixels float32)
@@ -18,7 +18,7 @@ type Prior interface {
 	End(ctx context.Context, x planar.Stack) error
 }
 
-// A Penalty is the prior λ·φ(x). Its settings must not change after its first stage.
+// A Penalty is the prior λ·φ(x). Its settings must not change after its first problem.
 type Penalty struct {
 	regularize.Penalty
 	Lambda float64
@@ -26,7 +26,7 @@ type Penalty struct {
 	Weights []float32
 	// OnGradient and OnPixels are λ times the typical curvature of φ.
 	OnGradient, OnPixels float64
-	// Guide, if not empty, is a channel whose edges loosen the penalty. It may change between stages.
+	// Guide, if not empty, is a channel whose edges loosen the penalty. It may change between problems.
 	Guide planar.Stack
 
 	term  regularize.Term

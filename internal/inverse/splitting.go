@@ -9,7 +9,7 @@ import (
 )
 
 // A Splitting makes a prior of any denoiser, by the alternating direction method
-// of multipliers (ADMM). Each Round is one stage:
+// of multipliers (ADMM). Each Round is one problem:
 //
 //	x ← argmin likelihood + ½ρ·‖x − (z − u)‖²
 //	z ← denoise(x + u)

@@ -278,13 +278,34 @@ func invertMatrixIn256(m *[1024]float32)
 func invertMatrixIn512(m *[1024]float32)
 
 //go:noescape
-func convolveIn256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+func convolve1In256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
-func convolveIn512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+func convolve1In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
+
+//go:noescape
+func toWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
+
+//go:noescape
+func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
+
+//go:noescape
+func fromWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
 
 //go:noescape
 func multiplyAddsIn256(rounds int) int
 
 //go:noescape
 func multiplyAddsIn512(rounds int) int
+
+//go:noescape
+func convolve2In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func convolve3In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func convolve4In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)

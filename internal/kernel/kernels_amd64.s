@@ -7886,9 +7886,9 @@ DATA constant35<>+56(SB)/4, $0x40000000
 DATA constant35<>+60(SB)/4, $0x40000000
 GLOBL constant35<>(SB), RODATA|NOPTR, $64
 
-// func convolveIn256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+// func convolve1In256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 // Requires: AVX, FMA3
-TEXT ·convolveIn256(SB), NOSPLIT, $0-125
+TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+72(FP), DX
@@ -7908,20 +7908,23 @@ label245:
 	VXORPS Y9, Y9, Y9
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
-	MOVQ   weights_base+48(FP), SI
-	LEAQ   (CX), DI
+	LEAQ   (CX), SI
+	MOVQ   weights_base+48(FP), DI
+	MOVQ   groupStep+120(FP), R8
+	SHLQ   $0x02, R8
+	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
 label246:
-	LEAQ (DI), R9
+	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
 	MOVQ run+112(FP), R11
 	SHRQ $0x01, R11
 
 label247:
-	VMOVUPS      (SI), Y12
-	VMOVUPS      32(SI), Y13
+	VMOVUPS      (DI), Y12
+	VMOVUPS      32(DI), Y13
 	VBROADCASTSS (R9), Y14
 	VFMADD231PS  Y12, Y14, Y0
 	VFMADD231PS  Y13, Y14, Y1
@@ -7940,8 +7943,8 @@ label247:
 	VBROADCASTSS (R10)(BX*2), Y14
 	VFMADD231PS  Y12, Y14, Y10
 	VFMADD231PS  Y13, Y14, Y11
-	VMOVUPS      64(SI), Y12
-	VMOVUPS      96(SI), Y13
+	VMOVUPS      64(DI), Y12
+	VMOVUPS      96(DI), Y13
 	VBROADCASTSS 4(R9), Y14
 	VFMADD231PS  Y12, Y14, Y0
 	VFMADD231PS  Y13, Y14, Y1
@@ -7960,20 +7963,20 @@ label247:
 	VBROADCASTSS 4(R10)(BX*2), Y14
 	VFMADD231PS  Y12, Y14, Y10
 	VFMADD231PS  Y13, Y14, Y11
-	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000008, R10
 	DECQ         R11
 	JG           label247
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
-	ADDQ         R9, DI
+	ADDQ         R9, SI
 	DECQ         R8
 	JG           label246
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
-	VBROADCASTSS floor+120(FP), Y12
-	MOVB         add+124(FP), DI
+	VBROADCASTSS floor+128(FP), Y12
+	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
 	JE           label248
 	LEAQ         (AX), DI
@@ -7997,47 +8000,51 @@ label247:
 	ADDQ         SI, DI
 
 label248:
+	LEAQ    (AX), DI
 	VMAXPS  Y0, Y12, Y0
-	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, (DI)
 	VMAXPS  Y1, Y12, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    SI, AX
+	VMOVUPS Y0, 32(DI)
+	ADDQ    SI, DI
 	VMAXPS  Y2, Y12, Y0
-	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, (DI)
 	VMAXPS  Y3, Y12, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    SI, AX
+	VMOVUPS Y0, 32(DI)
+	ADDQ    SI, DI
 	VMAXPS  Y4, Y12, Y0
-	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, (DI)
 	VMAXPS  Y5, Y12, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    SI, AX
+	VMOVUPS Y0, 32(DI)
+	ADDQ    SI, DI
 	VMAXPS  Y6, Y12, Y0
-	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, (DI)
 	VMAXPS  Y7, Y12, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    SI, AX
+	VMOVUPS Y0, 32(DI)
+	ADDQ    SI, DI
 	VMAXPS  Y8, Y12, Y0
-	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, (DI)
 	VMAXPS  Y9, Y12, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    SI, AX
+	VMOVUPS Y0, 32(DI)
+	ADDQ    SI, DI
 	VMAXPS  Y10, Y12, Y0
-	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, (DI)
 	VMAXPS  Y11, Y12, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    SI, AX
+	VMOVUPS Y0, 32(DI)
+	ADDQ    SI, DI
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
 	JG      label245
 	VZEROUPPER
 	RET
 
-// func convolveIn512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
+// func convolve1In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·convolveIn512(SB), NOSPLIT, $0-125
+TEXT ·convolve1In512(SB), NOSPLIT, $0-133
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+72(FP), DX
@@ -8057,12 +8064,15 @@ label249:
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
 	VXORPS Z11, Z11, Z11
-	MOVQ   weights_base+48(FP), SI
-	LEAQ   (CX), DI
+	LEAQ   (CX), SI
+	MOVQ   weights_base+48(FP), DI
+	MOVQ   groupStep+120(FP), R8
+	SHLQ   $0x02, R8
+	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
 label250:
-	LEAQ (DI), R9
+	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
 	LEAQ (R10)(BX*2), R11
@@ -8073,7 +8083,7 @@ label250:
 	SHRQ $0x01, R13
 
 label251:
-	VMOVUPS      (SI), Z12
+	VMOVUPS      (DI), Z12
 	VBROADCASTSS (R9), Z13
 	VFMADD231PS  Z12, Z13, Z0
 	VBROADCASTSS (R9)(BX*1), Z13
@@ -8098,7 +8108,7 @@ label251:
 	VFMADD231PS  Z12, Z13, Z10
 	VBROADCASTSS (R12)(BX*2), Z13
 	VFMADD231PS  Z12, Z13, Z11
-	VMOVUPS      64(SI), Z12
+	VMOVUPS      64(DI), Z12
 	VBROADCASTSS 4(R9), Z13
 	VFMADD231PS  Z12, Z13, Z0
 	VBROADCASTSS 4(R9)(BX*1), Z13
@@ -8123,7 +8133,7 @@ label251:
 	VFMADD231PS  Z12, Z13, Z10
 	VBROADCASTSS 4(R12)(BX*2), Z13
 	VFMADD231PS  Z12, Z13, Z11
-	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000080, DI
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
@@ -8132,13 +8142,13 @@ label251:
 	JG           label251
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
-	ADDQ         R9, DI
+	ADDQ         R9, SI
 	DECQ         R8
 	JG           label250
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
-	VBROADCASTSS floor+120(FP), Z12
-	MOVB         add+124(FP), DI
+	VBROADCASTSS floor+128(FP), Z12
+	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
 	JE           label252
 	LEAQ         (AX), DI
@@ -8168,52 +8178,397 @@ label251:
 	ADDQ         SI, DI
 
 label252:
+	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z1, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z2, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z3, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z4, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z5, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z6, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z7, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z8, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z9, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z10, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	VMAXPS  Z11, Z12, Z0
-	VMOVUPS Z0, (AX)
-	ADDQ    SI, AX
+	VMOVUPS Z0, (DI)
+	ADDQ    SI, DI
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x0c, DX
 	JG      label249
 	VZEROUPPER
 	RET
+
+// func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
+// Requires: AVX, FMA3
+TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
+	VMOVUPS constant34<>+0(SB), Y0
+	VMOVUPS constant36<>+0(SB), Y1
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label253:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label254:
+	VMOVUPS      (DI), Y2
+	VMOVUPS      (DI)(BX*1), Y3
+	VMOVUPS      (DI)(BX*2), Y4
+	VMOVUPS      (R8), Y5
+	VMOVUPS      (R8)(BX*1), Y6
+	VMOVUPS      (R8)(BX*2), Y7
+	VSUBPS       Y4, Y6, Y8
+	VSUBPS       Y3, Y5, Y9
+	VMOVUPS      Y8, Y10
+	VSUBPS       Y4, Y2, Y2
+	VFMADD231PS  Y2, Y1, Y10
+	VMOVUPS      Y10, (R9)
+	VSUBPS       Y5, Y7, Y2
+	VFNMADD231PS Y9, Y1, Y2
+	VMOVUPS      Y2, (R10)(DX*2)
+	VMOVUPS      Y8, Y2
+	VFMADD231PS  Y9, Y0, Y2
+	VMOVUPS      Y2, (R10)
+	VFNMADD231PS Y9, Y0, Y8
+	VMOVUPS      Y8, (R10)(DX*1)
+	VFNMADD231PS Y4, Y1, Y6
+	VFNMADD231PS Y3, Y1, Y5
+	VADDPS       Y5, Y6, Y2
+	VMOVUPS      Y2, (R9)(DX*1)
+	VSUBPS       Y5, Y6, Y2
+	VMOVUPS      Y2, (R9)(DX*2)
+	ADDQ         $0x00000020, DI
+	ADDQ         $0x00000020, R8
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
+	SUBQ         $0x08, R11
+	JG           label254
+	MOVQ         dstStep+64(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, AX
+	MOVQ         srcStep+72(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, CX
+	DECQ         SI
+	JG           label253
+	VZEROUPPER
+	RET
+
+DATA constant36<>+0(SB)/4, $0x40800000
+DATA constant36<>+4(SB)/4, $0x40800000
+DATA constant36<>+8(SB)/4, $0x40800000
+DATA constant36<>+12(SB)/4, $0x40800000
+DATA constant36<>+16(SB)/4, $0x40800000
+DATA constant36<>+20(SB)/4, $0x40800000
+DATA constant36<>+24(SB)/4, $0x40800000
+DATA constant36<>+28(SB)/4, $0x40800000
+GLOBL constant36<>(SB), RODATA|NOPTR, $32
+
+// func toWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
+// Requires: AVX, AVX512F
+TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
+	VMOVUPS constant35<>+0(SB), Z0
+	VMOVUPS constant37<>+0(SB), Z1
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label255:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label256:
+	VMOVUPS      (DI), Z2
+	VMOVUPS      (DI)(BX*1), Z3
+	VMOVUPS      (DI)(BX*2), Z4
+	VMOVUPS      (R8), Z5
+	VMOVUPS      (R8)(BX*1), Z6
+	VMOVUPS      (R8)(BX*2), Z7
+	VSUBPS       Z4, Z6, Z8
+	VSUBPS       Z3, Z5, Z9
+	VMOVUPS      Z8, Z10
+	VSUBPS       Z4, Z2, Z2
+	VFMADD231PS  Z2, Z1, Z10
+	VMOVUPS      Z10, (R9)
+	VSUBPS       Z5, Z7, Z2
+	VFNMADD231PS Z9, Z1, Z2
+	VMOVUPS      Z2, (R10)(DX*2)
+	VMOVUPS      Z8, Z2
+	VFMADD231PS  Z9, Z0, Z2
+	VMOVUPS      Z2, (R10)
+	VFNMADD231PS Z9, Z0, Z8
+	VMOVUPS      Z8, (R10)(DX*1)
+	VFNMADD231PS Z4, Z1, Z6
+	VFNMADD231PS Z3, Z1, Z5
+	VADDPS       Z5, Z6, Z2
+	VMOVUPS      Z2, (R9)(DX*1)
+	VSUBPS       Z5, Z6, Z2
+	VMOVUPS      Z2, (R9)(DX*2)
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	ADDQ         $0x00000040, R10
+	SUBQ         $0x10, R11
+	JG           label256
+	MOVQ         dstStep+64(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, AX
+	MOVQ         srcStep+72(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, CX
+	DECQ         SI
+	JG           label255
+	VZEROUPPER
+	RET
+
+DATA constant37<>+0(SB)/4, $0x40800000
+DATA constant37<>+4(SB)/4, $0x40800000
+DATA constant37<>+8(SB)/4, $0x40800000
+DATA constant37<>+12(SB)/4, $0x40800000
+DATA constant37<>+16(SB)/4, $0x40800000
+DATA constant37<>+20(SB)/4, $0x40800000
+DATA constant37<>+24(SB)/4, $0x40800000
+DATA constant37<>+28(SB)/4, $0x40800000
+DATA constant37<>+32(SB)/4, $0x40800000
+DATA constant37<>+36(SB)/4, $0x40800000
+DATA constant37<>+40(SB)/4, $0x40800000
+DATA constant37<>+44(SB)/4, $0x40800000
+DATA constant37<>+48(SB)/4, $0x40800000
+DATA constant37<>+52(SB)/4, $0x40800000
+DATA constant37<>+56(SB)/4, $0x40800000
+DATA constant37<>+60(SB)/4, $0x40800000
+GLOBL constant37<>(SB), RODATA|NOPTR, $64
+
+// func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
+// Requires: AVX, FMA3
+TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
+	VMOVUPS constant34<>+0(SB), Y0
+	VMOVUPS constant36<>+0(SB), Y1
+	VMOVUPS constant38<>+0(SB), Y2
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label257:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label258:
+	VMOVUPS      (DI), Y3
+	VMOVUPS      (DI)(BX*1), Y4
+	VMOVUPS      (DI)(BX*2), Y5
+	VMOVUPS      (R8), Y6
+	VMOVUPS      (R8)(BX*1), Y7
+	VMOVUPS      (R8)(BX*2), Y8
+	VADDPS       Y5, Y4, Y9
+	VSUBPS       Y5, Y4, Y4
+	VADDPS       Y7, Y6, Y5
+	VSUBPS       Y7, Y6, Y6
+	VADDPS       Y9, Y3, Y3
+	VADDPS       Y5, Y3, Y3
+	VADDPS       Y4, Y8, Y7
+	VFMADD231PS  Y6, Y2, Y7
+	VFMADD231PS  Y6, Y0, Y4
+	VFMADD231PS  Y5, Y1, Y9
+	VBROADCASTSS floor+96(FP), Y5
+	MOVB         add+100(FP), R12
+	CMPB         R12, $0x00
+	JE           label259
+	VADDPS       (R9), Y3, Y3
+	VADDPS       (R9)(DX*1), Y4, Y4
+	VADDPS       (R9)(DX*2), Y9, Y9
+	VADDPS       (R10), Y7, Y7
+
+label259:
+	VMAXPS  Y3, Y5, Y3
+	VMOVUPS Y3, (R9)
+	VMAXPS  Y4, Y5, Y3
+	VMOVUPS Y3, (R9)(DX*1)
+	VMAXPS  Y9, Y5, Y3
+	VMOVUPS Y3, (R9)(DX*2)
+	VMAXPS  Y7, Y5, Y3
+	VMOVUPS Y3, (R10)
+	ADDQ    $0x00000020, DI
+	ADDQ    $0x00000020, R8
+	ADDQ    $0x00000020, R9
+	ADDQ    $0x00000020, R10
+	SUBQ    $0x08, R11
+	JG      label258
+	MOVQ    dstStep+64(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, AX
+	MOVQ    srcStep+72(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, CX
+	DECQ    SI
+	JG      label257
+	VZEROUPPER
+	RET
+
+DATA constant38<>+0(SB)/4, $0x41000000
+DATA constant38<>+4(SB)/4, $0x41000000
+DATA constant38<>+8(SB)/4, $0x41000000
+DATA constant38<>+12(SB)/4, $0x41000000
+DATA constant38<>+16(SB)/4, $0x41000000
+DATA constant38<>+20(SB)/4, $0x41000000
+DATA constant38<>+24(SB)/4, $0x41000000
+DATA constant38<>+28(SB)/4, $0x41000000
+GLOBL constant38<>(SB), RODATA|NOPTR, $32
+
+// func fromWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
+// Requires: AVX, AVX512F
+TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
+	VMOVUPS constant35<>+0(SB), Z0
+	VMOVUPS constant37<>+0(SB), Z1
+	VMOVUPS constant39<>+0(SB), Z2
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label260:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label261:
+	VMOVUPS      (DI), Z3
+	VMOVUPS      (DI)(BX*1), Z4
+	VMOVUPS      (DI)(BX*2), Z5
+	VMOVUPS      (R8), Z6
+	VMOVUPS      (R8)(BX*1), Z7
+	VMOVUPS      (R8)(BX*2), Z8
+	VADDPS       Z5, Z4, Z9
+	VSUBPS       Z5, Z4, Z4
+	VADDPS       Z7, Z6, Z5
+	VSUBPS       Z7, Z6, Z6
+	VADDPS       Z9, Z3, Z3
+	VADDPS       Z5, Z3, Z3
+	VADDPS       Z4, Z8, Z7
+	VFMADD231PS  Z6, Z2, Z7
+	VFMADD231PS  Z6, Z0, Z4
+	VFMADD231PS  Z5, Z1, Z9
+	VBROADCASTSS floor+96(FP), Z5
+	MOVB         add+100(FP), R12
+	CMPB         R12, $0x00
+	JE           label262
+	VADDPS       (R9), Z3, Z3
+	VADDPS       (R9)(DX*1), Z4, Z4
+	VADDPS       (R9)(DX*2), Z9, Z9
+	VADDPS       (R10), Z7, Z7
+
+label262:
+	VMAXPS  Z3, Z5, Z3
+	VMOVUPS Z3, (R9)
+	VMAXPS  Z4, Z5, Z3
+	VMOVUPS Z3, (R9)(DX*1)
+	VMAXPS  Z9, Z5, Z3
+	VMOVUPS Z3, (R9)(DX*2)
+	VMAXPS  Z7, Z5, Z3
+	VMOVUPS Z3, (R10)
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
+	ADDQ    $0x00000040, R9
+	ADDQ    $0x00000040, R10
+	SUBQ    $0x10, R11
+	JG      label261
+	MOVQ    dstStep+64(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, AX
+	MOVQ    srcStep+72(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, CX
+	DECQ    SI
+	JG      label260
+	VZEROUPPER
+	RET
+
+DATA constant39<>+0(SB)/4, $0x41000000
+DATA constant39<>+4(SB)/4, $0x41000000
+DATA constant39<>+8(SB)/4, $0x41000000
+DATA constant39<>+12(SB)/4, $0x41000000
+DATA constant39<>+16(SB)/4, $0x41000000
+DATA constant39<>+20(SB)/4, $0x41000000
+DATA constant39<>+24(SB)/4, $0x41000000
+DATA constant39<>+28(SB)/4, $0x41000000
+DATA constant39<>+32(SB)/4, $0x41000000
+DATA constant39<>+36(SB)/4, $0x41000000
+DATA constant39<>+40(SB)/4, $0x41000000
+DATA constant39<>+44(SB)/4, $0x41000000
+DATA constant39<>+48(SB)/4, $0x41000000
+DATA constant39<>+52(SB)/4, $0x41000000
+DATA constant39<>+56(SB)/4, $0x41000000
+DATA constant39<>+60(SB)/4, $0x41000000
+GLOBL constant39<>(SB), RODATA|NOPTR, $64
 
 // func multiplyAddsIn256(rounds int) int
 // Requires: AVX, FMA3
@@ -8234,7 +8589,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	VXORPS Y12, Y12, Y12
 	MOVQ   AX, CX
 
-label253:
+label263:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -8248,7 +8603,7 @@ label253:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	DECQ        CX
-	JG          label253
+	JG          label263
 	IMUL3Q      $0x00000060, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -8273,7 +8628,7 @@ TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
 	VXORPS Z12, Z12, Z12
 	MOVQ   AX, CX
 
-label254:
+label264:
 	VFMADD231PS Z12, Z12, Z0
 	VFMADD231PS Z12, Z12, Z1
 	VFMADD231PS Z12, Z12, Z2
@@ -8287,8 +8642,593 @@ label254:
 	VFMADD231PS Z12, Z12, Z10
 	VFMADD231PS Z12, Z12, Z11
 	DECQ        CX
-	JG          label254
+	JG          label264
 	IMUL3Q      $0x000000c0, AX, AX
 	MOVQ        AX, ret+8(FP)
+	VZEROUPPER
+	RET
+
+// func convolve2In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·convolve2In512(SB), NOSPLIT, $0-133
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+72(FP), DX
+	MOVQ srcStep+88(FP), BX
+	SHLQ $0x02, BX
+
+label265:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	LEAQ   (CX), SI
+	MOVQ   weights_base+48(FP), DI
+	MOVQ   groupStep+120(FP), R8
+	SHLQ   $0x02, R8
+	LEAQ   (DI), DI
+	MOVQ   rows+96(FP), R9
+
+label266:
+	LEAQ (SI), R10
+	LEAQ (R10)(BX*2), R11
+	ADDQ BX, R11
+	MOVQ run+112(FP), R12
+	SHRQ $0x01, R12
+
+label267:
+	VMOVUPS      (DI), Z12
+	VMOVUPS      (DI)(R8*1), Z13
+	VBROADCASTSS (R10), Z14
+	VFMADD231PS  Z12, Z14, Z0
+	VFMADD231PS  Z13, Z14, Z1
+	VBROADCASTSS (R10)(BX*1), Z14
+	VFMADD231PS  Z12, Z14, Z2
+	VFMADD231PS  Z13, Z14, Z3
+	VBROADCASTSS (R10)(BX*2), Z14
+	VFMADD231PS  Z12, Z14, Z4
+	VFMADD231PS  Z13, Z14, Z5
+	VBROADCASTSS (R11), Z14
+	VFMADD231PS  Z12, Z14, Z6
+	VFMADD231PS  Z13, Z14, Z7
+	VBROADCASTSS (R11)(BX*1), Z14
+	VFMADD231PS  Z12, Z14, Z8
+	VFMADD231PS  Z13, Z14, Z9
+	VBROADCASTSS (R11)(BX*2), Z14
+	VFMADD231PS  Z12, Z14, Z10
+	VFMADD231PS  Z13, Z14, Z11
+	VMOVUPS      64(DI), Z12
+	VMOVUPS      64(DI)(R8*1), Z13
+	VBROADCASTSS 4(R10), Z14
+	VFMADD231PS  Z12, Z14, Z0
+	VFMADD231PS  Z13, Z14, Z1
+	VBROADCASTSS 4(R10)(BX*1), Z14
+	VFMADD231PS  Z12, Z14, Z2
+	VFMADD231PS  Z13, Z14, Z3
+	VBROADCASTSS 4(R10)(BX*2), Z14
+	VFMADD231PS  Z12, Z14, Z4
+	VFMADD231PS  Z13, Z14, Z5
+	VBROADCASTSS 4(R11), Z14
+	VFMADD231PS  Z12, Z14, Z6
+	VFMADD231PS  Z13, Z14, Z7
+	VBROADCASTSS 4(R11)(BX*1), Z14
+	VFMADD231PS  Z12, Z14, Z8
+	VFMADD231PS  Z13, Z14, Z9
+	VBROADCASTSS 4(R11)(BX*2), Z14
+	VFMADD231PS  Z12, Z14, Z10
+	VFMADD231PS  Z13, Z14, Z11
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000008, R11
+	DECQ         R12
+	JG           label267
+	MOVQ         rowStep+104(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         R10, SI
+	DECQ         R9
+	JG           label266
+	MOVQ         dstStep+80(FP), SI
+	SHLQ         $0x02, SI
+	VBROADCASTSS floor+128(FP), Z12
+	MOVB         add+132(FP), DI
+	CMPB         DI, $0x00
+	JE           label268
+	LEAQ         (AX), DI
+	VADDPS       (DI), Z0, Z0
+	VADDPS       64(DI), Z1, Z1
+	ADDQ         SI, DI
+	VADDPS       (DI), Z2, Z2
+	VADDPS       64(DI), Z3, Z3
+	ADDQ         SI, DI
+	VADDPS       (DI), Z4, Z4
+	VADDPS       64(DI), Z5, Z5
+	ADDQ         SI, DI
+	VADDPS       (DI), Z6, Z6
+	VADDPS       64(DI), Z7, Z7
+	ADDQ         SI, DI
+	VADDPS       (DI), Z8, Z8
+	VADDPS       64(DI), Z9, Z9
+	ADDQ         SI, DI
+	VADDPS       (DI), Z10, Z10
+	VADDPS       64(DI), Z11, Z11
+	ADDQ         SI, DI
+
+label268:
+	LEAQ    (AX), DI
+	VMAXPS  Z0, Z12, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z1, Z12, Z0
+	VMOVUPS Z0, 64(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z2, Z12, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z3, Z12, Z0
+	VMOVUPS Z0, 64(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z4, Z12, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z5, Z12, Z0
+	VMOVUPS Z0, 64(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z6, Z12, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z7, Z12, Z0
+	VMOVUPS Z0, 64(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z8, Z12, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z9, Z12, Z0
+	VMOVUPS Z0, 64(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z10, Z12, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z11, Z12, Z0
+	VMOVUPS Z0, 64(DI)
+	ADDQ    SI, DI
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	SUBQ    $0x06, DX
+	JG      label265
+	VZEROUPPER
+	RET
+
+// func convolve3In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·convolve3In512(SB), NOSPLIT, $0-133
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+72(FP), DX
+	MOVQ srcStep+88(FP), BX
+	SHLQ $0x02, BX
+
+label269:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	VXORPS Z17, Z17, Z17
+	LEAQ   (CX), SI
+	MOVQ   weights_base+48(FP), DI
+	MOVQ   groupStep+120(FP), R8
+	SHLQ   $0x02, R8
+	LEAQ   (DI), DI
+	MOVQ   rows+96(FP), R9
+
+label270:
+	LEAQ (SI), R10
+	LEAQ (R10)(BX*2), R11
+	ADDQ BX, R11
+	MOVQ run+112(FP), R12
+	SHRQ $0x01, R12
+
+label271:
+	VMOVUPS      (DI), Z18
+	VMOVUPS      (DI)(R8*1), Z19
+	VMOVUPS      (DI)(R8*2), Z20
+	VBROADCASTSS (R10), Z21
+	VFMADD231PS  Z18, Z21, Z0
+	VFMADD231PS  Z19, Z21, Z1
+	VFMADD231PS  Z20, Z21, Z2
+	VBROADCASTSS (R10)(BX*1), Z21
+	VFMADD231PS  Z18, Z21, Z3
+	VFMADD231PS  Z19, Z21, Z4
+	VFMADD231PS  Z20, Z21, Z5
+	VBROADCASTSS (R10)(BX*2), Z21
+	VFMADD231PS  Z18, Z21, Z6
+	VFMADD231PS  Z19, Z21, Z7
+	VFMADD231PS  Z20, Z21, Z8
+	VBROADCASTSS (R11), Z21
+	VFMADD231PS  Z18, Z21, Z9
+	VFMADD231PS  Z19, Z21, Z10
+	VFMADD231PS  Z20, Z21, Z11
+	VBROADCASTSS (R11)(BX*1), Z21
+	VFMADD231PS  Z18, Z21, Z12
+	VFMADD231PS  Z19, Z21, Z13
+	VFMADD231PS  Z20, Z21, Z14
+	VBROADCASTSS (R11)(BX*2), Z21
+	VFMADD231PS  Z18, Z21, Z15
+	VFMADD231PS  Z19, Z21, Z16
+	VFMADD231PS  Z20, Z21, Z17
+	VMOVUPS      64(DI), Z18
+	VMOVUPS      64(DI)(R8*1), Z19
+	VMOVUPS      64(DI)(R8*2), Z20
+	VBROADCASTSS 4(R10), Z21
+	VFMADD231PS  Z18, Z21, Z0
+	VFMADD231PS  Z19, Z21, Z1
+	VFMADD231PS  Z20, Z21, Z2
+	VBROADCASTSS 4(R10)(BX*1), Z21
+	VFMADD231PS  Z18, Z21, Z3
+	VFMADD231PS  Z19, Z21, Z4
+	VFMADD231PS  Z20, Z21, Z5
+	VBROADCASTSS 4(R10)(BX*2), Z21
+	VFMADD231PS  Z18, Z21, Z6
+	VFMADD231PS  Z19, Z21, Z7
+	VFMADD231PS  Z20, Z21, Z8
+	VBROADCASTSS 4(R11), Z21
+	VFMADD231PS  Z18, Z21, Z9
+	VFMADD231PS  Z19, Z21, Z10
+	VFMADD231PS  Z20, Z21, Z11
+	VBROADCASTSS 4(R11)(BX*1), Z21
+	VFMADD231PS  Z18, Z21, Z12
+	VFMADD231PS  Z19, Z21, Z13
+	VFMADD231PS  Z20, Z21, Z14
+	VBROADCASTSS 4(R11)(BX*2), Z21
+	VFMADD231PS  Z18, Z21, Z15
+	VFMADD231PS  Z19, Z21, Z16
+	VFMADD231PS  Z20, Z21, Z17
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000008, R11
+	DECQ         R12
+	JG           label271
+	MOVQ         rowStep+104(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         R10, SI
+	DECQ         R9
+	JG           label270
+	MOVQ         dstStep+80(FP), SI
+	SHLQ         $0x02, SI
+	VBROADCASTSS floor+128(FP), Z18
+	MOVB         add+132(FP), DI
+	CMPB         DI, $0x00
+	JE           label272
+	LEAQ         (AX), DI
+	VADDPS       (DI), Z0, Z0
+	VADDPS       64(DI), Z1, Z1
+	VADDPS       128(DI), Z2, Z2
+	ADDQ         SI, DI
+	VADDPS       (DI), Z3, Z3
+	VADDPS       64(DI), Z4, Z4
+	VADDPS       128(DI), Z5, Z5
+	ADDQ         SI, DI
+	VADDPS       (DI), Z6, Z6
+	VADDPS       64(DI), Z7, Z7
+	VADDPS       128(DI), Z8, Z8
+	ADDQ         SI, DI
+	VADDPS       (DI), Z9, Z9
+	VADDPS       64(DI), Z10, Z10
+	VADDPS       128(DI), Z11, Z11
+	ADDQ         SI, DI
+	VADDPS       (DI), Z12, Z12
+	VADDPS       64(DI), Z13, Z13
+	VADDPS       128(DI), Z14, Z14
+	ADDQ         SI, DI
+	VADDPS       (DI), Z15, Z15
+	VADDPS       64(DI), Z16, Z16
+	VADDPS       128(DI), Z17, Z17
+	ADDQ         SI, DI
+
+label272:
+	LEAQ    (AX), DI
+	VMAXPS  Z0, Z18, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z1, Z18, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z2, Z18, Z0
+	VMOVUPS Z0, 128(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z3, Z18, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z4, Z18, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z5, Z18, Z0
+	VMOVUPS Z0, 128(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z6, Z18, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z7, Z18, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z8, Z18, Z0
+	VMOVUPS Z0, 128(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z9, Z18, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z10, Z18, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z11, Z18, Z0
+	VMOVUPS Z0, 128(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z12, Z18, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z13, Z18, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z14, Z18, Z0
+	VMOVUPS Z0, 128(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z15, Z18, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z16, Z18, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z17, Z18, Z0
+	VMOVUPS Z0, 128(DI)
+	ADDQ    SI, DI
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	SUBQ    $0x06, DX
+	JG      label269
+	VZEROUPPER
+	RET
+
+// func convolve4In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·convolve4In512(SB), NOSPLIT, $0-133
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+72(FP), DX
+	MOVQ srcStep+88(FP), BX
+	SHLQ $0x02, BX
+
+label273:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	VXORPS Z17, Z17, Z17
+	VXORPS Z18, Z18, Z18
+	VXORPS Z19, Z19, Z19
+	VXORPS Z20, Z20, Z20
+	VXORPS Z21, Z21, Z21
+	VXORPS Z22, Z22, Z22
+	VXORPS Z23, Z23, Z23
+	LEAQ   (CX), SI
+	MOVQ   weights_base+48(FP), DI
+	MOVQ   groupStep+120(FP), R8
+	SHLQ   $0x02, R8
+	LEAQ   (DI), DI
+	LEAQ   (DI)(R8*2), R9
+	ADDQ   R8, R9
+	MOVQ   rows+96(FP), R10
+
+label274:
+	LEAQ (SI), R11
+	LEAQ (R11)(BX*2), R12
+	ADDQ BX, R12
+	MOVQ run+112(FP), R13
+	SHRQ $0x01, R13
+
+label275:
+	VMOVUPS      (DI), Z24
+	VMOVUPS      (DI)(R8*1), Z25
+	VMOVUPS      (DI)(R8*2), Z26
+	VMOVUPS      (R9), Z27
+	VBROADCASTSS (R11), Z28
+	VFMADD231PS  Z24, Z28, Z0
+	VFMADD231PS  Z25, Z28, Z1
+	VFMADD231PS  Z26, Z28, Z2
+	VFMADD231PS  Z27, Z28, Z3
+	VBROADCASTSS (R11)(BX*1), Z28
+	VFMADD231PS  Z24, Z28, Z4
+	VFMADD231PS  Z25, Z28, Z5
+	VFMADD231PS  Z26, Z28, Z6
+	VFMADD231PS  Z27, Z28, Z7
+	VBROADCASTSS (R11)(BX*2), Z28
+	VFMADD231PS  Z24, Z28, Z8
+	VFMADD231PS  Z25, Z28, Z9
+	VFMADD231PS  Z26, Z28, Z10
+	VFMADD231PS  Z27, Z28, Z11
+	VBROADCASTSS (R12), Z28
+	VFMADD231PS  Z24, Z28, Z12
+	VFMADD231PS  Z25, Z28, Z13
+	VFMADD231PS  Z26, Z28, Z14
+	VFMADD231PS  Z27, Z28, Z15
+	VBROADCASTSS (R12)(BX*1), Z28
+	VFMADD231PS  Z24, Z28, Z16
+	VFMADD231PS  Z25, Z28, Z17
+	VFMADD231PS  Z26, Z28, Z18
+	VFMADD231PS  Z27, Z28, Z19
+	VBROADCASTSS (R12)(BX*2), Z28
+	VFMADD231PS  Z24, Z28, Z20
+	VFMADD231PS  Z25, Z28, Z21
+	VFMADD231PS  Z26, Z28, Z22
+	VFMADD231PS  Z27, Z28, Z23
+	VMOVUPS      64(DI), Z24
+	VMOVUPS      64(DI)(R8*1), Z25
+	VMOVUPS      64(DI)(R8*2), Z26
+	VMOVUPS      64(R9), Z27
+	VBROADCASTSS 4(R11), Z28
+	VFMADD231PS  Z24, Z28, Z0
+	VFMADD231PS  Z25, Z28, Z1
+	VFMADD231PS  Z26, Z28, Z2
+	VFMADD231PS  Z27, Z28, Z3
+	VBROADCASTSS 4(R11)(BX*1), Z28
+	VFMADD231PS  Z24, Z28, Z4
+	VFMADD231PS  Z25, Z28, Z5
+	VFMADD231PS  Z26, Z28, Z6
+	VFMADD231PS  Z27, Z28, Z7
+	VBROADCASTSS 4(R11)(BX*2), Z28
+	VFMADD231PS  Z24, Z28, Z8
+	VFMADD231PS  Z25, Z28, Z9
+	VFMADD231PS  Z26, Z28, Z10
+	VFMADD231PS  Z27, Z28, Z11
+	VBROADCASTSS 4(R12), Z28
+	VFMADD231PS  Z24, Z28, Z12
+	VFMADD231PS  Z25, Z28, Z13
+	VFMADD231PS  Z26, Z28, Z14
+	VFMADD231PS  Z27, Z28, Z15
+	VBROADCASTSS 4(R12)(BX*1), Z28
+	VFMADD231PS  Z24, Z28, Z16
+	VFMADD231PS  Z25, Z28, Z17
+	VFMADD231PS  Z26, Z28, Z18
+	VFMADD231PS  Z27, Z28, Z19
+	VBROADCASTSS 4(R12)(BX*2), Z28
+	VFMADD231PS  Z24, Z28, Z20
+	VFMADD231PS  Z25, Z28, Z21
+	VFMADD231PS  Z26, Z28, Z22
+	VFMADD231PS  Z27, Z28, Z23
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x00000080, R9
+	ADDQ         $0x00000008, R11
+	ADDQ         $0x00000008, R12
+	DECQ         R13
+	JG           label275
+	MOVQ         rowStep+104(FP), R11
+	SHLQ         $0x02, R11
+	ADDQ         R11, SI
+	DECQ         R10
+	JG           label274
+	MOVQ         dstStep+80(FP), SI
+	SHLQ         $0x02, SI
+	VBROADCASTSS floor+128(FP), Z24
+	MOVB         add+132(FP), DI
+	CMPB         DI, $0x00
+	JE           label276
+	LEAQ         (AX), DI
+	VADDPS       (DI), Z0, Z0
+	VADDPS       64(DI), Z1, Z1
+	VADDPS       128(DI), Z2, Z2
+	VADDPS       192(DI), Z3, Z3
+	ADDQ         SI, DI
+	VADDPS       (DI), Z4, Z4
+	VADDPS       64(DI), Z5, Z5
+	VADDPS       128(DI), Z6, Z6
+	VADDPS       192(DI), Z7, Z7
+	ADDQ         SI, DI
+	VADDPS       (DI), Z8, Z8
+	VADDPS       64(DI), Z9, Z9
+	VADDPS       128(DI), Z10, Z10
+	VADDPS       192(DI), Z11, Z11
+	ADDQ         SI, DI
+	VADDPS       (DI), Z12, Z12
+	VADDPS       64(DI), Z13, Z13
+	VADDPS       128(DI), Z14, Z14
+	VADDPS       192(DI), Z15, Z15
+	ADDQ         SI, DI
+	VADDPS       (DI), Z16, Z16
+	VADDPS       64(DI), Z17, Z17
+	VADDPS       128(DI), Z18, Z18
+	VADDPS       192(DI), Z19, Z19
+	ADDQ         SI, DI
+	VADDPS       (DI), Z20, Z20
+	VADDPS       64(DI), Z21, Z21
+	VADDPS       128(DI), Z22, Z22
+	VADDPS       192(DI), Z23, Z23
+	ADDQ         SI, DI
+
+label276:
+	LEAQ    (AX), DI
+	VMAXPS  Z0, Z24, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z1, Z24, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z2, Z24, Z0
+	VMOVUPS Z0, 128(DI)
+	VMAXPS  Z3, Z24, Z0
+	VMOVUPS Z0, 192(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z4, Z24, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z5, Z24, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z6, Z24, Z0
+	VMOVUPS Z0, 128(DI)
+	VMAXPS  Z7, Z24, Z0
+	VMOVUPS Z0, 192(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z8, Z24, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z9, Z24, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z10, Z24, Z0
+	VMOVUPS Z0, 128(DI)
+	VMAXPS  Z11, Z24, Z0
+	VMOVUPS Z0, 192(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z12, Z24, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z13, Z24, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z14, Z24, Z0
+	VMOVUPS Z0, 128(DI)
+	VMAXPS  Z15, Z24, Z0
+	VMOVUPS Z0, 192(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z16, Z24, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z17, Z24, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z18, Z24, Z0
+	VMOVUPS Z0, 128(DI)
+	VMAXPS  Z19, Z24, Z0
+	VMOVUPS Z0, 192(DI)
+	ADDQ    SI, DI
+	VMAXPS  Z20, Z24, Z0
+	VMOVUPS Z0, (DI)
+	VMAXPS  Z21, Z24, Z0
+	VMOVUPS Z0, 64(DI)
+	VMAXPS  Z22, Z24, Z0
+	VMOVUPS Z0, 128(DI)
+	VMAXPS  Z23, Z24, Z0
+	VMOVUPS Z0, 192(DI)
+	ADDQ    SI, DI
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(SI*2), AX
+	SUBQ    $0x06, DX
+	JG      label273
 	VZEROUPPER
 	RET

@@ -7872,8 +7872,8 @@ label243:
 	BGT label243
 	RET
 
-// func convolveIn256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, floor float32, add bool)
-TEXT ·convolveIn256(SB), NOSPLIT, $0-125
+// func convolve1In256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD pixels+72(FP), R2
@@ -7905,12 +7905,15 @@ label245:
 	WORD $0x6e341e94 // eor v20 v20 v20
 	WORD $0x6e371ef7 // eor v23 v23 v23
 	WORD $0x6e361ed6 // eor v22 v22 v22
-	MOVD weights_base+48(FP), R6
-	ADD $0, R1, R7
+	ADD $0, R1, R6
+	MOVD weights_base+48(FP), R7
+	MOVD groupStep+120(FP), R8
+	LSL $0x02, R8
+	ADD $0, R7, R7
 	MOVD rows+96(FP), R8
 
 label246:
-	ADD $0, R7, R9
+	ADD $0, R6, R9
 	ADD R3<<1, R9, R19
 	ADD $0, R19, R10
 	ADD R3, R10
@@ -7918,8 +7921,8 @@ label246:
 	LSR $0x01, R11
 
 label247:
-	FLDPQ 0(R6), (F24, F25)
-	FLDPQ 32(R6), (F26, F27)
+	FLDPQ 0(R7), (F24, F25)
+	FLDPQ 32(R7), (F26, F27)
 	VLD1R (R9), [V28.S4]
 	WORD $0x4e39cf81 // fmla.4s v1 v28 v25
 	WORD $0x4e38cf80 // fmla.4s v0 v28 v24
@@ -7954,8 +7957,8 @@ label247:
 	WORD $0x4e38cf94 // fmla.4s v20 v28 v24
 	WORD $0x4e3bcf97 // fmla.4s v23 v28 v27
 	WORD $0x4e3acf96 // fmla.4s v22 v28 v26
-	FLDPQ 64(R6), (F24, F25)
-	FLDPQ 96(R6), (F26, F27)
+	FLDPQ 64(R7), (F24, F25)
+	FLDPQ 96(R7), (F26, F27)
 	ADD $4, R9, R25
 	VLD1R (R25), [V28.S4]
 	WORD $0x4e39cf81 // fmla.4s v1 v28 v25
@@ -7992,21 +7995,21 @@ label247:
 	WORD $0x4e38cf94 // fmla.4s v20 v28 v24
 	WORD $0x4e3bcf97 // fmla.4s v23 v28 v27
 	WORD $0x4e3acf96 // fmla.4s v22 v28 v26
-	ADD $0x00000080, R6
+	ADD $0x00000080, R7
 	ADD $0x00000008, R9
 	ADD $0x00000008, R10
 	SUBS $1, R11
 	BGT label247
 	MOVD rowStep+104(FP), R9
 	LSL $0x02, R9
-	ADD R9, R7
+	ADD R9, R6
 	SUBS $1, R8
 	BGT label246
 	MOVD dstStep+80(FP), R6
 	LSL $0x02, R6
-	FMOVS floor+120(FP), F24
+	FMOVS floor+128(FP), F24
 	VDUP V24.S[0], V24.S4
-	MOVBU add+124(FP), R7
+	MOVBU add+132(FP), R7
 	CMP $0x00, R7
 	WORD $0x4eb81f19 // orr v25 v24 v24
 	BEQ label248
@@ -8055,82 +8058,299 @@ label247:
 	ADD R6, R7
 
 label248:
+	ADD $0, R0, R7
 	WORD $0x6ea0e71a // fcmgt.4s v26 v24 v0
 	WORD $0x6e601f1a // bsl v26 v24 v0
 	WORD $0x6ea1e73b // fcmgt.4s v27 v25 v1
 	WORD $0x6e611f3b // bsl v27 v25 v1
 	WORD $0x4ebb1f61 // orr v1 v27 v27
 	WORD $0x4eba1f40 // orr v0 v26 v26
-	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F0, F1), 0(R7)
 	WORD $0x6ea2e700 // fcmgt.4s v0 v24 v2
 	WORD $0x6e621f00 // bsl v0 v24 v2
 	WORD $0x6ea3e721 // fcmgt.4s v1 v25 v3
 	WORD $0x6e631f21 // bsl v1 v25 v3
-	FSTPQ (F0, F1), 32(R0)
-	ADD R6, R0
+	FSTPQ (F0, F1), 32(R7)
+	ADD R6, R7
 	WORD $0x6ea4e700 // fcmgt.4s v0 v24 v4
 	WORD $0x6e641f00 // bsl v0 v24 v4
 	WORD $0x6ea5e721 // fcmgt.4s v1 v25 v5
 	WORD $0x6e651f21 // bsl v1 v25 v5
-	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F0, F1), 0(R7)
 	WORD $0x6ea6e700 // fcmgt.4s v0 v24 v6
 	WORD $0x6e661f00 // bsl v0 v24 v6
 	WORD $0x6ea7e721 // fcmgt.4s v1 v25 v7
 	WORD $0x6e671f21 // bsl v1 v25 v7
-	FSTPQ (F0, F1), 32(R0)
-	ADD R6, R0
+	FSTPQ (F0, F1), 32(R7)
+	ADD R6, R7
 	WORD $0x6ea8e700 // fcmgt.4s v0 v24 v8
 	WORD $0x6e681f00 // bsl v0 v24 v8
 	WORD $0x6ea9e721 // fcmgt.4s v1 v25 v9
 	WORD $0x6e691f21 // bsl v1 v25 v9
-	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F0, F1), 0(R7)
 	WORD $0x6eaae700 // fcmgt.4s v0 v24 v10
 	WORD $0x6e6a1f00 // bsl v0 v24 v10
 	WORD $0x6eabe721 // fcmgt.4s v1 v25 v11
 	WORD $0x6e6b1f21 // bsl v1 v25 v11
-	FSTPQ (F0, F1), 32(R0)
-	ADD R6, R0
+	FSTPQ (F0, F1), 32(R7)
+	ADD R6, R7
 	WORD $0x6eace700 // fcmgt.4s v0 v24 v12
 	WORD $0x6e6c1f00 // bsl v0 v24 v12
 	WORD $0x6eade721 // fcmgt.4s v1 v25 v13
 	WORD $0x6e6d1f21 // bsl v1 v25 v13
-	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F0, F1), 0(R7)
 	WORD $0x6eaee700 // fcmgt.4s v0 v24 v14
 	WORD $0x6e6e1f00 // bsl v0 v24 v14
 	WORD $0x6eafe721 // fcmgt.4s v1 v25 v15
 	WORD $0x6e6f1f21 // bsl v1 v25 v15
-	FSTPQ (F0, F1), 32(R0)
-	ADD R6, R0
+	FSTPQ (F0, F1), 32(R7)
+	ADD R6, R7
 	WORD $0x6eb0e700 // fcmgt.4s v0 v24 v16
 	WORD $0x6e701f00 // bsl v0 v24 v16
 	WORD $0x6eb1e721 // fcmgt.4s v1 v25 v17
 	WORD $0x6e711f21 // bsl v1 v25 v17
-	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F0, F1), 0(R7)
 	WORD $0x6eb2e700 // fcmgt.4s v0 v24 v18
 	WORD $0x6e721f00 // bsl v0 v24 v18
 	WORD $0x6eb3e721 // fcmgt.4s v1 v25 v19
 	WORD $0x6e731f21 // bsl v1 v25 v19
-	FSTPQ (F0, F1), 32(R0)
-	ADD R6, R0
+	FSTPQ (F0, F1), 32(R7)
+	ADD R6, R7
 	WORD $0x6eb4e700 // fcmgt.4s v0 v24 v20
 	WORD $0x6e741f00 // bsl v0 v24 v20
 	WORD $0x6eb5e721 // fcmgt.4s v1 v25 v21
 	WORD $0x6e751f21 // bsl v1 v25 v21
-	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F0, F1), 0(R7)
 	WORD $0x6eb6e700 // fcmgt.4s v0 v24 v22
 	WORD $0x6e761f00 // bsl v0 v24 v22
 	WORD $0x6eb7e721 // fcmgt.4s v1 v25 v23
 	WORD $0x6e771f21 // bsl v1 v25 v23
-	FSTPQ (F0, F1), 32(R0)
-	ADD R6, R0
+	FSTPQ (F0, F1), 32(R7)
+	ADD R6, R7
 	ADD R3<<1, R1, R19
 	ADD $0, R19, R1
-	ADD R3<<1, R1, R20
-	ADD $0, R20, R1
+	ADD R6<<1, R0, R20
+	ADD $0, R20, R0
 	ADD R3<<1, R1, R21
 	ADD $0, R21, R1
+	ADD R6<<1, R0, R22
+	ADD $0, R22, R0
+	ADD R3<<1, R1, R23
+	ADD $0, R23, R1
+	ADD R6<<1, R0, R24
+	ADD $0, R24, R0
 	SUBS $0x06, R2
 	BGT label245
+	RET
+
+// func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
+TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
+	MOVD $constant34<>+0(SB), R25
+	FLDPQ 0(R25), (F0, F1)
+	MOVD $constant36<>+0(SB), R25
+	FLDPQ 0(R25), (F2, F3)
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dstRow+80(FP), R2
+	LSL $0x02, R2
+	MOVD srcRow+88(FP), R3
+	LSL $0x02, R3
+	MOVD runs+48(FP), R6
+
+label253:
+	ADD $0, R1, R7
+	ADD R3<<1, R7, R19
+	ADD $0, R19, R8
+	ADD R3, R8
+	ADD $0, R0, R9
+	ADD R2<<1, R9, R20
+	ADD $0, R20, R10
+	ADD R2, R10
+	MOVD run+56(FP), R11
+
+label254:
+	FLDPQ 0(R7), (F4, F5)
+	ADD R3<<0, R7, R19
+	FLDPQ 0(R19), (F6, F7)
+	ADD R3<<1, R7, R20
+	FLDPQ 0(R20), (F8, F9)
+	FLDPQ 0(R8), (F10, F11)
+	ADD R3<<0, R8, R21
+	FLDPQ 0(R21), (F12, F13)
+	ADD R3<<1, R8, R22
+	FLDPQ 0(R22), (F14, F15)
+	WORD $0x4ea9d5b1 // fsub.4s v17 v13 v9
+	WORD $0x4ea8d590 // fsub.4s v16 v12 v8
+	WORD $0x4ea7d573 // fsub.4s v19 v11 v7
+	WORD $0x4ea6d552 // fsub.4s v18 v10 v6
+	WORD $0x4eb11e35 // orr v21 v17 v17
+	WORD $0x4eb01e14 // orr v20 v16 v16
+	WORD $0x4ea9d4a5 // fsub.4s v5 v5 v9
+	WORD $0x4ea8d484 // fsub.4s v4 v4 v8
+	WORD $0x4e25cc75 // fmla.4s v21 v3 v5
+	WORD $0x4e24cc54 // fmla.4s v20 v2 v4
+	FSTPQ (F20, F21), 0(R9)
+	WORD $0x4eabd5e5 // fsub.4s v5 v15 v11
+	WORD $0x4eaad5c4 // fsub.4s v4 v14 v10
+	WORD $0x4eb3cc65 // fmls.4s v5 v3 v19
+	WORD $0x4eb2cc44 // fmls.4s v4 v2 v18
+	ADD R2<<1, R10, R23
+	FSTPQ (F4, F5), 0(R23)
+	WORD $0x4eb11e25 // orr v5 v17 v17
+	WORD $0x4eb01e04 // orr v4 v16 v16
+	WORD $0x4e33cc25 // fmla.4s v5 v1 v19
+	WORD $0x4e32cc04 // fmla.4s v4 v0 v18
+	FSTPQ (F4, F5), 0(R10)
+	WORD $0x4eb3cc31 // fmls.4s v17 v1 v19
+	WORD $0x4eb2cc10 // fmls.4s v16 v0 v18
+	ADD R2<<0, R10, R24
+	FSTPQ (F16, F17), 0(R24)
+	WORD $0x4ea9cc6d // fmls.4s v13 v3 v9
+	WORD $0x4ea8cc4c // fmls.4s v12 v2 v8
+	WORD $0x4ea7cc6b // fmls.4s v11 v3 v7
+	WORD $0x4ea6cc4a // fmls.4s v10 v2 v6
+	WORD $0x4e2bd5a5 // fadd.4s v5 v13 v11
+	WORD $0x4e2ad584 // fadd.4s v4 v12 v10
+	ADD R2<<0, R9, R19
+	FSTPQ (F4, F5), 0(R19)
+	WORD $0x4eabd5a5 // fsub.4s v5 v13 v11
+	WORD $0x4eaad584 // fsub.4s v4 v12 v10
+	ADD R2<<1, R9, R20
+	FSTPQ (F4, F5), 0(R20)
+	ADD $0x00000020, R7
+	ADD $0x00000020, R8
+	ADD $0x00000020, R9
+	ADD $0x00000020, R10
+	SUBS $0x08, R11
+	BGT label254
+	MOVD dstStep+64(FP), R7
+	LSL $0x02, R7
+	ADD R7, R0
+	MOVD srcStep+72(FP), R7
+	LSL $0x02, R7
+	ADD R7, R1
+	SUBS $1, R6
+	BGT label253
+	RET
+
+// func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
+TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
+	MOVD $constant34<>+0(SB), R25
+	FLDPQ 0(R25), (F0, F1)
+	MOVD $constant36<>+0(SB), R25
+	FLDPQ 0(R25), (F2, F3)
+	MOVD $constant38<>+0(SB), R25
+	FLDPQ 0(R25), (F4, F5)
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dstRow+80(FP), R2
+	LSL $0x02, R2
+	MOVD srcRow+88(FP), R3
+	LSL $0x02, R3
+	MOVD runs+48(FP), R6
+
+label257:
+	ADD $0, R1, R7
+	ADD R3<<1, R7, R19
+	ADD $0, R19, R8
+	ADD R3, R8
+	ADD $0, R0, R9
+	ADD R2<<1, R9, R20
+	ADD $0, R20, R10
+	ADD R2, R10
+	MOVD run+56(FP), R11
+
+label258:
+	FLDPQ 0(R7), (F6, F7)
+	ADD R3<<0, R7, R19
+	FLDPQ 0(R19), (F8, F9)
+	ADD R3<<1, R7, R20
+	FLDPQ 0(R20), (F10, F11)
+	FLDPQ 0(R8), (F12, F13)
+	ADD R3<<0, R8, R21
+	FLDPQ 0(R21), (F14, F15)
+	ADD R3<<1, R8, R22
+	FLDPQ 0(R22), (F16, F17)
+	WORD $0x4e2bd533 // fadd.4s v19 v9 v11
+	WORD $0x4e2ad512 // fadd.4s v18 v8 v10
+	WORD $0x4eabd529 // fsub.4s v9 v9 v11
+	WORD $0x4eaad508 // fsub.4s v8 v8 v10
+	WORD $0x4e2fd5ab // fadd.4s v11 v13 v15
+	WORD $0x4e2ed58a // fadd.4s v10 v12 v14
+	WORD $0x4eafd5ad // fsub.4s v13 v13 v15
+	WORD $0x4eaed58c // fsub.4s v12 v12 v14
+	WORD $0x4e33d4e7 // fadd.4s v7 v7 v19
+	WORD $0x4e32d4c6 // fadd.4s v6 v6 v18
+	WORD $0x4e2bd4e7 // fadd.4s v7 v7 v11
+	WORD $0x4e2ad4c6 // fadd.4s v6 v6 v10
+	WORD $0x4e29d62f // fadd.4s v15 v17 v9
+	WORD $0x4e28d60e // fadd.4s v14 v16 v8
+	WORD $0x4e2dccaf // fmla.4s v15 v5 v13
+	WORD $0x4e2ccc8e // fmla.4s v14 v4 v12
+	WORD $0x4e2dcc29 // fmla.4s v9 v1 v13
+	WORD $0x4e2ccc08 // fmla.4s v8 v0 v12
+	WORD $0x4e2bcc73 // fmla.4s v19 v3 v11
+	WORD $0x4e2acc52 // fmla.4s v18 v2 v10
+	FMOVS floor+96(FP), F10
+	VDUP V10.S[0], V10.S4
+	MOVBU add+100(FP), R12
+	CMP $0x00, R12
+	WORD $0x4eaa1d4b // orr v11 v10 v10
+	BEQ label259
+	FLDPQ 0(R9), (F12, F13)
+	WORD $0x4e2dd4e7 // fadd.4s v7 v7 v13
+	WORD $0x4e2cd4c6 // fadd.4s v6 v6 v12
+	ADD R2<<0, R9, R23
+	FLDPQ 0(R23), (F12, F13)
+	WORD $0x4e2dd529 // fadd.4s v9 v9 v13
+	WORD $0x4e2cd508 // fadd.4s v8 v8 v12
+	ADD R2<<1, R9, R24
+	FLDPQ 0(R24), (F12, F13)
+	WORD $0x4e2dd673 // fadd.4s v19 v19 v13
+	WORD $0x4e2cd652 // fadd.4s v18 v18 v12
+	FLDPQ 0(R10), (F12, F13)
+	WORD $0x4e2dd5ef // fadd.4s v15 v15 v13
+	WORD $0x4e2cd5ce // fadd.4s v14 v14 v12
+
+label259:
+	WORD $0x6ea6e54c // fcmgt.4s v12 v10 v6
+	WORD $0x6e661d4c // bsl v12 v10 v6
+	WORD $0x6ea7e56d // fcmgt.4s v13 v11 v7
+	WORD $0x6e671d6d // bsl v13 v11 v7
+	WORD $0x4ead1da7 // orr v7 v13 v13
+	WORD $0x4eac1d86 // orr v6 v12 v12
+	FSTPQ (F6, F7), 0(R9)
+	WORD $0x6ea8e546 // fcmgt.4s v6 v10 v8
+	WORD $0x6e681d46 // bsl v6 v10 v8
+	WORD $0x6ea9e567 // fcmgt.4s v7 v11 v9
+	WORD $0x6e691d67 // bsl v7 v11 v9
+	ADD R2<<0, R9, R19
+	FSTPQ (F6, F7), 0(R19)
+	WORD $0x6eb2e546 // fcmgt.4s v6 v10 v18
+	WORD $0x6e721d46 // bsl v6 v10 v18
+	WORD $0x6eb3e567 // fcmgt.4s v7 v11 v19
+	WORD $0x6e731d67 // bsl v7 v11 v19
+	ADD R2<<1, R9, R20
+	FSTPQ (F6, F7), 0(R20)
+	WORD $0x6eaee546 // fcmgt.4s v6 v10 v14
+	WORD $0x6e6e1d46 // bsl v6 v10 v14
+	WORD $0x6eafe567 // fcmgt.4s v7 v11 v15
+	WORD $0x6e6f1d67 // bsl v7 v11 v15
+	FSTPQ (F6, F7), 0(R10)
+	ADD $0x00000020, R7
+	ADD $0x00000020, R8
+	ADD $0x00000020, R9
+	ADD $0x00000020, R10
+	SUBS $0x08, R11
+	BGT label258
+	MOVD dstStep+64(FP), R7
+	LSL $0x02, R7
+	ADD R7, R0
+	MOVD srcStep+72(FP), R7
+	LSL $0x02, R7
+	ADD R7, R1
+	SUBS $1, R6
+	BGT label257
 	RET
 
 // func multiplyAddsIn256(rounds int) int
@@ -8164,7 +8384,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	WORD $0x6e381f18 // eor v24 v24 v24
 	MOVD R0, R1
 
-label253:
+label263:
 	WORD $0x4e39cf21 // fmla.4s v1 v25 v25
 	WORD $0x4e38cf00 // fmla.4s v0 v24 v24
 	WORD $0x4e39cf23 // fmla.4s v3 v25 v25
@@ -8190,7 +8410,7 @@ label253:
 	WORD $0x4e39cf37 // fmla.4s v23 v25 v25
 	WORD $0x4e38cf16 // fmla.4s v22 v24 v24
 	SUBS $1, R1
-	BGT label253
+	BGT label263
 	MOVD $0x00000060, R25
 	MUL R25, R0, R0
 	MOVD R0, ret+8(FP)
@@ -8481,3 +8701,23 @@ DATA constant34<>+20(SB)/4, $0x40000000
 DATA constant34<>+24(SB)/4, $0x40000000
 DATA constant34<>+28(SB)/4, $0x40000000
 GLOBL constant34<>(SB), RODATA|NOPTR, $32
+
+DATA constant36<>+0(SB)/4, $0x40800000
+DATA constant36<>+4(SB)/4, $0x40800000
+DATA constant36<>+8(SB)/4, $0x40800000
+DATA constant36<>+12(SB)/4, $0x40800000
+DATA constant36<>+16(SB)/4, $0x40800000
+DATA constant36<>+20(SB)/4, $0x40800000
+DATA constant36<>+24(SB)/4, $0x40800000
+DATA constant36<>+28(SB)/4, $0x40800000
+GLOBL constant36<>(SB), RODATA|NOPTR, $32
+
+DATA constant38<>+0(SB)/4, $0x41000000
+DATA constant38<>+4(SB)/4, $0x41000000
+DATA constant38<>+8(SB)/4, $0x41000000
+DATA constant38<>+12(SB)/4, $0x41000000
+DATA constant38<>+16(SB)/4, $0x41000000
+DATA constant38<>+20(SB)/4, $0x41000000
+DATA constant38<>+24(SB)/4, $0x41000000
+DATA constant38<>+28(SB)/4, $0x41000000
+GLOBL constant38<>(SB), RODATA|NOPTR, $32

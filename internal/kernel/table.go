@@ -12,7 +12,7 @@ const (
 	WindowSide = 32 // of the square in which patches are compared
 	GroupSize  = 32 // patches that are centred or transposed together
 
-	ConvolutionOutputs = 16 // channels that Convolve writes
+	ConvolutionOutputs = 16 // channels that Convolve writes together
 	ConvolutionPixels  = 12 // of which it may do up to the next multiple
 )
 
@@ -87,10 +87,18 @@ type Table struct {
 	MultiplyMatrices func(c, a, b []float32, inner, columns int)
 	InvertMatrix     func(m *[GroupSize * GroupSize]float32)
 
-	// The loop of package network, and one that returns how many multiply-adds it did at full speed.
+	// The loops of package network, and one that returns how many multiply-adds it did at full speed.
 
 	Convolve     func(dst, src, weights []float32, c *Convolution)
+	ToWinograd   func(dst, src []float32, c *Comb)
+	FromWinograd func(dst, src []float32, c *Comb, end Ending)
 	MultiplyAdds func(rounds int) int
+}
+
+// An Ending says what becomes of the sums of a convolution.
+type Ending struct {
+	Floor float32 // the least output
+	Add   bool    // whether to add what dst held, before the Floor
 }
 
 // A Convolution says how Table.Convolve walks along one row of a layer. Steps count floats.
@@ -98,8 +106,18 @@ type Convolution struct {
 	Pixels, DstStep, SrcStep int
 	// The window of a pixel is Rows runs of Run inputs, RowStep apart. Run is even.
 	Rows, RowStep, Run int
-	Floor              float32 // the least output
-	Add                bool    // whether to add what dst held, before the Floor
+	Groups             int // of ConvolutionOutputs, each with its weights by row, input and output
+	Ending
+}
+
+// GroupStep returns the number of weights in a group.
+func (c *Convolution) GroupStep() int { return c.Rows * c.Run * ConvolutionOutputs }
+
+// A Comb says how a transform of six rows walks along them. Steps count floats.
+type Comb struct {
+	Runs, Run        int // the second is a multiple of MaxLanes
+	DstStep, SrcStep int // from one run to the next
+	DstRow, SrcRow   int
 }
 
 // A stage does the butterflies of one radix on runs of radix·span Blocks.

@@ -63,9 +63,9 @@ func in256(name string) Table {
 		MultiplyMatrices: multiplyMatricesIn256,
 		InvertMatrix:     invertMatrixIn256,
 
-		Convolve: func(dst, src, weights []float32, c *Convolution) {
-			convolveIn256(dst, src, weights, c.Pixels, c.DstStep, c.SrcStep, c.Rows, c.RowStep, c.Run, c.Floor, c.Add)
-		},
+		Convolve:     byGroups(convolve1In256),
+		ToWinograd:   toWinogradBy(toWinogradIn256),
+		FromWinograd: fromWinogradBy(fromWinogradIn256),
 		MultiplyAdds: multiplyAddsIn256,
 	}
 }

@@ -55,9 +55,9 @@ func avx512() Table {
 	t.MultiplyMatrices = multiplyMatricesIn512
 	t.InvertMatrix = invertMatrixIn512
 
-	t.Convolve = func(dst, src, weights []float32, c *Convolution) {
-		convolveIn512(dst, src, weights, c.Pixels, c.DstStep, c.SrcStep, c.Rows, c.RowStep, c.Run, c.Floor, c.Add)
-	}
+	t.Convolve = byGroups(convolve1In512, convolve2In512, convolve3In512, convolve4In512)
+	t.ToWinograd = toWinogradBy(toWinogradIn512)
+	t.FromWinograd = fromWinogradBy(fromWinogradIn512)
 	t.MultiplyAdds = multiplyAddsIn512
 	return t
 }

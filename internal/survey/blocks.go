@@ -53,11 +53,17 @@ func (s *Source) channelBlocks(psf blur.PSF) (planes []raster.Plane) {
 	return planes
 }
 
-// PhotonCurve returns how the noise grows with the light. photon is the height
-// of one photon, or 0 if it is unknown.
-func (s *Source) PhotonCurve(psf blur.PSF, photon float64) noise.Curve {
+// photonCurve returns how the noise grows with the light.
+func (s *Source) photonCurve(psf blur.PSF, p Premises) noise.Curve {
+	var photon float64 // its height, or 0 if that is unknown
+	if p.Photons > 0 {
+		photon = float64(s.Gain) / p.Photons
+	}
 	curve := noise.Photons(s.channelBlocks(psf), photon)
 	curve.Photon = max(curve.Photon, 1e-7) // even in a picture without noise
+	if p.SensorNoise >= 0 {
+		curve.Rest = math.Pow(p.SensorNoise*float64(s.Gain), 2)
+	}
 	return curve
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/fitted"
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
@@ -30,7 +31,7 @@ func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool)
 		const contrast = 0.15 // a typical one
 		fit := fitted.Variation
 		lambda := fit.Scale * contrast * math.Pow(max(noise, 0.008)/contrast, fit.Exponent)
-		evidence, err := s.LightEvidence(ctx, psf, nil, lambda, fit.Smoothing*contrast)
+		evidence, err := s.LightEvidence(ctx, inverse.Uniform(psf), lambda, fit.Smoothing*contrast)
 		// The stored samples forgive the errors of a PSF more, so it takes more to believe in them.
 		if err != nil || isLight && evidence > -0.06 || !isLight && evidence < 0.02 {
 			return nil, err

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/survey/flaw"
@@ -25,19 +25,18 @@ type Levels struct {
 	Profile     noise.Profile // of a picture without blur
 }
 
-// Levels measures a picture that is blurred by psf, or by a field with that mean,
-// after a transform that takes a block to brightness and colour differences.
-func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, transform func(planar.Stack)) (levels Levels, err error) {
-	regions := s.blockRegions(psf)
-	if field != nil {
-		// The mean |K|² of a block holds only if its detail is spread evenly, or K hardly varies in it.
-		regions = s.finerRegions(psf, 2)
-	}
-	blocks := s.blocksAt(regions, transform)
+// measure finds the levels of a picture with some blur, in some terms.
+func (s *Source) measure(ctx context.Context, b inverse.Blur, terms Terms) (levels Levels, err error) {
+	// The mean |K|² of a block holds only if its detail is spread evenly, or K hardly varies in it.
+	psf := b.Mean()
+	blocks := s.blocksAt(s.finerRegions(psf, min(len(b.Nodes()), 2)), func(block planar.Stack) {
+		terms.Transform(block.Pix)
+		block.Mix(terms.Basis().To())
+	})
 	for _, b := range blocks {
 		levels.Mean += b.mean / float64(len(blocks))
 	}
-	levels.Levels, err = s.spectralLevels(ctx, blocks, psf, field)
+	levels.Levels, err = s.spectralLevels(ctx, blocks, b)
 	var grid float64
 	if psf.IsIdentity() {
 		grid = blockiness(blocks)
@@ -57,8 +56,8 @@ func (s *Source) Levels(ctx context.Context, psf blur.PSF, field *blur.Field, tr
 
 // spectralLevels keeps the edges of foreign areas out of the spectrum, where
 // they would pass for a great deal of noise.
-func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PSF, field *blur.Field) (noise.Levels, error) {
-	n := len(blocks)
+func (s *Source) spectralLevels(ctx context.Context, blocks []block, model inverse.Blur) (noise.Levels, error) {
+	n, psf := len(blocks), model.Mean()
 	whole, hidden, wholeShares, hiddenShares := make([]raster.Plane, n), make([]raster.Plane, n), make([]float64, n), make([]float64, n)
 	reach := min(max(psf.Width(), psf.Height(), 24), 48)
 	parallel.For(s.Threads, n, func(_, i int) {
@@ -70,7 +69,7 @@ func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PS
 			hiddenShares[i] = flaw.Hide(hidden[i], b.foreign, reach)
 		}
 	})
-	levels, err := undiluted(ctx, blocks, whole, wholeShares, psf, field)
+	levels, err := undiluted(ctx, blocks, whole, wholeShares, model)
 	if err != nil || slices.Equal(hiddenShares, wholeShares) {
 		return levels, err
 	}
@@ -78,7 +77,7 @@ func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PS
 	mostlyHidden := slices.Max(hiddenShares) < 0.3*slices.Max(wholeShares)
 	if !mostlyHidden {
 		// Hiding disturbs the spectrum too, and either disturbance can only add.
-		other, err := undiluted(ctx, blocks, hidden, hiddenShares, psf, field)
+		other, err := undiluted(ctx, blocks, hidden, hiddenShares, model)
 		if err != nil {
 			return levels, err
 		}
@@ -94,7 +93,7 @@ func (s *Source) spectralLevels(ctx context.Context, blocks []block, psf blur.PS
 }
 
 // undiluted estimates the levels from a plane of each block, of which only some shares have noise and detail.
-func undiluted(ctx context.Context, blocks []block, planes []raster.Plane, shares []float64, psf blur.PSF, field *blur.Field) (levels noise.Levels, err error) {
+func undiluted(ctx context.Context, blocks []block, planes []raster.Plane, shares []float64, b inverse.Blur) (levels noise.Levels, err error) {
 	var fullest []raster.Plane
 	var corners []image.Point
 	var total float64
@@ -103,11 +102,7 @@ func undiluted(ctx context.Context, blocks []block, planes []raster.Plane, share
 			fullest, corners, total = append(fullest, planes[i]), append(corners, block.Region.Min), total+shares[i]
 		}
 	}
-	if field != nil {
-		levels, err = noise.SpectralOfField(ctx, fullest, corners, field)
-	} else {
-		levels, err = noise.Spectral(ctx, fullest, psf)
-	}
+	levels, err = noise.SpectralUnder(ctx, fullest, corners, b)
 	scale := 1 / math.Sqrt(max(total/float64(len(fullest)), 0.05))
 	return noise.Levels{Noise: scale * levels.Noise, Correlated: scale * levels.Correlated, Contrast: scale * levels.Contrast}, err
 }

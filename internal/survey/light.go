@@ -19,19 +19,16 @@ import (
 // CouldBePhoto reports whether the samples have the range of an encoded picture.
 func (s *Source) CouldBePhoto() bool { return s.Gain == 1 && s.peak <= 1.25 && !s.Decoded }
 
-// LightEvidence tells whether psf mixed light or the stored samples. It restores the
+// LightEvidence tells whether a blur mixed light or the stored samples. It restores the
 // most contrasting parts of the picture under both models, with one λ and one ε, and
 // returns the logarithm of the ratio of their objectives. That is positive for light,
-// because the wrong model leaves ghosts of every strong edge. A field is as for Levels.
-func (s *Source) LightEvidence(ctx context.Context, psf blur.PSF, field *blur.Field, lambda, smoothing float64) (float64, error) {
-	budget := 60_000
-	if field != nil {
-		budget *= 3 // its error differs from place to place, and can outweigh the evidence of a few
-	}
-	regions := s.contrastingRegions(psf, budget)
+// because the wrong model leaves ghosts of every strong edge.
+func (s *Source) LightEvidence(ctx context.Context, b inverse.Blur, lambda, smoothing float64) (float64, error) {
+	// If the blur's error differs from place to place, that can outweigh the evidence of a few.
+	regions := s.contrastingRegions(b.Mean(), 60_000*min(len(b.Nodes()), 3))
 	values, errs := make([]float64, 2*len(regions)), make([]error, 2*len(regions))
 	parallel.For(s.Threads, len(values), func(_, i int) {
-		values[i], errs[i] = s.objective(ctx, regions[i/2], psf, field, i%2 == 1, lambda, smoothing)
+		values[i], errs[i] = s.objective(ctx, regions[i/2], b, i%2 == 1, lambda, smoothing)
 	})
 	var stored, light float64
 	for i := range regions {
@@ -79,9 +76,9 @@ func (s *Source) contrastingRegions(psf blur.PSF, budget int) (chosen []image.Re
 }
 
 // objective returns the least value that the green of a region reaches.
-func (s *Source) objective(ctx context.Context, region image.Rectangle, psf blur.PSF, field *blur.Field, asLight bool, lambda, smoothing float64) (float64, error) {
+func (s *Source) objective(ctx context.Context, region image.Rectangle, b inverse.Blur, asLight bool, lambda, smoothing float64) (float64, error) {
 	size := s.Image.Bounds().Size()
-	a := &inverse.Convolution{PSF: psf, Field: field, Frame: blur.Frame{Width: size.X, Height: size.Y}, Threads: 1}
+	a := b.Operator(blur.Frame{Width: size.X, Height: size.Y}, 1)
 	if err := a.Move(region); err != nil {
 		return 0, err
 	}
@@ -113,14 +110,14 @@ func (s *Source) objective(ctx context.Context, region image.Rectangle, psf blur
 	x.Resize(a.Scene(), 1)
 	x.Spread(seen)
 	penalty := regularize.Penalty{Smoothing: smoothing}
-	stage := inverse.Stage{
+	problem := inverse.Problem{
 		X: x, Operator: a, Likelihood: &stored, Watched: region, SmallStep: smoothing / 10,
 		Prior: &inverse.Penalty{Penalty: penalty, Lambda: lambda, Weights: []float32{1}, OnGradient: lambda * penalty.Curvature(smoothing)},
 	}
 	if asLight {
-		stage.Encoding, stage.Likelihood = new(inverse.Roots), &light
+		problem.Encoding, problem.Likelihood = new(inverse.Roots), &light
 	}
-	outcomes, err := (&inverse.Solver{MaxIterations: 100, Threads: 1}).Run(ctx, []inverse.Stage{stage}, func(float64) {})
+	outcomes, err := (&inverse.Solver{MaxIterations: 100, Threads: 1}).Run(ctx, []inverse.Problem{problem}, func(float64) {})
 	if err != nil {
 		return 0, err
 	}

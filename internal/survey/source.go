@@ -1,5 +1,3 @@
-// Package survey finds what a picture says about itself: its range, its flaws,
-// its noise and its blur.
 package survey
 
 import (

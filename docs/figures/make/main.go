@@ -51,12 +51,17 @@ func draw(name string, part image.Rectangle, truth *raster.Image, pictures ...*r
 	}
 }
 
+func restored(picture *raster.Image, options restore.Options) *raster.Image {
+	return must(must(restore.Prepare(ctx, picture, options)).Restore(ctx, image.Rectangle{})).Image
+}
+
 // trial damages a scene and draws it beside its restorations.
 func trial(name string, scene *raster.Image, corner image.Point, spec string, damage restore.Damage, options ...restore.Options) {
 	damage.PSF = must(blur.Parse(spec))
 	pictures := []*raster.Image{saved(must(restore.Degrade(ctx, scene, damage)))}
 	for _, o := range options {
-		pictures = append(pictures, must(restore.Restore(ctx, pictures[0], damage.PSF, o)).Image)
+		o.Blur = restore.Known{PSF: damage.PSF}
+		pictures = append(pictures, restored(pictures[0], o))
 	}
 	draw(name, image.Rect(0, 0, 260, 220).Add(corner), scene, pictures...)
 }
@@ -76,11 +81,10 @@ func withLamps(scene *raster.Image) *raster.Image {
 
 func main() {
 	coffee, sharp := load("coffee_motion15"), load("photos/coffee")
-	draw("coffee", image.Rect(110, 10, 500, 340), sharp, coffee, must(restore.Restore(ctx, coffee, must(blur.Motion(15, 0)), restore.Options{})).Image)
+	draw("coffee", image.Rect(110, 10, 500, 340), sharp, coffee, restored(coffee, restore.Options{Blur: must(restore.ParseBlur("motion:15", 0))}))
 
 	clock := load("photos/clock_motion")
-	result, _, err := restore.Search{}.Restore(ctx, clock, restore.Options{})
-	draw("clock", image.Rect(80, 50, 340, 250), nil, clock, must(result, err).Image)
+	draw("clock", image.Rect(80, 50, 340, 250), nil, clock, restored(clock, restore.Options{}))
 
 	fast, best, plain := restore.Options{}, restore.Options{Quality: restore.Best}, restore.Options{NoRobust: true}
 	face := image.Pt(100, 20)

@@ -1,6 +1,10 @@
 package report
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // A Status says what became of a file in a batch.
 type Status string
@@ -73,4 +77,32 @@ func scoreCells(s *Scores) []Cell {
 		return nil
 	}
 	return []Cell{numberCell("%g", s.PSNR), numberCell("%g", s.RMSE), numberCell("%g", s.RelativeError), numberCell("%g", s.SSIM)}
+}
+
+// Describe says in one line what became of the files, and how many others there were.
+func (b Batch) Describe(others int) string {
+	parts := []string{"restored " + Counted(b.Count(Done), "file")}
+	unchanged := 0
+	for _, f := range b {
+		if f.Document != nil && f.Unchanged != "" && !slices.ContainsFunc(f.Pages, func(p Restoration) bool { return p.Unchanged == "" }) {
+			unchanged++
+		}
+	}
+	if unchanged > 0 {
+		parts = []string{"restored " + Counted(b.Count(Done)-unchanged, "file"), fmt.Sprintf("wrote %d unchanged", unchanged)}
+	}
+	if n := b.Count(Skipped); n > 0 {
+		parts = append(parts, fmt.Sprintf("skipped %d already done (--force redoes them)", n))
+	}
+	if n := b.Count(Failed); n > 0 {
+		parts = append(parts, fmt.Sprint(n, " failed"))
+	}
+	if others > 0 {
+		parts = append(parts, "passed over "+Counted(others, "other file"))
+	}
+	line := strings.Join(parts, ", ")
+	if before, after, n := b.MeanPSNR(); n > 0 {
+		line += fmt.Sprintf("; mean PSNR of %s %.2f → %.2f dB", Counted(n, "file"), before, after)
+	}
+	return line
 }

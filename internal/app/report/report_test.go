@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"errors"
+	"image"
 	"math"
 	"slices"
 	"strings"
@@ -58,7 +59,11 @@ func TestPageEscapesNames(t *testing.T) {
 	for i := range c.Input.Planes[0].Pix {
 		c.Input.Planes[0].Pix[i] = float32(i%7) / 7
 	}
-	result, err := restore.Denoise(t.Context(), c.Input, restore.Options{Noise: new(10.0)})
+	prepared, err := restore.Prepare(t.Context(), c.Input, restore.Options{Blur: restore.NoBlur(), Noise: new(10.0)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := prepared.Restore(t.Context(), image.Rectangle{})
 	if err != nil {
 		t.Fatal(err)
 	}

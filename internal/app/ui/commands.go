@@ -16,7 +16,7 @@ func (s *Server) commands(w http.ResponseWriter, r *http.Request, p *picture) er
 		return err
 	}
 	// A place or a rank means nothing in another picture, so a folder gets the PSF itself.
-	search, _ := settings.Blur.(restore.Search)
+	search, _ := settings.Options.Blur.(restore.Search)
 	local := !search.Region.Empty() || search.Point != nil || search.Candidate > 1
 	one, many := []string{"deblur", "restore"}, []string{"deblur", "batch"}
 	if local {

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/picturefile"
 )
 
@@ -21,11 +22,11 @@ var sample []byte
 func (s *Server) StartWith(name string, content io.Reader) error {
 	given, err := s.shelf.receive(name, content)
 	if err != nil {
-		return s.commandLine.About(name, err)
+		return job.About(name, err)
 	}
 	file, err := picturefile.OpenFile(given.path, s.shelf.maxPixels)
 	if err != nil {
-		return s.commandLine.About(name, err)
+		return job.About(name, err)
 	}
 	given.lasting, s.given = true, &given
 	return file.Close()
@@ -36,7 +37,7 @@ func (s *Server) start(w http.ResponseWriter, _ *http.Request) error {
 		Given      bool     `json:"given"`
 		Rules      []string `json:"rules"`
 		Extensions []string `json:"extensions"`
-	}{s.given != nil, s.commandLine.Rules, picturefile.Extensions()})
+	}{s.given != nil, s.rules, picturefile.Extensions()})
 }
 
 func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
@@ -55,14 +56,14 @@ func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
 	}
 	var p *picture
 	if err == nil {
-		err = s.job(r.Context(), func() (err error) {
-			p, err = s.shelf.open(from, s.commandLine.Admit)
+		err = s.inTurn(r.Context(), func() (err error) {
+			p, err = s.shelf.open(from, s.admit)
 			return err
 		})
 	}
 	if err != nil {
 		from.discard()
-		return s.commandLine.About(from.name, err)
+		return job.About(from.name, err)
 	}
 	size := p.Image.Bounds().Size()
 	return reply(w, struct {

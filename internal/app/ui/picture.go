@@ -6,6 +6,7 @@ import (
 	"os"
 	"sync/atomic"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
@@ -58,18 +59,18 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 		return nil, best, err
 	}
 	defer p.studying.release()
-	options, searchKey := s.optionsFor(p.Picture), s.searchKey()
-	search, searching := options.Blur.(restore.Search)
+	j, searchKey := s.on(p.Picture), s.searchKey()
+	search, searching := j.Options.Blur.(restore.Search)
 	candidate := max(search.Candidate, 1)
 	best, known := p.estimates[searchKey]
 	if searching && !known {
-		first := options
+		first := j
 		search.Candidate = 1
-		first.Blur = search
+		first.Options.Blur = search
 		if progress != nil {
-			first.Progress = func(done float64) { progress(min(2*done, 1)) } // the other half is for restoring
+			first.Options.Progress = job.PreparingOnly(progress)
 		}
-		if prepared, err = restore.Prepare(ctx, p.Image, first); err != nil {
+		if prepared, err = first.Prepare(ctx, p.Picture); err != nil {
 			return nil, best, err
 		}
 		if len(p.estimates) >= 32 {
@@ -80,11 +81,11 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 	}
 	if key := preparedKey(searchKey, candidate); p.preparedFor != key {
 		if searching {
-			if options.Blur, err = best.Candidate(candidate); err != nil {
+			if j.Options.Blur, err = best.Candidate(candidate); err != nil {
 				return nil, best, err
 			}
 		}
-		if prepared, err = restore.Prepare(ctx, p.Image, options); err != nil {
+		if prepared, err = j.Prepare(ctx, p.Picture); err != nil {
 			return nil, best, err
 		}
 		p.prepared, p.preparedFor = prepared, key
@@ -96,7 +97,7 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 func (p *picture) adjustment(s settings, progress func(float64)) restore.Adjustment {
 	return func(o *restore.Options) {
 		estimated := o.EstimatedPSF
-		*o = s.optionsFor(p.Picture)
+		*o = s.on(p.Picture).OptionsFor(p.Picture)
 		o.EstimatedPSF, o.Progress = estimated, progress
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"image"
 	"net/http"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -33,7 +34,7 @@ func (s *Server) restored(w http.ResponseWriter, r *http.Request, p *picture) er
 		return err
 	}
 	var result *restore.Result
-	err = s.job(r.Context(), func() error {
+	err = s.inTurn(r.Context(), func() error {
 		prepared, _, err := p.study(r.Context(), settings, nil)
 		if err == nil {
 			result, err = prepared.Restore(r.Context(), v.Rectangle, p.adjustment(settings, nil))
@@ -41,7 +42,7 @@ func (s *Server) restored(w http.ResponseWriter, r *http.Request, p *picture) er
 		return err
 	})
 	if err != nil {
-		return s.commandLine.About(p.name, err)
+		return job.About(p.name, err)
 	}
 	w.Header().Set("Deblur-Noise", fmt.Sprint(result.Noise))
 	w.Header().Set("Deblur-Lambda", fmt.Sprint(result.Lambda))
@@ -67,9 +68,9 @@ func (s *Server) blur(w http.ResponseWriter, r *http.Request, p *picture) error 
 	return replyWithProgress(s, w, r, func(progress func(float64)) (candidates []candidate, err error) {
 		prepared, best, err := p.study(r.Context(), settings, progress)
 		if err != nil {
-			return nil, s.commandLine.About(p.name, err)
+			return nil, job.About(p.name, err)
 		}
-		if _, searched := settings.Blur.(restore.Search); !searched {
+		if _, searched := settings.Options.Blur.(restore.Search); !searched {
 			best = prepared.Estimate()
 			best.Spec = settings.flags.Get("psf")
 		}

@@ -30,8 +30,8 @@ func (s *Server) onPicture(serve func(http.ResponseWriter, *http.Request, *pictu
 	}
 }
 
-// job runs heavy work when there is room for it.
-func (s *Server) job(ctx context.Context, work func() error) error {
+// inTurn runs heavy work when there is room for it.
+func (s *Server) inTurn(ctx context.Context, work func() error) error {
 	if err := s.jobs.acquire(ctx); err != nil {
 		return err
 	}
@@ -56,7 +56,7 @@ func replyWithProgress[T any](s *Server, w http.ResponseWriter, r *http.Request,
 	w.Header().Set("Content-Type", "application/x-ndjson")
 	lines, told := json.NewEncoder(w), 0.0
 	var result T
-	err := s.job(r.Context(), func() (err error) {
+	err := s.inTurn(r.Context(), func() (err error) {
 		result, err = work(func(done float64) {
 			if done >= told+0.01 && lines.Encode(event[T]{Progress: done}) == nil {
 				told = done

@@ -24,8 +24,8 @@ type run struct {
 // The limits of a comparison, which keep it to seconds.
 const maxRules, maxComparedSide, maxComparedIterations = 6, 384, 200
 
-// rules replies with a run of each rule on the middle of a view.
-func (s *Server) rules(w http.ResponseWriter, r *http.Request, p *picture) error {
+// compare replies with a run of each rule on the middle of a view.
+func (s *Server) compare(w http.ResponseWriter, r *http.Request, p *picture) error {
 	v, err := viewOf(r, p)
 	if err != nil {
 		return err
@@ -44,7 +44,7 @@ func (s *Server) rules(w http.ResponseWriter, r *http.Request, p *picture) error
 		if err != nil {
 			return err
 		}
-		comparison.Rules = append(comparison.Rules, with.Rule)
+		comparison.Rules = append(comparison.Rules, with.Options.Rule)
 	}
 	centre := v.Min.Add(v.Max).Div(2)
 	part := image.Rectangle{centre, centre}.Inset(-maxComparedSide / 2).Intersect(v.Rectangle)

@@ -4,12 +4,12 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"image"
 	"io"
 	"net/http"
 	"path/filepath"
 	"strings"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
@@ -41,7 +41,7 @@ func (s *Server) save(w http.ResponseWriter, r *http.Request, p *picture) error 
 	return replyWithProgress(s, w, r, func(progress func(float64)) (string, error) {
 		file, err := picturefile.OpenFile(p.path, s.shelf.maxPixels)
 		if err != nil {
-			return "", s.commandLine.About(p.name, err)
+			return "", job.About(p.name, err)
 		}
 		defer file.Close()
 		path, err := s.shelf.write(func(w io.Writer) error {
@@ -51,7 +51,7 @@ func (s *Server) save(w http.ResponseWriter, r *http.Request, p *picture) error 
 			}), out.Flush())
 		})
 		if err != nil {
-			return "", s.commandLine.About(p.name, err)
+			return "", job.About(p.name, err)
 		}
 		p.setSaved(&path)
 		return filepath.Base(path), nil
@@ -65,15 +65,13 @@ func (p *picture) restorePage(ctx context.Context, number int, page *picturefile
 		prepared, _, err = p.study(ctx, s, nil)
 		adjustments = append(adjustments, p.adjustment(s, progress))
 	} else {
-		s.Progress = progress
-		prepared, err = restore.Prepare(ctx, page.Image, s.optionsFor(page))
+		s.Options.Progress = progress
+		prepared, err = s.on(page).Prepare(ctx, page)
 	}
 	if err != nil {
 		return err
 	}
-	canvas := p.encoding().Canvas(page, page.Image.Bounds().Size())
-	_, err = prepared.RestoreOnto(ctx, canvas, image.Rectangle{}, adjustments...)
-	page.Image, page.Rows = nil, canvas
+	_, err = s.Replace(ctx, page, prepared, p.encoding(), adjustments...)
 	return err
 }
 
@@ -92,10 +90,10 @@ func (s *Server) psf(w http.ResponseWriter, r *http.Request, p *picture) error {
 	if err != nil {
 		return err
 	}
-	return s.job(r.Context(), func() error {
+	return s.inTurn(r.Context(), func() error {
 		prepared, _, err := p.study(r.Context(), settings, nil)
 		if err != nil {
-			return s.commandLine.About(p.name, err)
+			return job.About(p.name, err)
 		}
 		markAsDownload(w, p.psfName())
 		if field := prepared.Estimate().Field; field != nil {

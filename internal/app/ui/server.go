@@ -1,7 +1,7 @@
 // Package ui serves the page on which a user watches a restoration and steers it.
 //
-// The page's settings are flags of deblur restore, and the command line's own code
-// reads them. So the page gives the same pictures, and the same words for a mistake.
+// The page's settings are flags of deblur restore, and the command line's own jobs
+// carry them out. So the page gives the same pictures, and the same words for a mistake.
 package ui
 
 import (
@@ -11,7 +11,6 @@ import (
 	"embed"
 	"errors"
 	"fmt"
-	"image"
 	"io/fs"
 	"net"
 	"net/http"
@@ -20,44 +19,31 @@ import (
 	"strings"
 	"time"
 
-	"github.com/deblur/deblur/picturefile"
-	"github.com/deblur/deblur/restore"
+	"github.com/deblur/deblur/internal/app/job"
 )
 
 //go:embed page
 var page embed.FS
 
-// A CommandLine lends the page its ways.
-type CommandLine struct {
-	// Options reads flags of deblur restore, each of the form --name=value.
-	Options func(flags []string) (restore.Options, error)
-	// Admit, if not nil, may refuse a picture by its size.
-	Admit func(size image.Point) error
-	// Suited returns options with what a page says of its own samples.
-	Suited func(restore.Options, *picturefile.Picture) restore.Options
-	// About puts the name of a file and a remedy to an error, if there is one.
-	About func(name string, err error) error
-	Rules []string
-}
-
 // A Server serves the page on loopback, to those who know its address.
 type Server struct {
-	commandLine CommandLine
-	shelf       *shelf
-	given       *upload // nil unless a picture was named at the start
-	token       string
-	listener    net.Listener
+	limits   job.Job // with the budget of every request
+	rules    []string
+	shelf    *shelf
+	given    *upload // nil unless a picture was named at the start
+	token    string
+	listener net.Listener
 	// Each job uses all cores. The second place keeps one tab's long job from stopping another tab.
 	jobs semaphore
 }
 
-// NewServer returns a server for pictures of up to maxPixels. The caller must close it.
-func NewServer(commandLine CommandLine, maxPixels int64) (*Server, error) {
+// NewServer returns a server that keeps to the limits of a job, and offers some rules for β. The caller must close it.
+func NewServer(limits job.Job, rules []string) (*Server, error) {
 	folder, err := os.MkdirTemp("", "deblur-ui-")
 	if err != nil {
 		return nil, err
 	}
-	return &Server{commandLine: commandLine, shelf: &shelf{folder: folder, maxPixels: maxPixels}, token: rand.Text(), jobs: make(semaphore, 2)}, nil
+	return &Server{limits: limits, rules: rules, shelf: &shelf{folder: folder, maxPixels: limits.MaxPixels}, token: rand.Text(), jobs: make(semaphore, 2)}, nil
 }
 
 // Close removes the server's copies of pictures.
@@ -98,7 +84,7 @@ func (s *Server) routes() http.Handler {
 	mux.Handle("GET /pictures/{id}/blur", s.onPicture(s.blur))
 	mux.Handle("GET /pictures/{id}/psf", s.onPicture(s.psf))
 	mux.Handle("GET /pictures/{id}/commands", s.onPicture(s.commands))
-	mux.Handle("GET /pictures/{id}/rules", s.onPicture(s.rules))
+	mux.Handle("GET /pictures/{id}/rules", s.onPicture(s.compare))
 	mux.Handle("POST /pictures/{id}/saved", s.onPicture(s.save))
 	mux.Handle("GET /pictures/{id}/saved/{copy}", s.onPicture(s.download))
 	return mux

@@ -8,6 +8,8 @@ import (
 	"strconv"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/app/flags"
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
@@ -17,13 +19,23 @@ var flagNames = []string{"psf", "region", "candidate", "strength", "noise", "qua
 
 // settings are the flags of a request, and what they mean.
 type settings struct {
-	restore.Options
-	flags  url.Values
-	suited func(restore.Options, *picturefile.Picture) restore.Options
+	job.Job
+	flags url.Values
 }
 
-func (s settings) optionsFor(page *picturefile.Picture) restore.Options {
-	return s.suited(s.Options, page)
+// copies counts the picture, the page that is saved, its result, and the previews.
+const copies = 4
+
+// admit may refuse a picture by its size.
+func (s *Server) admit(size image.Point) error {
+	_, err := s.limits.Budget.Fit(restore.Options{}, job.FloatFootprint(size, copies))
+	return err
+}
+
+// on returns the job within the memory that a page leaves.
+func (s settings) on(page *picturefile.Picture) job.Job {
+	s.Options, _ = s.Budget.Fit(s.Options, job.FloatFootprint(page.Image.Bounds().Size(), copies)) // restoring reports a lack
+	return s.Job
 }
 
 func (s *Server) settings(query url.Values) (settings, error) {
@@ -32,19 +44,18 @@ func (s *Server) settings(query url.Values) (settings, error) {
 			return settings{}, fmt.Errorf("--psf: %w", err)
 		}
 	}
-	var words []string
+	named := flags.Named{}
 	for _, name := range flagNames {
-		if query.Has(name) {
-			words = append(words, "--"+name+"="+query.Get(name))
-		}
+		named[name] = query[name]
 	}
-	options, err := s.commandLine.Options(words)
-	return settings{options, query, s.commandLine.Suited}, err
+	j, err := s.limits, error(nil)
+	j.PSFName, j.Options, err = flags.New(named).Restoration(j.Listener)
+	return settings{j, query}, err
 }
 
 // searchKey is the same for settings that find the same blur.
 func (s settings) searchKey() string {
-	return fmt.Sprintf("%q %q %v", s.flags.Get("psf"), s.flags.Get("region"), s.Penalty.Domain())
+	return fmt.Sprintf("%q %q %v", s.flags.Get("psf"), s.flags.Get("region"), s.Options.Penalty.Domain())
 }
 
 func preparedKey(searchKey string, candidate int) string {

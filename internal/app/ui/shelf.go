@@ -73,10 +73,8 @@ func (s *shelf) open(from upload, admit func(size image.Point) error) (*picture,
 		return nil, err
 	}
 	defer file.Close()
-	if admit != nil {
-		if err := admit(file.Sizes[0]); err != nil {
-			return nil, err
-		}
+	if err := admit(file.Sizes[0]); err != nil {
+		return nil, err
 	}
 	p, err := newPicture(from, file)
 	if err != nil {

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"fmt"
+
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 const (
@@ -11,49 +14,68 @@ const (
 )
 
 func networkKernels() {
-	for _, write := range []func(){convolve, multiplyAdds} {
+	for _, write := range []func(){func() { convolve(1) }, toWinograd, fromWinograd, multiplyAdds} {
 		target(false, write)
 		target(true, write)
 	}
+	// Only with 32 registers is there room for several groups of outputs.
+	for groups := 2; groups <= 4; groups++ {
+		target(true, func() { convolve(groups) })
+	}
+}
+
+// strided returns the places that lie count times step bytes apart from first, and the pointers that reach them.
+func strided(first operand.Mem, step reg.Register, count int) (places, cursors []operand.Mem) {
+	for i := range count {
+		switch {
+		case i == 0:
+			cursors = append(cursors, cursor(first))
+		case i%3 == 0:
+			cursors = append(cursors, cursor(places[i-1]))
+			asm.ADDQ(step, cursors[i/3].Base)
+		}
+		place := cursors[i/3]
+		if i%3 > 0 {
+			place = place.Idx(step, uint8(i%3))
+		}
+		places = append(places, place)
+	}
+	return places, cursors
 }
 
 // convolve keeps the outputs of several pixels in registers, so that each weight and
 // each input is loaded once for them all.
-func convolve() {
-	function("convolve", "func(dst, src, weights []float32, pixels, dstStep, srcStep, rows, rowStep, run int, floor float32, add bool)")
-	vectors := convolutionOutputs / lanes
-	pixels := accumulators / vectors
+func convolve(groups int) {
+	function(fmt.Sprint("convolve", groups), "func(dst, src, weights []float32, pixels, dstStep, srcStep, rows, rowStep, run, groupStep int, floor float32, add bool)")
+	vectors := groups * convolutionOutputs / lanes
+	pixels := max(accumulators/vectors, 6)
 	dst, src, left, step := slice("dst"), slice("src"), integer("pixels"), inBytes("srcStep")
 	top := newLabel()
 	asm.Label(top)
-	sums, weights, row := zeros(accumulators), slice("weights"), cursor(src)
+	sums, row := zeros(pixels*vectors), cursor(src)
+	weights, weightCursors := strided(slice("weights"), inBytes("groupStep"), groups)
 	repeat(integer("rows"), func() {
-		// Each cursor reaches three pixels.
-		cursors := []operand.Mem{cursor(row)}
-		for len(cursors) < pixels/3 {
-			next := cursor(cursors[len(cursors)-1].Idx(step, 2))
-			asm.ADDQ(step, next.Base)
-			cursors = append(cursors, next)
-		}
 		const unrolled = 2
+		inputs, cursors := strided(row, step, pixels)
 		count := integer("run")
 		asm.SHRQ(operand.U8(1), count)
 		again := newLabel()
 		asm.Label(again)
 		for i := range unrolled {
-			w := loadAll(weights.Offset(i*convolutionOutputs*floatBytes), convolutionOutputs)
-			for pixel := range pixels {
-				at := cursors[pixel/3].Offset(i * floatBytes)
-				if pixel%3 > 0 {
-					at = at.Idx(step, uint8(pixel%3))
-				}
-				input := broadcast(at)
+			var w []vector
+			for _, group := range weights {
+				w = append(w, loadAll(group.Offset(i*convolutionOutputs*floatBytes), convolutionOutputs)...)
+			}
+			for pixel, at := range inputs {
+				input := broadcast(at.Offset(i * floatBytes))
 				for j := range w {
 					addProduct(sums[pixel*vectors+j], input, w[j])
 				}
 			}
 		}
-		advance(weights, unrolled*convolutionOutputs*floatBytes)
+		for _, m := range weightCursors {
+			advance(m, unrolled*convolutionOutputs*floatBytes)
+		}
 		for _, m := range cursors {
 			advance(m, unrolled*floatBytes)
 		}
@@ -61,26 +83,87 @@ func convolve() {
 		asm.JG(operand.LabelRef(again))
 		asm.ADDQ(inBytes("rowStep"), row.Base)
 	})
-	dstStep, floor, ready := inBytes("dstStep"), scalar("floor"), newLabel()
-	each := func(first operand.Mem, do func(sum vector, at operand.Mem)) {
-		for i, sum := range sums {
-			do(sum, first.Offset(i%vectors*vectorBytes))
-			if i%vectors == vectors-1 {
-				asm.ADDQ(dstStep, first.Base)
+	dstStep := inBytes("dstStep")
+	storeOutputs(sums, func(do func(i int, at operand.Mem)) {
+		at := cursor(dst)
+		for i := range sums {
+			if do(i, at.Offset(i%vectors*vectorBytes)); i%vectors == vectors-1 {
+				asm.ADDQ(dstStep, at.Base)
 			}
 		}
-	}
-	asm.CMPB(asm.Load(asm.Param("add"), asm.GP8()), operand.U8(0))
-	asm.JE(operand.LabelRef(ready))
-	each(cursor(dst), func(sum vector, at operand.Mem) { asm.VADDPS(at, sum, sum) })
-	asm.Label(ready)
-	each(dst, func(sum vector, at operand.Mem) { store(at, larger(floor, sum)) })
+	})
 	for range pixels / 2 {
 		asm.LEAQ(src.Idx(step, 2), src.Base)
+		asm.LEAQ(dst.Idx(dstStep, 2), dst.Base)
 	}
 	asm.SUBQ(operand.U8(pixels), left)
 	asm.JG(operand.LabelRef(top))
 	finish()
+}
+
+// storeOutputs heeds the parameters add and floor. each visits the places of the sums.
+func storeOutputs(sums []vector, each func(do func(i int, at operand.Mem))) {
+	floor, ready := scalar("floor"), newLabel()
+	asm.CMPB(asm.Load(asm.Param("add"), asm.GP8()), operand.U8(0))
+	asm.JE(operand.LabelRef(ready))
+	each(func(i int, at operand.Mem) { asm.VADDPS(at, sums[i], sums[i]) })
+	asm.Label(ready)
+	each(func(i int, at operand.Mem) { store(at, larger(floor, sums[i])) })
+}
+
+const combing = "dst, src []float32, runs, run, dstStep, srcStep, dstRow, srcRow int"
+
+// comb runs body on each vector of each run of six rows, with the places of so many rows of results.
+func comb(results int, body func(d [6]vector, to []operand.Mem)) {
+	dst, src, dstRow, srcRow := slice("dst"), slice("src"), inBytes("dstRow"), inBytes("srcRow")
+	repeat(integer("runs"), func() {
+		from, reading := strided(src, srcRow, 6)
+		to, writing := strided(dst, dstRow, results)
+		left, again := integer("run"), newLabel()
+		asm.Label(again)
+		var d [6]vector
+		for i := range d {
+			d[i] = load(from[i])
+		}
+		body(d, to)
+		for _, m := range append(reading, writing...) {
+			advance(m, vectorBytes)
+		}
+		asm.SUBQ(operand.U8(lanes), left)
+		asm.JG(operand.LabelRef(again))
+		asm.ADDQ(inBytes("dstStep"), dst.Base)
+		asm.ADDQ(inBytes("srcStep"), src.Base)
+	})
+	finish()
+}
+
+func toWinograd() {
+	function("toWinograd", "func("+combing+")")
+	two, four := load(constant(2)), load(constant(4))
+	comb(6, func(d [6]vector, to []operand.Mem) {
+		even, odd := sub(d[4], d[2]), sub(d[3], d[1])
+		store(to[0], addProduct(load(even), four, sub(d[0], d[2])))
+		store(to[5], subProduct(sub(d[5], d[3]), four, odd))
+		store(to[3], addProduct(load(even), two, odd))
+		store(to[4], subProduct(even, two, odd))
+		a, b := subProduct(d[4], four, d[2]), subProduct(d[3], four, d[1])
+		store(to[1], add(a, b))
+		store(to[2], sub(a, b))
+	})
+}
+
+func fromWinograd() {
+	function("fromWinograd", "func("+combing+", floor float32, add bool)")
+	two, four, eight := load(constant(2)), load(constant(4)), load(constant(8))
+	comb(4, func(m [6]vector, to []operand.Mem) {
+		a, b, c, d := add(m[1], m[2]), sub(m[1], m[2]), add(m[3], m[4]), sub(m[3], m[4])
+		first, last := add(add(m[0], a), c), addProduct(add(m[5], b), eight, d)
+		storeOutputs([]vector{first, addProduct(b, two, d), addProduct(a, four, c), last}, func(do func(int, operand.Mem)) {
+			for i, at := range to {
+				do(i, at)
+			}
+		})
+	})
 }
 
 // multiplyAdds does nothing else, and so shows how fast the processor can do them.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
@@ -36,28 +37,22 @@ func Spectral(ctx context.Context, blocks []raster.Plane, psf blur.PSF) (Levels,
 	return fitLevels(ctx, newPeriodogram(blocks).bins(psf))
 }
 
-// SpectralOfField is Spectral for blocks at the given corners of a picture whose blur
-// varies. Each has its own gaps, so frequencies are pooled by the K that they had.
-func SpectralOfField(ctx context.Context, blocks []raster.Plane, corners []image.Point, field *blur.Field) (Levels, error) {
-	grid := new(binGrid)
+// SpectralUnder is Spectral for blocks at the given corners of a picture with any blur. If that
+// varies, each block has its own gaps, so frequencies are pooled by the K that they had.
+func SpectralUnder(ctx context.Context, blocks []raster.Plane, corners []image.Point, b inverse.Blur) (Levels, error) {
+	if !inverse.Varies(b) {
+		return Spectral(ctx, blocks, b.Mean())
+	}
+	const side = 5
+	grid, window := new(binGrid), hann(side)
 	for i, block := range blocks {
-		p := newPeriodogram(blocks[i : i+1])
-		grid.add(p, windowedPSFs(field, block.Bounds().Add(corners[i]))...)
+		psfs := inverse.Samples(b, block.Bounds().Add(corners[i]), side)
+		for j, taps := range psfs { // as the window scales the scene there
+			vec.Combine(taps.Pix, float32(side*window[j%side]*window[j/side]), taps.Pix, 0, taps.Pix)
+		}
+		grid.add(newPeriodogram(blocks[i:i+1]), psfs...)
 	}
 	return fitLevels(ctx, grid.means())
-}
-
-// windowedPSFs returns the PSFs at a grid of points in a block, scaled as its window scales the scene there.
-func windowedPSFs(field *blur.Field, block image.Rectangle) (psfs []raster.Plane) {
-	const side = 5
-	window := hann(side)
-	for i := range side * side {
-		column, row := i%side, i/side
-		taps := field.At(block.Min.X+block.Dx()*(2*column+1)/(2*side), block.Min.Y+block.Dy()*(2*row+1)/(2*side)).Plane()
-		vec.Combine(taps.Pix, float32(side*window[column]*window[row]), taps.Pix, 0, taps.Pix)
-		psfs = append(psfs, taps)
-	}
-	return psfs
 }
 
 func fitLevels(ctx context.Context, bins []bin) (Levels, error) {

@@ -1,0 +1,76 @@
+package flags
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/deblur/deblur/internal/app/job"
+	"github.com/deblur/deblur/internal/spelling"
+	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/restore"
+)
+
+// Job reads all the flags that a command has of those that make a job.
+func (v *Values) Job(listener job.Listener) (j job.Job, err error) {
+	j = v.Converter(listener)
+	if j.PSFName, j.Options, err = v.Restoration(listener); err != nil || !v.IsSet("mask") {
+		return j, err
+	}
+	mask, err := job.ReadPicture(v.String("mask"), j.MaxPixels)
+	if err == nil {
+		j.Options.Mask = mask.Mask()
+	}
+	return j, err
+}
+
+// Restoration reads the options and their blur. A command without --psf has none.
+func (v *Values) Restoration(listener job.Listener) (psfName string, options restore.Options, err error) {
+	options, spec := v.restoration(), v.String("psf")
+	if spec == "" && !v.IsSet("psf") {
+		options.Blur = restore.NoBlur()
+		return "none", options, v.Err
+	}
+	options.Blur, err = v.Blur("--psf", spec, listener)
+	return spec, options, err
+}
+
+// Converter reads the part of a Job that concerns files.
+func (v *Values) Converter(listener job.Listener) job.Job {
+	return job.Job{
+		Encoding: picturefile.Encoding{
+			Format:  Read(v, "format", picturefile.ParseFormat),
+			Depth:   Read(v, "depth", parseDepth),
+			Quality: Read(v, "jpeg-quality", ParseWhole(1, 100)),
+		},
+		MaxPixels: v.MaxPixels(), Budget: v.Budget(), Listener: listener,
+	}
+}
+
+// MaxPixels reads the limit on the size of a picture.
+func (v *Values) MaxPixels() int64 {
+	return int64(min(Read(v, "max-megapixels", ParsePositive), 1e6) * 1e6)
+}
+
+// Budget reads --memory.
+func (v *Values) Budget() job.Budget { return job.NewBudget(Read(v, "memory", parseMemory)) }
+
+func parseDepth(text string) (int, error) {
+	i, err := spelling.Index("depth", text, []string{"8", "16", "32", "float"})
+	return []int{8, 16, picturefile.Float, picturefile.Float}[i], err
+}
+
+var memoryForm = regexp.MustCompile(`^(\d{1,9}(?:\.\d+)?) ?([KMGT])I?B?$`)
+
+// parseMemory reads a number of bytes. It wants a unit, as 8 could mean 8G or 8M.
+func parseMemory(text string) (int64, error) {
+	if parts := memoryForm.FindStringSubmatch(strings.ToUpper(text)); parts != nil {
+		amount, _ := strconv.ParseFloat(parts[1], 64)
+		if bytes := math.Ldexp(amount, 10*strings.Index(" KMGT", parts[2])); bytes >= 1 {
+			return int64(min(bytes, 1<<60)), nil
+		}
+	}
+	return 0, fmt.Errorf("the value must be a size above 0 with its unit, such as 500M or 16G, not %q", text)
+}

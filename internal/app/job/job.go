@@ -1,0 +1,32 @@
+// Package job does what the commands and the page ask for: it opens files, keeps to
+// the memory, prepares, restores and saves, and words what went wrong.
+package job
+
+import (
+	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/restore"
+)
+
+// A Job says how to treat files.
+type Job struct {
+	Options restore.Options
+	// PSFName is the text that gave Options.Blur.
+	PSFName   string
+	Encoding  picturefile.Encoding // without a format if the names decide
+	MaxPixels int64
+	Budget    Budget
+	Listener  Listener
+}
+
+// A Listener is told what the user should know. It must be safe for concurrent use.
+type Listener interface {
+	Warn(text string)
+	// WarnOnce is Warn for what may hold for every page or file.
+	WarnOnce(text string)
+}
+
+// A UsageError is a mistake in what was asked, rather than a failure of the work.
+type UsageError struct{ error }
+
+// Misuse marks an error as a UsageError.
+func Misuse(err error) error { return UsageError{err} }

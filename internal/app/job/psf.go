@@ -1,0 +1,104 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/restore"
+)
+
+// NameOf returns what reports call an estimate: its spec if it has one.
+func NameOf(e restore.Estimate) string { return cmp.Or(e.Spec, "auto") }
+
+// LoadBlur is restore.ParseBlur with the command line's streams and words. label names a spec in errors.
+func LoadBlur(label, spec string, maxSide int, listener Listener) (b restore.Blur, err error) {
+	if spec == Stream {
+		err = WithStream(spec, func(stream io.Reader) (err error) {
+			b, err = restore.ReadBlur(stream, maxSide)
+			return err
+		})
+	} else {
+		b, err = restore.ParseBlur(spec, maxSide)
+	}
+	if errors.Is(err, restore.ErrTooLarge) {
+		err = fmt.Errorf("%w; raise it with --max-psf", err)
+	}
+	switch known, _ := b.(restore.Known); {
+	case errors.Is(err, restore.ErrSpec):
+		return nil, Misuse(fmt.Errorf("%s: %w", label, err))
+	case err != nil && !NamesPSFFile(spec):
+		return nil, fmt.Errorf("%s: %w", label, err)
+	case err == nil && NamesPSFFile(spec) && known.Field == nil && known.PSF.Warning() != "":
+		listener.Warn(spec + ": " + known.PSF.Warning())
+	}
+	return b, About(spec, err)
+}
+
+// NamesPSFFile reports whether a spec is neither a shape nor a search.
+func NamesPSFFile(spec string) bool {
+	_, _, err := blur.ParseSize(spec)
+	return err != nil && !restore.IsSearch(spec)
+}
+
+// Estimate returns the blur of a file of one page.
+func (j Job) Estimate(ctx context.Context, path string, progress func(float64)) (estimate restore.Estimate, err error) {
+	err = WithPicture(path, j.MaxPixels, func(file *picturefile.File) (err error) {
+		file.KeepPacked = true
+		if j.Options, err = j.Budget.Fit(j.Options, j.Footprint(file, picturefile.Encoding{Format: file.OutputFormat()}, false)); err != nil {
+			return About(path, err)
+		}
+		page, err := file.Picture()
+		if err != nil {
+			return About(path, err)
+		}
+		j.Options.Progress = PreparingOnly(progress)
+		prepared, err := j.Prepare(ctx, page)
+		if err != nil {
+			return About(path, j.Budget.explain(err, j.Options))
+		}
+		if estimate = prepared.Estimate(); estimate.Refusal != "" {
+			j.Listener.Warn(path + ": the PSF is a single point: " + estimate.Refusal)
+		}
+		return nil
+	})
+	return estimate, err
+}
+
+// PreparingOnly returns the report for a search that no restoration follows. Of a whole job, that would be the first half.
+func PreparingOnly(progress func(float64)) func(float64) {
+	return func(done float64) { progress(min(2*done, 1)) }
+}
+
+func isCSV(path string) bool {
+	extension := strings.ToLower(filepath.Ext(path))
+	return extension == ".csv" || extension == ".txt" || path == Stream
+}
+
+// CheckPSFOutput finds out before a long job whether SaveBlur can write to path.
+func CheckPSFOutput(path string) error {
+	if _, err := picturefile.FormatOf(path); err != nil && !isCSV(path) {
+		return Misuse(About(path, fmt.Errorf("%w, or in .csv", err)))
+	}
+	return CheckWritable(path)
+}
+
+// SaveBlur writes a table or a picture, as the path says.
+func SaveBlur(ctx context.Context, path string, b restore.Estimate, listener Listener) error {
+	switch {
+	case b.Field != nil && isCSV(path):
+		return WriteFile(ctx, path, b.Field.WriteCSV)
+	case b.Field != nil:
+		listener.Warn(path + ": the blur varies over the frame, and a picture holds only the PSF of the centre; name a .csv file to keep it all")
+	case path == Stream:
+		return b.PSF.WriteCSV(os.Stdout)
+	}
+	return About(path, picturefile.SavePSF(ctx, path, b.PSF))
+}

@@ -1,0 +1,53 @@
+package network
+
+import (
+	"context"
+
+	"github.com/deblur/deblur/internal/parallel"
+)
+
+// A pass holds the maps of one run through a model.
+type pass struct {
+	threads int
+	ends    featureMap   // the input, then what lies within a residual block, then the output
+	levels  []featureMap // from fine to coarse
+	benches []workbench  // one for each thread
+}
+
+// forward takes the input in p.ends to the output there.
+func (p *pass) forward(ctx context.Context, m *Model) error {
+	p.levels, p.benches = grown(p.levels, len(m.Widths)), grown(p.benches, parallel.Threads(p.threads))
+	layers, width, height, from := m.layers(), p.ends.width, p.ends.height, &p.ends
+	for i, l := range layers.down {
+		x := &p.levels[i]
+		x.resize(width>>i, height>>i, m.Widths[i])
+		l.entry.apply(p, x, from, stored)
+		if err := p.refine(ctx, x, l.blocks); err != nil {
+			return err
+		}
+		from = x
+	}
+	for i, l := range layers.up {
+		x := &p.levels[len(m.Widths)-2-i]
+		l.entry.apply(p, x, from, added)
+		if err := p.refine(ctx, x, l.blocks); err != nil {
+			return err
+		}
+		from = x
+	}
+	p.ends.resize(from.width, from.height, m.outputs())
+	layers.tail.apply(p, &p.ends, from, stored)
+	return nil
+}
+
+// refine runs residual blocks on x.
+func (p *pass) refine(ctx context.Context, x *featureMap, blocks [][2]layer) error {
+	p.ends.resize(x.width, x.height, x.channels)
+	for _, block := range blocks {
+		block[0].apply(p, &p.ends, x, rectified)
+		block[1].apply(p, x, &p.ends, added)
+	}
+	return ctx.Err()
+}
+
+func grown[T any](s []T, n int) []T { return append(s, make([]T, max(n-len(s), 0))...) }

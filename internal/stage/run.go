@@ -1,0 +1,98 @@
+package stage
+
+import (
+	"context"
+	"image"
+
+	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/progress"
+	"github.com/deblur/deblur/internal/tile"
+	"github.com/deblur/deblur/raster"
+)
+
+// A Report tells what a run did.
+type Report struct {
+	Accounts []Account   // of each tile
+	Window   image.Point // the size of each
+	Kept     int         // the pixels that are as they were
+}
+
+// Run takes every tile of a division through the stages, and joins them on dst.
+func (p *Plan) Run(ctx context.Context, d Division, dst raster.Canvas) (Report, error) {
+	stages, report := p.stages(), Report{Accounts: make([]Account, len(d.Tiles)), Window: d.Tiles[0].Window().Size()}
+	mosaic := &tile.Mosaic{Tiles: d.Tiles, Finish: func(samples planar.Stack, r image.Rectangle) {
+		kept := 0
+		for _, stage := range stages {
+			if stage.Settle != nil {
+				kept = max(kept, stage.Settle(samples, r))
+			}
+		}
+		report.Kept += kept
+		p.write(dst, samples, r)
+	}}
+	workers := make([]*worker, d.Workers)
+	for i := range workers {
+		workers[i] = newWorker(&Tile{Plan: p, threads: parallel.Threads(p.Threads) / d.Workers}, stages)
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	parts := progress.Split(p.Progress, len(d.Tiles))
+	parallel.For(d.Workers, len(d.Tiles), func(worker, i int) {
+		w := workers[worker]
+		if err := w.run(ctx, d.Tiles[i], parts.Part(i)); err != nil {
+			cancel(err)
+			return
+		}
+		report.Accounts[i] = w.account
+		w.scene.Pix = mosaic.Place(i, w.scene)
+	})
+	return report, context.Cause(ctx)
+}
+
+// A worker takes one tile after another through the steps.
+type worker struct {
+	*Tile
+	steps   []Step
+	efforts []float64 // of the steps before each, and of all
+}
+
+func newWorker(t *Tile, stages []*Stage) *worker {
+	w := &worker{Tile: t, efforts: []float64{0}}
+	for _, stage := range stages {
+		if stage.Start != nil {
+			w.steps, w.efforts = append(w.steps, stage.Start(t)), append(w.efforts, w.efforts[len(w.steps)]+stage.Effort)
+		}
+	}
+	return w
+}
+
+func (w *worker) run(ctx context.Context, t tile.Tile, report func(float64)) error {
+	w.window, w.kept = t.Window(), t.Kept()
+	total := w.efforts[len(w.steps)]
+	for i, step := range w.steps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := step(ctx, progress.Between(w.efforts[i]/total, w.efforts[i+1]/total, report)); err != nil {
+			return err
+		}
+	}
+	report(1)
+	return nil
+}
+
+// write puts a region of the restored samples on dst, with the picture's alpha.
+func (p *Plan) write(dst raster.Canvas, samples planar.Stack, r image.Rectangle) {
+	alpha := make([]float32, r.Dx())
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		at := image.Pt(r.Min.X, y).Sub(p.Crop.Min)
+		for c := range dst.Channels() {
+			dst.WriteRow(samples.Row(c, r.Min.X, y)[:r.Dx()], c, at.X, at.Y)
+		}
+		if dst.HasAlpha() {
+			p.Source.Image.ReadRow(alpha, dst.Channels(), r.Min.X, y)
+			dst.WriteRow(alpha, dst.Channels(), at.X, at.Y)
+		}
+	}
+}
