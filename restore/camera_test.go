@@ -58,7 +58,8 @@ func TestLampsLeaveNoDarkSpots(t *testing.T) {
 	}
 }
 
-func TestColourApartIsNearlyTheMinimum(t *testing.T) {
+// Of this loss, half is that of stopping early. Package stage bounds that of solving colour apart.
+func TestTheQuickWayIsNearlyTheMinimum(t *testing.T) {
 	t.Parallel()
 	psf := psfOf("motion:13:70")
 	light, _ := photograph(t, "coffee", 160, Damage{})

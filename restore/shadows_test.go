@@ -18,7 +18,7 @@ func TestAWrongPSFLeavesNoBlackBesideALamp(t *testing.T) {
 	for _, v := range restored(t, seen, psfOf("motion:13:15"), Options{Light: LinearLight, EstimatedPSF: true}).Planes[1].Pix {
 		darkest = min(darkest, v)
 	}
-	if darkest < ground/5 {
+	if darkest < ground/2 {
 		t.Errorf("a ground of %v fell to %.2f", ground, darkest)
 	}
 }

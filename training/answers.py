@@ -3,18 +3,21 @@
 from pathlib import Path
 
 import torch
+from torch import Tensor
 
-from network import LEVEL_MAPS, Network
+from network import load
 
-HEIGHT, WIDTH = 24, 40
+
+def pattern(channels: int, height: int, width: int) -> Tensor:
+    i = torch.arange(channels * height * width).reshape(1, channels, height, width)
+    return (i % width > width // 3) * 0.1 + i * i % 101 / 500
 
 
 @torch.no_grad()
 def write_answer(weights: Path) -> None:
     """Writes little-endian float32 beside the weights. The Go test asks the same question."""
-    network = Network()
-    network.load(weights)
-    i = torch.arange(3 * HEIGHT * WIDTH).reshape(1, 3, HEIGHT, WIDTH)
-    picture, hint = (i % WIDTH > 17) * 0.5 + i * i % 101 / 500, i * i % 13 / 400
-    levels = (0.03 + torch.arange(LEVEL_MAPS) / 100).reshape(1, -1, 1, 1).expand(-1, -1, HEIGHT // 2, WIDTH // 2)
-    weights.with_suffix(".answer").write_bytes(network(picture, hint, levels).numpy().astype("<f4").tobytes())
+    network = load(weights)
+    shape = network.shape
+    height, width = 2 * shape.cell, 3 * shape.cell
+    maps = pattern(shape.maps, height // shape.block, width // shape.block) / 4
+    weights.with_suffix(".answer").write_bytes(network(pattern(shape.planes, height, width), maps).numpy().astype("<f4").tobytes())

@@ -1,34 +1,39 @@
-"""What the network is shown, and what it should answer."""
+"""What a network is taught."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
+import torch
+from numpy.typing import ArrayLike
+from torch import Tensor
 
-from scenes import Samples
-
-# The finest frequency of each octave in which noise is measured, in cycles a pixel.
-OCTAVES = 0.5, 0.25, 0.125
-
-
-@dataclass
-class Example:
-    """Pictures are in the opponent basis. levels holds the six maps, at half size."""
-
-    picture: Samples
-    hint: Samples
-    levels: Samples
-    clean: Samples
-    grey: bool
-    floor: float  # an error too small to be worth reducing
+from dice import Dice, Samples
+from network import Network, Shape
+from pictures import floats
 
 
 class Lesson(Protocol):
-    def example(self) -> Example: ...
+    """A lesson keeps nothing from one step to the next, so a step's number decides its cases."""
 
-    def answered(self, example: Example, answer: Samples) -> None: ...
+    shape: Shape
+
+    def loss(self, network: Network, dice: Dice) -> Tensor:
+        """The loss on one batch."""
 
 
-def octave_means(power: Samples, frequency: Samples) -> Samples:
-    """The root of the mean power in each octave; frequency is the greater of its two components."""
-    return np.sqrt([power[..., (frequency >= top / 2) & (frequency < top)].mean() for top in OCTAVES]).astype(np.float32)
+def stacked(values: Sequence[ArrayLike]) -> Tensor:
+    return torch.from_numpy(np.array(values, np.float32))
+
+
+def decibels(answers: Tensor, clean: Tensor, grey: Tensor, floor: Tensor) -> Tensor:
+    """The mean squared error in decibels, so that easy and hard cases count alike. An error below the floor is not worth reducing."""
+    squares = (answers - clean).square().mean((2, 3))
+    loss: Tensor = 10 * (torch.where(grey > 0, squares[:, 0], squares.mean(1)) + floor**2).log10().mean()
+    return loss
+
+
+def octave_means(power: Samples, frequency: Samples, count: int) -> Samples:
+    """The root of the mean power in each octave, from the finest; frequency is the greater of its two components."""
+    tops = 0.5 / 2 ** np.arange(count)
+    return floats(np.sqrt([power[..., (frequency >= top / 2) & (frequency < top)].mean() for top in tops]))

@@ -16,7 +16,7 @@ def orthogonalised(matrix: Tensor) -> Tensor:
 
 
 class Muon:
-    """torch.optim.Muon takes only matrices, and works in bfloat16, which most processors lack."""
+    """torch.optim.Muon takes only matrices, and always works in bfloat16, which most processors lack."""
 
     def __init__(self, parameters: list[nn.Parameter]) -> None:
         self.parameters = parameters

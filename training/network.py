@@ -1,5 +1,7 @@
-"""The network, and the file in which the Go program finds its weights."""
+"""The one kind of network, and the file that describes it to PyTorch and to the Go program alike."""
 
+import json
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -7,67 +9,117 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-WIDTHS = 32, 64, 96
-LEVEL_MAPS = 6
-MAGIC = b"deblur network 1\n"
+MAGIC = b"deblur network 2"
+SHIPPED = Path(__file__).parent.parent / "internal/network/weights"
 
 
-def convolution(inputs: int, outputs: int, gain: float = 1.0, side: int = 3) -> nn.Parameter:
+@dataclass(frozen=True)
+class Shape:
+    """A U-Net. Each level has half the size of the one before. docs/training.md explains the fields."""
+
+    planes: int
+    maps: int
+    outputs: int
+    widths: list[int]
+    descent: list[int]
+    ascent: list[int]
+    reach: int
+    blind: int = 3
+    block: int = 2
+    spread: int = 2
+    side: int = 3
+
+    @property
+    def cell(self) -> int:
+        """The side of a pixel of the coarsest level. Inputs are multiples of it."""
+        return self.block << (len(self.widths) - 1)
+
+
+def filters(inputs: int, outputs: int, gain: float = 1.0, side: int = 3) -> nn.Parameter:
     return nn.Parameter(torch.randn(outputs, inputs, side, side) * gain / (side * inputs**0.5))
 
 
 class Residual(nn.Module):
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.first = convolution(width, width, 2**0.5)
-        self.second = convolution(width, width, 0.3)
+        self.first = filters(width, width, 2**0.5)
+        self.second = filters(width, width, 0.3)
 
     def forward(self, x: Tensor) -> Tensor:
-        return x + F.conv2d(F.relu(F.conv2d(x, self.first, padding=1)), self.second, padding=1)
+        return F.conv2d(F.relu_(F.conv2d(x, self.first, padding=1)), self.second, padding=1).add_(x)
+
+
+class Level(nn.Module):
+    """A way into a level, and the residual blocks that follow it."""
+
+    def __init__(self, entry: nn.Parameter, width: int, depth: int) -> None:
+        super().__init__()
+        self.entry = entry
+        self.blocks = nn.Sequential(*(Residual(width) for _ in range(depth)))
 
 
 class Network(nn.Module):
-    """A U-Net on blocks of 2x2 pixels that returns a correction to the picture.
+    """It has no biases, so its answer scales with its input."""
 
-    It has no biases, so the result scales with the input, and its first layer
-    ignores the picture's mean, so the result follows a change of black level.
-    """
-
-    def __init__(self) -> None:
+    def __init__(self, shape: Shape) -> None:
         super().__init__()
-        fine, middle, coarse = WIDTHS
-        self.head = convolution(24 + LEVEL_MAPS, fine)
-        self.down1, self.down2 = convolution(fine, middle, side=2), convolution(middle, coarse, side=2)
-        self.up2, self.up1 = convolution(coarse, 4 * middle, 0.5, 1), convolution(middle, 4 * fine, 0.5, 1)
-        self.tail = convolution(fine, 12, 0.02)
-        self.blocks = nn.ModuleList(Residual(width) for width in (fine, middle, coarse, coarse, middle, fine))
+        self.shape, self.steps = shape, 0
+        widths, last = shape.widths, len(shape.widths) - 1
+        entries = [filters(shape.planes * shape.block**2 + shape.maps, widths[0], side=shape.side)]
+        entries += [filters(widths[i], widths[i + 1], side=2) for i in range(last)]
+        self.down = [Level(*level) for level in zip(entries, widths, shape.descent, strict=True)]
+        self.up = [Level(filters(widths[last - i], 4 * widths[last - i - 1], 0.5, 1), widths[last - i - 1], depth) for i, depth in enumerate(shape.ascent)]
+        self.levels = nn.ModuleList(self.down + self.up)
+        self.tail = nn.ParameterList([filters(widths[last - len(shape.ascent)], shape.outputs * shape.spread**2, 0.02, shape.side)])
 
-    def level_blind_head(self) -> Tensor:
-        picture = self.head[:, :12].reshape(-1, 3, 36)
-        picture = picture - picture.mean(2, keepdim=True)
-        return torch.cat([picture.reshape(-1, 12, 3, 3), self.head[:, 12:]], 1)
+    def ends(self) -> list[nn.Parameter]:
+        return [self.down[0].entry, self.tail[0]]
 
-    def forward(self, picture: Tensor, hint: Tensor, levels: Tensor) -> Tensor:
-        """picture and hint are in the opponent basis; levels has half their size."""
-        x = torch.cat([F.pixel_unshuffle(picture, 2), F.pixel_unshuffle(hint, 2), levels], 1)
-        x = F.pad(x, (1, 1, 1, 1), "replicate").contiguous(memory_format=torch.channels_last)
-        fine = self.blocks[0](F.conv2d(x, self.level_blind_head()))
-        middle = self.blocks[1](F.conv2d(fine, self.down1, stride=2))
-        x = self.blocks[3](self.blocks[2](F.conv2d(middle, self.down2, stride=2)))
-        x = self.blocks[4](middle + F.pixel_shuffle(F.conv2d(x, self.up2), 2))
-        x = self.blocks[5](fine + F.pixel_shuffle(F.conv2d(x, self.up1), 2))
-        return picture + F.pixel_shuffle(F.conv2d(x, self.tail, padding=1), 2)
+    def blind_head(self) -> Tensor:
+        """The first layer, with taps that sum to zero on each plane whose mean it must not see."""
+        head, shape = self.down[0].entry, self.shape
+        count = shape.blind * shape.block**2
+        if count == 0:
+            return head
+        taps = head[:, :count].reshape(len(head), shape.blind, -1)
+        return torch.cat([(taps - taps.mean(2, keepdim=True)).reshape(head[:, :count].shape), head[:, count:]], 1)
+
+    def forward(self, planes: Tensor, maps: Tensor | None = None) -> Tensor:
+        """maps has one value for each block of the planes."""
+        shape = self.shape
+        x = F.pixel_unshuffle(planes, shape.block)
+        x = x if maps is None else torch.cat([x, maps], 1)
+        x = F.pad(x.contiguous(memory_format=torch.channels_last), (shape.side // 2,) * 4, "replicate")
+        with torch.autocast("cpu", enabled=False):  # eight bits would round the picture itself
+            x = F.conv2d(x, self.blind_head())
+        if torch.is_autocast_enabled("cpu"):
+            x = x.bfloat16()
+        passed = [self.down[0].blocks(x)]
+        for level in self.down[1:]:
+            passed.append(level.blocks(F.conv2d(passed[-1], level.entry, stride=2)))
+        x = passed.pop()
+        for level in self.up:
+            x = level.blocks(passed.pop() + F.pixel_shuffle(F.conv2d(x, level.entry), 2))
+        return F.pixel_shuffle(F.conv2d(x, self.tail[0], padding=shape.side // 2), shape.spread).float()
 
     def save(self, path: Path) -> None:
-        """Writes MAGIC, then every parameter in order as little-endian float16."""
+        """Writes MAGIC, the shape as a line of JSON, and the filters in the order of their use as little-endian float16."""
         values = torch.cat([p.detach().flatten() for p in self.parameters()])
-        path.write_bytes(MAGIC + values.numpy().astype("<f2").tobytes())
+        header = json.dumps(asdict(self.shape) | {"steps": self.steps}).encode()
+        path.write_bytes(b"\n".join([MAGIC, header, values.numpy().astype("<f2").tobytes()]))
 
-    def load(self, path: Path) -> None:
-        data = path.read_bytes()
-        sizes = [p.numel() for p in self.parameters()]
-        if not data.startswith(MAGIC) or len(data) != len(MAGIC) + 2 * sum(sizes):
-            raise ValueError(f"{path} does not hold the weights of this network")
-        values = torch.tensor(np.frombuffer(data, "<f2", offset=len(MAGIC)).astype(np.float32))
-        for parameter, part in zip(self.parameters(), values.split(sizes), strict=True):
-            parameter.data.copy_(part.reshape(parameter.shape))
+
+def load(path: Path) -> Network:
+    magic, header, data = [*path.read_bytes().split(b"\n", 2), b"", b""][:3]
+    if magic != MAGIC:
+        raise ValueError(f"{path} is not a weight file of this version")
+    fields = json.loads(header)
+    steps = fields.pop("steps")
+    network = Network(Shape(**fields))
+    network.steps, sizes = steps, [p.numel() for p in network.parameters()]
+    if len(data) != 2 * sum(sizes):
+        raise ValueError(f"{path} does not hold the weights that its header describes")
+    values = torch.tensor(np.frombuffer(data, "<f2").astype(np.float32))
+    for parameter, part in zip(network.parameters(), values.split(sizes), strict=True):
+        parameter.data.copy_(part.reshape(parameter.shape))
+    return network

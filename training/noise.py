@@ -1,113 +1,91 @@
-"""The denoiser's lesson: white noise, coarse noise, a camera's noise, and hot pixels.
+"""Two lessons on the same noise: to measure it, and to remove it.
 
-Its levels are the noise of brightness in three octaves, then that of colour.
-Its hint is the finest noise where a sample is clipped at white, and minus that at black.
+Its levels are those of brightness in four octaves, then those of colour: each is the deviation
+of the white noise that has the same power there. Both networks are also told what the file
+says: where it is clipped, and how coarse a JPEG's steps are at low and at high frequencies.
 """
 
 import numpy as np
+import torch
 from scipy import fft, ndimage
+from torch import Tensor
 
-from lesson import Example, octave_means
-from scenes import OPPONENT, SIDE, Samples, Scenes, compressed, mix, opponent, smooth
+import grain
+from dice import Dice, Samples
+from grain import SIDE, Noisy
+from lesson import decibels, octave_means, stacked
+from network import Network, Shape
+from pictures import block_means, floats, opponent
+from scenes import Scenes
 
-PATCH = 16
-FREQUENCY = (np.maximum(*np.mgrid[:PATCH, :PATCH]) / (2 * PATCH)).astype(np.float32)
-TENT = np.outer([0.5, 1, 0.5], [0.5, 1, 0.5])
-CROSS = np.array([[0, 0.25, 0], [0.25, 1, 0.25], [0, 0.25, 0]])
-BAYER = np.tile(np.array([[[1, 0], [0, 0]], [[0, 1], [1, 0]], [[0, 0], [0, 1]]], np.float32), (SIDE // 2, SIDE // 2))
-
-
-def demosaiced(mosaic: Samples, by_differences: bool) -> Samples:
-    green = ndimage.convolve(mosaic[1] * BAYER[1], CROSS, mode="wrap")
-    base = green * by_differences
-    red, blue = (base + ndimage.convolve((mosaic[c] - base) * BAYER[c], TENT, mode="wrap") for c in (0, 2))
-    return np.stack([red, green, blue]).astype(np.float32)
+OCTAVES, FACTS, BATCH = 4, 5, 12
+FREQUENCY = floats(np.maximum(*np.mgrid[:SIDE, :SIDE]) / (2 * SIDE))
+CLIPPED = 0.05  # what stands for a sample at white, and minus that at black
 
 
-def measured(noise: Samples) -> Samples:
-    """The six levels of noise in the opponent basis."""
-    patches = noise.reshape(3, SIDE // PATCH, PATCH, SIDE // PATCH, PATCH).swapaxes(2, 3)
-    power = np.asarray(fft.dctn(patches, axes=(3, 4), norm="ortho") ** 2, np.float32)
-    return np.concatenate([octave_means(power[0], FREQUENCY), octave_means(power[1:], FREQUENCY)])
+def levels_of(case: Noisy) -> Samples:
+    if case.white is not None:
+        return floats(case.white * np.repeat([1, len(case.clean) == 3], OCTAVES))
+    power = floats(fft.dctn(opponent(case.seen - case.clean), axes=(1, 2), norm="ortho")) ** 2
+    return np.concatenate([octave_means(power[0], FREQUENCY, OCTAVES), octave_means(power[1:], FREQUENCY, OCTAVES)])
+
+
+def facts_of(case: Noisy) -> Samples:
+    clipped = opponent(block_means(floats(case.seen == 1) - floats(case.seen == 0), 2)) * CLIPPED
+    steps = floats([case.steps[:3, :3].mean(), case.steps.mean()]) / 4
+    return floats(np.concatenate([clipped, np.broadcast_to(steps[:, None, None], (2, SIDE // 2, SIDE // 2))]))
+
+
+def unevenness_of(case: Noisy, spread: float) -> Samples:
+    """The factor on the noise at each block, roughly."""
+    if case.white is not None:
+        return np.ones((1, SIDE // 2, SIDE // 2), np.float32)
+    power = block_means((case.seen - case.clean).mean(0, keepdims=True) ** 2, 2)
+    return floats(np.sqrt(ndimage.gaussian_filter(power, (0, spread, spread)) / (power.mean() + 1e-12) + 1e-3))
 
 
 class Noise:
+    shape = Shape(planes=3, maps=2 * OCTAVES + FACTS, outputs=3, widths=[48, 96, 128, 160], descent=[1, 1, 1, 2], ascent=[1, 1, 1], reach=32)
+    kinds = {grain.white: 54, grain.photographed: 30, grain.enlarged: 5, grain.halftone: 3, grain.only_compressed: 7, grain.foliage: 1}  # noqa: RUF012
+
     def __init__(self, scenes: Scenes) -> None:
-        self.scenes, self.random = scenes, scenes.random
+        self.scenes = scenes
 
-    def example(self) -> Example:
-        kind = self.random.random()
-        if kind < 0.55:
-            return self.white(grey=kind < 0.27)
-        s = self.scenes
-        clean = s.draw(grey=False, zoom=s.between(1, 3) if s.chance(0.7) else 1)
-        if s.chance(0.5):
-            clean = (clean * s.between(0.4, 1)).astype(np.float32)
-        noise = self.camera(clean) if kind < 0.87 else self.coarse()
-        if s.chance(0.12):
-            clean, noise = clean.mean(0, keepdims=True), noise.mean(0, keepdims=True)
-        noisy = (clean + noise).clip(0, 1).astype(np.float32)
-        if s.chance(0.65):
-            noisy = compressed(noisy, int(100 - s.between(2, 30)), s.chance(0.5))
-        noise = opponent(noisy - clean)
-        # The program's measure of such noise is rough, the more so the coarser the octave.
-        error = self.random.normal(0, 0.12) + self.random.normal(0, [0.1, 0.12, 0.2] * 2)
-        levels = measured(noise) * np.exp(error)
-        return self.finished(clean, noisy, levels[:, None, None] * self.unevenness(noise))
+    def loss(self, network: Network, dice: Dice) -> Tensor:
+        seen, maps, clean, grey, floor = map(stacked, zip(*(self.example(dice) for _ in range(BATCH)), strict=True))
+        return decibels(seen + network(seen, maps), clean, grey, floor)
 
-    def answered(self, example: Example, answer: Samples) -> None:
-        pass
+    def example(self, dice: Dice) -> tuple[Samples, Samples, Samples, bool, float]:
+        case = dice.among(self.kinds)(dice, self.scenes)
+        # The measure of the noise is rough, the more so the coarser the octave.
+        error = (dice.normal(0, 0.15) + dice.normal(0, [0.1, 0.1, 0.15, 0.25] * 2)) * (1 if case.white is None else 0.25)
+        levels = floats(levels_of(case) * np.exp(error))[:, None, None] * unevenness_of(case, 5) ** dice.random()
+        if len(case.seen) == 3 and dice.chance(0.08):
+            case.seen = grain.with_hot_pixels(dice, case.seen)
+        floor = 0.15 * float(levels[:3].mean()) + 1e-3
+        return opponent(case.seen), np.concatenate([levels, facts_of(case)]), opponent(case.clean), len(case.clean) == 1, floor
 
-    def white(self, grey: bool) -> Example:
-        s = self.scenes
-        clean, sigma = s.draw(grey), (s.between(8, 65) if s.chance(0.8) else s.between(0.7, 8)) / 255
-        noisy = (clean + sigma * s.white(len(clean))).astype(np.float32)
-        if s.chance(0.35 if grey else 0.8):
-            noisy = noisy.clip(0, 1)
-        error = self.random.normal(0, 0.03) + self.random.normal(0, [0.01, 0.02, 0.05] * 2)
-        levels = sigma * np.exp(error) * np.repeat([1, not grey], 3)
-        return self.finished(clean, noisy, levels[:, None, None] * np.ones((SIDE // 2, SIDE // 2), np.float32))
 
-    def camera(self, clean: Samples) -> Samples:
-        """Photon and read noise, through demosaicing, a colour matrix, a tone curve and the camera's own filters."""
-        s = self.scenes
-        light = np.maximum(clean, 0.02) ** 2.2
-        gains = np.array([s.between(1.3, 2.6), 1, s.between(1.2, 2.6)], np.float32)[:, None, None]
-        photon = s.between(1e-4, 1.2e-2)
-        spread = np.sqrt(photon * gains * light + (gains * photon * s.between(0.5, 4)) ** 2)
-        noise = demosaiced((spread * s.white(1)).astype(np.float32), s.chance(0.8))
-        noise = noise + self.random.uniform(0, 0.8) * (noise - noise.mean(0))
-        slope = np.maximum(clean, s.between(0.05, 0.3)) ** -1.2 / 2.2 * (1 - self.random.uniform(0, 0.7) * clean**2)
-        noise = opponent((noise * slope).astype(np.float32))
-        brightness = smooth(noise[:1], self.random.uniform(0, 0.9))
-        brightness += self.random.uniform(0, 1.2) * (brightness - smooth(brightness, s.between(0.8, 2)))
-        if s.chance(0.3):  # the camera's own denoiser leaves the larger grains
-            brightness *= np.minimum(np.abs(brightness) / (1.5 * brightness.std()) + 0.3, 1)
-        colour = smooth(noise[1:], s.between(0.4, 3.5)) * s.between(0.6, 1.6)
-        return mix(OPPONENT.T, np.concatenate([brightness, colour]).astype(np.float32))
+class Meter:
+    """For each cell it answers the levels, and then how far each may be off, in the same units."""
 
-    def coarse(self) -> Samples:
-        """Grain and blotches of any size."""
-        s = self.scenes
+    shape = Shape(planes=3, maps=FACTS, outputs=4 * OCTAVES, widths=[32, 48, 64, 96], descent=[1, 1, 1, 2], ascent=[], reach=32, spread=1)
+    kinds = {grain.white: 22, grain.photographed: 32, grain.enlarged: 8, grain.halftone: 5, grain.only_compressed: 10, grain.foliage: 5, grain.untouched: 18}  # noqa: RUF012
+    least = 0.4 / 255  # no level below this matters
 
-        def field(channels: int, coarseness: float, level: float) -> Samples:
-            noise = smooth(s.white(channels), coarseness) + s.white(channels) * s.between(0.003, 0.15)
-            return np.asarray(noise * level / noise.std(), np.float32)
+    def __init__(self, scenes: Scenes) -> None:
+        self.scenes = scenes
 
-        level = s.between(3, 30) / 255
-        parts = field(1, s.between(0.3, 1.4), level), field(2, s.between(0.4, 4), level * s.between(0.1, 1.5))
-        return mix(OPPONENT.T, np.concatenate(parts))
+    def loss(self, network: Network, dice: Dice) -> Tensor:
+        """Minus the log-likelihood of the levels' logarithms, under Laplace's distribution."""
+        seen, facts, truth = map(stacked, zip(*(self.example(dice) for _ in range(BATCH)), strict=True))
+        levels, doubts = (network(seen, facts).abs() + self.least).chunk(2, 1)
+        width = (doubts - self.least) / levels.detach() + 0.01
+        misses = (levels / (truth + self.least)).log().abs() / width + width.log()
+        counted = (seen.flatten(2).any(2)[:, :2]).repeat_interleave(OCTAVES, 1)[:, :, None, None]  # grey has no colour to measure
+        return 4 * torch.where(counted, misses, 0).mean()
 
-    def unevenness(self, noise: Samples) -> Samples:
-        """How the noise varies over the crop, roughly, or ones."""
-        power = (noise[:1, ::2, ::2] ** 2 + noise[:1, 1::2, 1::2] ** 2).astype(np.float32)
-        local = np.asarray(ndimage.gaussian_filter(power, (0, 5, 5)), np.float32)
-        return np.asarray((local / (power.mean() + 1e-12)) ** (0.5 * self.random.uniform(0, 1)), np.float32)
-
-    def finished(self, clean: Samples, noisy: Samples, levels: Samples) -> Example:
-        level = float(levels[:3].mean())
-        if len(clean) == 3 and self.scenes.chance(0.1):
-            hot = (self.random.random(BAYER.shape) < self.scenes.between(2e-4, 1.5e-3)) * self.random.uniform(0.15, 0.9, BAYER.shape)
-            noisy = np.minimum(noisy + demosaiced(hot.astype(np.float32), False), max(1.0, float(noisy.max())))
-        clipped = (np.equal(noisy, 1).astype(np.float32) - np.equal(noisy, 0)) * levels[0].repeat(2, 0).repeat(2, 1)
-        return Example(opponent(noisy), opponent(clipped), levels.astype(np.float32), opponent(clean), len(clean) == 1, 0.15 * level + 1e-3)
+    def example(self, dice: Dice) -> tuple[Samples, Samples, Samples]:
+        case = dice.among(self.kinds)(dice, self.scenes)
+        truth = levels_of(case)[:, None, None] * block_means(unevenness_of(case, 8), self.shape.cell // 2)
+        return opponent(case.seen), facts_of(case), floats(truth)

@@ -1,102 +1,77 @@
-"""Trains deblur's networks on a folder of clean, losslessly stored pictures."""
+"""Trains one of deblur's networks."""
 
 import argparse
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 import torch
-from torch import Tensor
 
 from answers import write_answer
+from cases import Cases
+from course import Course, examine
 from deconvolution import Deconvolution
-from lesson import Example, Lesson
-from muon import Muon
-from network import Network
-from noise import Noise
-from scenes import Scenes, picture_files
+from gauge import Gauge
+from lesson import Lesson
+from local import Local
+from network import SHIPPED, Network, load
+from noise import Meter, Noise
+from scenes import scenes_in
 
-LESSONS: dict[str, Callable[[Scenes], Lesson]] = {"noise": Noise, "deconvolution": Deconvolution}
-BATCH, HELD_OUT, REPORT_EVERY = 8, 20, 500
-
-
-def loss_of(network: Network, lesson: Lesson) -> Tensor:
-    """The mean squared error of a batch in decibels, so that every level of noise counts alike."""
-    examples = [lesson.example() for _ in range(BATCH)]
-
-    def stacked(field: Callable[[Example], object]) -> Tensor:
-        return torch.tensor(np.array([field(example) for example in examples], np.float32))
-
-    answers = network(stacked(lambda e: e.picture), stacked(lambda e: e.hint), stacked(lambda e: e.levels))
-    for example, answer in zip(examples, answers.detach().numpy(), strict=True):
-        lesson.answered(example, answer)
-    shares = stacked(lambda e: [1, 0, 0] if e.grey else [1 / 3] * 3)
-    errors = ((answers - stacked(lambda e: e.clean)).square().mean((2, 3)) * shares).sum(1)
-    loss: Tensor = 10 * (errors + stacked(lambda e: e.floor) ** 2).log10().mean()
-    return loss
+# Each lesson is made from a folder, and from whether to take the part of it that is held out.
+LESSONS: dict[str, Callable[[Path, bool], Lesson]] = {
+    "noise": lambda folder, held_out: Noise(scenes_in(folder, held_out)),
+    "meter": lambda folder, held_out: Meter(scenes_in(folder, held_out)),
+    "deconvolution": lambda folder, held_out: Deconvolution(scenes_in(folder, held_out)),
+    "gauge": lambda folder, held_out: Gauge(Cases(folder, held_out)),
+    "local": lambda folder, held_out: Local(Cases(folder, held_out)),
+}
+REPORT_EVERY = 1000
 
 
-@torch.no_grad()
-def held_out_loss(network: Network, name: str, files: list[Path]) -> float:
-    lesson = LESSONS[name](Scenes(files, seed=0))
-    return float(np.mean([loss_of(network, lesson).item() for _ in range(32)]))
-
-
-def train(name: str, files: list[Path], weights: Path, checkpoint: Path, steps: int, rate: float) -> None:
-    """Goes on from the checkpoint, or else from the weights, and replaces those if it ends better."""
+def train(lesson: Lesson, exam: Lesson, weights: Path, checkpoint: Path, last: int, rate: float) -> None:
+    """Goes on from the checkpoint, or else from the weights, and replaces those whenever it does better in the exam."""
     torch.manual_seed(0)
-    network, held_out = Network(), files[::HELD_OUT]
-    to_beat, first = float("inf"), 0
-    if weights.exists():
-        network.load(weights)
-        to_beat = held_out_loss(network, name, held_out)
+    network, to_beat = Network(lesson.shape), float("inf")
+    if weights.exists() and (shipped := load(weights)).shape == lesson.shape:
+        network, to_beat = shipped, examine(shipped, exam)
+    course = Course(network)
     if checkpoint.exists():
-        state = torch.load(checkpoint)
-        network.load_state_dict(state["network"])
-        first = state["step"]
-    lesson = LESSONS[name](Scenes([file for file in files if file not in held_out], seed=1 + first + steps))
-    ends = torch.optim.Adam([network.head, network.tail], betas=(0.9, 0.99))
-    body = Muon([p for p in network.parameters() if p is not network.head and p is not network.tail])
-    start = time.monotonic()
-    for step in range(first + 1, steps + 1):
-        share = min((step - first) / 100, 1, 1.25 * (1 - step / steps) + 0.005)
-        network.zero_grad()
-        torch.autograd.backward(loss_of(network, lesson))
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 20)
-        ends.param_groups[0]["lr"] = share * rate / 6
-        ends.step()
-        body.step(share * rate)
-        if step % REPORT_EVERY == 0:
-            torch.save({"network": network.state_dict(), "step": step}, checkpoint.with_suffix(".part"))
-            checkpoint.with_suffix(".part").replace(checkpoint)
-            print(f"{name}: step {step}, {held_out_loss(network, name, held_out):.3f} dB, {time.monotonic() - start:.0f} s", flush=True)
-    if held_out_loss(network, name, held_out) < to_beat:
-        network.save(weights)
-        write_answer(weights)
-    else:
-        print(f"{name}: no better than {weights}, which is kept")
+        course.resume(checkpoint)
+    start, losses = time.monotonic(), []
+    while network.steps < last:
+        losses.append(course.step(lesson, last, rate))
+        if network.steps % REPORT_EVERY and network.steps < last:
+            continue
+        course.save(checkpoint)
+        loss = examine(course.mean, exam)
+        print(f"step {network.steps}: {sum(losses) / len(losses):.3f}, held out {loss:.3f}, {time.monotonic() - start:.0f} s", flush=True)
+        losses.clear()
+        if loss < to_beat:
+            to_beat = loss
+            course.mean.save(weights)
+            write_answer(weights)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pictures", type=Path)
-    parser.add_argument("--only", choices=LESSONS, help="train one of the networks")
-    parser.add_argument("--weights", type=Path, default=Path(__file__).parent / "../internal/prior/network/weights", help="a folder")
+    parser.add_argument("lesson", choices=LESSONS)
+    parser.add_argument("folder", type=Path, help="of clean pictures, or of the cases that the lesson needs")
+    parser.add_argument("--steps", type=int, required=True, help="the step at which to end; the weights know their own count")
+    parser.add_argument("--weights", type=Path, default=SHIPPED, help="a folder")
     parser.add_argument("--checkpoints", type=Path, default=Path(__file__).parent / "checkpoints", help="a folder")
-    parser.add_argument("--steps", type=int, default=12000)
-    parser.add_argument("--rate", type=float, default=0.006)
+    parser.add_argument("--rate", type=float, default=0.005)
     parser.add_argument("--threads", type=int, default=torch.get_num_threads())
     args = parser.parse_args()
-    files = picture_files(args.pictures)
-    if len(files) < 2:
-        parser.error(f"{args.pictures} needs at least two PNG, WebP or TIFF pictures")
     torch.set_num_threads(args.threads)
     torch.set_flush_denormal(True)
+    try:
+        lesson, exam = (LESSONS[args.lesson](args.folder, held_out) for held_out in (False, True))
+    except ValueError as error:
+        parser.error(str(error))
     for folder in args.weights, args.checkpoints:
         folder.mkdir(parents=True, exist_ok=True)
-    for name in [args.only] if args.only else LESSONS:
-        train(name, files, args.weights / f"{name}.bin", args.checkpoints / f"{name}.pt", args.steps, args.rate)
+    train(lesson, exam, args.weights / f"{args.lesson}.bin", args.checkpoints / f"{args.lesson}.pt", args.steps, args.rate)
 
 
 if __name__ == "__main__":

@@ -29,10 +29,11 @@ func (t *Tile) lift() {
 	cellsOf := func(c int) raster.Plane { return planar.Halved(planar.Halved(t.input.Plane(c))) }
 	green := cellsOf(t.input.Channels() / 2)
 	glare, lowest, highest := planar.Pooled(green, 2*reach), extremesAround(green, reach, 1), extremesAround(green, 2*reach, -1)
+	peaks := extremesAround(peaksOf(t.input.Plane(t.input.Channels()/2), cellSide), 2*reach, -1)
 	for i, mean := range glare.Pix {
 		// Print and twigs fall further below the mean than the light around them rises above it.
 		rise, fall := highest.Pix[i]-mean, max(mean-lowest.Pix[i], 0)
-		glare.Pix[i] = min(max(rise/(fall+0.01)-0.6, 0)/0.4, max(rise+fall-0.3, 0)/0.15, 1)
+		glare.Pix[i] = min(max(rise/(fall+0.01)-0.6, 0)/0.4, max(peaks.Pix[i]-lowest.Pix[i]-0.3, 0)/0.15, 1)
 	}
 	if vec.Max(glare.Pix) == 0 {
 		return
@@ -51,6 +52,18 @@ func (t *Tile) lift() {
 			}
 		}
 	}
+}
+
+// peaksOf returns the greatest sample of each whole cell. A mean would miss half of a thin streak.
+func peaksOf(p raster.Plane, side int) raster.Plane {
+	peaks := raster.NewPlane(p.Width/side, p.Height/side)
+	for y := range peaks.Height * side {
+		row := peaks.Row(y / side)
+		for x, v := range p.Row(y)[:peaks.Width*side] {
+			row[x/side] = max(row[x/side], v)
+		}
+	}
+	return peaks
 }
 
 // extremesAround returns the least sample within reach of each, or for a sign of −1 the greatest.

@@ -1,0 +1,63 @@
+"""Scenes of kinds that the photos lack."""
+
+import functools
+import string
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from dice import Dice, Samples
+from pictures import floats, samples_of, smooth
+
+LETTERS = list(4 * string.ascii_lowercase + string.ascii_uppercase + string.digits + "..,," + 24 * " ")
+
+
+def stars(dice: Dice, side: int) -> Samples:
+    sky = np.zeros((3, side, side), np.float32)
+    for y, x in dice.integers(side, size=(dice.integers(side * side // 320), 2)):
+        sky[:, y, x] = dice.between(0.1, 10) * dice.uniform(0.7, 1, 3)
+    return floats(smooth(sky, dice.between(0.6, 2.5)) + dice.between(0.02, 0.3)).clip(0, 1)
+
+
+def tint(dice: Dice, level: float, spread: float) -> tuple[int, ...]:
+    return tuple(int(v) for v in (level + dice.normal(0, spread, 3)).clip(0, 255))
+
+
+def shapes(dice: Dice, side: int) -> Samples:
+    """Overlapping discs, bars and gratings."""
+    fine = 3 * side
+    canvas = Image.new("RGB", (fine, fine), "grey")
+    pen, base = ImageDraw.Draw(canvas), dice.uniform(60, 200)
+    for _ in range(int(dice.between(5, 100) * side / 80)):
+        colour, (x, y), size = tint(dice, base + dice.normal(0, 50), 25), dice.uniform(0, fine, 2), dice.between(6, fine / 2)
+        if dice.chance(0.5):
+            pen.ellipse((x - size, y - size, x + size, y + size), colour)
+            continue
+        angle, width = dice.uniform(0, 2 * np.pi), dice.between(3, 14)
+        dx, dy = np.cos(angle), np.sin(angle)
+        for _ in range(dice.integers(1, 24)):
+            pen.line((x, y, x + 2 * size * dx, y + 2 * size * dy), colour, int(width))
+            x, y = x + 2 * width * dy, y - 2 * width * dx
+    return smooth(samples_of(canvas.reduce(3)), dice.between(0.2, 0.8))
+
+
+@functools.cache
+def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    return ImageFont.load_default(size)
+
+
+def writing(dice: Dice, side: int) -> Samples:
+    """A page, a sign or a window on a screen: letters, dotted lines and flat panels."""
+    paper, spread = 255 if dice.chance(0.3) else dice.uniform(150, 255), 0 if dice.chance(0.5) else 12
+    canvas = Image.new("RGB", (side, side), tint(dice, paper, spread))
+    pen, size = ImageDraw.Draw(canvas), int(dice.between(9, max(side / 6, 20)))
+    for _ in range(dice.integers(3)):
+        (left, right), (top, bottom) = np.sort(dice.integers(-side // 2, 3 * side // 2, (2, 2))).tolist()
+        pen.rectangle((left, top, right, bottom), tint(dice, dice.uniform(120, 250), 3 * spread))
+    ink, bold = dice.uniform(0, 70), size > 18 and dice.chance(0.4)
+    for y in range(-int(dice.integers(size)), side, int(size * dice.uniform(1.15, 2.2))):
+        count = int(dice.uniform(0.8, 2.6) * side / size)
+        words = ("." + " " * int(dice.integers(4))) * 2 * count if dice.chance(0.1) else "".join(dice.choice(LETTERS, count))
+        pen.text((dice.uniform(-size, side / 4), y), words, tint(dice, ink, 80 if dice.chance(0.15) else 0), font(size), stroke_width=int(bold))
+    page = samples_of(canvas)
+    return page if dice.chance(0.6) else smooth(page, dice.between(0.3, 0.9))
