@@ -18,6 +18,10 @@ func newResult(p *stage.Plan, report stage.Report) *Result {
 	if p.Denoiser != stage.NoDenoiser {
 		result.Quality = Best
 	}
+	if len(accounts) == 0 { // all of the crop lies outside the part
+		result.Kept, result.Solve.Stop = 1, Unchanged
+		return result
+	}
 	result.Lambda, result.Noise, result.Photons = p.Choices()
 	result.Kept = float64(report.Kept) / float64(area(p.Crop.Size()))
 	pixels := float64(len(accounts)) * float64(area(report.Window))
@@ -58,7 +62,7 @@ func stagesOf(accounts []stage.Account, penalty regularize.Penalty) (stages []St
 
 // denoiserOf returns the name of a stage's denoiser, or "" if it had a penalty.
 func denoiserOf(outcome inverse.Outcome) string {
-	if name, _, _ := strings.Cut(outcome.Name, " "); name == stage.LearnedName || name == stage.PatchesName {
+	if name, _, _ := strings.Cut(outcome.Name, " "); slices.Contains([]string{stage.LearnedName, stage.PatchesName, stage.LocalName, stage.FinishName}, name) {
 		return name
 	}
 	return ""
@@ -71,6 +75,8 @@ func total(outcomes []inverse.Outcome) (total optimize.Result) {
 		next.Stop = cmp.Or(next.Stop, Filtered)
 		switch {
 		case i == 0:
+		case outcome.Name == stage.FinishName:
+			next = total
 		case outcome.Name == stage.ColourName:
 			if total.Iterations >= next.Iterations {
 				next = total

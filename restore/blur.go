@@ -5,7 +5,6 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/survey"
 )
 
@@ -39,22 +38,3 @@ func (k Known) expectedSize() image.Point {
 func NoBlur() Blur { return noBlur{} }
 
 type noBlur struct{ Known }
-
-// model returns the kind of blur that e is.
-func (e Estimate) model() inverse.Blur {
-	if e.Field != nil {
-		return inverse.Varying(e.Field)
-	}
-	return inverse.Uniform(e.PSF)
-}
-
-// likelyLight returns what the search took the blur to have mixed, if that is known.
-func (e Estimate) likelyLight(channels int) survey.Light {
-	switch {
-	case e.mixedLight, e.Field != nil && channels == 3: // a field's file does not say, but a colour one is a turning camera's
-		return survey.LinearLight
-	case e.Field != nil, e.Confidence > 0:
-		return survey.StoredLight
-	}
-	return 0
-}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"image"
 
+	"github.com/deblur/deblur/internal/local"
+	"github.com/deblur/deblur/internal/search"
 	"github.com/deblur/deblur/internal/stage"
 )
 
@@ -47,14 +49,28 @@ func (o Options) WorkingMemory(size image.Point, channels int) int64 {
 	if s, searching := o.blur().(Search); searching {
 		taps = s.largest(size)
 	}
-	most := max(stage.Foresee(o.settings(size), size, channels, taps).Bytes, o.studyMemory(size, channels))
+	most := max(o.stageMemory(size, channels, taps), o.studyMemory(size, channels))
 	return max(min(most, cmp.Or(o.MemoryLimit, most)), o.LeastMemory(size, channels))
 }
 
 // LeastMemory returns the least MemoryLimit for a picture. If a Search finds a very long blur, that takes more.
 func (o Options) LeastMemory(size image.Point, channels int) int64 {
 	o.MemoryLimit = 1
-	return max(stage.Foresee(o.settings(size), size, channels, o.blur().expectedSize()).Bytes, o.studyMemory(size, channels))
+	return max(o.stageMemory(size, channels, o.blur().expectedSize()), o.studyMemory(size, channels))
+}
+
+// stageMemory is what a restoration takes for any blur that the options allow.
+func (o Options) stageMemory(size image.Point, channels int, reach image.Point) (bytes int64) {
+	s, searching := o.blur().(Search)
+	e, estimated := o.blur().(Estimate)
+	if o.Finish == nil {
+		o.Finish = new(searching || estimated || o.EstimatedPSF)
+	}
+	if e.ByPart || searching && kindsOf[min(uint(s.Family), uint(LocalBlur))]&search.ByPart != 0 {
+		held, _ := local.Memory(size, channels)
+		bytes = held + stage.Foresee(o.settings(size), size, channels, image.Pt(1, 1), true).Bytes
+	}
+	return max(bytes, stage.Foresee(o.settings(size), size, channels, reach, false).Bytes)
 }
 
 // studyMemory is what Prepare takes.

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/internal/tile"
@@ -49,6 +50,13 @@ type Options struct {
 	// other sample, and restores bars, captions and sharp parts with the rest. So
 	// does every penalty on pixels, as in the papers.
 	NoRobust bool
+	// Finish says whether a network finishes the minimum: it keeps what the solve got right, and takes back
+	// the ripples of an inexact blur. The default is to do so if the blur was estimated.
+	Finish *bool
+	// Only and OnlyMask, unless they are empty, choose the one part in which the blur is sought and undone. The rest keeps
+	// its pixels. The mask is 1 within the part and 0 outside; it fades in from its edge.
+	Only     image.Rectangle
+	OnlyMask raster.Plane
 	// Lambda is the weight λ of the penalty.
 	Lambda *float64
 	// Penalty is φ. If its Smoothing is zero, that follows the picture's contrast.
@@ -164,7 +172,7 @@ func (o *Options) quality() Quality {
 // settings fills in the defaults for a picture of some size.
 func (o *Options) settings(size image.Point) stage.Settings {
 	s := stage.Settings{
-		Strength: cmp.Or(o.Strength, 1), Noise: o.Noise, Lambda: o.Lambda, Estimated: o.EstimatedPSF, Robust: o.robust(),
+		Strength: cmp.Or(o.Strength, 1), Noise: o.Noise, Lambda: o.Lambda, Estimated: o.EstimatedPSF, Robust: o.robust(), Finish: o.Finish != nil && *o.Finish,
 		Penalty: o.Penalty, Boundary: o.Boundary, Crop: wanted(o.Crop, size),
 		Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner,
 		MaxIterations: cmp.Or(o.MaxIterations, defaultMaxIterations), Tolerance: o.Tolerance,
@@ -202,15 +210,28 @@ func (o *Options) validate(picture raster.Rows) error {
 		return errors.New("there is no such denoiser")
 	case o.Denoiser != 0 && o.Quality == Fast:
 		return errors.New("the quality fast has no denoiser; leave out one of the two")
-	case o.Mask.Pix != nil && (o.Mask.Bounds() != bounds || len(o.Mask.Pix) != bounds.Dx()*bounds.Dy()):
+	case !fits(o.Mask, bounds):
 		return fmt.Errorf("the mask is %d×%d but the picture is %d×%d", o.Mask.Width, o.Mask.Height, bounds.Dx(), bounds.Dy())
+	case !fits(o.OnlyMask, bounds):
+		return fmt.Errorf("the mask of the part to restore is %d×%d but the picture is %d×%d", o.OnlyMask.Width, o.OnlyMask.Height, bounds.Dx(), bounds.Dy())
+	case o.OnlyMask.Pix != nil && !(vec.Max(o.OnlyMask.Pix) > 0 && vec.Largest(o.OnlyMask.Pix) <= 1):
+		return errors.New("the mask of the part to restore must be white there, and no more than white")
+	case !o.Only.In(bounds):
+		return outside("part to restore", o.Only, bounds)
 	case o.Mask.Pix != nil && !slices.ContainsFunc(o.Mask.Pix, func(v float32) bool { return !(v >= 0.5) }):
 		return errors.New("the mask covers every pixel; it should be white only at the bad ones")
 	case !o.Crop.In(bounds):
-		return fmt.Errorf("the crop %dx%d%+d%+d reaches outside the %d×%d picture",
-			o.Crop.Dx(), o.Crop.Dy(), o.Crop.Min.X, o.Crop.Min.Y, bounds.Dx(), bounds.Dy())
+		return outside("crop", o.Crop, bounds)
 	}
 	return o.Penalty.Validate()
+}
+
+func fits(mask raster.Plane, bounds image.Rectangle) bool {
+	return mask.Pix == nil || mask.Bounds() == bounds && len(mask.Pix) == bounds.Dx()*bounds.Dy()
+}
+
+func outside(name string, r, bounds image.Rectangle) error {
+	return fmt.Errorf("the %s %dx%d%+d%+d reaches outside the %d×%d picture", name, r.Dx(), r.Dy(), r.Min.X, r.Min.Y, bounds.Dx(), bounds.Dy())
 }
 
 func checkAmount(name string, v float64) error {

@@ -1,6 +1,8 @@
 package restore
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -10,6 +12,9 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/survey/blind"
@@ -69,9 +74,21 @@ func IsSearch(spec string) bool {
 	return strings.TrimSpace(name) == "auto" || name == "point" && hasNumbers
 }
 
-// ReadBlur reads a PSF or a field as [picturefile.ReadBlur] does. maxSide is as for ParseBlur.
+// ReadBlur reads what [Estimate.WriteJSON] wrote, or else a PSF or a field as [picturefile.ReadBlur]
+// does. maxSide is as for ParseBlur.
 func ReadBlur(r io.Reader, maxSide int) (Blur, error) {
 	maxSide = cmp.Or(maxSide, blur.MaxSide)
+	stream := bufio.NewReader(r)
+	// An editor may have saved it with a byte order mark, or as UTF-16.
+	if start, _ := stream.Peek(64); bytes.HasPrefix(bytes.TrimLeft(start, "\xef\xbb\xbf\xff\xfe\x00 \t\r\n"), []byte("{")) {
+		return readJSON(transform.NewReader(stream, unicode.BOMOverride(transform.Nop)), maxSide)
+	}
+	// A file is read in place, so that a huge one is refused by its header.
+	if file, ok := r.(io.Seeker); !ok {
+		r = stream
+	} else if _, err := file.Seek(-int64(stream.Buffered()), io.SeekCurrent); err != nil {
+		r = stream
+	}
 	psf, field, err := picturefile.ReadBlur(r, maxSide)
 	if limit, ok := errors.AsType[*picturefile.LimitError](err); ok {
 		err = tooLarge(limit.Size, maxSide)

@@ -8,9 +8,11 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/inverse"
+	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/progress"
 	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/survey/keep"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
@@ -22,6 +24,7 @@ type Prepared struct {
 	options  Options
 	estimate Estimate
 	findings survey.Findings // none after a Refusal
+	parts    *local.Map      // if the picture has been gauged
 	spent    float64         // the share of a whole job's progress that preparing has reported
 }
 
@@ -54,32 +57,54 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 	if err != nil {
 		return nil, err
 	}
-	if p.estimate.Refusal != "" {
-		return p, nil
-	}
 	if _, found := options.blur().(Estimate); found || searching {
-		p.options.EstimatedPSF = p.estimate.Spec == "" // so that a spec, when reused, gives the same picture
+		p.options.EstimatedPSF = p.estimate.Spec == ""
 	}
 	if field := p.estimate.Field; field != nil && field.Estimated() {
 		p.options.EstimatedPSF = true
 	}
+	// An estimate may go on to another picture.
+	p.parts, p.estimate.parts = p.estimate.parts, nil
+	for i := 0; searching && i < len(p.estimate.Others); i++ {
+		p.estimate.Others[i].parts = nil
+	}
+	if p.estimate.Refusal != "" {
+		return p, nil
+	}
 	if p.findings, err = p.study(ctx, source, &p.options); err != nil {
 		return nil, err
 	}
+	p.parts = p.findings.Parts
 	return p, nil
 }
 
 func newSource(picture raster.Rows, options *Options) survey.Source {
-	source := survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged()
-	if options.robust() && options.blur().expectedSize() != image.Pt(1, 1) {
+	source, frame := survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged(), picture.Bounds()
+	switch {
+	case !options.Only.Empty() || options.OnlyMask.Pix != nil:
+		source.Only = keep.NewPart(frame, wanted(options.Only, frame.Size()), options.OnlyMask, 1)
+	case options.robust() && options.blur().expectedSize() != image.Pt(1, 1):
 		return source.WithOverlays()
 	}
 	return source
 }
 
-func (p *Prepared) study(ctx context.Context, source survey.Source, options *Options) (survey.Findings, error) {
-	model, size := p.estimate.model(), source.Image.Bounds().Size()
-	if err := model.Check(blur.Frame{Width: size.X, Height: size.Y, Boundary: options.Boundary}); err != nil {
+func (p *Prepared) study(ctx context.Context, source survey.Source, options *Options) (_ survey.Findings, err error) {
+	e, frame, parts := p.estimate, source.Image.Bounds(), p.parts
+	spares := e.spread != nil && source.Only == nil
+	if parts == nil && (e.ByPart || spares) {
+		if parts, err = source.Gauge(ctx, 1); err != nil {
+			return survey.Findings{}, err
+		}
+	}
+	if e.ByPart {
+		return survey.ByPart(source, parts), nil
+	}
+	if spares {
+		source.Only = survey.PartWith(parts, frame, *e.spread)
+	}
+	model := e.model()
+	if err := model.Check(blur.Frame{Width: frame.Dx(), Height: frame.Dy(), Boundary: options.Boundary}); err != nil {
 		return survey.Findings{}, err
 	}
 	return survey.Study(ctx, source, model, p.premises(options))
@@ -87,11 +112,8 @@ func (p *Prepared) study(ctx context.Context, source survey.Source, options *Opt
 
 func (p *Prepared) premises(o *Options) survey.Premises {
 	premises := survey.Premises{
-		Light: survey.Light(o.Light), Robust: o.robust(), Estimated: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels,
+		Light: survey.Light(o.Light), Tone: p.estimate.curve(p.picture.Channels()), Robust: o.robust(), Estimated: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels,
 		Poisson: o.NoiseModel == Poisson, Photons: o.Photons, SensorNoise: -1,
-	}
-	if o.EstimatedPSF {
-		premises.LikelyLight = p.estimate.likelyLight(p.picture.Channels())
 	}
 	if premises.Poisson && o.Noise != nil {
 		premises.SensorNoise = *o.Noise / 255
@@ -112,7 +134,7 @@ func (p *Prepared) Mismatch(ctx context.Context) (string, error) {
 }
 
 // An Adjustment changes the options for one restoration. It cannot change the
-// Blur. A change of Light, Mask, NoRobust or the noise model has the flaws and
+// Blur. A change of Light, Mask, Only, OnlyMask, NoRobust or the noise model has the flaws and
 // the noise studied again.
 type Adjustment func(*Options)
 
@@ -160,8 +182,12 @@ func (p *Prepared) RestoreOnto(ctx context.Context, dst raster.Canvas, crop imag
 		raster.Copy(dst, picture, options.Crop.Min)
 		return unchanged(&options), nil
 	}
+	if options.Finish == nil {
+		options.Finish = new(options.EstimatedPSF || p.estimate.searched)
+	}
 	findings := p.findings
-	if p.premises(&options) != p.premises(&p.options) || !sameSamples(options.Mask, p.options.Mask) {
+	if p.premises(&options) != p.premises(&p.options) || !sameSamples(options.Mask, p.options.Mask) ||
+		options.Only != p.options.Only || !sameSamples(options.OnlyMask, p.options.OnlyMask) {
 		var err error
 		if findings, err = p.study(ctx, newSource(picture, &options), &options); err != nil {
 			return nil, err

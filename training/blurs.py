@@ -28,6 +28,17 @@ def path(dice: Dice) -> Samples:
     return floats(walk / np.ptp(walk, axis=1).max())
 
 
+def shaken(dice: Dice, extent: float) -> Samples:
+    """The places of a hand-held camera. A hand often rests, at the ends of its path or anywhere on it."""
+    places, even = path(dice), np.linspace(0, 1, POSES)
+    dwelling = np.ones(POSES)
+    for rest in dice.among({(): 50, (0, 1): 20, (dice.uniform(-0.3, 1.3),): 30}):
+        dwelling += dice.between(2, 30) * np.exp(-(((even - np.clip(rest, 0, 1)) / dice.uniform(0.04, 0.15)) ** 2))
+    times = np.interp(even, (np.cumsum(dwelling) - dwelling / 2) / dwelling.sum(), even)
+    places = floats([np.interp(times, even, along) for along in places]) * extent
+    return floats(places - places.mean(1, keepdims=True))
+
+
 def traced(places: Samples) -> Samples:
     half = int(abs(places).max()) + 2
     columns, rows = (np.maximum(1 - abs(np.arange(-half, half + 1)[:, None] - along), 0) for along in places)

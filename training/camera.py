@@ -40,15 +40,15 @@ def sharp_scene(dice: Dice, scenes: Scenes, side: int, grey: bool) -> Samples:
 
 
 def lit(dice: Dice, scene: Samples, tone: Tone, night: bool) -> Samples:
-    """The light of a scene. Highlights hide more of it than they show."""
+    """The light of a scene. Highlights hide more of it than they show, and there are lamps and glints by day too."""
     light = tone.decoded(scene)
     if tone.gamma == 1:
         return light
     bright = ((light - 0.85) / 0.15).clip(0, 1)
     light = floats(light * (1 + dice.uniform(0, 4) * bright * (bright[:, ::4, ::4].mean() < 0.15)))
-    if not night:
+    if not night and dice.chance(0.8):
         return light
-    light, side = floats(light * dice.between(0.03, 0.6)), light.shape[1]
+    light, side = floats(light * (dice.between(0.03, 0.6) if night else 1)), light.shape[1]
     y, x = np.ogrid[-12:13, -12:13]
     hue = dice.uniform(0.3, 1, len(light))
     for top, left in dice.integers(side - 25, size=(int(dice.between(1, side * side / 2000)), 2)):

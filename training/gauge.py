@@ -13,11 +13,11 @@ from torch.nn import functional as F
 import catalogue
 import layers
 from cases import Cases, turned
-from dice import Dice
+from dice import Dice, Samples
 from layers import CELL
 from lesson import stacked
 from network import Network, Shape
-from pictures import as_bytes
+from pictures import as_bytes, floats
 from scenes import Scenes
 
 WINDOW, OWN_LAGS, POOLED_LAGS, BATCH = 2 * CELL, 640, 1407, 12
@@ -44,13 +44,22 @@ def patches(planes: Tensor, side: int) -> Tensor:
     return F.pad(planes, (margin, margin + -width % CELL, margin, margin + -height % CELL)).unfold(-2, side, CELL).unfold(-2, side, CELL)
 
 
+def calmed(rough: Tensor) -> Tensor:
+    """Damps the busy parts, or a sharp ground would drown a blurred subject."""
+    block, busy = 8, 0.05
+    height, width = rough.shape[-2:]
+    energy = F.avg_pool2d(F.pad(rough.square(), (block, block + -width % block, block, block + -height % block)), block)
+    around = F.interpolate(energy[:, None], scale_factor=block, mode="bilinear")[:, 0, block : block + height, block : block + width]
+    return rough * busy**2 / (around + busy**2)
+
+
 @torch.no_grad()
 def features(grey: Tensor) -> Tensor:
-    """For a batch of planes: each cell's cepstrum, that of the power pooled with its neighbours', and a one."""
-    sine = torch.sin(torch.pi * (torch.arange(WINDOW) + 0.5) / WINDOW)
-    spectra = torch.fft.rfft2(patches(laplacian(grey), WINDOW) * (torch.outer(sine, sine) / CELL))
-    power = spectra.real.square() + spectra.imag.square()
-    wide = F.pad(power, (0, 0, 0, 0, 1, 1, 1, 1))
+    """For a batch of planes: each cell's cepstrum, that of the calmed power pooled with its neighbours', and a one."""
+    sine, rough = torch.sin(torch.pi * (torch.arange(WINDOW) + 0.5) / WINDOW), laplacian(grey)
+    spectra = (torch.fft.rfft2(patches(planes, WINDOW) * (torch.outer(sine, sine) / CELL)) for planes in (rough, calmed(rough)))
+    power, calm = (spectrum.real.square() + spectrum.imag.square() for spectrum in spectra)
+    wide = F.pad(calm, (0, 0, 0, 0, 1, 1, 1, 1))
     wide = wide[:, :-2] + wide[:, 1:-1] + wide[:, 2:]
     pooled = (wide[:, :, :-2] + wide[:, :, 1:-1] + wide[:, :, 2:]) / 9
 
@@ -67,7 +76,7 @@ def make_case(dice: Dice, scenes: Scenes, file: Path) -> None:
 
 class Gauge:
     shape = Shape(
-        planes=OWN_LAGS + POOLED_LAGS + 1, maps=0, outputs=len(catalogue.SIZES), widths=[160], descent=[3], ascent=[], reach=6, blind=0, block=1, spread=1, side=1
+        planes=0, maps=OWN_LAGS + POOLED_LAGS + 1, outputs=len(catalogue.SIZES), widths=[160], descent=[3], ascent=[], reach=6, blind=0, block=1, spread=1, side=1
     )
 
     def __init__(self, cases: Cases) -> None:
@@ -79,9 +88,16 @@ class Gauge:
         with torch.autocast("cpu", enabled=False):
             truth = (catalogue.nearness(sizes.permute(0, 1, 3, 4, 2)) * shares[..., None]).sum(1).permute(0, 3, 1, 2)
             shown = features(photos[:, 0] / 255)
-        return 4.343 * F.cross_entropy(network(shown), truth)
+        return 4.343 * F.cross_entropy(network(shown[:, :0], shown), truth)
 
     def example(self, dice: Dice) -> tuple[np.typing.ArrayLike, ...]:
         case, view = self.cases.any(dice), int(dice.integers(8))
         sizes = turned(case["sizes"], view) * np.array([1, 1, -1 if view & 1 else 1, -1 if view & 2 else 1])[:, None, None]
-        return turned(case["photo"], view), sizes[:, [0, 1, 3, 2]] if view & 4 else sizes, turned(case["shares"], view)
+        down, right = dice.integers(CELL, size=2)  # so that no window is seen twice
+
+        def moved(cells: np.typing.ArrayLike) -> Samples:
+            across = (1 - right / CELL) * floats(cells)[..., :-1] + right / CELL * floats(cells)[..., 1:]
+            return floats((1 - down / CELL) * across[..., :-1, :] + down / CELL * across[..., 1:, :])
+
+        photo = turned(case["photo"], view)[:, down : down - CELL, right : right - CELL]
+        return photo, moved(sizes[:, [0, 1, 3, 2]] if view & 4 else sizes), moved(turned(case["shares"], view))

@@ -31,7 +31,8 @@ def gain_in_light(picture: Tensor, light: Tensor, more: Tensor) -> Tensor:
 
 def suspects(gauge: Network, grey: Tensor) -> tuple[Tensor, Tensor]:
     """The chances and the numbers of the likeliest entries of the catalogue, by row and column of cells."""
-    chances, numbers = gauge(features(grey[None]))[0].permute(1, 2, 0).softmax(-1).topk(SUSPECTS)
+    shown = features(grey[None])
+    chances, numbers = gauge(shown[:, :0], shown)[0].permute(1, 2, 0).softmax(-1).topk(SUSPECTS)
     return chances, numbers
 
 
@@ -74,18 +75,26 @@ def summary(chances: Tensor, numbers: Tensor) -> Tensor:
     return torch.cat([means, chances.norm(dim=-1)[None], torch.ones_like(means[:1])])
 
 
-@torch.no_grad()
-def hints_of(gauge: Network, photo: Tensor) -> tuple[Tensor, Tensor]:
-    """Seven planes in the scale of the opponent basis, and the summary.
+def grey_of(photo: Tensor) -> Tensor:
+    return photo[0] if len(photo) == 1 else torch.tensordot(LUMA, photo, 1)
+
+
+def planes_of(photo: Tensor, chances: Tensor, numbers: Tensor) -> Tensor:
+    """Seven planes in the scale of the opponent basis.
 
     Three are for the suspected blur, on light. One is for the likeliest blur that is not narrow, on the stored
     numbers, as a sharp neighbour can hide it. Three are for fixed disks, which hold where a cell is too coarse.
     """
-    grey, scale = (photo[0], 1) if len(photo) == 1 else (torch.tensordot(LUMA, photo, 1), 3**0.5)
-    chances, numbers = suspects(gauge, grey)
-    light = decoded(photo)
+    grey, scale, light = grey_of(photo), len(photo) ** 0.5, decoded(photo)
     careful = gain_in_light(photo, light, filtered(light, chances, numbers, CAREFUL))
     careful = F.pad(careful, (0, 0, 0, 0, 0, 2)) if len(photo) == 1 else torch.tensordot(torch.from_numpy(OPPONENT), careful, 1)
     bold = filtered(grey[None], chances**2 * torch.where(torch.from_numpy(catalogue.WIDTHS)[numbers] < NARROW, 0.01, 1), numbers, BOLD)
     disks = gain_in_light(grey, decoded(grey), for_disks(decoded(grey)))
-    return torch.cat([careful, scale * bold, scale * disks]), summary(chances, numbers)
+    return torch.cat([careful, scale * bold, scale * disks])
+
+
+@torch.no_grad()
+def hints_of(gauge: Network, photo: Tensor) -> tuple[Tensor, Tensor]:
+    """The planes and the summary."""
+    chances, numbers = suspects(gauge, grey_of(photo))
+    return planes_of(photo, chances, numbers), summary(chances, numbers)

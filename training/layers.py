@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from blurs import Family, Size, lens, movement
+from blurs import Family, Size, lens, movement, shaken, soft, traced
 from camera import any_camera, energy, lit, sharp_scene
 from dice import Dice, Samples
 from pictures import block_means, floats, resized, smooth
@@ -53,8 +53,17 @@ def outline(dice: Dice) -> Samples:
     return floats(0.5 + height / (dice.uniform(1, 2) * np.abs(np.diff(field[:, ::8])).mean())).clip(0, 1)
 
 
+def any_shake(dice: Dice, largest: float) -> tuple[Family, tuple[Size, Size]]:
+    """A path too crooked for a line. A small one counts as a Gaussian, and any other as larger than all, for a coarser level to see to."""
+    places = shaken(dice, extent := dice.between(5, largest))
+    kernel, size = soft(traced(places), dice.uniform(0.2, 0.8)), floats([0, places.std() + 0.2, 0, 0] if extent < 9 else [0, 0, 99, 0])
+    return lambda _: kernel, (size, size)
+
+
 def any_blur(dice: Dice, kind: str, largest: float) -> tuple[Family, tuple[Size, Size]]:
     """largest is the most that a blur may span."""
+    if kind == "shake":
+        return any_shake(dice, largest)
     first, second = np.zeros((2, 4), np.float32)
     if kind == "motion":
         angle = dice.normal(0, 0.15) + np.pi / 2 * dice.chance(0.5) if dice.chance(0.25) else dice.uniform(0, np.pi)
@@ -68,9 +77,10 @@ def any_blur(dice: Dice, kind: str, largest: float) -> tuple[Family, tuple[Size,
     return movement(dice) if kind == "motion" else lens(dice), (first, second)
 
 
-def photographed(dice: Dice, scenes: Scenes, grey: bool, largest: float) -> Layered:
-    night, kind = dice.chance(0.2), dice.among({"focus": 43, "motion": 42, "soft": 10, "sharp": 5})
-    camera, count = any_camera(dice, night), dice.among({1: 35, 2: 45, 3: 20})
+def photographed(dice: Dice, scenes: Scenes, grey: bool, largest: float, kind: str = "") -> Layered:
+    kind = kind or dice.among({"focus": 40, "motion": 42, "soft": 7, "sharp": 3, "shake": 8})
+    night = dice.chance(0.4 if kind == "shake" else 0.2)
+    camera, count = any_camera(dice, night), 1 if kind == "shake" else dice.among({1: 30, 2: 48, 3: 22})
     seen = sharp = lit(dice, sharp_scene(dice, scenes, WHOLE, grey), camera.tone, night)
     ground, sizes, covers = sharp, np.zeros((LAYERS, 4, SIDE // 8, SIDE // 8), np.float32), np.zeros((LAYERS, SIDE // 8, SIDE // 8), np.float32)
     still = dice.integers(count) if count > 1 and dice.chance(0.6) else -1

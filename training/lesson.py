@@ -7,6 +7,7 @@ import numpy as np
 import torch
 from numpy.typing import ArrayLike
 from torch import Tensor
+from torch.nn import functional as F
 
 from dice import Dice, Samples
 from network import Network, Shape
@@ -31,6 +32,19 @@ def decibels(answers: Tensor, clean: Tensor, grey: Tensor, floor: Tensor) -> Ten
     squares = (answers - clean).square().mean((2, 3))
     loss: Tensor = 10 * (torch.where(grey > 0, squares[:, 0], squares.mean(1)) + floor**2).log10().mean()
     return loss
+
+
+def doubted(planes: Tensor, answers: Tensor, clean: Tensor, grey: Tensor, floor: float) -> Tensor:
+    """The loss of a correction to three planes, and a little for a fourth answer that foretells the error of brightness.
+
+    Half of it is reckoned by small blocks, as a ripple in a calm part shows however large the errors are elsewhere.
+    """
+    corrected = planes[:, :3] + answers[:, :3]
+    squares = F.avg_pool2d((corrected - clean).square(), 8)
+    blocks = F.avg_pool2d(torch.where(grey[:, None, None] > 0, squares[:, 0], squares.mean(1)), 2)
+    error = decibels(corrected, clean, grey, torch.tensor(floor)) + 10 * (blocks + floor**2).log10().mean()
+    foretold, found = F.avg_pool2d(answers[:, 3:].square(), 8) + 1e-5, squares[:, :1].detach() + 1e-5
+    return error / 2 + 0.25 * (foretold.log() + found / foretold - found.log() - 1).clamp(max=20).mean()
 
 
 def octave_means(power: Samples, frequency: Samples, count: int) -> Samples:

@@ -13,7 +13,7 @@ from cases import Case, Cases, companded, expanded, turned
 from dice import Dice, Samples
 from hints import hints_of
 from layers import CELL
-from lesson import decibels, stacked
+from lesson import doubted, stacked
 from network import SHIPPED, Network, Shape, load
 from pictures import as_bytes, floats, opponent
 from scenes import Scenes
@@ -45,14 +45,14 @@ def telling_crop(dice: Dice, case: Case, side: int) -> tuple[slice, slice]:
 
 
 class Local:
-    shape = Shape(planes=10, maps=8, outputs=3, widths=[48, 96, 128, 160], descent=[1, 1, 1, 2], ascent=[1, 1, 1], reach=32)
+    shape = Shape(planes=10, maps=8, outputs=4, widths=[48, 96, 128, 160], descent=[1, 1, 1, 2], ascent=[1, 1, 1], reach=32)
 
     def __init__(self, cases: Cases) -> None:
         self.cases = cases
 
     def loss(self, network: Network, dice: Dice) -> Tensor:
         planes, maps, wanted, grey = map(stacked, zip(*(self.example(dice) for _ in range(BATCH)), strict=True))
-        return decibels(planes[:, :3] + network(planes, maps), wanted, grey, torch.tensor(0.012))
+        return doubted(planes, network(planes, maps), wanted, grey, 0.012)
 
     def example(self, dice: Dice) -> tuple[Samples, Samples, Samples, bool]:
         case, view = self.cases.any(dice), int(dice.integers(8))

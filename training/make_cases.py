@@ -8,11 +8,17 @@ import torch
 
 import gauge
 import local
+import photos
 from cases import is_held_out
 from dice import Dice
 from scenes import Scenes, scenes_in
 
-MAKERS: dict[str, Callable[[Dice, Scenes, Path], None]] = {"gauge": gauge.make_case, "local": local.make_case}
+# Each maker has the ending of the file that it writes last.
+MAKERS: dict[str, tuple[Callable[[Dice, Scenes, Path], None], str]] = {
+    "gauge": (gauge.make_case, ".npz"),
+    "local": (local.make_case, ".npz"),
+    "photos": (photos.make_case, ".json"),
+}
 
 
 def main() -> None:
@@ -26,9 +32,10 @@ def main() -> None:
     torch.set_num_threads(1)
     args.cases.mkdir(parents=True, exist_ok=True)
     scenes = [scenes_in(args.pictures, held_out) for held_out in (False, True)]
+    make, ending = MAKERS[args.lesson]
     for seed in range(args.first, args.first + args.count):
-        if not (file := args.cases / f"{seed}.npz").exists():
-            MAKERS[args.lesson](Dice(2, seed), scenes[is_held_out(seed)], file)
+        if not (file := args.cases / f"{seed}{ending}").exists():
+            make(Dice(2, seed), scenes[is_held_out(seed)], file)
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ class Shape:
     block: int = 2
     spread: int = 2
     side: int = 3
+    inner: int = 3
 
     @property
     def cell(self) -> int:
@@ -40,22 +41,23 @@ def filters(inputs: int, outputs: int, gain: float = 1.0, side: int = 3) -> nn.P
 
 
 class Residual(nn.Module):
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, side: int) -> None:
         super().__init__()
-        self.first = filters(width, width, 2**0.5)
-        self.second = filters(width, width, 0.3)
+        self.first = filters(width, width, 2**0.5, side)
+        self.second = filters(width, width, 0.3, side)
+        self.padding = side // 2
 
     def forward(self, x: Tensor) -> Tensor:
-        return F.conv2d(F.relu_(F.conv2d(x, self.first, padding=1)), self.second, padding=1).add_(x)
+        return F.conv2d(F.relu_(F.conv2d(x, self.first, padding=self.padding)), self.second, padding=self.padding).add_(x)
 
 
 class Level(nn.Module):
     """A way into a level, and the residual blocks that follow it."""
 
-    def __init__(self, entry: nn.Parameter, width: int, depth: int) -> None:
+    def __init__(self, entry: nn.Parameter, width: int, depth: int, side: int) -> None:
         super().__init__()
         self.entry = entry
-        self.blocks = nn.Sequential(*(Residual(width) for _ in range(depth)))
+        self.blocks = nn.Sequential(*(Residual(width, side) for _ in range(depth)))
 
 
 class Network(nn.Module):
@@ -67,8 +69,8 @@ class Network(nn.Module):
         widths, last = shape.widths, len(shape.widths) - 1
         entries = [filters(shape.planes * shape.block**2 + shape.maps, widths[0], side=shape.side)]
         entries += [filters(widths[i], widths[i + 1], side=2) for i in range(last)]
-        self.down = [Level(*level) for level in zip(entries, widths, shape.descent, strict=True)]
-        self.up = [Level(filters(widths[last - i], 4 * widths[last - i - 1], 0.5, 1), widths[last - i - 1], depth) for i, depth in enumerate(shape.ascent)]
+        self.down = [Level(*level, shape.inner) for level in zip(entries, widths, shape.descent, strict=True)]
+        self.up = [Level(filters(widths[last - i], 4 * widths[last - i - 1], 0.5, 1), widths[last - i - 1], depth, shape.inner) for i, depth in enumerate(shape.ascent)]
         self.levels = nn.ModuleList(self.down + self.up)
         self.tail = nn.ParameterList([filters(widths[last - len(shape.ascent)], shape.outputs * shape.spread**2, 0.02, shape.side)])
 
@@ -84,11 +86,10 @@ class Network(nn.Module):
         taps = head[:, :count].reshape(len(head), shape.blind, -1)
         return torch.cat([(taps - taps.mean(2, keepdim=True)).reshape(head[:, :count].shape), head[:, count:]], 1)
 
-    def forward(self, planes: Tensor, maps: Tensor | None = None) -> Tensor:
+    def forward(self, planes: Tensor, maps: Tensor) -> Tensor:
         """maps has one value for each block of the planes."""
         shape = self.shape
-        x = F.pixel_unshuffle(planes, shape.block)
-        x = x if maps is None else torch.cat([x, maps], 1)
+        x = torch.cat([F.pixel_unshuffle(planes, shape.block), maps], 1) if shape.planes else maps
         x = F.pad(x.contiguous(memory_format=torch.channels_last), (shape.side // 2,) * 4, "replicate")
         with torch.autocast("cpu", enabled=False):  # eight bits would round the picture itself
             x = F.conv2d(x, self.blind_head())

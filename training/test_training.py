@@ -1,8 +1,11 @@
+import json
+
 import numpy as np
 import pytest
 import torch
 from scipy import signal
 
+import answers
 import catalogue
 import hints
 import layers
@@ -85,3 +88,8 @@ def test_the_hints_sharpen_a_moving_texture():
 def test_companding_keeps_small_differences():
     differences = floats(np.linspace(-0.1, 0.1, 999))
     assert abs(expanded(companded(differences)) - differences).max() < 1 / 255
+
+
+def test_the_go_test_has_the_hints_of_today():
+    stored = json.loads(answers.HINTS.read_text())
+    assert all(np.allclose(values, stored[name], atol=1e-3) for name, values in answers.hints_answer().items())

@@ -11,7 +11,9 @@ from answers import write_answer
 from cases import Cases
 from course import Course, examine
 from deconvolution import Deconvolution
+from finish import Finish
 from gauge import Gauge
+from judge import Contests, Judge, Scout
 from lesson import Lesson
 from local import Local
 from network import SHIPPED, Network, load
@@ -25,6 +27,9 @@ LESSONS: dict[str, Callable[[Path, bool], Lesson]] = {
     "deconvolution": lambda folder, held_out: Deconvolution(scenes_in(folder, held_out)),
     "gauge": lambda folder, held_out: Gauge(Cases(folder, held_out)),
     "local": lambda folder, held_out: Local(Cases(folder, held_out)),
+    "finisher": lambda folder, held_out: Finish(Cases(folder, held_out)),
+    "scout": lambda folder, held_out: Scout(Contests(folder, held_out)),
+    "judge": lambda folder, held_out: Judge(Contests(folder, held_out)),
 }
 REPORT_EVERY = 1000
 

@@ -15,7 +15,7 @@ import (
 
 func batchCommand() *cli.Command {
 	own := slices.DeleteFunc(restoreCommand().Flags, func(flag cli.Flag) bool {
-		return slices.Contains([]string{"reference", "save-psf"}, flag.Names()[0])
+		return slices.Contains([]string{"reference", "save-psf", "save-map"}, flag.Names()[0])
 	})
 	return &cli.Command{
 		Name:      "batch",
@@ -27,7 +27,7 @@ func batchCommand() *cli.Command {
   deblur batch --psf motion:15 --shard 3/8 --memory 8G frames restored
 
 Without --psf the blur of each picture is estimated by itself. If all share one,
-estimate it once with deblur psf --from, and give that file.
+save it once with restore --save-psf blur.json, and give that file to --psf.
 
 Outputs that exist are skipped, so the same command resumes a run that was
 stopped; --force redoes them. A bad file is named and the rest go on, and the

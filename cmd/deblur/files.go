@@ -9,13 +9,14 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"github.com/deblur/deblur/internal/app/flags"
 	"github.com/deblur/deblur/internal/app/job"
 )
 
 // The roles of the files that commands read and write: placeholders of ArgsUsage, and flags.
 var (
-	inputRoles  = []string{"IN", "IMAGE", "REFERENCE", "SPEC", "--psf", "--mask", "--reference", "--from"}
-	outputRoles = []string{"OUT", "--save-psf", "--csv", "--report"}
+	inputRoles  = []string{"IN", "IMAGE", "REFERENCE", "SPEC", "--psf", "--mask", "--only", "--reference", "--from"}
+	outputRoles = []string{"OUT", "--save-psf", "--save-map", "--csv", "--report"}
 )
 
 // filesOf returns those that a command line names.
@@ -32,7 +33,7 @@ func namedFiles(c *cli.Context, roles []string) (named []job.NamedFile) {
 		} else if i := slices.Index(placeholders, role); i >= 0 {
 			path = c.Args().Get(i)
 		}
-		described := (role == "SPEC" || role == "--psf") && !job.NamesPSFFile(path)
+		described := (role == "SPEC" || role == "--psf") && !job.NamesPSFFile(path) || role == "--only" && flags.IsRegion(path)
 		if path != "" && !described {
 			named = append(named, job.NamedFile{Role: role, Path: path})
 		}

@@ -74,6 +74,7 @@ func restorationFlags() []cli.Flag {
 	own := []cli.Flag{
 		text(basics, "noise", "auto", "the noise's standard deviation in grey `LEVELS` of 255, or as a percentage such as 1%"),
 		text(basics, "crop", "", "restore and write only the part `WxH+X+Y`, to try settings quickly"),
+		text(basics, "only", "", "restore one `PART` alone: WxH+X+Y, or a mask that is white there"),
 		text(basics, "quality", "", "the `LEVEL`: fast, or best to keep more texture in several times as long (default: fast; for denoise best, unless you choose a penalty or lambda)"),
 		text(modeling, "noise-model", "gaussian", "the `MODEL`: gaussian, or poisson for photon noise, which grows with brightness"),
 		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
@@ -84,6 +85,7 @@ func restorationFlags() []cli.Flag {
 		text(solving, "beta", "mscg", "the conjugate gradient `RULE`, with any parameters: mscg:rho=0.8,u=y"),
 		text(speed, "tile", "auto", "solve in overlapping tiles of about `N` pixels a side, or off"),
 		memoryFlag(),
+		toggle(output, "verbose", "give the solver's figures in the summary, as any solver flag does"),
 	}
 	own = append(own, weightFlags()...)
 	own = append(own, solverFlags("200")...)
@@ -133,7 +135,7 @@ func maxPSFFlag() cli.Flag {
 // searchFlags steer an estimate.
 func searchFlags() []cli.Flag {
 	return []cli.Flag{
-		text(modeling, "region", "", "estimate the blur from the part `WxH+X+Y` alone"),
+		text(modeling, "region", "", "estimate the blur from the part `WxH+X+Y`, and undo it wherever the picture has it"),
 		text(modeling, "candidate", "", "take the estimate of rank `N`, if the first is wrong (default: 1)"),
 	}
 }

@@ -23,12 +23,13 @@ func psfCommand() *cli.Command {
   deblur psf motion:21:30 psf.png
   deblur psf gaussian:2 psf.csv
   deblur psf disk:2 -
-  deblur psf --from photo.jpg auto psf.csv
+  deblur psf --from photo.jpg auto blur.json
 
 SPEC is ` + psfForms + `.
 With --from it is auto, auto:SIZE, auto:motion, auto:gaussian, auto:disk,
 auto:shake, or point:X,Y for the trace of the lamp or star there.
 OUT is CSV if it ends in .csv or .txt or is -. In a picture, the peak is white.
+JSON holds all that was estimated, so that --psf gives the same result again.
 A blur that varies over the frame needs CSV; a picture gets only its centre.`,
 		Flags: append(slices.Concat(reportFlags(), limitFlags(), searchFlags()), maxPSFFlag(), linearFlag(), memoryFlag(),
 			text(basics, "from", "", "estimate the PSF from the blurred picture `IMAGE`")),
@@ -58,7 +59,10 @@ func writePSF(c *cli.Context) error {
 	}
 	j.Options.Blur, err = v.Blur(spec, spec, ui)
 	known, _ := j.Options.Blur.(restore.Known)
-	found := restore.Estimate{PSF: known.PSF, Field: known.Field}
+	found, saved := j.Options.Blur.(restore.Estimate)
+	if !saved {
+		found = restore.Estimate{PSF: known.PSF, Field: known.Field}
+	}
 	if err == nil && c.IsSet("from") {
 		ui.Start("estimating")
 		found, err = j.Estimate(c.Context, c.String("from"), ui.Progress)

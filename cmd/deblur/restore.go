@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -10,6 +12,7 @@ import (
 	"github.com/deblur/deblur/internal/app/flags"
 	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
+	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -20,20 +23,26 @@ func restoreCommand() *cli.Command {
 		ArgsUsage: "IN OUT",
 		Description: `Examples:
   deblur restore photo.jpg out.jpg
-  deblur restore --psf auto:motion --save-psf found.csv photo.jpg out.jpg
+  deblur restore --psf auto:local --save-map map.png missed-focus.jpg out.jpg
+  deblur restore --only 600x700+1400+500 portrait.jpg out.jpg
+  deblur restore --psf auto:motion --save-psf found.json photo.jpg out.jpg
   deblur restore --psf motion:15 in.png out.png
   deblur restore --psf motion:21:30 --strength 2 in.jpg out.jpg
   deblur restore --psf disk:4 --crop 800x600+1200+900 big.jpg try.png
   deblur restore --psf shake.csv --beta dk+ --reference sharp.png --json in.png out.png
 
-Without --psf the blur is estimated, and may vary over the frame. auto:SIZE
-bounds it, and auto:motion, auto:gaussian and auto:disk fit that kind and print
-its spec. auto:shake takes a free shape, and point:X,Y the trace of the lamp or
-star there. A motion's angle is in degrees, anticlockwise from the horizontal.
+Without --psf the blur is estimated, and a picture that is sharp or has a sharp
+subject is left alone. auto:local sharpens every part by its own blur: a missed
+focus, a moving subject, soft corners. auto:SIZE bounds the blur, and auto:motion,
+auto:gaussian and auto:disk fit that kind. auto:shake takes a free shape however
+doubtful, and point:X,Y the trace of the lamp or star there. A motion's angle is
+in degrees, anticlockwise from the horizontal.
 If the result is grainy or rings, raise --strength; if it is waxy, lower it.`,
 		Flags: append(append(restorationFlags(), searchFlags()...),
-			text(basics, "psf", "auto", "the `BLUR`: auto, "+psfForms), boundaryFlag(), maxPSFFlag(), referenceFlag(),
-			text(files, "save-psf", "", "write the PSF, of the first page, to a CSV or picture `FILE`")),
+			text(basics, "psf", "auto", "the `BLUR`: auto, auto:local, "+psfForms), boundaryFlag(), maxPSFFlag(), referenceFlag(),
+			toggle(modeling, "finish", "have a network take back the ripples of an inexact blur (default: if the blur is estimated)"),
+			text(files, "save-psf", "", "write the blur, of the first page, to a `FILE`: JSON to repeat the run, or CSV or a picture for the PSF alone"),
+			text(files, "save-map", "", "write how large the blur is at each place to a picture `FILE`")),
 		Action: restoreOne,
 	}
 }
@@ -55,45 +64,77 @@ func restoreOne(c *cli.Context) error {
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err
 	}
+	if err := checkSideOutputs(c, args[1]); err != nil {
+		return err
+	}
+	j.WantsMap = c.IsSet("save-map")
+	ui.Start("restoring")
+	pages, err := j.Restore(c.Context, args[0], args[1], c.String("reference"), ui.Progress)
+	if ui.Finish(); err != nil {
+		return err
+	}
+	if c.IsSet("save-psf") {
+		err = job.SaveBlur(c.Context, c.String("save-psf"), pages[0].Blur, ui)
+	}
+	if j.WantsMap {
+		err = cmp.Or(err, job.SaveMap(c.Context, c.String("save-map"), pages[0]))
+	}
+	if err != nil {
+		return err
+	}
+	warnOfIdleFlags(c, pages[0].Restoration, ui)
+	if ui.json {
+		return printJSON(report.NewDocument(job.Records(pages)))
+	}
+	figures := c.Bool("verbose") || slices.ContainsFunc(solverFlagNames, c.IsSet)
+	for i, page := range pages {
+		ui.Summarise(report.PageName(args[1], i, len(pages)) + ": " + report.Summary(page.Restoration, figures))
+	}
+	if j.WantsMap {
+		ui.Summarise(fmt.Sprintf("%s: black is sharp, and white a blur of %.0f pixels", c.String("save-map"), pages[0].MapWhite))
+	}
+	if _, next := report.Plain(pages[0].Restoration); !figures {
+		ui.Summarise(next)
+	}
+	return nil
+}
+
+// checkSideOutputs finds out before the work whether the blur and its map can be saved.
+func checkSideOutputs(c *cli.Context, out string) error {
 	if path := c.String("save-psf"); c.IsSet("save-psf") {
-		if path == job.Stream && (ui.json || args[1] == job.Stream) {
+		if path == job.Stream && (c.Bool("json") || out == job.Stream) {
 			return job.Misuse(errors.New("--save-psf: standard output is taken; name a file"))
 		}
 		if err := job.CheckPSFOutput(path); err != nil {
 			return err
 		}
 	}
-	ui.Start("restoring")
-	defer ui.Finish()
-	pages, err := j.Restore(c.Context, args[0], args[1], c.String("reference"), ui.Progress)
-	if err != nil {
-		return err
-	}
-	if ui.Finish(); c.IsSet("save-psf") {
-		if err := job.SaveBlur(c.Context, c.String("save-psf"), pages[0].Blur, ui); err != nil {
-			return err
+	if path := c.String("save-map"); c.IsSet("save-map") {
+		if _, err := picturefile.FormatOf(path); err != nil {
+			return job.Misuse(job.About(path, err))
 		}
-	}
-	warnOfIdleFlags(c, pages[0].Restoration, ui)
-	if ui.json {
-		return printJSON(report.NewDocument(job.Records(pages)))
-	}
-	for i, page := range pages {
-		ui.Summarise(report.PageName(args[1], i, len(pages)) + ": " + report.Describe(page.Restoration))
+		return job.CheckWritable(path)
 	}
 	return nil
 }
 
+// solverFlagNames are those that choose the objective or steer its solver.
+var solverFlagNames = []string{"reg", "reg-on", "lambda", "beta", "line-search", "iterations", "tol", "precondition"}
+
 // warnOfIdleFlags names the given flags that had nothing to act on.
 func warnOfIdleFlags(c *cli.Context, r report.Restoration, ui *console) {
 	var idle []string
+	why := "the denoiser did all the work; add --quality fast to minimise a penalty"
 	if len(r.Stages) > 0 && !r.Penalised() {
 		idle = []string{"reg", "reg-on"}
 	}
 	if r.Stop == string(restore.Filtered) {
 		idle = append(idle, "beta", "line-search", "iterations", "tol", "precondition")
 	}
+	if r.Kind == report.Local {
+		idle, why = append(idle, "lambda", "noise", "noise-model", "photons", "quality", "prior", "boundary", "finish"), "a blur that differs by part is undone without a solve; use --strength"
+	}
 	if idle = slices.DeleteFunc(idle, func(name string) bool { return !c.IsSet(name) }); len(idle) > 0 {
-		ui.Warn("--" + strings.Join(idle, " and --") + " had no effect, as the denoiser did all the work; add --quality fast to minimise a penalty")
+		ui.Warn("--" + strings.Join(idle, " and --") + " had no effect, as " + why)
 	}
 }

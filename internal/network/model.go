@@ -28,8 +28,8 @@ type Shape struct {
 	Descent, Ascent []int
 	// Each pixel of the last level gives Spread×Spread pixels of so many Outputs.
 	Outputs, Spread int
-	// Side is that of the first and last filters: 1 or 3.
-	Side int
+	// Side is that of the first and last filters, and Inner that of the residual blocks: 1 or 3.
+	Side, Inner int
 	// Reach is the distance in pixels beyond which the input hardly matters.
 	Reach int
 }
@@ -48,7 +48,7 @@ func (s Shape) outputs() int { return s.Outputs * s.Spread * s.Spread }
 
 func (s Shape) valid() bool {
 	levels := len(s.Widths)
-	return levels > 0 && len(s.Descent) == levels && len(s.Ascent) < levels && (s.Side == 1 || s.Side == 3) &&
+	return levels > 0 && len(s.Descent) == levels && len(s.Ascent) < levels && (s.Side == 1 || s.Side == 3) && (s.Inner == 1 || s.Inner == 3) &&
 		min(slices.Min(s.Widths), s.Block, s.Spread, s.Outputs, s.inputs()) > 0 && min(s.Maps, s.Blind, s.Planes-s.Blind, s.Reach) >= 0 && s.Stride() > 0
 }
 
@@ -65,17 +65,22 @@ type layers struct {
 
 // weights counts those of the filters of side 3, and of the others.
 func (s Shape) weights() (large, small int) {
-	ends := s.inputs()*s.Widths[0] + s.Widths[s.last()]*s.outputs()
-	if small = ends; s.Side == 3 {
-		large, small = 9*ends, 0
+	add := func(pairs, side int) {
+		if side == 3 {
+			large += 9 * pairs
+		} else {
+			small += side * side * pairs
+		}
 	}
+	add(s.inputs()*s.Widths[0]+s.Widths[s.last()]*s.outputs(), s.Side)
 	for i, width := range s.Widths {
-		large += 2 * 9 * width * width * s.Descent[i]
+		add(2*width*width*s.Descent[i], s.Inner)
 		if i > 0 {
-			small += 4 * width * s.Widths[i-1]
+			add(width*s.Widths[i-1], 2)
 		}
 		if back := len(s.Widths) - 2 - i; back >= 0 && back < len(s.Ascent) {
-			large, small = large+2*9*width*width*s.Ascent[back], small+4*width*s.Widths[i+1]
+			add(2*width*width*s.Ascent[back], s.Inner)
+			add(width*s.Widths[i+1], 2)
 		}
 	}
 	return large, small
@@ -100,14 +105,14 @@ func Parse(file string) (*Model, error) {
 	if version != magic {
 		return nil, errors.New("not a weight file of this version")
 	}
-	m := new(Model)
+	m := &Model{Shape: Shape{Inner: 3}}
 	if err := json.Unmarshal([]byte(header), &m.Shape); err != nil || !m.valid() {
 		return nil, fmt.Errorf("the weight file's header describes no network: %s", header)
 	}
 	if large, small := m.weights(); len(data) != 2*(large+small) {
 		return nil, fmt.Errorf("the weight file has %d bytes of weights, and its header asks for %d", len(data), 2*(large+small))
 	}
-	m.layers = sync.OnceValue(func() *layers { return m.read(&reader{data}) })
+	m.layers = sync.OnceValue(func() *layers { return m.read(&reader{data, m.Inner}) })
 	return m, nil
 }
 
@@ -129,7 +134,10 @@ func (s Shape) read(r *reader) *layers {
 }
 
 // A reader takes little-endian float16 from data.
-type reader struct{ data string }
+type reader struct {
+	data  string
+	inner int
+}
 
 func (r *reader) next(outputs, inputs, side int) filters {
 	f := filters{make([]float32, outputs*inputs*side*side), outputs, inputs, side}
@@ -143,7 +151,7 @@ func (r *reader) next(outputs, inputs, side int) filters {
 func (r *reader) level(entry layer, width, depth int) level {
 	l := level{entry: entry}
 	for range depth {
-		l.blocks = append(l.blocks, [2]layer{r.next(width, width, 3).layer(), r.next(width, width, 3).layer()})
+		l.blocks = append(l.blocks, [2]layer{r.next(width, width, r.inner).layer(), r.next(width, width, r.inner).layer()})
 	}
 	return l
 }

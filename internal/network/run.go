@@ -32,6 +32,8 @@ func Show(pictures ...planar.Stack) Input {
 // A Runner holds work space. The zero value is ready. It is not safe for concurrent use.
 type Runner struct {
 	Threads int // they do not change the result
+	// Doubts holds, after Correct with a model that has a fourth output, the square of the error that it expects in brightness.
+	Doubts planar.Stack
 	pass
 }
 
@@ -58,25 +60,20 @@ func (r *Runner) Correct(ctx context.Context, m *Model, dst planar.Stack, in Inp
 	for c, plane := range dst.Planes() {
 		copy(plane.Pix, in.Planes[c])
 	}
-	for _, piece := range pieces(in.Region) {
+	if m.Outputs > 3 {
+		r.Doubts.Resize(in.Region, 1)
+		clear(r.Doubts.Pix)
+	}
+	for _, piece := range planar.Pieces(in.Region, pieceSide) {
 		for _, view := range views {
 			g := newGrid(piece.Inset(-m.Reach).Intersect(in.Region), m.Cell(), view, in.Region)
 			if err := r.run(ctx, m, g, in); err != nil {
 				return err
 			}
-			r.add(m.Spread, g, dst, piece, 1/float32(len(views)))
+			r.add(m.Shape, g, dst, piece, 1/float32(len(views)))
 		}
 	}
 	return nil
-}
-
-func pieces(r image.Rectangle) (all []image.Rectangle) {
-	columns, rows := (r.Dx()+pieceSide-1)/pieceSide, (r.Dy()+pieceSide-1)/pieceSide
-	corner := func(i, j int) image.Point { return r.Min.Add(image.Pt(i*r.Dx()/columns, j*r.Dy()/rows)) }
-	for n := range columns * rows {
-		all = append(all, image.Rectangle{corner(n%columns, n/columns), corner(n%columns+1, n/columns+1)})
-	}
-	return all
 }
 
 // Answer runs a model whose Spread is 1 on all of the input at once, and visits the outputs. Their
@@ -93,6 +90,17 @@ func (r *Runner) Answer(ctx context.Context, m *Model, in Input, visit func(plac
 		}
 	}
 	return nil
+}
+
+// Apply returns the outputs of a model of one level that has only maps, for one pixel. They are valid until the next call.
+func (r *Runner) Apply(m *Model, maps []float64) []float32 {
+	in := Input{Region: image.Rect(0, 0, 1, 1), Maps: func(values []float32, _ int) {
+		for i := range values {
+			values[i] = float32(maps[i])
+		}
+	}}
+	_ = r.run(context.Background(), m, newGrid(in.Region, 1, 0, in.Region), in) // only a context can fail it
+	return r.ends.from(0, 0)[:m.Outputs]
 }
 
 func (r *Runner) run(ctx context.Context, m *Model, g grid, in Input) error {
@@ -132,7 +140,8 @@ func (r *Runner) load(s Shape, g grid, in Input) {
 }
 
 // add adds a share of the last map to a piece of dst.
-func (r *Runner) add(spread int, g grid, dst planar.Stack, piece image.Rectangle, share float32) {
+func (r *Runner) add(s Shape, g grid, dst planar.Stack, piece image.Rectangle, share float32) {
+	spread := s.Spread
 	top, bottom := g.down.within(piece)
 	left, right := g.across.within(piece)
 	sources := make([]int, right-left)
@@ -144,6 +153,12 @@ func (r *Runner) add(spread int, g grid, dst planar.Stack, piece image.Rectangle
 			line, outputs := dst.Plane(c).Pix[g.down.offsets[y]:], r.ends.from(0, y/spread)[(c*spread+y%spread)*spread:]
 			for i, column := range g.across.offsets[left:right] {
 				line[column] += share * outputs[sources[i]]
+			}
+		}
+		if s.Outputs > 3 {
+			line, outputs := r.Doubts.Pix[g.down.offsets[y]:], r.ends.from(0, y/spread)[(3*spread+y%spread)*spread:]
+			for i, column := range g.across.offsets[left:right] {
+				line[column] += share * outputs[sources[i]] * outputs[sources[i]]
 			}
 		}
 	}

@@ -10,6 +10,16 @@ var (
 	noiseFile string
 	//go:embed weights/deconvolution.bin
 	deconvolutionFile string
+	//go:embed weights/gauge.bin
+	gaugeFile string
+	//go:embed weights/local.bin
+	localFile string
+	//go:embed weights/finisher.bin
+	finisherFile string
+	//go:embed weights/judge.bin
+	judgeFile string
+	//go:embed weights/scout.bin
+	scoutFile string
 )
 
 // The models that the program carries.
@@ -18,6 +28,12 @@ var (
 	Noise = builtIn(noiseFile)
 	// Deconvolution removes the errors that a data step leaves.
 	Deconvolution = builtIn(deconvolutionFile)
+	// Gauge tells the blur of each cell, and Local undoes it.
+	Gauge, Local = builtIn(gaugeFile), builtIn(localFile)
+	// Finisher removes what an inexact blur leaves in a solution.
+	Finisher = builtIn(finisherFile)
+	// Judge says from its signs what a hypothesis is worth, and Scout which rough kernels to go on with.
+	Judge, Scout = builtIn(judgeFile), builtIn(scoutFile)
 )
 
 func builtIn(file string) func() *Model {

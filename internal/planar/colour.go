@@ -83,3 +83,13 @@ func (s Stack) ToOpponent() { s.Mix(opponent) }
 
 // FromOpponent undoes ToOpponent, and is its adjoint.
 func (s Stack) FromOpponent() { s.Mix(opponent.Transposed()) }
+
+// SetLuma makes s the brightness of a picture, as a JPEG has it.
+func (s *Stack) SetLuma(picture Stack) {
+	if picture.Channels() == 1 {
+		s.Set(picture)
+		return
+	}
+	s.Resize(picture.Region, 1)
+	vec.Mix3(s.Pix, picture.Plane(0).Pix, picture.Plane(1).Pix, picture.Plane(2).Pix, LumaRed, LumaGreen, LumaBlue)
+}

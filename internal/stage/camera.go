@@ -26,7 +26,7 @@ type cameraWork struct {
 func (r camera) pose(w *poser) {
 	w.Source.Whiten(&w.seen, w.noise)
 	w.Source.WidenClipping(&w.seen)
-	tone.ToLight(w.seen.Pix)
+	w.Curve().ToLight(w.seen.Pix)
 	w.roots.Basis = w.Terms.Basis()
 	apart := w.solvesColourApart() && !w.seen.ImpulsesMatter()
 	if apart {

@@ -5,9 +5,11 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/inverse"
+	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/internal/tile"
+	"github.com/deblur/deblur/internal/tone"
 )
 
 // A Division is a picture cut into tiles, with the workers that share them and the bytes that those take.
@@ -23,11 +25,14 @@ func (p *Plan) Divide() Division {
 }
 
 // Foresee returns the Division of a picture that has not been surveyed, if it calls for every stage
-// that it can. Its blur has some reach.
-func Foresee(s Settings, size image.Point, channels int, reach image.Point) Division {
+// that it can. Its blur has some reach, or else is gauged by part.
+func Foresee(s Settings, size image.Point, channels int, reach image.Point, byPart bool) Division {
 	some, _ := blur.Motion(float64(min(reach.X*reach.Y, 3)), 0)
 	s.Estimated = true
-	p := &Plan{Settings: s, Findings: survey.Findings{Blur: inverse.Uniform(some), Terms: survey.Camera{}}}
+	p := &Plan{Settings: s, Findings: survey.Findings{Blur: inverse.Uniform(some), Terms: survey.Camera{Curve: tone.SRGB}}}
+	if byPart {
+		p.Findings = survey.ByPart(survey.Source{}, new(local.Map))
+	}
 	return p.divide(size, channels, reach)
 }
 
@@ -62,9 +67,10 @@ func (p *Plan) divide(size image.Point, channels int, reach image.Point) (d Divi
 // memory returns the bytes that all workers share, and those of each.
 func memory(stages []*Stage, scene image.Point, channels int) (shared, each int64) {
 	for _, stage := range stages {
-		each += 4 * int64(scene.X) * int64(scene.Y) * int64(stage.Samples*channels+stage.Pixels)
+		seen := scene.Add(image.Pt(2*stage.Margin, 2*stage.Margin))
+		shared, each = shared+stage.Shared, each+4*int64(seen.X)*int64(seen.Y)*int64(stage.Samples*channels+stage.Pixels)
 		if stage.Network != nil {
-			shared, each = shared+stage.Network.Memory(), each+stage.Network.WorkingMemory(scene)
+			shared, each = shared+stage.Network.Memory(), each+stage.Network.WorkingMemory(seen)
 		}
 	}
 	return shared, each
@@ -80,7 +86,7 @@ func leastSide(stages []*Stage) (side int) {
 
 // layout says how to cut a picture if memory is no concern.
 func (p *Plan) layout(size, reach image.Point, stages []*Stage) tile.Layout {
-	l := tile.Layout{Size: size, Wanted: p.Crop, Taps: reach, Side: p.TileSide, Overlaps: 10, LeastSide: leastSide(stages)}
+	l := tile.Layout{Size: size, Wanted: p.wanted(), Taps: reach, Side: p.TileSide, Overlaps: 10, LeastSide: leastSide(stages)}
 	for _, stage := range stages {
 		l.Context += stage.Overlap
 	}

@@ -17,7 +17,7 @@ func TestWorkIsFittedToTheLimit(t *testing.T) {
 	size := image.Pt(4000, 3000)
 	for _, reach := range []image.Point{{15, 1}, {61, 61}, {201, 201}} {
 		within := func(limit int64, threads int) Division {
-			return Foresee(Settings{Crop: image.Rectangle{Max: size}, Robust: true, MemoryLimit: limit, Threads: threads}, size, 3, reach)
+			return Foresee(Settings{Crop: image.Rectangle{Max: size}, Robust: true, MemoryLimit: limit, Threads: threads}, size, 3, reach, false)
 		}
 		least, most := within(1, 16).Bytes, within(0, 16).Bytes
 		for limit := least; limit < most; limit += limit / 3 {

@@ -7,14 +7,12 @@ import (
 	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
-	"github.com/deblur/deblur/internal/srgb"
-	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/raster"
 )
 
 // holdsBack reports whether the PSF may be wrong for parts of the picture.
 func (p *Plan) holdsBack() bool {
-	return (p.Estimated || p.Source.PartlySharp) && p.Robust && p.Lambda == nil && p.IsBlurred()
+	return !p.Finish && (p.Estimated || p.Source.PartlySharp) && p.Robust && p.Lambda == nil && p.IsBlurred()
 }
 
 // holdBack fades the scene towards the input where it rings.
@@ -93,14 +91,9 @@ func (t *Tile) misfit(channel int) raster.Plane {
 	var light, predicted planar.Stack
 	light.Set(t.scene.Part(channel, channel+1))
 	predicted.Resize(t.input.Region, 1)
-	encoded := t.Light() == survey.LinearLight && !t.Source.Decoded
-	if encoded {
-		srgb.Decode(light.Pix)
-	}
+	t.Curve().Decode(light.Pix)
 	t.operator.Apply(predicted, light)
-	if encoded {
-		srgb.Encode(predicted.Pix)
-	}
+	t.Curve().Encode(predicted.Pix)
 	if t.Source.ClipLevel > 0 {
 		vec.Clamp(predicted.Pix, predicted.Pix, -t.Source.ClipLevel, t.Source.ClipLevel)
 	}

@@ -18,7 +18,7 @@ import (
 // the learned one. That finds the repeats within a picture, which a small network cannot see.
 func (p *Plan) isSmall() bool { return p.pixels() <= 1<<20 }
 
-func (p *Plan) pixels() int { return p.Source.Image.Bounds().Dx() * p.Source.Image.Bounds().Dy() }
+func (p *Plan) pixels() int { return area(p.Source.Image.Bounds()) }
 
 // views returns up to so many, as the picture's size allows. They differ from round to round, so that errors do not build up.
 func (p *Plan) views(round, most int) []network.View {

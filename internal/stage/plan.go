@@ -26,13 +26,13 @@ const (
 
 // Settings have the meaning of those in restore.Options, but nothing in them is left to a default.
 type Settings struct {
-	Denoiser          Denoiser
-	Strength          float64
-	Noise, Lambda     *float64 // nil for automatic ones
-	Estimated, Robust bool
-	Penalty           regularize.Penalty
-	Boundary          blur.Boundary
-	Crop              image.Rectangle
+	Denoiser                  Denoiser
+	Strength                  float64
+	Noise, Lambda             *float64 // nil for automatic ones
+	Estimated, Robust, Finish bool
+	Penalty                   regularize.Penalty
+	Boundary                  blur.Boundary
+	Crop                      image.Rectangle
 
 	Rule             optimize.Rule
 	LineSearch       optimize.LineSearch
@@ -45,6 +45,8 @@ type Settings struct {
 	TileSide, Threads int
 	MemoryLimit       int64
 	Progress          func(fraction float64)
+	// Watch, if not nil, sees the finishing of each tile.
+	Watch func(*Finishing)
 }
 
 // A Plan is a restoration with every automatic choice made. All of them scale
@@ -80,7 +82,9 @@ func NewPlan(f survey.Findings, s Settings) *Plan {
 	}
 	p.recipe.adapt(p)
 	p.contrast = f.Contrast(p.noise)
-	p.smallStep = 0.01 * p.contrast
+	if p.smallStep = 0.01 * p.contrast; p.Finish && p.IsBlurred() {
+		p.smallStep *= fitted.Finished.Step
+	}
 	p.Penalty.On, p.Penalty.Smoothing = p.Penalty.Domain(), cmp.Or(p.Penalty.Smoothing, p.smoothing*p.contrast)
 	if p.Penalty.On == regularize.Gradient {
 		p.weighGradient()
@@ -129,7 +133,9 @@ func (p *Plan) weighPixels() {
 // setLambda applies the settings to the usual λ.
 func (p *Plan) setLambda(usual float64) {
 	p.priorStrength = p.Strength
-	if p.Estimated {
+	if p.Finish && p.IsBlurred() {
+		p.priorStrength *= fitted.Finished.Strength
+	} else if p.Estimated {
 		p.priorStrength *= fitted.Estimated.Strength
 	}
 	p.lambda = usual * p.priorStrength

@@ -46,6 +46,9 @@ type poser struct {
 
 // pose forms the objective.
 func pose(p *Plan) *Stage {
+	if p.Parts != nil {
+		return nil
+	}
 	needs := Needs{Samples: 3, Pixels: 4} // the second for the penalties
 	if _, plain := p.Terms.(survey.Stored); !plain {
 		needs.Samples += 5
@@ -93,6 +96,9 @@ func (gaussian) adapt(p *Plan) {
 	case p.Noise != nil:
 		p.noise = *p.Noise / 255 * float64(p.Source.Gain)
 		p.colourNoise, p.correlated, p.profile = p.noise, 0, p.profile.WithDeviation(p.noise)
+	case p.Finish && p.IsBlurred():
+		p.noise = math.Hypot(p.noise, fitted.Finished.Error*p.Levels.Contrast)
+		p.colourNoise = p.noise
 	case p.Estimated && p.IsBlurred():
 		// The error of the PSF grows with the scene, and the spectrum shows only a part of it.
 		p.noise = math.Hypot(p.noise, fitted.Estimated.Error*p.Levels.Contrast)

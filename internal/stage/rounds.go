@@ -22,7 +22,7 @@ type denoiser struct {
 
 // denoise adds rounds in which the tile's data take turns with a denoiser.
 func denoise(p *Plan) *Stage {
-	if p.Denoiser == NoDenoiser {
+	if p.Denoiser == NoDenoiser || p.Parts != nil {
 		return nil
 	}
 	needs := Needs{Samples: 9, Pixels: 8, Overlap: 6, Side: 384}

@@ -20,7 +20,14 @@ type Report struct {
 
 // Run takes every tile of a division through the stages, and joins them on dst.
 func (p *Plan) Run(ctx context.Context, d Division, dst raster.Canvas) (Report, error) {
-	stages, report := p.stages(), Report{Accounts: make([]Account, len(d.Tiles)), Window: d.Tiles[0].Window().Size()}
+	stages, report := p.stages(), Report{Accounts: make([]Account, len(d.Tiles)), Kept: area(p.Crop) - area(p.wanted())}
+	if report.Kept > 0 {
+		raster.Copy(dst, p.Source.Image, p.Crop.Min)
+	}
+	if len(d.Tiles) == 0 {
+		return report, nil
+	}
+	report.Window = d.Tiles[0].Window().Size()
 	mosaic := &tile.Mosaic{Tiles: d.Tiles, Finish: func(samples planar.Stack, r image.Rectangle) {
 		kept := 0
 		for _, stage := range stages {
@@ -49,6 +56,16 @@ func (p *Plan) Run(ctx context.Context, d Division, dst raster.Canvas) (Report, 
 	})
 	return report, context.Cause(ctx)
 }
+
+// wanted returns the part of the crop that can change.
+func (p *Plan) wanted() image.Rectangle {
+	if p.Source.Only == nil {
+		return p.Crop
+	}
+	return p.Crop.Intersect(p.Source.Only.Bounds)
+}
+
+func area(r image.Rectangle) int { return r.Dx() * r.Dy() }
 
 // A worker takes one tile after another through the steps.
 type worker struct {

@@ -17,10 +17,13 @@ var list = []func(*Plan) *Stage{
 	denoise,  // more problems, with a denoiser for their prior
 	ground,   // a floor under them all, against dark rings
 	minimise, // by conjugate gradients
+	finish,
+	sharpenParts,
 	holdBack,
 	liftShadows,
 	store,
 	keep,
+	only,
 }
 
 // A Stage is one step on the way of a tile.
@@ -44,6 +47,10 @@ type Needs struct {
 	Samples, Pixels int
 	// Network, if not nil, is one that the stage runs on all of the scene.
 	Network *network.Model
+	// Shared counts the bytes that all workers have in common.
+	Shared int64
+	// Margin is how far beyond the scene the stage reads by itself. Its memory covers that too.
+	Margin int
 	// Overlap is how far from a cut the result is disturbed, beyond the reach of the blur.
 	Overlap int
 	// Side is that of a tile in which the overlap and the setting up do not outweigh the work.

@@ -54,7 +54,7 @@ func (t *Tile) read(context.Context, func(float64)) error {
 	}
 	t.Source.Read(&t.seen, t.window)
 	t.account = Account{Impulses: len(t.seen.Impulses), Clipped: t.seen.Clipped}
-	if t.holdsBack() {
+	if t.holdsBack() || t.Finish {
 		t.input.Set(t.seen.Stack)
 	}
 	t.taper.Resize(t.window, 1)
@@ -86,6 +86,9 @@ func (t *Tile) pixelTrust() planar.Stack {
 
 // minimise solves the problems in turn, and takes the scene back to the terms in which the picture was read.
 func minimise(p *Plan) *Stage {
+	if p.Parts != nil {
+		return nil
+	}
 	// The solver and the objective have vectors, and the blur and the preconditioner have transforms.
 	return &Stage{Needs: Needs{Samples: 8, Pixels: 7, Overlap: 4, Side: 112}, Effort: 1, Start: func(t *Tile) Step {
 		solver := inverse.Solver{

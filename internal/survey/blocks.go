@@ -21,7 +21,7 @@ func (s *Source) blockRegions(psf blur.PSF) []image.Rectangle { return s.finerRe
 
 // finerRegions is blockRegions with the sides of a region, and the pixels of all, divided by a factor.
 func (s *Source) finerRegions(psf blur.PSF, factor int) (regions []image.Rectangle) {
-	bounds := s.Image.Bounds()
+	bounds := s.Focus()
 	// Long blocks resolve the narrow gaps in the spectrum of a long PSF.
 	width := min(fft.GoodWidth(max(256, 8*psf.Width())/factor), bounds.Dx())
 	height := min(fft.GoodHeight(max(256, 8*psf.Height())/factor), bounds.Dy())
@@ -36,7 +36,7 @@ func (s *Source) finerRegions(psf blur.PSF, factor int) (regions []image.Rectang
 		return i * room / (count - 1) / noise.GridSide * noise.GridSide
 	}
 	for i := range columns * rows {
-		corner := image.Pt(place(i%columns, columns, bounds.Dx()-width), place(i/columns, rows, bounds.Dy()-height))
+		corner := image.Pt(place(i%columns, columns, bounds.Dx()-width), place(i/columns, rows, bounds.Dy()-height)).Add(bounds.Min.Div(noise.GridSide).Mul(noise.GridSide))
 		regions = append(regions, image.Rect(0, 0, width, height).Add(corner))
 	}
 	return regions

@@ -1,13 +1,11 @@
 package survey
 
 import (
-	"context"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/fitted"
-	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
@@ -16,37 +14,18 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// Blur estimates the blur of the picture. light says whether that mixed light rather
-// than the stored samples; if it is nil, the picture has to tell.
-func (s *Source) Blur(ctx context.Context, settings blind.Settings, light *bool) (blind.Result, error) {
-	if !s.CouldBePhoto() {
-		light = new(false)
+// Tones returns the curves that the picture may have, the safest first. light is what the user says.
+func (s *Source) Tones(light Light) []tone.Curve {
+	first := tone.None
+	switch {
+	case light == StoredLight || !s.CouldBePhoto():
+		return []tone.Curve{tone.None}
+	case light == LinearLight:
+		return []tone.Curve{tone.SRGB}
+	case s.LooksDeveloped():
+		first = tone.Mild
 	}
-	if light != nil {
-		return blind.Estimate(ctx, s.Brightness(*light), settings)
-	}
-	guess := s.Brightness(s.LooksDeveloped())
-	noise, isLight := guess.Noise, guess.IsLight // so that its planes can be freed
-	settings.Reconsider = func(psf blur.PSF) (*blind.Picture, error) {
-		const contrast = 0.15 // a typical one
-		fit := fitted.Variation
-		lambda := fit.Scale * contrast * math.Pow(max(noise, 0.008)/contrast, fit.Exponent)
-		evidence, err := s.LightEvidence(ctx, inverse.Uniform(psf), lambda, fit.Smoothing*contrast)
-		// The stored samples forgive the errors of a PSF more, so it takes more to believe in them.
-		if err != nil || isLight && evidence > -0.06 || !isLight && evidence < 0.02 {
-			return nil, err
-		}
-		return new(s.Brightness(!isLight)), nil
-	}
-	return blind.Estimate(ctx, guess, settings)
-}
-
-// BlurAt is Blur for a picture that has a point of light at or near a pixel.
-func (s *Source) BlurAt(at image.Point, settings blind.Settings, light *bool) (blind.Result, error) {
-	if light == nil {
-		light = new(s.LooksDeveloped())
-	}
-	return blind.FromPoint(s.Brightness(*light && s.CouldBePhoto()), at, settings)
+	return append([]tone.Curve{first}, slices.DeleteFunc(slices.Clone(tone.Family), func(c tone.Curve) bool { return c == first })...)
 }
 
 // LooksDeveloped reports whether the picture has been through a camera. Demosaicing and
@@ -90,10 +69,10 @@ func (s *Source) finestNoise() float64 {
 	return float64(median(sizes)) / 0.6745
 }
 
-// Brightness returns the luma of the samples or of their light, and where it is flawed.
-func (s *Source) Brightness(asLight bool) blind.Picture {
+// Brightness returns the luma of the light in a region under some curve, and where it is flawed.
+func (s *Source) Brightness(bounds image.Rectangle, curve tone.Curve) blind.Picture {
 	const stripRows = 64
-	bounds, shares := s.Image.Bounds(), []float32{1}
+	shares := []float32{1}
 	if s.Image.Channels() == 3 {
 		shares = []float32{planar.LumaRed, planar.LumaGreen, planar.LumaBlue}
 	}
@@ -101,14 +80,14 @@ func (s *Source) Brightness(asLight bool) blind.Picture {
 	excerpts := make([]Excerpt, parallel.Threads(s.Threads))
 	parallel.For(s.Threads, (bounds.Dy()+stripRows-1)/stripRows, func(worker, i int) {
 		e := &excerpts[worker]
-		s.Read(e, image.Rect(0, i*stripRows, bounds.Dx(), (i+1)*stripRows).Intersect(bounds))
+		s.Read(e, image.Rect(0, i*stripRows, bounds.Dx(), (i+1)*stripRows).Add(bounds.Min).Intersect(bounds))
 		e.trustGuesses()
-		if asLight {
+		if curve != tone.None {
 			s.WidenClipping(e)
-			tone.ToLight(e.Pix)
+			curve.ToLight(e.Pix)
 		}
 		n := len(e.Pix) / len(shares)
-		sum, flawed := luma.Pix[e.Region.Min.Y*luma.Width:][:n], flaws.Pix[e.Region.Min.Y*luma.Width:][:n]
+		sum, flawed := luma.Pix[i*stripRows*luma.Width:][:n], flaws.Pix[i*stripRows*luma.Width:][:n]
 		for c, share := range shares {
 			vec.Combine(sum, 1, sum, share, e.Pix[c*n:])
 			if e.Clipped > 0 {
@@ -121,8 +100,11 @@ func (s *Source) Brightness(asLight bool) blind.Picture {
 			}
 		}
 	})
+	return blind.Picture{Luma: luma, Flaws: flaws, Tone: curve}
+}
+
+// Noise returns about the deviation of the noise in the stored luma.
+func (s *Source) Noise() float64 {
 	blocks := s.blocks(blur.PSF{}, func(block planar.Stack) { block.Mix(planar.YCbCr(1).To()) })
-	noise := math.Hypot(flattest(blocks, 0), blockiness(blocks)) / math.Sqrt(float64(len(shares)))
-	noise = min(noise, 3*s.finestNoise())
-	return blind.Picture{Luma: luma, Flaws: flaws, Noise: noise, IsLight: asLight}
+	return min(math.Hypot(flattest(blocks, 0), blockiness(blocks))/math.Sqrt(float64(s.Image.Channels())), 3*s.finestNoise())
 }

@@ -81,6 +81,23 @@ func (s *Source) markKept(dst planar.Stack) {
 	}
 }
 
+// markOutside sets dst to NaN beyond the only part.
+func (s *Source) markOutside(dst planar.Stack) {
+	if s.Only == nil {
+		return
+	}
+	var within planar.Stack
+	within.Resize(dst.Region, 1)
+	s.Only.Within(within)
+	for _, p := range dst.Planes() {
+		for i, share := range within.Pix {
+			if share == 0 {
+				p.Pix[i] = float32(math.NaN())
+			}
+		}
+	}
+}
+
 // PutBack copies the overlays and sharp parts into a region of restored, and returns
 // the number of their pixels. Bad pixels among them stay filled in.
 func (s *Source) PutBack(restored planar.Stack, r image.Rectangle) (count int) {

@@ -43,7 +43,7 @@ func (s *Source) LightEvidence(ctx context.Context, b inverse.Blur, lambda, smoo
 // contrastingRegions returns the regions in which the two models differ most, with about budget pixels in all.
 func (s *Source) contrastingRegions(psf blur.PSF, budget int) (chosen []image.Rectangle) {
 	const step = 4
-	bounds, green := s.Image.Bounds(), s.Image.Channels()/2
+	bounds, green := s.Focus(), s.Image.Channels()/2
 	size := image.Pt(min(96+2*psf.Width(), bounds.Dx()), min(96+2*psf.Height(), bounds.Dy()))
 	type candidate struct {
 		image.Rectangle
@@ -51,8 +51,8 @@ func (s *Source) contrastingRegions(psf blur.PSF, budget int) (chosen []image.Re
 	}
 	var candidates []candidate
 	row, below := make([]float32, size.X), make([]float32, size.X)
-	for y := 0; y+size.Y <= bounds.Dy(); y += size.Y {
-		for x := 0; x+size.X <= bounds.Dx(); x += size.X {
+	for y := bounds.Min.Y; y+size.Y <= bounds.Max.Y; y += size.Y {
+		for x := bounds.Min.X; x+size.X <= bounds.Max.X; x += size.X {
 			c := candidate{Rectangle: image.Rectangle{Max: size}.Add(image.Pt(x, y))}
 			for j := y; j+step < y+size.Y; j += step {
 				s.Image.ReadRow(row, green, x, j)
@@ -96,7 +96,7 @@ func (s *Source) objective(ctx context.Context, region image.Rectangle, b invers
 	}
 	// The stored samples get the contrast of the roots, so that the two values compare.
 	roots := slices.Clone(seen.Pix)
-	tone.ToRoots(roots)
+	tone.SRGB.ToRoots(roots)
 	if asLight {
 		copy(seen.Pix, roots)
 	} else {

@@ -21,6 +21,8 @@ type Source struct {
 	Image raster.Rows
 	// Mask, if not empty, is 0.5 or more at the pixels to ignore.
 	Mask raster.Plane
+	// Only, if not nil, is the part that is looked at. The rest is read as holes.
+	Only *keep.Part
 	// Decoded says that samples are read as linear light, from sRGB.
 	Decoded bool
 	Threads int
@@ -58,6 +60,14 @@ func (s Source) WithFlaws(psf blur.PSF, photon float64) Source {
 	return s
 }
 
+// Focus returns the region from which measures are taken.
+func (s *Source) Focus() image.Rectangle {
+	if s.Only == nil || s.Only.Bounds.Empty() {
+		return s.Image.Bounds()
+	}
+	return s.Only.Bounds
+}
+
 // leastAlpha is the opacity below which a colour counts as hidden. It may be
 // anything there, or be rounded beyond use.
 const leastAlpha = 0.03
@@ -79,6 +89,7 @@ func (s *Source) readMarked(dst planar.Stack) bool {
 		mark(dst, &raster.Image{Planes: []raster.Plane{s.Mask}}, 0, func(v float32) bool { return v >= 0.5 })
 	}
 	s.markKept(dst)
+	s.markOutside(dst)
 	if vec.Largest(dst.Pix) <= math.MaxFloat32 {
 		return false
 	}

@@ -12,7 +12,9 @@ import (
 	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/survey/noise"
+	"github.com/deblur/deblur/internal/tone"
 )
 
 // A Light is the quantity that a blur mixed. The zero Light is unknown.
@@ -26,12 +28,13 @@ const (
 
 // Premises are what a survey is told. Equal premises give equal findings.
 type Premises struct {
-	// Light is what the user says, and LikelyLight what an estimate of the blur assumed. Its
-	// error hides the evidence of the light, so that holds for any picture that can be a photo.
-	Light, LikelyLight Light
-	Robust             bool // whether to look for flaws, and for parts that do not follow the blur
-	Estimated          bool // whether the blur is inexact
-	OnPixels           bool // whether the penalty is, which rules out the model of a camera
+	// Light is what the user says. Tone, if not zero, is the curve that was estimated
+	// with the blur, which holds for any picture that can be a photo.
+	Light     Light
+	Tone      tone.Curve
+	Robust    bool // whether to look for flaws, and for parts that do not follow the blur
+	Estimated bool // whether the blur is inexact
+	OnPixels  bool // whether the penalty is, which rules out the model of a camera
 	// Poisson says that the noise is that of photons. So many give white, unless Photons is 0.
 	// SensorNoise is the deviation of the rest, in units of white, unless it is negative.
 	Poisson              bool
@@ -44,28 +47,30 @@ type Findings struct {
 	Blur   inverse.Blur
 	Terms  Terms
 	Levels Levels
+	// Parts, if not nil, is the blur of every part, for which there is no operator. Blur is then none, and Levels are zero.
+	Parts *local.Map
 }
 
 // Study finds the flaws, the noise and the light of a picture whose blur is known.
 func Study(ctx context.Context, source Source, b inverse.Blur, p Premises) (f Findings, err error) {
 	f = Findings{Source: source, Blur: b, Terms: Stored{}}
 	suitsCamera := source.CouldBePhoto() && f.IsBlurred() && !p.Poisson && !p.OnPixels
-	light := cmp.Or(p.Light, p.LikelyLight)
-	if light == LinearLight && suitsCamera {
-		f.Terms = Camera{}
+	curve := cmp.Or(map[Light]tone.Curve{StoredLight: tone.None, LinearLight: tone.SRGB}[p.Light], p.Tone)
+	if curve.Gamma > 1 && suitsCamera {
+		f.Terms = Camera{curve}
 	} else if p.Light == LinearLight {
 		f.Source.Decoded = true
 		f.Source = f.Source.Ranged()
 	}
-	var curve noise.Curve
+	var counts noise.Curve
 	if p.Poisson {
-		curve = f.Source.photonCurve(b.Mean(), p)
-		if f.Terms = (Stabilised{curve}); f.IsBlurred() {
-			f.Terms = Photons{curve}
+		counts = f.Source.photonCurve(b.Mean(), p)
+		if f.Terms = (Stabilised{counts}); f.IsBlurred() {
+			f.Terms = Photons{counts}
 		}
 	}
 	if p.Robust {
-		f.Source = f.Source.WithFlaws(sharpest(b), curve.Photon)
+		f.Source = f.Source.WithFlaws(sharpest(b), counts.Photon)
 	}
 	// A blur that varies says by itself what is sharp, and what one node lets through lies in the gaps of the next.
 	if p.Robust && f.IsBlurred() && !inverse.Varies(b) {
@@ -76,13 +81,13 @@ func Study(ctx context.Context, source Source, b inverse.Blur, p Premises) (f Fi
 	if f.Levels, err = f.Source.measure(ctx, b, f.Terms); err == nil && p.Poisson && f.Levels.Mean < 0 {
 		err = errNegative
 	}
-	if err != nil || light != 0 || !suitsCamera {
+	if err != nil || curve != (tone.Curve{}) || !suitsCamera {
 		return f, err
 	}
 	if mixed, err := f.mixedLight(ctx); !mixed {
 		return f, err
 	}
-	f.Terms = Camera{}
+	f.Terms = Camera{tone.SRGB}
 	f.Levels, err = f.Source.measure(ctx, b, f.Terms)
 	return f, err
 }
@@ -111,6 +116,14 @@ func (f *Findings) Light() Light {
 		return LinearLight
 	}
 	return StoredLight
+}
+
+// Curve returns the one between the light that the blur mixed and the samples as they are read.
+func (f *Findings) Curve() tone.Curve {
+	if camera, ok := f.Terms.(Camera); ok {
+		return camera.Curve
+	}
+	return tone.None
 }
 
 // Contrast returns that of the scene. One that is lost in some noise still needs a finite λ.

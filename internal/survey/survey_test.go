@@ -10,6 +10,7 @@ import (
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/internal/srgb"
+	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -46,7 +47,7 @@ func TestWhatTheUserSaysOfTheLightOutranksTheSearchAndThePicture(t *testing.T) {
 	psf, _ := blur.Disk(4)
 	source := Source{Image: photographed(t, psf, LinearLight, 0.003, 1)}.Ranged()
 	for premises, want := range map[Premises]Light{
-		{}: LinearLight, {LikelyLight: StoredLight}: StoredLight, {Light: LinearLight, LikelyLight: StoredLight}: LinearLight, {OnPixels: true}: StoredLight,
+		{}: LinearLight, {Tone: tone.None}: StoredLight, {Light: LinearLight, Tone: tone.None}: LinearLight, {OnPixels: true}: StoredLight,
 	} {
 		if f, err := Study(t.Context(), source, inverse.Uniform(psf), premises); err != nil || f.Light() != want {
 			t.Errorf("%+v: got %v, %v", premises, f.Light(), err)

@@ -28,11 +28,11 @@ func (Stored) Basis() planar.Basis { return planar.Basis{} }
 
 // Camera are the terms of a photo, whose blur mixed light that the file holds
 // clipped and encoded. The unknown is v = √light, in the basis of a JPEG.
-type Camera struct{}
+type Camera struct{ tone.Curve }
 
-func (Camera) Transform(samples []float32) { tone.ToRoots(samples) }
-func (Camera) Revert(v []float32)          { tone.FromRoots(v) }
-func (Camera) Basis() planar.Basis         { return planar.YCbCr(float32(fitted.Camera.Chroma)) }
+func (c Camera) Transform(samples []float32) { c.ToRoots(samples) }
+func (c Camera) Revert(v []float32)          { c.FromRoots(v) }
+func (Camera) Basis() planar.Basis           { return planar.YCbCr(float32(fitted.Camera.Chroma)) }
 
 // Photons are the terms of a blurred picture under photon noise. The unknown is u = √x: the scene u² cannot
 // be negative, the noise of u is the same at every brightness, and a penalty on u lets stars keep their peaks.

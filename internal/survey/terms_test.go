@@ -28,11 +28,11 @@ func TestAnscombeInverseIsUnbiased(t *testing.T) {
 func TestTheCamerasTermsGoThereAndBack(t *testing.T) {
 	// sRGB's 0.5 is a light of 0.21404 (IEC 61966-2-1).
 	samples := []float32{0, 0.02, 0.5, 1}
-	Camera{}.Transform(samples)
+	Camera{tone.SRGB}.Transform(samples)
 	if want := math.Sqrt(0.21404 + tone.Pedestal); math.Abs(float64(samples[2])-want) > 1e-4 {
 		t.Errorf("mid-grey becomes %v, want %v", samples[2], want)
 	}
-	Camera{}.Revert(samples)
+	Camera{tone.SRGB}.Revert(samples)
 	for i, want := range []float64{0, 0.02, 0.5, 1} {
 		if math.Abs(float64(samples[i])-want) > 1e-5 {
 			t.Errorf("%v comes back as %v", want, samples[i])

@@ -2,6 +2,10 @@
 package tone
 
 import (
+	"math"
+	"sort"
+	"sync"
+
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/srgb"
 )
@@ -13,21 +17,126 @@ const Pedestal = 0.005
 // Least is the least light whose root is taken.
 const Least = 1e-5
 
-// ToLight decodes sRGB samples, and adds the Pedestal.
-func ToLight(samples []float32) {
-	srgb.Decode(samples)
+// A Curve is the way in which a camera turned light into samples: a power with an
+// exponent of 1/Gamma, and then an S that steepens the middle tones by half of Contrast.
+type Curve struct {
+	Gamma    float64 `json:"gamma"`
+	Contrast float64 `json:"contrast"`
+}
+
+var (
+	// None is the curve of a picture whose blur mixed the samples themselves.
+	None = Curve{Gamma: 1}
+	// SRGB is that of IEC 61966-2-1.
+	SRGB = Curve{Gamma: 2.4}
+	// Mild lies between those two, so a kernel that is sought under it is never far wrong.
+	Mild = Curve{Gamma: 1.7}
+	// Family holds the curves among which a search chooses. Those of cameras lie among them.
+	Family = []Curve{None, Mild, SRGB, {Gamma: 2.4, Contrast: 0.55}}
+)
+
+// Valid reports whether the curve rises everywhere, and is one that a camera could have.
+func (c Curve) Valid() bool {
+	return c.Gamma >= 1 && c.Gamma <= 4 && c.Contrast >= 0 && c.Contrast <= 0.9
+}
+
+// sample returns that of some light, which may be above white. The offset is that of sRGB, and bounds the slope at black.
+func (c Curve) sample(light float64) float64 {
+	const offset = 0.055
+	black := math.Pow(offset/(1+offset), c.Gamma)
+	v := (1+offset)*math.Pow(black+light*(1-black), 1/c.Gamma) - offset
+	return v + c.Contrast*v*max(1-v, 0)*(2*v-1)
+}
+
+// A table samples a rising function from 0 to some end. It is continued in a straight line, and mirrored below 0.
+type table struct {
+	values []float32
+	scale  float32
+}
+
+const knots = 4096
+
+func newTable(end float64, f func(float64) float64) table {
+	t := table{make([]float32, knots+1), float32(knots / end)}
+	for i := range t.values {
+		t.values[i] = float32(f(end * float64(i) / knots))
+	}
+	return t
+}
+
+func (t table) at(x float32) float32 {
+	if x < 0 {
+		return -t.at(-x)
+	}
+	place, i := x*t.scale, knots-1
+	if place < knots-1 { // which NaN is not
+		i = int(place)
+	}
+	return t.values[i] + (t.values[i+1]-t.values[i])*(place-float32(i))
+}
+
+// tables hold the light of a sample, and the sample of the root of a light.
+type tables struct{ decoding, encoding table }
+
+var known sync.Map
+
+func (c Curve) tables() tables {
+	if t, ok := known.Load(c); ok {
+		return t.(tables)
+	}
+	encoding := newTable(2, func(root float64) float64 { return c.sample(root * root) })
+	t := tables{encoding: encoding, decoding: newTable(1, func(v float64) float64 {
+		const steps = 1 << 22
+		root := float64(sort.Search(steps, func(i int) bool { return float64(encoding.at(float32(i)/steps)) >= v })) / steps
+		return root * root
+	})}
+	known.Store(c, t)
+	return t
+}
+
+// Decode takes samples to light.
+func (c Curve) Decode(samples []float32) {
+	switch c {
+	case None:
+	case SRGB:
+		srgb.Decode(samples)
+	default:
+		t := c.tables().decoding
+		for i, v := range samples {
+			samples[i] = t.at(v)
+		}
+	}
+}
+
+// Encode undoes Decode.
+func (c Curve) Encode(light []float32) {
+	switch c {
+	case None:
+	case SRGB:
+		srgb.Encode(light)
+	default:
+		t := c.tables().encoding
+		for i, v := range light {
+			light[i] = t.at(float32(math.Copysign(math.Sqrt(math.Abs(float64(v))), float64(v))))
+		}
+	}
+}
+
+// ToLight decodes samples, and adds the Pedestal.
+func (c Curve) ToLight(samples []float32) {
+	c.Decode(samples)
 	vec.Shift(samples, Pedestal)
 }
 
 // ToRoots is ToLight followed by the square root.
-func ToRoots(samples []float32) {
-	ToLight(samples)
+func (c Curve) ToRoots(samples []float32) {
+	c.ToLight(samples)
 	vec.Root(samples, Least)
 }
 
 // FromRoots undoes ToRoots.
-func FromRoots(roots []float32) {
+func (c Curve) FromRoots(roots []float32) {
 	vec.Mul(roots, roots, roots)
 	vec.Shift(roots, -Pedestal)
-	srgb.Encode(roots)
+	c.Encode(roots)
 }

@@ -133,7 +133,7 @@ func (b *Batch) task(ctx context.Context, f File, file *picturefile.File, result
 			result.Status, result.Document = report.Done, report.NewDocument(restored)
 			for i, page := range restored {
 				if page.Unchanged != "" {
-					b.Console.Summarise(report.PageName(b.Plan.InputPath(f), i, len(restored)) + ": " + report.Describe(page))
+					b.Console.Summarise(report.PageName(b.Plan.InputPath(f), i, len(restored)) + ": " + report.Summary(page, false))
 				}
 			}
 		} else if ctx.Err() == nil {

@@ -29,6 +29,9 @@ func (v *Values) steered(given restore.Blur) (restore.Blur, error) {
 			v.Fail(name, errors.New("it belongs to a blur that is estimated with auto"))
 		}
 	}
+	if searching && search.Family == restore.LocalBlur && v.IsSet("region") {
+		v.Fail("region", errors.New("auto:local finds the blur of every part; to restore one part alone, use --only"))
+	}
 	if searching {
 		search.Region, search.Candidate = Read(v, "region", ParseCrop), Read(v, "candidate", ParseCount)
 		given = search
@@ -43,5 +46,10 @@ func (v *Values) Known(listener job.Listener) (restore.Known, error) {
 	}
 	given, err := v.Blur("--psf", v.String("psf"), listener)
 	known, _ := given.(restore.Known)
+	if saved, ok := given.(restore.Estimate); ok {
+		if known = (restore.Known{PSF: saved.PSF, Field: saved.Field}); saved.ByPart {
+			err = job.About(v.String("psf"), errors.New("the blur differs from part to part, so it has no PSF; name one, such as --psf motion:15"))
+		}
+	}
 	return known, err
 }

@@ -1,6 +1,7 @@
 package flags
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -10,19 +11,27 @@ import (
 	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/restore"
 )
 
 // Job reads all the flags that a command has of those that make a job.
 func (v *Values) Job(listener job.Listener) (j job.Job, err error) {
 	j = v.Converter(listener)
-	if j.PSFName, j.Options, err = v.Restoration(listener); err != nil || !v.IsSet("mask") {
+	if j.PSFName, j.Options, err = v.Restoration(listener); err != nil {
 		return j, err
 	}
-	mask, err := job.ReadPicture(v.String("mask"), j.MaxPixels)
-	if err == nil {
-		j.Options.Mask = mask.Mask()
+	mask := func(name string) raster.Plane {
+		if !v.IsSet(name) || name == "only" && IsRegion(v.String(name)) {
+			return raster.Plane{}
+		}
+		picture, failure := job.ReadPicture(v.String(name), j.MaxPixels)
+		if err = cmp.Or(err, failure); failure != nil {
+			return raster.Plane{}
+		}
+		return picture.Mask()
 	}
+	j.Options.Mask, j.Options.OnlyMask = mask("mask"), mask("only")
 	return j, err
 }
 

@@ -108,6 +108,12 @@ func (v *Values) restoration() restore.Options {
 	o.Noise = Read(v, "noise", OrAuto(ParseNoise))
 	o.Rule = Read(v, "beta", ParseRule)
 	o.Crop = Read(v, "crop", ParseCrop)
+	if IsRegion(v.String("only")) {
+		o.Only = Read(v, "only", ParseCrop)
+	}
+	if v.IsSet("finish") {
+		o.Finish = new(v.Bool("finish"))
+	}
 	o.Tile = Read(v, "tile", parseTile)
 	o.Quality, o.Denoiser = v.prior()
 	o.NoRobust = v.off("robust")

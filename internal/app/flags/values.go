@@ -141,6 +141,11 @@ func ParseSeed(text string) (uint64, error) {
 
 var cropForm = regexp.MustCompile(`^(\d{1,9})[xX×](\d{1,9})(?:\+(\d{1,9})\+(\d{1,9}))?$`)
 
+var regionStart = regexp.MustCompile(`^\d+[xX×]\d+([-+,][-+,\d]*)?$`)
+
+// IsRegion reports whether a text is meant as a part of a picture, rightly or not, rather than as a file's name.
+func IsRegion(text string) bool { return regionStart.MatchString(text) }
+
 func ParseCrop(text string) (image.Rectangle, error) {
 	var n [4]int
 	if parts := cropForm.FindStringSubmatch(text); parts != nil {

@@ -71,7 +71,7 @@ func (b Budget) explain(err error, options restore.Options) error {
 // Footprint returns the memory that the pictures of a file take while it is restored.
 func (j Job) Footprint(file *picturefile.File, encoding picturefile.Encoding, scored bool) picturefile.Footprint {
 	f := encoding.Footprint(file)
-	more := 4 * int64(len(j.Options.Mask.Pix))
+	more := 4 * int64(len(j.Options.Mask.Pix)+len(j.Options.OnlyMask.Pix))
 	if scored {
 		more += bytesPerReferencePixel * area(f.Size)
 	}

@@ -16,6 +16,7 @@ type Job struct {
 	MaxPixels int64
 	Budget    Budget
 	Listener  Listener
+	WantsMap  bool // whether pages come with the map of their blur
 }
 
 // A Listener is told what the user should know. It must be safe for concurrent use.

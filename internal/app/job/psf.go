@@ -16,7 +16,12 @@ import (
 )
 
 // NameOf returns what reports call an estimate: its spec if it has one.
-func NameOf(e restore.Estimate) string { return cmp.Or(e.Spec, "auto") }
+func NameOf(e restore.Estimate) string {
+	if e.ByPart {
+		return "auto:local"
+	}
+	return cmp.Or(e.Spec, "auto")
+}
 
 // LoadBlur is restore.ParseBlur with the command line's streams and words. label names a spec in errors.
 func LoadBlur(label, spec string, maxSide int, listener Listener) (b restore.Blur, err error) {
@@ -77,6 +82,8 @@ func PreparingOnly(progress func(float64)) func(float64) {
 	return func(done float64) { progress(min(2*done, 1)) }
 }
 
+func isJSON(path string) bool { return strings.EqualFold(filepath.Ext(path), ".json") }
+
 func isCSV(path string) bool {
 	extension := strings.ToLower(filepath.Ext(path))
 	return extension == ".csv" || extension == ".txt" || path == Stream
@@ -84,15 +91,19 @@ func isCSV(path string) bool {
 
 // CheckPSFOutput finds out before a long job whether SaveBlur can write to path.
 func CheckPSFOutput(path string) error {
-	if _, err := picturefile.FormatOf(path); err != nil && !isCSV(path) {
-		return Misuse(About(path, fmt.Errorf("%w, or in .csv", err)))
+	if _, err := picturefile.FormatOf(path); err != nil && !isCSV(path) && !isJSON(path) {
+		return Misuse(About(path, fmt.Errorf("%w, or in .csv or .json", err)))
 	}
 	return CheckWritable(path)
 }
 
-// SaveBlur writes a table or a picture, as the path says.
+// SaveBlur writes JSON, a table or a picture, as the path says.
 func SaveBlur(ctx context.Context, path string, b restore.Estimate, listener Listener) error {
 	switch {
+	case isJSON(path):
+		return WriteFile(ctx, path, b.WriteJSON)
+	case b.ByPart:
+		return About(path, errors.New("the blur differs from part to part, so it has no PSF; name a .json file, or use --save-map"))
 	case b.Field != nil && isCSV(path):
 		return WriteFile(ctx, path, b.Field.WriteCSV)
 	case b.Field != nil:
@@ -101,4 +112,15 @@ func SaveBlur(ctx context.Context, path string, b restore.Estimate, listener Lis
 		return b.PSF.WriteCSV(os.Stdout)
 	}
 	return About(path, picturefile.SavePSF(ctx, path, b.PSF))
+}
+
+// SaveMap writes the map of a page's blur as a picture.
+func SaveMap(ctx context.Context, path string, page Page) error {
+	format, err := picturefile.FormatOf(path)
+	if err != nil {
+		return About(path, err)
+	}
+	return WriteFile(ctx, path, func(w io.Writer) error {
+		return picturefile.Encoding{Format: format}.Write(w, &picturefile.Picture{Rows: page.Map})
+	})
 }

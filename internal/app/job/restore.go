@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/deblur/deblur/internal/app/report"
+	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
@@ -17,6 +20,9 @@ import (
 type Page struct {
 	report.Restoration
 	Blur restore.Estimate
+	// Map shows how large the blur is at each place, and its white is so many pixels.
+	Map      raster.Rows
+	MapWhite float64
 }
 
 // Records returns what reports show of some pages.
@@ -90,15 +96,38 @@ func (j Job) Replace(ctx context.Context, page *picturefile.Picture, prepared *r
 }
 
 // Record describes a result.
-func (j Job) Record(blur restore.Estimate, result *restore.Result, seconds float64) report.Restoration {
-	record := report.NewRestoration(j.PSFName, j.Options.Rule.Name, result, seconds)
-	if _, searched := j.Options.Blur.(restore.Search); searched {
-		record.PSF, record.Unchanged = NameOf(blur), blur.Refusal
-		record.PSFWidth, record.PSFHeight = blur.PSF.Width(), blur.PSF.Height()
-		record.Confidence = blur.Confidence
-	}
+func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds float64) report.Restoration {
+	record, blur := report.NewRestoration(j.PSFName, j.Options.Rule.Name, result, seconds), prepared.Estimate()
 	record.Field = report.NewField(blur.Field)
+	switch j.Options.Blur.(type) {
+	case restore.Search:
+		record.PSF = NameOf(blur)
+	case restore.Estimate:
+	default:
+		return record
+	}
+	record.Unchanged, record.Confidence, record.Candidates = blur.Refusal, blur.Confidence, 1+len(blur.Others)
+	record.PSFWidth, record.PSFHeight = blur.PSF.Width(), blur.PSF.Height()
+	if blur.Refusal == "" {
+		record.Kind, record.Width = KindOf(blur), survey.Width(blur.PSF)
+	}
+	if blur.ByPart {
+		_, record.Width = prepared.BlurMap()
+	}
 	return record
+}
+
+// KindOf returns what reports call the kind of an estimate.
+func KindOf(e restore.Estimate) string {
+	switch formula, _, _ := strings.Cut(e.Spec, ":"); {
+	case e.ByPart:
+		return report.Local
+	case e.Field != nil:
+		return report.Turning
+	case slices.Contains([]string{"motion", "disk", "gaussian"}, formula):
+		return formula
+	}
+	return report.Shake
 }
 
 func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sharp *raster.Image, encoding picturefile.Encoding) (done Page, err error) {
@@ -120,7 +149,10 @@ func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sha
 	if err != nil {
 		return done, err
 	}
-	done = Page{j.Record(prepared.Estimate(), result, time.Since(start).Seconds()), prepared.Estimate()}
+	done = Page{Restoration: j.Record(prepared, result, time.Since(start).Seconds()), Blur: prepared.Estimate()}
+	if j.WantsMap {
+		done.Map, done.MapWhite = prepared.BlurMap()
+	}
 	if sharp == nil {
 		return done, nil
 	}

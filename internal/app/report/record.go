@@ -69,6 +69,11 @@ type Restoration struct {
 	Unchanged  string  `json:"unchanged,omitempty"`
 	Confidence float64 `json:"confidence,omitempty"`
 
+	// Its kind; about how far it spreads a point, in pixels; and the number of candidates.
+	Kind       string  `json:"blur_kind,omitempty"`
+	Width      float64 `json:"blur_width,omitempty"`
+	Candidates int     `json:"candidates,omitempty"`
+
 	Field *Field `json:"field,omitempty"`
 
 	// With a reference, the scores of the result and of the input.

@@ -8,14 +8,11 @@ import (
 	"github.com/deblur/deblur/restore"
 )
 
-// Describe says in one line what was chosen and why the solve stopped.
-func Describe(r Restoration) string {
-	if r.Unchanged != "" {
-		return "left unchanged: " + r.Unchanged
-	}
+// describe says in one line what was chosen and why the solve stopped.
+func describe(r Restoration) string {
 	if r.PSF == "auto" {
 		r.PSF = fmt.Sprintf("auto (%d×%d)", r.PSFWidth, r.PSFHeight)
-	} else if r.PSFWidth > 0 {
+	} else if r.PSFWidth > 0 && r.Kind != Local {
 		r.PSF += " (estimated)"
 	}
 	r.PSF += DescribeField(r.Field)
@@ -25,12 +22,7 @@ func Describe(r Restoration) string {
 	if r.Confidence > 0 {
 		r.PSF += fmt.Sprintf(", confidence %.0f%%", 100*r.Confidence)
 	}
-	line := fmt.Sprintf("psf %s, noise %.3g%s, %s, %.2f s", r.PSF, r.Noise, DescribeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept, r.HeldBack), describeWork(r), r.Seconds)
-	if r.Scores != nil {
-		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f",
-			r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
-	}
-	return line
+	return fmt.Sprintf("psf %s, noise %.3g%s, %s", r.PSF, r.Noise, DescribeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept, r.HeldBack), describeWork(r))
 }
 
 // DescribeField is what follows the name of a blur, if it varies.
@@ -80,7 +72,7 @@ func describeWork(r Restoration) string {
 		return "filtered by " + work
 	}
 	work += fmt.Sprintf("; %s stopped after %s", r.Beta, Counted(r.Iterations, "iteration"))
-	if r.Stages[len(r.Stages)-1].Prior != r.Reg {
+	if len(r.Stages) > 0 && r.Stages[len(r.Stages)-1].Prior != r.Reg {
 		work += " in " + Counted(len(r.Stages), "stage")
 	}
 	if r.Tiles > 1 {

@@ -31,12 +31,18 @@ func (s Spectrum) At(i int) complex64 {
 // Power returns the squared magnitude at every place.
 func (s Spectrum) Power() []float32 {
 	power := make([]float32, s.Len())
+	s.PowerInto(power)
+	return power
+}
+
+// PowerInto is Power without allocating.
+func (s Spectrum) PowerInto(dst []float32) {
 	for j := range s {
+		b, power := &s[j], (*[Lanes]float32)(dst[j*Lanes:])
 		for i := range Lanes {
-			power[j*Lanes+i] = s[j].Re[i]*s[j].Re[i] + s[j].Im[i]*s[j].Im[i]
+			power[i] = b.Re[i]*b.Re[i] + b.Im[i]*b.Im[i]
 		}
 	}
-	return power
 }
 
 // Kernel returns the transform of taps, wrapped round the grid so that the

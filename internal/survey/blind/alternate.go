@@ -37,8 +37,6 @@ var (
 	gentle  = manner{rounds: 8, price: [2]float64{0.1, 0.1}, ridge: [2]float64{0.02, 0.04}, faint: 0.02, flatten: 1, momentum: 0.6}
 	inked   = manner{rounds: 9, price: [2]float64{1.2, 0.02}, ridge: [2]float64{0.05, 0.05}, faint: 0.02, flatten: 1, momentum: 0.6, ink: true}
 	closing = manner{rounds: 5, price: [2]float64{0.08, 0.015}, ridge: [2]float64{0.1, 0.025}, faint: 0.03, flatten: 1, momentum: 0.6}
-	// asItIs only has a kernel judged.
-	asItIs = manner{flatten: 1}
 )
 
 // at returns the value of a pair in a round, between its ends by equal ratios.

@@ -12,6 +12,7 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -22,7 +23,7 @@ func blurred(t *testing.T, scene raster.Plane, psf blur.PSF, isLight bool) *leve
 	if err != nil || a.Apply(seen, scene) != nil {
 		t.Fatal(err)
 	}
-	return newLevel(Picture{Luma: seen, Noise: 0.002, IsLight: isLight}, defaultExtent)
+	return newLevel(Picture{Luma: seen, Noise: 0.002, Tone: map[bool]tone.Curve{false: tone.None, true: tone.SRGB}[isLight]}, defaultExtent)
 }
 
 // boxes returns a scene of flat rectangles.
@@ -76,12 +77,17 @@ func TestKernelGradientAgainstFiniteDifferences(t *testing.T) {
 	}
 }
 
-func TestTheSearchFindsAPathAndTheJudgeKnowsIt(t *testing.T) {
+func TestTheSearchFindsAPathAndTheScoutKnowsIt(t *testing.T) {
 	for seed := range uint64(3) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		psf := sample.Shake(random, 15)
 		l := blurred(t, boxes(random, 160), psf, false)
-		best, err := (&search{levels: newPyramid(l, 1), Settings: Settings{Progress: func(float64) {}}}).run(t.Context())
+		pyramid := &Pyramid{levels: newPyramid(l, 1), tone: tone.None}
+		paths, err := pyramid.Paths(t.Context(), 3, func(float64) {})
+		if err != nil || len(paths) == 0 {
+			t.Fatal(err)
+		}
+		best, err := pyramid.Polished(t.Context(), paths[0], nil)
 		if like := likeness(best.Plane, psf.Plane()); err != nil || like < 0.95 {
 			t.Errorf("seed %d: the likeness is %.2f; %v", seed, like, err)
 		}
@@ -90,7 +96,7 @@ func TestTheSearchFindsAPathAndTheJudgeKnowsIt(t *testing.T) {
 			slices.Reverse(mirrored.Row(y))
 		}
 		signs := signsOn(l, []raster.Plane{psf.Plane(), mirrored, point()}, 1)
-		if right, wrong, none := trained().Gain(signs[0]), trained().Gain(signs[1]), trained().Gain(signs[2]); right < max(wrong, none)+0.5 {
+		if right, wrong, none := signs[0].promise(), signs[1].promise(), signs[2].promise(); right < max(wrong, none)+1 {
 			t.Errorf("seed %d: the true kernel gets %.1f, its mirror image %.1f and no blur %.1f", seed, right, wrong, none)
 		}
 	}

@@ -98,10 +98,14 @@ func (c *cartoon) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, t
 	if c.paper.Pix != nil {
 		sureEdge = 100 // blur takes most of the contrast from thin strokes
 	}
+	growth := 3.0
+	if c.size.X*c.size.Y < smallRegion {
+		growth = 2
+	}
 	price = max(price, 4*c.noise)
 	copy(c.x.Pix, c.y.Pix)
 	c.plan.Correlate(c.correlated, c.y, kernel)
-	for round, coupling := 1, price/sureEdge; coupling < 20; round, coupling = round+1, 3*coupling {
+	for round, coupling := 1, price/sureEdge; coupling < 20; round, coupling = round+1, growth*coupling {
 		c.keepEdges(float32(price / coupling))
 		vec.Combine(c.work.Pix, float32(coupling), c.work.Pix, 1, c.correlated.Pix)
 		var onInk float32

@@ -1,7 +1,6 @@
 package blind
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -15,13 +14,11 @@ import (
 // A Family is a kind of blur that one or two numbers describe.
 type Family int
 
-// The families. Any is a free kernel, unless one of the others explains the picture as well.
+// The families.
 const (
-	Any Family = iota
-	Motion
+	Motion Family = iota + 1
 	Gaussian
 	Disk
-	Shake // a free kernel in any case
 )
 
 // A member is one blur of a family.
@@ -133,66 +130,6 @@ func echoOf(evidence *noise.Evidence) member {
 
 // ringOf returns the defocus that a spectrum suggests most.
 func ringOf(evidence *noise.Evidence) member { return member{family: Disk, size: evidence.Ring() / 2} }
-
-// classify returns the spec of the member of a family that k stands for. For
-// Any, it is empty if the picture fits k better than it does any member. A
-// member that is larger than the settings allow does not count. support is how
-// much likelier the spectrum is with the member than with no blur.
-func classify(ctx context.Context, k raster.Plane, l *level, unsure bool, s Settings) (spec string, support float64, err error) {
-	family, evidence := s.Family, l.evidence(k)
-	const alike = 0.85
-	var candidates []member
-	for f := Motion; f <= Disk; f++ {
-		if family != Any && family != f {
-			continue
-		}
-		m, likeness := resembling(k, f)
-		if family == f || likeness > alike {
-			candidates = append(candidates, m)
-		}
-		// The gaps in the spectrum show a line or a disk even where the kernel has failed.
-		if f == Motion && (family == f || family == Any && unsure) {
-			candidates = append(candidates, echoOf(evidence))
-		} else if f == Disk && (family == f || unsure || likeness > 0.7) {
-			candidates = append(candidates, ringOf(evidence))
-		}
-	}
-	if len(candidates) == 0 {
-		return "", 0, nil
-	}
-	var best member
-	least := math.Inf(1)
-	if free := toPSF(k); family == Any {
-		cost, err := evidence.Near(ctx, free)
-		if err != nil {
-			return "", 0, err
-		}
-		least = cost(free) + 0.005 // a free shape can follow the noise a little
-	}
-	for _, m := range candidates {
-		m, cost, err := m.align(ctx, evidence)
-		if err != nil {
-			return "", 0, err
-		}
-		if psf := m.psf(); cost < least && max(psf.Width(), psf.Height()) <= cmp.Or(s.MaxSide, blur.MaxSide) {
-			best, least = m, cost
-		}
-	}
-	if best.family == Any {
-		return "", 0, nil
-	}
-	// A slight blur cannot be told from the scene's own softness.
-	if best.family == Gaussian && best.size > leastSpread && s.MaxSide == 0 {
-		if best, err = best.settled(ctx, l, s.Threads); err != nil {
-			return "", 0, err
-		}
-	}
-	cost, err := evidence.Near(ctx, blur.PSF{})
-	if err != nil {
-		return "", 0, err
-	}
-	return best.spec(), cost(blur.PSF{}) - least, nil
-}
 
 func toPSF(k raster.Plane) blur.PSF {
 	psf, _ := blur.FromImage(&raster.Image{Planes: []raster.Plane{k}}) // a kernel sums to 1

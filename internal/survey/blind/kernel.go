@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
@@ -178,8 +179,33 @@ func atDepth(k raster.Plane, from, to int) raster.Plane {
 	return enlarge(k, scaleOf(from-to))
 }
 
-// spread returns the standard deviation of k along its longer axis.
-func spread(k raster.Plane) float64 {
+// Spread returns the standard deviation of k along its longer axis.
+func Spread(k raster.Plane) float64 {
 	_, _, xx, yy, xy := moments(k)
 	return math.Sqrt((xx+yy)/2 + math.Hypot((xx-yy)/2, xy))
+}
+
+// Variances returns those of k across and down, and their covariance.
+func Variances(k raster.Plane) (xx, yy, xy float64) {
+	_, _, xx, yy, xy = moments(k)
+	return xx, yy, xy
+}
+
+// Shrunk returns the PSF of a picture that is so many times smaller.
+func Shrunk[T int | float64](psf blur.PSF, scale T) blur.PSF {
+	if scale == 1 {
+		return psf
+	}
+	k, factor := psf.Plane(), 1/float64(scale)
+	side := func(n int) int { return int(factor*float64(n)+5) | 1 }
+	small := raster.NewPlane(side(k.Width), side(k.Height))
+	for i := range vec.Large(k.Pix, math.SmallestNonzeroFloat32) {
+		x, y := factor*float64(i%k.Width-k.Width/2)+float64(small.Width/2), factor*float64(i/k.Width-k.Height/2)+float64(small.Height/2)
+		for j := range 16 {
+			column, row := int(x)+j%4-1, int(y)+j/4-1
+			small.Row(row)[column] += k.Pix[i] * catmullRom(x-float64(column)) * catmullRom(y-float64(row))
+		}
+	}
+	vec.Clamp(small.Pix, small.Pix, 0, 1)
+	return toPSF(small)
 }

@@ -9,46 +9,25 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// The reasons to leave a picture as it is.
-const (
-	tooSmall    = "the picture is too small to show its blur"
-	flat        = "the picture has no edges from which to tell its blur"
-	tooNoisy    = "no edges stand out from the noise"
-	sharp       = "the picture is already sharp"
-	partlySharp = "the picture has sharp detail, and no blur was found that explains it"
-	slight      = "any blur is too slight to undo"
-	hopeless    = "no blur was found that explains the picture"
-)
-
-// leastSide is the width and height of the smallest picture that is estimated from.
-const leastSide = 48
-
-// looks says why a level seems to have no blur to find, if it does.
-func looks(l *level) string {
+// Obstacle says why no blur can be found in the picture, if that is so.
+func (p *Pyramid) Obstacle() string {
+	l := p.levels[0]
 	if min(l.Width, l.Height) < leastSide {
-		return tooSmall
+		return "the picture is too small to show its blur"
 	}
-	const near, far, directions = 2, 10, 8
+	const far, directions = 10, 8
 	plain, blocks := l.encodedBlocks()
-	chance := byChance * l.noise * l.noise
-	var steepness, relief, height []float64
+	var relief, height float64
 	for i := range directions {
 		sin, cos := math.Sincos(math.Pi * float64(i) / directions)
-		_, short := differences(blocks, near*cos, near*sin)
-		typical, long := differences(blocks, far*cos, far*sin)
-		steepness = append(steepness, math.Sqrt(max(short*short-chance, 0)/max(long*long-chance, 1e-20)))
-		relief, height = append(relief, long/max(typical, 0.01*math.Sqrt(variance(plain[0])), 1e-6)), append(height, (long-typical)*(long-typical))
+		typical, large := differences(blocks, far*cos, far*sin)
+		relief, height = max(relief, large/max(typical, 0.01*math.Sqrt(variance(plain[0])), 1e-6)), max(height, large-typical)
 	}
-	steep, crisp := slices.Min(steepness), crispness(blocks, l.noise)
 	switch {
-	case slices.Max(relief) < 2.5:
-		return flat
-	case slices.Max(height) < chance:
-		return tooNoisy
-	case steep > 0.48 && crisp > 0.9, steep > 0.4 && crisp > 1.9:
-		// In every direction, some edges climb about half their height within two
-		// pixels. So do blurred thin lines, but those are not crisp.
-		return sharp
+	case relief < leastRelief:
+		return "the picture has no edges from which to tell its blur"
+	case height*height < byChance*l.noise*l.noise:
+		return "no edges stand out from the noise"
 	}
 	return ""
 }
@@ -75,22 +54,6 @@ func (l *level) encodedBlocks() (plain, blocks []raster.Plane) {
 	}
 	return plain, blocks
 }
-
-// crispness compares large third differences with large first ones, across or
-// down, whichever gives less, after allowing for the noise. It falls as the
-// square of the blur.
-func crispness(blocks []raster.Plane, noise float64) float64 {
-	least := math.Inf(1)
-	for _, step := range []int{1, blocks[0].Width} {
-		_, first := quantiles(blocks, func(p []float32, i int) float32 { return p[i+step] - p[i] })
-		_, third := quantiles(blocks, func(p []float32, i int) float32 { return p[i+3*step] - p[i] + 3*(p[i+step]-p[i+2*step]) })
-		least = min(least, math.Sqrt(max(third*third-10*byChance*noise*noise, 0))/first)
-	}
-	return least
-}
-
-// byChance is the square that one difference of two unit noises in 500 exceeds.
-const byChance = 19
 
 // differences returns the quantiles of those between points that are (dx, dy) apart.
 func differences(blocks []raster.Plane, dx, dy float64) (typical, large float64) {

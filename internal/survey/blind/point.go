@@ -2,7 +2,6 @@ package blind
 
 import (
 	"cmp"
-	"fmt"
 	"image"
 	"math"
 	"slices"
@@ -10,27 +9,22 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// FromPoint takes the trace of a point of light, at or near a pixel, for the PSF.
-func FromPoint(p Picture, at image.Point, s Settings) (Result, error) {
+// FromPoint takes the trace of a point of light, at or near a pixel, for the PSF. It reports false if none stands alone there.
+func FromPoint(p Picture, at image.Point, maxSide int) (Guess, bool) {
 	const slack = 4 // for an unsteady hand
 	near := around(at, slack).Intersect(p.Luma.Bounds())
 	soft := softened(p.Luma.Crop(near))
 	brightest := slices.Index(soft.Pix, slices.Max(soft.Pix))
 	peak := near.Min.Add(image.Pt(brightest%soft.Width, brightest/soft.Width))
-	maxSide := cmp.Or(s.MaxSide, LargestUnasked)
+	maxSide = cmp.Or(maxSide, LargestUnasked)
 	// The smallest window that holds the trace has the most even ground.
 	for reach := 10; reach < max(maxSide, 11); reach = reach * 3 / 2 {
 		window := around(peak, reach).Intersect(p.Luma.Bounds())
 		if trace, ok := traceIn(p.Luma.Crop(window), peak.Sub(window.Min)); ok {
-			k := centred(trace, maxSide)
-			if spread(k) < leastSpread {
-				return refusal(slight), nil
-			}
-			gain := judged(newLevel(p, max(k.Width, k.Height)), []raster.Plane{k}, starts{streaks: 1}, s.Threads)[0]
-			return Result{PSF: toPSF(k), Confidence: confidence(gain), IsLight: p.IsLight}, nil
+			return Guess{PSF: toPSF(centred(trace, maxSide)), Tone: p.Tone}, true
 		}
 	}
-	return Result{}, fmt.Errorf("no point of light stands alone at %d,%d; choose a small lamp, glint or star on a dark, even ground", at.X, at.Y)
+	return Guess{}, false
 }
 
 func around(at image.Point, reach int) image.Rectangle {

@@ -18,10 +18,7 @@ var polishes = [...]manner{
 
 // polished returns c after more rounds with fainter edges, unless those have spoilt it.
 func polished(ctx context.Context, l *level, c candidate, threads int) (candidate, error) {
-	if c.manner == asItIs {
-		return c, nil // a formula
-	}
-	manners, passes := polishes, 3
+	manners, passes := polishes, 2
 	count := len(manners)
 	if len(l.Pix) > regionPixels {
 		// Each round is slower, and learns more.
@@ -49,7 +46,7 @@ func polished(ctx context.Context, l *level, c candidate, threads int) (candidat
 
 // bestPolish returns c with the best of some like kernels, and by how much that lowers the cost.
 //
-// The judge cannot see fine differences, so it only bars a kernel that has gone wrong.
+// The scout cannot see fine differences, so it only bars a kernel that has gone wrong.
 // The objective of the cartoon and the likelihood of the spectrum choose among the rest.
 func (c candidate) bestPolish(l *level, kernels []raster.Plane, spectral func(blur.PSF) float64, threads int) (best candidate, progress float64) {
 	const benefit = 0.01 // for having had more rounds
@@ -57,7 +54,7 @@ func (c candidate) bestPolish(l *level, kernels []raster.Plane, spectral func(bl
 	before := signs[len(kernels)].from(c.starts)
 	best, progress = c, -benefit
 	for i, k := range kernels {
-		gain := trained().Gain(signs[i].from(c.starts)) - trained().Gain(before)
+		gain := signs[i].from(c.starts).promise() - before.promise()
 		fall := before.energy() - signs[i].energy() + (spectral(toPSF(c.Plane))-spectral(toPSF(k)))/2
 		if fall > progress && gain > 6*(0.9-likeness(k, c.Plane))-10*max(fall, 0)-0.2 {
 			best.Plane, best.gain, progress = k, c.gain+max(gain, 0), fall

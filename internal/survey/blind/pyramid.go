@@ -9,6 +9,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/survey/noise"
+	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -22,11 +23,12 @@ type level struct {
 	black   float32 // the least sample
 	maxSide int     // of a kernel
 
+	chosen  []image.Rectangle   // if not nil, the level is made of these regions, and has no others
 	tensors func() [][3]float64 // sumEdges, once
 }
 
 func newLevel(p Picture, maxSide int) *level {
-	l := level{Plane: p.Luma, flaws: p.Flaws, noise: p.Noise, isLight: p.IsLight, black: slices.Min(p.Luma.Pix)}
+	l := level{Plane: p.Luma, flaws: p.Flaws, noise: p.Noise, isLight: p.Tone != tone.None, black: slices.Min(p.Luma.Pix)}
 	l.maxSide = min(maxSide, min(p.Luma.Width, p.Luma.Height)/3)
 	return l.cached()
 }
@@ -64,16 +66,6 @@ func (l *level) isSound(i int) bool {
 }
 
 func (l *level) isClipped(i int) bool { return l.flaws.Pix != nil && l.flaws.Pix[i] >= 0.6 }
-
-// setAside frees all of a pyramid but its finest level, to make room for another.
-// The function that it returns frees that other, and builds the first again.
-func setAside(levels []*level, threads int) (restore func(other []*level)) {
-	clear(levels[1:])
-	return func(other []*level) {
-		clear(other)
-		copy(levels, newPyramid(levels[0], threads))
-	}
-}
 
 // newPyramid returns the levels from the finest to one on which any blur is slight.
 func newPyramid(finest *level, threads int) []*level {

@@ -36,6 +36,9 @@ const regionPixels = 300_000
 // some reach: all of a small level, or the parts of a large one that have the
 // strongest sound edges in every direction.
 func (l *level) regions(reach image.Point, budget int) []image.Rectangle {
+	if l.chosen != nil {
+		return l.chosen
+	}
 	budget = min(budget, regionPixels)
 	if len(l.Pix) <= budget*5/4 || min(l.Width, l.Height) < 70 {
 		return []image.Rectangle{l.Bounds()}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/deblur/deblur/internal/parallel"
@@ -18,8 +19,7 @@ type candidate struct {
 	room   float64 // the side up to which it may grow; given more, it takes in the picture's pattern
 	young  bool    // whether it began on this level, where it cannot show its worth yet
 	starts starts
-	gain   float64 // as the judge expects it
-	energy float64 // as in Signs
+	gain   float64 // as the scout expects it
 }
 
 // starts has a bit for the depth of each start that has led to a kernel.
@@ -28,36 +28,23 @@ type starts struct{ spots, streaks uint32 }
 // A search carries a few kernels from the coarsest level to the finest. An estimate
 // succeeds or fails as a whole, so each level adds new starts and drops the worst.
 type search struct {
-	levels []*level
-	Settings
-	tutor *Tutor // nil unless the judge is being trained
+	*Pyramid
+	finalists int
+	progress  func(fraction float64)
 }
 
-// A finding is the best kernel of a search, and the depth of its level. That is
-// the finest unless the kernel is so long that finer ones would show only noise.
-type finding struct {
-	candidate
-	population []candidate // the survivors, best first
-	levels     []*level
-	depth      int
-	hope       float64 // the highest gain on any level
-}
-
-func (s *search) run(ctx context.Context) (finding, error) {
-	const longEnough = 90
-	var population []candidate
-	var hope float64
-	for depth := len(s.levels) - 1; ; depth-- {
+// run returns the survivors, best first, and the depth of their level.
+func (s *search) run(ctx context.Context) (population []candidate, depth int, err error) {
+	for depth = len(s.levels) - 1; ; depth-- {
 		population = append(descendants(population, depth), s.newcomers(depth)...)
 		if err := s.improve(ctx, population, depth); err != nil {
-			return finding{}, err
+			return nil, 0, err
 		}
-		population = survivors(population, min(4+depth, 8))
+		population = survivors(population, min(s.finalists+max(2*depth-1, 1), 8))
+		s.progress(float64(len(s.levels)-depth) / float64(len(s.levels)))
 		best := population[0]
-		hope = max(hope, best.gain)
-		s.Progress(0.6 * float64(len(s.levels)-depth) / float64(len(s.levels)))
 		if extent := support(best.Plane).Size(); depth == 0 || max(extent.X, extent.Y) > longEnough && best.gain > sureGain {
-			return finding{best, population, s.levels, depth, hope}, nil
+			return population, depth, nil
 		}
 	}
 }
@@ -65,9 +52,6 @@ func (s *search) run(ctx context.Context) (finding, error) {
 // descendants returns the kernels of the next finer level.
 func descendants(parents []candidate, depth int) (next []candidate) {
 	for i, c := range parents {
-		if depth == 0 && i >= 4 && c.manner == bold {
-			continue
-		}
 		c.Plane, c.room, c.slopes, c.young = enlarge(c.Plane, scaleStep), c.room*scaleStep, false, false
 		if i == 0 && depth > 1 && c.manner == bold {
 			twin := c
@@ -85,6 +69,20 @@ func descendants(parents []candidate, depth int) (next []candidate) {
 // longPath is the spread from which a kernel has a shape rather than only a size.
 const longPath = 2.5
 
+// startingLine is the length of a line from which a path is sought.
+const startingLine = 7
+
+// line returns such a line along a step.
+func line(step image.Point) raster.Plane {
+	k := raster.NewPlane(startingLine, startingLine)
+	half := int(startingLine / math.Hypot(float64(step.X), float64(step.Y)) / 2)
+	for i := -half; i <= half; i++ {
+		k.Row(startingLine/2 + i*step.Y)[startingLine/2+i*step.X] = 1
+	}
+	normalise(k)
+	return soften(k, 0, 0)
+}
+
 // newcomers returns the starts that suit a level.
 func (s *search) newcomers(depth int) (next []candidate) {
 	l := s.levels[depth]
@@ -97,6 +95,12 @@ func (s *search) newcomers(depth int) (next []candidate) {
 			add(k, bold, 3*max(support(k).Dx(), support(k).Dy())/2, starts{streaks: 1 << depth})
 		}
 	}
+	// A spot can hardly grow into a path that is long even on the coarsest levels, but a line can bend into it.
+	if depth > 0 && l.maxSide >= startingLine && l.maxSide < 3*startingLine {
+		for _, step := range []image.Point{{1, 0}, {0, 1}, {1, 1}, {1, -1}} {
+			add(line(step), bold, 2*startingLine, starts{spots: 1 << depth})
+		}
+	}
 	// Print and other fine patterns turn into stripes on coarse levels, so they need a wide start on a fine one.
 	if depth == min(1, len(s.levels)-1) || depth == 3 && len(l.Pix) > regionPixels {
 		wide := min(15, l.maxSide-1) | 1
@@ -106,30 +110,19 @@ func (s *search) newcomers(depth int) (next []candidate) {
 		wide := min(15, l.maxSide-1) | 1
 		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), inked, 24, starts{spots: 1 << depth})
 	}
-	if depth == 0 {
-		evidence := l.evidence(point())
-		for _, m := range []member{echoOf(evidence), ringOf(evidence), {family: Gaussian, size: 1.4}, {family: Gaussian, size: 2.3}} {
-			if k := m.psf().Plane(); max(k.Width, k.Height) <= l.maxSide {
-				add(k, asItIs, l.maxSide, starts{})
-			}
-		}
-	}
-	if s.tutor != nil {
-		for _, k := range s.tutor.Starts(depth) {
+	if s.Tutor != nil {
+		for _, k := range s.Tutor.Starts(depth) {
 			add(k, []manner{closing, bold}[min(depth, 1)], 2*max(k.Width, k.Height), starts{streaks: 1})
 		}
 	}
 	return next
 }
 
-// improve alternates on every candidate, and judges it.
+// improve alternates on every candidate, and has the scout look at it.
 func (s *search) improve(ctx context.Context, population []candidate, depth int) error {
 	l, errs := s.levels[depth], make([]error, len(population))
 	parallel.For(s.Threads, len(population), func(_, i int) {
 		c := &population[i]
-		if c.manner == asItIs {
-			return
-		}
 		if !c.young || c.manner == bold {
 			c.Plane = withRoom(flattened(c.Plane, c.manner.flatten), min(int(c.room), l.maxSide)+2)
 		}
@@ -149,19 +142,15 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 	for i, signs := range signsOn(l, kernels, s.Threads) {
 		c := &population[i]
 		signs = signs.from(c.starts)
-		if s.tutor != nil {
-			s.tutor.Record(depth, c.Plane, signs)
+		if s.Tutor != nil {
+			s.Tutor.Record(depth, c.Plane, signs.shown())
 		}
 		// The finer the level, the more a long kernel rings for its small errors, so the coarser ones still count.
-		memory := min(0.3+spread(c.Plane)/40, 0.7)
+		memory := min(0.3+Spread(c.Plane)/40, 0.7)
 		if c.young {
 			memory = 0
 		}
-		c.gain = memory*c.gain + (1-memory)*(trained().Gain(signs)+signs.pathCredit())
-		c.energy = signs.energy()
-		if depth <= 1 {
-			c.gain -= signs.misfitFine()
-		}
+		c.gain = memory*c.gain + (1-memory)*signs.promise()
 	}
 	return ctx.Err()
 }
@@ -173,7 +162,7 @@ func corroborate(population []candidate) {
 		c := &population[i]
 		for _, other := range population {
 			joined := starts{c.starts.spots | other.starts.spots, c.starts.streaks | other.starts.streaks}
-			if joined != c.starts && spread(c.Plane) > longPath && likeness(c.Plane, other.Plane) > 0.88 {
+			if joined != c.starts && Spread(c.Plane) > longPath && likeness(c.Plane, other.Plane) > 0.88 {
 				c.starts = joined
 			}
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// Signs are what the judge knows of a kernel: what it makes of the picture less
+// Signs are what the scout knows of a kernel: what it makes of the picture less
 // what no blur does, its own shape, a little of the picture itself, and how many starts led to it.
 type Signs [pictureSigns + shapeSigns + 5 + 2]float64
 
@@ -20,20 +20,6 @@ const pictureSigns, shapeSigns = 15, 8
 
 // energy returns the logarithm of the objective of the cartoon, over that with no blur.
 func (s Signs) energy() float64 { return s[0] }
-
-// pathCredit favours a clean, long line that several starts agree on. A real lens and
-// sensor make the right kernel ring more than it does in the judge's simulated photos.
-func (s Signs) pathCredit() float64 {
-	coherence, agreeing := s[pictureSigns+shapeSigns-1], s[len(s)-2]+s[len(s)-1]-1
-	return 0.5 * min(max(agreeing, 0), 2) * min(max((coherence-0.4)/0.2, 0), 1)
-}
-
-// misfitFine bars a kernel that explains the picture far worse than no blur does, as a piece of the
-// scene that passed for a streak will. Clipped lamps excuse some of that, even for the right kernel.
-func (s Signs) misfitFine() float64 {
-	rootOfClipped := s[len(s)-3]
-	return 8 * max(s.energy()-0.35-2*rootOfClipped, 0)
-}
 
 // from returns the signs of a kernel with those starts.
 func (s Signs) from(origin starts) Signs {

@@ -48,13 +48,16 @@ func newTexture(c *cartoon) *texture {
 // with the best s for each run of so many bins.
 func (t *texture) cost(transfer []float32, floor float32, run uint8) float64 {
 	var sums, weights [textureDirections * textureRadii]float64
-	var cost, total float64
+	var total float64
+	models := make([]float32, len(t.places))
 	for i, place := range t.places {
 		model, weight, bin := transfer[place]+floor, float64(t.weight[i]), t.bins[i]/run
 		sums[bin] += weight * float64(t.power[i]/model)
 		weights[bin] += weight
-		cost, total = cost+weight*math.Log(float64(model)), total+weight
+		models[i], total = model, total+weight
 	}
+	vec.Log(models)
+	cost := vec.Dot(t.weight, models)
 	for bin, weight := range weights {
 		if weight > 0 {
 			cost += weight * math.Log(sums[bin]/weight)

@@ -8,11 +8,11 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// varyingBlur returns the blur of a camera that rolled, if that explains the picture
-// clearly better than the uniform best does. Otherwise it returns the zero Result.
-func varyingBlur(ctx context.Context, levels []*level, best candidate, depth int, looksSharp bool, threads int) (Result, error) {
-	if min(levels[depth].Width, levels[depth].Height) < int(45*spread(best.Plane)) {
-		return Result{}, nil // parts small enough to have one kernel could not hold it
+// Turning returns the blur of a camera that also rolled, starting from a uniform guess. It returns none if the roll is slight.
+func (p *Pyramid) Turning(ctx context.Context, from Guess) ([]Guess, error) {
+	levels, best, depth := p.levels, from.candidate, from.depth
+	if best.Pix == nil || min(levels[depth].Width, levels[depth].Height) < int(turningRoom*Spread(best.Plane)) {
+		return nil, nil
 	}
 	// A kernel that holds for most of the frame needs only spreading over rolls.
 	// Without one, the search starts again on a level that shows a roll as a slight blur.
@@ -25,24 +25,15 @@ func varyingBlur(ctx context.Context, levels []*level, best candidate, depth int
 			start++
 		}
 	}
-	s, found, err := turning(ctx, levels[depth:start+1], s, threads)
+	s, found, err := turning(ctx, levels[depth:start+1], s, p.Threads)
 	if s == nil {
-		return Result{}, err
+		return nil, err
 	}
-	found += depth
-	varying, same := s.gainOver(levels[found], enlarge(best.Plane, 1/scaleOf(found-depth)), best.starts, threads)
-	// The judge has learnt from uniform blurs, and is hard on the softer kernels of a
-	// field. So a clear roll counts by itself where no one kernel has done well.
-	_, _, roll := s.reach()
-	clearRoll := roll*scaleOf(found-depth) > 2.5 && best.gain < 2 && !looksSharp && varying > max(same-0.65, -0.25)
-	if varying < max(same+0.2, leastGain) && !clearRoll {
-		return Result{}, nil
-	}
-	if found > 0 {
+	if found += depth; found > 0 {
 		s = s.scaled(scaleOf(found))
 	}
 	field, err := s.field(levels[0].Bounds().Size())
-	return Result{PSF: toPSF(s.kernel(lever{})), Field: field, Confidence: confidence(max(varying, best.gain))}, err
+	return []Guess{{PSF: toPSF(s.kernel(lever{})), Field: field, Tone: p.tone, Promise: from.Promise}}, err
 }
 
 // turning carries a shake from the last of some levels towards the first, until it is so large that
@@ -119,15 +110,4 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 		v.clean(m.faint)
 	}
 	return v.shake(), nil
-}
-
-// gainOver returns what the judge expects of s, and of a uniform kernel on the same patches.
-func (s shake) gainOver(l *level, uniform raster.Plane, origin starts, threads int) (varying, same float64) {
-	regions, levers := l.patches(s)
-	trials := make([]trial, len(regions))
-	parallel.For(threads, len(regions), func(_, i int) {
-		trials[i] = try(l, regions[i], []raster.Plane{s.kernel(levers[i]), uniform}, 1)
-	})
-	signs := signsOf(trials)
-	return trained().Gain(signs[0].from(origin)), trained().Gain(signs[1].from(origin))
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -39,11 +40,16 @@ func (e *Evidence) Near(ctx context.Context, psf blur.PSF) (cost func(blur.PSF) 
 	e.each.visit(theta, func(_ *fitBin, scene, psfError float64, noise *[noiseKinds]float64) {
 		scenes, rests = append(scenes, unit*scene), append(rests, unit*(psfError+noise[0]+noise[1]+noise[2]))
 	})
+	models := make([]float32, len(e.places))
 	return func(psf blur.PSF) (cost float64) {
 		transfer := e.periodogram.transfer(psf.Plane())
 		for i, place := range e.places {
 			model, b := scenes[i]*max(float64(real(transfer.At(place))), leastTransfer)+rests[i], &e.each.bins[i]
-			cost += b.weight * (math.Log(model) + b.power/model)
+			models[i], cost = float32(model+1e-30), cost+b.weight*b.power/model
+		}
+		vec.Log(models)
+		for i, logarithm := range models {
+			cost += e.each.bins[i].weight * float64(logarithm)
 		}
 		return cost
 	}, err

@@ -5,8 +5,9 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/fft"
-	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/internal/survey/blind"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -56,13 +57,7 @@ func peak(p raster.Plane) float64 {
 	return at(0, 0) + rise(at(-1, 0), at(1, 0)) + rise(at(0, -1), at(0, 1))
 }
 
-// shrunk returns k at a depth of the pyramid.
-func shrunk(k raster.Plane, depth int) raster.Plane {
-	scale := math.Pow(math.Sqrt2, float64(-depth))
-	side := int(scale*float64(max(k.Width, k.Height))+4) | 1
-	small := raster.NewPlane(side, side)
-	for i, tap := range k.Pix {
-		sample.Splat(small, scale*float64(i%k.Width-k.Width/2), scale*float64(i/k.Width-k.Height/2), tap)
-	}
-	return small
+// atDepth returns a PSF at a depth of the pyramid.
+func atDepth(psf blur.PSF, depth int) raster.Plane {
+	return blind.Shrunk(psf, math.Pow(math.Sqrt2, float64(depth))).Plane()
 }

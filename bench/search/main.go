@@ -1,0 +1,88 @@
+// Search makes what the networks of the search learn from, out of the photos that training/make_cases.py
+// has simulated. docs/training.md gives the order of the steps. A photo whose file exists is passed over.
+//
+//	go run ./bench/search propose PHOTOS WORK     hypotheses, and WORK/scout
+//	go run ./bench/search finisher PHOTOS WORK    WORK/finisher
+//	go run ./bench/search judge PHOTOS WORK       WORK/judge
+//	go run ./bench/search verdicts PHOTOS WORK    a table of confidence against true gains
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"flag"
+	"io"
+	"log"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/deblur/deblur/internal/atomicfile"
+	"github.com/deblur/deblur/internal/parallel"
+)
+
+// A step makes one file of a folder for each photo.
+type step struct {
+	folder, ending string
+	make           func(ctx context.Context, p *photo, file string) error
+}
+
+var steps = map[string]step{
+	"propose":  {"hypotheses", ".json", propose},
+	"finisher": {"finisher", ".npz", makeFinishing},
+	"judge":    {"judge", ".json", holdContest},
+	"verdicts": {"verdicts", ".json", recordVerdict},
+}
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	s, ok := steps[flag.Arg(0)]
+	if !ok || flag.NArg() != 3 {
+		log.Fatal("usage: search propose|finisher|judge|verdicts PHOTOS WORK")
+	}
+	err := s.run(context.Background(), flag.Arg(1), flag.Arg(2))
+	if err == nil && flag.Arg(0) == "verdicts" {
+		err = printVerdicts(os.Stdout, filepath.Join(flag.Arg(2), s.folder))
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func (s step) run(ctx context.Context, photos, work string) error {
+	names, err := filepath.Glob(filepath.Join(photos, "*.json"))
+	errs := make([]error, len(names))
+	parallel.For(0, len(names), func(_, i int) {
+		name := strings.TrimSuffix(filepath.Base(names[i]), ".json")
+		file := filepath.Join(work, s.folder, name+s.ending)
+		if _, err := os.Stat(file); err == nil {
+			return
+		}
+		var p *photo
+		if p, errs[i] = openPhoto(photos, work, name); errs[i] == nil {
+			errs[i] = s.make(ctx, p, file)
+		}
+	})
+	return cmp.Or(append(errs, err)...)
+}
+
+func writeFile(ctx context.Context, path string, fill func(io.Writer) error) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	return atomicfile.Write(ctx, path, fill)
+}
+
+func writeJSON[T any](ctx context.Context, path string, value T) error {
+	return writeFile(ctx, path, func(w io.Writer) error { return json.NewEncoder(w).Encode(value) })
+}
+
+func readJSON[T any](path string) (value T, err error) {
+	text, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(text, &value)
+	}
+	return value, err
+}

@@ -1,0 +1,95 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/deblur/deblur/internal/search"
+)
+
+// The kinds of blur, as Restoration.Kind names them.
+const (
+	Shake   = "shake"
+	Turning = "turning"
+	Local   = "local"
+)
+
+// doubtful is the confidence below which a result is more likely not to be clearly better.
+const doubtful = 0.5
+
+// Plain says for a photographer what was done, and what to try next.
+func Plain(r Restoration) (done, next string) {
+	switch {
+	case r.Unchanged != "":
+		return "left unchanged: " + r.Unchanged, afterRefusal(r)
+	case r.PSF == "none":
+		return fmt.Sprintf("removed noise of %s%s", levels(r.Noise), asides(r)), "If it looks waxy, try --strength 0.5; if grain is left, --strength 2."
+	case r.Kind == "":
+		return fmt.Sprintf("undid %s%s under noise of %s%s", r.PSF, DescribeField(r.Field), levels(r.Noise), asides(r)),
+			"If it is grainy or rings, try --strength 2; if it looks waxy, --strength 0.5."
+	}
+	done = fmt.Sprintf("undid %s; %.0f%% sure that it is clearly better%s", found(r), min(100*r.Confidence, 99), asides(r))
+	next = "If it looks harsh, try --strength 2"
+	if r.Confidence < doubtful {
+		next = "Look at it closely. " + next
+	}
+	if r.Candidates > 1 {
+		next += "; if it is still blurred or doubled, --candidate 2"
+	}
+	if r.Kind != Local {
+		next += "; if only a part is, --psf auto:local"
+	}
+	return done, next + "."
+}
+
+func found(r Restoration) string {
+	what := map[string]string{
+		Shake: "camera shake,", Turning: "the shake of a camera that also turned,", Local: "a blur that differs from part to part, at most",
+		"motion": "a straight movement,", "disk": "a missed focus,", "gaussian": "an even softness,",
+	}[r.Kind]
+	return fmt.Sprintf("%s about %.0f pixels", what, r.Width)
+}
+
+func afterRefusal(r Restoration) string {
+	switch r.Unchanged {
+	case search.Sharp:
+		return "To remove grain, use deblur denoise; to sharpen any soft parts, --psf auto:local."
+	case search.SharpSubject:
+		return "--psf auto:local would sharpen all of the rest, and --only WxH+X+Y or --only MASK one part of it."
+	case search.WrongKind:
+		return "Try --psf auto, which looks for every kind."
+	case search.Doubtful:
+		return "To try anyway, use --psf auto:shake for camera shake, or --psf auto:local for a missed focus or a moving subject."
+	}
+	return "If you know the blur, name it, as in --psf gaussian:1.5; to remove grain, use deblur denoise."
+}
+
+func levels(noise Number) string { return fmt.Sprintf("%.3g levels", noise) }
+
+// asides lists, each after a semicolon, what a user would otherwise wonder at.
+func asides(r Restoration) string {
+	var list strings.Builder
+	if r.Impulses >= 1e-6 {
+		fmt.Fprintf(&list, "; filled in %.2g%% bad pixels", 100*r.Impulses)
+	}
+	if r.Kept > 0 {
+		fmt.Fprintf(&list, "; %.3g%% kept as it was", 100*r.Kept)
+	}
+	return list.String()
+}
+
+// Summary returns the line that tells what became of a page, in plain words or with the solver's figures.
+func Summary(r Restoration, figures bool) string {
+	line, _ := Plain(r)
+	switch {
+	case r.Unchanged != "":
+		return line
+	case figures:
+		line = describe(r)
+	}
+	line += fmt.Sprintf(", %.2f s", r.Seconds)
+	if r.Scores != nil {
+		line += fmt.Sprintf("; PSNR %.2f → %.2f dB, RMSE %.2f → %.2f, SSIM %.3f → %.3f", r.Before.PSNR, r.PSNR, r.Before.RMSE, r.RMSE, r.Before.SSIM, r.SSIM)
+	}
+	return line
+}

@@ -1,0 +1,206 @@
+package local
+
+import (
+	"image"
+	"math"
+
+	"github.com/deblur/deblur/internal/kernel/fft"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/srgb"
+)
+
+// The sizes of training/hints.py, which says what the hints are.
+const (
+	patchSide     = 4 * CellSide
+	careful, bold = 0.2, 0.04
+	// hintReach is how far from a pixel its hints look.
+	hintReach = patchSide - CellSide - CellSide/2
+)
+
+var diskRadii = [...]float64{1.8, 3.2, 5.5}
+
+// A wiener filters a plane's roughness into what it lacks under an uncertain blur.
+type wiener struct {
+	*fft.Plan
+	squares, smoothing []float32 // the square of each frequency, and the inverse of the roughness there
+	work               []float32
+}
+
+func newWiener(size image.Point) *wiener {
+	w := &wiener{Plan: fft.NewPlan(size.X, size.Y, 1)}
+	w.squares = sampled(w.Plan, func(across, down float64) float64 { return across*across + down*down })
+	w.smoothing, w.work = w.Laplacian(), make([]float32, len(w.squares))
+	for i, rough := range w.smoothing {
+		if w.smoothing[i] = 0; rough > 1e-7 {
+			w.smoothing[i] = 1 / rough
+		}
+	}
+	return w
+}
+
+// gains replaces the mean transfer of a blur by the best linear filter, given the mean of its square.
+func (w *wiener) gains(mean, square []float32, caution float32) []float32 {
+	vec.Reciprocals(w.work, square, w.squares, caution, 1e-12)
+	vec.Combine(mean, 1, mean, -1, square)
+	vec.Mul(mean, mean, w.work)
+	vec.Mul(mean, mean, w.smoothing)
+	return mean
+}
+
+// A hinter holds the hints for a region, and the memory in which they are made.
+type hinter struct {
+	careful, bold, disks planar.Stack
+
+	grey, light, rough, roughGrey, patch planar.Stack
+	taper, fade, mean, square            []float32
+	patches, whole                       *wiener
+	diskGains                            [len(diskRadii)][]float32
+}
+
+// hint makes the hints in a region from a picture that reaches beyond it, if there is more.
+func (h *hinter) hint(picture planar.Stack, region image.Rectangle, cells grid) {
+	if h.patches == nil {
+		h.patches = newWiener(image.Pt(patchSide, patchSide))
+		h.mean, h.square = make([]float32, len(h.patches.work)), make([]float32, len(h.patches.work))
+		for i := range patchSide {
+			sine := float32(math.Sin(math.Pi / 2 * min((float64(i)+0.5)/CellSide, (patchSide-float64(i)-0.5)/CellSide, 1)))
+			h.taper = append(h.taper, sine*sine)
+		}
+	}
+	h.grey.SetLuma(picture)
+	roughness(&h.roughGrey, h.grey)
+	h.light.Set(picture)
+	srgb.Decode(h.light.Pix)
+	roughness(&h.rough, h.light)
+	h.careful.Resize(region, picture.Channels())
+	h.bold.Resize(region, 1)
+	clear(h.careful.Pix)
+	clear(h.bold.Pix)
+	near := cells.near(region)
+	for i := range near.Dx() * near.Dy() {
+		at := near.Min.Add(image.Pt(i%near.Dx(), i/near.Dx()))
+		h.filter(h.careful, h.rough, cells, at, careful, func(s suspect) float32 { return s.chance })
+		h.filter(h.bold, h.roughGrey, cells, at, bold, func(s suspect) float32 {
+			if catalogue[s.entry].Width() < narrow {
+				return 0.01 * s.chance * s.chance
+			}
+			return s.chance * s.chance
+		})
+	}
+	asStored(h.careful, h.light, picture)
+	h.careful.ToOpponent()
+	h.hintDisks(region)
+	if picture.Channels() == 3 { // as brightness is in the opponent basis
+		for _, hint := range [][]float32{h.bold.Pix, h.disks.Pix} {
+			vec.Combine(hint, float32(math.Sqrt(3)), hint, 0, hint)
+		}
+	}
+}
+
+// filter adds to dst what the surroundings of a cell lack under its suspects, faded into its neighbours'.
+func (h *hinter) filter(dst, rough planar.Stack, cells grid, at image.Point, caution float32, weigh func(suspect) float32) {
+	const negligible = 0.002
+	var total, blurred float32
+	for _, s := range cells.at(at).suspects {
+		total += weigh(s)
+	}
+	clear(h.mean)
+	clear(h.square)
+	for _, s := range cells.at(at).suspects {
+		if weight := weigh(s) / total; weight > negligible && catalogue[s.entry] != (Size{}) {
+			transfer := transfers[s.entry]()
+			vec.Combine(h.mean, 1, h.mean, weight, transfer)
+			vec.Mul(h.patches.work, transfer, transfer)
+			vec.Combine(h.square, 1, h.square, weight, h.patches.work)
+			blurred += weight
+		}
+	}
+	if blurred == 0 {
+		return
+	}
+	vec.Shift(h.mean, 1-blurred)
+	vec.Shift(h.square, 1-blurred)
+	gains, r := h.patches.gains(h.mean, h.square, caution), around(at, 2*CellSide).Intersect(dst.Region)
+	h.fade = vec.Resize(h.fade, r.Dx())
+	for x := range h.fade {
+		h.fade[x] = h.share(r.Min.X+x, at.X, cells.bounds.Dx())
+	}
+	h.patch.Resize(around(at, patchSide), 1)
+	for c := range dst.Channels() {
+		cut(h.patch, rough.Part(c, c+1), h.taper)
+		h.patches.Filter(h.patch.Plane(0), h.patch.Plane(0), gains)
+		for y := r.Min.Y; y < r.Max.Y; y++ {
+			row, sums := h.patch.Row(0, r.Min.X, y)[:r.Dx()], dst.Row(c, r.Min.X, y)[:r.Dx()]
+			vec.Mul(row, row, h.fade)
+			vec.Combine(sums, 1, sums, h.share(y, at.Y, cells.bounds.Dy()), row)
+		}
+	}
+}
+
+// share returns that of one of so many cells along an axis in a pixel.
+func (h *hinter) share(pixel, cell, count int) float32 {
+	from := pixel - cell*CellSide - CellSide/2 // its centre
+	switch {
+	case from < 0 && cell > 0:
+		return h.taper[CellSide+from]
+	case from >= 0 && cell < count-1:
+		return h.taper[CellSide-1-from]
+	}
+	return 1
+}
+
+func (h *hinter) hintDisks(region image.Rectangle) {
+	h.light.Set(h.grey)
+	srgb.Decode(h.light.Pix)
+	roughness(&h.rough, h.light)
+	size := h.rough.Region.Size().Add(image.Pt(CellSide, CellSide))
+	if h.whole == nil || h.whole.Width < size.X || h.whole.Height < size.Y {
+		h.whole = newWiener(size)
+		for i, radius := range diskRadii {
+			mean := sampled(h.whole.Plan, radial(Size{Radius: radius}))
+			square := make([]float32, len(mean))
+			vec.Mul(square, mean, mean)
+			h.diskGains[i] = h.whole.gains(mean, square, careful)
+		}
+	}
+	h.disks.Resize(region, len(diskRadii))
+	h.patch.Match(h.rough)
+	for i, gains := range h.diskGains {
+		h.whole.Filter(h.patch.Plane(0), h.rough.Plane(0), gains)
+		h.disks.Part(i, i+1).Copy(h.patch)
+		asStored(h.disks.Part(i, i+1), h.light, h.grey)
+	}
+}
+
+// radial returns the transfer of a round blur from a table, which is far quicker on a large grid.
+func radial(s Size) func(across, down float64) float64 {
+	const steps = 2048 // in a cycle a pixel
+	table := make([]float64, steps)
+	for i := range table {
+		table[i] = s.transfer(float64(i)/steps, 0)
+	}
+	return func(across, down float64) float64 {
+		// Linear in the square, which keeps the curvature at zero.
+		square := steps * steps * (across*across + down*down)
+		i := int(math.Sqrt(square))
+		return table[i] + (table[i+1]-table[i])*(square-float64(i*i))/float64(2*i+1)
+	}
+}
+
+// asStored takes more from what it adds to some light to what it adds to the picture. No filter may take nearly all the light.
+func asStored(more, light, picture planar.Stack) {
+	const least, most = 0.15, 2
+	r := more.Region
+	for c := range more.Channels() {
+		for y := r.Min.Y; y < r.Max.Y; y++ {
+			row, own := more.Row(c, r.Min.X, y), light.Row(c, r.Min.X, y)
+			vec.Combine(row, 1, row, 1-least, own)
+			vec.Clamp(row, row, 0, most)
+			vec.Combine(row, 1, row, least, own)
+			vec.Clamp(row, row, -most, most)
+			srgb.Encode(row)
+			vec.Combine(row, 1, row, -1, picture.Row(c, r.Min.X, y))
+		}
+	}
+}

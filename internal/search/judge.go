@@ -1,0 +1,57 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/internal/network"
+	"github.com/deblur/deblur/internal/parallel"
+)
+
+// Judge tries the hypotheses that are new, and gives every one its Worth and Chance.
+func (h *Hearing) Judge(ctx context.Context) error {
+	if err := h.TryAll(ctx, func(int, []Patch) {}); err != nil {
+		return err
+	}
+	var runner network.Runner
+	for i := range h.List {
+		hypothesis := &h.List[i]
+		if hypothesis.Kind == None {
+			continue
+		}
+		verdict := runner.Apply(network.Judge(), h.Signs(i))
+		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+math.Exp(-float64(verdict[1])))
+	}
+	return nil
+}
+
+// worthScale is the unit of the judge's first answer, as in training/judge.py.
+const worthScale = 4
+
+// TryAll gives the signs to the hypotheses that have none. watch sees the patches of each by its place in the list, perhaps concurrently.
+func (h *Hearing) TryAll(ctx context.Context, watch func(i int, patches []Patch)) error {
+	errs := make([]error, len(h.List))
+	parallel.For(h.Threads, len(h.List), func(_, i int) {
+		if hypothesis := &h.List[i]; hypothesis.signs == nil && hypothesis.Kind != None {
+			var patches []Patch
+			if patches, errs[i] = h.try(ctx, *hypothesis); errs[i] == nil {
+				hypothesis.signs = h.signsOf(*hypothesis, patches)
+				watch(i, patches)
+			}
+		}
+	})
+	return cmp.Or(errs...)
+}
+
+// Signs returns all that the judge is told of a hypothesis that has been tried.
+func (h *Hearing) Signs(i int) []float64 {
+	own, lag := h.List[i].signs, 0.0
+	for _, rival := range h.List {
+		if rival.signs != nil {
+			lag = max(lag, rival.signs.foretold-own.foretold)
+		}
+	}
+	return slices.Concat(h.scene.all, own.all, []float64{lag, 1})
+}

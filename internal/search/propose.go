@@ -1,0 +1,173 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"image"
+	"slices"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/survey/blind"
+	"github.com/deblur/deblur/internal/tone"
+)
+
+// A proposer adds hypotheses. It may build on the best so far, and knows nothing of who proposed those.
+type proposer struct {
+	kinds   Kind // it runs if any of them is asked for
+	effort  float64
+	propose func(*Hearing, context.Context) ([]Hypothesis, error)
+}
+
+const (
+	formulas = Line | Disk | Gaussian
+	kernels  = Path | formulas
+)
+
+var proposers = []proposer{
+	{None, 0, (*Hearing).nothing},
+	{Trace, 1, (*Hearing).trace},
+	{ByPart, 1, (*Hearing).byPart},
+	{kernels, 10, (*Hearing).paths},
+	{Path, 2, (*Hearing).pathsInOtherLight},
+	{Path, 2, (*Hearing).pathsWithoutLamps},
+	{Path, 2, (*Hearing).polishedPath},
+	{formulas, 2, (*Hearing).formulas},
+	{kernels | Trace, 2, (*Hearing).otherTones},
+	{Turning, 3, (*Hearing).turning},
+	{Path, 1, (*Hearing).refitted},
+}
+
+func hypotheses(kind Kind, guesses ...blind.Guess) (list []Hypothesis) {
+	for _, g := range guesses {
+		list = append(list, Hypothesis{Kind: kind, Guess: g})
+	}
+	return list
+}
+
+func (h *Hearing) nothing(context.Context) ([]Hypothesis, error) {
+	return []Hypothesis{{Kind: None, Worth: leastWorth}}, nil
+}
+
+func (h *Hearing) trace(context.Context) ([]Hypothesis, error) {
+	near := image.Rectangle{h.Point, h.Point}.Inset(-blind.LargestUnasked).Intersect(h.source.Image.Bounds())
+	guess, ok := blind.FromPoint(h.brightness(near, h.Tones[0]), h.Point.Sub(near.Min), h.MaxSide)
+	if !ok {
+		return nil, fmt.Errorf("no point of light stands alone at %d,%d; choose a small lamp, glint or star on a dark, even ground", h.Point.X, h.Point.Y)
+	}
+	return hypotheses(Trace, guess), nil
+}
+
+// byPart passes over a picture with a sharp subject, unless it is asked for, as the ground may be soft on purpose.
+func (h *Hearing) byPart(context.Context) ([]Hypothesis, error) {
+	if h.hasSharpSubject() && h.Kinds != ByPart && !h.Pointed {
+		return nil, nil
+	}
+	return hypotheses(ByPart, blind.Guess{}), nil
+}
+
+func (h *Hearing) paths(ctx context.Context) ([]Hypothesis, error) {
+	guesses, err := h.pyramid.Paths(ctx, finalists, h.progress)
+	return hypotheses(Path, guesses...), err
+}
+
+// inDoubt reports whether a blurred picture has no convincing kernel yet.
+func (h *Hearing) inDoubt() bool {
+	best, _ := h.leader(Path)
+	return best.Chance < doubtfulChance && h.scene.sharpShare < mostlySharp
+}
+
+// pathsInOtherLight searches again at the other end of the curves. The stored samples tame lamps, and light is truer to a camera.
+func (h *Hearing) pathsInOtherLight(ctx context.Context) ([]Hypothesis, error) {
+	other := tone.None
+	if h.Tones[0] == tone.None {
+		other = tone.SRGB
+	}
+	if !h.inDoubt() || !slices.Contains(h.Tones, other) {
+		return nil, nil
+	}
+	return h.searchAgain(ctx, h.brightness(h.source.Focus(), other))
+}
+
+func (h *Hearing) pathsWithoutLamps(ctx context.Context) ([]Hypothesis, error) {
+	if !h.inDoubt() {
+		return nil, nil
+	}
+	picture, ok := blind.WithoutLamps(h.brightness(h.source.Focus(), h.Tones[0]))
+	if !ok {
+		return nil, nil
+	}
+	return h.searchAgain(ctx, picture)
+}
+
+// searchAgain returns the most promising path of another picture.
+func (h *Hearing) searchAgain(ctx context.Context, picture blind.Picture) ([]Hypothesis, error) {
+	guesses, err := blind.NewPyramid(picture, h.Settings).Paths(ctx, 1, h.progress)
+	return hypotheses(Path, guesses...), err
+}
+
+// contender returns the best hypothesis of some kinds, unless it is far behind.
+func (h *Hearing) contender(kinds Kind) (_ Hypothesis, ok bool) {
+	best, ok := h.leader(kinds)
+	return best, ok && best.Worth > h.List[0].Worth-clearLead
+}
+
+// reader returns the function that reads a region of the focus under a curve.
+func (h *Hearing) reader(curve tone.Curve) func(image.Rectangle) blind.Picture {
+	return func(r image.Rectangle) blind.Picture { return h.brightness(r.Add(h.source.Focus().Min), curve) }
+}
+
+func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {
+	best, ok := h.contender(Path)
+	if !ok {
+		return nil, nil
+	}
+	guess, err := h.pyramid.Polished(ctx, best.Guess, h.reader(best.Tone))
+	return hypotheses(Path, guess), err
+}
+
+// formulas fits a line, a disk and a Gaussian. Where a kernel convinces, only those that resemble it have a chance.
+func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
+	kinds := [...]Kind{Line, Disk, Gaussian}
+	var like []blur.PSF
+	best, found := h.leader(Path)
+	if found {
+		like = append(like, best.PSF)
+	}
+	var lists [len(kinds)][]Hypothesis
+	var errs [len(kinds)]error
+	parallel.For(h.Threads, len(kinds), func(_, i int) {
+		family := blind.Motion + blind.Family(i)
+		if h.Kinds&kinds[i] != 0 && (h.Kinds&Path == 0 || h.inDoubt() || found && blind.Resembles(best.PSF, family)) {
+			var guesses []blind.Guess
+			guesses, errs[i] = h.pyramid.Formula(ctx, family, like...)
+			lists[i] = hypotheses(kinds[i], guesses...)
+		}
+	})
+	return slices.Concat(lists[:]...), cmp.Or(errs[:]...)
+}
+
+// otherTones fits the best kernel to each of the other curves.
+func (h *Hearing) otherTones(ctx context.Context) ([]Hypothesis, error) {
+	best, ok := h.contender(h.Kinds & (kernels | Trace))
+	if !ok {
+		return nil, nil
+	}
+	curves := slices.DeleteFunc(slices.Clone(h.Tones), func(curve tone.Curve) bool { return curve == best.Tone })
+	guesses, errs := make([]blind.Guess, len(curves)), make([]error, len(curves))
+	parallel.For(h.Threads, len(curves), func(_, i int) {
+		guesses[i], errs[i] = h.pyramid.Retoned(ctx, best.Guess, curves[i], h.reader(curves[i]))
+	})
+	return hypotheses(best.Kind, guesses...), cmp.Or(errs...)
+}
+
+func (h *Hearing) turning(ctx context.Context) ([]Hypothesis, error) {
+	path, ok := h.contender(Path)
+	best, _ := h.leader(kernels)
+	if !ok || best.Kind&(Disk|Gaussian) != 0 && best.Chance > doubtfulChance || h.scene.sharpShare >= mostlySharp {
+		return nil, nil // a lens explains it, or nothing has moved
+	}
+	guesses, err := h.pyramid.Turning(ctx, path.Guess)
+	return hypotheses(Turning, guesses...), err
+}

@@ -1,0 +1,33 @@
+package blind
+
+// The thresholds of the proposers. None decides a result: they say what is worth proposing.
+const (
+	// defaultExtent is the width and height of the longest path that is sought unasked, unless a fifth of the
+	// picture is more. Beyond largestExtent, its frame would exceed the usual limit on a PSF.
+	defaultExtent, largestExtent = 155, 511
+	// LargestUnasked is the side of the frame that such a path can need, if it is lopsided.
+	LargestUnasked = 2*defaultExtent - 1
+	// LeastSpread is that of the smallest blur that is worth undoing. Any lens and sensor have about as much.
+	LeastSpread = 0.85
+	// leastSide is that of the smallest picture that holds a few edges and the least blur around each.
+	leastSide = 48
+	// leastRelief is the ratio of a picture's large differences to its typical ones below which it is a ramp. Noise alone has 4.6.
+	leastRelief = 2.5
+	// byChance is the square that one difference of two unit noises in 500 exceeds.
+	byChance = 19
+
+	// sureGain is a promise, in decibels, that wrong kernels hardly ever get.
+	sureGain = 3.5
+	// longEnough is the extent of a kernel beyond which finer levels show only noise.
+	longEnough = 90
+	// smallRegion is the count of pixels below which a cartoon takes finer steps. Long paths are won or lost on such levels, which cost little.
+	smallRegion = 30_000
+	// sameKernel is the likeness from which two kernels restore alike.
+	sameKernel = 0.93
+	// likeFormula is the likeness from which a line or a disk may be what a free kernel stands for.
+	likeFormula = 0.7
+	// turningRoom is the least ratio of a picture's side to a blur's spread at which its parts can each show a kernel.
+	turningRoom = 45
+	// Between these shares of a picture, lamps matter and leave enough else.
+	fewestLamps, mostLamps = 0.003, 0.25
+)

@@ -1,0 +1,21 @@
+package blind
+
+import (
+	"github.com/deblur/deblur/internal/network"
+	"github.com/deblur/deblur/raster"
+)
+
+// promise returns the decibels that undoing a kernel would gain on a typical scene, as the scout foretells them.
+func (s Signs) promise() float64 {
+	const scale = 4 // as in training/judge.py
+	return scale * float64(new(network.Runner).Apply(network.Scout(), s.shown())[0])
+}
+
+func (s Signs) shown() []float64 { return append(s[:], 1) }
+
+// A Tutor watches a search, to gather examples for the scout.
+type Tutor struct {
+	// Starts returns more kernels to try at a depth. Each level is √2 times smaller than the one before.
+	Starts func(depth int) []raster.Plane
+	Record func(depth int, k raster.Plane, signs []float64)
+}

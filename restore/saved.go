@@ -1,0 +1,142 @@
+package restore
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"slices"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/tone"
+)
+
+const savedFormat, savedVersion = "deblur-blur", 1
+
+// savedBlur is the JSON of an Estimate, as docs/files.md describes it.
+type savedBlur struct {
+	Format     string         `json:"format"`
+	Version    int            `json:"version"`
+	Estimated  bool           `json:"estimated"`
+	Refusal    string         `json:"unchanged,omitempty"`
+	Confidence float64        `json:"confidence,omitempty"`
+	ByPart     bool           `json:"by_part,omitempty"`
+	Spec       string         `json:"spec,omitempty"`
+	Tone       tone.Curve     `json:"tone,omitzero"`
+	Spread     *survey.Spread `json:"spread,omitempty"`
+	PSF        rows           `json:"psf,omitempty"`
+	Field      *savedField    `json:"field,omitempty"`
+}
+
+type savedField struct {
+	Width   int    `json:"width"`
+	Height  int    `json:"height"`
+	Columns int    `json:"columns"`
+	Nodes   []rows `json:"nodes"`
+}
+
+type rows [][]float64
+
+func rowsOf(psf blur.PSF) rows {
+	r := make(rows, psf.Height())
+	for y := range r {
+		for x := range psf.Width() {
+			r[y] = append(r[y], psf.At(x, y))
+		}
+	}
+	return r
+}
+
+func (r rows) psf(maxSide int) (blur.PSF, error) {
+	if len(r) == 0 || slices.ContainsFunc(r, func(row []float64) bool { return len(row) != len(r[0]) }) {
+		return blur.PSF{}, errors.New("a PSF must have rows, all of one length")
+	}
+	if max(len(r), len(r[0])) > maxSide {
+		return blur.PSF{}, tooLarge(image.Pt(len(r[0]), len(r)), maxSide)
+	}
+	return blur.New(len(r[0]), len(r), slices.Concat(r...))
+}
+
+// WriteJSON writes all that a restoration needs of e, without its Others.
+func (e Estimate) WriteJSON(w io.Writer) error {
+	s := savedBlur{
+		Format: savedFormat, Version: savedVersion, Estimated: e.searched || e.Field != nil && e.Field.Estimated(),
+		Refusal: e.Refusal, Confidence: e.Confidence, ByPart: e.ByPart, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
+	}
+	if e.Refusal == "" && !e.ByPart {
+		s.PSF = rowsOf(e.PSF)
+	}
+	if e.Field != nil {
+		columns, count := e.Field.Grid()
+		s.Field = &savedField{Width: e.Field.Size().X, Height: e.Field.Size().Y, Columns: columns}
+		for i := range columns * count {
+			s.Field.Nodes = append(s.Field.Nodes, rowsOf(e.Field.Node(i%columns, i/columns)))
+		}
+	}
+	return json.NewEncoder(w).Encode(s)
+}
+
+// readJSON reads UTF-8.
+func readJSON(r io.Reader, maxSide int) (Blur, error) {
+	const mostBytes = 64 << 20
+	text, err := io.ReadAll(io.LimitReader(r, mostBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(text) > mostBytes {
+		return nil, fmt.Errorf("it is over the limit of %d MB for a saved blur", mostBytes>>20)
+	}
+	// A later version may have changed any key but these.
+	var head struct {
+		Format  string
+		Version int
+	}
+	var s savedBlur
+	if err = json.Unmarshal(text, &head); err == nil && head.Format == savedFormat && head.Version == savedVersion {
+		err = json.Unmarshal(text, &s)
+	}
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("its JSON is damaged: %w", err)
+	case head.Format != savedFormat:
+		return nil, errors.New("it is JSON, but no saved blur; --save-psf FILE.json writes one")
+	case head.Version != savedVersion:
+		return nil, fmt.Errorf("it is a saved blur of version %d, and this program reads version %d", head.Version, savedVersion)
+	}
+	return s.blur(maxSide)
+}
+
+func (s savedBlur) blur(maxSide int) (_ Blur, err error) {
+	e := Estimate{ByPart: s.ByPart, Spec: s.Spec, Refusal: s.Refusal, Confidence: s.Confidence, searched: true, tone: s.Tone, spread: s.Spread}
+	switch {
+	case s.Tone != tone.Curve{} && !s.Tone.Valid():
+		return nil, errors.New("its tone needs a gamma from 1 to 4 and a contrast from 0 to 0.9")
+	case s.Confidence < 0 || s.Confidence > 1 || s.Spread != nil && slices.Min(s.Spread[:]) < 0:
+		return nil, errors.New("its confidence or its spread is out of range")
+	case s.ByPart || s.Refusal != "":
+		return e, nil
+	}
+	if e.PSF, err = s.PSF.psf(maxSide); err != nil {
+		return nil, err
+	}
+	if s.Field != nil {
+		nodes := make([]blur.PSF, len(s.Field.Nodes))
+		for i, node := range s.Field.Nodes {
+			if nodes[i], err = node.psf(maxSide); err != nil {
+				return nil, err
+			}
+		}
+		if e.Field, err = blur.NewField(image.Pt(s.Field.Width, s.Field.Height), s.Field.Columns, nodes); err != nil {
+			return nil, err
+		}
+	}
+	if !s.Estimated {
+		return Known{PSF: e.PSF, Field: e.Field}, nil
+	}
+	if e.Field != nil {
+		e.Field = e.Field.AsEstimated()
+	}
+	return e, nil
+}
