@@ -7,6 +7,7 @@
 //	d⁺ = −g⁺ + β·d.
 //
 // [Minimize] owns the loop, the restarts and the stopping tests. An
-// [Objective] can speed it up by also being a [Preconditioner] or a
-// [LineRestricter]. Variables are float32 or float64; sums are always float64.
+// [Objective] can speed it up by also being a [Preconditioner], and a
+// [Splitter] or a [LineRestricter]. Variables are float32 or float64; sums are
+// always float64.
 package optimize

@@ -36,29 +36,29 @@ const (
 )
 
 type hzSearcher struct {
-	decrease, curvature float64
+	decrease, curvature, noise float64
 
 	// Kept from line to line.
 	meanValue, meanWeight float64
 	approximate           bool
 
 	// The line in hand.
-	at          func(float64) point
+	line        line
 	start, last point
 	trials      int
 	accepted    bool // whether last is acceptable
 }
 
-func (h HagerZhang) newSearcher(float64) (searcher, error) {
-	s := &hzSearcher{decrease: cmp.Or(h.Decrease, 0.1), curvature: cmp.Or(h.Curvature, 0.9)}
+func (h HagerZhang) newSearcher(noise float64) (searcher, error) {
+	s := &hzSearcher{decrease: cmp.Or(h.Decrease, 0.1), curvature: cmp.Or(h.Curvature, 0.9), noise: noise}
 	if !(0 < s.decrease && s.decrease < 0.5 && s.decrease <= s.curvature && s.curvature < 1) {
 		return nil, errors.New("optimize: HagerZhang needs 0 < Decrease < 0.5 and Decrease ≤ Curvature < 1")
 	}
 	return s, nil
 }
 
-func (h *hzSearcher) search(at func(float64) point, start lineStart) (point, bool) {
-	h.at, h.start, h.trials, h.accepted = at, start.point, 0, false
+func (h *hzSearcher) search(l line, start lineStart) (point, bool) {
+	h.line, h.start, h.trials, h.accepted = l, start.point, 0, false
 	h.meanWeight = 1 + hzDecay*h.meanWeight
 	h.meanValue += (math.Abs(start.value) - h.meanValue) / h.meanWeight
 
@@ -77,7 +77,7 @@ func (h *hzSearcher) search(at func(float64) point, start lineStart) (point, boo
 		if !h.approximate {
 			// Rounding has spoilt the exact conditions before f settled.
 			h.approximate = true
-			return h.search(at, start)
+			return h.search(l, start)
 		}
 		return point{}, false
 	}
@@ -87,7 +87,8 @@ func (h *hzSearcher) search(at func(float64) point, start lineStart) (point, boo
 	return h.last, true
 }
 
-// firstTrial fits a parabola to the slopes at zero and at a short probe.
+// firstTrial fits a parabola to the start and a short probe: to the probe's
+// slope if it has one or rounding hides the curve of φ, and else to its value.
 func (h *hzSearcher) firstTrial(start lineStart) float64 {
 	probe, fallback := 1.0, 1.0
 	if start.lastStep > 0 {
@@ -95,8 +96,15 @@ func (h *hzSearcher) firstTrial(start lineStart) float64 {
 	} else if start.scale > 0 {
 		probe, fallback = hzFirstProbe*start.scale, hzFirstProbe*start.scale
 	}
-	if p := h.at(probe); p.finite() && p.slope > start.slope {
-		return max(secant(h.start, p), hzLeastTrial*probe)
+	p := h.line.probe(probe)
+	step, height := parabola(h.start, p)
+	convex := height > 0
+	if !p.bare || math.Abs(height) <= h.noise*math.Abs(start.value) {
+		p = h.line.complete(p)
+		step, convex = secant(h.start, p), p.slope > start.slope
+	}
+	if p.finite() && convex {
+		return max(step, hzLeastTrial*probe)
 	}
 	return fallback
 }
@@ -104,7 +112,7 @@ func (h *hzSearcher) firstTrial(start lineStart) float64 {
 func (h *hzSearcher) done() bool { return h.accepted || h.trials >= maxTrials }
 
 func (h *hzSearcher) try(step float64) point {
-	p := h.at(step)
+	p := h.line.complete(h.line.probe(step))
 	h.last = p
 	h.trials++
 	if p.finite() && p.slope >= h.curvature*h.start.slope {

@@ -17,32 +17,57 @@ var lines = map[string]func(a float64) (value, slope float64){
 	"barrier": func(a float64) (float64, float64) { return -10*a - math.Log(2-a), 1/(2-a) - 10 },
 }
 
+// A testLine gives its slope with every probe, or else only when asked.
+type testLine struct {
+	at    func(float64) (value, slope float64)
+	split bool
+}
+
+func (l testLine) probe(step float64) point {
+	value, _ := l.at(step)
+	p := point{step: step, value: value, bare: true}
+	if l.split {
+		return p
+	}
+	return l.complete(p)
+}
+
+func (l testLine) complete(p point) point {
+	_, p.slope = l.at(p.step)
+	p.bare = false
+	return p
+}
+
+// bothWays runs a test with lines of either kind.
+func bothWays(t *testing.T, test func(t *testing.T, split bool)) {
+	t.Run("joint", func(t *testing.T) { test(t, false) })
+	t.Run("split", func(t *testing.T) { test(t, true) })
+}
+
 // searchLine returns the step that a fresh search accepts after one of lastStep.
-func searchLine(t *testing.T, search HagerZhang, line func(float64) (float64, float64), lastStep float64) float64 {
+func searchLine(t *testing.T, search HagerZhang, line testLine, lastStep float64) float64 {
 	t.Helper()
 	s, err := search.newSearcher(0)
 	if err != nil {
 		t.Fatal(err)
 	}
-	at := func(step float64) point {
-		value, slope := line(step)
-		return point{step, value, slope}
-	}
-	p, ok := s.search(at, lineStart{point: at(0), lastStep: lastStep})
+	p, ok := s.search(line, lineStart{point: line.complete(line.probe(0)), lastStep: lastStep})
 	if !ok {
 		t.Fatalf("%+v found no step after one of %g", search, lastStep)
 	}
 	return p.step
 }
 
-func TestHagerZhangStepsMeetTheWolfeConditions(t *testing.T) {
+func TestHagerZhangStepsMeetTheWolfeConditions(t *testing.T) { bothWays(t, meetWolfe) }
+
+func meetWolfe(t *testing.T, split bool) {
 	for name, line := range lines {
 		for _, c := range []struct {
 			search       HagerZhang
 			delta, sigma float64
 		}{{HagerZhang{}, 0.1, 0.9}, {HagerZhang{0.01, 0.05}, 0.01, 0.05}, {HagerZhang{0.45, 0.5}, 0.45, 0.5}} {
 			for lastStep := 1e-4; lastStep < 1e4; lastStep *= 3 {
-				step := searchLine(t, c.search, line, lastStep)
+				step := searchLine(t, c.search, testLine{line, split}, lastStep)
 				value0, slope0 := line(0)
 				value, slope := line(step)
 				falls := value <= value0+c.delta*step*slope0
@@ -58,12 +83,14 @@ func TestHagerZhangStepsMeetTheWolfeConditions(t *testing.T) {
 	}
 }
 
+func TestHagerZhangStepsMeetTheApproximateConditions(t *testing.T) { bothWays(t, meetApproximate) }
+
 // Rounding hides every fall of φ here, so only its slope can lead to a step.
-func TestHagerZhangStepsMeetTheApproximateConditions(t *testing.T) {
+func meetApproximate(t *testing.T, split bool) {
 	const delta, sigma = 0.1, 0.9
 	line := func(a float64) (float64, float64) { return 1e20 + a*a*a*a/4 - a, a*a*a - 1 }
 	for lastStep := 1e-4; lastStep < 1e4; lastStep *= 1.5 {
-		step := searchLine(t, HagerZhang{}, line, lastStep)
+		step := searchLine(t, HagerZhang{}, testLine{line, split}, lastStep)
 		if _, slope := line(step); !(-sigma <= slope && slope <= 1-2*delta) {
 			t.Errorf("after a step of %g: φ′(%g) = %g", lastStep, step, slope)
 		}

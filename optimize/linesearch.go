@@ -25,14 +25,25 @@ func ParseLineSearch(name string) (LineSearch, error) {
 
 type searcher interface {
 	// search returns an acceptable point of the line, if it finds one.
-	search(at func(step float64) point, start lineStart) (point, bool)
+	search(l line, start lineStart) (point, bool)
+}
+
+// A line is the objective along the direction of one step.
+type line interface {
+	// probe returns the point at step. It is bare if its slope costs extra.
+	probe(step float64) point
+	// complete returns the latest probe with its slope.
+	complete(point) point
 }
 
 // maxTrials limits the evaluations in one line search.
 const maxTrials = 200
 
 // A point is a step length α with φ(α) = f(x + α·d) and φ′(α).
-type point struct{ step, value, slope float64 }
+type point struct {
+	step, value, slope float64
+	bare               bool // whether the slope is yet unknown
+}
 
 func (p point) finite() bool { return finite(p.value) && finite(p.slope) }
 
@@ -53,6 +64,14 @@ func firstScale(xNorm, value, gNorm, gg float64) float64 {
 		return xNorm / gNorm
 	}
 	return math.Abs(value) / gg
+}
+
+// parabola returns the step at which the parabola with a's value and slope and
+// b's value is flat, and the height of b above a's tangent.
+func parabola(a, b point) (step, height float64) {
+	width := b.step - a.step
+	height = b.value - a.value - a.slope*width
+	return a.step - a.slope*width*width/(2*height), height
 }
 
 // secant returns the step at which the line through the two slopes is zero.

@@ -22,6 +22,7 @@ type Solver[T Float] struct {
 	objective      Objective[T]
 	preconditioner Preconditioner[T] // nil if there is none
 	restricter     LineRestricter[T] // nil if there is none
+	splitter       Splitter[T]       // nil if there is none
 	result         Result
 
 	x, d    []T
@@ -29,7 +30,7 @@ type Solver[T Float] struct {
 	p, oldP []T // P·g and P·oldG; without a preconditioner, g and oldG themselves
 	memory  [6][]T
 
-	// Without a restricter, the latest trial. Its gradient is in oldG.
+	// Without a restricter, the latest trial. Its gradient is in oldG, unless it is bare.
 	trialX []T
 	trial  point
 }
@@ -57,6 +58,7 @@ func (s *Solver[T]) Minimize(ctx context.Context, f Objective[T], x []T, setting
 func (s *Solver[T]) reset(f Objective[T], x []T, settings *Settings) {
 	s.objective, s.x, s.preconditioner = f, x, nil
 	s.restricter, _ = f.(LineRestricter[T])
+	s.splitter, _ = f.(Splitter[T])
 	if !settings.NoPreconditioner {
 		s.preconditioner, _ = f.(Preconditioner[T])
 	}
@@ -88,18 +90,18 @@ func (s *Solver[T]) run(ctx context.Context, settings *Settings, search searcher
 	s.precondition()
 	gg := dot(s.g, s.p)
 	slope, dd := s.restart(gg)
-	start := lineStart{point: point{0, it.Value, slope}}
+	start := lineStart{point: point{value: it.Value, slope: slope}}
 	if s.preconditioner == nil {
 		start.scale = firstScale(largest(s.x), it.Value, it.GradientNorm, gg)
 	}
-	for trial := s.evaluateTrial; ; {
+	for {
 		if ctx.Err() != nil {
 			return Cancelled
 		}
 		if s.restricter != nil {
 			s.restricter.Restrict(s.x, s.d)
 		}
-		end, found := search.search(trial, start)
+		end, found := search.search(s, start)
 		if !found {
 			return s.result.failure(valueNoise[T]())
 		}
@@ -124,7 +126,7 @@ func (s *Solver[T]) run(ctx context.Context, settings *Settings, search searcher
 		step.setTheta(valueNoise[T]())
 		gg = step.NewGG
 		slope, dd = s.turn(settings.Rule, step)
-		start = lineStart{point: point{0, it.Value, slope}, lastStep: end.step, lastSlope: start.slope}
+		start = lineStart{point: point{value: it.Value, slope: slope}, lastStep: end.step, lastSlope: start.slope}
 	}
 }
 
@@ -134,24 +136,41 @@ func (s *Solver[T]) precondition() {
 	}
 }
 
-// evaluateTrial returns the value and slope at x + step·d.
-func (s *Solver[T]) evaluateTrial(step float64) point {
+// probe and complete make a Solver the line x + step·d.
+
+func (s *Solver[T]) probe(step float64) point {
 	s.result.Evaluations++
 	if s.restricter != nil {
 		value, slope := s.restricter.Along(step)
-		return point{step, value, slope}
+		return point{step: step, value: value, slope: slope}
 	}
-	s.result.Gradients++
 	combine(s.trialX, 1, s.x, step, s.d)
-	value := s.objective.Evaluate(s.trialX, s.oldG)
-	s.trial = point{step, value, dot(s.oldG, s.d)}
+	if s.splitter != nil {
+		s.trial = point{step: step, value: s.splitter.Value(s.trialX), bare: true}
+		return s.trial
+	}
+	return s.withSlope(step, s.objective.Evaluate(s.trialX, s.oldG))
+}
+
+func (s *Solver[T]) complete(p point) point {
+	if !p.bare {
+		return p
+	}
+	s.splitter.Gradient(s.oldG)
+	return s.withSlope(p.step, p.value)
+}
+
+// withSlope records the trial whose gradient has just been computed.
+func (s *Solver[T]) withSlope(step, value float64) point {
+	s.result.Gradients++
+	s.trial = point{step: step, value: value, slope: dot(s.oldG, s.d)}
 	return s.trial
 }
 
 // move takes x and its gradient to the end of a step. It also returns d·d.
 func (s *Solver[T]) move(end point) (it Iteration, dd float64) {
 	if s.restricter == nil && s.trial != end {
-		s.evaluateTrial(end.step)
+		s.complete(s.probe(end.step))
 	}
 	xx, dd := advance(s.x, end.step, s.d)
 	s.g, s.oldG, s.p, s.oldP = s.oldG, s.g, s.oldP, s.p

@@ -16,6 +16,15 @@ type ObjectiveFunc[T Float] func(x, grad []T) float64
 // Evaluate returns f(x, grad).
 func (f ObjectiveFunc[T]) Evaluate(x, grad []T) float64 { return f(x, grad) }
 
+// A Splitter is an Objective that can give its value alone. A line search then
+// asks for the gradient only where the value leaves it a need for one.
+type Splitter[T Float] interface {
+	// Value returns the value at x.
+	Value(x []T) float64
+	// Gradient stores in grad the gradient at the x of the latest call of Value.
+	Gradient(grad []T)
+}
+
 // A Preconditioner is an Objective that can approximate its inverse Hessian by
 // a fixed, symmetric, positive definite matrix P.
 type Preconditioner[T Float] interface {

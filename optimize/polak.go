@@ -47,7 +47,8 @@ func GradientSecant(ctx context.Context, f Objective[float64], x []float64, sett
 	for _, p := range []*sample{&s.here, &s.best, &s.trial} {
 		p.x, p.g = make([]float64, n), make([]float64, n)
 	}
-	s.evaluate(&s.here, x, 0, x)
+	s.splitter, _ = f.(Splitter[float64])
+	s.evaluate(&s.here, x, 0, x, math.Inf(1))
 	if s.result.Stop = s.run(ctx, &settings); s.result.Stop == Cancelled {
 		err = ctx.Err()
 	}
@@ -63,6 +64,7 @@ type sample struct {
 
 type gradientSecant struct {
 	objective         Objective[float64]
+	splitter          Splitter[float64] // nil if there is none
 	here, best, trial sample
 	hessian           *mat.Dense
 	factors           mat.LU
@@ -102,14 +104,22 @@ func (s *gradientSecant) run(ctx context.Context, settings *Settings) Stop {
 	}
 }
 
-// evaluate sets p to the sample at x − step·v.
-func (s *gradientSecant) evaluate(p *sample, x []float64, step float64, v []float64) {
+// evaluate sets p to the sample at x − step·v. It may leave out the gradient
+// if the value is above useful.
+func (s *gradientSecant) evaluate(p *sample, x []float64, step float64, v []float64, useful float64) {
 	floats.AddScaledTo(p.x, x, -step, v)
-	p.value = s.objective.Evaluate(p.x, p.g)
+	s.result.Evaluations++
+	if s.splitter == nil {
+		p.value = s.objective.Evaluate(p.x, p.g)
+	} else {
+		if p.value = s.splitter.Value(p.x); p.value > useful {
+			return
+		}
+		s.splitter.Gradient(p.g)
+	}
 	if p.gg = floats.Dot(p.g, p.g); !finite(p.gg) || !finite(p.value) {
 		p.value = math.NaN()
 	}
-	s.result.Evaluations++
 	s.result.Gradients++
 }
 
@@ -119,7 +129,7 @@ func (s *gradientSecant) refresh(column int, step float64) {
 	unit := s.best.x
 	clear(unit)
 	unit[column] = 1
-	s.evaluate(&s.trial, s.here.x, -step, unit)
+	s.evaluate(&s.trial, s.here.x, -step, unit, math.Inf(1))
 	for i, g := range s.trial.g {
 		s.hessian.Set(i, column, (g-s.here.g[i])/step)
 	}
@@ -147,7 +157,7 @@ func (s *gradientSecant) secantStep(it *Iteration) bool {
 	}
 	for k := range secantBacktracks + 1 {
 		step := math.Ldexp(1, -k)
-		if s.evaluate(&s.trial, s.here.x, step, v); s.keep(step, it) {
+		if s.evaluate(&s.trial, s.here.x, step, v, s.best.value); s.keep(step, it) {
 			return s.best.gg <= (1-2*secantDecrease*step)*s.here.gg
 		}
 	}
@@ -159,8 +169,8 @@ func (s *gradientSecant) gradientStep(it *Iteration) {
 	s.result.Restarts++
 	for k := range maxTrials {
 		step := math.Ldexp(1, -k)
-		s.evaluate(&s.trial, s.here.x, step, s.here.g)
-		if s.trial.value <= s.here.value-secantDecrease*step*s.here.gg {
+		enough := s.here.value - secantDecrease*step*s.here.gg
+		if s.evaluate(&s.trial, s.here.x, step, s.here.g, min(enough, s.best.value)); s.trial.value <= enough {
 			s.keep(step, it)
 			return
 		}

@@ -40,7 +40,7 @@ type Result struct {
 	GradientNorm float64 // ‖g‖∞ at the final x
 	Iterations   int
 	// Evaluations counts the values computed, and Gradients the full
-	// gradients. They differ for a LineRestricter, whose trials need none.
+	// gradients. They differ for a Splitter or a LineRestricter.
 	Evaluations, Gradients int
 	// Restarts counts the directions that were replaced by steepest descent.
 	Restarts int

@@ -30,6 +30,15 @@ type Settings struct {
 	Callback func(Iteration) bool
 }
 
+// Validate returns the error that Minimize would for these settings, if any.
+func (s Settings) Validate() error {
+	s, err := s.withDefaults()
+	if err == nil {
+		_, err = s.LineSearch.newSearcher(0)
+	}
+	return err
+}
+
 func (s Settings) withDefaults() (Settings, error) {
 	if s.MaxIterations < 0 || s.MaxEvaluations < 0 {
 		return s, errors.New("optimize: a limit is negative")
