@@ -2,21 +2,23 @@
 // 44 from the CUTEst collection, at the sizes of Faramarzi and Amini (2020),
 // and the heat conduction problem of Alhawarat et al. (2024).
 //
-// Constants such as 3.141593 are those of the collection.
+// Constants such as 3.14159265 are those of the collection.
 package problems
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
 
 // A Problem is an optimize.Objective with its customary starting point. Only
-// All makes valid ones.
+// All and Resize make valid ones.
 type Problem struct {
 	Name string
 	Size int
 
-	start func(i int) float64          // i counts from 1
+	block int                          // the size is a multiple of this; 0 if it is fixed
+	start func(i, n int) float64       // i counts from 1 to n
 	f     func(x, g []float64) float64 // adds the gradient to g
 }
 
@@ -24,9 +26,27 @@ type Problem struct {
 func (p Problem) Start() []float64 {
 	x := make([]float64, p.Size)
 	for i := range x {
-		x[i] = p.start(i + 1)
+		x[i] = p.start(i+1, p.Size)
 	}
 	return x
+}
+
+// The sizes that Resize takes.
+const minSize, maxSize = 2, 4_000_000
+
+// Resize returns the problem with n variables, if it scales to that.
+func (p Problem) Resize(n int) (Problem, error) {
+	switch {
+	case n == p.Size:
+	case p.block == 0:
+		return p, fmt.Errorf("%s has %d variables, and does not scale", p.Name, p.Size)
+	case n < minSize || n > maxSize:
+		return p, fmt.Errorf("%s takes from %d to %d variables, not %d", p.Name, minSize, maxSize, n)
+	case n%p.block != 0:
+		return p, fmt.Errorf("%s takes a multiple of %d variables, not %d", p.Name, p.block, n)
+	}
+	p.Size = n
+	return p, nil
 }
 
 // Evaluate implements optimize.Objective.
@@ -39,12 +59,12 @@ func (p Problem) Evaluate(x, grad []float64) float64 {
 func All() []Problem {
 	all := slices.Concat(small, scalable)
 	slices.SortFunc(all, func(a, b Problem) int { return strings.Compare(a.Name, b.Name) })
-	return append(all, Problem{"HEAT", 4, cycle(0), heat})
+	return append(all, Problem{"HEAT", 4, 0, cycle(0), heat})
 }
 
 // cycle returns a start that repeats values.
-func cycle(values ...float64) func(int) float64 {
-	return func(i int) float64 { return values[(i-1)%len(values)] }
+func cycle(values ...float64) func(i, n int) float64 {
+	return func(i, _ int) float64 { return values[(i-1)%len(values)] }
 }
 
 // square returns weight·r² and adds its gradient to g, given the leading

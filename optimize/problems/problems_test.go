@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -198,5 +199,27 @@ func TestHeatAgainstThePaper(t *testing.T) {
 	rule, _ := optimize.ParseRule("azhs")
 	if _, err := optimize.Minimize(t.Context(), p, x, optimize.Settings{Rule: rule}); err != nil || floats.Distance(x, published, math.Inf(1)) > 5.1e-5 {
 		t.Errorf("got %v, %v; want %v", x, err, published)
+	}
+}
+
+func TestResize(t *testing.T) {
+	for _, p := range All() {
+		scalable := p.Size > 4
+		resized, err := p.Resize(12)
+		if (err == nil) != scalable {
+			t.Errorf("%s: %v", p.Name, err)
+		}
+		g := make([]float64, resized.Size)
+		resized.Evaluate(probe(resized), g)
+		if scalable && (len(g) != 12 || g[10] == 0) {
+			t.Errorf("%s has the gradient %v", p.Name, g)
+		}
+		blocked := strings.HasPrefix(p.Name, "DIXMAAN") || p.Name == "POWELLSG" || p.Name == "WOODS"
+		if _, err := p.Resize(13); (err == nil) != (scalable && !blocked) {
+			t.Errorf("%s with 13 variables: %v", p.Name, err)
+		}
+		if _, err := p.Resize(1); err == nil {
+			t.Errorf("%s takes one variable", p.Name)
+		}
 	}
 }

@@ -3,32 +3,32 @@ package problems
 import "math"
 
 var scalable = []Problem{
-	{"ARGLINA", 200, cycle(1), arglina},
-	{"ARWHEAD", 500, cycle(1), pairs(0, toLast, engval)},
-	{"COSINE", 1000, cycle(1), pairs(0, toNext, cosine)},
-	{"DIXMAANA", 3000, cycle(2), dixmaan(0, 0.125, 0)},
-	{"DIXMAANB", 3000, cycle(2), dixmaan(0.0625, 0.0625, 0)},
-	{"DIXMAANE", 3000, cycle(2), dixmaan(0, 0.125, 1)},
-	{"DIXMAANF", 3000, cycle(2), dixmaan(0.0625, 0.0625, 1)},
-	{"DIXMAANJ", 3000, cycle(2), dixmaan(0.0625, 0.0625, 2)},
-	{"DIXON3DQ", 1000, cycle(-1), dixon3dq},
-	{"EDENSCH", 36, cycle(8), pairs(16, toNext, edensch)},
-	{"EG2", 1000, cycle(0), eg2},
-	{"ENGVAL1", 100, cycle(2), pairs(0, toNext, engval)},
-	{"FLETCHCR", 1000, cycle(0), pairs(0, toNext, fletchcr)},
-	{"GENROSE", 500, func(i int) float64 { return float64(i) / 501 }, pairs(1, toNext, genrose)},
-	{"HILBERTB", 10, cycle(-3), hilbertb},
-	{"LIARWHD", 5000, cycle(4), liarwhd},
-	{"NONDIA", 5000, cycle(-1), nondia},
-	{"PENALTY1", 100, func(i int) float64 { return float64(i) }, penalty1},
-	{"POWELLSG", 5000, cycle(3, -1, 0, 1), powellsg},
-	{"POWER", 100, cycle(1), power},
-	{"QUARTC", 5000, cycle(2), quartc},
-	{"SCHMVETT", 100, cycle(0.5), schmvett},
-	{"TQUARTIC", 5000, cycle(0.1), tquartic},
-	{"TRIDIA", 5000, cycle(1), tridia},
-	{"VARDIM", 200, func(i int) float64 { return 1 - float64(i)/200 }, vardim},
-	{"WOODS", 4000, cycle(-3, -1), woods},
+	{"ARGLINA", 200, 1, cycle(1), arglina},
+	{"ARWHEAD", 500, 1, cycle(1), pairs(0, toLast, engval)},
+	{"COSINE", 1000, 1, cycle(1), pairs(0, toNext, cosine)},
+	{"DIXMAANA", 3000, 3, cycle(2), dixmaan(0, 0.125, 0)},
+	{"DIXMAANB", 3000, 3, cycle(2), dixmaan(0.0625, 0.0625, 0)},
+	{"DIXMAANE", 3000, 3, cycle(2), dixmaan(0, 0.125, 1)},
+	{"DIXMAANF", 3000, 3, cycle(2), dixmaan(0.0625, 0.0625, 1)},
+	{"DIXMAANJ", 3000, 3, cycle(2), dixmaan(0.0625, 0.0625, 2)},
+	{"DIXON3DQ", 1000, 1, cycle(-1), dixon3dq},
+	{"EDENSCH", 36, 1, cycle(8), pairs(16, toNext, edensch)},
+	{"EG2", 1000, 1, cycle(0), eg2},
+	{"ENGVAL1", 100, 1, cycle(2), pairs(0, toNext, engval)},
+	{"FLETCHCR", 1000, 1, cycle(0), pairs(0, toNext, fletchcr)},
+	{"GENROSE", 500, 1, func(i, n int) float64 { return float64(i) / float64(n+1) }, pairs(1, toNext, genrose)},
+	{"HILBERTB", 10, 1, cycle(-3), hilbertb},
+	{"LIARWHD", 5000, 1, cycle(4), liarwhd},
+	{"NONDIA", 5000, 1, cycle(-1), nondia},
+	{"PENALTY1", 100, 1, func(i, _ int) float64 { return float64(i) }, penalty1},
+	{"POWELLSG", 5000, 4, cycle(3, -1, 0, 1), powellsg},
+	{"POWER", 100, 1, cycle(1), power},
+	{"QUARTC", 5000, 1, cycle(2), quartc},
+	{"SCHMVETT", 100, 1, cycle(0.5), schmvett},
+	{"TQUARTIC", 5000, 1, cycle(0.1), tquartic},
+	{"TRIDIA", 5000, 1, cycle(1), tridia},
+	{"VARDIM", 200, 1, func(i, n int) float64 { return 1 - float64(i)/float64(n) }, vardim},
+	{"WOODS", 4000, 4, cycle(-3, -1), woods},
 }
 
 type partner bool
@@ -214,7 +214,7 @@ func quartc(x, g []float64) (f float64) {
 }
 
 func schmvett(x, g []float64) (f float64) {
-	const pi = 3.141593
+	const pi = 3.14159265
 	for i := range len(x) - 2 {
 		a, b, c := x[i], x[i+1], x[i+2]
 		q, r := 1/(1+(a-b)*(a-b)), (a+c)/b-2

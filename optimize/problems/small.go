@@ -3,9 +3,9 @@ package problems
 import "math"
 
 var small = []Problem{
-	{"BARD", 3, cycle(1), bard},
-	{"BOX3", 3, cycle(0, 10, 1), box3},
-	{"HELIX", 3, cycle(-1, 0, 0), helix},
+	{"BARD", 3, 0, cycle(1), bard},
+	{"BOX3", 3, 0, cycle(0, 10, 1), box3},
+	{"HELIX", 3, 0, cycle(-1, 0, 0), helix},
 	planar("BEALE", 1, 1, func(a, b float64, g []float64) float64 {
 		return square(g, 1, 1.5-a*(1-b), b-1, a) +
 			square(g, 1, 2.25-a*(1-b*b), b*b-1, 2*a*b) +
@@ -67,7 +67,7 @@ var small = []Problem{
 
 // planar returns a problem in two variables that starts at (a, b).
 func planar(name string, a, b float64, f func(a, b float64, g []float64) float64) Problem {
-	return Problem{name, 2, cycle(a, b), func(x, g []float64) float64 { return f(x[0], x[1], g) }}
+	return Problem{name, 2, 0, cycle(a, b), func(x, g []float64) float64 { return f(x[0], x[1], g) }}
 }
 
 func bard(x, g []float64) (f float64) {
