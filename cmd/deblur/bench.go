@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -12,18 +14,20 @@ import (
 
 	"github.com/deblur/deblur/internal/app/bench"
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/internal/spelling"
 	"github.com/deblur/deblur/optimize"
-	"github.com/deblur/deblur/optimize/problems"
 )
 
 func benchCommand() *cli.Command {
 	flags := []cli.Flag{
-		list(basics, "beta", "a `RULE` to run, or polak (default: all)"),
-		list(basics, "problem", "the `NAME` of a problem, or cutest for those 44 (default: all)"),
-		&cli.BoolFlag{Category: basics, Name: "baselines", Value: true, Usage: "also run gonum's CG and L-BFGS"},
+		list(basics, "beta", "a `RULE` to run, or polak or cg-descent (default: every rule, and polak)"),
+		list(basics, "problem", "a built-in problem's `NAME`, cutest for those 44, a SIF file or a folder of them; add :N=5000 for a size (default: all built in)"),
+		text(basics, "paper", "", "take the problems, sizes, rules and tests of a paper by `NAME`: "+strings.Join(bench.PaperNames(), ", ")),
+		text(basics, "resume", "", "keep each finished run in `FILE`, and do not repeat those that are there"),
+		&cli.BoolFlag{Category: basics, Name: "baselines", Value: true, DefaultText: "true, except with --paper", Usage: "also run gonum's CG and L-BFGS"},
 		toggle(output, "details", "print a row for every run instead of the summary"),
 		lineSearchFlag(),
+		text(solving, "decrease", "", "the line search's constant `DELTA` for the fall of f (default: 0.01 for wolfe, 0.1 for hager-zhang)"),
+		text(solving, "curvature", "", "the line search's constant `SIGMA` for the slope (default: 0.1 for wolfe, 0.9 for hager-zhang)"),
 		text(solving, "iterations", "10000", "fail after `N` iterations"),
 		text(solving, "evaluations", "", "fail after `N` function evaluations (default: no limit)"),
 		text(solving, "gtol", "1e-6", "a problem is solved when no part of the gradient exceeds `T`"),
@@ -32,59 +36,107 @@ func benchCommand() *cli.Command {
 	}
 	return &cli.Command{
 		Name:  "bench",
-		Usage: "run the rules on 44 CUTEst problems and a heat conduction problem",
+		Usage: "run the rules on 45 built-in test problems, or on SIF files such as CUTEst's",
 		Description: `Examples:
   deblur bench --report profiles.html
   deblur bench --beta mdk+ --beta hz+ --beta dk+ --problem cutest --out charts
   deblur bench --beta azhs --beta polak --problem heat --details
+  deblur bench --beta mscg --problem sif/CURLY10.SIF:N=5000 --details
+  deblur bench --paper faramarzi-amini --problem sif --resume runs.txt
 
 The table holds two points of each Dolan–Moré performance profile; --report and
---out draw them whole. Polak's method skips problems of over 100 variables.`,
+--out draw them whole. Polak's method skips problems of over 100 variables.
+After a SIF file, :KEY=VALUE,... sets its parameters, and :size=N its number of
+variables. CUTEst's files are at https://github.com/ralna/SIF. Flags that you
+give replace a paper's choices.`,
 		Flags:  append(flags, findingsFlags("save the performance profiles in `DIR`, as SVG and PNG")...),
 		Action: runBench,
 	}
 }
 
-func (v *values) benchPlan() bench.Plan {
-	plan := bench.Plan{
-		Settings: optimize.Settings{
-			LineSearch: read(v, "line-search", optimize.ParseLineSearch), MaxIterations: read(v, "iterations", parseCount),
-			MaxEvaluations: read(v, "evaluations", parseCount), GradientTolerance: read(v, "gtol", parsePositive),
-		},
-		RelativeTolerance: read(v, "gtol-relative", parseAmount),
-		Threads:           read(v, "threads", parseWhole(1, 4096)),
-		Problems:          problems.All(),
+// benchTest returns the test that the flags describe, on top of the paper's if there is one.
+func (v *values) benchTest(paper *bench.Paper) (test bench.Test) {
+	if paper != nil {
+		test = paper.Test
 	}
-	specs := v.StringSlice("beta")
-	if len(specs) == 0 {
-		for _, rule := range optimize.Rules() {
-			specs = append(specs, rule.Name)
-		}
-		specs = append(specs, bench.Polak)
+	s := &test.Settings
+	override(v, paper, "line-search", optimize.ParseLineSearch, &s.LineSearch)
+	override(v, paper, "iterations", parseCount, &s.MaxIterations)
+	override(v, paper, "evaluations", parseCount, &s.MaxEvaluations)
+	override(v, paper, "gtol", parsePositive, &s.GradientTolerance)
+	override(v, paper, "gtol-relative", parseAmount, &test.RelativeTolerance)
+	var err error
+	s.LineSearch, err = bench.WithConstants(s.LineSearch, read(v, "decrease", parsePositive), read(v, "curvature", parsePositive))
+	v.fail("decrease and --curvature", err)
+	return test
+}
+
+// override reads a flag whose default gives way to a paper.
+func override[T any](v *values, paper *bench.Paper, name string, parse func(string) (T, error), value *T) {
+	if paper == nil || v.IsSet(name) {
+		*value = read(v, name, parse)
 	}
-	if v.Bool("baselines") {
-		specs = append(specs, bench.GonumCG, bench.GonumLBFGS)
+}
+
+func (v *values) benchSolvers(paper *bench.Paper) (solvers []bench.Solver) {
+	specs := bench.AllSolvers()
+	if v.IsSet("beta") {
+		specs = v.StringSlice("beta")
+	} else if paper != nil {
+		specs = paper.Solvers
+	}
+	if v.Bool("baselines") && (paper == nil || v.IsSet("baselines")) {
+		specs = slices.Concat(specs, []string{bench.GonumCG, bench.GonumLBFGS})
 	}
 	for _, spec := range distinct(specs) {
 		solver, err := bench.ParseSolver(spec)
 		v.fail("beta", err)
-		plan.Solvers = append(plan.Solvers, solver)
+		solvers = append(solvers, solver)
 	}
-	if chosen := readAll(v, "problem", parseProblemName); chosen != nil {
-		plan.Problems = slices.DeleteFunc(plan.Problems, func(p problems.Problem) bool {
-			return !slices.Contains(chosen, p.Name) && (p.Name == "HEAT" || !slices.Contains(chosen, "CUTEST"))
-		})
-	}
-	return plan
+	return solvers
 }
 
-func parseProblemName(name string) (string, error) {
-	names := []string{"CUTEST"}
-	for _, p := range problems.All() {
-		names = append(names, p.Name)
+func (v *values) benchSources(paper *bench.Paper) (sources []bench.Source) {
+	for _, spec := range v.StringSlice("problem") {
+		source, err := bench.ParseSource(spec)
+		v.fail("problem", err)
+		sources = append(sources, source)
 	}
-	_, err := spelling.Index("problem", name, names)
-	return strings.ToUpper(name), err
+	if paper != nil && sources == nil {
+		v.fail("paper", errors.New("it needs a folder of SIF files; give --problem FOLDER"))
+	}
+	return sources
+}
+
+// guardBench refuses a table or page that would replace a problem or the kept runs.
+func guardBench(c *cli.Context, plan bench.Plan) error {
+	for _, out := range namedFiles(c, outputRoles) {
+		if plan.Journal != "" && replacesOutput(out.path, plan.Journal) {
+			return clash(out.path, namedFile{"--resume", plan.Journal})
+		}
+		for _, p := range plan.Problems {
+			if replaces(out.path, p.Path, nil) {
+				return clash(out.path, namedFile{"--problem", p.Path})
+			}
+		}
+	}
+	return nil
+}
+
+func benchHeading(plan bench.Plan, paper *bench.Paper) string {
+	problems, s := counted(len(plan.Problems), "problem"), plan.Settings
+	if paper != nil {
+		problems = fmt.Sprintf("%d of the %d problems of %s", len(plan.Problems), paper.Count(), paper.Authors)
+	}
+	tolerance, limit := fmt.Sprint(s.GradientTolerance), counted(s.MaxIterations, "iteration")
+	if plan.RelativeTolerance > 0 {
+		tolerance += fmt.Sprintf(" or %g of the start's,", plan.RelativeTolerance)
+	}
+	if s.MaxEvaluations > 0 {
+		limit += " or " + counted(s.MaxEvaluations, "evaluation")
+	}
+	return fmt.Sprintf("%s on %s, with the %s, a gradient tolerance of %s and at most %s.",
+		counted(len(plan.Solvers), "solver"), problems, bench.DescribeSearch(s.LineSearch), tolerance, limit)
 }
 
 func runBench(c *cli.Context) error {
@@ -92,22 +144,32 @@ func runBench(c *cli.Context) error {
 		return err
 	}
 	v, ui := &values{Context: c}, newConsole(c)
-	plan := v.benchPlan()
+	paper := read(v, "paper", bench.ParsePaper)
+	plan := bench.Plan{
+		Test: v.benchTest(paper), Solvers: v.benchSolvers(paper),
+		Journal: c.String("resume"), Threads: read(v, "threads", parseWhole(1, 4096)), Progress: ui.progress,
+	}
+	sources := v.benchSources(paper)
 	if v.err != nil {
 		return v.err
 	}
 	if err := checkFindings(c); err != nil {
 		return err
 	}
+	err := plan.Load(c.Context, sources, paper)
+	for _, note := range plan.Notes {
+		ui.warn(note)
+	}
+	if err := cmp.Or(err, guardBench(c, plan)); err != nil {
+		return err
+	}
 	ui.start("solving")
-	plan.Progress = ui.progress
 	results, err := plan.Run(c.Context)
 	ui.finish()
 	if err != nil {
 		return err
 	}
-	b := report.Benchmark{Results: results, Heading: fmt.Sprintf("%s on %s, with the %s line search, a gradient tolerance of %g and at most %d iterations.",
-		counted(len(plan.Solvers), "solver"), counted(len(plan.Problems), "problem"), c.String("line-search"), plan.Settings.GradientTolerance, plan.Settings.MaxIterations)}
+	b := report.Benchmark{Results: results, Heading: benchHeading(plan, paper)}
 	f := findings[[]report.BenchRun]{
 		heading: b.Heading, table: b.Summary(), footing: b.Legend(), csv: b.Details(), json: b.Records(), html: b.WriteHTML,
 		folder: func(ctx context.Context, folder string) error { return saveProfiles(ctx, b, folder) },

@@ -1,19 +1,22 @@
 package bench
 
 import (
+	"bytes"
 	"math"
+	"os"
+	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/deblur/deblur/optimize"
-	"github.com/deblur/deblur/optimize/problems"
 )
 
 func TestProfileByHand(t *testing.T) {
 	outcome := func(iterations int, solved bool) Outcome {
 		return Outcome{Result: optimize.Result{Iterations: iterations}, Solved: solved}
 	}
-	r := Results{Plan{Problems: make([]problems.Problem, 4)}, [][]Outcome{
+	r := Results{Plan{Problems: make([]Problem, 4)}, [][]Outcome{
 		{outcome(40, true), outcome(7, true), outcome(1, false), outcome(5, false)},
 		{outcome(10, true), outcome(7, true), outcome(90, true), outcome(5, false)},
 	}}
@@ -27,20 +30,107 @@ func TestProfileByHand(t *testing.T) {
 	}
 }
 
-func TestEveryKindOfSolver(t *testing.T) {
-	plan := Plan{Settings: optimize.Settings{GradientTolerance: 1e-6, MaxIterations: 1000}}
-	plan.Problems = slices.DeleteFunc(problems.All(), func(p problems.Problem) bool { return p.Name != "ARGLINA" && p.Name != "ROSENBR" })
-	for _, name := range []string{"mscg:rho=0.8", Polak, GonumCG, GonumLBFGS} {
-		solver, err := ParseSolver(name)
+const samples = "../../../optimize/sif/testdata/"
+
+func newPlan(t *testing.T, solvers []string, specs ...string) Plan {
+	t.Helper()
+	plan := Plan{Test: Test{Settings: optimize.Settings{GradientTolerance: 1e-6, MaxIterations: 1000}}}
+	for _, name := range solvers {
+		plan.Solvers = append(plan.Solvers, must(ParseSolver(name))(t))
+	}
+	var sources []Source
+	for _, spec := range specs {
+		sources = append(sources, must(ParseSource(spec))(t))
+	}
+	if err := plan.Load(t.Context(), sources, nil); err != nil {
+		t.Fatal(err)
+	}
+	return plan
+}
+
+func must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
 		if err != nil {
 			t.Fatal(err)
 		}
-		plan.Solvers = append(plan.Solvers, solver)
+		return value
 	}
-	results, err := plan.Run(t.Context())
-	if err != nil {
+}
+
+func run(t *testing.T, plan Plan) *Results {
+	t.Helper()
+	return must(plan.Run(t.Context()))(t)
+}
+
+func TestABuiltInProblemIsCountedAsItsFileIs(t *testing.T) {
+	plan := newPlan(t, []string{"mdk+", CGDescent}, "genrose:N=6", samples+"GENROSE.SIF:N=6")
+	plan.Settings.MaxIterations = 10 // before rounding parts them
+	for i, outcomes := range run(t, plan).Outcomes {
+		a, b := outcomes[0], outcomes[1]
+		if a.Evaluations != b.Evaluations || a.Gradients != b.Gradients || a.Gradients >= a.Evaluations || math.Abs(a.StartValue/b.StartValue-1) > 1e-14 {
+			t.Errorf("%s: %+v, and from the file %+v", plan.Solvers[i].Name, a, b)
+		}
+	}
+}
+
+func TestPapersLists(t *testing.T) {
+	for name, want := range map[string]int{"abdollahi-fatemi": 80, "alhawarat": 201, "faramarzi-amini": 119} {
+		paper := must(ParsePaper(name))(t)
+		if paper.Count() != want {
+			t.Errorf("%s has %d problems, want %d", name, paper.Count(), want)
+		}
+		for _, l := range paper.listings() {
+			if must(parseOptions(l.settings))(t).Size == 0 {
+				t.Errorf("%s gives %s no size", name, l.names)
+			}
+		}
+		newPlan(t, paper.Solvers)
+	}
+}
+
+func TestResuming(t *testing.T) {
+	plan := newPlan(t, []string{"dk+", Polak}, "rosenbr", "arglina", samples+"POWELLSG.SIF")
+	plan.Journal = filepath.Join(t.TempDir(), "runs")
+	first := run(t, plan)
+	same := func() (count int) {
+		for i, outcomes := range run(t, plan).Outcomes {
+			for j, o := range outcomes {
+				if reflect.DeepEqual(o, first.Outcomes[i][j]) {
+					count++
+				}
+			}
+		}
+		return count
+	}
+	whole := must(os.ReadFile(plan.Journal))(t)
+	lines := func() int { return bytes.Count(must(os.ReadFile(plan.Journal))(t), []byte("\n")) }
+	if n := same(); n != 6 || lines() != 7 {
+		t.Errorf("%d of 6 runs were taken from %d lines", n, lines())
+	}
+	if err := os.WriteFile(plan.Journal, whole[:len(whole)-9], 0o666); err != nil {
 		t.Fatal(err)
 	}
+	if run(t, plan); lines() != 7 {
+		t.Errorf("a torn line left %d lines", lines())
+	}
+	plan.Settings.LineSearch = optimize.StrongWolfe{Curvature: 0.5}
+	if run(t, plan); lines() != 13 {
+		t.Errorf("another line search left %d lines", lines())
+	}
+}
+
+func TestAStoredRun(t *testing.T) {
+	const line = `k "not finite" false 3 7 5 1 NaN +Inf 24.2 215.6 1.5e-06 2 -1.2 1e+300` + "\n"
+	key, o, err := parseRun(line)
+	if err != nil || o.Stop != optimize.NotFinite || o.Gradients != 5 || o.StartValue != 24.2 || formatRun(key, o) != line {
+		t.Errorf("got %+v, %v", o, err)
+	}
+}
+
+func TestEveryKindOfSolver(t *testing.T) {
+	plan := newPlan(t, []string{"mscg:rho=0.8", Polak, CGDescent, GonumCG, GonumLBFGS}, "rosenbr", "arglina")
+	results := run(t, plan)
 	for i, solver := range plan.Solvers {
 		large, small := results.Outcomes[i][0], results.Outcomes[i][1]
 		if large.Solved == (solver.Name == Polak) || !small.Solved || math.Abs(small.X[0]-1) > 1e-5 || small.Evaluations <= small.Iterations {

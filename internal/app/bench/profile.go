@@ -16,8 +16,9 @@ type Measure struct {
 var (
 	Iterations  = Measure{"iterations", func(o Outcome) float64 { return float64(max(o.Iterations, 1)) }}
 	Evaluations = Measure{"evaluations", func(o Outcome) float64 { return float64(o.Evaluations) }}
+	Gradients   = Measure{"gradients", func(o Outcome) float64 { return float64(o.Gradients) }}
 	Time        = Measure{"time", func(o Outcome) float64 { return o.Seconds }}
-	Measures    = []Measure{Iterations, Evaluations, Time}
+	Measures    = []Measure{Iterations, Evaluations, Gradients, Time}
 )
 
 // A Profile is the performance profile of Dolan and Moré (2002): a solver's

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -9,12 +10,12 @@ import (
 	gonum "gonum.org/v1/gonum/optimize"
 
 	"github.com/deblur/deblur/optimize"
-	"github.com/deblur/deblur/optimize/problems"
 )
 
 // The names of the solvers that are not CG rules of ours.
 const (
 	Polak      = "polak"
+	CGDescent  = "cg-descent"
 	GonumCG    = "gonum-cg"
 	GonumLBFGS = "gonum-lbfgs"
 )
@@ -28,7 +29,7 @@ const tooLarge optimize.Stop = "too large"
 // A Solver is a method under test.
 type Solver struct {
 	Name  string
-	solve func(context.Context, problems.Problem, []float64, optimize.Settings) (optimize.Result, error)
+	solve func(context.Context, objective, []float64, optimize.Settings) (optimize.Result, error)
 }
 
 // ParseSolver returns the solver for a rule's spec, or for one of the names above.
@@ -36,41 +37,57 @@ func ParseSolver(spec string) (Solver, error) {
 	switch name := strings.ToLower(spec); name {
 	case Polak:
 		return Solver{name, polak}, nil
+	case CGDescent:
+		// It is Hager and Zhang's rule with their line search, whichever the other solvers have.
+		rule, err := optimize.ParseRule("hz+")
+		return conjugateGradient(name, rule, optimize.HagerZhang{}), err
 	case GonumCG:
 		return baseline(name, func() gonum.Method { return &gonum.CG{} }), nil
 	case GonumLBFGS:
 		return baseline(name, func() gonum.Method { return &gonum.LBFGS{} }), nil
 	}
 	rule, err := optimize.ParseRule(spec)
-	return Solver{rule.Name, func(ctx context.Context, p problems.Problem, x []float64, settings optimize.Settings) (optimize.Result, error) {
-		settings.Rule = rule
-		return optimize.Minimize(ctx, p, x, settings)
-	}}, err
+	return conjugateGradient(rule.Name, rule, nil), err
 }
 
-func polak(ctx context.Context, p problems.Problem, x []float64, settings optimize.Settings) (optimize.Result, error) {
-	if p.Size > maxPolakSize {
+// AllSolvers returns the names of every rule, and of Polak's method.
+func AllSolvers() (names []string) {
+	for _, rule := range optimize.Rules() {
+		names = append(names, rule.Name)
+	}
+	return append(names, Polak)
+}
+
+// conjugateGradient runs a rule with a line search or, if that is nil, with the plan's.
+func conjugateGradient(name string, rule optimize.Rule, search optimize.LineSearch) Solver {
+	return Solver{name, func(ctx context.Context, f objective, x []float64, settings optimize.Settings) (optimize.Result, error) {
+		settings.Rule, settings.LineSearch = rule, cmp.Or(search, settings.LineSearch)
+		return optimize.Minimize(ctx, f, x, settings)
+	}}
+}
+
+func polak(ctx context.Context, f objective, x []float64, settings optimize.Settings) (optimize.Result, error) {
+	if len(x) > maxPolakSize {
 		return optimize.Result{Stop: tooLarge}, nil
 	}
-	return optimize.GradientSecant(ctx, p, x, settings)
+	return optimize.GradientSecant(ctx, f, x, settings)
 }
 
 // baseline runs a method of gonum's with its own line search and our stopping tests.
 func baseline(name string, method func() gonum.Method) Solver {
-	return Solver{name, func(ctx context.Context, p problems.Problem, x []float64, settings optimize.Settings) (optimize.Result, error) {
-		// gonum asks for the value and the gradient in turn; compute them once.
+	return Solver{name, func(ctx context.Context, f objective, x []float64, settings optimize.Settings) (optimize.Result, error) {
+		// gonum may ask for a gradient without the value before it.
 		var at []float64
 		var value float64
-		grad := make([]float64, p.Size)
 		evaluate := func(x []float64) float64 {
 			if !slices.Equal(x, at) {
-				at, value = append(at[:0], x...), p.Evaluate(x, grad)
+				at, value = append(at[:0], x...), f.Value(x)
 			}
 			return value
 		}
 		r, err := gonum.Minimize(gonum.Problem{
 			Func:   evaluate,
-			Grad:   func(dst, x []float64) { evaluate(x); copy(dst, grad) },
+			Grad:   func(dst, x []float64) { evaluate(x); f.Gradient(dst) },
 			Status: func() (gonum.Status, error) { return gonum.NotTerminated, ctx.Err() },
 		}, x, &gonum.Settings{
 			GradientThreshold: settings.GradientTolerance, Converger: gonum.NeverTerminate{},

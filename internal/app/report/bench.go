@@ -20,19 +20,23 @@ type Benchmark struct {
 
 // A BenchRun is one solver on one problem, as JSON shows it.
 type BenchRun struct {
-	Beta         string   `json:"beta"`
-	Problem      string   `json:"problem"`
-	Size         int      `json:"n"`
-	Solved       bool     `json:"solved"`
-	Iterations   int      `json:"iterations"`
-	Evaluations  int      `json:"function_evaluations"`
-	Gradients    int      `json:"gradient_evaluations"`
-	Restarts     int      `json:"restarts"`
-	Objective    Number   `json:"objective"`
-	GradientNorm Number   `json:"gradient_norm"`
-	Stop         string   `json:"stop"`
-	Seconds      float64  `json:"seconds"`
-	X            []Number `json:"x,omitempty"` // for up to four variables
+	Beta              string   `json:"beta"`
+	Problem           string   `json:"problem"`
+	Size              int      `json:"n"`
+	File              string   `json:"file,omitempty"`
+	Settings          string   `json:"settings,omitempty"`
+	StartObjective    Number   `json:"start_objective"`
+	StartGradientNorm Number   `json:"start_gradient_norm"`
+	Solved            bool     `json:"solved"`
+	Iterations        int      `json:"iterations"`
+	Evaluations       int      `json:"function_evaluations"`
+	Gradients         int      `json:"gradient_evaluations"`
+	Restarts          int      `json:"restarts"`
+	Objective         Number   `json:"objective"`
+	GradientNorm      Number   `json:"gradient_norm"`
+	Stop              string   `json:"stop"`
+	Seconds           float64  `json:"seconds"`
+	X                 []Number `json:"x,omitempty"` // for up to four variables
 }
 
 // Records returns every run.
@@ -41,10 +45,14 @@ func (b Benchmark) Records() []BenchRun {
 	for j, problem := range b.Problems {
 		for i, solver := range b.Solvers {
 			o := b.Outcomes[i][j]
-			run := BenchRun{solver.Name, problem.Name, problem.Size, o.Solved, o.Iterations, o.Evaluations, o.Gradients,
-				o.Restarts, Number(o.Value), Number(o.GradientNorm), string(o.Stop), o.Seconds, nil}
-			for k := 0; problem.Size <= 4 && k < problem.Size; k++ {
-				run.X = append(run.X, Number(o.X[k]))
+			run := BenchRun{
+				Beta: solver.Name, Problem: problem.Name, Size: problem.Size, File: problem.Path, Settings: problem.Settings,
+				StartObjective: Number(o.StartValue), StartGradientNorm: Number(o.StartGradientNorm),
+				Solved: o.Solved, Iterations: o.Iterations, Evaluations: o.Evaluations, Gradients: o.Gradients, Restarts: o.Restarts,
+				Objective: Number(o.Value), GradientNorm: Number(o.GradientNorm), Stop: string(o.Stop), Seconds: o.Seconds,
+			}
+			for _, x := range o.X {
+				run.X = append(run.X, Number(x))
 			}
 			runs = append(runs, run)
 		}
