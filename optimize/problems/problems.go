@@ -32,7 +32,7 @@ func (p Problem) Start() []float64 {
 }
 
 // The sizes that Resize takes.
-const minSize, maxSize = 2, 4_000_000
+const minSize, maxSize = 2, 2_000_000
 
 // Resize returns the problem with n variables, if it scales to that.
 func (p Problem) Resize(n int) (Problem, error) {

@@ -148,10 +148,27 @@ func (d *decoder) loop(s statement, repeats float64) {
 	if d.card = s.card; trips > maxSteps || repeats*trips > 10*maxSteps {
 		d.tooLong()
 	}
+	steps, before := d.steps, d.named()
 	for trip := 0; float64(trip) < trips && (len(s.body) > 0 && !d.done || d.step()); trip++ {
+		// A loop with none inside it goes on defining names as it began.
+		if trip == sampleTrips && d.steps-steps == trip*len(s.body) && d.enough == 0 {
+			for i, now := range d.named() {
+				d.limit(before[i]+int(float64(now-before[i])*trips/sampleTrips), maxNames, namedKinds[i])
+			}
+		}
 		d.integers[s.name] = first + trip*increment
 		d.run(s.body, repeats*trips)
 	}
+}
+
+// sampleTrips is the number of trips from which a loop is judged.
+const sampleTrips = 10000
+
+var namedKinds = [...]string{"variables", "groups", "elements", "parameters"}
+
+// named returns the count of each of the namedKinds.
+func (d *decoder) named() [len(namedKinds)]int {
+	return [...]int{len(d.variables.items), len(d.groups.items), len(d.elements.items), len(d.reals)}
 }
 
 // integer returns an integer parameter. A numeral that names none is itself.

@@ -28,7 +28,7 @@
 // # Limits
 //
 // A file may have 64 MB and 2 million cards, nest its loops 10 deep, and run
-// 100 million cards in them. It may define 4 million each of variables, groups,
+// 100 million cards in them. It may define 2 million each of variables, groups,
 // elements and parameters, and 20 million terms. One function may have 1000
 // variables, as many parameters and 100,000 operations, and all functions may
 // hold 100 million numbers.
@@ -39,7 +39,7 @@ const (
 	maxCards      = 2_000_000
 	maxNesting    = 10
 	maxSteps      = 100_000_000
-	maxNames      = 4_000_000
+	maxNames      = 2_000_000
 	maxTerms      = 20_000_000
 	maxArguments  = 1000
 	maxOperations = 100_000
