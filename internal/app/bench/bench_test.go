@@ -74,6 +74,31 @@ func TestABuiltInProblemIsCountedAsItsFileIs(t *testing.T) {
 	}
 }
 
+// A cliff falls from 0, and has no value beyond 0.5.
+type cliff struct{ x float64 }
+
+func (c *cliff) Value(x []float64) float64 {
+	c.x = x[0]
+	return math.Sqrt(0.5 - c.x)
+}
+
+func (c *cliff) Gradient(grad []float64) { grad[0] = -0.5 / math.Sqrt(0.5-c.x) }
+
+func (c *cliff) Evaluate(x, grad []float64) float64 {
+	defer c.Gradient(grad)
+	return c.Value(x)
+}
+
+func TestEverySolverEndsWithoutAMinimum(t *testing.T) {
+	plan := newPlan(t, []string{"mscg", Polak, CGDescent, GonumCG, GonumLBFGS})
+	plan.Problems = []Problem{{Size: 1, start: func() []float64 { return []float64{0} }, newObjective: func() objective { return new(cliff) }}}
+	for i, outcomes := range run(t, plan).Outcomes {
+		if o := outcomes[0]; o.Solved || o.Stop.Converged() {
+			t.Errorf("%s: %+v", plan.Solvers[i].Name, o)
+		}
+	}
+}
+
 func TestPapersLists(t *testing.T) {
 	for name, want := range map[string]int{"abdollahi-fatemi": 80, "alhawarat": 201, "faramarzi-amini": 119} {
 		paper := must(ParsePaper(name))(t)

@@ -73,12 +73,28 @@ func polak(ctx context.Context, f objective, x []float64, settings optimize.Sett
 	return optimize.GradientSecant(ctx, f, x, settings)
 }
 
+// maxTrials ends a line search of gonum's, which has no limit of its own. It
+// allows for halving a step all the way through the range of a float64.
+const maxTrials = 2100
+
+// trials counts the values since the last iteration. It is a Converger only to
+// hear of those.
+type trials int
+
+func (*trials) Init(int) {}
+
+func (t *trials) Converged(*gonum.Location) gonum.Status {
+	*t = 0
+	return gonum.NotTerminated
+}
+
 // baseline runs a method of gonum's with its own line search and our stopping tests.
 func baseline(name string, method func() gonum.Method) Solver {
 	return Solver{name, func(ctx context.Context, f objective, x []float64, settings optimize.Settings) (optimize.Result, error) {
 		// gonum may ask for a gradient without the value before it.
 		var at []float64
 		var value float64
+		var tried trials
 		evaluate := func(x []float64) float64 {
 			if !slices.Equal(x, at) {
 				at, value = append(at[:0], x...), f.Value(x)
@@ -86,11 +102,16 @@ func baseline(name string, method func() gonum.Method) Solver {
 			return value
 		}
 		r, err := gonum.Minimize(gonum.Problem{
-			Func:   evaluate,
-			Grad:   func(dst, x []float64) { evaluate(x); f.Gradient(dst) },
-			Status: func() (gonum.Status, error) { return gonum.NotTerminated, ctx.Err() },
+			Func: func(x []float64) float64 { tried++; return evaluate(x) },
+			Grad: func(dst, x []float64) { evaluate(x); f.Gradient(dst) },
+			Status: func() (gonum.Status, error) {
+				if tried > maxTrials {
+					return gonum.Failure, nil
+				}
+				return gonum.NotTerminated, ctx.Err()
+			},
 		}, x, &gonum.Settings{
-			GradientThreshold: settings.GradientTolerance, Converger: gonum.NeverTerminate{},
+			GradientThreshold: settings.GradientTolerance, Converger: &tried,
 			MajorIterations: settings.MaxIterations + 1, FuncEvaluations: settings.MaxEvaluations,
 		}, method())
 		if r == nil || ctx.Err() != nil {
