@@ -69,6 +69,7 @@ func completionOf(command string, flag cli.DocGenerationFlag) completion.Flag {
 	if word := strings.Trim(placeholder.FindString(flag.GetUsage()), "`"); word != "" {
 		offer = offerFor(word)
 	}
+	offer.Files = offer.Files || f.Name == "problem" || f.Name == "only"
 	offer.Words = append(offer.Words, choices(command, f.Name)...)
 	if flag.GetDefaultText() == "auto" && !slices.Contains(offer.Words, "auto") {
 		offer.Words = append(offer.Words, "auto")
@@ -100,13 +101,15 @@ func choices(command, flag string) (names []string) {
 			names = append(names, rule.Name)
 		}
 		if command == "bench" {
-			names = append(names, bench.Polak)
+			names = append(names, bench.Polak, bench.CGDescent)
 		}
 	case "problem":
 		for _, p := range problems.All() {
 			names = append(names, strings.ToLower(p.Name))
 		}
 		names = append(names, "cutest")
+	case "paper":
+		names = bench.PaperNames()
 	case "reg":
 		names = enumerate[regularize.Kind](0)
 		names[regularize.PNorm] += ":"
