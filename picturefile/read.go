@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/av1"
 	"github.com/deblur/deblur/internal/codec/fits"
 	"github.com/deblur/deblur/internal/codec/jpeg"
 )
@@ -172,6 +173,8 @@ func explain(format Format, err error) error {
 		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: ffmpeg -i in%s -fps_mode passthrough frame-%%d.png", format, format.fileType().extensions[0])
 	case feature == jpeg.ErrArithmetic && format == JPEG:
 		return fmt.Errorf("the JPEG file uses %w, which cannot be read; this changes that without loss: jpegtran -copy all in.jpg > plain.jpg", err)
+	case feature == av1.ErrLayers:
+		return fmt.Errorf("the %s file uses %w, which cannot be read; convert it first, as with: avifdec in.avif plain.png", format, err)
 	case feature == fits.ErrPacked:
 		return fmt.Errorf("the FITS file uses %w, which cannot be read; unpack it first, as with: funpack -O plain.fits in.fits", err)
 	case unsupported:

@@ -69,6 +69,7 @@ type Numbers struct {
 // What a file may hold beside its picture.
 const (
 	GainMap     = "the HDR gain map"
+	Video       = "the video of a motion photo"
 	Credentials = "the C2PA signature, which holds only for the original,"
 )
 

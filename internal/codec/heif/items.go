@@ -1,6 +1,7 @@
 package heif
 
 import (
+	"bytes"
 	"errors"
 	"image"
 	"io"
@@ -15,10 +16,13 @@ type file struct {
 	primary *item
 	items   map[int64]*item
 	inline  []byte // the data of items that lie among the boxes
+
+	hasVideo bool
 }
 
 type item struct {
 	kind, contentType string
+	encoding          string // of the content, as HTTP names it
 	hidden, isInline  bool
 	extents           [][2]int64 // offset and length
 	properties        []property
@@ -55,7 +59,8 @@ func (it *item) refersTo(kind string, other *item) bool {
 const maxBoxes, maxItems = 64 << 20, 1 << 16
 
 func readFile(r *io.SectionReader) (*file, error) {
-	for at := int64(0); at+8 <= r.Size(); {
+	var f *file
+	for at, seen := int64(0), 0; at+8 <= r.Size() && seen < maxItems; seen++ {
 		head := make([]byte, 16)
 		_, _ = r.ReadAt(head, at) // a box may be shorter
 		c := cursor{head, new(bool)}
@@ -67,22 +72,39 @@ func readFile(r *io.SectionReader) (*file, error) {
 			size = c.number(8)
 		}
 		header := int64(len(head) - len(c.rest))
-		if size < header || size > r.Size()-at {
+		switch isWhole := size >= header && size <= r.Size()-at; {
+		case f != nil:
+			// A phone puts its video in a box of its own or of Samsung's, or just appends that file.
+			f.hasVideo = name == "mpvd" || name == "moov" || name == "ftyp" || name == "sefd" && namesVideo(io.NewSectionReader(r, at, size))
+			if f.hasVideo || !isWhole {
+				return f, nil
+			}
+		case !isWhole:
 			return nil, io.ErrUnexpectedEOF
-		}
-		if name == "ftyp" && string(c.rest[:4]) == "avis" || name == "moov" && at+size == r.Size() {
+		case name == "ftyp" && string(c.rest[:4]) == "avis" || name == "moov" && at+size == r.Size():
 			return nil, codec.ErrAnimated
-		}
-		if name == "meta" && size < maxBoxes {
-			f, content := &file{SectionReader: r, items: map[int64]*item{}}, make([]byte, size-header)
+		case name == "meta" && size < maxBoxes:
+			content := make([]byte, size-header)
 			if _, err := io.ReadFull(io.NewSectionReader(r, at+header, size), content); err != nil {
 				return nil, err
 			}
-			return f, f.parse(cursor{content, new(bool)})
+			f = &file{SectionReader: r, items: map[int64]*item{}}
+			if err := f.parse(cursor{content, new(bool)}); err != nil {
+				return nil, err
+			}
 		}
 		at += size
 	}
-	return nil, errors.New("it lists no pictures")
+	if f == nil {
+		return nil, errors.New("it lists no pictures")
+	}
+	return f, nil
+}
+
+// namesVideo looks at the start of Samsung's list of extras.
+func namesVideo(extras io.Reader) bool {
+	start, _ := io.ReadAll(io.LimitReader(extras, 1<<20)) // what cannot be read names nothing
+	return bytes.Contains(start, []byte("MotionPhoto_Data"))
 }
 
 func (f *file) item(c *cursor, wide bool) *item {
@@ -133,7 +155,7 @@ func (f *file) parseKinds(list cursor) {
 		c.number(2)
 		it.hidden, it.kind = flags&1 == 1, c.name()
 		c.text()
-		it.contentType = c.text()
+		it.contentType, it.encoding = c.text(), c.text()
 	}
 }
 

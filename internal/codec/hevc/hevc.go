@@ -7,30 +7,9 @@ package hevc
 import (
 	"errors"
 	"image"
+
+	"github.com/deblur/deblur/internal/codec/video"
 )
-
-// A Picture holds luma and, unless it is grey, two colour differences.
-type Picture struct {
-	Planes []Plane
-	// Visible is the part to show, in samples of luma.
-	Visible image.Rectangle
-	// Subsampling is the number of luma samples to one of colour.
-	Subsampling image.Point
-	// Signal is nil if the stream does not say what its samples mean.
-	Signal *Signal
-}
-
-// A Plane is one component.
-type Plane struct {
-	Pix                  []uint16
-	Width, Height, Depth int
-}
-
-// A Signal has the code points of ITU-T H.273.
-type Signal struct {
-	Primaries, Transfer, Matrix int
-	FullRange                   bool
-}
 
 // The types of NAL unit.
 const (
@@ -42,7 +21,7 @@ const (
 var errDamaged = errors.New("its HEVC data are not valid")
 
 // Decode returns the first picture of some NAL units. It may be no larger than largest.
-func Decode(units [][]byte, largest image.Point) (*Picture, error) {
+func Decode(units [][]byte, largest image.Point) (*video.Picture, error) {
 	sequences, pictures := map[int]*sequence{}, map[int]*parameters{}
 	var d *decoder
 	for _, unit := range units {
@@ -78,7 +57,7 @@ func Decode(units [][]byte, largest image.Point) (*Picture, error) {
 			if err == nil && d.next == len(d.blocks) {
 				d.deblock()
 				d.addOffsets()
-				return &Picture{d.planes, d.visible, image.Pt(1<<d.shift.X, 1<<d.shift.Y), d.signal}, nil
+				return &video.Picture{Planes: d.planes, Visible: d.visible, Subsampling: image.Pt(1<<d.shift.X, 1<<d.shift.Y), Signal: d.signal}, nil
 			}
 		}
 		if err != nil {

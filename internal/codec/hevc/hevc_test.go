@@ -8,6 +8,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/deblur/deblur/internal/codec/video"
 )
 
 var largest = image.Pt(256, 256)
@@ -31,7 +33,7 @@ func streams(t testing.TB) map[string][]byte {
 func unitsOf(stream []byte) [][]byte { return bytes.Split(stream, []byte{0, 0, 1}) }
 
 // raw returns the visible samples as FFmpeg writes them.
-func raw(m *Picture) (data []byte) {
+func raw(m *video.Picture) (data []byte) {
 	for c, p := range m.Planes {
 		r := m.Visible
 		if s := m.Subsampling; c > 0 {

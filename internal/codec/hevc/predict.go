@@ -1,5 +1,7 @@
 package hevc
 
+import "github.com/deblur/deblur/internal/codec/video"
+
 // A rim holds the samples around a block of side n: 2n up its left from below, the corner, and 2n along its top.
 type rim [4*32 + 1]int32
 
@@ -81,7 +83,7 @@ func smooth(r []int32, strongly bool, depth int) {
 }
 
 // slant predicts along a direction. One from the left is one from above, transposed.
-func (r *rim) slant(block []uint16, p *Plane, n, mode int, softens bool) {
+func (r *rim) slant(block []uint16, p *video.Plane, n, mode int, softens bool) {
 	corner, toTop, along, away, turn := 2*n, 1, 1, p.Width, mode-vertical
 	if mode < 18 {
 		toTop, along, away, turn = -1, p.Width, 1, horizontal-mode

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/video"
 )
 
 // A sequence is a sequence parameter set (7.3.2.2). Sizes of blocks are logarithms.
@@ -15,7 +16,7 @@ type sequence struct {
 	format  int         // 0 for grey, then 4:2:0, 4:2:2 and 4:4:4
 	shift   image.Point // from luma to colour
 	depths  [3]int
-	signal  *Signal
+	signal  *video.Signal
 
 	leastUnit, treeBlock                          int
 	leastTransform, mostTransform, transformDepth int
@@ -142,14 +143,14 @@ func bitsFor(n int) int { return bits.Len(uint(max(n-1, 0))) }
 
 // parseUsability reads E.2.1.
 func (s *sequence) parseUsability(r *bitReader, layers int) {
-	const anyAspect, unspecified = 255, 2
+	const anyAspect = 255
 	if r.flag() && r.bits(8) == anyAspect {
 		r.bits(32)
 	}
 	r.bits(r.bits(1))
 	if r.flag() {
 		r.bits(3)
-		s.signal = &Signal{unspecified, unspecified, unspecified, r.flag()}
+		s.signal = &video.Signal{Primaries: video.Unspecified, Transfer: video.Unspecified, Matrix: video.Unspecified, FullRange: r.flag()}
 		if r.flag() {
 			s.signal.Primaries, s.signal.Transfer, s.signal.Matrix = r.bits(8), r.bits(8), r.bits(8)
 		}

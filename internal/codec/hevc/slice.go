@@ -5,13 +5,14 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/video"
 )
 
 // A decoder builds one picture.
 type decoder struct {
 	*sequence
 	cabac
-	planes []Plane
+	planes []video.Plane
 	grid   image.Point // of tree blocks
 	blocks []treeBlock // row by row
 	order  []int       // in which they are coded
@@ -69,7 +70,7 @@ func newDecoder(s *sequence, p *parameters) (*decoder, error) {
 	}
 	for c := range 1 + 2*min(s.format, 1) {
 		width, height := s.size.X>>d.shiftOf(c).X, s.size.Y>>d.shiftOf(c).Y
-		d.planes = append(d.planes, Plane{make([]uint16, width*height), width, height, s.depths[c]})
+		d.planes = append(d.planes, video.NewPlane(width, height, s.depths[c]))
 	}
 	return d, nil
 }

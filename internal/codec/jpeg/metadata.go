@@ -75,7 +75,7 @@ func nameTrailer(page *codec.Page, trailer []byte) {
 		page.LeaveOut(codec.GainMap)
 	}
 	if video {
-		page.LeaveOut("the video of a motion photo")
+		page.LeaveOut(codec.Video)
 	}
 	if !gainMap && has("\xff\xd8\xff\xe0", "\xff\xd8\xff\xe1", "\xff\xd8\xff\xe2", "\xff\xd8\xff\xdb") {
 		page.LeaveOut("a further picture, such as a preview or depth map,")

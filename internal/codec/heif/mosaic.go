@@ -3,24 +3,25 @@ package heif
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"image"
+	"strings"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/av1"
 	"github.com/deblur/deblur/internal/codec/hevc"
-	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/codec/video"
 	"github.com/deblur/deblur/internal/parallel"
-	"github.com/deblur/deblur/raster"
 )
 
 var errTiles = errors.New("its tiles do not fit its size")
 
 // A mosaic is a picture of equal tiles, row by row.
 type mosaic struct {
-	tiles      []*hevc.Picture
+	tiles      []*video.Picture
 	columns    int
 	size, tile image.Point
-	signal     hevc.Signal
+	signal     video.Signal
+	disputed   bool // whether the container and the stream give different ranges
 }
 
 // decodeMosaic decodes a picture that is no larger than the main one.
@@ -34,7 +35,7 @@ func (f *file) decodeMosaic(it *item) (*mosaic, error) {
 		c := cursor{data, new(bool)}
 		c.number(2)
 		tiles, rows, m.columns = it.references["dimg"], c.small(1)+1, c.small(1)+1
-	} else if it.kind != "hvc1" && it.kind != "iden" {
+	} else if it != it.firstTile() && it.kind != "iden" {
 		return nil, codec.UnsupportedError("pictures laid over each other")
 	}
 	// An encoder may pad a small picture to its own size of tile.
@@ -44,7 +45,7 @@ func (f *file) decodeMosaic(it *item) (*mosaic, error) {
 	if len(tiles) != rows*m.columns || m.size != f.primary.size() || !fits(m.size.X, m.tile.X, m.columns) || !fits(m.size.Y, m.tile.Y, rows) {
 		return nil, errTiles
 	}
-	m.tiles = make([]*hevc.Picture, len(tiles))
+	m.tiles = make([]*video.Picture, len(tiles))
 	failures := make([]error, len(tiles))
 	parallel.For(0, len(tiles), func(_, i int) { m.tiles[i], failures[i] = f.decodeTile(tiles[i], m.tile) })
 	if err := cmp.Or(failures...); err != nil {
@@ -57,14 +58,21 @@ func (f *file) decodeMosaic(it *item) (*mosaic, error) {
 			return nil, errTiles
 		}
 	}
-	m.signal = *cmp.Or(it.signal(), first.Signal, &hevc.Signal{Matrix: 2, FullRange: true})
+	m.signal, m.disputed = it.signal(first.Signal)
 	return m, nil
 }
 
-func (f *file) decodeTile(it *item, size image.Point) (*hevc.Picture, error) {
+func (f *file) decodeTile(it *item, size image.Point) (*video.Picture, error) {
+	const mostPadding = 256
+	largest := size.Add(image.Pt(mostPadding, mostPadding))
 	data, err := f.data(it)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
+	case it.kind == "av01":
+		return av1.Decode(data, largest)
+	case it.kind != "hvc1":
+		return nil, codec.UnsupportedError("pictures of the type " + strings.ToValidUTF8(it.kind, "?"))
 	}
 	var units [][]byte
 	c, _ := it.property("hvcC", "")
@@ -84,8 +92,7 @@ func (f *file) decodeTile(it *item, size image.Point) (*hevc.Picture, error) {
 	if *c.failed {
 		return nil, errBoxes
 	}
-	const mostPadding = 256
-	return hevc.Decode(units, size.Add(image.Pt(mostPadding, mostPadding)))
+	return hevc.Decode(units, largest)
 }
 
 // component reads luma from 0 to 1, or a colour difference around 0.
@@ -107,74 +114,4 @@ func (m *mosaic) component(c int, isDifference bool) codec.Component {
 			dst = dst[n:]
 		}
 	}}
-}
-
-// levels returns that of zero, and how many make one.
-func (m *mosaic) levels(depth int, isDifference bool) (zero, span float32) {
-	unit := float32(int(1) << (depth - 8))
-	zero, span = 16*unit, 219*unit
-	if m.signal.FullRange {
-		zero, span = 0, 256*unit-1
-	} else if isDifference {
-		span = 224 * unit
-	}
-	if isDifference {
-		zero = 128 * unit
-	}
-	return zero, span
-}
-
-// toRGB returns a matrix of ITU-T H.273.
-func toRGB(code int) (*[3][3]float32, error) {
-	switch code {
-	case 0:
-		return &[3][3]float32{{0, 0, 1}, {1, 0, 0}, {0, 1, 0}}, nil
-	case 1:
-		return codec.ToRGB(0.2126, 0.0722), nil
-	case 2, 5, 6:
-		return codec.ToRGB(0.299, 0.114), nil
-	case 8:
-		return &[3][3]float32{{1, -1, 1}, {1, 1, 0}, {1, -1, -1}}, nil
-	case 9:
-		return codec.ToRGB(0.2627, 0.0593), nil
-	}
-	return nil, codec.UnsupportedError(fmt.Sprint("colour matrix ", code))
-}
-
-func (f *file) decodeHEVC(page *codec.Page) (raster.Rows, error) {
-	m, err := f.decodeMosaic(f.primary)
-	if err != nil {
-		return nil, err
-	}
-	channels := len(m.tiles[0].Planes)
-	matrix, err := toRGB(m.signal.Matrix)
-	if err != nil && channels == 3 {
-		return nil, err
-	}
-	var components []codec.Component
-	for c := range channels {
-		components = append(components, m.component(c, c > 0 && m.signal.Matrix != 0))
-	}
-	alpha := f.alpha()
-	if alpha != nil {
-		opacity, err := f.decodeMosaic(alpha)
-		if err != nil {
-			return nil, err
-		}
-		components = append(components, opacity.component(0, false))
-	}
-	page.Subsampling = m.tiles[0].Subsampling
-	picture, premultiplied := raster.NewPacked(m.size, channels, alpha != nil, page.Depth), f.primary.refersTo("prem", alpha)
-	codec.EachRow(components, m.size, func(y int, rows [][]float32) {
-		if channels == 3 {
-			vec.Mix(rows[0], rows[1], rows[2], matrix)
-		}
-		for c, row := range rows {
-			for x := 0; premultiplied && c < channels && x < len(row); x++ {
-				row[x] /= max(rows[channels][x], 1e-6)
-			}
-			picture.WriteRow(row, c, 0, y)
-		}
-	})
-	return picture, nil
 }
