@@ -56,7 +56,7 @@ var fileTypes = []fileType{
 	{Format: PNG, extensions: []string{".png"}, signature: `\x89PNG`, open: png.Open,
 		newEncoder: onePage(png.Encode), depths: []int{8, 16}, holds: usualParts | colourCodes},
 	{Format: JPEG, extensions: []string{".jpg", ".jpeg"}, signature: `\xff\xd8\xff`, open: jpeg.Open,
-		newEncoder: onePage(jpeg.Encode), depths: []int{8}, lossy: true, holds: usualParts &^ alpha, losses: jpeg.Losses},
+		newEncoder: onePage(encodeJPEG), depths: []int{8}, lossy: true, holds: usualParts &^ alpha, losses: jpegLosses},
 	{Format: TIFF, extensions: []string{".tif", ".tiff"}, signature: `II[*+]\x00|MM\x00[*+]`, open: tiff.Open,
 		newEncoder: tiff.NewEncoder, depths: []int{8, 9, 10, 11, 12, 13, 14, 15, 16, Float}, stacks: true, holds: usualParts | stackLayout, losses: tiff.Losses},
 	{Format: WebP, extensions: []string{".webp"}, signature: `RIFF....WEBP`, open: webp.Open},

@@ -11,7 +11,9 @@ import (
 	"io/fs"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/jpeg"
 	"github.com/deblur/deblur/internal/codec/tiff"
+	"github.com/deblur/deblur/internal/codec/xmp"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
@@ -34,6 +36,14 @@ type Picture struct {
 	Linear bool
 	// Warnings say what reading has changed.
 	Warnings []string
+	// Damaged reports that the file shows signs of damage, which a warning names. Parts of the picture may be wrong.
+	Damaged bool
+	// Quantisation has the steps, in levels of 255, in which a JPEG holds the 8×8 cosine
+	// coefficients of its luma, row by row as the picture is upright. It is nil for any other picture.
+	Quantisation *[64]uint16
+	// WrapsAround reports that the file's XMP calls it an equirectangular panorama
+	// of the full 360°, so that its left and right edges meet.
+	WrapsAround bool
 
 	metadata codec.Metadata
 	origin   *origin // nil if the picture was not read from a file
@@ -107,7 +117,13 @@ func (p *Picture) Mask() raster.Plane {
 // page returns p as a codec writes it.
 func (e Encoding) page(p *Picture) *codec.Page {
 	page := &codec.Page{Image: p.Samples(), Depth: e.depth(p), Metadata: p.metadata}
-	page.EXIF, page.XMP = tiff.UprightEXIF(page.EXIF, page.Image.Bounds().Dx(), page.Image.Bounds().Dy()), codec.UprightXMP(page.XMP)
+	size := page.Image.Bounds().Size()
+	page.EXIF, page.XMP = tiff.UprightEXIF(page.EXIF, size.X, size.Y), xmp.Upright(page.XMP)
+	if size.X*size.Y < page.StoredSize.X*page.StoredSize.Y {
+		// Any other picture in the metadata would give away what a crop has removed.
+		jpeg.BlankPreviews(page.EXIF)
+		page.XMP, page.IPTC = xmp.Cropped(page.XMP), codec.WithoutIPTCPreview(page.IPTC)
+	}
 	if e.Depth != 0 {
 		page.Numbers = codec.Numbers{}
 	}

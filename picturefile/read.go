@@ -13,6 +13,7 @@ import (
 	"github.com/deblur/deblur/internal/codec/av1"
 	"github.com/deblur/deblur/internal/codec/fits"
 	"github.com/deblur/deblur/internal/codec/jpeg"
+	"github.com/deblur/deblur/internal/codec/xmp"
 )
 
 const (
@@ -153,7 +154,8 @@ func (f *File) Page(i int) (*Picture, error) {
 	}
 	settle(page)
 	p := &Picture{
-		Rows: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings,
+		Rows: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings, Damaged: page.Damaged,
+		Quantisation: page.Quantisation, WrapsAround: xmp.WrapsAround(page.XMP, page.Image.Bounds().Size()),
 		metadata: page.Metadata, origin: &origin{f, i, glance(page.Image)},
 	}
 	if !f.KeepPacked {
@@ -173,6 +175,8 @@ func explain(format Format, err error) error {
 		return fmt.Errorf("the %s file is an animation; save its frames as files first, as with: ffmpeg -i in%s -fps_mode passthrough frame-%%d.png", format, format.fileType().extensions[0])
 	case feature == jpeg.ErrArithmetic && format == JPEG:
 		return fmt.Errorf("the JPEG file uses %w, which cannot be read; this changes that without loss: jpegtran -copy all in.jpg > plain.jpg", err)
+	case feature == codec.ErrRange:
+		return fmt.Errorf("the %s file holds %w, which 32-bit floats cannot; scale them first", format, err)
 	case feature == av1.ErrLayers:
 		return fmt.Errorf("the %s file uses %w, which cannot be read; convert it first, as with: avifdec in.avif plain.png", format, err)
 	case feature == fits.ErrPacked:

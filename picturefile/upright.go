@@ -22,6 +22,11 @@ func settle(p *codec.Page) {
 		if orientation >= 5 {
 			p.Resolution.X, p.Resolution.Y = p.Resolution.Y, p.Resolution.X
 			p.Subsampling.X, p.Subsampling.Y = p.Subsampling.Y, p.Subsampling.X
+			if steps := p.Quantisation; steps != nil {
+				for i, step := range *steps {
+					steps[i%8*8+i/8] = step
+				}
+			}
 		}
 	}
 	const spaceAt = 16 // in an ICC profile

@@ -29,6 +29,17 @@ const (
 	ErrRaw      = UnsupportedError("a camera's raw samples")
 )
 
+// Damage is a sign of it in a file that could be decoded all the same. It is empty if there is none.
+type Damage string
+
+// Suspect warns of a sign of damage, if there is one.
+func (p *Page) Suspect(sign Damage) {
+	if sign != "" {
+		p.Damaged = true
+		p.Warn("the file looks damaged (" + string(sign) + "), so parts of the picture may be wrong; copy or export it again")
+	}
+}
+
 // OnePage opens a file of a format that holds one picture and is decoded from memory.
 func OnePage(r *io.SectionReader, readConfig func(io.Reader) (image.Config, error), decode func([]byte, image.Config) (*Page, error)) (Contents, error) {
 	config, err := readConfig(bufio.NewReader(io.NewSectionReader(r, 0, r.Size())))

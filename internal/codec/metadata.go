@@ -19,19 +19,19 @@ type Metadata struct {
 
 	// The rest can be written only in the format that it came from.
 
-	ExtendedXMP [][]byte // the segments of a JPEG
-	Layout      []byte   // a TIFF's description of its stack
-	ImageJ      []ImageJEntry
-	Lookup      Lookup
-	Axes        []int    // of a FITS array, after the first two
-	Cards       []string // of a FITS header, but for those that say how the samples are stored
+	Layout []byte // a TIFF's description of its stack
+	ImageJ []ImageJEntry
+	Lookup Lookup
+	Axes   []int    // of a FITS array, after the first two
+	Cards  []string // of a FITS header, but for those that say how the samples are stored
 
 	// How the samples were stored, to store them so again and to tell whether the layout still holds.
 
-	Subsampling image.Point // the pixels to one sample of colour; zero if the format has no such thing
-	Numbers     Numbers
-	StoredSize  image.Point
-	StoredDepth int
+	Subsampling  image.Point // the pixels to one sample of colour; zero if the format has no such thing
+	Quantisation *[64]uint16 // the steps of a JPEG's luma, row by row
+	Numbers      Numbers
+	StoredSize   image.Point
+	StoredDepth  int
 }
 
 // EXIFPrefix comes before the EXIF block in a JPEG, and by mistake in other files.
@@ -118,4 +118,24 @@ func (m *Metadata) Photoshop() []byte {
 	}
 	head := append(binary.BigEndian.AppendUint16([]byte(photoshopMark), iptcResource), 0, 0)
 	return slices.Concat(binary.BigEndian.AppendUint32(head, uint32(len(m.IPTC))), m.IPTC, make([]byte, len(m.IPTC)%2))
+}
+
+// WithoutIPTCPreview returns IPTC records without the picture that they may hold (IIM 2:200 to 2:202).
+func WithoutIPTCPreview(records []byte) (kept []byte) {
+	const mark, head = 0x1c, 5
+	for len(records) >= head && records[0] == mark {
+		start, size := head, int(binary.BigEndian.Uint16(records[3:]))
+		if size >= 0x8000 { // then it counts the bytes of the size
+			start, size = min(head+size&0x7fff, len(records)), 0
+			for _, b := range records[head:start] {
+				size = min(size<<8|int(b), len(records))
+			}
+		}
+		end := min(start+size, len(records))
+		if records[1] != 2 || records[2] < 200 || records[2] > 202 {
+			kept = append(kept, records[:end]...)
+		}
+		records = records[end:]
+	}
+	return append(kept, records...)
 }

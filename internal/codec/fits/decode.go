@@ -2,10 +2,14 @@ package fits
 
 import (
 	"bufio"
+	"encoding/binary"
 	"errors"
 	"image"
 	"io"
+	"math"
 	"slices"
+	"strconv"
+	"sync"
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/raster"
@@ -22,6 +26,7 @@ type array struct {
 	channels int
 	numbers  codec.Numbers
 	followed bool // by other extensions
+	damage   func() codec.Damage
 }
 
 // Open reads the headers up to the first picture.
@@ -40,13 +45,11 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 		size := int64(h.dataSize())
 		end := data + padded(size)
 		if axes := h.axes(); size > 0 && len(axes) >= 2 && (at == 0 || h.text("XTENSION") == "IMAGE") {
-			// An extension inherits what the primary header says of the observation.
-			inherited := slices.DeleteFunc(primary.without(storageKeys), func(card string) bool { return h.text(keyOf(card)) != "" })
-			a := &array{header: append(h, inherited...), samples: io.NewSectionReader(r, data, size), size: image.Pt(axes[0], axes[1]), followed: end+recordSize <= r.Size()}
+			a := &array{header: h.inheriting(primary), samples: io.NewSectionReader(r, data, size), size: image.Pt(axes[0], axes[1]), followed: end+recordSize <= r.Size()}
 			return a.contents()
 		}
 		if at == 0 {
-			primary = h[:min(len(h), 1000)]
+			primary = h
 		}
 		at = end
 	}
@@ -57,8 +60,13 @@ func (a *array) contents() (codec.Contents, error) {
 	bits := int(a.number("BITPIX", 0))
 	a.numbers = codec.Numbers{Bits: max(bits, -bits), Signed: bits != 8, Float: bits < 0, Zero: a.number("BZERO", 0), Scale: a.number("BSCALE", 1)}
 	if a.text("BLANK") != "" && bits > 0 {
-		a.numbers.Blank = new(int64(a.number("BLANK", 0)))
+		blank, err := strconv.ParseInt(a.text("BLANK"), 10, 64) // a float would round one of 64 bits
+		if err != nil {
+			blank = int64(a.number("BLANK", 0))
+		}
+		a.numbers.Blank = &blank
 	}
+	a.damage = sync.OnceValue(a.checkSum)
 	if !slices.Contains([]int{8, 16, 32, 64, -32, -64}, bits) || a.numbers.Scale == 0 || slices.Contains(a.axes(), 0) || a.count("PCOUNT", 0) > 0 {
 		return codec.Contents{}, errors.New("its header is not valid")
 	}
@@ -102,7 +110,8 @@ func (a *array) decode(number int) (*codec.Page, error) {
 		page.Numbers = a.numbers
 	}
 	length := int64(a.size.X) * int64(a.size.Y) * int64(width*a.channels)
-	stream, row, unit, rounded := bufio.NewReader(io.NewSectionReader(a.samples, int64(number)*length, length)), make([]byte, width*a.size.X), white(page.Depth), false
+	stream, row, unit := bufio.NewReader(io.NewSectionReader(a.samples, int64(number)*length, length)), make([]byte, width*a.size.X), white(page.Depth)
+	var narrowing codec.Narrowing
 	for _, p := range m.Planes {
 		for y := range p.Height {
 			if _, err := io.ReadFull(stream, row); err != nil {
@@ -113,19 +122,39 @@ func (a *array) decode(number int) (*codec.Page, error) {
 				for _, b := range row[x*width:][:width] {
 					stored = stored<<8 | uint64(b)
 				}
-				v := a.numbers.Value(stored)
-				p.Pix[y*p.Width+x], rounded = float32(v)/unit, rounded || float64(float32(v)) != v && v == v
+				p.Pix[y*p.Width+x] = narrowing.Sample(a.numbers.Value(stored)) / unit
 			}
 		}
 	}
-	if rounded && a.numbers.IsFine() {
-		page.Warn(codec.PrecisionWarning)
-	}
+	page.Suspect(a.damage())
 	if a.followed {
 		page.LeaveOut("every extension after the first picture")
 	}
 	if a.text("BAYERPAT") != "" && a.channels == 1 {
 		page.Warn("the header names a Bayer pattern; debayer the frame first, or its colours will be mixed")
 	}
-	return page, nil
+	return page, narrowing.Report(page)
+}
+
+// checkSum compares the samples with their DATASUM, if there is one: their sum as 32-bit words, with the carries added back.
+func (a *array) checkSum() codec.Damage {
+	want, err := strconv.ParseUint(a.text("DATASUM"), 10, 32)
+	if err != nil {
+		return ""
+	}
+	var sum uint64
+	for at, part := int64(0), make([]byte, 1<<16); at < a.samples.Size(); at += int64(len(part)) {
+		n, _ := a.samples.ReadAt(part, at) // what is missing spoils the sum
+		clear(part[n:])
+		for word := range slices.Chunk(part, 4) {
+			sum += uint64(binary.BigEndian.Uint32(word))
+		}
+		for sum>>32 != 0 {
+			sum = sum>>32 + sum&math.MaxUint32
+		}
+	}
+	if sum != want {
+		return "its samples do not match their DATASUM"
+	}
+	return ""
 }

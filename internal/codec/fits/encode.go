@@ -86,7 +86,7 @@ func headerFor(page *codec.Page, numbers codec.Numbers, pages int) (h header) {
 		h.addNumber("BZERO", numbers.Zero)
 	}
 	if numbers.Blank != nil {
-		h.addNumber("BLANK", float64(*numbers.Blank))
+		h.add("BLANK", fmt.Sprint(*numbers.Blank))
 	}
 	if size != page.StoredSize {
 		return append(h, header(page.Cards).without(placeKeys)...)

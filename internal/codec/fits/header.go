@@ -16,19 +16,38 @@ import (
 
 const recordSize, cardSize = 2880, 80
 
-// A header is a list of cards, without the last, END.
+// A header is a list of cards, without the last, END. A card includes the CONTINUE cards that follow it.
 type header []string
 
-func keyOf(card string) string { return strings.TrimSpace(card[:8]) }
+// keyOf returns the keyword of a card that has a value, or "".
+func keyOf(card string) string {
+	key, _, hasValue := strings.Cut(card[:cardSize], "=")
+	if !hasValue || len(key) != 8 && !strings.HasPrefix(key, "HIERARCH ") {
+		return ""
+	}
+	return strings.Join(strings.Fields(key), " ")
+}
 
-// text returns the value of a key, or "".
+// text returns the value of a key, or "". It is meant for those that the standard fixes, which hold no slash.
 func (h header) text(key string) string {
-	i := slices.IndexFunc(h, func(card string) bool { return keyOf(card) == key && card[8] == '=' })
+	i := slices.IndexFunc(h, func(card string) bool { return card[8] == '=' && strings.TrimSpace(card[:8]) == key })
 	if i < 0 {
 		return ""
 	}
-	value, _, _ := strings.Cut(h[i][9:], "/")
+	value, _, _ := strings.Cut(h[i][9:cardSize], "/")
 	return strings.Trim(value, " '")
+}
+
+// inheriting returns the header of an extension with what the primary one says of the observation, unless it declines that.
+func (h header) inheriting(primary header) header {
+	if h.text("INHERIT") == "F" {
+		return h
+	}
+	own := map[string]bool{}
+	for _, card := range h {
+		own[keyOf(card)] = keyOf(card) != ""
+	}
+	return append(h, slices.DeleteFunc(primary.without(storageKeys), func(card string) bool { return own[keyOf(card)] })...)
 }
 
 func (h header) number(key string, fallback float64) float64 {
@@ -66,17 +85,21 @@ func padded(size int64) int64 { return (size + recordSize - 1) / recordSize * re
 
 // readHeader returns the header at an offset, and the offset of its data.
 func readHeader(r io.ReaderAt, at int64) (h header, data int64, err error) {
-	const mostCards = 100_000
-	for record := make([]byte, recordSize); len(h) < mostCards; {
+	const mostCards, longestCard = 100_000, 1000 * cardSize
+	for record, end := make([]byte, recordSize), at+mostCards*cardSize; at < end; {
 		if n, _ := r.ReadAt(record, at); n < len(record) {
 			return nil, 0, io.ErrUnexpectedEOF
 		}
 		at += recordSize
 		for card := range slices.Chunk(record, cardSize) {
-			if keyOf(string(card)) == "END" {
+			switch key := strings.TrimSpace(string(card[:8])); {
+			case key == "END":
 				return h, at, nil
+			case key == "CONTINUE" && len(h) > 0 && len(h[len(h)-1]) < longestCard:
+				h[len(h)-1] += string(card)
+			default:
+				h = append(h, string(card))
 			}
-			h = append(h, string(card))
 		}
 	}
 	return nil, 0, errors.New("its header has no end")
@@ -106,7 +129,7 @@ func (h *header) addNumber(key string, v float64) {
 func (h header) encode() []byte {
 	var text []byte
 	for _, card := range append(h, "END") {
-		text = append(append(text, card...), strings.Repeat(" ", cardSize-len(card))...)
+		text = append(append(text, card...), strings.Repeat(" ", max(cardSize-len(card), 0))...)
 	}
 	return append(text, strings.Repeat(" ", int(padded(int64(len(text))))-len(text))...)
 }

@@ -76,7 +76,7 @@ func toRGB(s video.Signal) (*[3][3]float32, error) {
 
 // decodePicture returns the main picture as grey or RGB with any alpha, and notes on page how it was stored.
 func (f *file) decodePicture(page *codec.Page) (raster.Rows, error) {
-	m, err := f.decodeMosaic(f.primary)
+	m, err := f.decodeMosaic(f.primary, page)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func (f *file) decodePicture(page *codec.Page) (raster.Rows, error) {
 	}
 	alpha := f.alpha()
 	if alpha != nil {
-		opacity, err := f.decodeMosaic(alpha)
+		opacity, err := f.decodeMosaic(alpha, page)
 		if err != nil {
 			return nil, err
 		}

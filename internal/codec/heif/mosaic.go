@@ -24,8 +24,8 @@ type mosaic struct {
 	disputed   bool // whether the container and the stream give different ranges
 }
 
-// decodeMosaic decodes a picture that is no larger than the main one.
-func (f *file) decodeMosaic(it *item) (*mosaic, error) {
+// decodeMosaic decodes a picture that is no larger than the main one, and notes on page if it looks damaged.
+func (f *file) decodeMosaic(it *item, page *codec.Page) (*mosaic, error) {
 	m, tiles, rows := &mosaic{columns: 1, size: it.size(), tile: it.firstTile().size()}, []*item{it.firstTile()}, 1
 	if it.kind == "grid" {
 		data, err := f.data(it)
@@ -57,6 +57,7 @@ func (f *file) decodeMosaic(it *item) (*mosaic, error) {
 			m.columns > 1 && m.tile.X%t.Subsampling.X != 0 || rows > 1 && m.tile.Y%t.Subsampling.Y != 0 {
 			return nil, errTiles
 		}
+		page.Suspect(t.Damage)
 	}
 	m.signal, m.disputed = it.signal(first.Signal)
 	return m, nil

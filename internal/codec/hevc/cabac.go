@@ -1,6 +1,9 @@
 package hevc
 
-import "math/bits"
+import (
+	"bytes"
+	"math/bits"
+)
 
 // The first context of each syntax element.
 const (
@@ -97,6 +100,12 @@ func (c *cabac) refill() {
 
 // nextByte returns the place after the last byte from which bits were taken.
 func (c *cabac) nextByte() int { return c.at - int(c.spare/8) }
+
+// isSpent reports whether the last bit taken is the last 1 of the data, as at the end of a segment (9.3.2.5).
+func (c *cabac) isSpent() bool {
+	data := bytes.TrimRight(c.data, "\x00")
+	return len(data) > 0 && 8*c.at-int(c.spare) == 8*len(data)-bits.TrailingZeros8(data[len(data)-1])
+}
 
 func (c *cabac) bit(context int) int {
 	if c.spare < 8 {

@@ -5,9 +5,11 @@
 package hevc
 
 import (
+	"bytes"
 	"errors"
 	"image"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/video"
 )
 
@@ -24,6 +26,7 @@ var errDamaged = errors.New("its HEVC data are not valid")
 func Decode(units [][]byte, largest image.Point) (*video.Picture, error) {
 	sequences, pictures := map[int]*sequence{}, map[int]*parameters{}
 	var d *decoder
+	var damage codec.Damage
 	for _, unit := range units {
 		if len(unit) < 3 || unit[0]&1 != 0 || unit[1]>>3 != 0 {
 			continue // of another layer
@@ -54,10 +57,14 @@ func Decode(units [][]byte, largest image.Point) (*video.Picture, error) {
 			if err == nil {
 				err = d.decodeSegment(r, kind, p)
 			}
+			// A unit never holds three zeros in a row, so that it cannot be taken for the start of another.
+			if err == nil && (!d.isSpent() || bytes.Contains(bytes.TrimRight(unit, "\x00"), []byte{0, 0, 0})) {
+				damage = "its HEVC data break the rules of their coding"
+			}
 			if err == nil && d.next == len(d.blocks) {
 				d.deblock()
 				d.addOffsets()
-				return &video.Picture{Planes: d.planes, Visible: d.visible, Subsampling: image.Pt(1<<d.shift.X, 1<<d.shift.Y), Signal: d.signal}, nil
+				return &video.Picture{Planes: d.planes, Visible: d.visible, Subsampling: image.Pt(1<<d.shift.X, 1<<d.shift.Y), Signal: d.signal, Damage: damage}, nil
 			}
 		}
 		if err != nil {

@@ -64,29 +64,34 @@ func decodePage(data []byte, config image.Config) (*codec.Page, error) {
 	}
 	page := pageOf(d.others, d.trailer)
 	page.Image = d.picture()
+	page.Suspect(d.damage)
 	if len(d.components) == 4 {
 		page.Warnings = append(page.Warnings, codec.CMYKWarning)
 	}
-	if last := d.components[len(d.components)-1]; len(d.components) > 1 {
-		page.Subsampling = image.Pt(d.finest.X/last.sampling.X, d.finest.Y/last.sampling.Y)
-		if len(d.components) == 4 {
-			page.Subsampling = image.Pt(1, 1)
+	if len(d.components) == 1 || len(d.components) == 3 && d.isYCbCr() {
+		page.Quantisation = new([blockArea]uint16)
+		for i, step := range d.components[0].steps[:blockArea] {
+			page.Quantisation[i] = uint16(step)
 		}
+	}
+	if len(d.components) > 1 {
+		one, other := d.components[1].sampling, d.components[2].sampling
+		page.Subsampling = image.Pt(d.finest.X/max(one.X, other.X), d.finest.Y/max(one.Y, other.Y))
 	}
 	return page, nil
 }
 
 // DecodeTile returns the samples of a part of a TIFF, pixel by pixel. The tables that
 // it shares with other parts may be nil. It must have the given width and at least the height.
-func DecodeTile(tables, data []byte, size image.Point, samples int, isYCbCr bool) ([]uint8, error) {
+func DecodeTile(tables, data []byte, size image.Point, samples int, isYCbCr bool) ([]uint8, codec.Damage, error) {
 	d, err := decode(tables, data, image.Pt(size.X, max(2*size.Y, 1<<12)))
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	if d.size.X != size.X || d.size.Y < size.Y || len(d.components) != samples {
-		return nil, errors.New("a strip or tile does not fit its picture")
+		return nil, "", errors.New("a strip or tile does not fit its picture")
 	}
-	return d.interleaved(isYCbCr && samples >= 3), nil
+	return d.interleaved(isYCbCr && samples >= 3), d.damage, nil
 }
 
 type decoder struct {
@@ -99,6 +104,7 @@ type decoder struct {
 	scans   int
 	others  []segment // that do not concern the samples
 	trailer []byte    // what follows the end marker; nil without one
+	damage  codec.Damage
 }
 
 // usualHuffman serves the frames of webcams, which leave their tables out.
@@ -121,6 +127,10 @@ func decode(tables, data []byte, largest image.Point) (*decoder, error) {
 		for s, rest := range segmentsOf(part) {
 			if err := d.read(s, rest, largest); err != nil {
 				return nil, err
+			}
+			// Writers miscount a length by a byte or two, but a longer gap may have held a segment.
+			if s.marker != markerScan && s.marker != markerEnd && bytes.IndexByte(rest, 0xff) >= 4 {
+				d.damage = "there is a gap in its header"
 			}
 		}
 	}
@@ -167,6 +177,9 @@ func (d *decoder) begin(c *component) error {
 	}
 	if d.quantisers[c.quantiser] == nil {
 		return errors.New("a quantisation table is missing")
+	}
+	if slices.Contains(d.quantisers[c.quantiser], 0) {
+		d.damage = "a quantisation table holds zeros"
 	}
 	c.steps = slices.Repeat(d.quantisers[c.quantiser], c.across)
 	c.samples = make([]uint8, c.across*c.sampling.Y*d.units.Y*blockArea)

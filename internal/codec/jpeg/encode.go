@@ -145,7 +145,7 @@ func (e *encoder) transform(work *workspace, i int) {
 		rows := work.rows[number]
 		for line := 0; c.sampling != e.finest && line < blockSide; line++ {
 			// Each mean is stored no further on than the samples that it replaces.
-			vec.PairMeans(rows[line*stride:][:stride/2], rows[line*e.finest.Y*stride:], rows[((line+1)*e.finest.Y-1)*stride:])
+			blockMeans(rows[line*stride:][:stride/e.finest.X], rows[line*e.finest.Y*stride:], stride, e.finest)
 		}
 		for y := range c.sampling.Y {
 			for x := 0; x < c.across; x += blocksAtOnce {
@@ -155,6 +155,23 @@ func (e *encoder) transform(work *workspace, i int) {
 				vec.ToShorts(work.band.row(c, y)[x*blockArea:][:len(squares)], squares, c.steps)
 			}
 		}
+	}
+}
+
+// blockMeans sets dst to the means of the first row of blocks in rows.
+func blockMeans(dst, rows []float32, stride int, block image.Point) {
+	if block.X == 2 && block.Y <= 2 {
+		vec.PairMeans(dst, rows, rows[(block.Y-1)*stride:])
+		return
+	}
+	for i := range dst {
+		var sum float32
+		for y := range block.Y {
+			for _, v := range rows[y*stride+i*block.X:][:block.X] {
+				sum += v
+			}
+		}
+		dst[i] = sum / float32(block.X*block.Y)
 	}
 }
 

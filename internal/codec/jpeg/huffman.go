@@ -12,23 +12,24 @@ type code struct {
 	length, symbol uint8
 }
 
+const longestCode = 16
+
 var errHuffman = errors.New("a Huffman table is not valid")
 
 // eachTable calls use with each table of a segment. Its slot is 4 more for AC than for DC.
 func eachTable(data []byte, use func(slot int, codes iter.Seq[code])) error {
-	const longest = 16
 	for len(data) > 0 {
-		if len(data) <= longest || data[0]&^0x13 != 0 {
+		if len(data) <= longestCode || data[0]&^0x13 != 0 {
 			return errHuffman
 		}
-		counts, total, room := data[1:][:longest], 0, 1<<longest
+		counts, total, room := data[1:][:longestCode], 0, 1<<longestCode
 		for i, count := range counts {
-			total, room = total+int(count), room-int(count)<<(longest-1-i)
+			total, room = total+int(count), room-int(count)<<(longestCode-1-i)
 		}
-		if room < 0 || total > 256 || total > len(data)-1-longest {
+		if room < 0 || total > 256 || total > len(data)-1-longestCode {
 			return errHuffman
 		}
-		symbols := data[1+longest:][:total]
+		symbols := data[1+longestCode:][:total]
 		use(int(data[0]>>4*4+data[0]&3), func(yield func(code) bool) {
 			bits, rest := uint32(0), symbols
 			for i, count := range counts {
@@ -41,7 +42,7 @@ func eachTable(data []byte, use func(slot int, codes iter.Seq[code])) error {
 				bits, rest = 2*bits, rest[count:]
 			}
 		})
-		data = data[1+longest+total:]
+		data = data[1+longestCode+total:]
 	}
 	return nil
 }
@@ -77,26 +78,6 @@ func newDecodingTable(codes iter.Seq[code]) *decodingTable {
 	return t
 }
 
-// find returns the entry for the code at the top of bits.
-func (t *decodingTable) find(bits uint64) entry {
-	if e := t.quick[bits>>(64-quickBits)]; e.length != 0 {
-		return e
-	}
-	return t.findLong(bits)
-}
-
-// A code that the table lacks ends the block, and takes so many bits that the data soon run out.
-var noSuchCode = entry{length: 255, total: 255}
-
-func (t *decodingTable) findLong(bits uint64) entry {
-	for _, c := range t.long {
-		if uint32(bits>>(64-c.length)) == c.bits {
-			return entryOf(c)
-		}
-	}
-	return noSuchCode
-}
-
 // A bitReader holds the data from one restart marker to the next.
 type bitReader struct {
 	data    []byte // with enough zeros after them for any block
@@ -128,6 +109,17 @@ func (r *bitReader) load(coded []byte) (rest []byte) {
 	r.at, r.end = 0, 8*uint(len(r.data))
 	r.data = append(r.data, make([]byte, blockPadding)...)
 	return rest
+}
+
+// hasSurplus reports whether whole bytes are left that are not padding. Zeros pad
+// only if the codes ended before them: a sector of zeros reads as any number of blocks.
+func (r *bitReader) hasSurplus() bool {
+	used, data := (r.at+7)/8, r.data[:r.end/8]
+	rest := data[min(used, r.end/8):]
+	if len(bytes.TrimLeft(rest, "\xff")) == 0 {
+		return false
+	}
+	return len(bytes.TrimLeft(rest, "\x00")) > 0 || bytes.HasSuffix(data[:used], []byte{0, 0})
 }
 
 // peek returns at least 57 bits, at the top.

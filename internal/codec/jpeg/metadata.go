@@ -18,7 +18,8 @@ const (
 )
 
 const (
-	maxEXIF      = maxSegment - len(codec.EXIFPrefix)
+	// MaxEXIF is the size of the largest block that a file can hold.
+	MaxEXIF      = maxSegment - len(codec.EXIFPrefix)
 	maxXMP       = maxSegment - len(xmpPrefix)
 	profilePiece = maxSegment - len(profilePrefix) - 2
 	maxProfile   = 255 * profilePiece
@@ -29,6 +30,7 @@ func pageOf(segments []segment, trailer []byte) *codec.Page {
 	page := &codec.Page{Depth: 8}
 	var profile [256][]byte
 	var photoshop []byte
+	var extensions [][]byte
 	for _, s := range segments {
 		after := func(marker byte, prefix string) []byte {
 			if data, ok := bytes.CutPrefix(s.data, []byte(prefix)); ok && s.marker == marker {
@@ -36,14 +38,15 @@ func pageOf(segments []segment, trailer []byte) *codec.Page {
 			}
 			return nil
 		}
-		if page.EXIF == nil {
-			page.EXIF = after(markerEXIF, codec.EXIFPrefix)
+		// Some cameras go on with a large block in further segments.
+		if piece := after(markerEXIF, codec.EXIFPrefix); page.EXIF == nil || !bytes.HasPrefix(piece, page.EXIF[:min(len(page.EXIF), 4)]) {
+			page.EXIF = append(page.EXIF, piece...)
 		}
 		if page.XMP == nil {
 			page.XMP = after(markerEXIF, xmpPrefix)
 		}
 		if piece := after(markerEXIF, extendedXMPPrefix); piece != nil {
-			page.ExtendedXMP = append(page.ExtendedXMP, piece)
+			extensions = append(extensions, piece)
 		}
 		if piece := after(markerProfile, profilePrefix); len(piece) > 2 {
 			profile[piece[0]] = piece[2:]
@@ -61,6 +64,7 @@ func pageOf(segments []segment, trailer []byte) *codec.Page {
 	}
 	page.Profile = slices.Concat(profile[:]...)
 	page.ReadPhotoshop(photoshop)
+	extendXMP(page, extensions)
 	nameTrailer(page, trailer)
 	return page
 }
@@ -84,8 +88,8 @@ func nameTrailer(page *codec.Page, trailer []byte) {
 
 // Losses returns a warning for each thing of page that is too large for a JPEG.
 func Losses(page *codec.Page) (warnings []string) {
-	if len(page.EXIF) > maxEXIF || len(page.Profile) > maxProfile || len(page.XMP) > maxXMP {
-		warnings = append(warnings, "the EXIF data, XMP or colour profile is too large for JPEG and is left out; write a .png or .tif to keep it")
+	if len(page.Profile) > maxProfile {
+		warnings = append(warnings, "the colour profile is too large for JPEG and is left out; write a .png or .tif to keep it")
 	}
 	return warnings
 }
@@ -100,8 +104,9 @@ func headOf(p *codec.Page) []byte {
 	}
 	add(markerJFIF, jfifPrefix, jfifOf(p.Resolution))
 	add(markerEXIF, codec.EXIFPrefix, p.EXIF)
-	add(markerEXIF, xmpPrefix, p.XMP)
-	for _, piece := range p.ExtendedXMP {
+	packet, extensions := splitXMP(p.XMP)
+	add(markerEXIF, xmpPrefix, packet)
+	for _, piece := range extensions {
 		add(markerEXIF, extendedXMPPrefix, piece)
 	}
 	if len(p.Profile) <= maxProfile {

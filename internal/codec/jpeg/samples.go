@@ -101,13 +101,11 @@ func (d *decoder) interleaved(isYCbCr bool) []uint8 {
 	return pixels
 }
 
-// samplingFor returns the blocks of luma in a unit. Only the three usual kinds are written.
+// samplingFor returns the blocks of luma in a unit, which may hold ten in all.
 func samplingFor(subsampling image.Point) image.Point {
-	switch {
-	case subsampling == image.Point{} || min(subsampling.X, subsampling.Y) > 1:
+	if min(subsampling.X, subsampling.Y) < 1 {
 		return image.Pt(2, 2)
-	case subsampling.X > 1:
-		return image.Pt(2, 1)
 	}
-	return image.Pt(1, 1)
+	across := min(subsampling.X, 4)
+	return image.Pt(across, min(subsampling.Y, 4, 8/across))
 }

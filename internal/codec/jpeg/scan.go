@@ -15,6 +15,7 @@ type scan struct {
 	refines     bool  // whether the higher bits are known
 	shift       uint8 // of the lowest bit that it holds
 	skipped     int   // the blocks from here on that have no new coefficient
+	invalid     bool  // whether it has met what no encoder writes
 }
 
 type scanPart struct {
@@ -68,6 +69,7 @@ func (s *scan) decode(d *decoder, coded []byte, band func(i int) band, done func
 	// next comes before each unit.
 	next := func() {
 		if left--; left == -1 && d.restartInterval > 0 {
+			s.endInterval(d)
 			coded, left, s.skipped = s.load(coded), d.restartInterval-1, 0
 			for i := range s.parts {
 				s.parts[i].prediction = 0
@@ -104,7 +106,39 @@ func (s *scan) decode(d *decoder, coded []byte, band func(i int) band, done func
 		}
 		done(i, b)
 	}
+	if s.endInterval(d); coded != nil {
+		s.load(coded) // some writers put a restart marker after the last interval too
+		s.endInterval(d)
+	}
 	return nil
+}
+
+// endInterval looks for signs of damage. After that, codes soon fall into step again, but seldom on the same block.
+func (s *scan) endInterval(d *decoder) {
+	if s.invalid {
+		d.damage = "it holds codes that mean nothing"
+	} else if s.skipped > 0 || s.hasSurplus() {
+		d.damage = "it holds more codes than blocks"
+	}
+}
+
+// find returns the entry for the code at the top of bits.
+func (s *scan) find(t *decodingTable, bits uint64) entry {
+	if e := t.quick[bits>>(64-quickBits)]; e.length != 0 {
+		return e
+	}
+	return s.findLong(t, bits)
+}
+
+// findLong ends the block at a code that the table lacks.
+func (s *scan) findLong(t *decodingTable, bits uint64) entry {
+	for _, c := range t.long {
+		if uint32(bits>>(64-c.length)) == c.bits {
+			return entryOf(c)
+		}
+	}
+	s.invalid = true
+	return entryOf(code{length: longestCode})
 }
 
 func (s *scan) blockReader(progressive bool) func(*scanPart, *block) {
@@ -123,7 +157,7 @@ func (s *scan) blockReader(progressive bool) func(*scanPart, *block) {
 
 func (s *scan) readMean(p *scanPart, b *block) {
 	bits := s.peek()
-	e := p.dc.find(bits)
+	e := s.find(p.dc, bits)
 	s.at, p.prediction = s.at+uint(e.total), p.prediction+e.number(bits)
 	b[0] = p.prediction << s.shift
 }
@@ -133,12 +167,12 @@ const sixteenZeros = 0xf0
 // readWhole is where most of the time goes, so it keeps the reader in registers.
 func (s *scan) readWhole(p *scanPart, b *block) {
 	s.readMean(p, b)
-	data, at, table := s.data, s.at, p.ac
-	for k := uint8(1); k < blockArea; k++ {
+	data, at, table, k := s.data, s.at, p.ac, uint8(1)
+	for ; k < blockArea; k++ {
 		bits := big.Uint64(data[at>>3:]) << (at & 7)
 		e := table.quick[bits>>(64-quickBits)]
 		if e.length == 0 {
-			e = table.findLong(bits)
+			e = s.findLong(table, bits)
 		}
 		at += uint(e.total)
 		if e.symbol&15 == 0 && e.symbol != sixteenZeros {
@@ -147,7 +181,9 @@ func (s *scan) readWhole(p *scanPart, b *block) {
 		k += e.run
 		b[zigzag[k&127]&63] = e.number(bits)
 	}
-	s.at = at
+	if s.at = at; k > blockArea {
+		s.invalid = true
+	}
 }
 
 // endsBlocks reads the rest of a symbol that says how many blocks have nothing more, if e is one.
@@ -162,10 +198,11 @@ func (s *scan) endsBlocks(e entry) bool {
 func (s *scan) readDetail(p *scanPart, b *block) {
 	for k := s.first; k <= s.last && s.skipped == 0; k++ {
 		bits := s.peek()
-		e := p.ac.find(bits)
+		e := s.find(p.ac, bits)
 		if s.at += uint(e.total); !s.endsBlocks(e) {
 			k += int(e.run)
 			b[zigzag[k]] |= e.number(bits) << s.shift
+			s.invalid = s.invalid || k > s.last
 		}
 	}
 	s.skipped = max(s.skipped-1, 0)
@@ -177,7 +214,7 @@ func (s *scan) refineDetail(p *scanPart, b *block) {
 		zeros, value := blockArea, int16(0)
 		if s.skipped == 0 {
 			bits := s.peek()
-			e := p.ac.find(bits)
+			e := s.find(p.ac, bits)
 			if s.at += uint(e.total); !s.endsBlocks(e) {
 				zeros, value = int(e.run), e.number(bits)<<s.shift
 			}
@@ -190,6 +227,7 @@ func (s *scan) refineDetail(p *scanPart, b *block) {
 				break
 			}
 		}
+		s.invalid = s.invalid || k > s.last && s.skipped == 0 // a run has found no place to end
 	}
 	s.skipped = max(s.skipped-1, 0)
 }

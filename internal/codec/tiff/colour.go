@@ -16,7 +16,11 @@ func (p *Page) subsampling() image.Point {
 	if p.interpretation != yCbCr || p.Int(compression, 1) == jpegScheme {
 		return image.Pt(1, 1)
 	}
-	factors := append(p.Directory[yCbCrSubsampling].integers(), 2, 2)
+	return p.statedSubsampling()
+}
+
+func (d Directory) statedSubsampling() image.Point {
+	factors := append(d[yCbCrSubsampling].integers(), 2, 2)
 	return image.Pt(int(min(factors[0], 8)), int(min(factors[1], 8)))
 }
 

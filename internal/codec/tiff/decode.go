@@ -6,10 +6,38 @@ import (
 	"io"
 	"math/bits"
 	"slices"
+	"sync"
 
+	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
+
+// notes hold what the chunks of a page have shown as they were decoded.
+type notes struct {
+	sync.Mutex
+	narrowing codec.Narrowing
+	damage    codec.Damage
+}
+
+func (n *notes) suspect(sign codec.Damage) {
+	n.Lock()
+	defer n.Unlock()
+	n.damage = max(n.damage, sign) // the same one in any order
+}
+
+func (n *notes) narrow(part codec.Narrowing) {
+	n.Lock()
+	defer n.Unlock()
+	n.narrowing.Add(part)
+}
+
+func (n *notes) report(page *codec.Page) error {
+	n.Lock()
+	defer n.Unlock()
+	page.Suspect(n.damage)
+	return n.narrowing.Report(page)
+}
 
 // decodeRows is Decode, but leaves plain samples packed.
 func (p *Page) decodeRows() (m raster.Rows, depth int, err error) {
@@ -105,6 +133,7 @@ func (p *Page) decodeChunk(write rowWriter, index int) error {
 	}
 	samples, dst := make([]uint64, p.chunkWidth*count), make([]float32, width)
 	row, white := make([]byte, (len(samples)*p.Bits+7)/8), float32(uint64(1)<<p.Bits-1)
+	var narrowing codec.Narrowing
 	for y := top; y < top+height; y++ {
 		if _, err := io.ReadFull(rows, row); err != nil {
 			return err
@@ -116,15 +145,27 @@ func (p *Page) decodeChunk(write rowWriter, index int) error {
 					dst[x] = float32(int32(samples[x*count+c])) / white
 					continue
 				}
-				v := p.numbers.Value(samples[x*count+c])
-				if dst[x] = float32(v); float64(dst[x]) != v && v == v && !p.rounded.Load() {
-					p.rounded.Store(true)
-				}
+				dst[x] = narrowing.Sample(p.numbers.Value(samples[x*count+c]))
 			}
 			write(dst, first+c, left, y)
 		}
 	}
-	return nil
+	damage, err := p.scheme.ending.check(stored, p.padding(height, len(row)))
+	p.notes.suspect(damage)
+	p.notes.narrow(narrowing)
+	return err
+}
+
+// padding returns the bytes that would fill a chunk of so many rows, each of some length, to its full height.
+func (p *Page) padding(rows, length int) int64 {
+	full, unit := p.Int(tileLength, p.Int(rowsPerStrip, 0)), p.subsampling()
+	if full > max(2*p.Height, 1<<12) {
+		return 0 // it stands for any height
+	}
+	if unit != image.Pt(1, 1) {
+		length = (p.chunkWidth + unit.X - 1) / unit.X * (unit.X*unit.Y + 2)
+	}
+	return int64(max((full+unit.Y-1)/unit.Y-(rows+unit.Y-1)/unit.Y, 0)) * int64(length)
 }
 
 // unpack reads a row with step samples a pixel, and undoes its predictor.

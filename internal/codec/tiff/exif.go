@@ -2,6 +2,7 @@ package tiff
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"maps"
 	"math"
@@ -72,12 +73,52 @@ func UprightEXIF(block []byte, width, height int) []byte {
 		// The thumbnail would give away what a crop has removed.
 		d, _, _ := c.directory(next, 0)
 		rest := patched[min(d.Int(thumbnailOffset, 0), len(patched)):]
-		if n := d.Int(thumbnailLength, 0); n <= len(rest) && bytes.HasPrefix(rest, []byte{0xff, 0xd8}) {
-			clear(rest[:n])
+		if bytes.HasPrefix(rest, []byte{0xff, 0xd8}) {
+			clear(rest[:min(d.Int(thumbnailLength, 0), len(rest))])
+		}
+		// Without compression it lies in strips, which follow their directory.
+		offsets, counts := d[stripOffsets].integers(), d[stripByteCounts].integers()
+		for i, end := 0, next; i < min(len(offsets), len(counts)) && offsets[i] >= end && offsets[i] < c.Size(); i++ {
+			end = min(offsets[i]+counts[i], c.Size())
+			clear(patched[offsets[i]:end])
 		}
 	}
 	clear(link)
 	return patched
+}
+
+// FitEXIF returns a block of at most limit bytes, and whether it has all the fields of the given one.
+// The maker note goes first, as it cannot be moved, and then the largest fields.
+func FitEXIF(block []byte, limit int) (fitted []byte, whole bool) {
+	if len(block) <= limit {
+		return block, true
+	}
+	d := ParseEXIF(block)
+	// Often only the thumbnail made it too large. The zeros that are left of that can go with nothing moved.
+	if bytes.Equal(ParseEXIF(block[:limit]).EXIF(), d.EXIF()) && len(bytes.TrimRight(block, "\x00")) <= limit {
+		return block[:limit], true
+	}
+	whole = !d.hasMakerNote()
+	delete(d[ExifDirectory].Sub, makerNote)
+	type place struct {
+		in  Directory
+		tag Tag
+	}
+	var places []place
+	for _, in := range []Directory{d, d[ExifDirectory].Sub, d[GPSDirectory].Sub, d[ExifDirectory].Sub[interop].Sub} {
+		for _, tag := range slices.Sorted(maps.Keys(in)) {
+			places = append(places, place{in, tag})
+		}
+	}
+	slices.SortStableFunc(places, func(a, b place) int { return cmp.Compare(len(b.in[b.tag].Data), len(a.in[a.tag].Data)) })
+	for excess := len(d.EXIF()) - limit; excess > 0 && len(places) > 0; places, whole = places[1:], false {
+		if p := places[0]; p.in[p.tag].Sub == nil {
+			// A field takes an entry of 12 bytes, and values that do not fit in the last 4 of those.
+			excess -= max(len(p.in[p.tag].Data)+8, 12)
+			delete(p.in, p.tag)
+		}
+	}
+	return d.EXIF(), whole
 }
 
 // patch sets those of the tags that the directory at offset has, in dst, which

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/deblur/deblur/internal/codec"
 )
@@ -22,6 +23,13 @@ var (
 	omeIdentity = regexp.MustCompile(`\sUUID\s*=\s*("[^"]*"|'[^']*')`)
 	omePixels   = regexp.MustCompile(`<(\w+:)?Pixels\b[^>]*>`)
 	omeStorage  = regexp.MustCompile(`\s(SizeX|SizeY|Type|SignificantBits|BigEndian)\s*=\s*("[^"]*"|'[^']*')`)
+
+	omeImage     = regexp.MustCompile(`(?s)<(?:\w+:)?Image\s.*?</(?:\w+:)?Image>`)
+	omeImageLink = regexp.MustCompile(`<(?:\w+:)?ImageRef\s[^>]*?(?:/>|>\s*</(?:\w+:)?ImageRef>)`)
+	omeID        = regexp.MustCompile(`\sID\s*=\s*["']([^"']*)`)
+	omePlanes    = regexp.MustCompile(`<(?:\w+:)?TiffData\b[^>]*>`)
+	omeFirstPage = regexp.MustCompile(`(\sIFD\s*=\s*["'])(\d{1,9})`)
+	omePageCount = regexp.MustCompile(`(\sPlaneCount\s*=\s*["'])(\d{1,9})`)
 )
 
 // isForMeasuring reports whether a file comes from a program that takes its samples for numbers.
@@ -47,6 +55,40 @@ func readLayout(page *codec.Page, stored *Page, descriptive Directory) {
 		return
 	}
 	delete(descriptive, Description)
+}
+
+// renumbered returns an OME description for a file that has lost some pages, without the images
+// that were on those. For each old page, and for their end, keptBefore has how many are left before it.
+func renumbered(text []byte, keptBefore []int) []byte {
+	pages, lost := len(keptBefore)-1, map[string]bool{}
+	idOf := func(element []byte) string { return string(omeID.ReplaceAll(omeID.Find(element), []byte("$1"))) }
+	text = omeImage.ReplaceAllFunc(text, func(image []byte) []byte {
+		listed, left := 0, 0
+		image = omePlanes.ReplaceAllFunc(image, func(planes []byte) []byte {
+			first, count := 0, pages
+			if match := omeFirstPage.FindSubmatch(planes); match != nil {
+				first, _ = strconv.Atoi(string(match[2]))
+				count = 1
+			}
+			if match := omePageCount.FindSubmatch(planes); match != nil {
+				count, _ = strconv.Atoi(string(match[2]))
+			}
+			start, end := keptBefore[min(first, pages)], keptBefore[min(first+count, pages)]
+			listed, left = listed+count, left+end-start
+			return omeFirstPage.ReplaceAll(planes, fmt.Appendf(nil, "${1}%d", start))
+		})
+		if listed > 0 && left == 0 {
+			lost[idOf(image)] = true
+			return nil
+		}
+		return image
+	})
+	return omeImageLink.ReplaceAllFunc(text, func(link []byte) []byte {
+		if lost[idOf(link)] {
+			return nil
+		}
+		return link
+	})
 }
 
 // currentLayout returns what still holds of p.Layout.

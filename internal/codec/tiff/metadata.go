@@ -69,8 +69,13 @@ func decodeWithMetadata(stored *Page) (*codec.Page, error) {
 	if stored.interpretation == separated {
 		page.Warn(codec.CMYKWarning)
 	}
-	if stored.numbers.IsFine() && stored.rounded.Load() {
-		page.Warn(codec.PrecisionWarning)
+	if stored.interpretation == yCbCr {
+		page.Subsampling = d.statedSubsampling()
+	} else if d.Int(compression, 1) == jpegScheme {
+		page.Subsampling = image.Pt(1, 1)
+	}
+	if err := stored.notes.report(page); err != nil {
+		return nil, err
 	}
 	for tag, part := range leftOut {
 		if d[tag].Data != nil {

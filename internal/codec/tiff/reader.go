@@ -7,7 +7,6 @@ import (
 	"image"
 	"io"
 	"slices"
-	"sync/atomic"
 
 	"github.com/deblur/deblur/internal/codec"
 )
@@ -37,8 +36,8 @@ type Page struct {
 	planar, premultiplied bool
 	predictor             int
 	numbers               codec.Numbers // zero for unsigned integers of up to 16 bits
-	rounded               *atomic.Bool  // whether decoding has lost digits
-	measured              bool          // whether a palette is only for display
+	notes                 *notes
+	measured              bool // whether a palette is only for display
 	lookup                codec.Lookup
 
 	// The picture is stored in strips or tiles of this size.
@@ -54,7 +53,7 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	var directories, reduced []Directory
+	var all []Directory
 	for seen := map[int64]bool{}; offset != 0; {
 		if seen[offset] {
 			return nil, errors.New("its pages run in a circle")
@@ -67,23 +66,16 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 		if isRaw(d) {
 			return nil, codec.ErrRaw
 		}
-		const thumbnailOrMask = 1 | 4
-		if d.Int(subfileType, 0)&thumbnailOrMask == 0 {
-			directories = append(directories, d)
-		} else {
-			reduced = append(reduced, d)
-		}
+		all = append(all, d)
 	}
-	if directories == nil {
-		directories = reduced
-	}
-	if directories == nil {
+	if all == nil {
 		return nil, errors.New("it has no page")
 	}
+	directories := withoutThumbnails(all)
 	pages, measured := make([]*Page, len(directories)), isForMeasuring(directories[0])
 	room := float64(file.Size()) // pages that shared their data could be of any size
 	for i, d := range directories {
-		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0), rounded: new(atomic.Bool), measured: measured}
+		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0), notes: new(notes), measured: measured}
 		if err = p.readLayout(); err == nil {
 			if room -= p.rawBytes() / p.scheme.ratio; room < 0 {
 				err = errTooLittle
@@ -100,6 +92,25 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 	return completeStack(pages)
 }
 
+// withoutThumbnails also leaves out masks, unless there is nothing else.
+func withoutThumbnails(all []Directory) (kept []Directory) {
+	const thumbnailOrMask = 1 | 4
+	keptBefore := make([]int, len(all)+1)
+	for i, d := range all {
+		if d.Int(subfileType, 0)&thumbnailOrMask == 0 {
+			kept = append(kept, d)
+		}
+		keptBefore[i+1] = len(kept)
+	}
+	if len(kept) == 0 || len(kept) == len(all) {
+		return all
+	}
+	if text := all[0][Description].Data; omeLayout.Match(text) {
+		kept[0][Description] = Text(renumbered(text, keptBefore))
+	}
+	return kept
+}
+
 func isRaw(d Directory) bool {
 	const colourFilterArray, linearRaw = 32803, 34892
 	interpretation := d.Int(photometric, 0)
@@ -108,7 +119,7 @@ func isRaw(d Directory) bool {
 }
 
 func (p *Page) readLayout() (err error) {
-	if p.scheme, err = findScheme(p.Directory); err != nil {
+	if p.scheme, err = findScheme(p.Directory, p.notes.suspect); err != nil {
 		return err
 	}
 	if err := p.readSamples(); err != nil {

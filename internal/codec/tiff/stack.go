@@ -62,7 +62,7 @@ func completeStack(pages []*Page) ([]*Page, error) {
 	delete(plain, Description)
 	for i := int64(1); i < int64(promised); i++ {
 		p := *first
-		p.Directory, p.shift = plain, i*(end-start)
+		p.Directory, p.shift, p.notes = plain, i*(end-start), new(notes)
 		pages = append(pages, &p)
 	}
 	return pages, nil

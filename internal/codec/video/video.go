@@ -1,7 +1,11 @@
 // Package video holds the picture that the decoders of HEVC and AV1 give.
 package video
 
-import "image"
+import (
+	"image"
+
+	"github.com/deblur/deblur/internal/codec"
+)
 
 // A Picture holds luma and, unless it is grey, two colour differences.
 type Picture struct {
@@ -12,6 +16,7 @@ type Picture struct {
 	Subsampling image.Point
 	// Signal is nil if the stream does not say what its samples mean.
 	Signal *Signal
+	Damage codec.Damage
 }
 
 // A Plane is one component.

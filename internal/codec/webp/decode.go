@@ -61,14 +61,18 @@ func decode(data []byte, config image.Config) (*codec.Page, error) {
 	if frameSize(frame) != image.Pt(config.Width, config.Height) {
 		return nil, errors.New("it has no frame of the size that it declares")
 	}
-	decodeFrame := webp.Decode
+	decodeFrame, stream := webp.Decode, bytes.NewReader(data)
 	if frame.name == "VP8L" {
 		// Not every version of the webp package takes lossless alpha beside metadata.
-		decodeFrame, data = vp8l.Decode, frame.data
+		decodeFrame, stream = vp8l.Decode, bytes.NewReader(frame.data)
 	}
-	decoded, err := decodeFrame(bytes.NewReader(data))
+	decoded, err := decodeFrame(stream)
 	if err != nil {
 		return nil, err
+	}
+	// An encoder may fill up its last word.
+	if frame.name == "VP8L" && stream.Len() >= 8 {
+		page.Suspect("it holds more codes than pixels")
 	}
 	var alpha raster.Plane
 	if lossy, ok := decoded.(*image.NYCbCrA); ok {
