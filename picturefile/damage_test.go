@@ -95,3 +95,21 @@ func TestPNGStartsWithItsHeader(t *testing.T) {
 	expectError(t, withChunk(data, len(pngSignature), chunk{"CgBI", make([]byte, 4)}), "CgBI")
 	expectError(t, withChunk(data, len(pngSignature), chunk{"junk", []byte("any old depth")}), "damaged")
 }
+
+func TestSoundFilesAreNotCalledDamaged(t *testing.T) {
+	for _, name := range pictures(t) {
+		if pages, err := decodeAll(fixture(t, name), 1e6); err != nil || pages[0].Damaged {
+			t.Errorf("%s: it is called damaged, or gives the error %v", name, err)
+		}
+	}
+}
+
+func TestZerosInCompressedSamplesAreNoticed(t *testing.T) {
+	for _, name := range []string{"lossy/420.jpg", "exact/greya-packbits.tif", "exact/rgb16-planar-lzw.tif", "exact/rgb16-big-tiles-deflate.tif", "exact/rgba-lossless.webp"} {
+		data := fixture(t, name)
+		clear(data[len(data)*6/10:][:96])
+		if pages, err := decodeAll(data, 1e6); err == nil && !(pages[0].Damaged && strings.Contains(pages[0].Warnings[0], "damaged")) {
+			t.Errorf("%s: the warnings are %q", name, pages[0].Warnings)
+		}
+	}
+}

@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	orientationTag, makerTag, exposureTag, widthTag, latitudeTag = 274, 271, 33434, 40962, 2
+	orientationTag, makerTag, exposureTag, widthTag, latitudeTag, makerNoteTag = 274, 271, 33434, 40962, 2, 37500
 )
 
 func TestOrientationWhereverItSits(t *testing.T) {
@@ -103,9 +103,9 @@ func TestHEICMetadataCarriesOver(t *testing.T) {
 
 // Its offsets may count from the start of the EXIF block, so it must stay where it is or go.
 func TestMakerNoteIsNeverMoved(t *testing.T) {
-	const makerNoteTag, note = 37500, "a maker's own layout"
+	const note = "a maker's own layout"
 	exif := tiff.Directory{orientationTag: tiff.Shorts(6), tiff.ExifDirectory: {Sub: tiff.Directory{makerNoteTag: tiff.Bytes([]byte(note))}}}.EXIF()
-	page := decodeOne(t, withChunk(fixture(t, "exact/grey.png"), pngHeaderEnd, chunk{"eXIf", exif}))
+	page := tagged(t, exif)
 	kept := decodeOne(t, encode(t, page, Encoding{Format: JPEG})).metadata.EXIF
 	if got, want := bytes.Index(kept, []byte(note)), bytes.Index(exif, []byte(note)); got != want {
 		t.Errorf("it has moved from %d to %d", want, got)
@@ -157,5 +157,88 @@ func TestDescriptionsOfStacksStayTrue(t *testing.T) {
 		if !strings.Contains(got, test.has) || strings.Contains(got, test.lacks) {
 			t.Errorf("%s at depth %d: want %q and no %q in %.500q", test.name, test.depth, test.has, test.lacks, got)
 		}
+	}
+}
+
+// tagged returns a picture of 21×19 with an EXIF block.
+func tagged(t *testing.T, exif []byte) *Picture {
+	return decodeOne(t, withChunk(fixture(t, "exact/grey.png"), pngHeaderEnd, chunk{"eXIf", exif}))
+}
+
+func TestLargeEXIFKeepsWhatFitsAJPEG(t *testing.T) {
+	const commentTag = 37510
+	large, exposure := tiff.Bytes(bytes.Repeat([]byte("large"), 14000)), tiff.Rational(0.02)
+	blockOf := func(tag tiff.Tag, f tiff.Field) []byte {
+		return tiff.Directory{makerTag: tiff.Text([]byte("Acme")), tiff.ExifDirectory: {Sub: tiff.Directory{exposureTag: exposure, tag: f}}}.EXIF()
+	}
+	for name, test := range map[string]struct {
+		block []byte
+		whole bool
+	}{
+		"maker note": {blockOf(makerNoteTag, large), false},
+		"comment":    {blockOf(commentTag, large), false},
+		"padding":    {append(blockOf(makerNoteTag, tiff.Bytes([]byte("a small note"))), make([]byte, 70000)...), true},
+	} {
+		page, e := tagged(t, test.block), Encoding{Format: JPEG}
+		tags := tiff.ParseEXIF(decodeOne(t, encode(t, page, e)).metadata.EXIF)
+		exif := tags[tiff.ExifDirectory].Sub
+		if string(tags[makerTag].Data) != "Acme\x00" || exif.Number(exposureTag) != 0.02 || (len(exif) == 2) != test.whole || (e.Losses(page) == nil) != test.whole {
+			t.Errorf("%s: got %.100v and the losses %q", name, tags, e.Losses(page))
+		}
+	}
+}
+
+func TestOnlyACropLosesThePreviews(t *testing.T) {
+	preview := fixture(t, "lossy/420.jpg")
+	exif := tiff.Directory{orientationTag: tiff.Shorts(6), tiff.ExifDirectory: {Sub: tiff.Directory{makerNoteTag: tiff.Bytes(append([]byte("a lens"), preview...))}}}.EXIF()
+	for _, format := range []Format{PNG, JPEG} {
+		for _, part := range []image.Rectangle{image.Rect(0, 0, 19, 21), image.Rect(0, 1, 19, 21)} {
+			page := tagged(t, exif)
+			page.metadata.XMP, page.Image = []byte(`<a Data="/9j/4AAQ"/>`), page.Image.Crop(part)
+			data := encode(t, page, Encoding{Format: format, Recode: true})
+			if whole := part.Min.Y == 0; bytes.Contains(data, preview[len(preview)-50:]) != whole || bytes.Contains(data, []byte("4AAQ")) != whole || !bytes.Contains(data, []byte("a lens")) {
+				t.Errorf("%s of %v: got %q", format, part, data)
+			}
+		}
+	}
+}
+
+func TestJPEGKeepsTheSubsamplingOfItsInput(t *testing.T) {
+	turn := segment{markerEXIF, append([]byte(codec.EXIFPrefix), tiff.Directory{orientationTag: tiff.Shorts(6)}.EXIF()...)}
+	turned := append(turn.appendTo([]byte{0xff, markerStart}), fixture(t, "lossy/422.jpg")[2:]...)
+	for name, want := range map[string]byte{
+		"lossy/422.jpg": 0x21, "lossy/440.jpg": 0x12, "lossy/411.jpg": 0x41, "lossy/3x1.jpg": 0x31, "lossy/rgb.jpg": 0x11, "lossy/tiff-jpeg-rgb.tif": 0x11,
+		"heif/limited.heic": 0x11, "heif/av1-420.avif": 0x22, "exact/rgb.png": 0x22, "": 0x12,
+	} {
+		data := turned
+		if name != "" {
+			data = fixture(t, name)
+		}
+		const lumaSamplingAt = 11
+		written := convert(t, data, Encoding{Format: JPEG, Recode: true})
+		if got := written[bytes.LastIndex(written, []byte{0xff, 0xc0, 0, 17})+lumaSamplingAt]; got != want {
+			t.Errorf("%q: the sampling is %x, want %x", name, got, want)
+		}
+	}
+}
+
+func TestWhatAFileSaysOfItsHistory(t *testing.T) {
+	data := encode(t, &Picture{Image: raster.New(16, 8, 1)}, Encoding{Format: JPEG, Quality: 50})
+	// At quality 50 the steps are those of table K.1 in ITU-T T.81.
+	if p := decodeOne(t, data); p.Quantisation[1] != 11 || p.Quantisation[8] != 12 || p.Quantisation[63] != 99 || p.WrapsAround || p.Damaged {
+		t.Errorf("got %+v with the steps %v", p, p.Quantisation)
+	}
+	with := func(text string) *Picture {
+		return decodeOne(t, append(segment{markerEXIF, []byte(text)}.appendTo([]byte{0xff, markerStart}), data[2:]...))
+	}
+	if steps := with(codec.EXIFPrefix + string(tiff.Directory{orientationTag: tiff.Shorts(6)}.EXIF())).Quantisation; steps[1] != 12 || steps[8] != 11 {
+		t.Errorf("turned, the steps are %v", steps)
+	}
+	if !with("http://ns.adobe.com/xap/1.0/\x00" + `<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
+		<rdf:Description xmlns:GPano="http://ns.google.com/photos/1.0/panorama/" GPano:ProjectionType="equirectangular"/></rdf:RDF>`).WrapsAround {
+		t.Error("the panorama does not wrap around")
+	}
+	if steps := decodeOne(t, fixture(t, "exact/grey.png")).Quantisation; steps != nil {
+		t.Errorf("a PNG has the steps %v", steps)
 	}
 }

@@ -155,14 +155,6 @@ func TestHEICAndAVIFAgreeWithLibheif(t *testing.T) {
 			}
 			page := decodeOne(t, fixture(t, name))
 			want := reference(t, strings.TrimSuffix(name, filepath.Ext(name))+".png")
-			// AVIF's decoder keeps a colour only as exactly as it shows.
-			for _, m := range []*raster.Image{page.Image, want} {
-				for c := 0; name == "heif/av1-alpha.avif" && c < len(m.Planes); c++ {
-					for i, alpha := range m.Alpha.Pix {
-						m.Planes[c].Pix[i] *= alpha
-					}
-				}
-			}
 			expectPicture(t, page.Image, want, levels)
 			if named := strings.Contains(strings.Join(page.Warnings, ""), "gain map"); page.Depth != depth || named != (name == "heif/grid.heic") {
 				t.Errorf("the depth is %d and the warnings are %q", page.Depth, page.Warnings)

@@ -5,61 +5,14 @@ Run it here. It needs NumPy, Pillow, ImageMagick, ExifTool, FFmpeg with x265, an
 
 import os
 import struct
-import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
-
-def run(command):
-    return subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE).stdout
-
-
-def box(name, *parts, version=None):
-    content = (b"" if version is None else bytes([version, 0, 0, 0])) + b"".join(parts)
-    return struct.pack(">I", 8 + len(content)) + name.encode() + content
-
-
-def shorts(*numbers):
-    return struct.pack(f">{len(numbers)}H", *numbers)
-
-
-def size(width, height):
-    return box("ispe", struct.pack(">II", width, height), version=0)
-
-
-def coded(picture):
-    """An item with a picture of 8 bits and 4:4:4: its kind, data and properties."""
-    picture.save("tile.png")
-    stream = run("ffmpeg -loglevel error -i tile.png -pix_fmt yuvj444p -c:v libx265 -x265-params log-level=none:info=0:qp=36 -f hevc -; rm tile.png")
-    *sets, data = (unit.rstrip(b"\0") for unit in stream.split(b"\0\0\1")[1:])
-    arrays = b"".join(bytes([unit[0] >> 1]) + shorts(1, len(unit)) + unit for unit in sets)
-    settings = box("hvcC", bytes([1, 4, *[0] * 11, 0xF0, 0, 0xFC, 0xFF, 0xF8, 0xF8, 0, 0, 3, len(sets)]), arrays)
-    return "hvc1", struct.pack(">I", len(data)) + data, [settings, size(*picture.size)]
-
-
-def container(items, references):
-    """The items are numbered from 1, and all but the first, the picture, are hidden."""
-    properties, associations, kinds, places, at = [], b"", b"", b"", 0
-    for number, (kind, data, own) in enumerate(items, 1):
-        associations += shorts(number) + bytes([len(own), *range(len(properties) + 1, len(properties) + len(own) + 1)])
-        properties += own
-        kinds += box("infe", bytes([2, 0, 0, number > 1]), shorts(number, 0), kind.encode(), b"\0")
-        places += shorts(number, 1, 0, 1) + struct.pack(">II", at, len(data))
-        at += len(data)
-    return box("ftyp", b"heic\0\0\0\0mif1heic") + box(
-        "meta",
-        box("hdlr", bytes(4), b"pict", bytes(13), version=0),
-        box("pitm", shorts(1), version=0),
-        box("iinf", shorts(len(items)), kinds, version=0),
-        box("iloc", shorts(0x4400, len(items)), places, version=1),
-        box("iref", *(box(kind, shorts(source, len(targets), *targets)) for kind, source, targets in references), version=0),
-        box("iprp", box("ipco", *properties), box("ipma", struct.pack(">I", len(items)), associations, version=0)),
-        box("idat", *(data for _, data, _ in items)),
-        version=0,
-    )
-
+sys.path.append("../../internal/codec/heif/testdata")
+from boxes import box, coded, container, run, shorts, size
 
 photo = Image.open("../../testdata/photos/astronaut.png").convert("RGB")
 photo.info.clear()
