@@ -98,7 +98,7 @@ func TestPNGStartsWithItsHeader(t *testing.T) {
 
 func TestSoundFilesAreNotCalledDamaged(t *testing.T) {
 	for _, name := range pictures(t) {
-		if pages, err := decodeAll(fixture(t, name), 1e6); err != nil || pages[0].Damaged {
+		if pages, err := decodeAll(fixture(t, name), 1e6); err != nil || pages[0].Damage != "" {
 			t.Errorf("%s: it is called damaged, or gives the error %v", name, err)
 		}
 	}
@@ -108,8 +108,11 @@ func TestZerosInCompressedSamplesAreNoticed(t *testing.T) {
 	for _, name := range []string{"lossy/420.jpg", "exact/greya-packbits.tif", "exact/rgb16-planar-lzw.tif", "exact/rgb16-big-tiles-deflate.tif", "exact/rgba-lossless.webp"} {
 		data := fixture(t, name)
 		clear(data[len(data)*6/10:][:96])
-		if pages, err := decodeAll(data, 1e6); err == nil && !(pages[0].Damaged && strings.Contains(pages[0].Warnings[0], "damaged")) {
+		if pages, err := decodeAll(data, 1e6); err == nil && !slices.Contains(pages[0].Warnings, pages[0].Damage) {
 			t.Errorf("%s: the warnings are %q", name, pages[0].Warnings)
+		}
+		if _, err := ReadPSF(bytes.NewReader(data), 100); !errors.Is(err, ErrUnreadable) {
+			t.Errorf("%s: as a PSF it gives the error %v", name, err)
 		}
 	}
 }

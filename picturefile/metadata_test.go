@@ -225,7 +225,7 @@ func TestJPEGKeepsTheSubsamplingOfItsInput(t *testing.T) {
 func TestWhatAFileSaysOfItsHistory(t *testing.T) {
 	data := encode(t, &Picture{Image: raster.New(16, 8, 1)}, Encoding{Format: JPEG, Quality: 50})
 	// At quality 50 the steps are those of table K.1 in ITU-T T.81.
-	if p := decodeOne(t, data); p.Quantisation[1] != 11 || p.Quantisation[8] != 12 || p.Quantisation[63] != 99 || p.WrapsAround || p.Damaged {
+	if p := decodeOne(t, data); p.Quantisation[1] != 11 || p.Quantisation[8] != 12 || p.Quantisation[63] != 99 || p.WrapsAround || p.Damage != "" {
 		t.Errorf("got %+v with the steps %v", p, p.Quantisation)
 	}
 	with := func(text string) *Picture {

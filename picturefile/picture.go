@@ -36,8 +36,8 @@ type Picture struct {
 	Linear bool
 	// Warnings say what reading has changed.
 	Warnings []string
-	// Damaged reports that the file shows signs of damage, which a warning names. Parts of the picture may be wrong.
-	Damaged bool
+	// Damage is the one of them that says that the file looks damaged, or "". Parts of the picture may then be wrong.
+	Damage string
 	// Quantisation has the steps, in levels of 255, in which a JPEG holds the 8×8 cosine
 	// coefficients of its luma, row by row as the picture is upright. It is nil for any other picture.
 	Quantisation *[64]uint16

@@ -92,6 +92,9 @@ func readPSF(data *io.SectionReader, maxSide int) (blur.PSF, error) {
 	if err != nil {
 		return blur.PSF{}, err
 	}
+	if picture.Damage != "" {
+		return blur.PSF{}, unreadableError{errors.New(picture.Damage)} // it would spoil every pixel of a result
+	}
 	psf, err := blur.FromImage(picture.Image)
 	return psf.Tidied().Centred(), err
 }

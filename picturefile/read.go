@@ -154,7 +154,7 @@ func (f *File) Page(i int) (*Picture, error) {
 	}
 	settle(page)
 	p := &Picture{
-		Rows: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings, Damaged: page.Damaged,
+		Rows: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings, Damage: page.Damage,
 		Quantisation: page.Quantisation, WrapsAround: xmp.WrapsAround(page.XMP, page.Image.Bounds().Size()),
 		metadata: page.Metadata, origin: &origin{f, i, glance(page.Image)},
 	}

@@ -19,8 +19,8 @@ type Page struct {
 	Orientation int
 	// Warnings say what decoding has changed.
 	Warnings []string
-	// Damaged says that one of the Warnings is of Damage.
-	Damaged bool
+	// Damage is the one of them that names a sign of damage, or "".
+	Damage string
 }
 
 // Samples returns the number of channels of m, with any alpha.

@@ -32,11 +32,11 @@ const (
 // Damage is a sign of it in a file that could be decoded all the same. It is empty if there is none.
 type Damage string
 
-// Suspect warns of a sign of damage, if there is one.
+// Suspect warns of the first sign of damage.
 func (p *Page) Suspect(sign Damage) {
-	if sign != "" {
-		p.Damaged = true
-		p.Warn("the file looks damaged (" + string(sign) + "), so parts of the picture may be wrong; copy or export it again")
+	if sign != "" && p.Damage == "" {
+		p.Damage = "the file looks damaged (" + string(sign) + "), so parts of the picture may be wrong; copy or export it again"
+		p.Warn(p.Damage)
 	}
 }
 

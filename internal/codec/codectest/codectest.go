@@ -47,7 +47,7 @@ func (open Opener) Page(t testing.TB, data []byte) *codec.Page {
 // Notices reports whether a file is refused or called damaged.
 func (open Opener) Notices(data []byte) bool {
 	page, err := open.Decode(data)
-	return err != nil || page.Damaged
+	return err != nil || page.Damage != ""
 }
 
 // ExpectWarning requires one warning that holds some words, or none if those are "".

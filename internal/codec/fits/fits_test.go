@@ -72,7 +72,7 @@ func TestAWrongDataSumIsDamage(t *testing.T) {
 	codectest.ExpectWarning(t, files.Page(t, data), "")
 	for i := range 35 {
 		flipped := slices.Clone(data)
-		if flipped[recordSize+i] ^= 1 << (i % 8); !files.Page(t, flipped).Damaged {
+		if flipped[recordSize+i] ^= 1 << (i % 8); files.Page(t, flipped).Damage == "" {
 			t.Errorf("a flipped bit in sample %d was not noticed", i)
 		}
 	}

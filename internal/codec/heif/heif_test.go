@@ -38,7 +38,7 @@ func TestPicturesAgreeWithOtherDecoders(t *testing.T) {
 			}
 			page := files.Page(t, codectest.File(t, name))
 			got, want := raster.Unpack(page.Image, page.Image.Bounds()), raster.FromImage(reference)
-			if size := got.Bounds().Size(); size.X*size.Y != len(want.Planes[0].Pix) || got.HasAlpha() != want.HasAlpha() || page.Damaged {
+			if size := got.Bounds().Size(); size.X*size.Y != len(want.Planes[0].Pix) || got.HasAlpha() != want.HasAlpha() || page.Damage != "" {
 				t.Fatalf("got %v, alpha %t and the warnings %q", size, got.HasAlpha(), page.Warnings)
 			}
 			// Rounding to 8 bits makes half a level. The decoders of HEVC round on their way too, as does libavif before it divides by alpha.

@@ -59,7 +59,7 @@ func TestDamageInTheHeaderIsNoticed(t *testing.T) {
 		"lost steps":     func(data []byte) { clear(data[bytes.Index(data, []byte{0xff, markerQuantisation})+20:][:8]) },
 	} {
 		data := codectest.File(t, "large.jpg")
-		if spoil(data); !files.Page(t, data).Damaged {
+		if spoil(data); files.Page(t, data).Damage == "" {
 			t.Errorf("%s: it was not noticed", name)
 		}
 	}

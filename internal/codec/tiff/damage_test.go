@@ -29,7 +29,7 @@ func TestNoFlippedBitInDeflatePassesInSilence(t *testing.T) {
 	for bit := range 8 * packed.Len() {
 		flipped := slices.Clone(packed.Bytes())
 		flipped[bit/8] ^= 1 << (bit % 8)
-		if got, err := files.Decode(build(flipped, layout)); err == nil && !got.Damaged && !reflect.DeepEqual(got.Image, want.Image) {
+		if got, err := files.Decode(build(flipped, layout)); err == nil && got.Damage == "" && !reflect.DeepEqual(got.Image, want.Image) {
 			t.Errorf("bit %d changes the picture", bit)
 		}
 	}
