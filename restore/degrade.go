@@ -12,6 +12,7 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/srgb"
+	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -35,7 +36,7 @@ type Damage struct {
 }
 
 // Degrade returns a blurred and noisy copy of picture. It does not clip.
-// Transparent and NaN samples do not spread, and NaN stays NaN.
+// Transparent, extreme and NaN samples do not spread, and NaN stays NaN.
 func Degrade(ctx context.Context, picture *raster.Image, damage Damage) (*raster.Image, error) {
 	if err := picture.Validate(); err != nil {
 		return nil, err
@@ -87,12 +88,13 @@ func (d Damage) blur(ctx context.Context, dst, src *raster.Image) error {
 	if err != nil {
 		return err
 	}
+	extremes := flaw.FindExtremes(src)
 	for c, p := range src.Planes {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if src.HasAlpha() || !(vec.Largest(p.Pix) <= math.MaxFloat32) {
-			err = blurVisible(operator, dst.Planes[c], p, src.Alpha)
+		if src.HasAlpha() || extremes != (flaw.Extremes{}) || !(vec.Largest(p.Pix) <= math.MaxFloat32) {
+			err = blurVisible(operator, dst.Planes[c], p, src.Alpha, extremes)
 		} else {
 			err = operator.Apply(dst.Planes[c], p)
 		}
@@ -105,11 +107,11 @@ func (d Damage) blur(ctx context.Context, dst, src *raster.Image) error {
 
 // blurVisible weighs each finite sample of src by its alpha, if there is any. It
 // leaves dst alone where there is nothing to see.
-func blurVisible(operator *blur.Operator, dst, src, alpha raster.Plane) error {
+func blurVisible(operator *blur.Operator, dst, src, alpha raster.Plane, extremes flaw.Extremes) error {
 	// cover is the weight that is missing, so that a black boundary keeps its own.
 	light, cover := src.Clone(), raster.NewPlane(src.Width, src.Height)
 	for i, v := range src.Pix {
-		if v-v != 0 {
+		if v-v != 0 || extremes.Exclude(v) {
 			light.Pix[i], cover.Pix[i] = 0, 1
 		} else if alpha.Pix != nil {
 			light.Pix[i], cover.Pix[i] = v*alpha.Pix[i], 1-alpha.Pix[i]
@@ -121,7 +123,7 @@ func blurVisible(operator *blur.Operator, dst, src, alpha raster.Plane) error {
 		}
 	}
 	for i, v := range src.Pix {
-		if weight := 1 - cover.Pix[i]; v-v == 0 && weight > 1e-3 {
+		if weight := 1 - cover.Pix[i]; v-v == 0 && !extremes.Exclude(v) && weight > 1e-3 {
 			dst.Pix[i] = light.Pix[i] / weight
 		}
 	}

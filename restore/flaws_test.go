@@ -135,11 +135,11 @@ func TestIgnoredPixelsHaveNoEffect(t *testing.T) {
 	}
 }
 
-func TestNothingButNaNGivesBlack(t *testing.T) {
+func TestNothingButNaNStaysSo(t *testing.T) {
 	t.Parallel()
 	void := mapped(raster.New(30, 20, 3), func(float32) float32 { return float32(math.NaN()) })
 	for _, options := range []Options{{}, {Quality: Best}, {NoiseModel: Poisson}} {
-		if got := vec.Largest(restored(t, void, psfOf("disk:2"), options).Planes[0].Pix); !(got < 1e-3) {
+		if got := vec.Max(restored(t, void, psfOf("disk:2"), options).Planes[0].Pix); !math.IsInf(float64(got), -1) {
 			t.Errorf("%+v: got %v", options, got)
 		}
 	}

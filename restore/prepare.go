@@ -11,6 +11,7 @@ import (
 	"github.com/deblur/deblur/internal/progress"
 	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
@@ -44,6 +45,10 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 		return nil, err
 	}
 	p := &Prepared{picture: picture, options: options}
+	if flaw.IsVoid(picture) {
+		p.estimate = Estimate{Spec: "none", Refusal: "every sample is NaN or infinite"}
+		return p, nil
+	}
 	_, searching := options.blur().(Search)
 	if searching {
 		p.spent = searchShare

@@ -33,6 +33,7 @@ type Source struct {
 	PartlySharp bool
 
 	peak     float32
+	extremes flaw.Extremes  // read as holes
 	detector *flaw.Detector // nil if impulses are not sought
 	kept     keep.Map       // read as holes
 }
@@ -41,7 +42,14 @@ type Source struct {
 // the range from 0 to 1, for which the penalties are defined. A power of two does so exactly.
 func (s Source) Ranged() Source {
 	s.Gain = 1
-	s.peak = slices.Max(overRows(&s, func(peak *float32, row []float32) { *peak = max(*peak, vec.Largest(row)) }))
+	findPeak := func() float32 {
+		return slices.Max(overRows(&s, func(peak *float32, row []float32) { *peak = max(*peak, vec.Largest(row)) }))
+	}
+	if s.peak = findPeak(); s.peak > 4 {
+		if s.extremes = flaw.FindExtremes(s.Image); s.extremes != (flaw.Extremes{}) {
+			s.peak = findPeak()
+		}
+	}
 	if s.peak > 4 || s.peak > 0 && s.peak < 1.0/4096 {
 		_, exponent := math.Frexp(float64(s.peak))
 		s.Gain = float32(math.Ldexp(1, -min(max(exponent, -120), 120)))
@@ -63,7 +71,7 @@ func (s Source) WithFlaws(psf blur.PSF, photon float64) Source {
 const leastAlpha = 0.03
 
 // readMarked reads the picture in the region of dst, with NaN for every sample
-// that is masked, hidden, kept or not finite. It reports whether there may be any.
+// that is masked, hidden, kept, extreme or not finite. It reports whether there may be any.
 func (s *Source) readMarked(dst planar.Stack) bool {
 	if s.Decoded {
 		dst.Read(s.Image, 1)
@@ -77,6 +85,9 @@ func (s *Source) readMarked(dst planar.Stack) bool {
 	}
 	if s.Mask.Pix != nil {
 		mark(dst, &raster.Image{Planes: []raster.Plane{s.Mask}}, 0, func(v float32) bool { return v >= 0.5 })
+	}
+	for c := 0; s.extremes != (flaw.Extremes{}) && c < s.Image.Channels(); c++ {
+		mark(dst, s.Image, c, s.extremes.Exclude)
 	}
 	s.markKept(dst)
 	if vec.Largest(dst.Pix) <= math.MaxFloat32 {
