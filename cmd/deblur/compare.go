@@ -45,7 +45,7 @@ Examples:
 
 func newComparison(ctx *cli.Context, ui *console) (c job.Comparison, err error) {
 	v := flags.New(ctx)
-	c = job.Comparison{Blurred: v.Bool("blurred"), ReferenceFile: v.String("reference"), Folder: v.String("out"), Files: filesOf(ctx)}
+	c = job.Comparison{Blurred: v.Bool("blurred"), ReferenceFile: v.String("reference"), Folder: v.String("out"), Files: filesOf(ctx), Listener: ui}
 	c.Options, c.Seed, c.MaxPixels = v.Options(), flags.Read(v, "seed", flags.ParseSeed), v.MaxPixels()
 	c.Options.Noise, c.Options.Crop = flags.Read(v, "noise", flags.OrAuto(flags.ParseNoise)), flags.Read(v, "crop", flags.ParseCrop)
 	c.Options.Progress, c.Budget = ui.Progress, v.Budget()

@@ -31,16 +31,16 @@ func printMetrics(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	v := flags.New(c)
+	v, ui := flags.New(c), newConsole(c)
 	maxPixels := v.MaxPixels()
 	if v.Err != nil {
 		return v.Err
 	}
-	reference, err := job.ReadPicture(args[0], maxPixels)
+	reference, err := job.ReadPicture(args[0], maxPixels, ui)
 	if err != nil {
 		return err
 	}
-	picture, err := job.ReadPicture(args[1], maxPixels)
+	picture, err := job.ReadPicture(args[1], maxPixels, ui)
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ func (v *Values) Job(listener job.Listener) (j job.Job, err error) {
 	if j.PSFName, j.Options, err = v.Restoration(listener); err != nil || !v.IsSet("mask") {
 		return j, err
 	}
-	mask, err := job.ReadPicture(v.String("mask"), j.MaxPixels)
+	mask, err := job.ReadPicture(v.String("mask"), j.MaxPixels, listener)
 	if err == nil {
 		j.Options.Mask = mask.Mask()
 	}

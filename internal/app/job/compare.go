@@ -29,6 +29,7 @@ type Comparison struct {
 	Seed          uint64
 	MaxPixels     int64
 	Budget        Budget
+	Listener      Listener
 	// Folder, if not empty, is where SavePictures will write. That must spare the Files.
 	Folder string
 	Files  Files
@@ -65,14 +66,14 @@ func (c *Comparison) fitMemory() (err error) {
 
 // load reads the pictures, and degrades the input if it is sharp.
 func (c *Comparison) load(ctx context.Context, path string) error {
-	input, err := ReadPicture(path, c.MaxPixels)
+	input, err := ReadPicture(path, c.MaxPixels, c.Listener)
 	if err != nil {
 		return err
 	}
 	page := &c.Report
 	page.Name, page.Input, page.Setting = filepath.Base(path), input.Image, "already blurred"
 	if c.ReferenceFile != "" {
-		sharp, err := ReadPicture(c.ReferenceFile, c.MaxPixels)
+		sharp, err := ReadPicture(c.ReferenceFile, c.MaxPixels, c.Listener)
 		if err != nil {
 			return err
 		}

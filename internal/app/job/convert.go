@@ -48,8 +48,9 @@ func (j Job) convert(ctx context.Context, in, out string, admit func(*picturefil
 			var warned []string
 			pages := len(file.Sizes)
 			err := encoding.Convert(w, file, func(i int, page *picturefile.Picture) error {
+				warnOfDamage(j.Listener, in, page)
 				for _, warning := range append(page.Warnings, encoding.Losses(page)...) {
-					if !slices.Contains(warned, warning) {
+					if warning != page.Damage && !slices.Contains(warned, warning) {
 						warned = append(warned, warning)
 						j.Listener.Warn(out + ": " + warning)
 					}

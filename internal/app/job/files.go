@@ -63,10 +63,19 @@ func WithPicture(path string, maxPixels int64, use func(*picturefile.File) error
 	})
 }
 
+// warnOfDamage tells if a page of the file at path looks damaged.
+func warnOfDamage(listener Listener, path string, page *picturefile.Picture) {
+	if page.Damage != "" {
+		listener.WarnOnce(path + ": " + page.Damage)
+	}
+}
+
 // ReadPicture reads a file that must have one page.
-func ReadPicture(path string, maxPixels int64) (picture *picturefile.Picture, err error) {
+func ReadPicture(path string, maxPixels int64, listener Listener) (picture *picturefile.Picture, err error) {
 	err = WithPicture(path, maxPixels, func(file *picturefile.File) error {
-		picture, err = file.Picture()
+		if picture, err = file.Picture(); err == nil {
+			warnOfDamage(listener, path, picture)
+		}
 		return About(path, err)
 	})
 	return picture, err

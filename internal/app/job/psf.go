@@ -59,6 +59,7 @@ func (j Job) Estimate(ctx context.Context, path string, progress func(float64)) 
 		if err != nil {
 			return About(path, err)
 		}
+		warnOfDamage(j.Listener, path, page)
 		j.Options.Progress = PreparingOnly(progress)
 		prepared, err := j.Prepare(ctx, page)
 		if err != nil {

@@ -45,10 +45,12 @@ func (j Job) Restore(ctx context.Context, in, out, reference string, progress fu
 				if err != nil {
 					return About(reference, err)
 				}
+				warnOfDamage(j.Listener, reference, twin)
 				sharp = twin.Image
 			}
 			j.Options.Progress = func(f float64) { progress((float64(at.page) + f) / float64(at.pages)) }
 			done, err := j.restoreAndScore(ctx, page, sharp, at.encoding)
+			done.Damage = page.Damage
 			pages = append(pages, done)
 			return j.Budget.explain(err, j.Options)
 		})

@@ -26,6 +26,17 @@ type BatchFile struct {
 	*Document        // if it is done
 }
 
+// damage returns the first warning that a page looks damaged, or "".
+func (f BatchFile) damage() string {
+	if f.Document == nil {
+		return ""
+	}
+	if i := slices.IndexFunc(f.Pages, func(p Restoration) bool { return p.Damage != "" }); i >= 0 {
+		return f.Pages[i].Damage
+	}
+	return f.Damage
+}
+
 // A Batch accounts for every file of a batch.
 type Batch []BatchFile
 
@@ -55,7 +66,7 @@ func (b Batch) Table() Table {
 	var table Table
 	for _, key := range []string{
 		"input", "output", "status", "error", "pages", "psf", "beta", "reg", "lambda", "noise", "iterations", "objective", "stop", "seconds",
-		"psnr", "rmse", "relative_error", "ssim", "before_psnr", "before_rmse", "before_relative_error", "before_ssim",
+		"psnr", "rmse", "relative_error", "ssim", "before_psnr", "before_rmse", "before_relative_error", "before_ssim", "damage",
 	} {
 		table.Columns = append(table.Columns, Column{Key: key})
 	}
@@ -67,7 +78,7 @@ func (b Batch) Table() Table {
 				textCell(f.Stop), numberCell("%g", f.Seconds))
 			row = slices.Concat(row, scoreCells(f.Scores), scoreCells(f.Before))
 		}
-		table.Rows = append(table.Rows, append(row, slices.Repeat([]Cell{blank}, len(table.Columns)-len(row))...))
+		table.Rows = append(table.Rows, slices.Concat(row, slices.Repeat([]Cell{blank}, len(table.Columns)-len(row)-1), []Cell{textCell(f.damage())}))
 	}
 	return table
 }
@@ -82,14 +93,20 @@ func scoreCells(s *Scores) []Cell {
 // Describe says in one line what became of the files, and how many others there were.
 func (b Batch) Describe(others int) string {
 	parts := []string{"restored " + Counted(b.Count(Done), "file")}
-	unchanged := 0
+	unchanged, damaged := 0, 0
 	for _, f := range b {
+		if f.damage() != "" {
+			damaged++
+		}
 		if f.Document != nil && f.Unchanged != "" && !slices.ContainsFunc(f.Pages, func(p Restoration) bool { return p.Unchanged == "" }) {
 			unchanged++
 		}
 	}
 	if unchanged > 0 {
 		parts = []string{"restored " + Counted(b.Count(Done)-unchanged, "file"), fmt.Sprintf("wrote %d unchanged", unchanged)}
+	}
+	if damaged > 0 {
+		parts = append(parts, fmt.Sprint(damaged, " looked damaged"))
 	}
 	if n := b.Count(Skipped); n > 0 {
 		parts = append(parts, fmt.Sprintf("skipped %d already done (--force redoes them)", n))

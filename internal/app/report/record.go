@@ -70,6 +70,8 @@ type Restoration struct {
 	Confidence float64 `json:"confidence,omitempty"`
 
 	Field *Field `json:"field,omitempty"`
+	// Damage is the warning that the input looks damaged.
+	Damage string `json:"damage,omitempty"`
 
 	// With a reference, the scores of the result and of the input.
 	*Scores

@@ -1,5 +1,7 @@
 """Writes the files of this folder with Astropy. Run it here."""
 
+from pathlib import Path
+
 import numpy as np
 from astropy.io import fits
 
@@ -12,6 +14,7 @@ blank = fits.PrimaryHDU(np.array([[7, 2**63 - 1]], "i8"))
 blank.header["BLANK"] = 2**63 - 1
 blank.writeto("blank.fits", overwrite=True)
 fits.PrimaryHDU(np.arange(35, dtype="u1").reshape(5, 7) + 200).writeto("summed.fits", overwrite=True, checksum=True)
+Path("spoilt.fits").write_bytes(Path("summed.fits").read_bytes().replace(bytes([210, 211]), bytes(2)))
 
 for name, inherits in ("inherits", True), ("declines", False):
     primary, picture = fits.PrimaryHDU(), fits.ImageHDU(np.zeros((2, 2), "u1"))
