@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -18,6 +20,14 @@ import (
 
 // version is set by the release script.
 var version = "0.1.0-dev"
+
+// installedVersion prefers the one that go install has fetched.
+func installedVersion() string {
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Sum != "" {
+		return strings.TrimPrefix(build.Main.Version, "v")
+	}
+	return version
+}
 
 // The exit statuses.
 const (
@@ -70,7 +80,7 @@ func newApp() *cli.App {
 		Name:      "deblur",
 		Usage:     "restore blurred and noisy pictures",
 		UsageText: "deblur COMMAND [flags] FILES",
-		Version:   version,
+		Version:   installedVersion(),
 		Description: `Examples:
   deblur restore photo.jpg out.jpg
   deblur ui photo.jpg
