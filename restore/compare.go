@@ -3,6 +3,7 @@ package restore
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -66,6 +67,9 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 	prepared, err := Prepare(ctx, picture, options)
 	if err != nil {
 		return nil, err
+	}
+	if refusal := prepared.estimate.Refusal; refusal != "" {
+		return nil, errors.New(refusal)
 	}
 	if c.Reference != nil {
 		if _, err := metrics.Compare(c.Reference, picture); err != nil {

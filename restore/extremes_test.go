@@ -17,10 +17,10 @@ func TestExtremeSamplesCountAsMissing(t *testing.T) {
 		paint(m, r, v)
 		return m
 	}
-	for _, r := range []image.Rectangle{image.Rect(20, 20, 21, 21), image.Rect(0, 0, 60, 96)} {
+	for r, least := range map[image.Rectangle]float32{image.Rect(20, 20, 21, 21): 1e5, image.Rect(0, 0, 60, 96): 9999} {
 		missing := with(r, float32(math.NaN()))
 		want, blurred := restored(t, missing, psf, Options{}), must(Degrade(t.Context(), missing, Damage{PSF: psf}))
-		for _, v := range []float32{1e5, 1e9, -9999, -math.MaxFloat32} {
+		for _, v := range []float32{least, 1e9, -9999, -math.MaxFloat32} {
 			if match := psnr(want, restored(t, with(r, v), psf, Options{})); !(match > 80) {
 				t.Errorf("%g in %v: the result is %.0f dB from that with NaN", v, r, match)
 			}

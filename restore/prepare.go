@@ -45,10 +45,6 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 		return nil, err
 	}
 	p := &Prepared{picture: picture, options: options}
-	if flaw.IsVoid(picture) {
-		p.estimate = Estimate{Spec: "none", Refusal: "every sample is NaN or infinite"}
-		return p, nil
-	}
 	_, searching := options.blur().(Search)
 	if searching {
 		p.spent = searchShare
@@ -58,6 +54,9 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 	p.estimate, err = options.blur().find(ctx, source, &options, progress.Split(progress.Between(0, p.spent, options.Progress), 1).Part(0))
 	if err != nil {
 		return nil, err
+	}
+	if flaw.IsVoid(picture) {
+		p.estimate.Refusal = "every sample is NaN or infinite"
 	}
 	if p.estimate.Refusal != "" {
 		return p, nil

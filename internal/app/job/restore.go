@@ -95,11 +95,11 @@ func (j Job) Replace(ctx context.Context, page *picturefile.Picture, prepared *r
 func (j Job) Record(blur restore.Estimate, result *restore.Result, seconds float64) report.Restoration {
 	record := report.NewRestoration(j.PSFName, j.Options.Rule.Name, result, seconds)
 	if _, searched := j.Options.Blur.(restore.Search); searched {
-		record.PSF, record.Unchanged = NameOf(blur), blur.Refusal
+		record.PSF = NameOf(blur)
 		record.PSFWidth, record.PSFHeight = blur.PSF.Width(), blur.PSF.Height()
 		record.Confidence = blur.Confidence
 	}
-	record.Field = report.NewField(blur.Field)
+	record.Field, record.Unchanged = report.NewField(blur.Field), blur.Refusal
 	return record
 }
 

@@ -31,8 +31,8 @@ const exponentOfOne, exponents = 127, 255
 // wings that fill the octaves down to the sky, and a marker has none.
 func FindExtremes(m raster.Rows) (e Extremes) {
 	// Across a narrower gap, rounding leaves the rest enough of a float's 24 bits, and the search for impulses does the job.
-	// Light is never negative, so one repeated value needs far less of a gap on that side.
-	const gap, gapBelowZero = 14, 4
+	// That misses areas, so one repeated value needs less of a gap, and far less below zero, where no light is.
+	const gap, gapIfRepeated, gapBelowZero = 14, 9, 4
 	positive, negative := tallyOctaves(m)
 	usual := usualExponent(positive, negative)
 	size := func(exponent int) float32 { return float32(math.Ldexp(1, exponent-exponentOfOne)) }
@@ -49,7 +49,7 @@ func FindExtremes(m raster.Rows) (e Extremes) {
 		if positive[i].count+negative[i].count == 0 {
 			continue
 		}
-		if i-top > gap {
+		if p := positive[i]; i-top > gap || i-top > gapIfRepeated && p.count > 1 && !p.varies {
 			return Extremes{cmp.Or(e.low, -size(i)), size(i)}
 		}
 		top = max(top, i)

@@ -15,6 +15,7 @@ blank.header["BLANK"] = 2**63 - 1
 blank.writeto("blank.fits", overwrite=True)
 fits.PrimaryHDU(np.arange(35, dtype="u1").reshape(5, 7) + 200).writeto("summed.fits", overwrite=True, checksum=True)
 Path("spoilt.fits").write_bytes(Path("summed.fits").read_bytes().replace(bytes([210, 211]), bytes(2)))
+fits.PrimaryHDU(np.full((16, 16), np.nan, "f4")).writeto("void.fits", overwrite=True)
 
 for name, inherits in ("inherits", True), ("declines", False):
     primary, picture = fits.PrimaryHDU(), fits.ImageHDU(np.zeros((2, 2), "u1"))
