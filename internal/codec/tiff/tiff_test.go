@@ -243,3 +243,14 @@ func FuzzEXIF(f *testing.F) {
 		}
 	})
 }
+
+func TestUprightEXIFClearsAThumbnailOfPlainSamples(t *testing.T) {
+	const samples = "a tiny view"
+	layout := func(at int) []byte {
+		return build(nil, nil, Directory{stripOffsets: Long(at), stripByteCounts: Long(len(samples))})
+	}
+	block := layout(len(layout(0)))
+	if got := UprightEXIF(append(block, samples...), 2, 1); !bytes.Equal(got[len(block):], make([]byte, len(samples))) {
+		t.Errorf("%q is left", got[len(block):])
+	}
+}
