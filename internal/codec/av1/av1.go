@@ -1,4 +1,4 @@
-// Package av1 decodes the single key frames of AV1 that AVIF files hold.
+// Package av1 decodes the AV1 that AVIF files hold: a key frame, and any layers that refine it.
 //
 // It exists because the Go bindings of libavif need cgo or look for a shared library as a program starts,
 // and give no samples but premultiplied RGB. Section numbers are those of the AV1 specification.
@@ -6,7 +6,6 @@ package av1
 
 import (
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"image"
 	"math/bits"
@@ -17,90 +16,82 @@ import (
 	"github.com/deblur/deblur/internal/parallel"
 )
 
-// The types of open bitstream unit.
-const sequenceUnit, headerUnit, tilesUnit, frameUnit = 1, 3, 4, 6
+// mostFrames bounds the work that a few bytes can ask for. A picture has at most four layers, each usually of one frame.
+const mostFrames = 32
 
-// ErrLayers is the error for a picture that is built up from several frames.
-const ErrLayers = codec.UnsupportedError("progressive layers")
+// ErrLayers is the error for a picture that is built up from more than mostFrames.
+const ErrLayers = codec.UnsupportedError("more than 32 frames for one picture")
 
 var errDamaged = errors.New("its AV1 data are not valid")
 
-// Decode returns the picture of a temporal unit. It may be no larger than largest.
-func Decode(data []byte, largest image.Point) (*video.Picture, error) {
-	var s *sequence
-	var f *frame
-	var tiles [][]byte
-	for len(data) > 0 {
-		kind, unit, rest, err := nextUnit(data)
-		r := &bitReader{data: unit}
-		switch data = rest; {
-		case err != nil:
-		case kind == sequenceUnit:
-			s, err = parseSequence(r)
-		case (kind == headerUnit || kind == frameUnit) && s != nil && f == nil:
-			f, err = parseFrame(r, s, largest)
-		case kind == headerUnit || kind == frameUnit:
-			if err = errDamaged; f != nil && len(tiles) == f.tileCount() {
-				err = ErrLayers
-			}
-		}
-		if err == nil && f != nil && (kind == frameUnit || kind == tilesUnit) {
-			tiles, err = f.appendTiles(tiles, r.rest())
-		}
-		if err != nil {
+// Options say which picture of a stream to decode.
+type Options struct {
+	Largest        image.Point // that a frame may be
+	OperatingPoint int
+	// OneLayer asks for the spatial layer numbered Layer, and not for the last.
+	OneLayer bool
+	Layer    int
+}
+
+// Decode returns the picture of a temporal unit.
+func Decode(data []byte, o Options) (*video.Picture, error) {
+	s, err := parseStream(data, o)
+	if err != nil {
+		return nil, err
+	}
+	for i, f := range s.frames {
+		if err := f.decode(); err != nil {
 			return nil, err
 		}
-	}
-	if f == nil || len(tiles) != f.tileCount() {
-		return nil, errors.New("its AV1 picture is not complete")
-	}
-	return decode(f, tiles)
-}
-
-// nextUnit reads 5.3.1.
-func nextUnit(data []byte) (kind int, unit, rest []byte, err error) {
-	head := int(data[0])
-	rest = data[min(1+head>>2&1, len(data)):]
-	if hasSize := head&2 != 0; !hasSize {
-		return head >> 3, rest, nil, nil
-	}
-	size, n := binary.Uvarint(rest)
-	if n <= 0 || size > uint64(len(rest)-n) {
-		return 0, nil, nil, errDamaged
-	}
-	return head >> 3, rest[n:][:size], rest[n:][size:], nil
-}
-
-// appendTiles reads a group of them (5.11.1).
-func (f *frame) appendTiles(tiles [][]byte, group []byte) ([][]byte, error) {
-	r, first, last := &bitReader{data: group}, 0, f.tileCount()-1
-	if last > 0 && r.flag() {
-		first, last = r.bits(f.tileBits), r.bits(f.tileBits)
-	}
-	if first != len(tiles) || last < first {
-		return nil, errDamaged
-	}
-	rest := r.rest()
-	for range last - first {
-		var stored [8]byte
-		rest = rest[copy(stored[:f.tileSizeBytes], rest):]
-		size := binary.LittleEndian.Uint64(stored[:]) + 1
-		if size > uint64(len(rest)) {
-			return nil, errDamaged
+		for _, old := range s.frames[:i+1] {
+			if !s.needs(old, i+1) {
+				old.legacy = nil
+			}
 		}
-		tiles, rest = append(tiles, rest[:size]), rest[size:]
 	}
-	return append(tiles, rest), nil
+	f := s.shown
+	(&decoder{frame: f, numbers: tables()}).addGrain(f.legacy.planes)
+	return &video.Picture{Planes: f.legacy.planes, Visible: image.Rectangle{Max: f.size}, Subsampling: image.Pt(1<<f.shift.X, 1<<f.shift.Y), Signal: &f.signal}, nil
 }
 
-// A decoder builds one picture.
+// Memory returns about the most bytes that Decode holds at once, or 0 if the headers make it fail.
+func Memory(data []byte, o Options) (most float64) {
+	s, err := parseStream(data, o)
+	if err != nil {
+		return 0
+	}
+	// A pixel has up to three samples of 16 bits. A frame at work has a copy for the filters, and its cells.
+	const atRest, atWork = 6.25, 14
+	for i, f := range s.frames {
+		held := float64(f.size.X) * float64(f.size.Y) * float64(atWork+count(f.isInter))
+		for _, old := range s.frames[:i] {
+			held += float64(old.size.X) * float64(old.size.Y) * atRest * float64(count(s.needs(old, i)))
+		}
+		most = max(most, held)
+	}
+	return most
+}
+
+// A legacy is what a decoded frame leaves to later ones (7.20).
+type legacy struct {
+	planes       []video.Plane
+	modes        modeOdds
+	coefficients coefficientOdds
+	segments     []uint8 // by cell; nil if all are 0
+	trails       []trail // nil unless it has motion
+}
+
+// A decoder builds one frame.
 type decoder struct {
 	*frame
 	*numbers
-	planes    []video.Plane // of whole areas
-	cells     []cell        // row by row
-	deringing []int8        // the choice of strengths for each area, or −1
-	restorers [3][]restorer // row by row
+	planes        []video.Plane // of whole areas
+	cells         []cell        // row by row
+	motions       []motion      // of the cells, if any can move
+	field         []trail       // that earlier frames foretell, or nil
+	before, after *legacy
+	deringing     []int8        // the choice of strengths for each area, or −1
+	restorers     [3][]restorer // row by row
 }
 
 // A cell is 4×4 samples of luma, and an area is 16×16 cells.
@@ -108,13 +99,12 @@ const cellSide, areaCells = 4, 16
 
 // A cell holds what its neighbours and the filters must know of its block.
 type cell struct {
-	shape         shape    // zero until it is decoded
-	transforms    [2]shape // of luma and of colour
-	modes         [2]uint8
-	levels        [4]uint8 // of deblocking: luma across, luma down, and the colours
-	segment       uint8
-	skips, copies bool
-	vector        [2]int16 // to the source of a copy, across and down
+	shape        shape    // zero until it is decoded
+	transforms   [2]shape // of luma and of colour
+	modes        [2]uint8
+	levels       [4]uint8 // of deblocking: luma across, luma down, and the colours
+	segment      uint8
+	skips, moves bool // whether it has no coefficients, and whether it has a motion
 }
 
 // A shape has the logarithms of the width and height of a block or a transform.
@@ -125,31 +115,65 @@ func (s shape) cells() image.Point { return s.size().Div(cellSide) }
 
 func (s shape) atMost(side uint8) shape { return shape{min(s.w, side), min(s.h, side)} }
 
+// number is that of the specification for the shape of a block.
+func (s shape) number() int {
+	shorter, isWide := int(min(s.w, s.h)), count(s.w > s.h)
+	if int(max(s.w, s.h)) == shorter+2 {
+		return 12 + 2*shorter + isWide
+	}
+	return 3*(shorter-2) + count(s.w != s.h) + isWide
+}
+
+// group sorts blocks into four by their shorter side.
+func (s shape) group() uint8 { return min(s.w, s.h, 5) - 2 }
+
 func (d *decoder) cellAt(x, y int) *cell { return &d.cells[y*d.grid.X+x] }
 
 func (d *decoder) areas() image.Point {
 	return d.grid.Add(image.Pt(areaCells-1, areaCells-1)).Div(areaCells)
 }
 
-func decode(f *frame, tiles [][]byte) (*video.Picture, error) {
+// decode gives the frame its legacy.
+func (f *frame) decode() error {
 	d := &decoder{frame: f, numbers: tables(), cells: make([]cell, f.grid.X*f.grid.Y)}
+	if f.primary != nil {
+		d.before = f.primary.legacy
+	} else {
+		d.before = &legacy{modes: d.Modes, coefficients: d.Coefficients[count(d.quantiser > 20)+count(d.quantiser > 60)+count(d.quantiser > 120)]}
+	}
+	d.after = &legacy{modes: d.before.modes, coefficients: d.before.coefficients}
+	if f.isInter || f.hasCopies {
+		d.motions, d.field = make([]motion, len(d.cells)), f.motionField()
+	}
 	areas := d.areas()
 	d.deringing = slices.Repeat([]int8{-1}, areas.X*areas.Y)
 	for c := range f.components {
 		size, units := f.shrunk(c, areas.Mul(areaCells*cellSide)), f.restorationGrid(c)
 		d.planes, d.restorers[c] = append(d.planes, video.NewPlane(size.X, size.Y, f.depth)), make([]restorer, units.X*units.Y)
 	}
-	failures := make([]error, len(tiles))
-	parallel.For(0, len(tiles), func(_, i int) { failures[i] = d.newTile(i, tiles[i]).decode() })
+	failures := make([]error, len(f.tiles))
+	parallel.For(0, len(f.tiles), func(_, i int) {
+		t := d.newTile(i)
+		if failures[i] = t.decode(); i == f.teachingTile && f.teaches && f.lastUse > 0 {
+			d.after.modes, d.after.coefficients = t.odds, t.coefficients
+			forgetUses(&d.after.modes, &d.Modes)
+			forgetUses(&d.after.coefficients, &d.Coefficients[0])
+		}
+	})
 	if err := cmp.Or(failures...); err != nil {
-		return nil, err
+		return err
+	}
+	if f.lastUse > 0 {
+		d.after.segments, d.after.trails = d.segmentMap(), d.trails()
 	}
 	d.deblock()
-	planes := d.upscaled(d.deringed())
-	d.restore(planes)
-	d.addGrain(planes)
-	return &video.Picture{Planes: planes, Visible: image.Rectangle{Max: f.size}, Subsampling: image.Pt(1<<f.shift.X, 1<<f.shift.Y), Signal: &f.signal}, nil
+	f.legacy, d.after.planes = d.after, d.upscaled(d.deringed())
+	d.restore(d.after.planes)
+	return nil
 }
+
+// turned swaps the coordinates for axis 1, so that code for rows serves columns too.
+func turned(p image.Point, axis int) image.Point { return [2]image.Point{p, {p.Y, p.X}}[axis] }
 
 func clip(v, low, high int) int { return min(max(v, low), high) }
 

@@ -43,6 +43,28 @@ func below(n int, read func(bits int) int) int {
 	return 2*v - short + read(1)
 }
 
+// readNear reads one of n numbers from low on, with short codes for those within 2^width of the last.
+func readNear(read func(bits int) int, last, low, n, width int) int {
+	rank := 0
+	for n > rank+3<<width && read(1) == 1 {
+		rank, width = rank+1<<width, width+min(rank, 1)
+	}
+	if n > rank+3<<width {
+		rank += read(width)
+	} else {
+		rank += below(n-rank, read)
+	}
+	// Ranks alternate around the last number, until the nearer end is reached.
+	end, inwards := low, 1
+	if 2*(last-low) > n {
+		end, inwards = low+n-1, -1
+	}
+	if rank > 2*abs(last-end) {
+		return end + inwards*rank
+	}
+	return last + inwards*(rank+1)/2*(1-rank%2*2)
+}
+
 // symbols is the arithmetic decoder of 8.2. Past the end of its data it reads zeros.
 type symbols struct {
 	data   []byte

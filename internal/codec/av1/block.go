@@ -11,8 +11,11 @@ const (
 // A block is the one that is being decoded. Its pairs are for luma and for colour.
 type block struct {
 	cell
+	motion
+	mixing
 	at                  image.Point // in cells
 	over, beside        *cell       // its neighbours, or nil
+	near                [2]*motion  // of those, in a frame that is predicted from others
 	componentCount      int         // 1 if a later block holds its colour
 	lossless            bool
 	angles              [2]int // added to those of the modes, in steps of 3°
@@ -35,16 +38,24 @@ func (t *tile) decodeBlock(at image.Point, s shape) {
 	t.readSkip()
 	t.readDeringing()
 	t.readChanges()
-	if t.copies = t.hasCopies && t.flag(&t.odds.Copies); t.copies {
-		t.readVector()
-	} else {
+	switch t.moves = t.readMoves(); {
+	case !t.moves:
 		t.readModes()
+	case t.hasCopies:
+		t.readCopy()
+	default:
+		t.readMotion()
 	}
 	t.keepPalettes()
 	t.readTransformSize()
 	t.levels = t.deblockingLevels()
 	t.eachCell(at, s, func(c *cell) { *c = t.cell })
-	t.readTransformTree()
+	if t.motions != nil {
+		t.keepMotion()
+	}
+	if t.readTransformTree(); t.moves && t.isInter && !t.failed {
+		t.predictMotion()
+	}
 	t.reconstruct()
 }
 
@@ -72,6 +83,9 @@ func (t *tile) lookAround() {
 		isSmooth := func(c *cell) bool { return c != nil && c.modes[i] >= smooth && c.modes[i] <= smoothAcross }
 		t.hasOver[i], t.hasBeside[i], t.hasSmoothNeighbours[i] = over != nil, beside != nil, isSmooth(over) || isSmooth(beside)
 	}
+	if t.isInter {
+		t.near = [2]*motion{t.motionAt(t.at.Sub(image.Pt(0, 1))), t.motionAt(t.at.Sub(image.Pt(1, 0)))}
+	}
 }
 
 // readSkip reads whether the block has no coefficients, and its segment.
@@ -80,39 +94,12 @@ func (t *tile) readSkip() {
 	if s.beforeSkip {
 		t.readSegment()
 	}
-	t.skips = s.skips[t.segment] || t.flag(&t.odds.Skip[count(t.over != nil && t.over.skips)+count(t.beside != nil && t.beside.skips)])
+	t.isUsual = t.readUsual()
+	t.skips = t.isUsual || t.has(skipFeature) || t.flag(&t.odds.Skip[count(t.over != nil && t.over.skips)+count(t.beside != nil && t.beside.skips)])
 	if s.enabled && !s.beforeSkip {
 		t.readSegment()
 	}
 	t.lossless = t.isLossless(int(t.segment))
-}
-
-// readSegment reads 5.11.9.
-func (t *tile) readSegment() {
-	context := 0
-	switch {
-	case t.over != nil && t.beside != nil:
-		corner, over, beside := t.cellAt(t.at.X-1, t.at.Y-1).segment, t.over.segment, t.beside.segment
-		if t.segment, context = beside, min(count(corner == over)+count(corner == beside)+count(over == beside), 2); corner == over {
-			t.segment = over
-		}
-	case t.over != nil:
-		t.segment = t.over.segment
-	case t.beside != nil:
-		t.segment = t.beside.segment
-	}
-	if t.skips {
-		return
-	}
-	// The segments are numbered outwards from the likeliest, up and down in turn.
-	rank, likeliest, last := t.symbol(t.odds.Segment[context][:]), int(t.segment), t.segmentation.last
-	segment := likeliest + (rank+1)/2*(rank%2*2-1)
-	if rank > 2*min(likeliest, last-likeliest) {
-		if segment = rank; 2*likeliest > last {
-			segment = last - rank
-		}
-	}
-	t.segment = uint8(clip(segment, 0, last))
 }
 
 // readChanges reads those of the quantiser and of deblocking (5.11.12 and 5.11.13).
@@ -131,11 +118,11 @@ func (t *tile) readChanges() {
 	}
 	t.quantiserNow = clip(t.quantiserNow+read(&t.odds.Change)<<t.stepChange.shift, 1, 255)
 	for i := range t.changedLevels {
-		t.levelChanges[i] = clip(t.levelChanges[i]+read(&t.levelOdds[i])<<t.levelChange.shift, -mostLevel, mostLevel)
+		t.levelChanges[i] = clip(t.levelChanges[i]+read(&t.odds.LevelChange[i+count(t.changedLevels > 1)])<<t.levelChange.shift, -mostLevel, mostLevel)
 	}
 }
 
-// readModes reads the rest of 5.11.7, for a block that is no copy.
+// readModes reads the rest of 5.11.7, or 5.11.22, for a block that does not move.
 func (t *tile) readModes() {
 	context := func(c *cell) int {
 		if c == nil {
@@ -149,7 +136,11 @@ func (t *tile) readModes() {
 			t.angles[i] = t.symbol(t.odds.Angle[mode-vertical][:]) - 3
 		}
 	}
-	t.modes[0] = uint8(t.symbol(t.odds.LumaMode[context(t.over)][context(t.beside)][:]))
+	odds := &t.odds.LumaMode[context(t.over)][context(t.beside)]
+	if t.isInter {
+		odds = &t.odds.LaterLumaMode[t.shape.group()]
+	}
+	t.modes[0] = uint8(t.symbol(odds[:]))
 	readAngle(0)
 	if t.componentCount > 1 {
 		_, colour := t.part(1)
@@ -163,9 +154,7 @@ func (t *tile) readModes() {
 		t.readPalettes()
 	}
 	if t.recursivePrediction && t.modes[0] == flat && t.palettes[0].size == 0 && longer <= 5 {
-		// The specification's numbers for the shapes, by width and height.
-		number := [4][4]int{{0, 1, 16}, {2, 3, 4, 18}, {17, 5, 6, 7}, {0, 19, 8, 9}}[t.shape.w-2][t.shape.h-2]
-		if t.flag(&t.odds.IsRecursive[number]) {
+		if t.flag(&t.odds.IsRecursive[t.shape.number()]) {
 			t.recursiveMode = t.symbol(t.odds.RecursiveMode[:])
 		}
 	}

@@ -14,7 +14,7 @@ var (
 		{{same, same}, {dct, dct}, {adst, adst}, {adst, dct}, {dct, adst}},
 	}
 	twoWayKinds = []kind{{dct, dct}, {adst, dct}, {dct, adst}, {flipped, dct}, {dct, flipped}, {adst, adst}, {flipped, flipped}, {adst, flipped}, {flipped, adst}}
-	copyKinds   = [3][]kind{
+	movedKinds  = [3][]kind{
 		append([]kind{{same, same}, {dct, same}, {same, dct}, {adst, same}, {same, adst}, {flipped, same}, {same, flipped}}, twoWayKinds...),
 		append([]kind{{same, same}, {dct, same}, {same, dct}}, twoWayKinds...),
 		{{same, same}, {dct, dct}},
@@ -28,14 +28,14 @@ var (
 // readKind reads that of luma, or derives that of colour (5.11.40 and 5.11.47).
 func (t *tile) readKind(component int, at image.Point, s shape) kind {
 	shorter, longer := min(s.w, s.h), max(s.w, s.h)
-	if t.lossless || longer > 4+uint8(count(t.copies)) || component == 0 && t.quantiserOf(int(t.segment), t.quantiser) == 0 {
+	if t.lossless || longer > 4+uint8(count(t.moves)) || component == 0 && t.quantiserOf(int(t.segment), t.quantiser) == 0 {
 		return kind{}
 	}
-	if !t.copies && component > 0 {
+	if !t.moves && component > 0 {
 		return kindOfMode[t.modes[1]]
 	}
 	set := count(shorter == 4)
-	if !t.copies {
+	if !t.moves {
 		mode := t.modes[0]
 		if set |= count(t.fewKinds); t.recursiveMode >= 0 {
 			mode = [...]uint8{flat, vertical, horizontal, 6, flat}[t.recursiveMode]
@@ -46,9 +46,9 @@ func (t *tile) readKind(component int, at image.Point, s shape) kind {
 		set = 2
 	}
 	if component == 0 {
-		return copyKinds[set][t.symbol(t.odds.CopyKind[set][shorter-2][:len(copyKinds[set])+1])]
+		return movedKinds[set][t.symbol(t.odds.MovedKind[set][shorter-2][:len(movedKinds[set])+1])]
 	}
-	if k := t.lumaKinds[max(at.Y<<t.shift.Y, t.at.Y)%areaCells][max(at.X<<t.shift.X, t.at.X)%areaCells]; slices.Contains(copyKinds[set], k) {
+	if k := t.lumaKinds[max(at.Y<<t.shift.Y, t.at.Y)%areaCells][max(at.X<<t.shift.X, t.at.X)%areaCells]; slices.Contains(movedKinds[set], k) {
 		return k
 	}
 	return kind{}
@@ -139,7 +139,7 @@ func (t *tile) addResidual(component int, at image.Point, s shape, borders [2][]
 	if !empty {
 		k = t.readKind(component, at, s)
 	}
-	if t.copies && component == 0 {
+	if t.moves && component == 0 {
 		eachPart(at, s, shape{2, 2}, func(at image.Point) { t.lumaKinds[at.Y%areaCells][at.X%areaCells] = k })
 	}
 	if empty {

@@ -2,28 +2,35 @@ package av1
 
 import "github.com/deblur/deblur/internal/parallel"
 
+// levelOffsets are added to the levels of a block: one for its source, and if it moves, one for whether it does so globally.
+type levelOffsets [sourceCount + 2]int
+
+var firstLevelOffsets = levelOffsets{0: 1, golden: -1, altRef2: -1, altRef: -1}
+
 // parseDeblocking reads 5.9.11.
 func (f *frame) parseDeblocking(r *bitReader) {
 	if f.baseLevels = [4]int{r.bits(6), r.bits(6)}; f.components > 1 && f.baseLevels != [4]int{} {
 		f.baseLevels[2], f.baseLevels[3] = r.bits(6), r.bits(6)
 	}
-	f.sharpness, f.intraLevel = r.bits(3), r.bits(1)
-	if f.intraLevel == 1 && r.flag() {
-		if r.flag() {
-			f.intraLevel = r.signed(7)
-		}
-		for range 9 {
-			r.optional(7) // for blocks that are predicted from other frames
+	if f.primary != nil {
+		f.levelOffsets = f.primary.levelOffsets
+	}
+	if f.sharpness, f.offsetsLevels = r.bits(3), r.flag(); f.offsetsLevels && r.flag() {
+		for i := range f.levelOffsets {
+			if r.flag() {
+				f.levelOffsets[i] = r.signed(7)
+			}
 		}
 	}
 }
 
 // deblockingLevels returns those of the block (7.14.4).
 func (t *tile) deblockingLevels() (levels [4]uint8) {
+	offset := count(t.offsetsLevels) * (t.levelOffsets[t.from[0]] + count(t.moves)*t.levelOffsets[sourceCount+count(!t.isGlobal)])
 	for i, level := range t.baseLevels {
 		level = clip(level+t.levelChanges[i*count(t.changedLevels > 1)], 0, mostLevel)
 		level = clip(level+t.segmentation.values[t.segment][levelFeature+i], 0, mostLevel)
-		levels[i] = uint8(clip(level+t.intraLevel<<(level>>5), 0, mostLevel))
+		levels[i] = uint8(clip(level+offset<<(level>>5), 0, mostLevel))
 	}
 	return levels
 }
@@ -40,7 +47,7 @@ func (d *decoder) deblock() {
 		p, i := &d.planes[c], min(c, 1)
 		parallel.For(0, cells.Y, func(_, y int) {
 			for x := 1; x < cells.X; x++ {
-				if own, other := at(x, y), at(x-1, y); x*cellSide&(1<<own.transforms[i].w-1) == 0 {
+				if own, other := at(x, y), at(x-1, y); own.hasEdge(x, own.transforms[i].w, own.shape.w-uint8(shift.X)) {
 					d.deblockEdge(c, cellSide*(y*p.Width+x), 1, p.Width, min(own.transforms[i].w, other.transforms[i].w), own.levels[c+i], other.levels[c+i])
 				}
 			}
@@ -48,13 +55,21 @@ func (d *decoder) deblock() {
 		parallel.For(0, (cells.X+areaCells-1)/areaCells, func(_, band int) {
 			for y := 1; y < cells.Y; y++ {
 				for x := band * areaCells; x < min((band+1)*areaCells, cells.X); x++ {
-					if own, other := at(x, y), at(x, y-1); y*cellSide&(1<<own.transforms[i].h-1) == 0 {
+					if own, other := at(x, y), at(x, y-1); own.hasEdge(y, own.transforms[i].h, own.shape.h-uint8(shift.Y)) {
 						d.deblockEdge(c, cellSide*(y*p.Width+x), p.Width, 1, min(own.transforms[i].h, other.transforms[i].h), own.levels[c+1], other.levels[c+1])
 					}
 				}
 			}
 		})
 	}
+}
+
+// hasEdge reports whether a transform starts at a place. A block that only moves has no edges within.
+func (c *cell) hasEdge(at int, transformSide, blockSide uint8) bool {
+	if c.moves && c.skips {
+		transformSide = blockSide
+	}
+	return at*cellSide&(1<<transformSide-1) == 0
 }
 
 // deblockEdge filters one side of a cell, between transforms of at least 2^side samples (7.14.6).

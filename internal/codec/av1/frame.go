@@ -5,9 +5,19 @@ import (
 	"math/bits"
 )
 
-// A frame is the header of a key frame (5.9).
+// A frame is a header (5.9), with the data that follow it.
 type frame struct {
 	*sequence
+	tiles   [][]byte
+	legacy  *legacy // from when it is decoded until it is not needed
+	lastUse int     // the number of the last frame that refers to it, or 0
+
+	isKey, isInter, isShown bool
+	replaces                int    // a bit for each slot that it goes into
+	order                   int    // in which it would be shown
+	primary                 *frame // whose settings and odds it starts from, or nil
+	references
+
 	size, coded image.Point // after and before upscaling
 	grid        image.Point // of cells
 	narrowing   int         // in eighths
@@ -16,6 +26,8 @@ type frame struct {
 
 	columns, rows           []int // the edges of the tiles, in cells
 	tileBits, tileSizeBytes int
+	teaches                 bool // whether it leaves the odds that a tile has learnt
+	teachingTile            int
 
 	quantiser     int
 	stepOffsets   [3][2]int // of the quantiser, for the mean and for the rest
@@ -25,11 +37,13 @@ type frame struct {
 	levelChange   change
 	changedLevels int // how many of the levels of deblocking change by themselves
 
-	baseLevels            [4]int
-	sharpness, intraLevel int
-	dering                deringing
-	restoration           [3]struct{ method, side int }
-	grain                 *grain // nil for none
+	baseLevels    [4]int
+	sharpness     int
+	offsetsLevels bool
+	levelOffsets  levelOffsets
+	dering        deringing
+	restoration   [3]struct{ method, side int }
+	grain         *grain // nil for none
 }
 
 // A change lets each superblock alter a setting, in multiples of 2^shift.
@@ -39,72 +53,109 @@ type change struct {
 }
 
 const (
-	unweighted   = 15 // as a level of weights
-	mostLevel    = 63 // of deblocking
-	notNarrowed  = 8
-	segmentCount = 8
+	unweighted  = 15 // as a level of weights
+	mostLevel   = 63 // of deblocking
+	notNarrowed = 8
 )
 
-// The features of a segment. The four after the quantiser's are levels of deblocking.
-const quantiserFeature, levelFeature, referenceFeature, skipFeature = 0, 1, 5, 6
-
-type segmentation struct {
-	enabled, beforeSkip bool
-	last                int
-	values              [segmentCount][8]int
-	skips               [segmentCount]bool
-}
-
-func parseFrame(r *bitReader, s *sequence, largest image.Point) (*frame, error) {
-	const shownKeyFrame = 0b0001
-	if !s.reduced && r.bits(4) != shownKeyFrame {
-		return nil, ErrLayers
+// parseFrame reads 5.9.2, for a frame that is new.
+func (s *stream) parseFrame(r *bitReader, l layer) (*frame, error) {
+	const key, inter, switching, noPrimary = 0, 1, 3, 7
+	f, kind, canBeShown := &frame{sequence: s.sequence, size: s.largest, isShown: true, replaces: 0xff}, key, true
+	if !s.reduced {
+		if kind, f.isShown = r.bits(2), r.flag(); f.isShown {
+			r.bits(s.presentationBits)
+		} else {
+			canBeShown = r.flag()
+		}
 	}
-	r.bits(s.presentationBits)
-	f := &frame{sequence: s, size: s.largest, narrowing: notNarrowed, adapts: !r.flag()}
-	f.hasPalettes = s.screenTools == 1 || s.screenTools == perFrame && r.flag()
-	r.bits(count(f.hasPalettes && s.wholeVectors == perFrame) + s.idBits)
-	ownSize := !s.reduced && r.flag()
-	if r.bits(s.orderBits); s.hasDecoderModel {
-		r.optional(s.removalBits)
+	f.isKey, f.isInter = kind == key, kind == inter || kind == switching
+	restarts := kind == switching || f.isKey && f.isShown
+	resilient := restarts || r.flag()
+	f.adapts = !r.flag()
+	setting := func(of int) bool { return of == 1 || of == perFrame && r.flag() }
+	f.hasPalettes = setting(s.screenTools)
+	f.onlyWhole = f.hasPalettes && setting(s.wholeVectors) || !f.isInter
+	r.bits(s.idBits)
+	ownSize, primary := kind == switching || !s.reduced && r.flag(), noPrimary
+	if f.order = r.bits(s.orderBits); f.isInter && !resilient {
+		primary = r.bits(3)
 	}
-	if ownSize {
-		f.size = s.readSize(r)
+	if s.hasDecoderModel && r.flag() {
+		for _, p := range s.points {
+			r.bits(p.removalBits * count(p.holds(l)))
+		}
 	}
-	if f.size.X > largest.X || f.size.Y > largest.Y {
+	if !restarts {
+		f.replaces = r.bits(8)
+	}
+	if resilient && s.orderBits > 0 && (f.isInter || f.replaces != 0xff) {
+		s.parseOrders(r)
+	}
+	if f.isInter && !f.parseSources(r, &s.slots) {
 		return nil, errDamaged
 	}
-	if s.allowsUpscaling && r.flag() {
+	if f.parseSize(r, ownSize, f.isInter && !resilient); f.size.X > s.Largest.X || f.size.Y > s.Largest.Y {
+		return nil, errDamaged
+	}
+	if f.isInter {
+		f.parseMotionTools(r, resilient)
+	} else {
+		f.hasCopies = f.hasPalettes && f.coded == f.size && r.flag()
+	}
+	f.teaches = !s.reduced && f.adapts && !r.flag()
+	if primary != noPrimary {
+		if f.primary = f.sources[1+primary]; f.primary.tiles == nil {
+			return nil, errDamaged
+		}
+	}
+	f.parseTiles(r)
+	f.parseQuantisers(r)
+	f.parseFilters(r)
+	if f.isInter {
+		f.parsePairing(r)
+		f.hasWarps = !resilient && s.allowsWarps && r.flag()
+	}
+	f.fewKinds = r.flag()
+	f.parseGlobalWarps(r)
+	if s.allowsGrain && canBeShown && r.flag() && !f.parseGrain(r, kind == inter, &s.slots) || r.overran() {
+		return nil, errDamaged
+	}
+	return f, nil
+}
+
+// parseSize reads 5.9.5 to 5.9.8.
+func (f *frame) parseSize(r *bitReader, isOwn, mayBorrow bool) {
+	borrows := false
+	for i := 1; i < len(f.sources) && isOwn && mayBorrow && !borrows; i++ {
+		borrows, f.size = r.flag(), f.sources[i].size
+	}
+	if isOwn && !borrows {
+		f.size = f.readSize(r)
+	}
+	if f.narrowing = notNarrowed; f.allowsUpscaling && r.flag() {
 		f.narrowing = 9 + r.bits(3)
 	}
 	f.coded = image.Pt(max((notNarrowed*f.size.X+f.narrowing/2)/f.narrowing, min(f.size.X, 16)), f.size.Y)
-	f.grid = f.coded.Add(image.Pt(7, 7)).Div(8).Mul(2)
-	r.optional(32)
-	f.hasCopies = f.hasPalettes && f.coded == f.size && r.flag()
-	r.bits(count(!s.reduced && f.adapts))
-	f.parseTiles(r)
-	f.parseQuantisers(r)
+	if f.grid = f.coded.Add(image.Pt(7, 7)).Div(8).Mul(2); !borrows {
+		r.optional(32)
+	}
+}
+
+// parseFilters reads what a lossless frame has not.
+func (f *frame) parseFilters(r *bitReader) {
 	lossless := true
 	for segment := range segmentCount {
 		lossless = lossless && f.isLossless(segment)
 	}
-	if !lossless && !f.hasCopies {
+	if f.levelOffsets = firstLevelOffsets; !lossless && !f.hasCopies {
 		f.parseDeblocking(r)
 		f.parseDeringing(r)
 	}
-	if s.restores && !f.hasCopies && (!lossless || f.coded != f.size) {
+	if f.restores && !f.hasCopies && (!lossless || f.coded != f.size) {
 		f.parseRestoration(r)
 	}
-	f.choosesTransforms, f.fewKinds = !lossless && r.flag(), r.flag()
-	if s.allowsGrain && r.flag() {
-		if f.grain = s.parseGrain(r); f.grain == nil {
-			return nil, errDamaged
-		}
-	}
-	if r.overran() {
-		return nil, errDamaged
-	}
-	return f, nil
+	f.choosesTransforms = !lossless && r.flag()
 }
 
 func (f *frame) tileCount() int { return (len(f.columns) - 1) * (len(f.rows) - 1) }
@@ -143,8 +194,7 @@ func (f *frame) parseTiles(r *bitReader) {
 	}
 	f.rows, _ = cut(blocks.Y, f.grid.Y, max(leastBits-f.tileBits, 0), max(area/widest, 1))
 	if f.tileBits > 0 {
-		r.bits(f.tileBits)
-		f.tileSizeBytes = r.bits(2) + 1
+		f.teachingTile, f.tileSizeBytes = r.bits(f.tileBits), r.bits(2)+1
 	}
 }
 
@@ -170,29 +220,12 @@ func (f *frame) parseQuantisers(r *bitReader) {
 			f.weightLevels[2] = r.bits(4)
 		}
 	}
-	f.segmentation.parse(r)
+	f.segmentation.parse(r, f.primary)
 	if f.quantiser > 0 && r.flag() {
 		if f.stepChange = (change{true, r.bits(2)}); !f.hasCopies && r.flag() {
 			if f.levelChange, f.changedLevels = (change{true, r.bits(2)}), 1; r.flag() {
 				f.changedLevels = f.components + 1
 			}
-		}
-	}
-}
-
-func (s *segmentation) parse(r *bitReader) {
-	s.enabled = r.flag()
-	for segment := range segmentCount * count(s.enabled) {
-		for feature, size := range [8]int{8, 6, 6, 6, 6, 3, 0, 0} {
-			if !r.flag() {
-				continue
-			}
-			if s.last = segment; feature < referenceFeature {
-				s.values[segment][feature] = max(r.signed(1+size), 1-1<<size)
-				continue
-			}
-			r.bits(size)
-			s.beforeSkip, s.skips[segment] = true, s.skips[segment] || feature == skipFeature
 		}
 	}
 }

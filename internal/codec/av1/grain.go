@@ -20,9 +20,24 @@ type grainPart struct {
 	ownShare, lumaShare, offset int // of the level that the curve takes
 }
 
-// parseGrain reads 5.9.30, and returns nil if that is not valid.
-func (s *sequence) parseGrain(r *bitReader) *grain {
-	g, valid := &grain{seed: uint16(r.bits(16))}, true
+// parseGrain reads 5.9.30, and reports whether that is valid.
+func (f *frame) parseGrain(r *bitReader, mayBorrow bool, slots *slots) bool {
+	seed := uint16(r.bits(16))
+	if !mayBorrow || r.flag() {
+		f.grain = f.parseOwnGrain(r, seed)
+		return f.grain != nil
+	}
+	lender := slots[r.bits(3)]
+	if lender != nil && lender.grain != nil {
+		g := *lender.grain
+		f.grain, g.seed = &g, seed
+	}
+	return lender != nil
+}
+
+// parseOwnGrain returns nil if it is not valid.
+func (s *sequence) parseOwnGrain(r *bitReader, seed uint16) *grain {
+	g, valid := &grain{seed: seed}, true
 	readCurve := func() (curve []image.Point) {
 		for i := range r.bits(4) {
 			curve = append(curve, image.Pt(r.bits(8), r.bits(8)))

@@ -5,8 +5,8 @@ import "image"
 // A workspace is the memory in which a block is rebuilt.
 type workspace struct {
 	indices [2][64][64]uint8 // into the palettes
-	leaves  []leaf           // the transforms of a copy's luma, if they differ in shape
-	// lumaKinds has that of the transform at each cell of an area, for the colour of a copy.
+	leaves  []leaf           // the transforms of the luma of a block that moves, if they differ in shape
+	// lumaKinds has that of the transform at each cell of an area, for the colour of a block that moves.
 	lumaKinds [areaCells][areaCells]kind
 
 	magnitudes [(32 + reach) * (32 + reach)]uint8
@@ -31,14 +31,14 @@ func (t *tile) readTransformSize() {
 	if t.transforms = [2]shape{largest, colour.atMost(5)}; t.lossless {
 		t.transforms = [2]shape{{2, 2}, {2, 2}}
 	}
-	if !t.choosesTransform() || t.copies {
+	if !t.choosesTransform() || t.moves {
 		return
 	}
 	extent := func(c *cell) shape {
 		switch {
 		case c == nil:
 			return shape{}
-		case c.copies:
+		case c.moves:
 			return c.shape
 		}
 		return c.transforms[0]
@@ -53,9 +53,9 @@ func (t *tile) choosesTransform() bool {
 	return t.choosesTransforms && !t.lossless && t.shape != shape{2, 2}
 }
 
-// readTransformTree reads 5.11.17, which only a copy has.
+// readTransformTree reads 5.11.17, which only a block that moves has.
 func (t *tile) readTransformTree() {
-	if t.leaves = t.leaves[:0]; t.copies && !t.skips && t.choosesTransform() {
+	if t.leaves = t.leaves[:0]; t.moves && !t.skips && t.choosesTransform() {
 		eachPart(t.at, t.shape, t.transforms[0], func(at image.Point) { t.readBranch(at, t.transforms[0], 0) })
 	}
 }
@@ -78,7 +78,7 @@ func (t *tile) readBranch(at image.Point, s shape, depth int) {
 		switch {
 		case c == nil:
 			return s
-		case c.copies && c.skips:
+		case c.moves && c.skips:
 			return c.shape
 		}
 		return c.transforms[0]
@@ -119,8 +119,9 @@ func (t *tile) reconstructTransform(component int, at image.Point, s shape) {
 	side := t.shrunk(component, t.superblock.cells())
 	r, marks, x, y := image.Rectangle{at.Mul(cellSide), at.Add(cells).Mul(cellSide)}, &t.decoded[component], at.X&(side.X-1)+1, at.Y&(side.Y-1)+1
 	switch {
-	case t.copies:
+	case t.moves && t.hasCopies:
 		t.copyPart(component, r)
+	case t.moves: // the block has been predicted as a whole
 	case t.palettes[component].size > 0:
 		t.paint(component, r)
 	default:

@@ -83,43 +83,21 @@ func (t *tile) readRestorer(r *restorer, method, colour int) {
 		for pass := range r.taps {
 			r.taps[pass][0] *= 1 - colour
 			for i := colour; i < 3; i++ {
-				r.taps[pass][i] = t.readNear(r.taps[pass][i], [...]int{-5, -23, -17}[i], 16<<i, 1+i)
+				r.taps[pass][i] = readNear(t.plain, r.taps[pass][i], [...]int{-5, -23, -17}[i], 16<<i, 1+i)
 			}
 		}
 	case guided:
 		r.guide = t.plain(4)
 		radii := t.Guides[r.guide].Radius
 		if r.shares[0] *= count(radii[0] > 0); radii[0] > 0 {
-			r.shares[0] = t.readNear(r.shares[0], -96, 128, 4)
+			r.shares[0] = readNear(t.plain, r.shares[0], -96, 128, 4)
 		}
 		if radii[1] > 0 {
-			r.shares[1] = t.readNear(r.shares[1], -32, 128, 4)
+			r.shares[1] = readNear(t.plain, r.shares[1], -32, 128, 4)
 		} else {
 			r.shares[1] = min(128-r.shares[0], 95)
 		}
 	}
-}
-
-// readNear reads one of n numbers from low on, with short codes for those within 2^width of the last.
-func (t *tile) readNear(last, low, n, width int) int {
-	rank := 0
-	for n > rank+3<<width && t.plain(1) == 1 {
-		rank, width = rank+1<<width, width+min(rank, 1)
-	}
-	if n > rank+3<<width {
-		rank += t.plain(width)
-	} else {
-		rank += below(n-rank, t.plain)
-	}
-	// Ranks alternate around the last number, until the nearer end is reached.
-	end, inwards := low, 1
-	if 2*(last-low) > n {
-		end, inwards = low+n-1, -1
-	}
-	if rank > 2*abs(last-end) {
-		return end + inwards*rank
-	}
-	return last + inwards*(rank+1)/2*(1-rank%2*2)
 }
 
 // rim is how far the filters reach.

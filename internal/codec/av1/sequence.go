@@ -18,9 +18,26 @@ type sequence struct {
 	recursivePrediction, filtersEdges, separateColourSteps  bool
 	allowsUpscaling, allowsDeringing, restores, allowsGrain bool
 
+	// The tools of frames that are predicted from others.
+	allowsIntraMixes, allowsMasks, allowsWarps, hasTwoFilters, weighsByDistance, allowsFields bool
+	orderBits                                                                                 int
+
+	points [32]operatingPoint
+
 	// These are only for reading past the parts of a frame's header that concern video.
-	reduced, hasDecoderModel                         bool
-	presentationBits, removalBits, idBits, orderBits int
+	reduced, hasDecoderModel             bool
+	presentationBits, idBits, idStepBits int
+}
+
+// An operatingPoint is a set of layers that can be decoded without the others.
+type operatingPoint struct {
+	exists      bool
+	layers      int // a bit for each of 8 temporal and 4 spatial ones; 0 for all
+	removalBits int
+}
+
+func (p operatingPoint) holds(l layer) bool {
+	return p.layers == 0 || p.layers>>l.temporal&(p.layers>>(8+l.spatial))&1 == 1
 }
 
 const perFrame = 2
@@ -30,20 +47,22 @@ func parseSequence(r *bitReader) (*sequence, error) {
 	r.flag()
 	if s.reduced = r.flag(); s.reduced {
 		r.bits(5)
+		s.points[0].exists = true
 	} else {
 		s.parseOperatingPoints(r)
 	}
 	s.sizeBits = image.Pt(r.bits(4)+1, r.bits(4)+1)
 	s.largest = s.readSize(r)
 	if !s.reduced && r.flag() {
-		s.idBits = r.bits(4) + r.bits(3) + 3
+		s.idStepBits = r.bits(4) + 2
+		s.idBits = s.idStepBits + r.bits(3) + 1
 	}
 	side := 6 + uint8(r.bits(1))
 	s.superblock, s.recursivePrediction, s.filtersEdges = shape{side, side}, r.flag(), r.flag()
 	if !s.reduced {
-		r.bits(4)
+		s.allowsIntraMixes, s.allowsMasks, s.allowsWarps, s.hasTwoFilters = r.flag(), r.flag(), r.flag(), r.flag()
 		ordered := r.bits(1)
-		r.bits(2 * ordered)
+		s.weighsByDistance, s.allowsFields = r.bits(ordered) == 1, r.bits(ordered) == 1
 		if !r.flag() {
 			s.screenTools = r.bits(1)
 		}
@@ -80,13 +99,12 @@ func (s *sequence) parseOperatingPoints(r *bitReader) {
 		}
 	}
 	displayDelays := r.flag()
-	for range r.bits(5) + 1 {
-		const baseLayer = 0x101
-		layers := r.bits(12)
+	for i := range r.bits(5) + 1 {
+		s.points[i] = operatingPoint{exists: true, layers: r.bits(12)}
 		r.bits(count(r.bits(5) > 7))
 		if s.hasDecoderModel && r.flag() {
 			r.bits(2*delayBits + 1)
-			s.removalBits += removalBits * count(layers == 0 || layers&baseLayer == baseLayer)
+			s.points[i].removalBits = removalBits
 		}
 		if displayDelays {
 			r.optional(4)

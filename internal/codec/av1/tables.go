@@ -30,18 +30,51 @@ type modeOdds struct {
 	TransformDepth   [4][3][4]uint16
 	TransformSplit   [21][3]uint16
 	IntraKind        [2][4][13][17]uint16
-	CopyKind         [3][4][17]uint16
+	MovedKind        [3][4][17]uint16
 	Restoration      [4]uint16
 	Restores         [2][3]uint16 // by Wiener's filter, and by the guided one
-	VectorJoint      [5]uint16
-	Vector           [2]struct {
-		Class [12]uint16
-		_     [15]uint16 // fractions, which a copy has not
-		Sign  [3]uint16
-		_     [6]uint16
-		Least [3]uint16
-		Bits  [10][3]uint16
+
+	// Only frames that are predicted from others use these.
+	IsNotNew      [6][3]uint16
+	IsNotGlobal   [2][3]uint16
+	IsNotNearest  [6][3]uint16
+	IsFarther     [3][3]uint16
+	PairMode      [8][9]uint16
+	IsNotWedge    [22][3]uint16
+	Wedge         [22][17]uint16
+	MixesIntra    [4][3]uint16
+	IntraByWedge  [22][3]uint16
+	MixedMode     [4][5]uint16
+	Refinement    [22][4]uint16
+	Overlaps      [22][3]uint16
+	IsPair        [5][3]uint16
+	Source        [3][6][3]uint16
+	IsTwoSided    [5][3]uint16
+	OneSided      [3][3][3]uint16
+	Earlier       [3][3][3]uint16
+	Later         [3][2][3]uint16
+	Averages      [6][3]uint16
+	IsMasked      [6][3]uint16
+	IsUsual       [3][3]uint16
+	Moves         [4][3]uint16
+	KeepsSegment  [3][3]uint16
+	LaterLumaMode [4][14]uint16
+	Filter        [16][4]uint16
+
+	LevelChange [5][5]uint16 // of all levels of deblocking, and of each
+	Vectors     [2]struct {  // into other frames, and of copies
+		Joint [5]uint16
+		Parts [2]vectorOdds // down and across
 	}
+}
+
+type vectorOdds struct {
+	Class    [12]uint16
+	Quarters [3][5]uint16 // after 0, 1 and more whole samples
+	Sign     [3]uint16
+	Eighth   [2][3]uint16
+	Least    [3]uint16
+	Bits     [10][3]uint16
 }
 
 type coefficientOdds struct {
@@ -56,16 +89,20 @@ type coefficientOdds struct {
 
 // numbers are the tables of the specification that no formula gives.
 type numbers struct {
-	Modes         modeOdds
-	Coefficients  [4]coefficientOdds // from fine quantisers to coarse
-	Steps         [3][2][256]uint16  // by depth, for the mean and for the rest
-	Slopes        [90]uint16         // by angle
-	RecursiveTaps [5][8][8]int16
-	SmoothWeights [124]int16 // those for n samples start at n − 4
-	UpscaleTaps   [64][8]int16
-	Guides        [16]struct{ Radius, Scale [2]int16 }
-	Gaussian      [2048]int16
-	Weights       [15][2][3344]uint8 // of the steps, by level, for luma and colour
+	Modes          modeOdds
+	Coefficients   [4]coefficientOdds // from fine quantisers to coarse
+	Steps          [3][2][256]uint16  // by depth, for the mean and for the rest
+	Slopes         [90]uint16         // by angle
+	RecursiveTaps  [5][8][8]int16
+	SmoothWeights  [124]int16 // those for n samples start at n − 4
+	UpscaleTaps    [64][8]int16
+	Guides         [16]struct{ Radius, Scale [2]int16 }
+	Gaussian       [2048]int16
+	ShiftTaps      [6][16][8]int16 // by filter and by sixteenths of a sample
+	WarpTaps       [193][8]int16   // by 64ths of a sample, from −1 to 2
+	IntraWeights   [128]int16
+	OverlapWeights [62]int16          // those for n samples start at n − 2
+	Weights        [15][2][3344]uint8 // of the steps, by level, for luma and colour
 }
 
 //go:embed tables.bin
@@ -76,3 +113,16 @@ var tables = sync.OnceValue(func() *numbers {
 	_, _ = binary.Decode(storedTables, binary.LittleEndian, n) // a test checks that they fit
 	return n
 })
+
+// forgetUses clears the counts in learnt odds. They are among the numbers that are 0 at first, and the others of those stay 0.
+func forgetUses[T modeOdds | coefficientOdds](learnt, initial *T) {
+	// Types of a fixed size cannot fail.
+	words, _ := binary.Append(nil, binary.LittleEndian, learnt)
+	mask, _ := binary.Append(nil, binary.LittleEndian, initial)
+	for i := 0; i < len(words); i += 2 {
+		if mask[i]|mask[i+1] == 0 {
+			clear(words[i:][:2])
+		}
+	}
+	_, _ = binary.Decode(words, binary.LittleEndian, learnt)
+}

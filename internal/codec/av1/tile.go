@@ -10,7 +10,6 @@ type tile struct {
 	failed bool
 
 	odds           modeOdds
-	levelOdds      [4][5]uint16 // of changes to deblocking
 	coefficients   coefficientOdds
 	quantiserNow   int
 	levelChanges   [4]int
@@ -24,6 +23,7 @@ type tile struct {
 
 	block
 	workspace
+	*mover // nil in a frame that is not predicted from others
 }
 
 // superblockCells is the side of the larger kind.
@@ -35,15 +35,15 @@ type border struct {
 	palettes [2]palette
 }
 
-func (d *decoder) newTile(i int, data []byte) *tile {
+func (d *decoder) newTile(i int) *tile {
 	column, row := i%(len(d.columns)-1), i/(len(d.columns)-1)
 	t := &tile{
-		decoder: d, symbols: newSymbols(data, d.adapts), bounds: image.Rect(d.columns[column], d.rows[row], d.columns[column+1], d.rows[row+1]),
-		odds: d.Modes, coefficients: d.Coefficients[count(d.quantiser > 20)+count(d.quantiser > 60)+count(d.quantiser > 120)], quantiserNow: d.quantiser,
+		decoder: d, symbols: newSymbols(d.tiles[i], d.adapts), bounds: image.Rect(d.columns[column], d.rows[row], d.columns[column+1], d.rows[row+1]),
+		odds: d.before.modes, coefficients: d.before.coefficients, quantiserNow: d.quantiser,
 	}
 	t.above, t.left = make([]border, t.bounds.Dx()+superblockCells), make([]border, superblockCells)
-	for i := range t.levelOdds {
-		t.levelOdds[i] = d.Modes.Change
+	if d.isInter {
+		t.mover = new(mover)
 	}
 	t.lastRestorers = [3]restorer{firstRestorer, firstRestorer, firstRestorer}
 	return t

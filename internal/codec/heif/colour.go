@@ -3,6 +3,7 @@ package heif
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/video"
@@ -15,7 +16,7 @@ import (
 func (it *item) signal(stream *video.Signal) (s video.Signal, disputed bool) {
 	s = *cmp.Or(stream, &video.Signal{Primaries: video.Unspecified, Transfer: video.Unspecified, Matrix: video.Unspecified, FullRange: true})
 	c, ok := it.colourProperty("nclx")
-	if !ok {
+	if !ok || it.isAlpha() && it.firstTile().kind == "av01" { // AVIF has readers ignore that of alpha
 		return s, false
 	}
 	for _, code := range []*int{&s.Primaries, &s.Transfer, &s.Matrix} {
@@ -51,8 +52,8 @@ var (
 		1: {0.2126, 0.0722}, 2: {0.299, 0.114}, 4: {0.3, 0.11}, 5: {0.299, 0.114}, 6: {0.299, 0.114}, 7: {0.212, 0.087}, 9: {0.2627, 0.0593},
 	}
 	sharesOfPrimaries = map[int][2]float32{
-		1: {0.2126, 0.0722}, 2: {0.2126, 0.0722}, 4: {0.299, 0.1146}, 5: {0.222, 0.0713}, 6: {0.2124, 0.0866}, 7: {0.2124, 0.0866},
-		9: {0.2627, 0.0593}, 11: {0.2095, 0.0689}, 12: {0.229, 0.0793},
+		4: {0.299, 0.1146}, 5: {0.222, 0.0713}, 6: {0.2124, 0.0866}, 7: {0.2124, 0.0866}, 8: {0.2536, 0.0681},
+		9: {0.2627, 0.0593}, 10: {0, 0}, 11: {0.2095, 0.0689}, 12: {0.229, 0.0793}, 22: {0.2318, 0.096},
 	}
 )
 
@@ -66,12 +67,25 @@ func toRGB(s video.Signal) (*[3][3]float32, error) {
 	case yCgCoMatrix:
 		return &[3][3]float32{{1, -1, 1}, {1, 1, 0}, {1, -1, -1}}, nil
 	case derivedMatrix:
-		shares, ok = sharesOfPrimaries[s.Primaries]
+		if shares, ok = sharesOfPrimaries[s.Primaries]; !ok {
+			shares, ok = sharesOfMatrix[1], true // of sRGB's primaries, which also stand in for unknown ones
+		}
 	}
 	if !ok {
 		return nil, codec.UnsupportedError(fmt.Sprint("colour matrix ", s.Matrix))
 	}
 	return codec.ToRGB(shares[0], shares[1]), nil
+}
+
+// isOpaque reports whether all of a component rounds to the highest level of a depth.
+func isOpaque(c codec.Component, depth int) bool {
+	row := make([]float32, c.Size.X)
+	for y := range c.Size.Y {
+		if c.ReadRow(row, y); slices.Min(row) < 1-0.5/float32(int(1)<<depth) {
+			return false
+		}
+	}
+	return true
 }
 
 // decodePicture returns the main picture as grey or RGB with any alpha, and notes on page how it was stored.
@@ -95,7 +109,10 @@ func (f *file) decodePicture(page *codec.Page) (raster.Rows, error) {
 		if err != nil {
 			return nil, err
 		}
-		components = append(components, opacity.component(0, false))
+		// libavif gives a layered picture alpha even if it needs none.
+		if components = append(components, opacity.component(0, false)); alpha.firstTile().kind == "av01" && isOpaque(components[channels], page.Depth) {
+			alpha, components = nil, components[:channels]
+		}
 	}
 	if page.Profile == nil {
 		page.SetColourCodes(m.signal.Primaries, m.signal.Transfer)

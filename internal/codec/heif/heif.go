@@ -35,7 +35,8 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 		contents.Depth = 16
 	}
 	contents.Held = float64(contents.Samples * contents.Depth / 8)
-	contents.Peak = contents.Held + 14 // planes of 16 bits, a copy for the filters, and what those must know of the blocks
+	// A single frame has planes of 16 bits, a copy for the filters, and what those must know of the blocks.
+	contents.Peak = contents.Held + max(14, f.av1Peak(f.primary), f.av1Peak(f.alpha()))
 	return contents, nil
 }
 
@@ -100,7 +101,7 @@ func (f *file) alpha() *item {
 	of := map[*item]*item{}
 	for _, it := range slices.Backward(f.inOrder()) {
 		for _, target := range it.references["auxl"] {
-			if it.isAlpha() {
+			if it.isAlpha() && it.isPicture() {
 				of[target] = it
 			}
 		}
@@ -122,6 +123,11 @@ func (f *file) alpha() *item {
 		grid.references["dimg"] = append(grid.references["dimg"], of[tile])
 	}
 	return &grid
+}
+
+// isPicture reports whether it is of a kind that can be decoded.
+func (it *item) isPicture() bool {
+	return it.firstTile().kind == "av01" || it.firstTile().kind == "hvc1"
 }
 
 func (it *item) isAlpha() bool {

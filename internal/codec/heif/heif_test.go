@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image"
 	"image/png"
+	"io"
 	"math"
 	"path/filepath"
 	"strings"
@@ -78,10 +79,38 @@ func TestCompressedXMP(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	for name, words := range map[string]string{
 		"motion.google.heic": "video", "motion.samsung.heic": "video", "motion.appended.heic": "video",
-		"xmp.unknown.heic": "XMP", "full-disputed.heic": "read as full",
+		"xmp.unknown.heic": "XMP", "full-disputed.heic": "read as full", "doubled-layer.avif": "resized", "progressive-libavif.avif": "",
 		"xmp.zlib.heic": "", "pq-unspecified.heic": "", "grid-alpha-by-tile.avif": "", "limited-libavif.avif": "",
 	} {
 		t.Run(name, func(t *testing.T) { codectest.ExpectWarning(t, files.Page(t, codectest.File(t, name)), words) })
+	}
+}
+
+func TestAMissingLayerIsNoticed(t *testing.T) {
+	data := codectest.File(t, "second-layer.avif")
+	if data[bytes.Index(data, []byte("lsel"))+5] = 3; !files.Notices(data) {
+		t.Error("a fourth layer of three was found")
+	}
+	// Zeros from the head of the last layer on look like padding.
+	data = codectest.File(t, "progressive-libavif.avif")
+	for at := len(data) - 1; !bytes.HasSuffix(data[:at], []byte("mdat")); at-- {
+		if data[at] = 0; !files.Notices(data) {
+			t.Fatalf("zeros from %d on were not noticed", at)
+		}
+	}
+}
+
+func TestLayersAreCountedInThePeak(t *testing.T) {
+	peak := func(name string) float64 {
+		data := codectest.File(t, name)
+		contents, err := Open(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return contents.Peak - contents.Held
+	}
+	if plain, layered := peak("420-libavif.avif"), peak("opaque-alpha.avif"); plain != 14 || layered < plain+6 {
+		t.Errorf("one layer takes %v bytes a pixel, and two take %v", plain, layered)
 	}
 }
 

@@ -54,6 +54,8 @@ func (f *file) readMetadata(page *codec.Page) {
 			page.LeaveOut(codec.Video)
 		case it.kind == "tmap" || strings.Contains(it.role(), "gainmap"):
 			page.LeaveOut(codec.GainMap)
+		case it.isAlpha() && !it.isPicture():
+			page.LeaveOut("alpha of an unknown type")
 		case it.isAlpha():
 		case it.role() != "":
 			page.LeaveOut("a depth map or matte")

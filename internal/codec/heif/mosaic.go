@@ -26,7 +26,7 @@ type mosaic struct {
 
 // decodeMosaic decodes a picture that is no larger than the main one, and notes on page if it looks damaged.
 func (f *file) decodeMosaic(it *item, page *codec.Page) (*mosaic, error) {
-	m, tiles, rows := &mosaic{columns: 1, size: it.size(), tile: it.firstTile().size()}, []*item{it.firstTile()}, 1
+	m, tiles, rows := &mosaic{columns: 1, size: f.sizeOf(it), tile: f.sizeOf(it.firstTile())}, []*item{it.firstTile()}, 1
 	if it.kind == "grid" {
 		data, err := f.data(it)
 		if err != nil {
@@ -52,7 +52,11 @@ func (f *file) decodeMosaic(it *item, page *codec.Page) (*mosaic, error) {
 		return nil, err
 	}
 	first := m.tiles[0]
-	for _, t := range m.tiles {
+	for i, t := range m.tiles {
+		if tiles[i].kind == "av01" && t.Visible.Max != m.tile {
+			stretch(t, m.tile)
+			page.Warn("the picture is stored at another size than the file gives, and is resized to that")
+		}
 		if len(t.Planes) != len(first.Planes) || t.Subsampling != first.Subsampling || t.Visible.Dx() < m.tile.X || t.Visible.Dy() < m.tile.Y ||
 			m.columns > 1 && m.tile.X%t.Subsampling.X != 0 || rows > 1 && m.tile.Y%t.Subsampling.Y != 0 {
 			return nil, errTiles
@@ -63,15 +67,24 @@ func (f *file) decodeMosaic(it *item, page *codec.Page) (*mosaic, error) {
 	return m, nil
 }
 
+// sizeOf returns that of a picture. Early writers gave none for alpha.
+func (f *file) sizeOf(it *item) image.Point {
+	if it.isAlpha() {
+		return cmp.Or(it.size(), f.primary.size())
+	}
+	return it.size()
+}
+
+// mostPadding is how much larger than its item a coded picture may be.
+const mostPadding = 256
+
 func (f *file) decodeTile(it *item, size image.Point) (*video.Picture, error) {
-	const mostPadding = 256
-	largest := size.Add(image.Pt(mostPadding, mostPadding))
 	data, err := f.data(it)
 	switch {
 	case err != nil:
 		return nil, err
 	case it.kind == "av01":
-		return av1.Decode(data, largest)
+		return av1.Decode(data, it.av1Options(size))
 	case it.kind != "hvc1":
 		return nil, codec.UnsupportedError("pictures of the type " + strings.ToValidUTF8(it.kind, "?"))
 	}
@@ -93,7 +106,12 @@ func (f *file) decodeTile(it *item, size image.Point) (*video.Picture, error) {
 	if *c.failed {
 		return nil, errBoxes
 	}
-	return hevc.Decode(units, largest)
+	return hevc.Decode(units, size.Add(image.Pt(mostPadding, mostPadding)))
+}
+
+// shrunk returns how many samples a size has, where each stands for so many pixels.
+func shrunk(size, pixels image.Point) image.Point {
+	return image.Pt((size.X+pixels.X-1)/pixels.X, (size.Y+pixels.Y-1)/pixels.Y)
 }
 
 // component reads luma from 0 to 1, or a colour difference around 0.
@@ -102,11 +120,10 @@ func (m *mosaic) component(c int, isDifference bool) codec.Component {
 	if c > 0 {
 		pixels = m.tiles[0].Subsampling
 	}
-	shrunk := func(p image.Point) image.Point { return image.Pt((p.X+pixels.X-1)/pixels.X, (p.Y+pixels.Y-1)/pixels.Y) }
-	tile := shrunk(m.tile)
-	return codec.Component{Size: shrunk(m.size), Samples: image.Pt(1, 1), Pixels: pixels, ReadRow: func(dst []float32, y int) {
+	tile := shrunk(m.tile, pixels)
+	return codec.Component{Size: shrunk(m.size, pixels), Samples: image.Pt(1, 1), Pixels: pixels, ReadRow: func(dst []float32, y int) {
 		for _, t := range m.tiles[y/tile.Y*m.columns:][:m.columns] {
-			p, corner, n := t.Planes[c], shrunk(t.Visible.Min), min(tile.X, len(dst))
+			p, corner, n := t.Planes[c], shrunk(t.Visible.Min, pixels), min(tile.X, len(dst))
 			zero, span := m.levels(p.Depth, isDifference)
 			scale := 1 / span
 			for x, level := range p.Pix[(corner.Y+y%tile.Y)*p.Width+corner.X:][:n] {

@@ -32,4 +32,4 @@ print-444 text print yuv444p aomenc --cq-level=56 --tune-content=screen --sb-siz
 svt astronaut photo yuv420p10le libsvtav1 -preset 3 -crf 45 -bsf:v av1_metadata=tick_rate=30/1:num_ticks_per_picture=5
 rav1e astronaut odd yuv420p librav1e -speed 2 -qp 150
 END
-rm in.y4m
+sh moving.sh

@@ -34,10 +34,12 @@ places = {
     "partition": (6809, 20 * 11), "segment": (6254, 3 * 9), "skip": (5935, 3 * 3), "quantiser change": (7555, 5), "copies": (6242, 3),
     "luma mode": (7093, 25 * 14), "colour mode": (6419, 26 * 15), "angle": (7443, 8 * 8), "signs from luma": (10509, 9), "from luma": (10518, 6 * 17),
     "palette": (5602, 23 * 3), "palette size": (4860, 14 * 8), "palette index": (4972, 70 * 9), "recursive": (6281, 22 * 3), "recursive mode": (6347, 6),
-    "transform depth": (7507, 12 * 4), "transform split": (5827, 21 * 3), "intra kinds": (8469, 104 * 17), "copy kinds": (10305, 12 * 17),
-    "restoration": (6353, 10),
+    "transform depth": (7507, 12 * 4), "transform split": (5827, 21 * 3), "intra kinds": (8469, 104 * 17), "moved kinds": (10305, 12 * 17),
+    "restoration": (6353, 10), "motion": (4045, 815), "sources": (5671, 156), "pairs": (5890, 45), "moves": (5944, 4 * 3),
+    "keeps segment": (6245, 3 * 3), "later luma mode": (6363, 4 * 14), "filter": (7029, 16 * 4),
 }
-words = [modes[start : start + length] for start, length in places.values()] + [symbol("entropymv", "default_nmv_context")]
+words = [modes[start : start + length] for start, length in places.values()]
+words += [modes[7555:7560]] * 5 + [symbol("entropymv", "default_nmv_context")] * 2
 
 names = ["txb_skip", *(f"eob_multi{16 << i}" for i in range(7)), "eob_extra", "coeff_base_eob_multi", "coeff_base_multi", "coeff_lps_multi", "dc_sign"]
 by_quantiser = [symbol("entropy", f"av1_default_{name}_cdfs").reshape(4, -1) for name in names]
@@ -51,5 +53,10 @@ words += [
     symbol("reconintra", "dr_intra_derivative"), symbol("reconintra", "av1_filter_intra_taps", "i1"), symbol("intrapred", "smooth_weights", "u1"),
     symbol("resize", "av1_resize_filter_normative"), symbol("restoration", "av1_sgr_params", "<i4"), symbol("grain_synthesis", "gaussian_sequence", "<i4"),
 ]
+words += [symbol("decodeframe", f"av1_{name}") for name in (
+    "sub_pel_filters_8", "sub_pel_filters_8smooth", "sub_pel_filters_8sharp", "bilinear_filters", "sub_pel_filters_4", "sub_pel_filters_4smooth",
+)]
+words += [symbol("warped_motion", "av1_warped_filter"), symbol("reconinter", "ii_weights1d", "u1")]
+words += [symbol("reconinter", f"obmc_mask_{length}", "u1") for length in (2, 4, 8, 16, 32)]
 weights = symbol("quant_common", "iwt_matrix_ref", "u1")
 Path("../tables.bin").write_bytes(np.concatenate(words).astype("<u2").tobytes() + weights.astype("u1").tobytes())
