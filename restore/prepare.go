@@ -12,6 +12,7 @@ import (
 	"github.com/deblur/deblur/internal/progress"
 	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/internal/survey/keep"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
@@ -56,6 +57,9 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 	p.estimate, err = options.blur().find(ctx, source, &options, progress.Split(progress.Between(0, p.spent, options.Progress), 1).Part(0))
 	if err != nil {
 		return nil, err
+	}
+	if flaw.IsVoid(picture) {
+		p.estimate.Refusal = "every sample is NaN or infinite"
 	}
 	if _, found := options.blur().(Estimate); found || searching {
 		p.options.EstimatedPSF = p.estimate.Spec == ""

@@ -25,7 +25,7 @@ func (v *Values) Job(listener job.Listener) (j job.Job, err error) {
 		if !v.IsSet(name) || name == "only" && IsRegion(v.String(name)) {
 			return raster.Plane{}
 		}
-		picture, failure := job.ReadPicture(v.String(name), j.MaxPixels)
+		picture, failure := job.ReadPicture(v.String(name), j.MaxPixels, listener)
 		if err = cmp.Or(err, failure); failure != nil {
 			return raster.Plane{}
 		}

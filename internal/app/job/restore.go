@@ -51,10 +51,12 @@ func (j Job) Restore(ctx context.Context, in, out, reference string, progress fu
 				if err != nil {
 					return About(reference, err)
 				}
+				warnOfDamage(j.Listener, reference, twin)
 				sharp = twin.Image
 			}
 			j.Options.Progress = func(f float64) { progress((float64(at.page) + f) / float64(at.pages)) }
 			done, err := j.restoreAndScore(ctx, page, sharp, at.encoding)
+			done.Damage = page.Damage
 			pages = append(pages, done)
 			return j.Budget.explain(err, j.Options)
 		})
@@ -98,7 +100,7 @@ func (j Job) Replace(ctx context.Context, page *picturefile.Picture, prepared *r
 // Record describes a result.
 func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds float64) report.Restoration {
 	record, blur := report.NewRestoration(j.PSFName, j.Options.Rule.Name, result, seconds), prepared.Estimate()
-	record.Field = report.NewField(blur.Field)
+	record.Field, record.Unchanged = report.NewField(blur.Field), blur.Refusal
 	switch j.Options.Blur.(type) {
 	case restore.Search:
 		record.PSF = NameOf(blur)
@@ -106,7 +108,7 @@ func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds 
 	default:
 		return record
 	}
-	record.Unchanged, record.Confidence, record.Candidates = blur.Refusal, blur.Confidence, 1+len(blur.Others)
+	record.Confidence, record.Candidates = blur.Confidence, 1+len(blur.Others)
 	record.PSFWidth, record.PSFHeight = blur.PSF.Width(), blur.PSF.Height()
 	if blur.Refusal == "" {
 		record.Kind, record.Width = KindOf(blur), survey.Width(blur.PSF)

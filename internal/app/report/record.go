@@ -75,6 +75,8 @@ type Restoration struct {
 	Candidates int     `json:"candidates,omitempty"`
 
 	Field *Field `json:"field,omitempty"`
+	// Damage is the warning that the input looks damaged.
+	Damage string `json:"damage,omitempty"`
 
 	// With a reference, the scores of the result and of the input.
 	*Scores

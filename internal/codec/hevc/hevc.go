@@ -5,32 +5,13 @@
 package hevc
 
 import (
+	"bytes"
 	"errors"
 	"image"
+
+	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/video"
 )
-
-// A Picture holds luma and, unless it is grey, two colour differences.
-type Picture struct {
-	Planes []Plane
-	// Visible is the part to show, in samples of luma.
-	Visible image.Rectangle
-	// Subsampling is the number of luma samples to one of colour.
-	Subsampling image.Point
-	// Signal is nil if the stream does not say what its samples mean.
-	Signal *Signal
-}
-
-// A Plane is one component.
-type Plane struct {
-	Pix                  []uint16
-	Width, Height, Depth int
-}
-
-// A Signal has the code points of ITU-T H.273.
-type Signal struct {
-	Primaries, Transfer, Matrix int
-	FullRange                   bool
-}
 
 // The types of NAL unit.
 const (
@@ -42,9 +23,10 @@ const (
 var errDamaged = errors.New("its HEVC data are not valid")
 
 // Decode returns the first picture of some NAL units. It may be no larger than largest.
-func Decode(units [][]byte, largest image.Point) (*Picture, error) {
+func Decode(units [][]byte, largest image.Point) (*video.Picture, error) {
 	sequences, pictures := map[int]*sequence{}, map[int]*parameters{}
 	var d *decoder
+	var damage codec.Damage
 	for _, unit := range units {
 		if len(unit) < 3 || unit[0]&1 != 0 || unit[1]>>3 != 0 {
 			continue // of another layer
@@ -75,10 +57,14 @@ func Decode(units [][]byte, largest image.Point) (*Picture, error) {
 			if err == nil {
 				err = d.decodeSegment(r, kind, p)
 			}
+			// A unit never holds three zeros in a row, so that it cannot be taken for the start of another.
+			if err == nil && (!d.isSpent() || bytes.Contains(bytes.TrimRight(unit, "\x00"), []byte{0, 0, 0})) {
+				damage = "its HEVC data break the rules of their coding"
+			}
 			if err == nil && d.next == len(d.blocks) {
 				d.deblock()
 				d.addOffsets()
-				return &Picture{d.planes, d.visible, image.Pt(1<<d.shift.X, 1<<d.shift.Y), d.signal}, nil
+				return &video.Picture{Planes: d.planes, Visible: d.visible, Subsampling: image.Pt(1<<d.shift.X, 1<<d.shift.Y), Signal: d.signal, Damage: damage}, nil
 			}
 		}
 		if err != nil {
