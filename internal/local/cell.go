@@ -35,7 +35,7 @@ func Rising(v, from, to float64) float64 {
 // The networks do best on blurs of some 5 to 15 pixels, and those of 10 or more leave little to find in the finest octave.
 var coarseShares, smallShares = func() (coarse, small []float32) {
 	for _, size := range catalogue[:larger] {
-		coarse, small = append(coarse, float32(Rising(size.Width(), Tune[0], Tune[1]))), append(small, float32(1-Rising(size.Width(), Tune[2], Tune[3])))
+		coarse, small = append(coarse, float32(Rising(size.Width(), 5, 9))), append(small, float32(1-Rising(size.Width(), 4, 9)))
 	}
 	return append(coarse, 1), append(small, 0)
 }()

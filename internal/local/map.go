@@ -68,13 +68,14 @@ func Gauge(ctx context.Context, picture Picture, threads int) (*Map, error) {
 
 // coarserShares asks both levels. The coarser sees a large blur whole, and the finer sees where it ends.
 func (m *Map) coarserShares(depth int) raster.Plane {
+	const unlikely, likely = 0.15, 0.65 // chances that the blur is large
 	cells := m.levels[depth].cells
 	if depth == len(m.levels)-1 {
 		return cells.plane(func(*cell) float32 { return 0 })
 	}
 	shares := planar.Stretched(m.levels[depth+1].cells.plane(func(c *cell) float32 { return c.coarse }), 2, cells.bounds)
 	for i, coarse := range shares.Pix {
-		shares.Pix[i] = float32(Rising(float64(coarse*(1-cells.all[i].small)), Tune[4], Tune[5]))
+		shares.Pix[i] = float32(Rising(float64(coarse*(1-cells.all[i].small)), unlikely, likely))
 	}
 	return shares.Plane(0)
 }

@@ -30,6 +30,7 @@ var proposers = []proposer{
 	{Trace, 1, (*Hearing).trace},
 	{ByPart, 1, (*Hearing).byPart},
 	{kernels, 10, (*Hearing).paths},
+	{Path, 0, (*Hearing).streaks},
 	{Path, 2, (*Hearing).pathsInOtherLight},
 	{Path, 2, (*Hearing).pathsWithoutLamps},
 	{Path, 2, (*Hearing).polishedPath},
@@ -70,6 +71,14 @@ func (h *Hearing) byPart(context.Context) ([]Hypothesis, error) {
 func (h *Hearing) paths(ctx context.Context) ([]Hypothesis, error) {
 	guesses, err := h.pyramid.Paths(ctx, finalists, h.progress)
 	return hypotheses(Path, guesses...), err
+}
+
+func (h *Hearing) streaks(context.Context) ([]Hypothesis, error) {
+	curve := tone.SRGB // lamps are seen by cameras
+	if !slices.Contains(h.Tones, curve) {
+		curve = h.Tones[0]
+	}
+	return hypotheses(Path, h.pyramid.Streaks(curve)...), nil
 }
 
 // inDoubt reports whether a blurred picture has no convincing kernel yet.

@@ -27,6 +27,10 @@ func (h *Hearing) inFocus(of func(local.Size) float64) []float32 {
 
 func (h *Hearing) gaugedFocus() image.Rectangle {
 	focus := h.source.Focus()
+	// The gauge sees beyond a cell, and would take the rim of a border or a part for sharp detail.
+	if rim := local.CellSide * h.PartsScale * 3 / 2; focus != h.source.Image.Bounds() {
+		focus = focus.Inset(min(rim, focus.Dx()/4, focus.Dy()/4))
+	}
 	return image.Rectangle{focus.Min.Div(h.PartsScale), focus.Max.Add(image.Pt(h.PartsScale-1, h.PartsScale-1)).Div(h.PartsScale)}
 }
 

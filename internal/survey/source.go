@@ -1,6 +1,7 @@
 package survey
 
 import (
+	"cmp"
 	"image"
 	"math"
 	"slices"
@@ -71,7 +72,7 @@ func (s Source) WithFlaws(psf blur.PSF, photon float64) Source {
 // Focus returns the region from which measures are taken.
 func (s *Source) Focus() image.Rectangle {
 	if s.Only == nil || s.Only.Bounds.Empty() {
-		return s.Image.Bounds()
+		return cmp.Or(s.kept.Inner(), s.Image.Bounds())
 	}
 	return s.Only.Bounds
 }

@@ -106,14 +106,28 @@ func TestStreaksShowTheKernel(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	psf, night := sample.Shake(random, 24), boxes(random, 200)
 	vec.Combine(night.Pix, 0.004, night.Pix, 0, night.Pix)
-	if found := blurred(t, night, psf, true).streaks(1); len(found) > 0 && likeness(found[0], psf.Plane()) > 0.9 {
+	if found, count := blurred(t, night, psf, true).streaks(); count > 0 && likeness(found, psf.Plane()) > 0.9 {
 		t.Fatal("the scene alone shows the kernel")
 	}
 	for _, at := range []image.Point{{50, 50}, {140, 70}, {90, 150}} {
 		night.Row(at.Y)[at.X] = 20
 	}
-	if found := blurred(t, night, psf, true).streaks(1); len(found) != 1 || likeness(found[0], psf.Plane()) < 0.95 {
-		t.Errorf("found %d streaks, or none like the kernel", len(found))
+	if found, count := blurred(t, night, psf, true).streaks(); count < 3 || likeness(found, psf.Plane()) < 0.95 {
+		t.Error("no streak is like the kernel")
+	}
+}
+
+func TestStreaksArePooledThoughEachIsSpoilt(t *testing.T) {
+	psf, night := sample.Shake(rand.New(rand.NewPCG(3, 3)), 24), raster.NewPlane(330, 220)
+	vec.Fill(night.Pix, 0.002)
+	for i := range 6 {
+		at, companion := image.Pt(55+110*(i%3), 55+110*(i/3)), []image.Point{{3, 0}, {0, 3}, {-3, 1}, {1, -3}, {2, 2}, {-2, -2}}[i]
+		night.Row(at.Y)[at.X], night.Row(at.Y + companion.Y)[at.X+companion.X] = 20, 16
+	}
+	one := blurred(t, night.Crop(image.Rect(0, 0, 110, 110)), psf, true)
+	alone := one.Plane.Crop(image.Rect(30, 30, 80, 80))
+	if found, count := blurred(t, night, psf, true).streaks(); count < 3 || 1-likeness(found, psf.Plane()) > (1-likeness(alone, psf.Plane()))/2 {
+		t.Errorf("all together have a likeness of %.3f, and one alone %.3f", likeness(found, psf.Plane()), likeness(alone, psf.Plane()))
 	}
 }
 

@@ -164,11 +164,20 @@ func flattened(k raster.Plane, power float64) raster.Plane {
 
 // likeness returns the cosine between two kernels at the shift that suits them best.
 func likeness(a, b raster.Plane) float64 {
+	cosine, _ := match(a, b)
+	return cosine
+}
+
+// match is likeness with that shift: the tap of b at p lies on that of a at p + shift.
+func match(a, b raster.Plane) (cosine float64, shift image.Point) {
 	a, b = soften(a, 0, 0), soften(b, 0, 0)
 	plan := fft.NewPlan(a.Width+b.Width, a.Height+b.Height, 1)
 	products := raster.NewPlane(plan.Width, plan.Height)
 	plan.Correlate(products, a, plan.Kernel(b, 0, 0))
-	return float64(vec.Max(products.Pix)) / math.Sqrt(vec.Dot(a.Pix, a.Pix)*vec.Dot(b.Pix, b.Pix))
+	most := vec.Max(products.Pix)
+	i, size := max(slices.Index(products.Pix, most), 0), b.Bounds().Max
+	shift = image.Pt(i%plan.Width, i/plan.Width).Add(size).Mod(products.Bounds()).Sub(size)
+	return float64(most) / math.Sqrt(vec.Dot(a.Pix, a.Pix)*vec.Dot(b.Pix, b.Pix)), shift
 }
 
 // atDepth takes a kernel from one depth of the pyramid to a finer one.

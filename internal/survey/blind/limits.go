@@ -24,6 +24,10 @@ const (
 	smallRegion = 30_000
 	// sameKernel is the likeness from which two kernels restore alike.
 	sameKernel = 0.93
+	// likeStreak is the likeness from which two trails of light are drawn by one path.
+	likeStreak = 0.7
+	// fewestStreaks is the count of like trails from which one that is spoilt can be outvoted.
+	fewestStreaks = 3
 	// likeFormula is the likeness from which a line or a disk may be what a free kernel stands for.
 	likeFormula = 0.7
 	// turningRoom is the least ratio of a picture's side to a blur's spread at which its parts can each show a kernel.

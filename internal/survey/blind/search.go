@@ -91,7 +91,7 @@ func (s *search) newcomers(depth int) (next []candidate) {
 	}
 	if depth > 0 {
 		add(soften(point(), 0, 0), bold, 8, starts{spots: 1 << depth})
-		for _, k := range l.streaks(1) {
+		if k, count := l.streaks(); count > 0 {
 			add(k, bold, 3*max(support(k).Dx(), support(k).Dy())/2, starts{streaks: 1 << depth})
 		}
 	}

@@ -7,12 +7,23 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/raster"
 )
 
-// streaks returns up to so many trails that small lights have drawn on a darker
-// ground. Each is a picture of the kernel, though thickened by its lamp.
-func (l *level) streaks(count int) (found []raster.Plane) {
+// Streaks returns the path that several lamps have drawn, if they have, as it would be under a curve.
+func (p *Pyramid) Streaks(curve tone.Curve) []Guess {
+	for depth, l := range p.levels {
+		if k, count := l.streaks(); count >= fewestStreaks {
+			return []Guess{p.guess(candidate{Plane: flattened(k, curve.Gamma/p.tone.Gamma), starts: starts{streaks: 1 << depth}}, depth, curve)}
+		}
+	}
+	return nil
+}
+
+// streaks returns what so many trails of small lights on a darker ground have in
+// common. Each is a picture of the kernel, though thickened by its lamp and crossed by others.
+func (l *level) streaks() (k raster.Plane, count int) {
 	type streak struct {
 		raster.Plane
 		merit float64
@@ -27,7 +38,9 @@ func (l *level) streaks(count int) (found []raster.Plane) {
 	}
 	// The same shape drawn by several lights is the blur's rather than the scene's.
 	slices.SortStableFunc(all, func(a, b streak) int { return cmp.Compare(b.merit, a.merit) })
-	all = all[:min(len(all), 10)]
+	if all = all[:min(len(all), 12)]; len(all) == 0 {
+		return k, 0
+	}
 	votes := make([]float64, len(all))
 	for i, a := range all {
 		for j, b := range all[:i] {
@@ -39,12 +52,33 @@ func (l *level) streaks(count int) (found []raster.Plane) {
 		all[i].merit *= 0.3 + votes[i]
 	}
 	slices.SortStableFunc(all, func(a, b streak) int { return cmp.Compare(b.merit, a.merit) })
+	var alike []raster.Plane
 	for _, s := range all {
-		if len(found) < count && !slices.ContainsFunc(found, func(k raster.Plane) bool { return likeness(k, s.Plane) > 0.9 }) {
-			found = append(found, s.Plane)
+		if cosine, shift := match(s.Plane, all[0].Plane); cosine > likeStreak {
+			middle := support(all[0].Plane)
+			alike = append(alike, reframe(s.Plane, middle.Min.Add(middle.Size().Div(2)).Add(shift), middle.Size().Div(2).Mul(2).Add(image.Pt(7, 7))))
 		}
 	}
-	return found
+	return medianOf(alike), len(alike)
+}
+
+// medianOf returns that of each tap of some kernels of one size. Of two, it is the first.
+func medianOf(kernels []raster.Plane) raster.Plane {
+	median, taps := kernels[0].Clone(), make([]float32, len(kernels))
+	if len(kernels) < fewestStreaks {
+		return median
+	}
+	for i := range median.Pix {
+		for j, k := range kernels {
+			taps[j] = k.Pix[i]
+		}
+		slices.Sort(taps)
+		median.Pix[i] = taps[len(taps)/2] + taps[(len(taps)-1)/2]
+	}
+	if !normalise(median) {
+		return kernels[0]
+	}
+	return median
 }
 
 // peaks returns the brightest pixel of the cells in which that stands highest above the mean.

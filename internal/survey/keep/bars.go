@@ -2,7 +2,6 @@ package keep
 
 import (
 	"image"
-	"slices"
 
 	"github.com/deblur/deblur/raster"
 )
@@ -12,18 +11,18 @@ func withinBars(picture raster.Rows, gain float32) image.Rectangle {
 	r := picture.Bounds()
 	// A bar's edge shows along its whole length only once those across it are gone.
 	for range 2 {
-		frame, across, down := picture.Bounds(), image.Pt(1, 0), image.Pt(0, 1)
+		frame := picture.Bounds()
 		if r.Min.Y == frame.Min.Y {
-			r.Min.Y += side{picture, gain, r.Min, across, down, r.Dx(), r.Dy()}.bar()
+			r.Min.Y += sidesOf(picture, r, gain)[0].bar()
 		}
 		if r.Max.Y == frame.Max.Y {
-			r.Max.Y -= side{picture, gain, image.Pt(r.Min.X, r.Max.Y-1), across, down.Mul(-1), r.Dx(), r.Dy()}.bar()
+			r.Max.Y -= sidesOf(picture, r, gain)[1].bar()
 		}
 		if r.Min.X == frame.Min.X {
-			r.Min.X += side{picture, gain, r.Min, down, across, r.Dy(), r.Dx()}.bar()
+			r.Min.X += sidesOf(picture, r, gain)[2].bar()
 		}
 		if r.Max.X == frame.Max.X {
-			r.Max.X -= side{picture, gain, image.Pt(r.Max.X-1, r.Min.Y), down, across.Mul(-1), r.Dy(), r.Dx()}.bar()
+			r.Max.X -= sidesOf(picture, r, gain)[3].bar()
 		}
 	}
 	return r
@@ -37,14 +36,34 @@ type side struct {
 	length, depth         int
 }
 
+// sidesOf returns the top, bottom, left and right of a region.
+func sidesOf(picture raster.Rows, r image.Rectangle, gain float32) [4]side {
+	across, down := image.Pt(1, 0), image.Pt(0, 1)
+	return [...]side{
+		{picture, gain, r.Min, across, down, r.Dx(), r.Dy()},
+		{picture, gain, image.Pt(r.Min.X, r.Max.Y-1), across, down.Mul(-1), r.Dx(), r.Dy()},
+		{picture, gain, r.Min, down, across, r.Dy(), r.Dx()},
+		{picture, gain, image.Pt(r.Max.X-1, r.Min.Y), down, across.Mul(-1), r.Dy(), r.Dx()},
+	}
+}
+
 // probes is the number of places along a side that are looked at.
 const probes = 128
 
+func (s side) place(probe int) int { return (2*probe + 1) * s.length / (2 * probes) }
+
 func (s side) sample(channel, probe, depth int) float32 {
-	at := s.corner.Add(s.along.Mul((2*probe + 1) * s.length / (2 * probes))).Add(s.inward.Mul(depth))
+	at := s.corner.Add(s.along.Mul(s.place(probe))).Add(s.inward.Mul(min(depth, s.depth-1)))
 	var v [1]float32
 	s.picture.ReadRow(v[:], channel, at.X, at.Y)
 	return s.gain * v[0]
+}
+
+func (s side) departure(colour []float32, probe, depth int) (sum float32) {
+	for c, v := range colour {
+		sum += abs(s.sample(c, probe, depth) - v)
+	}
+	return sum / float32(len(colour))
 }
 
 // bar returns the depth of the bar on this side, or 0. A bar is flat, but for what
@@ -65,15 +84,9 @@ func (s side) bar() int {
 		for i := range line {
 			line[i] = s.sample(c, i, 0)
 		}
-		slices.Sort(line[:])
-		colour[c] = line[probes/2]
+		colour[c] = middle(line[:])
 	}
-	departure := func(probe, depth int) (sum float32) {
-		for c, v := range colour {
-			sum += abs(s.sample(c, probe, depth) - v)
-		}
-		return sum / float32(len(colour))
-	}
+	departure := func(probe, depth int) float32 { return s.departure(colour, probe, depth) }
 	share := func(holds func(probe int) bool) float64 {
 		count := 0
 		for i := range probes {

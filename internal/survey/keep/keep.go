@@ -12,13 +12,23 @@ import (
 // A Map says which pixels to keep. The zero Map keeps none.
 type Map struct {
 	frame, inner image.Rectangle // bars lie between the two
-	cells        cells           // empty if none is kept
+	border       border
+	cells        cells // empty if none is kept
 }
 
-// Overlays finds the bars and the captions of a picture whose white is near 1/gain.
+// Overlays finds the bars, the border and the captions of a picture whose white is near 1/gain.
 func Overlays(picture raster.Rows, gain float32, threads int) Map {
 	m := Map{frame: picture.Bounds(), inner: withinBars(picture, gain)}
-	return m.with(captions(picture, m.inner, gain, threads))
+	m.border = borderOf(picture, m.frame, gain)
+	return m.with(captions(picture, m.Inner(), gain, threads))
+}
+
+// Inner returns a region that is clear of bars and borders. It is empty for the zero Map.
+func (m Map) Inner() image.Rectangle {
+	if within := m.border.inner().Intersect(m.inner); !within.Empty() {
+		return within
+	}
+	return m.inner
 }
 
 // with returns a Map that keeps more cells.
@@ -40,7 +50,7 @@ func (m Map) Runs(y, from, to int) iter.Seq2[int, int] {
 		if y < m.inner.Min.Y || y >= m.inner.Max.Y {
 			left, right = to, to
 		}
-		if from < left && !yield(from, left) {
+		if left, right = m.border.span(y, left, max(left, right)); from < left && !yield(from, left) {
 			return
 		}
 		for x := left; x < right && m.cells.on != nil; {
@@ -59,7 +69,7 @@ func (m Map) Runs(y, from, to int) iter.Seq2[int, int] {
 // Shares sets dst to how much of each pixel is kept, from (x, y) to the right, and
 // reports whether any is. That is all of a kept pixel. Around cells it fades out, to hide the seam.
 func (m Map) Shares(dst []float32, x, y int) (some bool) {
-	if m.inner == m.frame && m.cells.on == nil {
+	if m.Inner() == m.frame && m.cells.on == nil {
 		return false
 	}
 	clear(dst)

@@ -2,6 +2,7 @@ package keep
 
 import (
 	"image"
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -49,6 +50,36 @@ func TestBarsAreKeptAndThePictureIsNot(t *testing.T) {
 	m := Overlays(&raster.Image{Planes: []raster.Plane{seen}}, 1, 1)
 	if bar, rest := keptShare(t, m, image.Rect(0, 0, 300, 30)), keptShare(t, m, image.Rect(0, 40, 300, 300)); bar != 1 || rest != 0 {
 		t.Errorf("kept %.2f of the bar and %.2f of the rest", bar, rest)
+	}
+}
+
+func TestTheBorderOfAPrintIsKeptAtAnyTilt(t *testing.T) {
+	photo, _ := blurred(t, image.Rectangle{})
+	if m := Overlays(&raster.Image{Planes: []raster.Plane{photo}}, 1, 1); m.Inner() != photo.Bounds() {
+		t.Errorf("a photo alone is cut to %v", m.Inner())
+	}
+	random := rand.New(rand.NewPCG(2, 2))
+	for _, degrees := range []float64{0, 1, -3} {
+		sin, cos := math.Sincos(degrees * math.Pi / 180)
+		beyond := func(x, y int) float64 {
+			u, v := float64(x)-149.5, float64(y)-149.5
+			return max(math.Abs(cos*u+sin*v), math.Abs(cos*v-sin*u)) - 110
+		}
+		scan := photo.Clone()
+		for i := range scan.Pix {
+			if d := beyond(i%300, i/300); d > 0 {
+				scan.Pix[i] = map[bool]float32{true: 0.85, false: 0.97}[d < 20] + 0.006*float32(random.NormFloat64())
+			}
+		}
+		m, shares := Overlays(&raster.Image{Planes: []raster.Plane{scan}}, 1, 1), make([]float32, 300)
+		for y := range 300 {
+			m.Shares(shares, 0, y)
+			for x, share := range shares {
+				if d := beyond(x, y); d > 0 && (share != 1 || image.Pt(x, y).In(m.Inner())) || d < -5 && share != 0 {
+					t.Fatalf("at %v°, %v of (%d, %d) is kept, which is %.1f beyond the picture", degrees, share, x, y, d)
+				}
+			}
+		}
 	}
 }
 
