@@ -179,7 +179,7 @@ func TestSearchFindsATurningCamera(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if gain := psnr(sharp, saved(result.Image)) - psnr(sharp, seen); estimate.Field == nil || !(gain > 0.5) {
+	if gain := psnr(sharp, saved(result.Image)) - psnr(sharp, seen); estimate.Field == nil || !(gain > 2) {
 		t.Errorf("gained %.1f dB with %q, %q", gain, estimate.Spec, estimate.Refusal)
 	}
 }

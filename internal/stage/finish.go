@@ -82,7 +82,11 @@ func (w *finisher) finish(ctx context.Context, _ func(float64)) error {
 		values[0], values[1], values[2], values[3], values[4] = w.Residual.Pix[i], 0.05*w.Clipped.Pix[i], w.Finishing.Noise, size, thickness
 	}
 	w.Finished.Match(w.Solution)
-	if err := w.runner.Correct(ctx, network.Finisher(), w.Finished, in, 0); err != nil {
+	views := w.views(0, 4)
+	if w.Watch != nil {
+		views = views[:1] // a trial must be quick
+	}
+	if err := w.runner.Correct(ctx, network.Finisher(), w.Finished, in, views...); err != nil {
 		return err
 	}
 	if w.Doubts = w.runner.Doubts; w.Watch != nil {

@@ -79,12 +79,32 @@ func withLamps(scene *raster.Image) *raster.Image {
 	return scene
 }
 
-func main() {
-	coffee, sharp := load("coffee_motion15"), load("photos/coffee")
-	draw("coffee", image.Rect(110, 10, 500, 340), sharp, coffee, restored(coffee, restore.Options{Blur: must(restore.ParseBlur("motion:15", 0))}))
+// missedFocus blurs a scene less and less from left to right, and returns that, its restoration and the map of its blur.
+func missedFocus(scene *raster.Image) (seen, result, widths *raster.Image) {
+	var nodes []blur.PSF
+	for i := range 12 {
+		nodes = append(nodes, must(blur.Disk(max(6.5-0.7*float64(i), 0.3))))
+	}
+	field := must(blur.NewField(scene.Bounds().Size(), len(nodes), nodes))
+	seen = saved(must(restore.Degrade(ctx, scene, restore.Damage{Field: field, Linear: true, Photons: 40000})))
+	prepared := must(restore.Prepare(ctx, seen, restore.Options{Blur: restore.Search{Family: restore.LocalBlur}}))
+	grey, _ := prepared.BlurMap()
+	widths = raster.New(scene.Bounds().Dx(), scene.Bounds().Dy(), 3)
+	for _, p := range widths.Planes {
+		for y := range p.Height {
+			grey.ReadRow(p.Row(y), 0, 0, y)
+		}
+	}
+	return seen, must(prepared.Restore(ctx, image.Rectangle{})).Image, widths
+}
 
+func main() {
 	clock := load("photos/clock_motion")
 	draw("clock", image.Rect(80, 50, 340, 250), nil, clock, restored(clock, restore.Options{}))
+
+	cat := load("photos/chelsea")
+	soft, result, widths := missedFocus(cat)
+	draw("local", image.Rect(60, 20, 380, 290), cat, soft, result, widths)
 
 	fast, best, plain := restore.Options{}, restore.Options{Quality: restore.Best}, restore.Options{NoRobust: true}
 	face := image.Pt(100, 20)
