@@ -174,8 +174,8 @@ func (h *Hearing) otherTones(ctx context.Context) ([]Hypothesis, error) {
 func (h *Hearing) turning(ctx context.Context) ([]Hypothesis, error) {
 	path, ok := h.contender(Path)
 	best, _ := h.leader(kernels)
-	if !ok || best.Kind&(Disk|Gaussian) != 0 && best.Chance > doubtfulChance || h.scene.sharpShare >= mostlySharp {
-		return nil, nil // a lens explains it, or nothing has moved
+	if !ok || best.Kind&formulas != 0 && best.Chance > doubtfulChance || h.scene.sharpShare >= mostlySharp {
+		return nil, nil // a formula explains it, or nothing has moved
 	}
 	guesses, err := h.pyramid.Turning(ctx, path.Guess)
 	return hypotheses(Turning, guesses...), err

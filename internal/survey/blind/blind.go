@@ -42,7 +42,6 @@ type Guess struct {
 	Promise float64
 
 	candidate // the free kernel on its level, if it is one
-	depth     int
 }
 
 // A Pyramid is a picture at all the scales on which its blur is sought. The threads change no result.
@@ -63,23 +62,26 @@ func NewPyramid(p Picture, s Settings) *Pyramid {
 
 // Paths returns up to so many free kernels that differ, the most promising first.
 func (p *Pyramid) Paths(ctx context.Context, finalists int, progress func(fraction float64)) (guesses []Guess, err error) {
-	population, depth, err := (&search{p, finalists, progress}).run(ctx)
+	population, err := (&search{p, finalists, progress}).run(ctx)
 	if err != nil {
 		return nil, err
 	}
 	for _, c := range population {
-		twin := slices.ContainsFunc(guesses, func(g Guess) bool { return likeness(c.Plane, g.Plane) > sameKernel })
-		if len(guesses) < finalists && !twin && Spread(c.Plane)*scaleOf(depth) >= LeastSpread {
-			guesses = append(guesses, p.guess(c, depth, p.tone))
+		if len(guesses) == finalists {
+			break
+		}
+		twin := slices.ContainsFunc(guesses, func(g Guess) bool { return g.depth == c.depth && likeness(c.Plane, g.Plane) > sameKernel })
+		if !twin && Spread(c.Plane)*scaleOf(c.depth) >= LeastSpread {
+			guesses = append(guesses, p.guess(c, p.tone))
 		}
 	}
 	return guesses, nil
 }
 
-func (p *Pyramid) guess(c candidate, depth int, curve tone.Curve) Guess {
+func (p *Pyramid) guess(c candidate, curve tone.Curve) Guess {
 	// A lopsided path needs a frame of up to twice its extent.
-	whole := centred(atDepth(c.Plane, depth, 0), cmp.Or(p.MaxSide, 2*p.levels[0].maxSide))
-	return Guess{PSF: toPSF(whole), Tone: curve, Promise: c.gain, candidate: c, depth: depth}
+	whole := centred(atDepth(c.Plane, c.depth, 0), cmp.Or(p.MaxSide, 2*p.levels[0].maxSide))
+	return Guess{PSF: toPSF(whole), Tone: curve, Promise: c.gain, candidate: c}
 }
 
 // Alike reports whether two PSFs are too alike to be worth showing both.

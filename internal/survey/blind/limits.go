@@ -20,6 +20,8 @@ const (
 	sureGain = 3.5
 	// longEnough is the extent of a kernel beyond which finer levels show only noise.
 	longEnough = 90
+	// costlyLevel is the count of pixels from which a level costs too much to carry kernels that trail by hopeless decibels.
+	costlyLevel, hopeless = 100_000, 2.5
 	// smallRegion is the count of pixels below which a cartoon takes finer steps. Long paths are won or lost on such levels, which cost little.
 	smallRegion = 30_000
 	// sameKernel is the likeness from which two kernels restore alike.

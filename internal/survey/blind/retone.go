@@ -16,7 +16,7 @@ func (p *Pyramid) Polished(ctx context.Context, g Guess, read func(image.Rectang
 		l = p.excerpt(g, read)
 	}
 	c, err := polished(ctx, l, g.candidate, p.Threads)
-	return p.guess(c, g.depth, g.Tone), err
+	return p.guess(c, g.Tone), err
 }
 
 var retoning = manner{rounds: 6, price: [2]float64{0.015, 0.004}, ridge: [2]float64{0.03, 0.01}, faint: 0.02, flatten: 1, momentum: 0.7, pruning: 0.03}
@@ -29,7 +29,7 @@ func (p *Pyramid) Retoned(ctx context.Context, g Guess, curve tone.Curve, read f
 	l, c, m := p.excerpt(g, read), g.candidate, retoning
 	c.Plane, m.ink = withRoom(c.Plane, l.maxSide), c.manner.ink
 	err := alternateCartoons(ctx, l, l.chosen, c.Plane, m, 1)
-	return p.guess(c, g.depth, curve), err
+	return p.guess(c, curve), err
 }
 
 // Freed returns a guess whose kernel may be fitted further, though it came from elsewhere.
@@ -38,7 +38,7 @@ func (p *Pyramid) Freed(g Guess) Guess {
 	for extent > longEnough*scaleOf(depth+1) && depth < len(p.levels)-1 {
 		depth++
 	}
-	g.Spec, g.candidate, g.depth = "", candidate{Plane: Shrunk(g.PSF, scaleOf(depth)).Plane(), gain: g.Promise}, depth
+	g.Spec, g.candidate = "", candidate{Plane: Shrunk(g.PSF, scaleOf(depth)).Plane(), gain: g.Promise, depth: depth}
 	clean(g.Plane, 0.01)
 	return g
 }

@@ -20,6 +20,7 @@ type candidate struct {
 	young  bool    // whether it began on this level, where it cannot show its worth yet
 	starts starts
 	gain   float64 // as the scout expects it
+	depth  int     // of its level
 }
 
 // starts has a bit for the depth of each start that has led to a kernel.
@@ -33,21 +34,33 @@ type search struct {
 	progress  func(fraction float64)
 }
 
-// run returns the survivors, best first, and the depth of their level.
-func (s *search) run(ctx context.Context) (population []candidate, depth int, err error) {
-	for depth = len(s.levels) - 1; ; depth-- {
+// run returns the survivors, best first. A kernel that is long enough goes to no finer level.
+func (s *search) run(ctx context.Context) (done []candidate, err error) {
+	var population []candidate
+	for depth := len(s.levels) - 1; depth >= 0; depth-- {
 		population = append(descendants(population, depth), s.newcomers(depth)...)
 		if err := s.improve(ctx, population, depth); err != nil {
-			return nil, 0, err
+			return nil, err
 		}
-		population = survivors(population, min(s.finalists+max(2*depth-1, 1), 8))
 		s.progress(float64(len(s.levels)-depth) / float64(len(s.levels)))
-		best := population[0]
-		if extent := support(best.Plane).Size(); depth == 0 || max(extent.X, extent.Y) > longEnough && best.gain > sureGain {
-			return population, depth, nil
+		var next []candidate
+		found := false
+		for i, c := range s.survivors(population, depth) {
+			if extent := support(c.Plane).Size(); found || depth == 0 || max(extent.X, extent.Y) > longEnough {
+				done, found = append(done, c), found || i == 0 && c.gain > sureGain
+			} else {
+				next = append(next, c)
+			}
+		}
+		if population = next; found {
+			break
 		}
 	}
+	slices.SortStableFunc(done, byGain)
+	return done, nil
 }
+
+func byGain(a, b candidate) int { return cmp.Compare(b.gain, a.gain) }
 
 // descendants returns the kernels of the next finer level.
 func descendants(parents []candidate, depth int) (next []candidate) {
@@ -120,10 +133,13 @@ func (s *search) newcomers(depth int) (next []candidate) {
 
 // improve alternates on every candidate, and has the scout look at it.
 func (s *search) improve(ctx context.Context, population []candidate, depth int) error {
+	if len(population) == 0 {
+		return nil
+	}
 	l, errs := s.levels[depth], make([]error, len(population))
 	parallel.For(s.Threads, len(population), func(_, i int) {
 		c := &population[i]
-		if !c.young || c.manner == bold {
+		if c.depth = depth; !c.young || c.manner == bold {
 			c.Plane = withRoom(flattened(c.Plane, c.manner.flatten), min(int(c.room), l.maxSide)+2)
 		}
 		if c.slopes {
@@ -170,8 +186,12 @@ func corroborate(population []candidate) {
 }
 
 // survivors returns the best few that differ, best first, and the young.
-func survivors(population []candidate, count int) (kept []candidate) {
-	slices.SortStableFunc(population, func(a, b candidate) int { return cmp.Compare(b.gain, a.gain) })
+func (s *search) survivors(population []candidate, depth int) (kept []candidate) {
+	count, costly := min(s.finalists+max(2*depth-1, 1), 8), len(s.levels[max(depth-1, 0)].Pix) > costlyLevel
+	if costly {
+		count = min(count, s.finalists+2)
+	}
+	slices.SortStableFunc(population, byGain)
 	for _, c := range population {
 		twin := slices.IndexFunc(kept, func(other candidate) bool {
 			return other.manner == c.manner && likeness(c.Plane, other.Plane) > 0.95
@@ -180,7 +200,7 @@ func survivors(population []candidate, count int) (kept []candidate) {
 		case twin >= 0:
 			kept[twin].room = max(kept[twin].room, c.room)
 		// A clear success leaves little hope for the rest.
-		case c.gain < population[0].gain-2.5 && population[0].gain > sureGain:
+		case c.gain < population[0].gain-hopeless && (costly || population[0].gain > sureGain):
 		case len(kept) < count || c.young:
 			kept = append(kept, c)
 		}

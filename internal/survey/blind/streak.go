@@ -15,7 +15,7 @@ import (
 func (p *Pyramid) Streaks(curve tone.Curve) []Guess {
 	for depth, l := range p.levels {
 		if k, count := l.streaks(); count >= fewestStreaks {
-			return []Guess{p.guess(candidate{Plane: flattened(k, curve.Gamma/p.tone.Gamma), starts: starts{streaks: 1 << depth}}, depth, curve)}
+			return []Guess{p.guess(candidate{Plane: flattened(k, curve.Gamma/p.tone.Gamma), starts: starts{streaks: 1 << depth}, depth: depth}, curve)}
 		}
 	}
 	return nil
