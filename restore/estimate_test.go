@@ -175,6 +175,9 @@ func TestSearchFindsATurningCamera(t *testing.T) {
 		psfs[i] = must(blur.FromImage(&raster.Image{Planes: []raster.Plane{k}}))
 	}
 	seen := saved(must(Degrade(t.Context(), sharp, Damage{Field: must(blur.NewField(sharp.Bounds().Size(), nodes, psfs)), Linear: true, Photons: 20000})))
+	for _, p := range slices.Concat(seen.Planes, sharp.Planes) {
+		clear(p.Pix[:12*p.Width]) // the field must cover a bar too, though that is left out of the search
+	}
 	result, estimate, err := Search{}.Restore(t.Context(), seen, Options{})
 	if err != nil {
 		t.Fatal(err)

@@ -178,5 +178,8 @@ func (h *Hearing) turning(ctx context.Context) ([]Hypothesis, error) {
 		return nil, nil // a formula explains it, or nothing has moved
 	}
 	guesses, err := h.pyramid.Turning(ctx, path.Guess)
+	if frame, focus := h.source.Image.Bounds(), h.source.Focus(); len(guesses) > 0 && focus != frame {
+		guesses[0].Field, err = reframed(guesses[0].Field, frame.Sub(focus.Min), frame.Size(), 1, 12)
+	}
 	return hypotheses(Turning, guesses...), err
 }

@@ -106,18 +106,23 @@ func blurOf(hypothesis Hypothesis, region image.Rectangle, size image.Point, sca
 	if hypothesis.Field == nil {
 		return inverse.Uniform(blind.Shrunk(hypothesis.PSF, scale)), nil
 	}
-	columns, _ := hypothesis.Field.Grid()
-	side := min(columns*region.Dx()/hypothesis.Field.Size().X+2, 6)
-	var nodes []blur.PSF
-	for i := range side * side {
-		at := image.Pt(region.Dx()*(2*(i%side)+1), region.Dy()*(2*(i/side)+1)).Div(2 * side).Add(region.Min)
-		nodes = append(nodes, blind.Shrunk(hypothesis.Field.At(at.X, at.Y), scale))
-	}
-	field, err := blur.NewField(size, side, nodes)
+	field, err := reframed(hypothesis.Field, region, size, scale, 6)
 	if err != nil {
 		return nil, err
 	}
 	return inverse.Varying(field), nil
+}
+
+// reframed returns a field over a region of another one's frame, or beyond it, with up to so many nodes a side.
+func reframed(field *blur.Field, region image.Rectangle, size image.Point, scale, mostNodes int) (*blur.Field, error) {
+	columns, _ := field.Grid()
+	side := min(columns*region.Dx()/field.Size().X+2, mostNodes)
+	var nodes []blur.PSF
+	for i := range side * side {
+		at := image.Pt(region.Dx()*(2*(i%side)+1), region.Dy()*(2*(i/side)+1)).Div(2 * side).Add(region.Min)
+		nodes = append(nodes, blind.Shrunk(field.At(at.X, at.Y), scale))
+	}
+	return blur.NewField(size, side, nodes)
 }
 
 func (h *Hearing) tryByPart(ctx context.Context) (patches []Patch, err error) {
