@@ -18,7 +18,8 @@ type Estimate struct {
 	PSF blur.PSF
 	// Field is nil unless the blur varies over the frame. PSF is then that of its centre.
 	Field *blur.Field
-	// ByPart says that every part has its own blur, as LocalBlur finds it. There is then no PSF.
+	// ByPart says that every part has its own blur, as LocalBlur finds it.
+	// PSF then plays no part: it is the best single one that was found, or a point if none does any good.
 	ByPart bool
 	// Spec is the text from which blur.Parse builds PSF. It is empty for a free shape.
 	Spec string
@@ -52,7 +53,10 @@ func (e Estimate) expectedSize() image.Point { return inverse.Reach(e.model()) }
 
 // model returns the kind of blur that e is.
 func (e Estimate) model() inverse.Blur {
-	if e.Field != nil {
+	switch {
+	case e.ByPart:
+		return inverse.Uniform(blur.PSF{})
+	case e.Field != nil:
 		return inverse.Varying(e.Field)
 	}
 	return inverse.Uniform(e.PSF)

@@ -163,8 +163,13 @@ func (s Search) outcome(h *search.Hearing) Estimate {
 		switch {
 		case hypothesis.Field != nil:
 			e.Field = hypothesis.Field.AsEstimated()
-		case e.ByPart && h.PartsScale == 1:
-			e.parts = h.Parts
+		case e.ByPart:
+			if i+1 < len(h.List) {
+				e.PSF = h.List[i+1].PSF
+			}
+			if h.PartsScale == 1 {
+				e.parts = h.Parts
+			}
 		case !s.Region.Empty():
 			e.spread = new(h.Spread())
 		}

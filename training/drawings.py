@@ -41,6 +41,19 @@ def shapes(dice: Dice, side: int) -> Samples:
     return smooth(samples_of(canvas.reduce(3)), dice.between(0.2, 0.8))
 
 
+def tiles(dice: Dice, side: int) -> Samples:
+    """A wall, a floor, a fence or a weave: one small drawing, repeated."""
+    fine, (across, down) = dice.among({1: 1, 3: 2}), (int(dice.between(5, 70)) for _ in range(2))
+    cell, ground = Image.new("RGB", (fine * across, fine * down), tint(dice, dice.uniform(120, 270), 15)), dice.uniform(0, 110)
+    pen = ImageDraw.Draw(cell)
+    for _ in range(dice.integers(1, 5)):
+        (left, right), (top, bottom) = np.sort(dice.integers(0, [[cell.width], [cell.height]], (2, 2))).tolist()
+        pen.rectangle((left, top, right, bottom), tint(dice, ground, 15))
+    wall = Image.fromarray(np.tile(np.asarray(cell), (2 * side // down + 1, 2 * side // across + 1, 1))[: 2 * fine * side, : 2 * fine * side])
+    turned = wall.rotate(dice.uniform(0, 90) * dice.chance(0.4) * (fine > 1)).reduce(fine)
+    return samples_of(turned.crop((side // 2, side // 2, side // 2 + side, side // 2 + side)))
+
+
 @functools.cache
 def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     return ImageFont.load_default(size)

@@ -10,12 +10,12 @@ from scipy import fft, ndimage
 import drawings
 import layers
 from blurs import POSES, SHARP, lens, movement, path, shaken, soft, traced
-from camera import Camera, any_camera, lit, sharp_scene
+from camera import Camera, Tone, any_camera, lit, sharp_scene
 from dice import Dice, Samples
 from pictures import compressed, floats, image_of, resized, smooth
 from scenes import Scenes
 
-KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10}
+KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20}
 MOVED = "shake", "long", "turning", "line"
 
 
@@ -54,6 +54,26 @@ def exposure(dice: Dice, kind: str, light: Samples, softness: float) -> tuple[Sa
     return blurred(light, kernel), kernel
 
 
+def simulated(dice: Dice, scene: Samples) -> tuple[str, Samples, Samples]:
+    """A test picture under an exact formula and white noise, as the degrade command makes it: its kind, the photo and the PSF."""
+    kind = dice.among({"shake": 3, "line": 4, "disk": 4, "gaussian": 5, "sharp": 3})
+    seen, kernel = exposure(dice, kind, scene, 0.1)
+    if kind == "disk":
+        radius = dice.between(1.5, 8)
+        y, x = np.ogrid[-9:10, -9:10]
+        kernel = soft(floats((radius + 0.5 - np.hypot(x, y)).clip(0, 1)), 0.1)
+        seen = blurred(scene, kernel)
+    noise = dice.between(0.3, 8) / 255 * (kind != "sharp" or dice.chance(0.4))
+    return kind, floats(seen + noise * dice.white(*seen.shape)).clip(0, 1), kernel
+
+
+def any_scene(dice: Dice, scenes: Scenes, side: int, grey: bool, drawn: float) -> Samples:
+    """Print and regular patterns, which make up the share that is drawn, can pass for a blur."""
+    if dice.chance(drawn):
+        return (drawings.writing if dice.chance(0.6) else drawings.tiles)(dice, side)[: 1 if grey else 3]
+    return sharp_scene(dice, scenes, side, grey)
+
+
 def before_a_soft_ground(dice: Dice, scenes: Scenes, light: Samples, camera: Camera, night: bool) -> Samples:
     """A sharp subject, whose ground is out of focus or panned on purpose."""
     side, angle = light.shape[1], dice.normal(0, 0.3)
@@ -88,9 +108,12 @@ def make_case(dice: Dice, scenes: Scenes, file: Path) -> None:
     if kind == "layers":
         case = layers.photographed(dice, scenes, grey, largest=45)
         photo, wanted = case.photo, case.wanted
+    elif kind == "laboratory":
+        wanted = any_scene(dice, scenes, int(dice.uniform(176, 400)) // 4 * 4, dice.chance(0.5), 0.3)
+        (kind, photo, kernel), camera.tone, night = simulated(dice, wanted), Tone(1, 0), False
     else:
         side, margin = int(dice.uniform(300, 540)) // 4 * 4, 12
-        scene = drawings.writing(dice, side)[: 1 if grey else 3] if dice.chance(0.08) else sharp_scene(dice, scenes, side, grey)
+        scene = any_scene(dice, scenes, side, grey, 0.1)
         light, frame = lit(dice, scene, camera.tone, night), np.s_[:, margin:-margin, margin:-margin]
         softness = (dice.uniform(0.1, 0.5) if dice.chance(0.5) else dice.uniform(0.5, 1.4)) * (kind in MOVED)
         seen, kernel = (before_a_soft_ground(dice, scenes, light, camera, night), SHARP) if kind == "subject" else exposure(dice, kind, light, softness)

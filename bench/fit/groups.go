@@ -24,8 +24,8 @@ type group struct {
 var groups = map[string]group{
 	"Variation": {constants: &fitted.Variation},
 	"Pixels":    {constants: &fitted.Pixels, options: restore.Options{Penalty: regularize.Penalty{Kind: regularize.Tikhonov}}},
-	"Estimated": {constants: &fitted.Estimated, options: restore.Options{Blur: restore.Search{}}},
-	"HoldBack":  {constants: &fitted.HoldBack, options: restore.Options{Blur: restore.Search{}}},
+	"Estimated": {constants: &fitted.Estimated, options: restore.Options{Blur: restore.Search{Family: restore.ShakeBlur}, Finish: new(false)}},
+	"HoldBack":  {constants: &fitted.HoldBack, options: restore.Options{Blur: restore.Search{Family: restore.ShakeBlur}, Finish: new(false)}},
 	"Camera":    {&fitted.Camera, restore.Damage{Linear: true, Photons: 6000}, restore.Options{Light: restore.LinearLight}},
 	"Patches":   {constants: &fitted.Patches, options: restore.Options{Denoiser: restore.Patches}},
 	"Learned":   {constants: &fitted.Learned, options: restore.Options{Quality: restore.Best}},

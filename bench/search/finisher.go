@@ -11,12 +11,14 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/internal/search"
 	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/internal/survey"
@@ -28,8 +30,9 @@ import (
 
 // makeFinishing solves a photo under one of the blurs that a search may end with, and writes a case of training/finish.py.
 func makeFinishing(ctx context.Context, p *photo, file string) error {
+	const crop = 112 // that training takes
 	h, ok, err := p.anyHypothesis(ctx)
-	if !ok {
+	if !ok || min(p.seen.Bounds().Dx(), p.seen.Bounds().Dy()) <= crop {
 		return err
 	}
 	b := inverse.Uniform(h.PSF)
@@ -56,7 +59,7 @@ func makeFinishing(ctx context.Context, p *photo, file string) error {
 }
 
 // anyHypothesis mostly takes one of the best. Without a record of a search it starts from the truth, and mostly
-// fits that to the photo: in a tenth of the time, this makes the small errors of a search that succeeds.
+// fits that to the photo: in a tenth of the time, this makes the small errors of a search that succeeds. Some it distorts.
 func (p *photo) anyHypothesis(ctx context.Context) (_ search.Hypothesis, ok bool, err error) {
 	list, err := p.hypotheses()
 	list = slices.DeleteFunc(list, func(h search.Hypothesis) bool { return h.Kind == search.ByPart })
@@ -72,7 +75,11 @@ func (p *photo) anyHypothesis(ctx context.Context) (_ search.Hypothesis, ok bool
 		curve = tone.Family[len(tone.Family)-1-p.random.IntN(2)*p.random.IntN(len(tone.Family))]
 	}
 	guess := blind.Guess{PSF: p.psf, Tone: curve}
-	if ok = err == nil && !p.psf.IsIdentity(); ok && p.random.IntN(5) > 0 {
+	switch ok = err == nil && !p.psf.IsIdentity(); {
+	case !ok || p.random.IntN(7) == 0:
+	case p.random.IntN(4) == 0:
+		guess.PSF, err = p.distortedPSF()
+	default:
 		source := p.source().WithFlaws(blur.PSF{}, 0)
 		read := func(region image.Rectangle) blind.Picture { return source.Brightness(region, curve) }
 		whole := read(p.seen.Bounds())
@@ -81,6 +88,20 @@ func (p *photo) anyHypothesis(ctx context.Context) (_ search.Hypothesis, ok bool
 		guess, err = pyramid.Retoned(ctx, pyramid.Freed(guess), curve, read)
 	}
 	return search.Hypothesis{Guess: guess}, ok && err == nil, err
+}
+
+// distortedPSF returns the true one at a wrong size and angle, as a user's guess or a failed search has it.
+func (p *photo) distortedPSF() (blur.PSF, error) {
+	severity := 0.05 * math.Pow(10, p.random.Float64())
+	turn, k := cmplx.Exp(complex(0.6*severity*p.random.NormFloat64(), severity*p.random.NormFloat64())), p.psf.Plane()
+	side := 2*int(cmplx.Abs(turn)*math.Hypot(float64(k.Width), float64(k.Height))/2) + 5
+	distorted := raster.NewPlane(side, side)
+	for i, tap := range k.Pix {
+		at := turn * complex(float64(i%k.Width-k.Width/2), float64(i/k.Width-k.Height/2))
+		sample.Splat(distorted, real(at), imag(at), tap)
+	}
+	psf, err := blur.FromImage(&raster.Image{Planes: []raster.Plane{distorted}})
+	return psf.Trim(), err
 }
 
 func (p *photo) writeCase(w io.Writer, f stage.Finishing) error {

@@ -32,14 +32,6 @@ var Estimated = struct{ Error, Strength float64 }{
 	Strength: 1.3,
 }
 
-// Finished takes the place of Estimated where the finisher follows, which has learnt from solutions
-// with these settings. Step multiplies the one at which a solve stops.
-var Finished = struct{ Error, Strength, Step float64 }{
-	Error:    0.02,
-	Strength: 0.9,
-	Step:     2.5,
-}
-
 // HoldBack fades a result towards the input where its PSF fails. Half is left where
 // the ringing of restore/holdback.go reaches Limit, and Power says how abruptly it goes.
 var HoldBack = struct{ Limit, Power float64 }{

@@ -138,7 +138,8 @@ func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {
 
 // formulas fits a line, a disk and a Gaussian. Where a kernel convinces, only those that resemble it have a chance.
 func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
-	kinds := [...]Kind{Line, Disk, Gaussian}
+	kinds := [...]Kind{Line, Gaussian, Disk}
+	families := [...]blind.Family{blind.Motion, blind.Gaussian, blind.Disk}
 	var like []blur.PSF
 	best, found := h.leader(Path)
 	if found {
@@ -147,7 +148,7 @@ func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
 	var lists [len(kinds)][]Hypothesis
 	var errs [len(kinds)]error
 	parallel.For(h.Threads, len(kinds), func(_, i int) {
-		family := blind.Motion + blind.Family(i)
+		family := families[i]
 		if h.Kinds&kinds[i] != 0 && (h.Kinds&Path == 0 || h.inDoubt() || found && blind.Resembles(best.PSF, family)) {
 			var guesses []blind.Guess
 			guesses, errs[i] = h.pyramid.Formula(ctx, family, like...)

@@ -23,8 +23,8 @@ const (
 	None Kind = 1 << iota // the picture is best left as it is
 	Path                  // a free kernel
 	Line
-	Disk
 	Gaussian
+	Disk
 	Turning // a field of paths, from a camera that rolled
 	ByPart  // whatever package local finds at each place
 	Trace   // of a point of light that the user has chosen

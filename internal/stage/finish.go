@@ -17,6 +17,10 @@ import (
 // FinishName is that of the outcome of finish.
 const FinishName = "finish"
 
+// The finisher has learnt from solutions with these settings, so they cannot be fitted without it. The first
+// two take the place of those in fitted.Estimated, and the last multiplies the step at which a solve stops.
+const finishedError, finishedStrength, finishedStep = 0.02, 0.9, 2.5
+
 // A Finishing is what the finisher saw and made of a tile's window. White is 1. training/finish.py explains the inputs.
 type Finishing struct {
 	Solution, ToPhoto planar.Stack // in the opponent basis

@@ -83,7 +83,7 @@ func NewPlan(f survey.Findings, s Settings) *Plan {
 	p.recipe.adapt(p)
 	p.contrast = f.Contrast(p.noise)
 	if p.smallStep = 0.01 * p.contrast; p.Finish && p.IsBlurred() {
-		p.smallStep *= fitted.Finished.Step
+		p.smallStep *= finishedStep
 	}
 	p.Penalty.On, p.Penalty.Smoothing = p.Penalty.Domain(), cmp.Or(p.Penalty.Smoothing, p.smoothing*p.contrast)
 	if p.Penalty.On == regularize.Gradient {
@@ -134,7 +134,7 @@ func (p *Plan) weighPixels() {
 func (p *Plan) setLambda(usual float64) {
 	p.priorStrength = p.Strength
 	if p.Finish && p.IsBlurred() {
-		p.priorStrength *= fitted.Finished.Strength
+		p.priorStrength *= finishedStrength
 	} else if p.Estimated {
 		p.priorStrength *= fitted.Estimated.Strength
 	}

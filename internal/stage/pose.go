@@ -97,7 +97,7 @@ func (gaussian) adapt(p *Plan) {
 		p.noise = *p.Noise / 255 * float64(p.Source.Gain)
 		p.colourNoise, p.correlated, p.profile = p.noise, 0, p.profile.WithDeviation(p.noise)
 	case p.Finish && p.IsBlurred():
-		p.noise = math.Hypot(p.noise, fitted.Finished.Error*p.Levels.Contrast)
+		p.noise = math.Hypot(p.noise, finishedError*p.Levels.Contrast)
 		p.colourNoise = p.noise
 	case p.Estimated && p.IsBlurred():
 		// The error of the PSF grows with the scene, and the spectrum shows only a part of it.

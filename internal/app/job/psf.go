@@ -100,11 +100,12 @@ func CheckPSFOutput(path string) error {
 
 // SaveBlur writes JSON, a table or a picture, as the path says.
 func SaveBlur(ctx context.Context, path string, b restore.Estimate, listener Listener) error {
+	if b.ByPart && !isJSON(path) {
+		listener.Warn(path + ": the blur differs from part to part, and this holds only the best single PSF, if any; name a .json file to keep it all")
+	}
 	switch {
 	case isJSON(path):
 		return WriteFile(ctx, path, b.WriteJSON)
-	case b.ByPart:
-		return About(path, errors.New("the blur differs from part to part, so it has no PSF; name a .json file, or use --save-map"))
 	case b.Field != nil && isCSV(path):
 		return WriteFile(ctx, path, b.Field.WriteCSV)
 	case b.Field != nil:

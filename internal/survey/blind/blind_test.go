@@ -121,8 +121,8 @@ func TestStreaksArePooledThoughEachIsSpoilt(t *testing.T) {
 	psf, night := sample.Shake(rand.New(rand.NewPCG(3, 3)), 24), raster.NewPlane(330, 220)
 	vec.Fill(night.Pix, 0.002)
 	for i := range 6 {
-		at, companion := image.Pt(55+110*(i%3), 55+110*(i/3)), []image.Point{{3, 0}, {0, 3}, {-3, 1}, {1, -3}, {2, 2}, {-2, -2}}[i]
-		night.Row(at.Y)[at.X], night.Row(at.Y + companion.Y)[at.X+companion.X] = 20, 16
+		at, companion := image.Pt(55+110*(i%3), 55+110*(i/3)), []image.Point{{7, 0}, {0, 7}, {-7, 2}, {2, -7}, {5, 5}, {-5, -5}}[i]
+		night.Row(at.Y)[at.X], night.Row(at.Y + companion.Y)[at.X+companion.X] = 20, 12
 	}
 	one := blurred(t, night.Crop(image.Rect(0, 0, 110, 110)), psf, true)
 	alone := one.Plane.Crop(image.Rect(30, 30, 80, 80))

@@ -63,7 +63,8 @@ func (s side) endOfBand(start edge, soft int) (end edge, ok bool) {
 		colour[c] = middle(line)
 	}
 	var ends []image.Point // place and depth
-	uneven, abrupt := 0, 0
+	var uneven, bare int
+	var steps, heights float32
 	for i := first; i < last; i++ {
 		from := max(int(start.at(s.place(i))), 0)
 		depth := from
@@ -75,12 +76,15 @@ func (s side) endOfBand(start edge, soft int) (end edge, ok bool) {
 				return end, false
 			}
 		} else if depth < s.depth/3 {
-			if ends = append(ends, image.Pt(s.place(i), depth)); s.departure(colour, i, depth+soft) > 0.75*s.departure(colour, i, depth+3*soft) {
-				abrupt++
+			step, height := s.rise(colour, i, depth, soft)
+			ends, steps, heights = append(ends, image.Pt(s.place(i), depth)), steps+step, heights+height
+			if s.departure(colour, i, depth+3*soft+i*s.depth/(4*probes)) <= plain {
+				bare++
 			}
 		}
 	}
-	if 2*abrupt < last-first {
+	// The margin of a page is no border: its edge is as soft as the print, and the same paper shows within.
+	if 2*len(ends) < last-first || steps < 0.75*heights || 3*bare > len(ends) {
 		return end, false
 	}
 	end = lineThrough(ends)
@@ -93,6 +97,15 @@ func (s side) endOfBand(start edge, soft int) (end edge, ok bool) {
 		}
 	}
 	return end, 2*on >= last-first && 10*before <= last-first && math.Abs(end.slope) < steepest
+}
+
+// rise returns how far a probe departs from a colour after some depth, and how much of that comes in one soft step.
+func (s side) rise(colour []float32, probe, depth, soft int) (step, height float32) {
+	at := func(d int) float32 { return s.departure(colour, probe, depth+d) }
+	for d := range 3 * soft {
+		height = max(height, at(d))
+	}
+	return max(at(soft-1)-at(-1), at(soft)-at(0)), height
 }
 
 // lineThrough returns the line of Theil and Sen, which a minority of stray points cannot move.
