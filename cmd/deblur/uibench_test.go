@@ -6,8 +6,6 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/chromedp/chromedp"
-
 	"github.com/deblur/deblur/internal/app/ui/drive"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/picturefile"
@@ -40,36 +38,53 @@ func residentMB(pid int) float64 {
 	return resident * float64(os.Getpagesize()) / 1e6
 }
 
-// BenchmarkPage times the page on a 12-megapixel photo, with a view of 1280×800 at 100%.
+// BenchmarkPage times the page on a 12-megapixel photo, with a view of 1280×800 at 100%. Run it with -benchtime 1x.
 func BenchmarkPage(b *testing.B) {
-	newTab, _ := browse(b)
 	s, path := serve(b), twelveMegapixels(b)
-	tab := newTab(s.address)
+	tab := visitor{b, startBrowser(b, drive.Chromium)}.open(s.address)
+	tab.Resize(1600, 852)
 	// since waits for a mark of the page, and returns the seconds from a start to the next frame.
 	since := func(start float64, mark string) float64 {
 		tab.Await(fmt.Sprintf(`performance.getEntriesByName(%q).some(m => m.startTime > %v)`, mark, start))
 		return (drive.Value[float64](tab, `new Promise(done => requestAnimationFrame(() => done(performance.now())))`) - start) / 1000
 	}
 	start := drive.Value[float64](tab, "performance.now()")
-	tab.Do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{path}))
+	tab.Give(path)
 	original := since(start, "original")
 	tab.Click("#actual")
 	tab.Settle()
 
-	var beside, whole, moves float64
-	for b.Loop() {
-		moves++
-		start := drive.Value[float64](tab, fmt.Sprintf(`($("#strength").value = %v, $("#strength").dispatchEvent(new Event("change")), performance.now())`, 0.5-float64(int(moves)%2)))
-		beside += since(start, "piece")
-		tab.Await(`document.body.dataset.state == "ready"`)
-		whole += since(start, "piece")
+	// timed reports how long a change takes to be first answered and to be finished. It is told whether its turn is odd.
+	timed := func(name string, change func(odd float64)) {
+		const turns = 4
+		var first, finished float64
+		for turn := range turns {
+			start := drive.Value[float64](tab, "performance.now()")
+			change(float64(turn % 2))
+			first += since(start, "piece") / turns
+			tab.Await(`document.body.dataset.state == "ready"`)
+			finished += since(start, "piece") / turns
+		}
+		b.ReportMetric(first, "s-to-answer-"+name)
+		b.ReportMetric(finished, "s-to-finish-"+name)
 	}
+	slide := func(odd float64) {
+		drive.Value[bool](tab, fmt.Sprintf(`($("#strength").value = %v, $("#strength").dispatchEvent(new Event("change")))`, 0.5-odd))
+	}
+	timed("slider", slide)
+	tab.Click("[value=local]")
+	tab.Settle()
+	timed("slider-by-part", slide)
+	tab.Click("#tool-paint")
+	row := -200.0
+	timed("stroke", func(float64) {
+		row += 80
+		tab.Drag("#canvas", drive.Place{Right: -250, Down: row}, drive.Place{Right: 250, Down: row})
+	})
 	before := residentMB(s.pid)
-	drive.Value[bool](tab, moveStrength)
+	moveStrength(tab, 200)
 	tab.Settle()
 	b.ReportMetric(original, "s-to-original")
-	b.ReportMetric(beside/moves, "s-to-result-in-view")
-	b.ReportMetric(whole/moves, "s-to-both-sides")
 	b.ReportMetric(before, "MB-before-200-moves")
 	b.ReportMetric(residentMB(s.pid), "MB-after")
 }

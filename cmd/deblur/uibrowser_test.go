@@ -1,223 +1,331 @@
 package main
 
 import (
-	"encoding/base64"
-	"errors"
+	"bytes"
+	"encoding/binary"
 	"fmt"
+	"hash/crc32"
 	"image"
+	"image/color"
+	"image/draw"
+	"image/png"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"time"
-
-	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 
 	"github.com/deblur/deblur/internal/app/ui/drive"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 )
 
-// browse starts Chromium. Its tabs have a view of 1280×800 beside the panel, and fail the test on any error of the page.
-func browse(t testing.TB) (newTab func(address string) *drive.Tab, downloads string) {
-	downloads = t.TempDir()
-	browser, stop, err := drive.Browser(t.Context(), downloads)
-	if errors.Is(err, drive.ErrNoBrowser) && os.Getenv("DEBLUR_NEEDS_BROWSER") == "" {
-		t.Skip("the page is not tested: ", err)
-	} else if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(stop)
-	return func(address string) *drive.Tab {
-		tab := drive.NewTab(browser, address, 1600, 852, func(err error) { t.Fatal(err) })
-		messages, done := chromedp.Console(tab.Context), make(chan bool)
-		go func() {
-			defer close(done)
-			for message, err := range messages {
-				if err != nil {
-					return
-				}
-				if message.IsException() || message.Source == "security" {
-					t.Error("the page reports: ", message)
-				}
+func TestPage(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{drive.Chromium, drive.Firefox} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			browser := startBrowser(t, name)
+			for name, visit := range map[string]func(visitor){
+				"steers and saves": steersAndSaves, "estimates from an area or a light": estimatesFromAnAreaOrALight, "paints a part": paintsAPart,
+				"keeps its picture": keepsItsPicture, "takes what is typed": takesWhatIsTyped, "saves the blur": savesTheBlur,
+				"loses no save": losesNoSave, "fits a phone": fitsAPhone, "honours the colour space": honoursTheColourSpace,
+			} {
+				t.Run(name, func(t *testing.T) { visit(visitor{t, browser}) })
 			}
-		}()
-		t.Cleanup(func() { tab.Close(); <-done })
-		tab.Settle()
-		return tab
-	}, downloads
-}
-
-func downloaded(t *testing.T, path string) string {
-	for range 1200 {
-		if content, _ := os.ReadFile(path); len(content) > 0 {
-			return string(content)
-		}
-		time.Sleep(50 * time.Millisecond)
+		})
 	}
-	t.Fatal("there is no download at ", path)
-	return ""
 }
 
-// middle returns the red samples of a square in the middle of the canvas.
-func middle(tab *drive.Tab) []uint8 {
-	return must(base64.StdEncoding.DecodeString(drive.Value[string](tab,
-		`btoa(String.fromCharCode(...$("#canvas").getContext("2d").getImageData(640-32, 400-32, 64, 64).data.filter((_, i) => i%4 == 0)))`)))
-}
+type place = drive.Place
 
-func middleOf(path string) (red []uint8) {
-	m := must(picturefile.Open(path)).Image
-	centre := m.Bounds().Max.Div(2)
-	for _, v := range m.Planes[0].Crop(image.Rectangle{centre, centre}.Inset(-32)).Pix {
-		red = append(red, uint8(math.Round(255*float64(v))))
-	}
-	return red
-}
-
-// expectCommand waits for the page's work, and returns its command, which must hold a text.
-func expectCommand(t *testing.T, tab *drive.Tab, text string) string {
-	t.Helper()
-	tab.Settle()
-	var command string
-	for range 100 {
-		if command = tab.Text("#command-restore"); strings.Contains(command, text) {
-			return command
-		}
-		time.Sleep(50 * time.Millisecond)
-	}
-	t.Fatalf("the command %q lacks %q; the error is %q", command, text, tab.Text("#error-text"))
-	return ""
-}
-
-// moveStrength is a script that moves the slider many times without waiting, and leaves it at 2.
-const moveStrength = `(async () => {
-	for (let i = 200; i > 0; i--) {
-		$("#strength").value = i == 1 ? 1 : 2 * Math.sin(i);
-		$("#strength").dispatchEvent(new Event("input"));
-		await new Promise(done => setTimeout(done, 4));
-	}
-	return $("#strength").dispatchEvent(new Event("change"));
-})()`
-
-func TestPageOpensSteersAndSaves(t *testing.T) {
-	newTab, downloads := browse(t)
-	path := blurred(t, "text", "it's <b>.png")
+func steersAndSaves(v visitor) {
+	path := smallBlurred(v, "it's <b>.png")
 	folder, result := filepath.Dir(path), "it's <b>-restored.png"
-	tab := newTab(serve(t).address)
+	tab := v.open(serve(v).address)
 	tab.Choose(path)
-	if name, blur := tab.Text("#name"), tab.Text("#blur-name"); name != "it's <b>.png" || !strings.Contains(blur, " px") {
-		t.Fatalf("the page shows %q with the blur %q; the error is %q", name, blur, tab.Text("#error-text"))
+	if v.expect(tab, "#blur-name", " px"); tab.Text("#name") != "it's <b>.png" {
+		v.Errorf("the name is %q", tab.Text("#name"))
 	}
-
 	tab.Click("#actual")
-	tab.Drag("#split", 0.5, 0.5, 8.5, 0.5)
-	if tab.Settle(); !slices.Equal(middle(tab), middleOf(path)) {
-		t.Error("left of the split, 100% does not show the picture's own pixels")
+	if tab.Drag("#split", place{}, place{Right: 200}); !slices.Equal(middle(tab), middleOf(path)) {
+		v.Error("left of the split, 100% does not show the picture's own pixels")
 	}
 
 	tab.Click("[value=motion]")
 	tab.Click("#tool-line")
-	tab.Drag("#canvas", 0.5, 0.5, 0.5+12.0/1280, 0.5-9.0/800)
-	expectCommand(t, tab, "--psf motion:15:36.9 ")
-	drive.Value[bool](tab, moveStrength)
-	runShown(t, folder, expectCommand(t, tab, "--strength 2 "))
-	tab.Do(chromedp.Focus(chromedp.CSS("#split")), chromedp.KeyEvent(kb.Home))
-	if tab.Settle(); !slices.Equal(middle(tab), middleOf(filepath.Join(folder, result))) {
-		t.Error("right of the split is not the result of the last move")
+	tab.Drag("#canvas", place{}, place{Right: 12, Down: -9})
+	v.expectCommand(tab, "--psf motion:15:36.9 ")
+	moveStrength(tab, 20)
+	runShown(v, folder, v.expectCommand(tab, "--strength 2 "))
+	if tab.Type("#split", drive.Home); !slices.Equal(middle(tab), middleOf(filepath.Join(folder, result))) {
+		v.Error("right of the split is not the result of the last move")
 	}
-	tab.Click("#save")
-	if downloaded(t, filepath.Join(downloads, "it's _b_-restored.png")) != contentOf(filepath.Join(folder, result)) {
-		t.Error("the saved file is not that of the command line")
+	if tab.Click("#save"); v.downloaded("it's *b*-restored.png") != contentOf(filepath.Join(folder, result)) {
+		v.Error("the saved file is not that of the command line")
 	}
+	tab.Press(drive.Control + "z")
+	v.expectCommand(tab, "36.9 'it")
 
-	tab.Do(chromedp.KeyEvent("z", chromedp.KeyModifiers(kb.ModifierCtrl)))
-	expectCommand(t, tab, "36.9 'it")
 	tab.Click("#research summary")
+	for _, rule := range []string{"mscg", "hs", "dy", "ls", "cd"} {
+		tab.Click(fmt.Sprintf("[name=rival][value=%s]", rule)) // the first is taken back, and the last is one too many
+	}
+	tab.Type("#lambda", "0,01"+drive.Enter)
+	v.expectCommand(tab, "--lambda 0.01 ")
 	tab.Click("#compare")
 	tab.Settle()
-	if curves := drive.Value[[]int](tab, `[...document.querySelectorAll("#curves polyline")].map(c => c.points.length)`); len(curves) != 4 || slices.Min(curves) < 3 {
-		t.Errorf("the curves have %v points; the error is %q", curves, tab.Text("#error-text"))
+	if curves := drive.Value[[]int](tab, `[...document.querySelectorAll("#curves polyline")].map(c => c.points.length)`); len(curves) != 6 || slices.Min(curves) < 3 {
+		v.Errorf("the curves have %v points; the error is %q", curves, tab.Text("#error-text"))
 	}
 	tab.Click("dialog button")
 	tab.Click("#reset")
-	expectCommand(t, tab, "deblur restore 'it")
+	v.expectCommand(tab, "deblur restore 'it")
 	if unnamed := drive.Value[[]string](tab, `[...document.querySelectorAll("input, select, button:not([hidden])")].filter(e =>
 		e.checkVisibility() && !e.ariaLabel && !e.labels?.length && !e.textContent.trim()).map(e => e.outerHTML)`); len(unnamed) > 0 {
-		t.Errorf("controls without a label: %v", unnamed)
+		v.Errorf("controls without a label: %v", unnamed)
 	}
 }
 
-func TestPageEstimatesFromAnAreaOrALight(t *testing.T) {
-	newTab, downloads := browse(t)
-	scene, path := raster.New(160, 120, 1), filepath.Join(t.TempDir(), "star.png")
+func estimatesFromAnAreaOrALight(v visitor) {
+	scene, path := raster.New(160, 120, 1), filepath.Join(v.TempDir(), "star.png")
 	scene.Planes[0].Row(60)[80] = 1
-	if err := (&picturefile.Picture{Image: scene}).Save(t.Context(), path); err != nil {
-		t.Fatal(err)
+	if err := (&picturefile.Picture{Image: scene}).Save(v.Context(), path); err != nil {
+		v.Fatal(err)
 	}
-	deblur(t, "degrade", "--force", "--psf", "motion:9", "--noise", "0.2", path, path)
-	tab := newTab(serve(t, path).address)
+	deblur(v, "degrade", "--force", "--psf", "motion:9", "--noise", "0.2", path, path)
+	tab := v.open(serve(v, path).address)
 	tab.Click("#actual")
+	tab.Click("[value=motion]")
 	tab.Click("#tool-box")
-	tab.Drag("#canvas", 0.5-40.0/1280, 0.5-40.0/800, 0.5+40.0/1280, 0.5+20.0/800)
-	expectCommand(t, tab, "--region 80x60+40+20 ")
-	tab.Click("#tool-point")
-	tab.Do(chromedp.MouseClickXY(640-60, 52+400-40))
-	if tab.Settle(); !strings.Contains(tab.Text("#error-text"), "no point of light") {
-		t.Errorf("a click on the empty sky: %q", tab.Text("#error-text"))
+	tab.Drag("#canvas", place{Right: -10, Down: -8}, place{Right: 10, Down: 6})
+	v.expectCommand(tab, "--region 20x14+70+52 ")
+	if v.expect(tab, "#done", "box of 20×14 pixels is too small"); tab.Text("#size-number") != "" {
+		v.Errorf("no blur is in use, but its length is %s", tab.Text("#size-number"))
 	}
 	tab.Click("#tool-point")
-	tab.Do(chromedp.KeyEvent(kb.Enter))
-	if expectCommand(t, tab, "--psf point:80:60 "); tab.Text("#blur-name") != "Trace of a light, 9 px" {
-		t.Errorf("the blur is %q", tab.Text("#blur-name"))
+	tab.Drag("#canvas", place{Right: -60, Down: -40})
+	v.expect(tab, "#error-text", "no point of light")
+	tab.Click("#tool-point")
+	tab.Press(drive.Enter)
+	v.expectCommand(tab, "--psf point:80:60 ")
+	if v.expect(tab, "#blur-name", "Trace of a light, 9 px"); tab.Text("#shape") != "" {
+		v.Error("the sliders of a line show beside the trace of a light")
 	}
 	tab.Click("#command-line summary")
 	tab.Click("#save-psf")
-	want := filepath.Join(t.TempDir(), "psf.csv")
-	if deblur(t, "psf", "--from", path, "point:80,60", want); downloaded(t, filepath.Join(downloads, "star-psf.csv")) != contentOf(want) {
-		t.Error("the saved PSF is not that of the command line")
+	want := filepath.Join(v.TempDir(), "psf.csv")
+	if deblur(v, "psf", "--from", path, "point:80,60", want); v.downloaded("star-psf.csv") != contentOf(want) {
+		v.Error("the saved PSF is not that of the command line")
 	}
 }
 
-// hand gives the page a file by a "drop" or a "paste".
-func hand(tab *drive.Tab, how, name, content string) {
-	drive.Value[bool](tab, fmt.Sprintf(`(files => {
-		files.items.add(new File([Uint8Array.from(atob(%q), c => c.charCodeAt())], %q));
-		return document.dispatchEvent(%q == "drop" ? new DragEvent("drop", {dataTransfer: files}) : new ClipboardEvent("paste", {clipboardData: files}));
-	})(new DataTransfer())`, base64.StdEncoding.EncodeToString([]byte(content)), name, how))
+func paintsAPart(v visitor) {
+	tab, path := v.openSmall()
+	folder := filepath.Dir(path)
+	tab.Click("#actual")
+	tab.Click("[value=local]")
+	plain := middle(tab)
+	if tab.Click("#show-map"); slices.Equal(middle(tab), plain) || !strings.HasSuffix(tab.Text("#widest"), " px") {
+		v.Error("the map does not show")
+	}
+	tab.Click("#show-map")
+	tab.Click("#tool-paint")
+	tab.Trace("#canvas", drive.Finger, []place{{Right: -20}, {Right: 0}, {Right: 20}})
+	tab.Click("#tool-erase")
+	tab.Drag("#canvas", place{Right: 55, Down: -50}, place{Right: 55, Down: 50})
+	tab.Click("#save-mask")
+	v.downloadInto(folder, "small-mask.png")
+	mask := must(picturefile.Open(filepath.Join(folder, "small-mask.png"))).Image.Planes[0]
+	// The brush has a radius of 36, and the middle of the picture is at (64, 58).
+	for at, want := range map[image.Point]float32{{64, 58}: 1, {10, 58}: 1, {5, 58}: 0, {64, 24}: 1, {64, 19}: 0, {80, 58}: 1, {86, 58}: 0} {
+		if mask.Row(at.Y)[at.X] != want {
+			v.Errorf("the mask at %v is not %v", at, want)
+		}
+	}
+	tab.Type("#strength-number", "1.5"+drive.Enter)
+	runShown(v, folder, v.expectCommand(tab, "--psf auto:local --strength 1.5 --only small-mask.png "))
+	tab.Type("#canvas", drive.Escape)
+	tab.Settle()
+	tab.Type("#split", drive.Home)
+	result := filepath.Join(folder, "small-restored.png")
+	if shown := middle(tab); !slices.EqualFunc(shown, middleOf(result), func(a, b uint8) bool { return max(a, b)-min(a, b) <= 1 }) || slices.Equal(shown, middleOf(path)) {
+		v.Error("the page does not show the result of the command")
+	}
+	if tab.Click("#save"); v.downloaded("small-restored.png") != contentOf(result) {
+		v.Error("the saved file is not that of the command line")
+	}
+	tab.Click("#clear")
+	v.expectCommand(tab, "--strength 1.5 "+path)
 }
 
-func TestPageKeepsItsPictureThroughBadFilesAndOtherTabs(t *testing.T) {
-	newTab, _ := browse(t)
-	s, path := serve(t), blurred(t, "text", "text.png")
-	first, second := newTab(s.address), newTab(s.address)
+func keepsItsPicture(v visitor) {
+	s, path := serve(v), smallBlurred(v, "small.png")
+	content, first := contentOf(path), v.open(s.address)
 	first.Click("#sample")
 	first.Await(`document.body.dataset.state == "studying"`)
-	first.Do(chromedp.KeyEvent(kb.Escape))
-	if first.Settle(); first.Text("#status-action") != "Resume" {
-		t.Errorf("after cancelling, the page says %q", first.Text("#status"))
-	}
-	hand(first, "drop", "one.png", contentOf(path))
-	hand(second, "paste", "two.png", contentOf(path))
-	first.Await(`$("#name").textContent == "one.png"`)
+	first.Press(drive.Escape)
+	v.expect(first, "#status-action", "Resume")
+	hand(first, "drop", [2]string{"one.png", content}, [2]string{"<i>.png", content})
+	v.expect(first, "#notice", "<i>.png was not opened")
 	first.Click("[value=noise]")
-	expectCommand(t, first, "--psf none --quality best one.png")
-	expectCommand(t, second, "deblur restore two.png")
-
+	first.Click("#actual")
+	first.Settle()
+	first.Type("#split", drive.Home)
 	shown := middle(first)
-	hand(first, "drop", "<img>.png", contentOf(path)[:2000])
-	expectCommand(t, first, "--psf none --quality best one.png")
-	if message := first.Text("#error-text"); !strings.HasPrefix(message, "<img>.png: ") || !slices.Equal(middle(first), shown) {
-		t.Errorf("after a bad file, the error is %q", message)
+	if first.Reload(); !slices.Equal(middle(first), shown) {
+		v.Error("a reload changes the view")
 	}
+	v.expectCommand(first, "--psf none --quality best one.png")
 
+	hand(first, "drop", [2]string{"<img>.png", content[:2000]})
+	if v.expect(first, "#error-text", "<img>.png: "); !slices.Equal(middle(first), shown) {
+		v.Error("a bad file changes the view")
+	}
 	for range 4 {
-		s.upload("other.png", path) // which pushes both tabs' pictures out
+		s.upload("other.png", path) // which pushes the tab's picture out
 	}
 	first.Click("[value=fast]")
-	if expectCommand(t, first, "--psf none one.png"); first.Text("#error-text") != "" || slices.Equal(middle(first), shown) {
-		t.Errorf("the picture was not sent again: %q", first.Text("#error-text"))
+	if v.expectCommand(first, "--psf none one.png"); first.Text("#error-text") != "" || slices.Equal(middle(first), shown) {
+		v.Errorf("the picture was not sent again: %q", first.Text("#error-text"))
 	}
+	hand(first, "paste", [2]string{"two.png", content})
+	v.expectCommand(first, "deblur restore two.png")
+	if split := drive.Value[string](first, `$("#split").ariaValueNow`); split != "50" || first.Text("#scale") == "100%" {
+		v.Errorf("a second picture has its split at %s%%, and a zoom of %s", split, first.Text("#scale"))
+	}
+}
+
+func takesWhatIsTyped(v visitor) {
+	tab, path := v.openSmall()
+	agrees := func(want float64) {
+		v.Helper()
+		if slider := math.Exp2(drive.Value[float64](tab, `$("#strength").valueAsNumber`)); tab.Text("#strength-number") != fmt.Sprint(want) || math.Abs(slider/want-1) > 0.02 {
+			v.Errorf("the box has %q and the slider %.2f, not %v", tab.Text("#strength-number"), slider, want)
+		}
+	}
+	tab.Type("#strength-number", "soft"+drive.Enter)
+	v.expect(tab, "#error-text", "Strength must be a number")
+	agrees(1)
+	tab.Click("#save")
+	if v.expect(tab, "#notice", "Saved as small-restored.png"); tab.Text("#error") != "" {
+		v.Error("the old error stays after a save")
+	}
+	v.downloaded("small-restored.png")
+
+	tab.Type("#strength-number", "3"+drive.Control+"s")
+	saved := v.downloaded("small-restored.png")
+	if runShown(v, filepath.Dir(path), v.expectCommand(tab, "--strength 3 ")); saved != contentOf(strings.TrimSuffix(path, ".png")+"-restored.png") {
+		v.Error("the typed strength was not saved")
+	}
+	tab.Type("#strength-number", "5"+drive.Control+"z")
+	agrees(3)
+	tab.Press(drive.Control + "z")
+	agrees(1)
+	tab.Type("#strength", strings.Repeat(drive.Right, 10))
+	agrees(1.41)
+	tab.Press(drive.Control + "z")
+	agrees(1)
+}
+
+func savesTheBlur(v visitor) {
+	tab, path := v.openSmall()
+	folder := filepath.Dir(path)
+	shown := v.expect(tab, "#done", "Undid ") + " " + tab.Text("#next")
+	said := string(must(exec.Command("deblur", "restore", path, filepath.Join(folder, "out.png")).CombinedOutput()))
+	if done, next, _ := strings.Cut(shown, ". "); !strings.Contains(said, done[1:]) || !strings.Contains(said, next) {
+		v.Errorf("the page says %q, and the command %q", shown, said)
+	}
+	crops := drive.Value[[]string](tab, `[...document.querySelectorAll(".crop img")].filter(i => i.naturalWidth > 99).map(i => i.src)`)
+	if len(crops) < 2 || crops[0] == crops[1] {
+		v.Fatalf("the candidates have %d crops, or the same", len(crops))
+	}
+	tab.Click("[name=candidate][value='2']")
+	tab.Settle()
+	tab.Click("#next button")
+	v.expectCommand(tab, "--candidate 2 --strength 2 ")
+	tab.Click("#command-line summary")
+	tab.Click("#save-blur")
+	v.downloadInto(folder, "small-blur.json")
+	runShown(v, folder, "mkdir photos && cp small.png photos && "+v.expect(tab, "#command-batch", "--psf small-blur.json"))
+	if tab.Click("#save"); v.downloaded("small-restored.png") != contentOf(filepath.Join(folder, "restored", "small.png")) {
+		v.Error("the batch gives another picture than the page")
+	}
+
+	tab.Choose(filled(v, color.NRGBA{90, 90, 90, 255}, "", nil))
+	v.expect(tab, "#blur-name", "Left as it is")
+	for _, button := range []string{"#save-blur", "#save-psf"} {
+		drive.Value[string](tab, `$("#notice").textContent = ""`)
+		tab.Click(button)
+		v.expect(tab, "#notice", "nothing to save")
+	}
+}
+
+func losesNoSave(v visitor) {
+	s, path := serve(v), smallBlurred(v, "small.png")
+	tab := v.open(s.address)
+	// A save that must first find the blur lasts long enough.
+	beginSave := func() {
+		tab.Give(path)
+		tab.Await(`document.body.dataset.state == "studying" && !$("#save").click()`)
+	}
+	beginSave()
+	tab.Close()
+	if !eventually(func() bool { return len(must(filepath.Glob(filepath.Join(s.temporary, "*", "*")))) == 0 }) {
+		v.Error("a closed tab has left files")
+	}
+	tab, flat := v.open(s.address), filled(v, color.NRGBA{90, 90, 90, 255}, "", nil)
+	beginSave()
+	tab.Give(flat)
+	v.downloaded("small-restored.png")
+	v.expect(tab, "#name", "flat.png")
+}
+
+func fitsAPhone(v visitor) {
+	tab := v.open(serve(v, filled(v, color.NRGBA{90, 90, 90, 255}, "", nil)).address)
+	tab.Resize(320, 640)
+	tab.Click("#actual")
+	tab.Click("#tool-paint")
+	if wide := drive.Value[[]string](tab, `[...document.querySelectorAll("header > *, #panel *")].filter(e => e.getBoundingClientRect().right > 320).map(e => e.id || e.tagName)`); len(wide) > 0 {
+		v.Errorf("these overflow: %v", wide)
+	}
+	tab.Trace("#canvas", drive.Finger, []place{{Right: -20}, {Right: -40}, {Right: -60}}, []place{{Right: 20}, {Right: 40}, {Right: 60}})
+	if v.expect(tab, "#scale", "300%"); tab.Text("#painted") != "" {
+		v.Error("a pinch has painted")
+	}
+}
+
+func honoursTheColourSpace(v visitor) {
+	var primariesOfP3 []byte
+	for _, n := range []uint32{31270, 32900, 68000, 32000, 26500, 69000, 15000, 6000} {
+		primariesOfP3 = binary.BigEndian.AppendUint32(primariesOfP3, n)
+	}
+	tab := v.open(serve(v).address)
+	// By the matrix in CSS Color 4, these lights of Display P3 have a red of 0.55 in sRGB, which is stored as 195.
+	for gamma, stored := range map[uint32]color.NRGBA{45455: {183, 123, 90, 255}, 100000: {123, 51, 26, 255}} {
+		tab.Choose(filled(v, stored, "cHRM", primariesOfP3, binary.BigEndian.AppendUint32(nil, gamma)...))
+		if red := middle(tab)[0]; red < 193 || red > 198 {
+			v.Errorf("with a gamma of %d, the red is shown as %d", gamma, red)
+		}
+	}
+}
+
+// filled writes a PNG file of one colour, perhaps with a chunk and a gamma.
+func filled(t testing.TB, colour color.NRGBA, chunk string, data []byte, gamma ...byte) string {
+	m := image.NewNRGBA(image.Rect(0, 0, 96, 96))
+	draw.Draw(m, m.Rect, image.NewUniform(colour), image.Point{}, draw.Src)
+	var encoded bytes.Buffer
+	_ = png.Encode(&encoded, m)
+	file, path := encoded.Bytes(), filepath.Join(t.TempDir(), "flat.png")
+	for name, data := range map[string][]byte{chunk: data, "gAMA": gamma} {
+		if body := append([]byte(name), data...); len(data) > 0 {
+			file = slices.Insert(file, 33, binary.BigEndian.AppendUint32(append(binary.BigEndian.AppendUint32(nil, uint32(len(data))), body...), crc32.ChecksumIEEE(body))...)
+		}
+	}
+	if err := os.WriteFile(path, file, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
 }

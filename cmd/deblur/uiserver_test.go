@@ -15,6 +15,8 @@ import (
 
 	"github.com/deblur/deblur/internal/app/ui/drive"
 	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/raster"
 )
 
 func must[T any](value T, err error) T {
@@ -31,14 +33,15 @@ type served struct {
 
 func serve(t testing.TB, args ...string) served {
 	server, temporary := exec.Command("deblur", append([]string{"ui", "--no-browser"}, args...)...), t.TempDir()
-	server.Env = append(os.Environ(), "TMPDIR="+temporary)
+	var log strings.Builder
+	server.Env, server.Stderr = append(os.Environ(), "TMPDIR="+temporary), &log
 	address := must(drive.Serve(server))
 	t.Cleanup(func() {
 		if server.Process.Signal(os.Interrupt) != nil {
 			_ = server.Process.Kill() // Windows has no signals
 			_ = server.Wait()
-		} else if err := server.Wait(); err != nil || len(must(os.ReadDir(temporary))) > 0 {
-			t.Errorf("the server ended with %v, and left %v", err, must(os.ReadDir(temporary)))
+		} else if err := server.Wait(); err != nil || len(must(os.ReadDir(temporary))) > 0 || strings.Contains(log.String(), "http:") {
+			t.Errorf("the server ended with %v, left %v, and said %s", err, must(os.ReadDir(temporary)), &log)
 		}
 	})
 	return served{address, temporary, server.Process.Pid}
@@ -129,6 +132,8 @@ func TestTheServerReadsNoNamedFileAndKeepsItsLimits(t *testing.T) {
 		"/blur?psf=disk:2&strength=0":                 "--strength: the value must be above 0",
 		"/blur?region=99x99%2B400%2B0":                "must lie within",
 		"/original?x=0&y=0&width=999&height=1&step=1": "does not fit",
+		"/mask?paint=5.1.1.900.1":                     "within the picture",
+		"/mask":                                       "nothing has been painted",
 		"/saved/" + url.PathEscape(psf):               "no longer open",
 	} {
 		if _, reply := ask("GET", picture+path, ""); !strings.Contains(reply, want) {
@@ -149,7 +154,7 @@ func TestTheServerReadsNoNamedFileAndKeepsItsLimits(t *testing.T) {
 }
 
 // runShown runs a command as the page shows it, in a folder.
-func runShown(t *testing.T, folder, command string) {
+func runShown(t testing.TB, folder, command string) {
 	if runtime.GOOS == "windows" {
 		t.Skip("the test needs a POSIX shell")
 	}
@@ -182,5 +187,27 @@ func TestSavedFilesAreThoseOfTheCommandsShown(t *testing.T) {
 			t.Fatal(err)
 		}
 		runShown(t, folder, "mkdir photos && cp ./*-restored.* photos && "+commands.Batch+" && test -s restored/*")
+	}
+}
+
+func TestTheMemoryCheckCountsThePicturesThatAreKept(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "grey.png")
+	if err := (&picturefile.Picture{Image: raster.New(2000, 1500, 3)}).Save(t.Context(), path); err != nil {
+		t.Fatal(err)
+	}
+	var least int
+	_, refusal := ask("POST", serve(t, "--memory", "60M").address+"pictures", contentOf(path))
+	if _, err := fmt.Sscanf(refusal, "picture: it needs %d MB", &least); err != nil {
+		t.Fatal(refusal)
+	}
+	// One picture that is kept takes 48 MB.
+	for spare, want := range map[int]int{10: http.StatusGone, 70: http.StatusOK} {
+		s := serve(t, "--memory", fmt.Sprint(least+spare, "M"))
+		first := s.upload("a.png", path)
+		s.upload("b.png", path)
+		if status, _ := ask("GET", first+"/commands", ""); status != want {
+			t.Errorf("with %d MB to spare, the first picture has the status %d", spare, status)
+		}
 	}
 }

@@ -5,8 +5,10 @@ package search
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"image"
 	"slices"
+	"strings"
 
 	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/progress"
@@ -77,7 +79,10 @@ func Open(ctx context.Context, source survey.Source, r Request) (h *Hearing, err
 	h = &Hearing{Request: r, source: source, noise: source.Noise(), PartsScale: 1}
 	if r.Kinds&(Path|Line|Disk|Gaussian) != 0 {
 		h.pyramid = blind.NewPyramid(h.brightness(source.Focus(), r.Tones[0]), r.Settings)
-		h.Obstacle = h.pyramid.Obstacle()
+		if h.Obstacle = h.pyramid.Obstacle(); r.Pointed {
+			box := source.Focus().Size()
+			h.Obstacle = strings.Replace(h.Obstacle, "the picture", fmt.Sprintf("the chosen box of %d×%d pixels", box.X, box.Y), 1)
+		}
 	}
 	if size := source.Image.Bounds().Size(); r.Kinds != ByPart && size.X*size.Y > gaugedPixels {
 		h.PartsScale = 2

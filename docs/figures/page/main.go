@@ -1,6 +1,6 @@
 // Page takes the manual's screenshot of deblur ui. Run it from the top of the repository:
 //
-//	go run ./docs/figures/page [-states FOLDER] [PICTURE]
+//	go run ./docs/figures/page [-browser firefox] [-states FOLDER] [PICTURE]
 //
 // With -states it puts one of each state of the page into a folder instead.
 package main
@@ -14,8 +14,6 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/chromedp/chromedp"
-
 	"github.com/deblur/deblur/internal/app/ui/drive"
 )
 
@@ -28,6 +26,7 @@ func check(err error) {
 
 func main() {
 	states := flag.String("states", "", "a `folder` for every state")
+	name := flag.String("browser", drive.Chromium, "chromium or firefox")
 	flag.Parse()
 	work, err := os.MkdirTemp("", "")
 	check(err)
@@ -39,11 +38,11 @@ func main() {
 	address, err := drive.Serve(server)
 	check(err)
 	defer server.Process.Kill()
-	browser, stop, err := drive.Browser(context.Background(), work)
+	browser, err := drive.Start(context.Background(), *name, work)
 	check(err)
-	defer stop()
+	defer browser.Stop()
 
-	tab := drive.NewTab(browser, address, 1280, 800, check)
+	tab := browser.NewTab(address, 1280, 800, check)
 	shoot := func(name string) {
 		if *states != "" {
 			time.Sleep(500 * time.Millisecond) // for what fades in
@@ -56,7 +55,7 @@ func main() {
 	} else {
 		picture, err := filepath.Abs(flag.Arg(0))
 		check(err)
-		tab.Do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{picture}))
+		tab.Give(picture)
 	}
 	tab.Await(`!$("#panel").hidden`)
 	shoot("working")
@@ -83,14 +82,19 @@ func tour(tab *drive.Tab, shoot func(name string)) {
 	clickAndShoot("research", "#command-line summary", "#research summary")
 	clickAndShoot("rules", "#compare")
 	clickAndShoot("motion", "dialog button", "[value=motion]", "#tool-line")
-	tab.Drag("#canvas", 0.5, 0.5, 0.53, 0.48)
+	tab.Drag("#canvas", drive.Place{}, drive.Place{Right: 30, Down: -15})
 	bad, err := filepath.Abs("go.mod")
 	check(err)
 	tab.Choose(bad)
 	shoot("error")
-	tab.Do(chromedp.EmulateViewport(400, 760))
-	clickAndShoot("narrow", "#dismiss", "#reset", "#fit", "[value=automatic]")
-	tab.Do(chromedp.EmulateViewport(1280, 800))
+	tab.Resize(320, 680)
+	clickAndShoot("narrow", "#dismiss", "#reset", "#fit")
+	tab.Resize(1280, 800)
+	clickAndShoot("map", "[value=local]", "#show-map")
+	tab.Click("#show-map")
+	tab.Click("#tool-paint")
+	tab.Drag("#canvas", drive.Place{Right: -120, Down: -80}, drive.Place{Right: 60, Down: -60}, drive.Place{Right: -100}, drive.Place{Right: 80, Down: 30})
+	clickAndShoot("painted", "#save-mask")
 	sharp, err := filepath.Abs("testdata/photos/astronaut.png")
 	check(err)
 	tab.Choose(sharp)

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/deblur/deblur/restore"
@@ -18,27 +19,34 @@ func (s *Server) commands(w http.ResponseWriter, r *http.Request, p *picture) er
 	// A place or a rank means nothing in another picture, so a folder gets the PSF itself.
 	search, _ := settings.Options.Blur.(restore.Search)
 	local := !search.Region.Empty() || search.Point != nil || search.Candidate > 1
-	one, many := []string{"deblur", "restore"}, []string{"deblur", "batch"}
-	if local {
-		many = append(many, "--psf", asFile(p.psfName()))
-	}
+	var ofBlur, others []string
 	for _, name := range flagNames {
-		if !settings.flags.Has(name) {
-			continue
-		}
-		one = append(one, "--"+name, settings.flags.Get(name))
-		if !local || name != "psf" && name != "region" && name != "candidate" {
-			many = append(many, "--"+name, settings.flags.Get(name))
+		switch {
+		case !settings.flags.Has(name):
+		case name == "psf" || name == "region" || name == "candidate":
+			ofBlur = append(ofBlur, "--"+name, settings.flags.Get(name))
+		default:
+			others = append(others, "--"+name, settings.flags.Get(name))
 		}
 	}
-	powerShell := runtime.GOOS == "windows"
+	if settings.flags.Get("paint") != "" {
+		others = append(others, "--only", asFile(p.maskName()))
+	}
+	line := func(command string, blur []string, in, out string) string {
+		return quoted(slices.Concat([]string{"deblur", command}, blur, others, []string{in, out}), runtime.GOOS == "windows")
+	}
+	ofFolder := ofBlur
+	if local {
+		ofFolder = []string{"--psf", asFile(p.psfName())}
+	}
 	return reply(w, struct {
-		Restore  string `json:"restore"`
-		Batch    string `json:"batch"`
-		NeedsPSF bool   `json:"needsPSF"`
+		Restore       string `json:"restore"`
+		Batch         string `json:"batch"`
+		BatchWithBlur string `json:"batchWithBlur"`
+		NeedsPSF      bool   `json:"needsPSF"`
 	}{
-		quoted(append(one, asFile(p.name), asFile(p.resultName())), powerShell),
-		quoted(append(many, "photos", "restored"), powerShell), local,
+		line("restore", ofBlur, asFile(p.name), asFile(p.resultName())), line("batch", ofFolder, "photos", "restored"),
+		line("batch", []string{"--psf", asFile(p.blurName())}, "photos", "restored"), local,
 	})
 }
 

@@ -1,10 +1,8 @@
 package ui
 
 import (
-	"bytes"
 	"encoding/base64"
 	"image"
-	"image/png"
 	"math"
 
 	"github.com/deblur/deblur/blur"
@@ -17,13 +15,14 @@ import (
 
 // A display takes samples to the screen. It does not touch what is saved.
 type display struct {
-	gain   float32
-	linear bool
+	gain         float32
+	linear, grey bool
+	colour       []byte // chunks of a PNG file; nil for sRGB
 }
 
 // displayFor stretches data in counts, and a sensor's 12 bits in a file of 16, so that they can be seen.
 func displayFor(page *picturefile.Picture) display {
-	d := display{gain: 1, linear: page.Linear}
+	d := display{gain: 1, linear: page.Linear, grey: page.Image.Channels() == 1, colour: colourChunks(page)}
 	if page.Depth <= 8 {
 		return d
 	}
@@ -113,8 +112,6 @@ func psfPicture(psf blur.PSF) image.Image {
 	return square
 }
 
-func dataURL(m image.Image) string {
-	var file bytes.Buffer
-	_ = png.Encode(&file, m) // memory does not fail, and no picture here is empty
-	return "data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes())
+func dataURL(file []byte) string {
+	return "data:image/png;base64," + base64.StdEncoding.EncodeToString(file)
 }

@@ -57,7 +57,7 @@ func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
 	var p *picture
 	if err == nil {
 		err = s.inTurn(r.Context(), func() (err error) {
-			p, err = s.shelf.open(from, s.admit)
+			p, err = s.shelf.open(from)
 			return err
 		})
 	}
@@ -65,6 +65,10 @@ func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
 		from.discard()
 		return job.About(from.name, err)
 	}
+	return replyWithFacts(w, r, p)
+}
+
+func replyWithFacts(w http.ResponseWriter, _ *http.Request, p *picture) error {
 	size := p.Image.Bounds().Size()
 	return reply(w, struct {
 		ID     string             `json:"id"`
@@ -74,7 +78,31 @@ func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
 		Format picturefile.Format `json:"format"`
 		Depth  int                `json:"depth"`
 		Notes  []string           `json:"notes,omitempty"`
-	}{p.id, filepath.Base(p.name), size.X, size.Y, p.format, p.Depth, p.notes()})
+		// Tagged says that the picture has a colour space of its own.
+		Tagged bool  `json:"tagged"`
+		Saves  names `json:"saves"`
+	}{p.id, filepath.Base(p.name), size.X, size.Y, p.format, p.Depth, p.notes(), p.display.colour != nil, names{p.resultName(), p.blurName(), p.psfName(), p.maskName()}})
+}
+
+// names are those of the files that the page can save.
+type names struct {
+	Result string `json:"result"`
+	Blur   string `json:"blur"`
+	PSF    string `json:"psf"`
+	Mask   string `json:"mask"`
+}
+
+// reopen keeps the picture of a page that has come back.
+func (s *Server) reopen(w http.ResponseWriter, r *http.Request, p *picture) error {
+	s.shelf.keep(p)
+	return replyWithFacts(w, r, p)
+}
+
+// replyWithUpload gives a page that was reloaded its file back.
+func replyWithUpload(w http.ResponseWriter, r *http.Request, p *picture) error {
+	markAsDownload(w, filepath.Base(p.name))
+	http.ServeFile(w, r, p.path)
+	return nil
 }
 
 // notes say what the page or the saved file will lack.
@@ -91,6 +119,13 @@ func (p *picture) notes() []string {
 
 func (s *Server) close(w http.ResponseWriter, _ *http.Request, p *picture) error {
 	s.shelf.remove(p)
+	w.WriteHeader(http.StatusNoContent)
+	return nil
+}
+
+// leave is close for a page that may only be reloading, or has just begun a download.
+func (s *Server) leave(w http.ResponseWriter, _ *http.Request, p *picture) error {
+	s.shelf.removeSoon(p)
 	w.WriteHeader(http.StatusNoContent)
 	return nil
 }

@@ -1,10 +1,12 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"os"
 	"sync/atomic"
+	"time"
 
 	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/picturefile"
@@ -19,12 +21,23 @@ type picture struct {
 	format, output picturefile.Format
 	pages          int
 	display        display
-	saved          atomic.Pointer[string] // the path of the last result
+	leaving        *time.Timer // guarded by the shelf
 
-	studying    semaphore // guards the rest
-	estimates   map[string]restore.Estimate
-	prepared    *restore.Prepared
-	preparedFor string
+	saving    atomic.Int32
+	saved     atomic.Pointer[string] // the path of the last result
+	discarded atomic.Bool
+	painting  atomic.Pointer[painting]
+	pieces    atomic.Pointer[[]piece]
+	last      atomic.Pointer[studied]
+
+	studying  semaphore // guards the estimates
+	estimates map[string]restore.Estimate
+}
+
+// studied is a picture as it was prepared for some settings.
+type studied struct {
+	*restore.Prepared
+	key string
 }
 
 func newPicture(from upload, file *picturefile.File) (*picture, error) {
@@ -40,8 +53,22 @@ func newPicture(from upload, file *picturefile.File) (*picture, error) {
 
 func (p *picture) pixels() int { return len(p.Image.Planes[0].Pix) }
 
+// bytes returns about the memory that the picture holds while no work is done on it.
+func (p *picture) bytes() int64 {
+	planes := p.Image.Channels() + 1 // for alpha or for what the study has found
+	if p.painting.Load() != nil {
+		planes += 2 // the study may hold an earlier mask
+	}
+	samples := int64(planes) * int64(p.pixels())
+	for _, kept := range *cmp.Or(p.pieces.Load(), new([]piece)) {
+		samples += int64(p.Image.Channels() * kept.region.Dx() * kept.region.Dy())
+	}
+	return 4 * samples
+}
+
 // discard removes the picture's files. One that is in use on Windows goes with the folder.
 func (p *picture) discard() {
+	p.discarded.Store(true)
 	p.upload.discard()
 	p.setSaved(nil)
 }
@@ -49,6 +76,9 @@ func (p *picture) discard() {
 func (p *picture) setSaved(path *string) {
 	if old := p.saved.Swap(path); old != nil {
 		_ = os.Remove(*old)
+	}
+	if path != nil && p.discarded.Load() {
+		p.setSaved(nil)
 	}
 }
 
@@ -59,7 +89,7 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 		return nil, best, err
 	}
 	defer p.studying.release()
-	j, searchKey := s.on(p.Picture), s.searchKey()
+	j, searchKey := s.Job, s.searchKey()
 	search, searching := j.Options.Blur.(restore.Search)
 	candidate := max(search.Candidate, 1)
 	best, known := p.estimates[searchKey]
@@ -77,9 +107,10 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 			clear(p.estimates)
 		}
 		best = prepared.Estimate()
-		p.estimates[searchKey], p.prepared, p.preparedFor = best, prepared, preparedKey(searchKey, 1)
+		p.estimates[searchKey] = best
+		p.last.Store(&studied{prepared, preparedKey(searchKey, 1)})
 	}
-	if key := preparedKey(searchKey, candidate); p.preparedFor != key {
+	if key, last := preparedKey(searchKey, candidate), p.last.Load(); last == nil || last.key != key {
 		if searching {
 			if j.Options.Blur, err = best.Candidate(candidate); err != nil {
 				return nil, best, err
@@ -88,16 +119,16 @@ func (p *picture) study(ctx context.Context, s settings, progress func(float64))
 		if prepared, err = j.Prepare(ctx, p.Picture); err != nil {
 			return nil, best, err
 		}
-		p.prepared, p.preparedFor = prepared, key
+		p.last.Store(&studied{prepared, key})
 	}
-	return p.prepared, best, nil
+	return p.last.Load().Prepared, best, nil
 }
 
 // adjustment replaces the options of a prepared picture.
 func (p *picture) adjustment(s settings, progress func(float64)) restore.Adjustment {
 	return func(o *restore.Options) {
 		estimated := o.EstimatedPSF
-		*o = s.on(p.Picture).OptionsFor(p.Picture)
+		*o = s.OptionsFor(p.Picture)
 		o.EstimatedPSF, o.Progress = estimated, progress
 	}
 }

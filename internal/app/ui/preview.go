@@ -1,18 +1,30 @@
 package ui
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"image"
 	"net/http"
+	"net/url"
+	"slices"
 
 	"github.com/deblur/deblur/internal/app/job"
+	"github.com/deblur/deblur/internal/app/report"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/restore"
 )
 
-func replyWithPixels(w http.ResponseWriter, pixels *image.NRGBA) error {
-	w.Header().Set("Content-Type", "application/octet-stream")
-	w.Header().Set("Content-Length", fmt.Sprint(len(pixels.Pix)))
-	_, _ = w.Write(pixels.Pix) // the page has moved on
+// replyWithPixels sends bytes of red, green, blue and alpha, or on request a PNG file, which has a colour space.
+func (d display) replyWithPixels(w http.ResponseWriter, r *http.Request, pixels *image.NRGBA) error {
+	kind, content := "application/octet-stream", pixels.Pix
+	if r.URL.Query().Has("png") {
+		kind, content = "image/png", d.file(pixels)
+	}
+	w.Header().Set("Content-Type", kind)
+	w.Header().Set("Content-Length", fmt.Sprint(len(content)))
+	_, _ = w.Write(content) // the page has moved on
 	return nil
 }
 
@@ -21,74 +33,110 @@ func (s *Server) original(w http.ResponseWriter, r *http.Request, p *picture) er
 	if err != nil {
 		return err
 	}
-	return replyWithPixels(w, p.display.pixels(p.Image, v))
+	return p.display.replyWithPixels(w, r, p.display.pixels(p.Image, v))
 }
 
-func (s *Server) restored(w http.ResponseWriter, r *http.Request, p *picture) error {
-	v, err := viewOf(r, p)
-	if err != nil {
-		return err
-	}
-	settings, err := s.settings(r.URL.Query())
-	if err != nil {
-		return err
-	}
-	var result *restore.Result
-	err = s.inTurn(r.Context(), func() error {
-		prepared, _, err := p.study(r.Context(), settings, nil)
-		if err == nil {
-			result, err = prepared.Restore(r.Context(), v.Rectangle, p.adjustment(settings, nil))
-		}
-		return err
-	})
-	if err != nil {
-		return job.About(p.name, err)
-	}
-	w.Header().Set("Deblur-Noise", fmt.Sprint(result.Noise))
-	w.Header().Set("Deblur-Lambda", fmt.Sprint(result.Lambda))
-	return replyWithPixels(w, p.display.pixels(result.Image, view{result.Image.Bounds(), v.step}))
-}
-
-// A candidate is a blur as the page shows it.
-type candidate struct {
-	Picture    string  `json:"picture"`
-	Spec       string  `json:"spec"`
-	Extent     int     `json:"extent"`
-	Varies     bool    `json:"varies"`
-	Confidence float64 `json:"confidence"`
-	Refusal    string  `json:"refusal"`
-}
-
-// blur studies the picture, and replies with the candidates for its blur.
-func (s *Server) blur(w http.ResponseWriter, r *http.Request, p *picture) error {
-	settings, err := s.settings(r.URL.Query())
-	if err != nil {
-		return err
-	}
-	return replyWithProgress(s, w, r, func(progress func(float64)) (candidates []candidate, err error) {
-		prepared, best, err := p.study(r.Context(), settings, progress)
+// onView gives a handler the view and the settings of a request, when it is its turn.
+func (s *Server) onView(serve func(http.ResponseWriter, *http.Request, *picture, view, settings) error) handler {
+	return s.onPicture(func(w http.ResponseWriter, r *http.Request, p *picture) error {
+		v, err := viewOf(r, p)
 		if err != nil {
-			return nil, job.About(p.name, err)
+			return err
 		}
-		if _, searched := settings.Options.Blur.(restore.Search); !searched {
-			best = prepared.Estimate()
-			best.Spec = settings.flags.Get("psf")
+		settings, err := s.settingsFor(r, p)
+		if err != nil {
+			return err
 		}
-		for _, e := range append([]restore.Estimate{best}, best.Others...) {
-			candidates = append(candidates, candidate{dataURL(psfPicture(e.PSF)), e.Spec, extentOf(e), e.Field != nil, e.Confidence, e.Refusal})
-		}
-		return candidates, nil
+		return job.About(p.name, s.inTurn(r.Context(), func() error { return serve(w, r, p, v, settings) }))
 	})
 }
 
-// extentOf returns the longer side of the part of a PSF that can be seen.
-func extentOf(e restore.Estimate) int {
-	var seen image.Rectangle
-	taps := e.PSF.Image().Planes[0]
-	for i, tap := range taps.Pix {
-		if tap > 0.05 {
-			seen = seen.Union(image.Rect(0, 0, 1, 1).Add(image.Pt(i%taps.Width, i/taps.Width)))
+func restored(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
+	prepared, _, err := p.study(r.Context(), s.forPreview(), nil)
+	if err != nil {
+		return err
+	}
+	result, err := p.restorePiece(r.Context(), prepared, v.Rectangle, s)
+	if err != nil {
+		return err
+	}
+	record := s.Record(prepared, result, 0)
+	if v.Rectangle != p.Image.Bounds() {
+		record.Kept = 0 // a piece does not tell
+	}
+	done, next := report.Plain(record)
+	for name, value := range map[string]string{"Noise": fmt.Sprint(result.Noise), "Lambda": fmt.Sprint(result.Lambda), "Done": url.PathEscape(done), "Next": url.PathEscape(next)} {
+		w.Header().Set("Deblur-"+name, value)
+	}
+	return p.display.replyWithPixels(w, r, p.display.pixels(result.Image, view{result.Image.Bounds(), v.step}))
+}
+
+// draft answers a change at once: with the blur that was last in use, a few iterations and no network. A blur that differs by part has no draft.
+func draft(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
+	const iterations = 3
+	last := p.last.Load()
+	if last == nil || last.Estimate().ByPart {
+		w.WriteHeader(http.StatusNoContent)
+		return nil
+	}
+	result, err := last.Restore(r.Context(), v.Rectangle, p.adjustment(s, nil), func(o *restore.Options) {
+		o.Quality, o.Finish, o.MaxIterations = restore.Fast, new(false), iterations
+	})
+	if err != nil {
+		return err
+	}
+	return p.display.replyWithPixels(w, r, p.display.pixels(result.Image, view{result.Image.Bounds(), v.step}))
+}
+
+// A piece is a part of the picture that was sharpened part by part, at a strength of 1.
+type piece struct {
+	prepared *restore.Prepared
+	region   image.Rectangle
+	paint    string
+	result   *restore.Result
+}
+
+// keptPieces are as many as fill a screen, and none is larger than keptPiecePixels.
+const keptPieces, keptPiecePixels = 3, 1_400_000
+
+// restorePiece remembers what was sharpened part by part, since a strength only scales that change.
+func (p *picture) restorePiece(ctx context.Context, prepared *restore.Prepared, region image.Rectangle, s settings) (*restore.Result, error) {
+	if !prepared.Estimate().ByPart || region.Dx()*region.Dy() > keptPiecePixels {
+		return prepared.Restore(ctx, region, p.adjustment(s, nil))
+	}
+	wanted, kept := piece{prepared, region, s.flags.Get("paint"), nil}, *cmp.Or(p.pieces.Load(), new([]piece))
+	if i := slices.IndexFunc(kept, func(k piece) bool { k.result = nil; return k == wanted }); i >= 0 {
+		wanted = kept[i]
+	} else {
+		var err error
+		if wanted.result, err = prepared.Restore(ctx, region, p.adjustment(s, nil), restore.Strength(1)); err != nil {
+			return nil, err
+		}
+		p.pieces.Store(new(append([]piece{wanted}, kept[:min(len(kept), keptPieces-1)]...)))
+	}
+	result, share := *wanted.result, float32(2/(1+cmp.Or(s.Options.Strength, 1)))
+	result.Image = p.Image.Crop(region)
+	for c, plane := range result.Image.Planes {
+		vec.Combine(plane.Pix, 1-share, plane.Pix, share, wanted.result.Image.Planes[c].Pix)
+	}
+	return &result, nil
+}
+
+// blurMap replies with an overlay whose colour and opacity rise with the width of the blur.
+func blurMap(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
+	prepared, _, err := p.study(r.Context(), s.forPreview(), nil)
+	if err != nil {
+		return err
+	}
+	widths, widest := prepared.BlurMap()
+	overlay, row := image.NewNRGBA(image.Rectangle{Max: v.size()}), raster.NewPlane(v.Dx(), 1).Pix
+	for y := range overlay.Rect.Dy() {
+		widths.ReadRow(row, 0, v.Min.X, min(v.Min.Y+y*v.step+v.step/2, v.Max.Y-1))
+		for x := range overlay.Rect.Dx() {
+			share := row[min(x*v.step+v.step/2, len(row)-1)]
+			copy(overlay.Pix[overlay.PixOffset(x, y):], []byte{255, toByte(0.9 - 0.9*share), toByte(0.35 * share), toByte(0.7 * min(2*share, 1))})
 		}
 	}
-	return max(seen.Dx(), seen.Dy())
+	w.Header().Set("Deblur-Widest", fmt.Sprint(widest))
+	return display{}.replyWithPixels(w, r, overlay)
 }

@@ -41,7 +41,8 @@ func (s *Server) inTurn(ctx context.Context, work func() error) error {
 
 func reply[T any](w http.ResponseWriter, value T) error {
 	w.Header().Set("Content-Type", "application/json")
-	return json.NewEncoder(w).Encode(value)
+	_ = json.NewEncoder(w).Encode(value) // the page has left
+	return nil
 }
 
 // An event is a line of a long job's reply. The last has a result or an error.
@@ -65,10 +66,12 @@ func replyWithProgress[T any](s *Server, w http.ResponseWriter, r *http.Request,
 		})
 		return err
 	})
+	last := event[T]{Progress: 1, Result: &result}
 	if err != nil {
-		return lines.Encode(event[T]{Error: err.Error()})
+		last = event[T]{Error: err.Error()}
 	}
-	return lines.Encode(event[T]{Progress: 1, Result: &result})
+	_ = lines.Encode(last) // the page has left
+	return nil
 }
 
 func markAsDownload(w http.ResponseWriter, name string) {

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 
+	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -30,7 +31,7 @@ func (s *Server) compare(w http.ResponseWriter, r *http.Request, p *picture) err
 	if err != nil {
 		return err
 	}
-	settings, err := s.settings(r.URL.Query())
+	settings, err := s.settingsFor(r, p)
 	if err != nil {
 		return err
 	}
@@ -39,6 +40,7 @@ func (s *Server) compare(w http.ResponseWriter, r *http.Request, p *picture) err
 		return errors.New("choose from one to six rules")
 	}
 	comparison := restore.Comparison{Options: settings.Options}
+	comparison.Options.OnlyMask = raster.Plane{}
 	for _, name := range names {
 		with, err := s.settings(url.Values{"beta": {name}})
 		if err != nil {
@@ -49,9 +51,12 @@ func (s *Server) compare(w http.ResponseWriter, r *http.Request, p *picture) err
 	centre := v.Min.Add(v.Max).Div(2)
 	part := image.Rectangle{centre, centre}.Inset(-maxComparedSide / 2).Intersect(v.Rectangle)
 	return replyWithProgress(s, w, r, func(progress func(float64)) (runs []run, err error) {
-		prepared, _, err := p.study(r.Context(), settings, nil)
+		prepared, _, err := p.study(r.Context(), settings.forPreview(), nil)
 		if err != nil {
 			return nil, err
+		}
+		if prepared.Estimate().ByPart {
+			return nil, errors.New("a blur that differs by part has no objective for rules to minimise; choose another kind")
 		}
 		psf := prepared.Estimate().PSF
 		if field := prepared.Estimate().Field; field != nil {
@@ -72,7 +77,7 @@ func (p *picture) runOf(t restore.Trial) run {
 		r.Error = t.Err.Error()
 		return r
 	}
-	r.Picture = dataURL(p.display.pixels(t.Result.Image, view{t.Result.Image.Bounds(), 1}))
+	r.Picture = dataURL(p.display.file(p.display.pixels(t.Result.Image, view{t.Result.Image.Bounds(), 1})))
 	r.Iterations, r.Stop = t.Result.Solve.Iterations, string(t.Result.Solve.Stop)
 	for _, step := range t.Result.Solve.History {
 		if math.Abs(step.Value) <= math.MaxFloat64 {

@@ -30,11 +30,15 @@ func (p *picture) resultName() string {
 	return p.stem() + "-restored" + p.encoding().Format.Extension()
 }
 
-func (p *picture) psfName() string { return p.stem() + "-psf.csv" }
+func (p *picture) psfName() string  { return p.stem() + "-psf.csv" }
+func (p *picture) blurName() string { return p.stem() + "-blur.json" }
+func (p *picture) maskName() string { return p.stem() + "-mask.png" }
 
 // save restores the whole file, and replies with the name under which the page can fetch it.
 func (s *Server) save(w http.ResponseWriter, r *http.Request, p *picture) error {
-	settings, err := s.settings(r.URL.Query())
+	p.saving.Add(1)
+	defer p.saving.Add(-1)
+	settings, err := s.settingsFor(r, p)
 	if err != nil {
 		return err
 	}
@@ -66,7 +70,7 @@ func (p *picture) restorePage(ctx context.Context, number int, page *picturefile
 		adjustments = append(adjustments, p.adjustment(s, progress))
 	} else {
 		s.Options.Progress = progress
-		prepared, err = s.on(page).Prepare(ctx, page)
+		prepared, err = s.Prepare(ctx, page)
 	}
 	if err != nil {
 		return err
@@ -85,20 +89,33 @@ func (s *Server) download(w http.ResponseWriter, r *http.Request, p *picture) er
 	return nil
 }
 
+// psf replies with the PSF or the field as a table.
 func (s *Server) psf(w http.ResponseWriter, r *http.Request, p *picture) error {
-	settings, err := s.settings(r.URL.Query())
+	return s.saveBlur(w, r, p, p.psfName(), func(e restore.Estimate, w io.Writer) error {
+		if e.Field != nil {
+			return e.Field.WriteCSV(w)
+		}
+		return e.PSF.WriteCSV(w)
+	})
+}
+
+// estimate replies with all that was estimated, which repeats the result.
+func (s *Server) estimate(w http.ResponseWriter, r *http.Request, p *picture) error {
+	return s.saveBlur(w, r, p, p.blurName(), restore.Estimate.WriteJSON)
+}
+
+func (s *Server) saveBlur(w http.ResponseWriter, r *http.Request, p *picture, name string, write func(restore.Estimate, io.Writer) error) error {
+	settings, err := s.settingsFor(r, p)
 	if err != nil {
 		return err
 	}
 	return s.inTurn(r.Context(), func() error {
-		prepared, _, err := p.study(r.Context(), settings, nil)
+		prepared, _, err := p.study(r.Context(), settings.forPreview(), nil)
 		if err != nil {
 			return job.About(p.name, err)
 		}
-		markAsDownload(w, p.psfName())
-		if field := prepared.Estimate().Field; field != nil {
-			return field.WriteCSV(w)
-		}
-		return prepared.Estimate().PSF.WriteCSV(w)
+		markAsDownload(w, name)
+		_ = write(prepared.Estimate(), w) // the page has left
+		return nil
 	})
 }

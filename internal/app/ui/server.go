@@ -43,7 +43,7 @@ func NewServer(limits job.Job, rules []string) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Server{limits: limits, rules: rules, shelf: &shelf{folder: folder, maxPixels: limits.MaxPixels}, token: rand.Text(), jobs: make(semaphore, 2)}, nil
+	return &Server{limits: limits, rules: rules, shelf: &shelf{folder: folder, maxPixels: limits.MaxPixels, budget: limits.Budget}, token: rand.Text(), jobs: make(semaphore, 2)}, nil
 }
 
 // Close removes the server's copies of pictures.
@@ -78,11 +78,19 @@ func (s *Server) routes() http.Handler {
 	})
 	mux.Handle("GET /start", handler(s.start))
 	mux.Handle("POST /pictures", handler(s.open))
+	mux.Handle("POST /pictures/{id}", s.onPicture(s.reopen))
+	mux.Handle("GET /pictures/{id}/file", s.onPicture(replyWithUpload))
+	mux.Handle("POST /pictures/{id}/left", s.onPicture(s.leave))
 	mux.Handle("DELETE /pictures/{id}", s.onPicture(s.close))
 	mux.Handle("GET /pictures/{id}/original", s.onPicture(s.original))
-	mux.Handle("GET /pictures/{id}/restored", s.onPicture(s.restored))
+	mux.Handle("GET /pictures/{id}/restored", s.onView(restored))
+	mux.Handle("GET /pictures/{id}/draft", s.onView(draft))
+	mux.Handle("GET /pictures/{id}/map", s.onView(blurMap))
 	mux.Handle("GET /pictures/{id}/blur", s.onPicture(s.blur))
+	mux.Handle("GET /pictures/{id}/crops", s.onPicture(s.crops))
 	mux.Handle("GET /pictures/{id}/psf", s.onPicture(s.psf))
+	mux.Handle("GET /pictures/{id}/estimate", s.onPicture(s.estimate))
+	mux.Handle("GET /pictures/{id}/mask", s.onPicture(s.mask))
 	mux.Handle("GET /pictures/{id}/commands", s.onPicture(s.commands))
 	mux.Handle("GET /pictures/{id}/rules", s.onPicture(s.compare))
 	mux.Handle("POST /pictures/{id}/saved", s.onPicture(s.save))

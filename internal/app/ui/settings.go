@@ -3,6 +3,7 @@ package ui
 import (
 	"fmt"
 	"image"
+	"maps"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -10,7 +11,7 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/app/flags"
 	"github.com/deblur/deblur/internal/app/job"
-	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/restore"
 )
 
@@ -23,19 +24,24 @@ type settings struct {
 	flags url.Values
 }
 
-// copies counts the picture, the page that is saved, its result, and the previews.
-const copies = 4
-
-// admit may refuse a picture by its size.
-func (s *Server) admit(size image.Point) error {
-	_, err := s.limits.Budget.Fit(restore.Options{}, job.FloatFootprint(size, copies))
-	return err
+// settingsFor returns those of a request, with what was painted, and within the memory that the pictures leave.
+func (s *Server) settingsFor(r *http.Request, p *picture) (settings, error) {
+	settings, err := s.settings(r.URL.Query())
+	if err == nil {
+		settings.Options.OnlyMask, err = p.maskOf(r.Context(), settings.flags.Get("paint"))
+	}
+	settings.Options = s.shelf.fit(settings.Options, p)
+	return settings, err
 }
 
-// on returns the job within the memory that a page leaves.
-func (s settings) on(page *picturefile.Picture) job.Job {
-	s.Options, _ = s.Budget.Fit(s.Options, job.FloatFootprint(page.Image.Bounds().Size(), copies)) // restoring reports a lack
-	return s.Job
+// forPreview returns the settings with which to study the picture. A blur that differs by part
+// is gauged everywhere, whatever is painted, so a stroke needs no new study.
+func (s settings) forPreview() settings {
+	if s.Options.Blur == (restore.Search{Family: restore.LocalBlur}) {
+		s.flags, s.Options.OnlyMask = maps.Clone(s.flags), raster.Plane{}
+		s.flags.Del("paint")
+	}
+	return s
 }
 
 func (s *Server) settings(query url.Values) (settings, error) {
@@ -55,7 +61,7 @@ func (s *Server) settings(query url.Values) (settings, error) {
 
 // searchKey is the same for settings that find the same blur.
 func (s settings) searchKey() string {
-	return fmt.Sprintf("%q %q %v", s.flags.Get("psf"), s.flags.Get("region"), s.Options.Penalty.Domain())
+	return fmt.Sprintf("%q %q %q %v", s.flags.Get("psf"), s.flags.Get("region"), s.flags.Get("paint"), s.Options.Penalty.Domain())
 }
 
 func preparedKey(searchKey string, candidate int) string {

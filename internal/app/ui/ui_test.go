@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 )
@@ -33,14 +34,14 @@ func TestTheShelfDropsThePictureThatWasUsedLeastRecently(t *testing.T) {
 	if err := png.Encode(&file, image.NewGray(image.Rect(0, 0, 9, 7))); err != nil {
 		t.Fatal(err)
 	}
-	s := &shelf{folder: t.TempDir()}
+	s := &shelf{folder: t.TempDir(), budget: job.NewBudget(0)}
 	var ids []string
 	for range shelfPictures + 1 {
 		copied, err := s.receive("a.png", bytes.NewReader(file.Bytes()))
 		if err != nil {
 			t.Fatal(err)
 		}
-		p, err := s.open(copied, func(image.Point) error { return nil })
+		p, err := s.open(copied)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,10 +1,11 @@
 // The server, as the page sees it. All paths are relative, so they carry the token.
 
 /** @import {View} from "./geometry.js" */
-/** @typedef {{id: string, name: string, width: number, height: number, format: string, depth: number, notes?: string[]}} Facts */
-/** @typedef {{picture: string, spec: string, extent: number, varies: boolean, confidence: number, refusal: string}} Candidate */
+/** @typedef {{id: string, name: string, width: number, height: number, format: string, depth: number, notes?: string[], tagged: boolean, saves: Names}} Facts */
+/** @typedef {{result: string, blur: string, psf: string, mask: string}} Names */
+/** @typedef {{picture: string, spec: string, extent: number, varies: boolean, byPart: boolean, confidence: number, refusal: string}} Candidate */
 /** @typedef {{rule: string, error?: string, picture: string, objective: number[], iterations: number, seconds: number, stop: string}} Run */
-/** @typedef {{restore: string, batch: string, needsPSF: boolean}} Commands */
+/** @typedef {{restore: string, batch: string, batchWithBlur: string, needsPSF: boolean}} Commands */
 /** @typedef {{signal: AbortSignal, progress: (done: number) => void}} Job */
 /** @typedef {File | "given" | "sample"} Source */
 
@@ -63,6 +64,7 @@ const queryOf = ({ x, y, width, height, step }) => `x=${x}&y=${y}&width=${width}
 
 /** @type {(response: Response, view: View) => Promise<ImageBitmap>} */
 async function bitmapOf(response, view) {
+	if (response.headers.get("Content-Type") === "image/png") return createImageBitmap(await response.blob());
 	return createImageBitmap(new ImageData(new Uint8ClampedArray(await response.arrayBuffer()), Math.ceil(view.width / view.step)));
 }
 
@@ -84,8 +86,22 @@ export class Picture {
 	/** @type {(source: Source, signal: AbortSignal) => Promise<Picture>} */
 	static open = async (source, signal) => new Picture(source, await send(source, signal));
 
+	/**
+	 * Returns the picture of a page that was reloaded, if the server still has it.
+	 * @type {(facts: Facts) => Promise<Picture | null>}
+	 */
+	static reopen = async ({ id, name }) => {
+		try {
+			const facts = await (await ask(`pictures/${id}`, { method: "POST" })).json();
+			return new Picture(new File([await (await ask(`pictures/${id}/file`)).blob()], name), facts);
+		} catch (error) {
+			if (error instanceof Gone) return null;
+			throw error;
+		}
+	};
+
 	close() {
-		fetch(this.#path(), { method: "DELETE", keepalive: true }).catch(() => {}); // the server drops old ones anyway
+		navigator.sendBeacon(this.#path("/left")); // the server drops old ones anyway
 	}
 
 	#path(rest = "") {
@@ -117,15 +133,38 @@ export class Picture {
 		return ask(this.#path(rest), init);
 	}
 
-	/** @type {(view: View, signal: AbortSignal) => Promise<ImageBitmap>} */
-	original = async (view, signal) => bitmapOf(await this.#ask(`/original?${queryOf(view)}`, { signal }), view);
+	/**
+	 * The browser applies the colour space of a PNG file.
+	 * @type {(route: string, view: View, flags: string, signal: AbortSignal) => Promise<Response>}
+	 */
+	#pixels = (route, view, flags, signal) => this.#ask(`/${route}?${queryOf(view)}${this.facts.tagged ? "&png" : ""}&${flags}`, { signal });
 
-	/** @type {(view: View, flags: string, signal: AbortSignal) => Promise<{bitmap: ImageBitmap, noise: number, lambda: number}>} */
-	restored = async (view, flags, signal) => {
-		const response = await this.#ask(`/restored?${queryOf(view)}&${flags}`, { signal });
-		const measured = (/** @type {string} */ name) => Number(response.headers.get(`Deblur-${name}`));
-		return { bitmap: await bitmapOf(response, view), noise: measured("Noise"), lambda: measured("Lambda") };
+	/** @type {(view: View, signal: AbortSignal) => Promise<ImageBitmap>} */
+	original = async (view, signal) => bitmapOf(await this.#pixels("original", view, "", signal), view);
+
+	/** @type {(view: View, flags: string, signal: AbortSignal) => Promise<ImageBitmap | null>} */
+	draft = async (view, flags, signal) => {
+		const response = await this.#pixels("draft", view, flags, signal);
+		return response.status === 204 ? null : bitmapOf(response, view);
 	};
+
+	/** @type {(view: View, flags: string, signal: AbortSignal) => Promise<{bitmap: ImageBitmap, noise: number, lambda: number, done: string, next: string}>} */
+	restored = async (view, flags, signal) => {
+		const response = await this.#pixels("restored", view, flags, signal);
+		const told = (/** @type {string} */ name) => decodeURIComponent(response.headers.get(`Deblur-${name}`) ?? "");
+		const bitmap = await bitmapOf(response, view);
+		return { bitmap, noise: Number(told("Noise")), lambda: Number(told("Lambda")), done: told("Done"), next: told("Next") };
+	};
+
+	/** @type {(flags: string, signal: AbortSignal) => Promise<{bitmap: ImageBitmap, widest: number}>} */
+	map = async (flags, signal) => {
+		const view = { ...this.bounds, step: 8 };
+		const response = await this.#pixels("map", view, flags, signal);
+		return { bitmap: await bitmapOf(response, view), widest: Number(response.headers.get("Deblur-Widest")) };
+	};
+
+	/** @type {(flags: string, job: Job) => Promise<string[]>} */
+	crops = async (flags, job) => outcome(await this.#ask(`/crops?${flags}`, { signal: job.signal }), job);
 
 	/** @type {(flags: string, job: Job) => Promise<Candidate[]>} */
 	blur = async (flags, job) => outcome(await this.#ask(`/blur?${flags}`, { signal: job.signal }), job);
@@ -149,11 +188,11 @@ export class Picture {
 	};
 
 	/**
-	 * Returns the address of the PSF's file, once it is ready.
-	 * @type {(flags: string, job: Job) => Promise<string>}
+	 * Returns the address of a file, once the server is sure to have the picture.
+	 * @type {(route: string, flags: string, job: Job) => Promise<string>}
 	 */
-	savePSF = async (flags, job) => {
-		await this.blur(flags, job);
-		return this.#path(`/psf?${flags}`);
+	address = async (route, flags, job) => {
+		await this.#ask("", { method: "POST", signal: job.signal });
+		return this.#path(`/${route}?${flags}`);
 	};
 }

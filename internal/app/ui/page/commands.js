@@ -7,17 +7,20 @@ import { showError } from "./status.js";
 
 let asking = new AbortController();
 
-/** @type {(picture: Picture, flags: string) => Promise<void>} */
-export async function showCommands(picture, flags) {
+/** @type {(picture: Picture, flags: string, blurIsSaved: boolean) => Promise<void>} */
+export async function showCommands(picture, flags, blurIsSaved) {
 	asking.abort();
 	asking = new AbortController();
 	const { signal } = asking;
 	// Settings that have no command have no picture either, and that reports why.
-	const commands = await picture.commands(flags, signal).catch(() => ({ restore: "", batch: "", needsPSF: false }));
-	if (signal.aborted) return;
+	const commands = await picture.commands(flags, signal).catch(() => null);
+	if (signal.aborted || !commands) return;
+	const withBlur = blurIsSaved || commands.needsPSF;
 	element("command-restore").textContent = commands.restore;
-	element("command-batch").textContent = commands.batch;
-	element("needs-psf").hidden = !commands.needsPSF;
+	element("command-batch").textContent = withBlur ? commands.batchWithBlur : commands.batch;
+	element("batch-title").textContent = withBlur ? "A folder with this same blur" : "A whole folder";
+	element("needs-psf").hidden = !withBlur || blurIsSaved;
+	element("needs-mask").hidden = !new URLSearchParams(flags).has("paint");
 }
 
 for (const name of ["restore", "batch"]) {

@@ -1,11 +1,13 @@
 // The controls of the panel: from them to the settings, and back.
 
-import { element, group, input, make, onClick, typed } from "./dom.js";
+import { button, element, group, input, make, onClick, typed } from "./dom.js";
+import { NumberBox, Slider } from "./numbers.js";
 import { estimated, qualityOf } from "./settings.js";
 
+/** @import {Gesture} from "./numbers.js" */
 /** @import {Findings} from "./preview.js" */
 /** @import {Kind, Settings, Shape} from "./settings.js" */
-/** @typedef {(change: Partial<Settings>, dragging?: boolean) => void} Change */
+/** @typedef {(change: Partial<Settings>, gesture?: Gesture) => void} Change */
 
 /** @type {Partial<Record<Kind, {label: string, least: number, most: number, usual: number}>>} */
 const sizes = {
@@ -13,42 +15,10 @@ const sizes = {
 	disk: { label: "Radius", least: 0.8, most: 50, usual: 3 },
 	gaussian: { label: "Spread", least: 0.4, most: 15, usual: 1 },
 };
-const defaultRule = "mscg";
+const [defaultRule, mostRules] = ["mscg", 6];
 
 /** @type {(value: number) => number} */
 const rounded = (value) => Number(value.toPrecision(3));
-
-/** A slider and a number that show one value. */
-class Slider {
-	/**
-	 * @param {string} id
-	 * @param {{from: (position: number) => number, to: (value: number) => number}} scale
-	 * @param {(value: number, dragging: boolean) => void} moved
-	 */
-	constructor(id, scale, moved) {
-		this.range = input(id);
-		this.number = input(`${id}-number`);
-		this.scale = scale;
-		for (const type of ["input", "change"])
-			this.range.addEventListener(type, () => moved(scale.from(this.range.valueAsNumber), type === "input"));
-		this.number.addEventListener(
-			"change",
-			() => this.number.value && this.number.reportValidity() && moved(this.number.valueAsNumber, false),
-		);
-	}
-
-	/**
-	 * @param {number | null} value null if it is not known
-	 * @param {boolean} idle whether it has nothing to act on
-	 */
-	show(value, idle = false) {
-		const text = `${value ?? ""}`;
-		this.range.disabled = this.number.disabled = idle;
-		if (this.range.ariaValueText === text && document.activeElement === this.number) return; // the user may be typing
-		this.range.value = value ? `${this.scale.to(value)}` : this.range.min;
-		this.range.ariaValueText = this.number.value = text;
-	}
-}
 
 const doubling = { from: (/** @type {number} */ position) => rounded(2 ** position), to: Math.log2 };
 
@@ -57,22 +27,24 @@ export class Controls {
 	#shape = { size: 10, angle: 0 };
 	#size = { least: 1, most: 2 };
 	#noise = 0;
-	#lambda = "";
 
 	/** @param {Change} change */
 	constructor(change) {
-		/** @type {(part: Partial<Shape>, dragging: boolean) => void} */
-		const reshape = (part, dragging) => change({ ...estimated, shape: { ...this.#shape, ...part } }, dragging);
+		/** @type {(name: keyof Shape) => (value: number | null, gesture?: Gesture) => void} */
+		const reshape = (name) => (value, gesture) => change({ ...estimated, shape: { ...this.#shape, [name]: value } }, gesture);
 		const sizeScale = {
 			from: (/** @type {number} */ position) => rounded(this.#size.least * (this.#size.most / this.#size.least) ** position),
 			to: (/** @type {number} */ size) => Math.log(size / this.#size.least) / Math.log(this.#size.most / this.#size.least),
 		};
-		this.size = new Slider("size", sizeScale, (size, dragging) => reshape({ size }, dragging));
-		this.angle = new Slider("angle", { from: (a) => a, to: (a) => (a === 180 ? a : (a + 360) % 180) }, (angle, dragging) =>
-			reshape({ angle }, dragging),
+		const angleScale = { from: Number, to: (/** @type {number} */ angle) => (angle === 180 ? angle : (angle + 360) % 180) };
+		this.size = new Slider("size", { least: 0.3, most: 500 }, sizeScale, reshape("size"));
+		this.angle = new Slider("angle", { least: -360, most: 360 }, angleScale, reshape("angle"));
+		this.strength = new Slider("strength", { least: 0.01, most: 100 }, doubling, (value, gesture) =>
+			change({ strength: value ?? 1 }, gesture),
 		);
-		this.strength = new Slider("strength", doubling, (strength, dragging) => change({ strength }, dragging));
-		this.noise = new Slider("noise", doubling, (noise, dragging) => change({ noise }, dragging));
+		this.noise = new Slider("noise", { least: 0, most: 255, auto: true }, doubling, (noise, gesture) => change({ noise }, gesture));
+		this.lambda = new NumberBox("lambda", { least: 0, most: 1e6, auto: true }, (lambda) => change({ lambda: `${lambda ?? ""}` }));
+		onClick("clear", () => change({ strokes: [], candidate: 1 }));
 		onClick("whole", () => change({ ...estimated, region: null }));
 		element("panel").addEventListener("change", ({ target }) => {
 			if (!(target instanceof HTMLInputElement || target instanceof HTMLSelectElement)) return;
@@ -80,7 +52,8 @@ export class Controls {
 			if (name === "kind") change({ ...estimated, kind: /** @type {Kind} */ (value) });
 			else if (name === "candidate") change({ candidate: Number(value) });
 			else if (name === "noise-auto") change({ noise: input(name).checked ? null : this.#noise });
-			else if (["quality", "beta", "reg", "lambda"].includes(name)) change({ [name]: value.trim().replace(/^auto$/i, "") });
+			else if (name === "rival") this.#limitRivals();
+			else if (["quality", "beta", "reg"].includes(name)) change({ [name]: value });
 		});
 	}
 
@@ -88,13 +61,18 @@ export class Controls {
 	offerRules(rules) {
 		element("beta").replaceChildren(...rules.map((rule) => make("option", { value: rule === defaultRule ? "" : rule }, rule)));
 		const box = (/** @type {string} */ rule) =>
-			make("input", { type: "checkbox", name: "rival", value: rule, checked: ["fr", "prp+", "hz"].includes(rule) });
+			make("input", { type: "checkbox", name: "rival", value: rule, checked: [defaultRule, "fr", "prp+", "hz"].includes(rule) });
 		element("rivals").replaceChildren(...rules.map((rule) => make("label", {}, box(rule), rule)));
 	}
 
-	/** @param {Settings} settings */
-	rulesToCompare(settings) {
-		return [...new Set([settings.beta || defaultRule, ...group("rival").flatMap((box) => (box.checked ? [box.value] : []))])];
+	rulesToCompare() {
+		return group("rival").flatMap((box) => (box.checked ? [box.value] : []));
+	}
+
+	#limitRivals() {
+		const count = this.rulesToCompare().length;
+		for (const box of group("rival")) box.disabled = !box.checked && count >= mostRules;
+		button("compare").disabled = count === 0;
 	}
 
 	/**
@@ -103,37 +81,41 @@ export class Controls {
 	 */
 	show(settings, findings) {
 		for (const radio of group("kind")) radio.checked = radio.value === settings.kind;
-		const leftAlone = findings.studied && Boolean(findings.candidates[settings.candidate - 1]?.refusal);
-		for (const radio of group("quality")) Object.assign(radio, { checked: radio.value === qualityOf(settings), disabled: leftAlone });
-		this.#showShape(settings, findings);
+		const found = findings.studied ? findings.candidates[settings.candidate - 1] : undefined;
+		const leftAlone = Boolean(found?.refusal);
+		const unsolved = leftAlone || settings.kind === "local" || Boolean(found?.byPart);
+		for (const radio of group("quality")) Object.assign(radio, { checked: radio.value === qualityOf(settings), disabled: unsolved });
+		this.#showShape(settings, found?.spec ?? "");
 		this.strength.show(settings.strength, leftAlone || settings.lambda !== "");
 		this.#noise = settings.noise ?? Number(findings.noise.toPrecision(2));
-		this.noise.show(settings.noise ?? (this.#noise || null), leftAlone);
+		this.noise.show(settings.noise ?? (this.#noise || null), unsolved);
+		element("painted").hidden = settings.strokes.length === 0;
 		input("noise-auto").checked = settings.noise === null;
 		typed("beta", HTMLSelectElement).value = settings.beta;
 		typed("reg", HTMLSelectElement).value = settings.reg;
-		if (this.#lambda !== settings.lambda) this.#lambda = input("lambda").value = settings.lambda;
+		this.lambda.show(settings.lambda);
 		input("lambda").placeholder = findings.lambda ? `auto: ${rounded(findings.lambda)}` : "auto";
 	}
 
 	/**
-	 * Until the user moves them, the sliders show what was estimated.
+	 * Until the user moves them, the sliders show what was estimated, and nothing if nothing was.
 	 * @param {Settings} settings
-	 * @param {Findings} findings
+	 * @param {string} spec
 	 */
-	#showShape({ kind, shape, candidate }, findings) {
+	#showShape({ kind, shape }, spec) {
 		const size = sizes[kind];
 		element("shape").hidden = !size;
 		element("angle-row").hidden = element("tool-line").hidden = kind !== "motion";
 		if (!size) return;
-		const [found, length, angle = 0] = findings.candidates[candidate - 1]?.spec.split(":") ?? [];
+		const [found, length, angle = 0] = spec.split(":");
 		this.#size = size;
-		this.#shape = shape ?? (found === kind ? { size: Number(length), angle: Number(angle) } : { size: size.usual, angle: 0 });
+		const inUse = shape ?? (found === kind ? { size: Number(length), angle: Number(angle) } : null);
+		this.#shape = inUse ?? { size: size.usual, angle: 0 };
 		const label = this.size.range.labels?.[0];
 		if (label && label.textContent !== size.label) {
-			[label.textContent, this.size.number.ariaLabel] = [size.label, `${size.label}, as a number`];
+			[label.textContent, this.size.number.box.ariaLabel] = [size.label, `${size.label}, as a number`];
 		}
-		this.size.show(this.#shape.size);
-		this.angle.show(this.#shape.angle);
+		this.size.show(inUse?.size ?? null);
+		this.angle.show(inUse?.angle ?? null);
 	}
 }

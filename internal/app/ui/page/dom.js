@@ -48,14 +48,18 @@ export function onClick(id, action) {
  * @param {PointerEvent} press
  * @param {(event: PointerEvent) => void} move
  * @param {(event: PointerEvent) => void} [release]
+ * @param {() => void} [ended] is told after a release, and if the pointer is lost
+ * @returns {boolean} whether it is a press to follow
  */
-export function follow(press, move, release) {
+export function follow(press, move, release, ended) {
 	const target = press.currentTarget;
-	if (!(target instanceof HTMLElement) || press.button !== 0 || !press.isPrimary) return;
+	if (!(target instanceof HTMLElement) || press.button !== 0 || !press.isPrimary) return false;
 	const following = new AbortController();
 	const options = { signal: following.signal };
 	target.setPointerCapture(press.pointerId);
 	target.addEventListener("pointermove", (event) => event.isPrimary && move(event), options);
-	target.addEventListener("pointerup", (event) => release?.(event), options);
-	target.addEventListener("lostpointercapture", () => following.abort(), options);
+	target.addEventListener("pointerup", (event) => event.isPrimary && release?.(event), options);
+	target.addEventListener("lostpointercapture", (event) => event.pointerId === press.pointerId && following.abort(), options);
+	following.signal.addEventListener("abort", () => ended?.());
+	return true;
 }

@@ -1,6 +1,7 @@
 // The keys that work anywhere on the page. Most stand for a button.
 
 import { element, typed } from "./dom.js";
+import { editedBox } from "./numbers.js";
 import * as status from "./status.js";
 
 /** @import {Tools} from "./tools.js" */
@@ -14,14 +15,22 @@ const alone = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", 1: "a
 /** @type {(viewer: Viewer, tools: Tools) => void} */
 export function bindKeys(viewer, tools) {
 	const peek = (/** @type {boolean} */ on) => {
-		viewer.peeking = on || tools.chosen !== null;
+		viewer.peeking = on || tools.pointing;
 		viewer.redraw();
 	};
 	document.addEventListener("keydown", (event) => {
 		const { target } = event;
 		const [key, control] = [event.key.toLowerCase(), event.ctrlKey || event.metaKey];
-		const typing = target instanceof HTMLSelectElement || (target instanceof HTMLInputElement && ["text", "number"].includes(target.type));
-		if (typed("comparison", HTMLDialogElement).open || event.altKey || (typing && !(control && "os".includes(key)))) return;
+		const typing = target instanceof HTMLSelectElement || (target instanceof HTMLInputElement && target.type === "text");
+		if (typed("comparison", HTMLDialogElement).open || event.altKey) return;
+		// What has been typed is taken back first, or entered before it is saved.
+		const edited = editedBox();
+		if (edited && (key === "escape" || (control && key === "z"))) {
+			event.preventDefault();
+			return edited.revert();
+		}
+		if (control && key === "s" && edited?.commit() === false) return event.preventDefault();
+		if (typing && !control) return;
 		const id = control ? (key === "z" && event.shiftKey ? "redo" : withControl[key]) : alone[key];
 		if (id) {
 			event.preventDefault();

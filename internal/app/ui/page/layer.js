@@ -36,6 +36,16 @@ export class Layer {
 		this.pieces.push({ ...view, bitmap, stale: false });
 	}
 
+	/**
+	 * A draft covers the pieces that are out of date, and is itself replaced like them.
+	 * @param {View} view
+	 * @param {ImageBitmap} bitmap
+	 */
+	addDraft(view, bitmap) {
+		this.add(view, bitmap, view);
+		this.expire();
+	}
+
 	expire() {
 		for (const piece of this.pieces) piece.stale = true;
 	}

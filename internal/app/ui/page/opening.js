@@ -1,13 +1,20 @@
 // The ways in which a picture comes to the page.
 
 import { input, onClick } from "./dom.js";
+import { tell } from "./status.js";
 
 /** @import {Source} from "./api.js" */
 
 /** @param {(source: Source) => void} open */
 export function bindOpening(open) {
 	const chooser = input("file");
-	const openFirst = (/** @type {FileList | null | undefined} */ files) => files?.[0] && open(files[0]);
+	const openFirst = (/** @type {FileList | null | undefined} */ files) => {
+		const [first, second, ...more] = files ?? [];
+		if (first) open(first);
+		if (!second) return;
+		const left = more.length > 0 ? `${second.name} and ${more.length} more were` : `${second.name} was`;
+		tell(`The page takes one picture at a time, so ${left} not opened. For many, use deblur batch.`);
+	};
 	const dropping = (/** @type {boolean} */ on) => document.body.classList.toggle("dropping", on);
 	onClick("open", () => chooser.click());
 	onClick("choose", () => chooser.click());

@@ -1,7 +1,11 @@
 // What the user has chosen, as flags of deblur restore, and its history.
 
+import { textOf } from "./brush.js";
+
+/** @import {Stroke} from "./brush.js" */
+/** @import {Gesture} from "./numbers.js" */
 /** @import {Point, Rect} from "./geometry.js" */
-/** @typedef {"automatic" | "shake" | "motion" | "disk" | "gaussian" | "noise"} Kind */
+/** @typedef {"automatic" | "local" | "shake" | "motion" | "disk" | "gaussian" | "noise"} Kind */
 /** @typedef {{size: number, angle: number}} Shape The numbers of a line, disk or Gaussian. */
 /**
  * @typedef {object} Settings Null and "" leave a choice to deblur.
@@ -9,6 +13,7 @@
  * @property {Shape | null} shape
  * @property {Rect | null} region
  * @property {Point | null} point
+ * @property {Stroke[]} strokes of the part to sharpen; none for all
  * @property {number} candidate
  * @property {number} strength
  * @property {number | null} noise
@@ -26,6 +31,7 @@ export const automatic = {
 	...estimated,
 	kind: "automatic",
 	region: null,
+	strokes: [],
 	strength: 1,
 	noise: null,
 	quality: "",
@@ -40,6 +46,7 @@ export const qualityOf = (s) => s.quality || (s.kind === "noise" && !s.reg && !s
 /** @type {(s: Settings) => Record<string, string>} */
 function blurFlags({ kind, shape, region, point, candidate }) {
 	if (kind === "noise") return { psf: "none" };
+	if (kind === "local") return { psf: "auto:local" };
 	if (point) return { psf: `point:${point.x}:${point.y}` };
 	if (shape) return { psf: kind === "motion" ? `motion:${shape.size}:${shape.angle}` : `${kind}:${shape.size}` };
 	return {
@@ -58,6 +65,12 @@ const query = (flags) => `${new URLSearchParams(Object.entries(flags).filter(([,
  */
 export const blurFlagsOf = (s) => query({ ...blurFlags(s), reg: s.reg });
 
+/**
+ * Returns those on which the study of the picture depends. A blur that differs by part is gauged everywhere, whatever is painted.
+ * @type {(s: Settings) => string}
+ */
+export const studyFlagsOf = (s) => query({ ...blurFlags(s), reg: s.reg, paint: s.kind === "local" ? "" : textOf(s.strokes) });
+
 /** @type {(s: Settings) => string} */
 export const flagsOf = (s) =>
 	query({
@@ -68,6 +81,7 @@ export const flagsOf = (s) =>
 		beta: s.beta,
 		reg: s.reg,
 		lambda: s.lambda,
+		paint: textOf(s.strokes),
 	});
 
 /** The present settings, with those that can be gone back or forward to. */
@@ -77,20 +91,19 @@ export class History {
 	/** @type {Settings[]} */
 	future = [];
 	present = automatic;
-	#midDrag = false;
+	/** @type {Gesture | undefined} */
+	#gesture;
 
 	/**
-	 * A drag is one step, however many changes it makes.
+	 * A gesture is one step, however many changes it makes.
 	 * @param {Partial<Settings>} change
-	 * @param {boolean} dragging
+	 * @param {Gesture} [gesture]
 	 */
-	change(change, dragging) {
+	change(change, gesture) {
 		const next = { ...this.present, ...change };
-		if (JSON.stringify(next) !== JSON.stringify(this.present)) {
-			if (!this.#midDrag) this.past = [...this.past.slice(-199), this.present];
-			[this.present, this.future, this.#midDrag] = [next, [], true];
-		}
-		this.#midDrag &&= dragging;
+		if (JSON.stringify(next) === JSON.stringify(this.present)) return;
+		if (!gesture || gesture !== this.#gesture) this.past = [...this.past.slice(-199), this.present];
+		[this.present, this.future, this.#gesture] = [next, [], gesture];
 	}
 
 	undo() {
@@ -109,6 +122,6 @@ export class History {
 		const next = from.pop();
 		if (!next) return;
 		to.push(this.present);
-		[this.present, this.#midDrag] = [next, false];
+		[this.present, this.#gesture] = [next, undefined];
 	}
 }

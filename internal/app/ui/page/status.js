@@ -3,7 +3,7 @@
 import { button, element, onClick, typed } from "./dom.js";
 
 /** @import {Job} from "./api.js" */
-/** @typedef {{state: string, text: string, done: number, stop: AbortController}} Running */
+/** @typedef {{state: string, text: string, done: number, stop: AbortController, owner?: object}} Running */
 
 /** @type {Running[]} */
 let running = [];
@@ -14,7 +14,7 @@ let running = [];
 let resting = { state: "empty" };
 
 /** A job that the user asked for by name comes before those that follow the controls. */
-const foremost = () => running.findLast((job) => job.state !== "studying" && job.state !== "restoring") ?? running.at(-1);
+const foremost = () => running.findLast((job) => !["studying", "restoring", "trying", "mapping"].includes(job.state)) ?? running.at(-1);
 
 function render() {
 	const [job, bar] = [foremost(), typed("progress", HTMLProgressElement)];
@@ -40,6 +40,18 @@ export function showError(error) {
 	element("error-text").textContent = error instanceof Error ? error.message : "";
 }
 
+let noticeTimer = 0;
+
+/**
+ * Says something that needs no answer, for as long as it takes to read.
+ * @param {string} text
+ */
+export function tell(text) {
+	Object.assign(element("notice"), { hidden: false, textContent: text });
+	clearTimeout(noticeTimer);
+	noticeTimer = setTimeout(() => element("notice").toggleAttribute("hidden", true), 10_000);
+}
+
 /** The reason for aborting a job that the user has cancelled, rather than one that is out of date. */
 const cancelled = new DOMException("cancelled", "AbortError");
 
@@ -58,11 +70,13 @@ export function supersede(...states) {
  * @param {string} state
  * @param {string} text
  * @param {(job: Job) => Promise<void>} work
- * @param {(why: "cancelled" | "failed") => void} [stopped] is told if it ends early and nothing has taken its place
+ * @param {{stopped?: (why: "cancelled" | "failed") => void, owner?: object}} options stopped is told if it ends early
+ * and nothing has taken its place. Work for another owner is not like it.
  */
-export async function run(state, text, work, stopped) {
-	supersede(state);
-	const job = { state, text, done: 0, stop: new AbortController() };
+export async function run(state, text, work, { stopped, owner } = {}) {
+	for (const other of running) if (other.state === state && other.owner === owner) other.stop.abort();
+	supersede();
+	const job = { state, text, done: 0, stop: new AbortController(), owner };
 	const { signal } = job.stop;
 	running.push(job);
 	render();

@@ -1,8 +1,12 @@
+import { drawShade } from "./brush.js";
 import { element, follow, onClick, typed } from "./dom.js";
 import { area, between, clamp, overlap } from "./geometry.js";
 import { Layer } from "./layer.js";
+import { bindPinch } from "./pinch.js";
 import { Viewport } from "./viewport.js";
 
+/** @import {Stroke} from "./brush.js" */
+/** @import {Work} from "./memory.js" */
 /** @import {Point, Rect} from "./geometry.js" */
 /** @typedef {{from: Point, to: Point, shape: "line" | "box" | "point"}} Mark */
 
@@ -21,6 +25,20 @@ export class Viewer {
 	/** @type {Mark | null} */
 	mark = null;
 	/**
+	 * While the brush is in hand: what has been painted, and the stroke that is being made.
+	 * @type {Stroke[] | null}
+	 */
+	strokes = null;
+	/** @type {Stroke | null} */
+	stroke = null;
+	/**
+	 * The map of the blur, over all of the picture.
+	 * @type {ImageBitmap | null}
+	 */
+	overlay = null;
+	/** Whether a second finger has joined the last press. */
+	pinched = false;
+	/**
 	 * If set, it takes a press on the picture in place of panning.
 	 * @type {((press: PointerEvent) => void) | null}
 	 */
@@ -34,20 +52,34 @@ export class Viewer {
 		window.addEventListener("resize", () => this.#resize()); // another screen may have other pixels
 		this.#bindPicture();
 		this.#bindSplit();
+		bindPinch(this);
 		onClick("zoom-in", () => this.zoomBy(1));
 		onClick("zoom-out", () => this.zoomBy(-1));
 		onClick("fit", () => this.fit());
 		onClick("actual", () => this.zoomTo(1));
 	}
 
-	/** @param {Rect} bounds those of a new picture */
-	show(bounds) {
+	/**
+	 * @param {Rect} bounds those of a new picture
+	 * @param {Work["view"]} [view] where the user was in it
+	 */
+	show(bounds, view) {
 		for (const layer of [this.before, this.after]) {
 			layer.expire();
 			layer.dropStale();
 		}
+		[this.split, this.overlay] = [view?.split ?? 0.5, null];
 		Object.assign(this.port, { picture: bounds, fitted: true });
 		this.#resize();
+		if (!view || view.fitted) return;
+		Object.assign(this.port, { scale: view.scale, origin: view.origin, fitted: false });
+		this.#resize();
+	}
+
+	/** @returns {Work["view"]} */
+	view() {
+		const { scale, origin, fitted } = this.port;
+		return { split: this.split, scale, origin, fitted };
 	}
 
 	fit() {
@@ -72,10 +104,19 @@ export class Viewer {
 		return { x: (event.clientX - box.x) * devicePixelRatio, y: (event.clientY - box.y) * devicePixelRatio };
 	}
 
+	/**
+	 * Returns the place in the picture that is nearest to a pointer.
+	 * @param {MouseEvent} event
+	 */
+	pictureAt(event) {
+		const [{ x, y }, { width, height }] = [this.port.toPicture(this.placeOf(event)), this.port.picture];
+		return { x: clamp(x, 0, width - 0.01), y: clamp(y, 0, height - 0.01) };
+	}
+
 	/** Returns the column of the canvas from which the restored picture shows. */
 	splitColumn() {
 		const shown = this.#shown();
-		return Math.round(shown.x + this.split * shown.width);
+		return Math.round(shown.x + (this.strokes ? 0 : this.split) * shown.width);
 	}
 
 	#shown() {
@@ -103,7 +144,7 @@ export class Viewer {
 			let last = this.placeOf(press);
 			follow(press, (event) => {
 				const now = this.placeOf(event);
-				port.pan(now.x - last.x, now.y - last.y);
+				if (!this.pinched) port.pan(now.x - last.x, now.y - last.y);
 				last = now;
 				this.#move();
 			});
@@ -118,9 +159,11 @@ export class Viewer {
 			},
 			{ passive: false },
 		);
-		canvas.addEventListener("dblclick", (event) =>
-			port.fitted ? this.zoomTo(port.scale < 1 ? 1 : 2 * port.scale, this.placeOf(event)) : this.fit(),
-		);
+		canvas.addEventListener("dblclick", (event) => {
+			if (this.tool) return;
+			if (port.fitted) this.zoomTo(port.scale < 1 ? 1 : 2 * port.scale, this.placeOf(event));
+			else this.fit();
+		});
 		canvas.addEventListener("keydown", (event) => {
 			const [dx, dy] = arrows[event.key] ?? [0, 0];
 			if (!dx && !dy) return;
@@ -137,7 +180,7 @@ export class Viewer {
 			this.redraw();
 		};
 		element("split").addEventListener("pointerdown", (press) =>
-			follow(press, (event) => slide((this.placeOf(event).x - this.#shown().x) / this.#shown().width)),
+			follow(press, (event) => this.pinched || slide((this.placeOf(event).x - this.#shown().x) / this.#shown().width)),
 		);
 		element("split").addEventListener("keydown", (event) => {
 			const [dx, dy] = arrows[event.key] ?? [0, 0];
@@ -160,6 +203,10 @@ export class Viewer {
 		context.clearRect(0, 0, width, height);
 		this.#drawLayer(context, this.before, this.port.canvas);
 		if (comparing) this.#drawLayer(context, this.after, between(this.splitColumn(), 0, width, height));
+		const whole = this.port.place(this.port.picture);
+		context.imageSmoothingEnabled = true;
+		if (this.overlay && !this.peeking) context.drawImage(this.overlay, whole.x, whole.y, whole.width, whole.height);
+		if (this.strokes) drawShade(context, this, this.stroke ? [...this.strokes, this.stroke] : this.strokes);
 		if (this.mark) this.#drawMark(context, this.mark);
 
 		const [split, shown] = [element("split"), this.#shown()];
