@@ -54,7 +54,7 @@ type Search struct {
 	// is then one PSF, which is undone only where the picture has such a blur.
 	Region image.Rectangle
 	// Point, if not nil, is on or beside the trace of a lamp, a glint or a star.
-	// That trace is taken for the PSF, in place of any search.
+	// That trace is taken for the PSF, in place of any search, and fitted to the picture if it is spoilt.
 	Point *image.Point
 	// Candidate chooses among the results: 0 or 1 for the best, and 2 for the first of its Others.
 	Candidate int

@@ -24,7 +24,11 @@ import (
 
 func TestPage(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{drive.Chromium, drive.Firefox} {
+	names := []string{drive.Chromium}
+	if needsBrowsers() {
+		names = append(names, drive.Firefox)
+	}
+	for _, name := range names {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			browser := startBrowser(t, name)

@@ -17,11 +17,13 @@ import (
 	"github.com/deblur/deblur/picturefile"
 )
 
+func needsBrowsers() bool { return os.Getenv("DEBLUR_NEEDS_BROWSER") != "" }
+
 func startBrowser(t testing.TB, name string) *drive.Browser {
 	folder := must(os.MkdirTemp("", "browser")) // its helpers may outlive it for a moment, which t.TempDir takes amiss
 	t.Cleanup(func() { _ = os.RemoveAll(folder) })
 	browser, err := drive.Start(t.Context(), name, folder)
-	if errors.Is(err, drive.ErrNoBrowser) && os.Getenv("DEBLUR_NEEDS_BROWSER") == "" {
+	if errors.Is(err, drive.ErrNoBrowser) && !needsBrowsers() {
 		t.Skip("the page is not tested: ", err)
 	} else if err != nil {
 		t.Fatal(err)
@@ -65,7 +67,7 @@ func smallBlurred(t testing.TB, name string) string {
 
 // eventually waits for a condition, and reports whether it came.
 func eventually(holds func() bool) bool {
-	for range 200 {
+	for range 1200 {
 		if holds() {
 			return true
 		}

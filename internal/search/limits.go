@@ -8,6 +8,8 @@ const (
 	finalists = 3
 	// doubtfulChance is the chance below which a second search is worth its time.
 	doubtfulChance = 0.6
+	// convincingChance is the chance from which the trace of a light is taken as it is.
+	convincingChance = 0.95
 	// clearLead is the worth by which a hypothesis trails when no refinement will bring it to the front.
 	clearLead = 2.5
 

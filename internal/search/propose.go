@@ -28,6 +28,7 @@ const (
 var proposers = []proposer{
 	{None, 0, (*Hearing).nothing},
 	{Trace, 1, (*Hearing).trace},
+	{Trace, 2, (*Hearing).fittedTrace},
 	{ByPart, 1, (*Hearing).byPart},
 	{kernels, 10, (*Hearing).paths},
 	{Path, 0, (*Hearing).streaks},
@@ -53,11 +54,27 @@ func (h *Hearing) nothing(context.Context) ([]Hypothesis, error) {
 
 func (h *Hearing) trace(context.Context) ([]Hypothesis, error) {
 	near := image.Rectangle{h.Point, h.Point}.Inset(-blind.LargestUnasked).Intersect(h.source.Image.Bounds())
-	guess, ok := blind.FromPoint(h.brightness(near, h.Tones[0]), h.Point.Sub(near.Min), h.MaxSide)
-	if !ok {
+	guesses := blind.FromPoint(h.brightness(near, h.Tones[0]), h.Point.Sub(near.Min), h.MaxSide)
+	if len(guesses) == 0 {
 		return nil, fmt.Errorf("no point of light stands alone at %d,%d; choose a small lamp, glint or star on a dark, even ground", h.Point.X, h.Point.Y)
 	}
-	return hypotheses(Trace, guess), nil
+	return hypotheses(Trace, guesses...), nil
+}
+
+// fittedTrace fits the best trace to the rest of the picture, unless it convinces. A lamp thickens its path, and a clipped one evens it out.
+func (h *Hearing) fittedTrace(ctx context.Context) ([]Hypothesis, error) {
+	best, _ := h.leader(Trace)
+	pyramid := blind.NewPyramid(h.brightness(h.source.Focus(), best.Tone), h.Settings)
+	if best.Chance > convincingChance || pyramid.Obstacle() != "" {
+		return nil, nil
+	}
+	rough, err := pyramid.Retoned(ctx, pyramid.Freed(best.Guess), best.Tone, h.reader(best.Tone))
+	if err != nil {
+		return nil, err
+	}
+	h.pyramid = pyramid
+	fine, err := pyramid.Polished(ctx, rough, nil)
+	return hypotheses(Trace, rough, fine), err
 }
 
 // byPart passes over a picture with a sharp subject, unless it is asked for, as the ground may be soft on purpose.

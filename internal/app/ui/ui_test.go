@@ -2,10 +2,12 @@ package ui
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"image"
 	"image/png"
 	"math"
+	"math/cmplx"
 	"net/http/httptest"
 	"os"
 	"os/exec"
@@ -75,5 +77,37 @@ func TestAViewMustLieInThePicture(t *testing.T) {
 		if _, err := viewOf(httptest.NewRequest("GET", "/?"+query, nil), p); (err == nil) != valid {
 			t.Errorf("%s: got %v", query, err)
 		}
+	}
+}
+
+func TestAStrokeCoversWhatIsWithinItsRadius(t *testing.T) {
+	p := &picture{Picture: &picturefile.Picture{Image: raster.New(90, 70, 1)}}
+	mask, err := p.maskOf(t.Context(), "17.5.60.80.12_-4.40.40")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, got := range mask.Pix {
+		at, from, way := complex(float64(i%90), float64(i/90)), complex(5, 60), complex(75, -48)
+		along := min(max(real((at-from)/way), 0), 1)
+		depth := min(17-cmplx.Abs(at-from-complex(along, 0)*way), cmplx.Abs(at-complex(40, 40))-4)
+		if math.Abs(depth) > 0.3 && (got == 1) != (depth > 0) {
+			t.Fatalf("%v lies %.1f within the paint, and has %v", at, depth, got)
+		}
+	}
+}
+
+func TestALinearProfileIsShownWithItsPrimariesAndTheCurveOfSRGB(t *testing.T) {
+	const red = "XYZ \x00\x00\x00\x00 a red colorant"
+	profile := append(make([]byte, 131), 2)
+	profile = append(profile, "gTRC\x00\x00\x00\x9c\x00\x00\x00\x0crXYZ\x00\x00\x00\xa8\x00\x00\x00\x14curv\x00\x00\x00\x00\x00\x00\x00\x00"+red...)
+	shown := withSRGBCurves(profile)
+	curve := shown[binary.BigEndian.Uint32(shown[136:]):]
+	parameter := func(i int) float64 { return float64(binary.BigEndian.Uint32(curve[12+4*i:])) / 0x10000 }
+	// IEC 61966-2-1 takes a half to 0.21404.
+	if half := math.Pow(parameter(1)/2+parameter(2), parameter(0)); string(curve[:4]) != "para" || math.Abs(half-0.21404) > 1e-4 {
+		t.Errorf("the curve %q takes a half to %v", curve[:4], half)
+	}
+	if !bytes.HasPrefix(shown[binary.BigEndian.Uint32(shown[148:]):], []byte(red)) || int(binary.BigEndian.Uint32(shown)) != len(shown) {
+		t.Errorf("the profile is spoilt: %q", shown)
 	}
 }

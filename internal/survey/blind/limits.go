@@ -28,6 +28,8 @@ const (
 	sameKernel = 0.93
 	// likeStreak is the likeness from which two trails of light are drawn by one path.
 	likeStreak = 0.7
+	// sameTrace is the likeness from which two cuts of one trail would restore a picture alike.
+	sameTrace = 0.97
 	// fewestStreaks is the count of like trails from which one that is spoilt can be outvoted.
 	fewestStreaks = 3
 	// likeFormula is the likeness from which a line or a disk may be what a free kernel stands for.

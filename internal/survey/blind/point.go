@@ -9,31 +9,37 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// FromPoint takes the trace of a point of light, at or near a pixel, for the PSF. It reports false if none stands alone there.
-func FromPoint(p Picture, at image.Point, maxSide int) (Guess, bool) {
-	const slack = 4 // for an unsteady hand
+// FromPoint returns what the trace of a point of light, at or near a pixel, says of the PSF: one guess for each level above
+// the ground at which it stands alone. A low level keeps the faint parts of the path, and a high one drops the lamp's glow and its neighbours.
+func FromPoint(p Picture, at image.Point, maxSide int) (guesses []Guess) {
+	const slack = 8 // for an unsteady hand
 	near := around(at, slack).Intersect(p.Luma.Bounds())
 	soft := softened(p.Luma.Crop(near))
 	brightest := slices.Index(soft.Pix, slices.Max(soft.Pix))
 	peak := near.Min.Add(image.Pt(brightest%soft.Width, brightest/soft.Width))
 	maxSide = cmp.Or(maxSide, LargestUnasked)
-	// The smallest window that holds the trace has the most even ground.
-	for reach := 10; reach < max(maxSide, 11); reach = reach * 3 / 2 {
-		window := around(peak, reach).Intersect(p.Luma.Bounds())
-		if trace, ok := traceIn(p.Luma.Crop(window), peak.Sub(window.Min)); ok {
-			return Guess{PSF: toPSF(centred(trace, maxSide)), Tone: p.Tone}, true
+	for _, share := range []float32{0.02, 0.08, 0.2, 0.45} {
+		// The smallest window that holds the trace has the most even ground.
+		for reach := 10; reach < max(maxSide, 11); reach = reach * 3 / 2 {
+			window := around(peak, reach).Intersect(p.Luma.Bounds())
+			if trace, ok := traceIn(p.Luma.Crop(window), peak.Sub(window.Min), share); ok {
+				if trace = centred(trace, maxSide); len(guesses) == 0 || likeness(trace, guesses[len(guesses)-1].PSF.Plane()) < sameTrace {
+					guesses = append(guesses, Guess{PSF: toPSF(trace), Tone: p.Tone})
+				}
+				break
+			}
 		}
 	}
-	return Guess{}, false
+	return guesses
 }
 
 func around(at image.Point, reach int) image.Rectangle {
 	return image.Rect(-reach, -reach, reach+1, reach+1).Add(at)
 }
 
-// traceIn returns the light above the ground that is joined to the pixel at start.
+// traceIn returns the light above the ground that is joined to the pixel at start by a share of its height.
 // It reports false if that is faint, or reaches the window's rim.
-func traceIn(window raster.Plane, start image.Point) (raster.Plane, bool) {
+func traceIn(window raster.Plane, start image.Point, share float32) (raster.Plane, bool) {
 	inner := window.Bounds().Inset(2)
 	var rim []float64
 	for i, v := range window.Pix {
@@ -51,7 +57,7 @@ func traceIn(window raster.Plane, start image.Point) (raster.Plane, bool) {
 	if !(height > 6*unevenness) {
 		return trace, false
 	}
-	floor := max(0.02*height, 2*unevenness)
+	floor := max(share*height, 2*unevenness)
 	for waiting := []image.Point{start}; len(waiting) > 0; waiting = waiting[1:] {
 		at := waiting[0]
 		if !(soft.Row(at.Y)[at.X] > floor) {
