@@ -53,6 +53,13 @@ def outline(dice: Dice) -> Samples:
     return floats(0.5 + height / (dice.uniform(1, 2) * np.abs(np.diff(field[:, ::8])).mean())).clip(0, 1)
 
 
+def gravelly(dice: Dice, light: Samples) -> Samples:
+    """Sand, gravel and cloth are finer and stronger than any texture of a shrunk wallpaper."""
+    grain = dice.white(1, WHOLE, WHOLE)
+    grain = floats(smooth(grain, dice.uniform(0.2, 0.8)) - dice.uniform(0, 0.9) * smooth(grain, dice.uniform(1, 2)))
+    return floats(light * np.exp(grain / grain.std() * np.float32(dice.between(0.04, 0.35))))
+
+
 def any_shake(dice: Dice, largest: float) -> tuple[Family, tuple[Size, Size]]:
     """A path too crooked for a line. A small one counts as a Gaussian, and any other as larger than all, for a coarser level to see to."""
     places = shaken(dice, extent := dice.between(5, largest))
@@ -86,11 +93,13 @@ def photographed(dice: Dice, scenes: Scenes, grey: bool, largest: float, kind: s
     still = dice.integers(count) if count > 1 and dice.chance(0.6) else -1
     for layer in range(count):
         family, ends = any_blur(dice, "sharp" if layer == still else kind if dice.chance(0.9) else dice.among({"focus": 1, "motion": 1}), largest)
+        rough = dice.chance(0.3 if layer == still else 0.04)
         if layer == 0:
-            (seen, sizes[0]), covers[0] = swept(dice, ground, family, ends), 1
+            sharp = gravelly(dice, ground) if rough else ground
+            (seen, sizes[0]), covers[0] = swept(dice, sharp, family, ends), 1
             continue
         light = lit(dice, sharp_scene(dice, scenes, WHOLE, grey), camera.tone, night) if dice.chance(0.7) else ground[:, ::-1, ::-1]
-        mask = outline(dice)
+        light, mask = gravelly(dice, light) if rough else light, outline(dice)
         blurred, sizes[layer] = swept(dice, np.concatenate([light * mask, mask]), family, ends)
         seen, sharp = blurred[:-1] + seen * (1 - blurred[-1]), light * mask + sharp * (1 - mask)
         cover = block_means(blurred[-1][FRAME], 8).clip(0, 1)

@@ -13,6 +13,8 @@ import (
 // A Sharpener holds work space. The zero value is ready. It is not safe for concurrent use.
 type Sharpener struct {
 	Runner network.Runner
+	// BothWays takes the mean with the picture turned upside down, under which the blurs are the same. That doubles the time.
+	BothWays bool
 
 	hinter
 	picture, shown, result, maps planar.Stack
@@ -92,7 +94,11 @@ func (s *Sharpener) ownChange(ctx context.Context, m *Map, depth int, dst planar
 		}
 	}
 	s.result.Match(s.shown)
-	if err := s.Runner.Correct(ctx, model, s.result, in, 0); err != nil {
+	views := []network.View{0}
+	if s.BothWays {
+		views = append(views, 3)
+	}
+	if err := s.Runner.Correct(ctx, model, s.result, in, views...); err != nil {
 		return err
 	}
 	vec.Combine(s.result.Pix, 1, s.result.Pix, -1, s.shown.Pix)
