@@ -18,7 +18,9 @@ from pictures import floats
 RIVALS, BATCH = 24, 64
 SCALE = 4  # decibels for an answer of 1
 HARM = 3  # a loss counts so many times a gain
+RUIN = -25  # the worth of a good photo that is spoilt
 CLEAR_GAIN = 1
+LEAST_WORTH = 0.4  # that of leaving a picture alone, as in internal/search
 
 
 def pointwise(signs: int, outputs: int, width: int) -> Shape:
@@ -71,6 +73,11 @@ class Judge:
         self.contests = contests
 
     def loss(self, network: Network, dice: Dice) -> Tensor:
-        answers, gains, present = self.contests.answered(network, dice, 0.15)
-        worth = torch.where(gains < 0, HARM * gains, gains).clamp(-4, 12)
-        return ranking(SCALE * answers[0], worth, present) + 2 * F.binary_cross_entropy_with_logits(answers[1][present], (gains[present] >= CLEAR_GAIN).float())
+        answers, gains, present = self.contests.answered(network, dice, 0.25)
+        worth = torch.where(gains < 0, HARM * gains, gains).clamp(RUIN, 12)
+        foretold, worth = (F.pad(each, (0, 1), value=LEAST_WORTH) for each in (SCALE * answers[0], worth))
+        rivals = F.pad(present, (0, 1), value=True)
+        # The ranking minds only which rival is best. What is at stake differs, most of all on a good photo.
+        won = (torch.where(rivals, 2 * foretold, -1e4).softmax(1) * worth).sum(1).mean()
+        sureness = F.binary_cross_entropy_with_logits(answers[1][present], (gains[present] >= CLEAR_GAIN).float())
+        return ranking(foretold, worth.clamp(min=-4), rivals) - won + 2 * sureness
