@@ -8,6 +8,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
 )
 
 // A Sharpener holds work space. The zero value is ready. It is not safe for concurrent use.
@@ -32,7 +33,37 @@ const (
 // Change returns what to add to a region of the picture, and after those channels the square of the
 // error that is expected to remain in brightness. It is valid until the next call.
 func (s *Sharpener) Change(ctx context.Context, m *Map, region image.Rectangle) (planar.Stack, error) {
-	return s.change(ctx, m, 0, region)
+	change, err := s.change(ctx, m, 0, region)
+	if err == nil {
+		s.spareHighlights(m, change)
+	}
+	return change, err
+}
+
+// spareHighlights takes the change back around burnt-out white that it would darken. Nothing there tells a small lamp that was blurred from a large one that was not.
+func (s *Sharpener) spareHighlights(m *Map, change planar.Stack) {
+	const white, beyond, darkening, rim = 0.97, 1.02, 0.1, 3
+	m.read(&s.picture, 0, change.Region)
+	planes, changes := s.picture.Planes(), change.Part(0, m.picture.Channels).Planes()
+	green, darkened := len(planes)/2, raster.Plane{}
+	for i := range vec.Large(planes[green].Pix, white) {
+		if least := min(planes[0].Pix[i], planes[green].Pix[i], planes[len(planes)-1].Pix[i]); least >= white && least < beyond && changes[green].Pix[i] < -darkening {
+			if darkened.Pix == nil {
+				darkened = raster.NewPlane(planes[0].Width, planes[0].Height)
+			}
+			darkened.Pix[i] = 1
+		}
+	}
+	if darkened.Pix == nil {
+		return
+	}
+	shares := planar.Pooled(planar.Pooled(darkened, rim), rim).Pix
+	for i, near := range shares {
+		shares[i] = max(1-8*near, 0)
+	}
+	for _, p := range changes {
+		vec.Mul(p.Pix, p.Pix, shares)
+	}
 }
 
 func (s *Sharpener) change(ctx context.Context, m *Map, depth int, region image.Rectangle) (planar.Stack, error) {

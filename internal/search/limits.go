@@ -10,6 +10,8 @@ const (
 	doubtfulChance = 0.6
 	// convincingChance is the chance from which the trace of a light is taken as it is.
 	convincingChance = 0.95
+	// judgesError is the difference in worth below which the judge's order of two like kernels is chance.
+	judgesError = 0.5
 	// clearLead is the worth by which a hypothesis trails when no refinement will bring it to the front.
 	clearLead = 2.5
 

@@ -8,7 +8,9 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/internal/survey/blind"
 	"github.com/deblur/deblur/internal/tone"
 )
@@ -24,6 +26,8 @@ const (
 	formulas = Line | Disk | Gaussian
 	kernels  = Path | formulas
 )
+
+var families = map[Kind]blind.Family{Line: blind.Motion, Gaussian: blind.Gaussian, Disk: blind.Disk}
 
 var proposers = []proposer{
 	{None, 0, (*Hearing).nothing},
@@ -54,18 +58,22 @@ func (h *Hearing) nothing(context.Context) ([]Hypothesis, error) {
 
 func (h *Hearing) trace(context.Context) ([]Hypothesis, error) {
 	near := image.Rectangle{h.Point, h.Point}.Inset(-blind.LargestUnasked).Intersect(h.source.Image.Bounds())
-	guesses := blind.FromPoint(h.brightness(near, h.Tones[0]), h.Point.Sub(near.Min), h.MaxSide)
+	guesses, clean := blind.FromPoint(h.brightness(near, h.Tones[0]), h.Point.Sub(near.Min), h.MaxSide)
 	if len(guesses) == 0 {
 		return nil, fmt.Errorf("no point of light stands alone at %d,%d; choose a small lamp, glint or star on a dark, even ground", h.Point.X, h.Point.Y)
 	}
+	h.cleanTrace = clean
 	return hypotheses(Trace, guesses...), nil
 }
 
 // fittedTrace fits the best trace to the rest of the picture, unless it convinces. A lamp thickens its path, and a clipped one evens it out.
 func (h *Hearing) fittedTrace(ctx context.Context) ([]Hypothesis, error) {
 	best, _ := h.leader(Trace)
+	if h.cleanTrace || best.Chance > convincingChance {
+		return nil, nil
+	}
 	pyramid := blind.NewPyramid(h.brightness(h.source.Focus(), best.Tone), h.Settings)
-	if best.Chance > convincingChance || pyramid.Obstacle() != "" {
+	if pyramid.Obstacle() != "" {
 		return nil, nil
 	}
 	rough, err := pyramid.Retoned(ctx, pyramid.Freed(best.Guess), best.Tone, h.reader(best.Tone))
@@ -156,7 +164,6 @@ func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {
 // formulas fits a line, a disk and a Gaussian. Where a kernel convinces, only those that resemble it have a chance.
 func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
 	kinds := [...]Kind{Line, Gaussian, Disk}
-	families := [...]blind.Family{blind.Motion, blind.Gaussian, blind.Disk}
 	var like []blur.PSF
 	best, found := h.leader(Path)
 	if found {
@@ -165,7 +172,7 @@ func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
 	var lists [len(kinds)][]Hypothesis
 	var errs [len(kinds)]error
 	parallel.For(h.Threads, len(kinds), func(_, i int) {
-		family := families[i]
+		family := families[kinds[i]]
 		if h.Kinds&kinds[i] != 0 && (h.Kinds&Path == 0 || h.inDoubt() || found && blind.Resembles(best.PSF, family)) {
 			var guesses []blind.Guess
 			guesses, errs[i] = h.pyramid.Formula(ctx, family, like...)
@@ -181,6 +188,12 @@ func (h *Hearing) otherTones(ctx context.Context) ([]Hypothesis, error) {
 	if !ok {
 		return nil, nil
 	}
+	// The judge cannot tell curves apart under a smooth blur. What no camera has developed must show by its misfit that it needs one.
+	if best.Tone == tone.None && len(h.Tones) > 1 && !h.source.LooksDeveloped() {
+		if f, err := survey.Study(ctx, h.source, inverse.Uniform(best.PSF), survey.Premises{}); err != nil || f.Light() != survey.LinearLight {
+			return nil, err
+		}
+	}
 	curves := slices.DeleteFunc(slices.Clone(h.Tones), func(curve tone.Curve) bool { return curve == best.Tone })
 	guesses, errs := make([]blind.Guess, len(curves)), make([]error, len(curves))
 	parallel.For(h.Threads, len(curves), func(_, i int) {
@@ -190,7 +203,7 @@ func (h *Hearing) otherTones(ctx context.Context) ([]Hypothesis, error) {
 }
 
 func (h *Hearing) turning(ctx context.Context) ([]Hypothesis, error) {
-	path, ok := h.contender(Path)
+	path, ok := h.leader(Path) // however poor, as no one kernel fits a camera that turned
 	best, _ := h.leader(kernels)
 	if !ok || best.Kind&formulas != 0 && best.Chance > doubtfulChance || h.scene.sharpShare >= mostlySharp {
 		return nil, nil // a formula explains it, or nothing has moved

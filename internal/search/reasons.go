@@ -4,7 +4,7 @@ package search
 const (
 	Sharp        = "the picture is already sharp"
 	SharpSubject = "the picture has a sharp part, and the rest may be soft on purpose"
-	Doubtful     = "no blur was found that clearly explains the picture"
+	Doubtful     = "the picture is sharp, or else no blur was found that clearly explains it"
 	WrongKind    = "no blur of that kind explains the picture"
 	Slight       = "any blur is too slight to undo"
 )

@@ -72,6 +72,8 @@ type Hearing struct {
 	scene    sceneSigns
 	pyramid  *blind.Pyramid // nil unless a kernel is sought
 	progress func(fraction float64)
+
+	cleanTrace bool // as blind.FromPoint says
 }
 
 // Open looks at a picture whose flaws are known.
@@ -125,7 +127,16 @@ func (h *Hearing) Hold(ctx context.Context, judge func(context.Context) error) e
 	}
 	// Some were only steps on the way.
 	h.List, h.pyramid = slices.DeleteFunc(h.List, func(other Hypothesis) bool { return other.Kind&h.Kinds == 0 }), nil
+	h.preferFormula()
 	return ctx.Err()
+}
+
+// preferFormula puts a formula first that resembles the best free kernel, and is as good as far as the judge can tell. It can be named and set by hand.
+func (h *Hearing) preferFormula() {
+	i := slices.IndexFunc(h.List, func(other Hypothesis) bool { return other.Kind&formulas != 0 })
+	if i > 0 && h.List[0].Kind == Path && h.List[i].Worth > max(h.List[0].Worth-judgesError, leastWorth) && blind.Resembles(h.List[0].PSF, families[h.List[i].Kind]) {
+		h.List[0], h.List[i] = h.List[i], h.List[0]
+	}
 }
 
 // leader returns the best hypothesis of some kinds so far.

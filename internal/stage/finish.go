@@ -18,7 +18,7 @@ import (
 const FinishName = "finish"
 
 // The finisher has learnt from solutions with these settings, so they cannot be fitted without it. The first
-// two take the place of those in fitted.Estimated, and the last multiplies the step at which a solve stops.
+// two take the place of those in fitted.Estimated, and the last multiplies the step at which a large picture's solve, or a trial's, stops.
 const finishedError, finishedStrength, finishedStep = 0.02, 0.9, 2.5
 
 // A Finishing is what the finisher saw and made of a tile's window. White is 1. training/finish.py explains the inputs.

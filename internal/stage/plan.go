@@ -82,7 +82,7 @@ func NewPlan(f survey.Findings, s Settings) *Plan {
 	}
 	p.recipe.adapt(p)
 	p.contrast = f.Contrast(p.noise)
-	if p.smallStep = 0.01 * p.contrast; p.Finish && p.IsBlurred() {
+	if p.smallStep = 0.01 * p.contrast; p.Finish && p.IsBlurred() && (p.Watch != nil || len(p.views(0, 2)) == 1) {
 		p.smallStep *= finishedStep
 	}
 	p.Penalty.On, p.Penalty.Smoothing = p.Penalty.Domain(), cmp.Or(p.Penalty.Smoothing, p.smoothing*p.contrast)

@@ -14,7 +14,7 @@ import (
 // Those are so much brighter than their ground that a small error in their trail takes away
 // all of its light. But unless most of the surroundings are bright, the picture shows the ground.
 func liftShadows(p *Plan) *Stage {
-	if !p.holdsBack() || p.Light() != survey.LinearLight {
+	if !p.holdsBack() && !(p.Finish && p.Robust && p.IsBlurred()) || p.Light() != survey.LinearLight {
 		return nil
 	}
 	return &Stage{Needs: Needs{Pixels: 1}, Start: quick((*Tile).lift)}
@@ -28,8 +28,8 @@ func (t *Tile) lift() {
 	reach := int(1.5*radiusOf(t.Blur.Mean())/cellSide) + 1
 	cellsOf := func(c int) raster.Plane { return planar.Halved(planar.Halved(t.input.Plane(c))) }
 	green := cellsOf(t.input.Channels() / 2)
-	glare, lowest, highest := planar.Pooled(green, 2*reach), extremesAround(green, reach, 1), extremesAround(green, 2*reach, -1)
-	peaks := extremesAround(peaksOf(t.input.Plane(t.input.Channels()/2), cellSide), 2*reach, -1)
+	glare, lowest, highest := planar.Pooled(green, 2*reach), extremesAround(green, reach, 1), extremesAround(green, 3*reach, -1)
+	peaks := extremesAround(peaksOf(t.input.Plane(t.input.Channels()/2), cellSide), 3*reach, -1)
 	for i, mean := range glare.Pix {
 		// Print and twigs fall further below the mean than the light around them rises above it.
 		rise, fall := highest.Pix[i]-mean, max(mean-lowest.Pix[i], 0)

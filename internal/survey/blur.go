@@ -22,6 +22,8 @@ func (s *Source) Tones(light Light) []tone.Curve {
 		return []tone.Curve{tone.None}
 	case light == LinearLight:
 		return []tone.Curve{tone.SRGB}
+	case s.Image.Channels() == 1:
+		return []tone.Curve{tone.None, tone.SRGB} // the others are made by cameras, which write colour
 	case s.LooksDeveloped():
 		first = tone.Mild
 	}
