@@ -95,6 +95,9 @@ func TestTheSearchFindsAPathAndTheScoutKnowsIt(t *testing.T) {
 		for y := range mirrored.Height {
 			slices.Reverse(mirrored.Row(y))
 		}
+		if likeness(mirrored, psf.Plane()) > likeFormula { // the path is nearly its own mirror image, which is then no wrong kernel
+			mirrored = sample.Shake(random, 15).Plane()
+		}
 		signs := signsOn(l, []raster.Plane{psf.Plane(), mirrored, point()}, 1)
 		if right, wrong, none := signs[0].promise(), signs[1].promise(), signs[2].promise(); right < max(wrong, none)+1 {
 			t.Errorf("seed %d: the true kernel gets %.1f, its mirror image %.1f and no blur %.1f", seed, right, wrong, none)

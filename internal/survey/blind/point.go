@@ -19,6 +19,8 @@ func FromPoint(p Picture, at image.Point, maxSide int) (guesses []Guess, clean b
 	brightest := slices.Index(soft.Pix, slices.Max(soft.Pix))
 	peak := near.Min.Add(image.Pt(brightest%soft.Width, brightest/soft.Width))
 	maxSide = cmp.Or(maxSide, LargestUnasked)
+	// The even top of a dim trace can pass for a clipping level.
+	clipped := p.Flaws.Pix != nil && p.Flaws.Row(peak.Y)[peak.X] > 0 && p.Luma.Row(peak.Y)[peak.X] > 0.5
 	shares := []float32{0.02, 0.08, 0.2, 0.45}
 	for _, share := range shares {
 		// The smallest window that holds the trace has the most even ground.
@@ -28,7 +30,7 @@ func FromPoint(p Picture, at image.Point, maxSide int) (guesses []Guess, clean b
 				if trace = centred(trace, maxSide); len(guesses) == 0 || likeness(trace, guesses[len(guesses)-1].PSF.Plane()) < sameTrace {
 					guesses = append(guesses, Guess{PSF: toPSF(trace), Tone: p.Tone})
 				}
-				if share == shares[0] && relief > 1/share && (p.Flaws.Pix == nil || p.Flaws.Row(peak.Y)[peak.X] <= 0) {
+				if share == shares[0] && relief > 1/share && !clipped {
 					return guesses, true
 				}
 				break
