@@ -53,6 +53,9 @@ func hypotheses(kind Kind, guesses ...blind.Guess) (list []Hypothesis) {
 }
 
 func (h *Hearing) nothing(context.Context) ([]Hypothesis, error) {
+	if h.Pointed && h.Kinds&ByPart != 0 && h.Obstacle == "" && h.scene.sharpShare < mostlySharp {
+		return nil, nil // the user has said that this part is blurred, and the local model spares what is not
+	}
 	return []Hypothesis{{Kind: None, Worth: leastWorth}}, nil
 }
 
@@ -161,7 +164,7 @@ func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {
 	return hypotheses(Path, guess), err
 }
 
-// formulas fits a line, a disk and a Gaussian. Where a kernel convinces, only those that resemble it have a chance.
+// formulas fits a line, a disk and a Gaussian. Where a kernel convinces and gains much, only those that resemble it have a chance.
 func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
 	kinds := [...]Kind{Line, Gaussian, Disk}
 	var like []blur.PSF
@@ -173,7 +176,7 @@ func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
 	var errs [len(kinds)]error
 	parallel.For(h.Threads, len(kinds), func(_, i int) {
 		family := families[kinds[i]]
-		if h.Kinds&kinds[i] != 0 && (h.Kinds&Path == 0 || h.inDoubt() || found && blind.Resembles(best.PSF, family)) {
+		if h.Kinds&kinds[i] != 0 && (h.Kinds&Path == 0 || best.Worth < clearLead && h.scene.sharpShare < mostlySharp || h.inDoubt() || found && blind.Resembles(best.PSF, family)) {
 			var guesses []blind.Guess
 			guesses, errs[i] = h.pyramid.Formula(ctx, family, like...)
 			lists[i] = hypotheses(kinds[i], guesses...)
