@@ -73,7 +73,7 @@ func restored(w http.ResponseWriter, r *http.Request, p *picture, v view, s sett
 
 // draft answers a change at once: with the blur that was last in use, a few iterations and no network. A blur that differs by part has no draft.
 func draft(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
-	const iterations = 3
+	const iterations = 2
 	last := p.last.Load()
 	if last == nil || last.Estimate().ByPart {
 		w.WriteHeader(http.StatusNoContent)
@@ -134,7 +134,7 @@ func blurMap(w http.ResponseWriter, r *http.Request, p *picture, v view, s setti
 		widths.ReadRow(row, 0, v.Min.X, min(v.Min.Y+y*v.step+v.step/2, v.Max.Y-1))
 		for x := range overlay.Rect.Dx() {
 			share := row[min(x*v.step+v.step/2, len(row)-1)]
-			copy(overlay.Pix[overlay.PixOffset(x, y):], []byte{255, toByte(0.9 - 0.9*share), toByte(0.35 * share), toByte(0.7 * min(2*share, 1))})
+			copy(overlay.Pix[overlay.PixOffset(x, y):], []byte{255, toByte(0.9 - 0.9*share), toByte(0.35 * share), toByte(0.5 * min(2*share, 1))})
 		}
 	}
 	w.Header().Set("Deblur-Widest", fmt.Sprint(widest))

@@ -7,7 +7,7 @@ import { element, group, make, typed } from "./dom.js";
 /** @import {Settings} from "./settings.js" */
 
 /** @type {(share: number) => string} */
-const percent = (share) => `${Math.round(100 * share)}%`;
+const percent = (share) => `${Math.min(Math.round(100 * share), 99)}%`;
 
 /** @type {(c: Candidate, s: Settings) => string} */
 function nameOf({ spec, refusal, varies, byPart, extent }, settings) {
