@@ -63,7 +63,7 @@ def gravelly(dice: Dice, light: Samples) -> Samples:
 def any_shake(dice: Dice, largest: float) -> tuple[Family, tuple[Size, Size]]:
     """A path too crooked for a line. A small one counts as a Gaussian, and any other as larger than all, for a coarser level to see to."""
     places = shaken(dice, extent := dice.between(5, largest))
-    kernel, size = soft(traced(places), dice.uniform(0.2, 0.8)), floats([0, places.std() + 0.2, 0, 0] if extent < 9 else [0, 0, 99, 0])
+    kernel, size = soft(traced(places), dice.uniform(0.2, 0.8)), floats([0, float(places.std()) + 0.2, 0, 0] if extent < 9 else [0.0, 0.0, 99.0, 0.0])
     return lambda _: kernel, (size, size)
 
 

@@ -50,7 +50,7 @@ def exposure(dice: Dice, kind: str, light: Samples, softness: float) -> tuple[Sa
         angle, length = dice.uniform(0, np.pi) * dice.chance(0.75), dice.between(5, 50)
         kernel = soft(traced(floats(np.outer([np.cos(angle), np.sin(angle)], np.linspace(-0.5, 0.5, POSES) * length))), softness)
     else:
-        kernel = lens(dice)(floats({"disk": [dice.between(1.5, 10), 0, 0, 0], "gaussian": [0, dice.between(0.9, 3.5), 0, 0], "sharp": [0, 0, 0, 0]}[kind]))
+        kernel = lens(dice)(floats([dice.between(1.5, 10) * (kind == "disk"), dice.between(0.9, 3.5) * (kind == "gaussian"), 0, 0]))
     return blurred(light, kernel), kernel
 
 
@@ -97,7 +97,7 @@ def with_a_history(dice: Dice, photo: Samples, wanted: Samples) -> tuple[Samples
         photo, wanted = (floats(np.pad(picture, around, constant_values=level)) for picture in (photo, wanted))
         if history == "border":
             grain = dice.white(*photo.shape) / 255
-            photo, wanted = (smooth(floats(ndimage.rotate(p, angle, (1, 2), False, order=1, mode="nearest")), 0.4) + grain for p in (photo, wanted))
+            photo, wanted = (floats(smooth(floats(ndimage.rotate(p, angle, (1, 2), False, order=1, mode="nearest")), 0.4) + grain) for p in (photo, wanted))
     return compressed(photo, int(dice.uniform(65, 93)), True)[0] if history in ("shrunk", "saved") else photo, wanted
 
 

@@ -9,7 +9,7 @@ import answers
 import catalogue
 import hints
 import layers
-from blurs import lens, movement
+from blurs import POSES, lens, movement, soft, traced
 from cases import companded, expanded
 from course import Course
 from dice import Dice
@@ -71,17 +71,27 @@ def test_the_layers_convolve_as_scipy_does():
     assert np.allclose(got[layers.FRAME], signal.fftconvolve(light[0], kernel, "same")[layers.FRAME], atol=1e-4)
 
 
-@pytest.mark.parametrize(("family", "size"), [(lens, [5, 0, 0, 0]), (lens, [0, 2, 0, 0]), (movement, [0, 0, 12, -7])])
+def straight(_):
+    """The line about which a simulated movement strays."""
+    return lambda size: soft(traced(floats(np.outer(size[2:], np.linspace(-0.5, 0.5, POSES)))), 0.3)
+
+
+@pytest.mark.parametrize(("family", "size"), [(lens, [5, 0, 0, 0]), (lens, [0, 2, 0, 0]), (straight, [0, 0, 12, -7])])
 def test_the_nearest_entry_has_the_spectrum_of_the_simulated_blur(family, size):
     entry = catalogue.SIZES[catalogue.nearness(torch.tensor([size], dtype=torch.float32)).argmax()]
-    spectra = [abs(np.fft.rfft2(family(Dice(seed))(floats(size)), (64, 64))) for seed in range(9)]
+    assert min(np.linalg.norm(sign * entry - size) for sign in (1, -1)) < 0.1 * np.linalg.norm(size)
+    spectra = [abs(np.fft.rfft2(family(Dice(seed))(entry), (64, 64))) for seed in range(9)]
     assert np.median([abs(spectrum - abs(catalogue.transfer(entry, *catalogue.frequencies(64)))).mean() for spectrum in spectra]) < 0.025
 
 
 def test_the_hints_sharpen_a_moving_texture():
     scene = floats(0.5 + 0.2 * np.sign(signal.convolve2d(Dice(2).white(224, 224), np.ones((9, 9)), "same")))
     photo = floats(signal.convolve2d(scene, np.full((1, 13), 1 / 13), "same", "symm"))
-    planes, _ = hints.hints_of(load(SHIPPED / "gauge.bin"), torch.from_numpy(photo)[None])
+    with torch.no_grad():
+        chances, numbers = hints.suspects(load(SHIPPED / "gauge.bin"), torch.from_numpy(photo))
+    assert np.allclose(abs(catalogue.SIZES[numbers[3, 3, 0]]), [0, 0, 13, 0], atol=1.5)
+    true = catalogue.nearness(torch.tensor([[0.0, 0, 13, 0]])).argmax()
+    planes = hints.planes_of(torch.from_numpy(photo)[None], chances, torch.full_like(numbers, true))
     assert np.var((photo + planes[3].numpy() - scene)[32:-32, 32:-32]) < 0.4 * np.var((photo - scene)[32:-32, 32:-32])
 
 
