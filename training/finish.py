@@ -2,7 +2,7 @@
 
 It sees the solution; the way from that back to the photo; and what a bold Wiener filter makes of the
 residual, which is the detail that the penalty held back. For each block it is told the residual itself,
-whether the photo is clipped, the noise, and the width and thickness of the blur. bench/search makes the cases.
+whether the photo is clipped, the noise, and the width and thickness of the blur. bench/judge makes the cases.
 """
 
 import numpy as np

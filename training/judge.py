@@ -1,6 +1,6 @@
 """The lessons of the search: the scout's, which drops hopeless kernels level by level, and the judge's, which ranks what is left.
 
-Both learn from contests that bench/search has recorded: the signs of some rivals, and what each truly gained.
+Both learn from contests that bench/judge has recorded: the signs of some rivals, and what each truly gained.
 """
 
 import json
@@ -33,7 +33,7 @@ class Contests:
     def __init__(self, folder: Path, held_out: bool) -> None:
         contests = [contest[:RIVALS] for file in sorted(folder.glob("*.json")) if (int(file.stem) % 8 == 0) == held_out for contest in json.loads(file.read_text()) if contest]
         if not contests:
-            raise ValueError(f"{folder} has too few contests; bench/search records them")
+            raise ValueError(f"{folder} has too few contests; bench/judge records them")
         self.signs = torch.from_numpy(floats([np.pad([rival["signs"] for rival in contest], ((0, RIVALS - len(contest)), (0, 0))) for contest in contests]))
         self.gains = torch.from_numpy(floats([[rival["gain"] for rival in contest] + [np.nan] * (RIVALS - len(contest)) for contest in contests]))
         self.spread = self.signs[~self.gains.isnan()].std(0)

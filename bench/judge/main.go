@@ -1,10 +1,10 @@
-// Search makes what the networks of the search learn from, out of the photos that training/make_cases.py
+// Judge makes what the networks of the search learn from, out of the photos that training/make_cases.py
 // has simulated. docs/training.md gives the order of the steps. A photo whose file exists is passed over.
 //
-//	go run ./bench/search propose PHOTOS WORK     hypotheses, and WORK/scout
-//	go run ./bench/search finisher PHOTOS WORK    WORK/finisher
-//	go run ./bench/search judge PHOTOS WORK       WORK/judge
-//	go run ./bench/search verdicts PHOTOS WORK    a table of confidence against true gains
+//	go run ./bench/judge propose PHOTOS WORK     hypotheses, and WORK/scout
+//	go run ./bench/judge finisher PHOTOS WORK    WORK/finisher
+//	go run ./bench/judge judge PHOTOS WORK       WORK/judge
+//	go run ./bench/judge verdicts PHOTOS WORK    a table of confidence against true gains
 package main
 
 import (
@@ -40,7 +40,7 @@ func main() {
 	flag.Parse()
 	s, ok := steps[flag.Arg(0)]
 	if !ok || flag.NArg() != 3 {
-		log.Fatal("usage: search propose|finisher|judge|verdicts PHOTOS WORK")
+		log.Fatal("usage: judge propose|finisher|judge|verdicts PHOTOS WORK")
 	}
 	err := s.run(context.Background(), flag.Arg(1), flag.Arg(2))
 	if err == nil && flag.Arg(0) == "verdicts" {
