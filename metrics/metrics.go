@@ -29,35 +29,50 @@ type Scores struct {
 // only one is grey it stands for all three channels. Samples that are not
 // finite in either are left out.
 func Compare(reference, picture *raster.Image) (Scores, error) {
+	var t Tally
+	if err := t.Add(reference, picture); err != nil {
+		return Scores{}, err
+	}
+	return t.Scores()
+}
+
+// A Tally scores many pairs of pictures as one, such as the planes of a volume. The zero value is ready.
+type Tally struct{ squaredError, energy, count, similarity, planes float64 }
+
+// Add takes a pair as Compare does.
+func (t *Tally) Add(reference, picture *raster.Image) error {
 	for _, m := range []*raster.Image{reference, picture} {
 		if err := m.Validate(); err != nil {
-			return Scores{}, err
+			return err
 		}
 	}
 	if a, b := reference.Bounds(), picture.Bounds(); a != b {
-		return Scores{}, fmt.Errorf("the reference is %d×%d but the picture is %d×%d; they must have the same size",
+		return fmt.Errorf("the reference is %d×%d but the picture is %d×%d; they must have the same size",
 			a.Dx(), a.Dy(), b.Dx(), b.Dy())
 	}
-	var squaredError, energy, count, similarity float64
-	channels := max(len(reference.Planes), len(picture.Planes))
-	for c := range channels {
+	for c := range max(len(reference.Planes), len(picture.Planes)) {
 		a, b := reference.Planes[c%len(reference.Planes)], picture.Planes[c%len(picture.Planes)]
 		for i, truth := range a.Pix {
 			if e := float64(b.Pix[i]) - float64(truth); finite(e) {
-				squaredError += e * e
-				energy += float64(truth) * float64(truth)
-				count++
+				t.squaredError += e * e
+				t.energy += float64(truth) * float64(truth)
+				t.count++
 			}
 		}
-		similarity += ssim(a, b)
+		t.similarity, t.planes = t.similarity+ssim(a, b), t.planes+1
 	}
-	if count == 0 {
+	return nil
+}
+
+// Scores returns those of all the pairs. SSIM is the mean of theirs.
+func (t *Tally) Scores() (Scores, error) {
+	if t.count == 0 {
 		return Scores{}, errors.New("the pictures have no finite sample in common")
 	}
-	rmse := math.Sqrt(squaredError / count)
-	scores := Scores{PSNR: -20 * math.Log10(rmse), RMSE: 255 * rmse, SSIM: similarity / float64(channels)}
-	if squaredError > 0 {
-		scores.RelativeError = math.Sqrt(squaredError / energy)
+	rmse := math.Sqrt(t.squaredError / t.count)
+	scores := Scores{PSNR: -20 * math.Log10(rmse), RMSE: 255 * rmse, SSIM: t.similarity / t.planes}
+	if t.squaredError > 0 {
+		scores.RelativeError = math.Sqrt(t.squaredError / t.energy)
 	}
 	return scores, nil
 }

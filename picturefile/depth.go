@@ -38,7 +38,13 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("%s cannot hold %d bits a sample, so they are widened to %d; write a .tif to keep the numbers", e.Format, wanted, depth))
 	}
 	outside := func(v float32) bool { return v < 0 || v > 1 }
-	if m := p.Samples(); p.Depth == Float && depth != Float && hasSample(m, 0, m.Channels(), outside) {
+	switch m := e.page(p).Image; {
+	case e.stretches(p):
+		warnings = append(warnings, "its numbers are scaled so that the highest is white; write a .fits or .tif to keep them")
+	case p.Depth != Float || depth == Float || !hasSample(m, 0, m.Channels(), outside):
+	case p.counts:
+		warnings = append(warnings, fmt.Sprintf("numbers below 0 or above %d are clipped; give --depth float to keep them", 1<<depth-1))
+	default:
 		warnings = append(warnings, "samples below 0 or above 1 are clipped; write a .tif of floats to keep them")
 	}
 	return append(warnings, e.Format.fileType().lossesOf(e.page(p))...)
@@ -46,13 +52,17 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 
 // Canvas returns a black picture with the channels of p, which holds no more than the file will.
 func (e Encoding) Canvas(p *Picture, size image.Point) raster.Canvas {
-	return raster.NewCanvas(size, p.Samples().Channels(), p.Samples().HasAlpha(), e.depth(p))
+	depth := e.depth(p)
+	if p.counts {
+		depth = Float // they are scaled only as they are written
+	}
+	return raster.NewCanvas(size, p.Samples().Channels(), p.Samples().HasAlpha(), depth)
 }
 
 // Round gives the samples of p, in place, the values that they will have in the
 // file, apart from any compression.
 func (e Encoding) Round(p *Picture) {
-	if p.validate() != nil || checkDepth(e.Depth) != nil || e.depth(p) == Float {
+	if p.validate() != nil || checkDepth(e.Depth) != nil || e.depth(p) == Float || p.counts {
 		return
 	}
 	depth := e.depth(p)

@@ -22,6 +22,9 @@ func (e Encoding) Footprint(f *File) Footprint {
 	size, samples := slices.MaxFunc(c.Sizes, func(a, b image.Point) int { return cmp.Compare(area(a), area(b)) }), cmp.Or(c.Samples, 4)
 	input := cmp.Or(c.Held, float64(4*samples))
 	output := float64(samples * ((e.depth(&Picture{Depth: c.Depth}) + 7) / 8))
+	if c.Depth == Float {
+		output = float64(4 * samples) // it may hold counts
+	}
 	// Turning a page upright takes a copy, as does packing a TIFF's strips.
 	peak := max(cmp.Or(c.Peak, input+8), 2*input, output) + output
 	stored := f.data.Size() / int64(len(c.Sizes))

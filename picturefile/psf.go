@@ -83,7 +83,7 @@ func readPSF(data *io.SectionReader, maxSide int) (blur.PSF, error) {
 		return blur.PSF{}, err
 	}
 	if n := len(file.Sizes); n > 1 {
-		return blur.PSF{}, fmt.Errorf("it has %d pages, and a PSF is one picture; save the page in focus by itself", n)
+		return blur.PSF{}, fmt.Errorf("it has %d pages, and a flat PSF is one picture; save the page in focus by itself", n)
 	}
 	if err := checkSide(file.Sizes[0], min(maxSide, blur.MaxSide)); err != nil {
 		return blur.PSF{}, err

@@ -158,6 +158,7 @@ func (f *File) Page(i int) (*Picture, error) {
 		Quantisation: page.Quantisation, WrapsAround: xmp.WrapsAround(page.XMP, page.Image.Bounds().Size()),
 		metadata: page.Metadata, origin: &origin{f, i, glance(page.Image)},
 	}
+	p.counts = holdsCounts(p)
 	if !f.KeepPacked {
 		p.Image, p.Rows = p.unpacked(), nil
 	}

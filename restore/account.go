@@ -14,7 +14,7 @@ import (
 
 func newResult(p *stage.Plan, report stage.Report) *Result {
 	accounts := report.Accounts
-	result := &Result{Quality: Fast, Light: Light(p.Light()), Penalty: p.Penalty, Tiles: len(accounts), Stages: stagesOf(accounts, p.Penalty)}
+	result := &Result{Quality: Fast, Light: Light(p.Light()), Penalty: p.Penalty, Peak: float64(report.Peak), Tiles: len(accounts), Stages: stagesOf(accounts, p.Penalty)}
 	if p.Denoiser != stage.NoDenoiser {
 		result.Quality = Best
 	}

@@ -98,14 +98,19 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	c.Rank(trials)
+	return trials, nil
+}
+
+// Rank sorts and numbers trials as Run does. They must come penalty by penalty.
+func (c Comparison) Rank(trials []Trial) {
 	if c.Reference != nil {
 		rank(trials, func(t Trial) float64 { return -t.Scores.PSNR }, func(float64) float64 { return tiedPSNR })
-		return trials, nil
+		return
 	}
-	for group := range slices.Chunk(trials, len(trials)/max(len(c.Penalties), 1)) {
+	for group := range slices.Chunk(trials, max(len(trials)/max(len(c.Penalties), 1), 1)) {
 		rank(group, func(t Trial) float64 { return t.Result.Solve.Value }, func(best float64) float64 { return tiedObjective * math.Abs(best) })
 	}
-	return trials, nil
 }
 
 func (c Comparison) trials() (trials []Trial, err error) {

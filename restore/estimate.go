@@ -21,6 +21,9 @@ type Estimate struct {
 	// ByPart says that every part has its own blur, as LocalBlur finds it.
 	// PSF then plays no part: it is the best single one that was found, or a point if none does any good.
 	ByPart bool
+	// Stars is the number of those from which the PSF was measured, or 0. It narrows them without making points of
+	// them. By default the result is then not finished, and the noise is that of photons if the sky lies above zero.
+	Stars int
 	// Spec is the text from which blur.Parse builds PSF. It is empty for a free shape.
 	Spec string
 	// Refusal, if not empty, says why there is no blur worth undoing: the picture
@@ -32,6 +35,7 @@ type Estimate struct {
 	Others []Estimate
 
 	searched bool
+	photons  bool           // whether the noise is theirs, whatever the options say
 	tone     tone.Curve     // zero if it is not known
 	spread   *survey.Spread // if not nil, parts that have less of it are spared
 	parts    *local.Map     // the search's own, for the picture in hand

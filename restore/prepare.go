@@ -14,6 +14,7 @@ import (
 	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/internal/survey/keep"
+	"github.com/deblur/deblur/internal/survey/spots"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
@@ -62,7 +63,7 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 		p.estimate.Refusal = "every sample is NaN or infinite"
 	}
 	if _, found := options.blur().(Estimate); found || searching {
-		p.options.EstimatedPSF = p.estimate.Spec == ""
+		p.options.EstimatedPSF = p.estimate.Spec == "" && p.estimate.Stars == 0
 	}
 	if field := p.estimate.Field; field != nil && field.Estimated() {
 		p.options.EstimatedPSF = true
@@ -101,6 +102,9 @@ func (p *Prepared) study(ctx context.Context, source survey.Source, options *Opt
 			return survey.Findings{}, err
 		}
 	}
+	if e.Stars > 0 {
+		source = source.Uncovered() // a row of stars is no caption
+	}
 	if e.ByPart {
 		return survey.ByPart(source, parts), nil
 	}
@@ -117,7 +121,10 @@ func (p *Prepared) study(ctx context.Context, source survey.Source, options *Opt
 func (p *Prepared) premises(o *Options) survey.Premises {
 	premises := survey.Premises{
 		Light: survey.Light(o.Light), Tone: p.estimate.curve(p.picture.Channels()), Robust: o.robust(), Estimated: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels,
-		Poisson: o.NoiseModel == Poisson, Photons: o.Photons, SensorNoise: -1,
+		Poisson: o.NoiseModel == Poisson || p.estimate.photons, Photons: o.Photons, SensorNoise: -1,
+	}
+	if p.estimate.Stars > 0 {
+		premises.StarWidth = spots.Width(p.estimate.PSF.Plane())
 	}
 	if premises.Poisson && o.Noise != nil {
 		premises.SensorNoise = *o.Noise / 255
@@ -187,7 +194,7 @@ func (p *Prepared) RestoreOnto(ctx context.Context, dst raster.Canvas, crop imag
 		return unchanged(&options), nil
 	}
 	if options.Finish == nil {
-		options.Finish = new(options.EstimatedPSF || p.estimate.searched)
+		options.Finish = new(options.EstimatedPSF || p.estimate.searched && p.estimate.Stars == 0)
 	}
 	findings := p.findings
 	if p.premises(&options) != p.premises(&p.options) || !sameSamples(options.Mask, p.options.Mask) ||

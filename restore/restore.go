@@ -41,6 +41,9 @@ type Result struct {
 	// the PSF does not explain it, from 0 to 1.
 	HeldBack float64
 
+	// Peak is the highest sample, which a canvas of whole levels may have clipped.
+	Peak float64
+
 	// Tiles is the number of pieces in which the picture was solved.
 	Tiles int
 	// Stages lists what ran, in order.

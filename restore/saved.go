@@ -23,6 +23,8 @@ type savedBlur struct {
 	Refusal    string         `json:"unchanged,omitempty"`
 	Confidence float64        `json:"confidence,omitempty"`
 	ByPart     bool           `json:"by_part,omitempty"`
+	Stars      int            `json:"stars,omitempty"`
+	Photons    bool           `json:"photons,omitempty"`
 	Spec       string         `json:"spec,omitempty"`
 	Tone       tone.Curve     `json:"tone,omitzero"`
 	Spread     *survey.Spread `json:"spread,omitempty"`
@@ -63,7 +65,7 @@ func (r rows) psf(maxSide int) (blur.PSF, error) {
 func (e Estimate) WriteJSON(w io.Writer) error {
 	s := savedBlur{
 		Format: savedFormat, Version: savedVersion, Estimated: e.searched || e.Field != nil && e.Field.Estimated(),
-		Refusal: e.Refusal, Confidence: e.Confidence, ByPart: e.ByPart, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
+		Refusal: e.Refusal, Confidence: e.Confidence, ByPart: e.ByPart, Stars: e.Stars, Photons: e.photons, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
 	}
 	if e.Refusal == "" && !e.ByPart {
 		s.PSF = rowsOf(e.PSF)
@@ -109,7 +111,7 @@ func readJSON(r io.Reader, maxSide int) (Blur, error) {
 }
 
 func (s savedBlur) blur(maxSide int) (_ Blur, err error) {
-	e := Estimate{ByPart: s.ByPart, Spec: s.Spec, Refusal: s.Refusal, Confidence: s.Confidence, searched: true, tone: s.Tone, spread: s.Spread}
+	e := Estimate{ByPart: s.ByPart, Stars: max(s.Stars, 0), photons: s.Photons, Spec: s.Spec, Refusal: s.Refusal, Confidence: s.Confidence, searched: true, tone: s.Tone, spread: s.Spread}
 	switch {
 	case s.Tone != tone.Curve{} && !s.Tone.Valid():
 		return nil, errors.New("its tone needs a gamma from 1 to 4 and a contrast from 0 to 0.9")

@@ -16,6 +16,7 @@ import (
 	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/internal/survey/blind"
 	"github.com/deblur/deblur/internal/survey/keep"
+	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -126,6 +127,12 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	if !options.NoRobust {
 		source = source.WithFlaws(blur.PSF{}, 0)
 	}
+	if s.Family == AnyBlur && s.MaxSide == 0 && s.Region.Empty() && s.Candidate <= 1 {
+		if stars, ok := source.Stars(s.Point); ok {
+			progress(1)
+			return fromStars(stars), nil
+		}
+	}
 	h, err := search.Open(ctx, source, s.request(&source, options, progress))
 	if err == nil {
 		err = h.Hold(ctx, h.Judge)
@@ -135,6 +142,15 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	}
 	progress(1)
 	return s.outcome(h).Candidate(max(s.Candidate, 1))
+}
+
+// fromStars returns a blur that needs no judge, as it was measured and not guessed.
+func fromStars(stars survey.Stars) Estimate {
+	const sampled = 2.2 // the width in pixels below which a star is as narrow as they can show
+	if stars.Width < sampled {
+		return refusal(search.Sharp)
+	}
+	return Estimate{PSF: stars.PSF, Stars: stars.Count, Confidence: 1, searched: true, photons: stars.Counted, tone: tone.None}
 }
 
 func (s Search) request(source *survey.Source, options *Options, progress func(float64)) search.Request {

@@ -52,6 +52,7 @@ func restoreFolder(c *cli.Context) error {
 	if b.Job, err = v.Job(ui); err != nil {
 		return err
 	}
+	b.Program = program(c)
 	folders := batch.Folders{In: args[0], Out: args[1], Reference: c.String("reference")}
 	if err := folders.Prepare(); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -16,7 +17,7 @@ import (
 
 func compareCommand() *cli.Command {
 	own := []cli.Flag{
-		text(basics, "psf", "", "the `BLUR`: "+psfForms),
+		text(basics, "psf", "", "the `BLUR`: "+psfForms+"; or "+deepForms), voxelFlag(),
 		text(basics, "noise", "auto", "the noise in grey `LEVELS` of 255, or a percentage; auto adds 1% to a sharp IMAGE and measures a blurred one"),
 		seedFlag(),
 		text(basics, "reference", "", "IMAGE is already blurred, and `FILE` is the sharp picture"),
@@ -66,6 +67,15 @@ func newComparison(ctx *cli.Context, ui *console) (c job.Comparison, err error) 
 		v.Fail("blurred", errors.New("it means that there is no sharp picture, so leave out either it or --reference"))
 	}
 	c.DropImages = !v.IsSet("report") && !v.IsSet("out")
+	c.Deep = job.Job{MaxPixels: c.MaxPixels, Budget: c.Budget, Listener: ui}
+	if err := v.ReadDeep(&c.Deep, "--psf", v.PSFs()...); err != nil || c.Deep.Deep != nil {
+		for _, name := range []string{"noise", "boundary"} {
+			if v.IsSet(name) {
+				v.Fail(name, errors.New("it does not apply to a comparison of volumes; deblur degrade makes one with any noise"))
+			}
+		}
+		return c, cmp.Or(err, v.Err)
+	}
 	known, err := v.Known(ui)
 	if c.Report.PSFName, c.Report.PSF = v.String("psf"), known.PSF; known.Field != nil {
 		err = job.About(v.String("psf"), errors.New("the blur varies over the frame, and compare needs one PSF; deblur psf FILE centre.png saves that of the centre"))

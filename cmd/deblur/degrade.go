@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -14,8 +15,8 @@ import (
 
 func degradeCommand() *cli.Command {
 	own := []cli.Flag{
-		text(basics, "psf", "none", "the `BLUR`: "+psfForms),
-		text(basics, "noise", "0", "add Gaussian noise of so many grey `LEVELS` of 255, or a percentage such as 1%"),
+		psfFlag("none", "the `BLUR`: "+psfForms), voxelFlag(),
+		text(basics, "noise", "0", "add Gaussian noise of so many grey `LEVELS` of 255, a percentage such as 1%, or the file's own numbers as 12counts"),
 		text(basics, "photons", "", "add photon noise, with `N` photons for white"),
 		text(basics, "impulses", "0", "turn a `SHARE` of the samples, such as 10%, black or white"),
 		seedFlag(),
@@ -48,7 +49,7 @@ func degrade(c *cli.Context) error {
 	j := v.Converter(ui)
 	damage := restore.Damage{
 		Boundary: flags.Read(v, "boundary", blur.ParseBoundary),
-		Noise:    flags.Read(v, "noise", flags.ParseNoise),
+		Noise:    flags.Read(v, "noise", flags.ParseLevel),
 		Photons:  flags.Read(v, "photons", flags.ParsePositive),
 		Impulses: flags.Read(v, "impulses", flags.ParseShare(1)),
 		Seed:     flags.Read(v, "seed", flags.ParseSeed),
@@ -57,9 +58,17 @@ func degrade(c *cli.Context) error {
 	if damage.Impulses > 1 {
 		v.Fail("impulses", errors.New("the share cannot be above 1; write a percentage as 10%"))
 	}
-	known, err := v.Known(ui)
+	var known restore.Known
+	if err = v.ReadDeep(&j, "--psf", v.PSFs()...); err == nil && j.Deep == nil {
+		known, err = v.Known(ui)
+	}
 	if err != nil {
 		return err
+	}
+	name := strings.Join(v.PSFs(), " and ")
+	if j.Deep == nil && len(v.PSFs()) > 1 {
+		name = v.PSF()
+		ui.Warn("--psf is given more than once, and only the last flat one is used")
 	}
 	damage.PSF, damage.Field = known.PSF, known.Field
 	field := report.NewField(known.Field)
@@ -77,8 +86,8 @@ func degrade(c *cli.Context) error {
 			Impulses float64       `json:"impulses,omitempty"`
 			Seed     uint64        `json:"seed"`
 			Field    *report.Field `json:"field,omitempty"`
-		}{c.String("psf"), damage.Noise, damage.Photons, damage.Impulses, damage.Seed, field})
+		}{name, damage.Noise, damage.Photons, damage.Impulses, damage.Seed, field})
 	}
-	ui.Summarise(fmt.Sprintf("%s: psf %s, noise %g%s, seed %d", args[1], c.String("psf")+report.DescribeField(field), damage.Noise, report.DescribeNoise(damage.Photons, damage.Impulses, 0), damage.Seed))
+	ui.Summarise(fmt.Sprintf("%s: psf %s, noise %g%s, seed %d", args[1], name+report.DescribeField(field), damage.Noise, report.DescribeNoise(damage.Photons, damage.Impulses, 0), damage.Seed))
 	return nil
 }

@@ -27,15 +27,19 @@ func filesOf(c *cli.Context) job.Files {
 func namedFiles(c *cli.Context, roles []string) (named []job.NamedFile) {
 	placeholders := strings.Fields(c.Command.ArgsUsage)
 	for _, role := range roles {
-		var path string
-		if flag, ok := strings.CutPrefix(role, "--"); ok {
-			path = c.String(flag)
+		var paths []string
+		if flag, ok := strings.CutPrefix(role, "--"); role == "--psf" {
+			paths = flags.New(c).PSFs()
+		} else if ok {
+			paths = []string{c.String(flag)}
 		} else if i := slices.Index(placeholders, role); i >= 0 {
-			path = c.Args().Get(i)
+			paths = []string{c.Args().Get(i)}
 		}
-		described := (role == "SPEC" || role == "--psf") && !job.NamesPSFFile(path) || role == "--only" && flags.IsRegion(path)
-		if path != "" && !described {
-			named = append(named, job.NamedFile{Role: role, Path: path})
+		for _, path := range paths {
+			described := (role == "SPEC" || role == "--psf") && !job.NamesPSFFile(path) || role == "--only" && flags.IsRegion(path)
+			if path != "" && !described {
+				named = append(named, job.NamedFile{Role: role, Path: path})
+			}
 		}
 	}
 	return named

@@ -28,11 +28,24 @@ func list(category, name, usage string) cli.Flag {
 	return &cli.StringSliceFlag{Category: category, Name: name, Usage: usage}
 }
 
+// psfFlag declares a --psf that may be given once for each channel of a stack.
+func psfFlag(value, usage string) cli.Flag {
+	usage += "; or " + deepForms + ". Repeat it for each channel of a stack"
+	return &cli.StringSliceFlag{Category: basics, Name: "psf", Value: cli.NewStringSlice(value), DefaultText: value, KeepSpace: true, Usage: usage}
+}
+
+func voxelFlag() cli.Flag {
+	return text(modeling, "voxel", "", "the distances `XxYxZ` between a stack's samples, in nanometres (default: as its file says)")
+}
+
 func toggle(category, name, usage string) cli.Flag {
 	return &cli.BoolFlag{Category: category, Name: name, Usage: usage, DisableDefaultText: true}
 }
 
-const psfForms = "motion:LENGTH[:ANGLE], gaussian:SIGMA[:SIZE], disk:RADIUS, none, or a picture or CSV file"
+const (
+	psfForms  = "motion:LENGTH[:ANGLE], gaussian:SIGMA[:SIZE], gaussian:fwhm=N, disk:RADIUS, moffat:FWHM[:BETA], airy:FWHM[:OBSTRUCTION], none, or a picture or CSV file"
+	deepForms = "in three dimensions widefield:na=N,n=N,nm=N, confocal:na=N,n=N,nm=N,ex=N, or a file of several pages"
+)
 
 func reportFlags() []cli.Flag {
 	return []cli.Flag{
@@ -72,11 +85,11 @@ func solverFlags(iterations string) []cli.Flag {
 // restorationFlags are those that restore, denoise and batch share.
 func restorationFlags() []cli.Flag {
 	own := []cli.Flag{
-		text(basics, "noise", "auto", "the noise's standard deviation in grey `LEVELS` of 255, or as a percentage such as 1%"),
+		text(basics, "noise", "auto", "the noise's standard deviation in grey `LEVELS` of 255, as a percentage such as 1%, or in the file's own numbers as 12counts"),
 		text(basics, "crop", "", "restore and write only the part `WxH+X+Y`, to try settings quickly"),
 		text(basics, "only", "", "restore one `PART` alone: WxH+X+Y, or a mask that is white there"),
 		text(basics, "quality", "", "the `LEVEL`: fast, or best to keep more texture in several times as long (default: fast; for denoise best, unless you choose a penalty or lambda)"),
-		text(modeling, "noise-model", "gaussian", "the `MODEL`: gaussian, or poisson for photon noise, which grows with brightness"),
+		text(modeling, "noise-model", "gaussian", "the `MODEL`: gaussian, or poisson for photon noise, which grows with brightness; a volume tells by itself"),
 		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
 		text(modeling, "mask", "", "ignore the pixels that are white in the picture `FILE`"),
 		&cli.BoolFlag{Category: modeling, Name: "robust", Value: true, Usage: "--robust=false takes clipped highlights, bad pixels, overlays and sharp parts for blurred like the rest"},

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -33,7 +34,7 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": status, "between": between, "truncate": truncate, "scratch": scratch, "keys": keys,
+			"status": status, "between": between, "truncate": truncate, "scratch": scratch, "keys": keys, "beads": beads,
 		},
 	})
 }
@@ -92,4 +93,19 @@ func scratch(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	ts.Check(picture.Save(context.Background(), ts.MkAbs(args[1])))
 	ts.Check(mask.Save(context.Background(), ts.MkAbs(args[2])))
+}
+
+// beads OUT writes a stack of 16 bits with four of them.
+func beads(ts *testscript.TestScript, _ bool, args []string) {
+	var pages []*picturefile.Picture
+	for z := range 15 {
+		m := raster.New(64, 64, 1)
+		for i := range m.Planes[0].Pix {
+			dx, dy, dz := i%32-16, i/64%32-16, z-6-i/2048
+			m.Planes[0].Pix[i] = float32(0.001 + 0.8*math.Exp(-float64(dx*dx+dy*dy+2*dz*dz)/2))
+		}
+		pages = append(pages, &picturefile.Picture{Image: m, Depth: 16})
+	}
+	picturefile.DescribeVolume(pages, [3]float64{200, 200, 600})
+	ts.Check(picturefile.Encoding{}.Save(context.Background(), ts.MkAbs(args[0]), pages...))
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/deblur/deblur/internal/app/flags"
 	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/metrics"
 )
 
 func metricsCommand() *cli.Command {
@@ -20,7 +19,8 @@ func metricsCommand() *cli.Command {
   deblur metrics sharp.png restored.png
 
 RMSE is in grey levels of 255 at any bit depth. The relative error is
-‖IMAGE − REFERENCE‖/‖REFERENCE‖.`,
+‖IMAGE − REFERENCE‖/‖REFERENCE‖. Stacks are scored as a whole and by their
+numbers, with the reference's highest for white.`,
 		Flags:  append(limitFlags(), reportFlags()...),
 		Action: printMetrics,
 	}
@@ -32,21 +32,13 @@ func printMetrics(c *cli.Context) error {
 		return err
 	}
 	v, ui := flags.New(c), newConsole(c)
-	maxPixels := v.MaxPixels()
+	j := job.Job{MaxPixels: v.MaxPixels(), Listener: ui}
 	if v.Err != nil {
 		return v.Err
 	}
-	reference, err := job.ReadPicture(args[0], maxPixels, ui)
+	scores, err := j.Score(args[0], args[1])
 	if err != nil {
 		return err
-	}
-	picture, err := job.ReadPicture(args[1], maxPixels, ui)
-	if err != nil {
-		return err
-	}
-	scores, err := metrics.Compare(reference.Image, picture.Image)
-	if err != nil {
-		return job.About(args[1], err)
 	}
 	if c.Bool("json") {
 		return printJSON(report.NewScores(scores))

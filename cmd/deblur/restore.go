@@ -27,6 +27,7 @@ func restoreCommand() *cli.Command {
   deblur restore --only 600x700+1400+500 portrait.jpg out.jpg
   deblur restore --psf auto:motion --save-psf found.json photo.jpg out.jpg
   deblur restore --psf motion:15 in.png out.png
+  deblur restore --psf widefield:na=1.45,n=1.512 --depth float cells.ome.tif out.ome.tif
   deblur restore --psf motion:21:30 --strength 2 in.jpg out.jpg
   deblur restore --psf disk:4 --crop 800x600+1200+900 big.jpg try.png
   deblur restore --psf shake.csv --beta dk+ --reference sharp.png --json in.png out.png
@@ -39,7 +40,7 @@ doubtful, and point:X,Y the trace of the lamp or star there. A motion's angle is
 in degrees, anticlockwise from the horizontal.
 If the result is grainy or rings, raise --strength; if it is waxy, lower it.`,
 		Flags: append(append(restorationFlags(), searchFlags()...),
-			text(basics, "psf", "auto", "the `BLUR`: auto, auto:local, "+psfForms), boundaryFlag(), maxPSFFlag(), referenceFlag(),
+			psfFlag("auto", "the `BLUR`: auto, auto:local, "+psfForms), voxelFlag(), boundaryFlag(), maxPSFFlag(), referenceFlag(),
 			toggle(modeling, "finish", "have a network take back the ripples of an inexact blur (default: if the blur is estimated)"),
 			text(files, "save-psf", "", "write the blur, of the first page, to a `FILE`: JSON to repeat the run, or CSV or a picture for the PSF alone"),
 			text(files, "save-map", "", "write how large the blur is at each place to a picture `FILE`")),
@@ -67,7 +68,7 @@ func restoreOne(c *cli.Context) error {
 	if err := checkSideOutputs(c, args[1]); err != nil {
 		return err
 	}
-	j.WantsMap = c.IsSet("save-map")
+	j.WantsMap, j.Program = c.IsSet("save-map"), program(c)
 	ui.Start("restoring")
 	pages, err := j.Restore(c.Context, args[0], args[1], c.String("reference"), ui.Progress)
 	if ui.Finish(); err != nil {
@@ -87,8 +88,8 @@ func restoreOne(c *cli.Context) error {
 		return printJSON(report.NewDocument(job.Records(pages)))
 	}
 	figures := c.Bool("verbose") || slices.ContainsFunc(solverFlagNames, c.IsSet)
-	for i, page := range pages {
-		ui.Summarise(report.PageName(args[1], i, len(pages)) + ": " + report.Summary(page.Restoration, figures))
+	for _, line := range report.Summaries(args[1], job.Records(pages), figures) {
+		ui.Summarise(line)
 	}
 	if j.WantsMap {
 		ui.Summarise(fmt.Sprintf("%s: black is sharp, and white a blur of %.0f pixels", c.String("save-map"), pages[0].MapWhite))
@@ -98,6 +99,8 @@ func restoreOne(c *cli.Context) error {
 	}
 	return nil
 }
+
+func program(c *cli.Context) string { return c.App.Name + " " + c.App.Version }
 
 // checkSideOutputs finds out before the work whether the blur and its map can be saved.
 func checkSideOutputs(c *cli.Context, out string) error {

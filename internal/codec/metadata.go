@@ -19,11 +19,13 @@ type Metadata struct {
 
 	// The rest can be written only in the format that it came from.
 
-	Layout []byte // a TIFF's description of its stack
-	ImageJ []ImageJEntry
-	Lookup Lookup
-	Axes   []int    // of a FITS array, after the first two
-	Cards  []string // of a FITS header, but for those that say how the samples are stored
+	Layout  []byte // a TIFF's description of its stack
+	ImageJ  []ImageJEntry
+	Lookup  Lookup
+	Axes    []int    // of a FITS array, after the first two
+	History []string // for a FITS header: what has been done since it was read
+	Placed  bool     // whether the Cards have been moved with a crop
+	Cards   []string // of a FITS header, but for those that say how the samples are stored
 
 	// How the samples were stored, to store them so again and to tell whether the layout still holds.
 

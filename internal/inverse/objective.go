@@ -9,6 +9,7 @@ package inverse
 
 import (
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/regularize"
 )
 
@@ -19,7 +20,7 @@ type objective struct {
 	operator   Operator
 	likelihood Likelihood
 	prior      regularize.Term
-	preconditioner
+	optimize.Preconditioner[float32]
 
 	predicted Path         // A·light(x + α·d)
 	force     planar.Stack // the likelihood's derivative for each sample

@@ -24,7 +24,7 @@ func filled(region image.Rectangle, channels int, sample func() float32) (s plan
 	return s
 }
 
-func operatorOf(t *testing.T, spec string, boundary blur.Boundary) Operator {
+func operatorOf(t *testing.T, spec string, boundary blur.Boundary) Flat {
 	psf, err := blur.Parse(spec)
 	a := Uniform(psf).Operator(blur.Frame{Width: 24, Height: 24, Boundary: boundary}, 0)
 	if err != nil || a.Move(window) != nil {
@@ -76,7 +76,7 @@ func TestEveryObjectiveAgainstFiniteDifferences(t *testing.T) {
 			camera.Clip(filled(window, channels, func() float32 { return 0.05 }), filled(window, channels, sign))
 			x, tv := filled(a.Scene(), channels, random.Float32), &Penalty{Penalty: regularize.Penalty{Smoothing: 0.1}, Lambda: 0.01, Weights: weights}
 			checkDerivatives(t, Problem{X: x, Encoding: new(Roots), Operator: a, Likelihood: camera, Prior: tv}, random)
-			scaled := &Scaled{Operator: a, Before: filled(a.Scene(), 1, random.Float32), After: filled(window, 1, random.Float32)}
+			scaled := &Scaled{Flat: a, Before: filled(a.Scene(), 1, random.Float32), After: filled(window, 1, random.Float32)}
 			checkDerivatives(t, Problem{X: x, Operator: scaled, Likelihood: &camera.Gaussian, Prior: tv}, random)
 			for _, encoding := range []Encoding{Plain{}, new(Channels), new(Roots), &Roots{Channels: Channels{Basis: planar.YCbCr(2)}}} {
 				for _, likelihood := range []Likelihood{

@@ -17,13 +17,18 @@ type Operator interface {
 	// Apply sets picture to A·scene, and Adjoint sets scene to Aᵀ·picture.
 	Apply(picture, scene planar.Stack)
 	Adjoint(scene, picture planar.Stack)
+}
+
+// A Flat operator blurs one plane.
+type Flat interface {
+	Operator
 	// Transfer returns the |K|² of a convolution that is like A, in the order of plan.
 	Transfer(plan *fft.Plan) []float32
 }
 
 // A Movable operator forms one window of a frame after another. It needs a Move before any other call.
 type Movable interface {
-	Operator
+	Flat
 	Move(window image.Rectangle) error
 }
 
@@ -60,7 +65,7 @@ func (c *byChannel) Adjoint(scene, picture planar.Stack) {
 // Scaled is the operator diag(After)·A·diag(Before). Both have one channel, and
 // their product is about 1 where the scene is smooth.
 type Scaled struct {
-	Operator
+	Flat
 	Before, After planar.Stack
 
 	work planar.Stack
@@ -69,14 +74,14 @@ type Scaled struct {
 func (s *Scaled) Apply(picture, scene planar.Stack) {
 	s.work.Match(scene)
 	multiply(s.work, scene, s.Before)
-	s.Operator.Apply(picture, s.work)
+	s.Flat.Apply(picture, s.work)
 	multiply(picture, picture, s.After)
 }
 
 func (s *Scaled) Adjoint(scene, picture planar.Stack) {
 	s.work.Match(picture)
 	multiply(s.work, picture, s.After)
-	s.Operator.Adjoint(scene, s.work)
+	s.Flat.Adjoint(scene, s.work)
 	multiply(scene, scene, s.Before)
 }
 

@@ -26,7 +26,7 @@ type fourierGrid struct {
 }
 
 // tune sets the gains to 1/(|K|² + onGradient·|D|² + onPixels).
-func (p *preconditioner) tune(x planar.Stack, a Operator, prior Prior, threads int) {
+func (p *preconditioner) tune(x planar.Stack, a Flat, prior Prior, threads int) {
 	const floor = 1e-7 // float32 cannot resolve less, and λ may be zero
 	p.region, p.fourierGrid = x.Region, p.grid(x.Region.Size(), threads)
 	transfer := a.Transfer(p.plan)

@@ -22,6 +22,8 @@ type Problem struct {
 	// Likelihood is nil if X explains the picture as it is, so that only the prior has work to do.
 	Likelihood Likelihood
 	Prior      Prior
+	// Preconditioner may be nil for a Flat operator, which gets one from its Transfer and the prior's Curvature.
+	Preconditioner optimize.Preconditioner[float32]
 
 	// The problem ends when the root mean square of a step within Watched falls to
 	// SmallStep, the largest derivative to SmallGradient, or the misfit to SmallMisfit.
@@ -62,8 +64,9 @@ type Solver struct {
 	Tolerance *float64
 	Threads   int
 
-	cg optimize.Solver[float32]
-	f  objective
+	cg      optimize.Solver[float32]
+	f       objective
+	fourier preconditioner
 }
 
 // Run minimises each problem in turn, and returns the outcomes of those that it did not skip.
@@ -115,9 +118,9 @@ func (s *Solver) pose(problem Problem) (err error) {
 	for _, picture := range []*planar.Stack{&f.predicted.Start, &f.predicted.Tangent, &f.force} {
 		picture.Resize(problem.Operator.Window(), problem.X.Channels())
 	}
-	if !s.NoPreconditioner {
-		f.steep.from = float32(problem.Steep)
-		f.tune(problem.X, problem.Operator, problem.Prior, s.Threads)
+	if f.Preconditioner = problem.Preconditioner; f.Preconditioner == nil && !s.NoPreconditioner {
+		f.Preconditioner, s.fourier.steep.from = &s.fourier, float32(problem.Steep)
+		s.fourier.tune(problem.X, problem.Operator.(Flat), problem.Prior, s.Threads)
 	}
 	return nil
 }

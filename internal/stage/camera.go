@@ -88,7 +88,7 @@ func (r camera) apartProblems(w *poser) []inverse.Problem {
 	first := w.problem(brightnessName, w.scene.Part(0, 1), c, &w.penalties.brightness, 1)
 	first.Encoding = &w.roots
 
-	colour.Operator, colour.Before = w.operator, w.scene.Part(0, 1)
+	colour.Flat, colour.Before = w.operator, w.scene.Part(0, 1)
 	second := w.problem(ColourName, w.scene.Part(1, 3), &inverse.Gaussian{Observed: seen.Part(1, 3), Weights: c.Weights}, &w.penalties.colour, colourStep)
 	second.Operator = colour
 	second.Done = func() {

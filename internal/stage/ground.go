@@ -8,6 +8,7 @@ import (
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/survey/spots"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
@@ -54,7 +55,9 @@ type grounder struct {
 // withGround needs the scene to be the first guess still.
 func (w *grounder) withGround(problems []inverse.Problem) []inverse.Problem {
 	plots, all := groundOf(w.scene.Part(0, 1), 2*max(w.extent(), 12), float32(w.noise))
-	if 2*len(plots) <= all && !w.showsPoints() {
+	if w.StarWidth > 0 {
+		plots = w.starPlots()
+	} else if 2*len(plots) <= all && !w.showsPoints() {
 		return problems
 	}
 	w.floor.Level.Pix = w.floor.Level.Pix[:0]
@@ -69,6 +72,18 @@ func (w *grounder) withGround(problems []inverse.Problem) []inverse.Problem {
 		lift.Steep = w.Penalty.Smoothing
 	}
 	return slices.Insert(problems, 1, lift)
+}
+
+// starPlots returns one around each star, as high as the darker part of its surroundings. Those may be a galaxy.
+func (w *grounder) starPlots() (plots []plot) {
+	guess, reach := w.scene.Plane(0), int(3*w.StarWidth)+2
+	for _, star := range spots.Find(guess, float32(w.noise)/2, reach) {
+		around := guess.Crop(image.Rectangle{star.Point, star.Point}.Inset(-reach)).Pix
+		slices.Sort(around)
+		near := image.Rectangle{star.Point, star.Point.Add(image.Pt(1, 1))}.Inset(-reach * 2 / 3)
+		plots = append(plots, plot{near.Add(w.scene.Region.Min), around[len(around)/8]})
+	}
+	return plots
 }
 
 // groundOf returns the plots of a picture, and how many there could be. They lie alike in every tile.
@@ -132,7 +147,7 @@ func (w *grounder) layFloor(plots []plot) bool {
 			}
 		}
 	}
-	if float64(sunk) < leastShare*float64(len(x.Pix)) && !w.showsPoints() {
+	if float64(sunk) < leastShare*float64(len(x.Pix)) && !w.showsPoints() && w.StarWidth == 0 {
 		return false
 	}
 	for _, s := range []*planar.Stack{&w.floor.Level, &w.floor.Stiffness} {

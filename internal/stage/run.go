@@ -4,6 +4,7 @@ import (
 	"context"
 	"image"
 
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/progress"
@@ -16,6 +17,7 @@ type Report struct {
 	Accounts []Account   // of each tile
 	Window   image.Point // the size of each
 	Kept     int         // the pixels that are as they were
+	Peak     float32
 }
 
 // Run takes every tile of a division through the stages, and joins them on dst.
@@ -36,7 +38,7 @@ func (p *Plan) Run(ctx context.Context, d Division, dst raster.Canvas) (Report, 
 			}
 		}
 		report.Kept += kept
-		p.write(dst, samples, r)
+		report.Peak = max(report.Peak, p.write(dst, samples, r))
 	}}
 	workers := make([]*worker, d.Workers)
 	for i := range workers {
@@ -99,17 +101,20 @@ func (w *worker) run(ctx context.Context, t tile.Tile, report func(float64)) err
 	return nil
 }
 
-// write puts a region of the restored samples on dst, with the picture's alpha.
-func (p *Plan) write(dst raster.Canvas, samples planar.Stack, r image.Rectangle) {
+// write puts a region of the restored samples on dst, with the picture's alpha. It returns the highest.
+func (p *Plan) write(dst raster.Canvas, samples planar.Stack, r image.Rectangle) (peak float32) {
 	alpha := make([]float32, r.Dx())
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		at := image.Pt(r.Min.X, y).Sub(p.Crop.Min)
 		for c := range dst.Channels() {
-			dst.WriteRow(samples.Row(c, r.Min.X, y)[:r.Dx()], c, at.X, at.Y)
+			row := samples.Row(c, r.Min.X, y)[:r.Dx()]
+			dst.WriteRow(row, c, at.X, at.Y)
+			peak = max(peak, vec.Max(row))
 		}
 		if dst.HasAlpha() {
 			p.Source.Image.ReadRow(alpha, dst.Channels(), r.Min.X, y)
 			dst.WriteRow(alpha, dst.Channels(), at.X, at.Y)
 		}
 	}
+	return peak
 }

@@ -68,7 +68,7 @@ func (s *Source) finestNoise() float64 {
 			sizes = append(sizes, max(d, -d))
 		}
 	}
-	return float64(median(sizes)) / 0.6745
+	return float64(s.Gain*median(sizes)) / 0.6745
 }
 
 // Brightness returns the luma of the light in a region under some curve, and where it is flawed.

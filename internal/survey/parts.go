@@ -20,6 +20,13 @@ func (s Source) Plain() Source {
 	return Source{Image: s.Image, Mask: s.Mask, Threads: s.Threads, Gain: s.Gain, peak: s.peak}
 }
 
+// Uncovered is Plain, but keeps to the part that was asked for.
+func (s Source) Uncovered() Source {
+	plain := s.Plain()
+	plain.Only = s.Only
+	return plain
+}
+
 // White returns the level that the networks are to take for white. A photo may be dim, but
 // a sensor's 12 bits in a file of 16 are dimmer than any.
 func (s *Source) White() float32 {
@@ -52,9 +59,7 @@ func (s Source) Gauge(ctx context.Context, scale int) (*local.Map, error) {
 
 // ByPart returns the findings of a picture whose blur has been gauged. That leaves sharp parts and overlays alone by itself.
 func ByPart(source Source, m *local.Map) Findings {
-	f := Findings{Source: source.Plain(), Blur: inverse.Uniform(blur.PSF{}), Terms: Stored{}, Parts: m}
-	f.Source.Only = source.Only
-	return f
+	return Findings{Source: source.Uncovered(), Blur: inverse.Uniform(blur.PSF{}), Terms: Stored{}, Parts: m}
 }
 
 // A Spread is the standard deviation of a blur across, along one diagonal, down, and along the other.

@@ -35,6 +35,8 @@ type Premises struct {
 	Robust    bool // whether to look for flaws, and for parts that do not follow the blur
 	Estimated bool // whether the blur is inexact
 	OnPixels  bool // whether the penalty is, which rules out the model of a camera
+	// StarWidth is that of the picture's stars, if its blur was measured from them.
+	StarWidth float64
 	// Poisson says that the noise is that of photons. So many give white, unless Photons is 0.
 	// SensorNoise is the deviation of the rest, in units of white, unless it is negative.
 	Poisson              bool
@@ -43,17 +45,18 @@ type Premises struct {
 
 // Findings hold for the whole picture, so that its tiles and crops agree.
 type Findings struct {
-	Source Source
-	Blur   inverse.Blur
-	Terms  Terms
-	Levels Levels
+	Source    Source
+	Blur      inverse.Blur
+	Terms     Terms
+	Levels    Levels
+	StarWidth float64 // as in the Premises
 	// Parts, if not nil, is the blur of every part, for which there is no operator. Blur is then none, and Levels are zero.
 	Parts *local.Map
 }
 
 // Study finds the flaws, the noise and the light of a picture whose blur is known.
 func Study(ctx context.Context, source Source, b inverse.Blur, p Premises) (f Findings, err error) {
-	f = Findings{Source: source, Blur: b, Terms: Stored{}}
+	f = Findings{Source: source, Blur: b, Terms: Stored{}, StarWidth: p.StarWidth}
 	suitsCamera := source.CouldBePhoto() && f.IsBlurred() && !p.Poisson && !p.OnPixels
 	curve := cmp.Or(map[Light]tone.Curve{StoredLight: tone.None, LinearLight: tone.SRGB}[p.Light], p.Tone)
 	if curve.Gamma > 1 && suitsCamera {
@@ -73,7 +76,7 @@ func Study(ctx context.Context, source Source, b inverse.Blur, p Premises) (f Fi
 		f.Source = f.Source.WithFlaws(sharpest(b), counts.Photon)
 	}
 	// A blur that varies says by itself what is sharp, and what one node lets through lies in the gaps of the next.
-	if p.Robust && f.IsBlurred() && !inverse.Varies(b) {
+	if p.Robust && f.IsBlurred() && !inverse.Varies(b) && p.StarWidth == 0 {
 		if f.Source, err = f.Source.WithSharpParts(ctx, b.Mean(), p.Estimated); err != nil {
 			return f, err
 		}

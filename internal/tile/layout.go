@@ -10,16 +10,16 @@ import (
 )
 
 // A Tile is a piece of the picture that is solved on its own.
-type Tile struct{ across, down *span }
+type Tile struct{ across, down *Span }
 
 // Window returns the pixels that t is solved from.
 func (t Tile) Window() image.Rectangle {
-	return image.Rect(t.across.start, t.down.start, t.across.end, t.down.end)
+	return image.Rect(t.across.Start, t.down.Start, t.across.End, t.down.End)
 }
 
 // Kept returns the pixels that t contributes to.
 func (t Tile) Kept() image.Rectangle {
-	return image.Rect(0, 0, len(t.across.share), len(t.down.share)).Add(image.Pt(t.across.first, t.down.first))
+	return image.Rect(0, 0, len(t.across.Share), len(t.down.Share)).Add(image.Pt(t.across.First, t.down.First))
 }
 
 // Whole is the Layout.Side that makes one tile of the picture.
@@ -43,7 +43,7 @@ func (l Layout) Cut() (tiles []Tile) {
 	down := l.axis(l.Size.Y, l.Wanted.Min.Y, l.Wanted.Max.Y, l.Taps.Y, fft.GoodHeight).spans()
 	for j := range down {
 		for i := range across {
-			if across[i].share != nil && down[j].share != nil {
+			if across[i].Share != nil && down[j].Share != nil {
 				tiles = append(tiles, Tile{&across[i], &down[j]})
 			}
 		}

@@ -49,15 +49,15 @@ func (m *Mosaic) blend(i int, scene planar.Stack) {
 	done := kept // the part that no later tile reaches
 	for _, later := range m.Tiles[i+1:] {
 		if later.down != t.down {
-			done.Max.Y = min(done.Max.Y, later.down.first)
+			done.Max.Y = min(done.Max.Y, later.down.First)
 			break
 		}
-		done.Max.X = min(done.Max.X, later.across.first)
+		done.Max.X = min(done.Max.X, later.across.First)
 	}
 	for c := range channels {
-		for j, share := range t.down.share {
+		for j, share := range t.down.Share {
 			row := scene.Row(c, kept.Min.X, kept.Min.Y+j)[:kept.Dx()]
-			if vec.Mul(row, row, t.across.share); share != 1 {
+			if vec.Mul(row, row, t.across.Share); share != 1 {
 				vec.Combine(row, share, row, 0, row)
 			}
 		}

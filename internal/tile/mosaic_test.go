@@ -35,8 +35,8 @@ func TestMosaicIsTheSumOfSharesInAnyOrder(t *testing.T) {
 				scene.Pix[j] = float32((i + j) % 7)
 			}
 			for c := range 2 {
-				for y, down := range tile.down.share {
-					for x, across := range tile.across.share {
+				for y, down := range tile.down.Share {
+					for x, across := range tile.across.Share {
 						at := tile.Kept().Min.Add(image.Pt(x, y))
 						want.Row(c, at.X, at.Y)[0] += down * across * scene.Row(c, at.X, at.Y)[0]
 					}

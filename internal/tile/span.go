@@ -2,11 +2,11 @@ package tile
 
 import "math"
 
-// A span is one tile's extent along x or y.
-type span struct {
-	start, end int       // the pixels that it is solved from
-	first      int       // the first pixel that it contributes to
-	share      []float32 // its part in each pixel from there on
+// A Span is one tile's extent along an axis.
+type Span struct {
+	Start, End int       // the pixels that it is solved from
+	First      int       // the first pixel that it contributes to
+	Share      []float32 // its part in each pixel from there on
 }
 
 // An axisLayout says how to cut one axis into spans.
@@ -19,18 +19,23 @@ type axisLayout struct {
 	good     func(int) int // rounds up to a length that transforms quickly
 }
 
-// spans covers the wanted pixels with spans of one length, which fade into
-// each other in the middle of their overlaps.
-func (a axisLayout) spans() []span {
+// spans covers the wanted pixels.
+func (a axisLayout) spans() []Span {
 	// No neighbour shares the error at the edge of a crop, so it needs more room.
 	start, end := max(a.from-3*a.margin, 0), min(a.to+3*a.margin, a.length)
 	count, size := a.cheapestCut(end - start)
-	spans := make([]span, count)
+	return Cover([2]int{start, end}, [2]int{a.from, a.to}, count, size, a.margin)
+}
+
+// Cover spreads so many spans of one size over a range of pixels, of which some are wanted. They fade
+// into each other in the middle of their overlaps, which must be twice a margin or more.
+func Cover(whole, wanted [2]int, count, size, margin int) []Span {
+	start, end, spans := whole[0], whole[1], make([]Span, count)
 	for i := range spans {
-		spans[i].start = start + i*(end-start-size)/max(count-1, 1)
-		spans[i].end = spans[i].start + size
+		spans[i].Start = start + i*(end-start-size)/max(count-1, 1)
+		spans[i].End = spans[i].Start + size
 	}
-	fade := max(a.margin/2, 1)
+	fade := max(margin/2, 1)
 	// passed returns how much of pixel x belongs to span i and those after it.
 	passed := func(i, x int) float32 {
 		switch i {
@@ -39,18 +44,18 @@ func (a axisLayout) spans() []span {
 		case count:
 			return 0
 		}
-		middle := float64(spans[i].start+spans[i-1].end) / 2
+		middle := float64(spans[i].Start+spans[i-1].End) / 2
 		t := min(max((float64(x)+0.5-middle)/float64(2*fade)+0.5, 0), 1)
 		return float32(t * t * (3 - 2*t))
 	}
 	for i := range spans {
 		s := &spans[i]
-		for x := max(s.start, a.from); x < min(s.end, a.to); x++ {
+		for x := max(s.Start, wanted[0]); x < min(s.End, wanted[1]); x++ {
 			if share := passed(i, x) - passed(i+1, x); share > 0 {
-				if s.share == nil {
-					s.first = x
+				if s.Share == nil {
+					s.First = x
 				}
-				s.share = append(s.share, share)
+				s.Share = append(s.Share, share)
 			}
 		}
 	}

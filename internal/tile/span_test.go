@@ -20,11 +20,11 @@ func TestSharesSumToOne(t *testing.T) {
 		a.to, a.margin = rapid.IntRange(a.from+1, a.length).Draw(t, "to"), a.taps+4
 		sums := make([]float64, a.length)
 		for _, s := range a.spans() {
-			if s.start < 0 || s.end > a.length || s.share != nil && (s.first < s.start || s.first+len(s.share) > s.end) {
+			if s.Start < 0 || s.End > a.length || s.Share != nil && (s.First < s.Start || s.First+len(s.Share) > s.End) {
 				t.Fatalf("the span %+v is out of place", s)
 			}
-			for i, share := range s.share {
-				sums[s.first+i] += float64(share)
+			for i, share := range s.Share {
+				sums[s.First+i] += float64(share)
 			}
 		}
 		for x, sum := range sums {

@@ -167,3 +167,15 @@ small = photo.resize((4, 4))
 for extension in "gif", "png", "webp":
     small.save("animation." + extension, save_all=True, append_images=[ImageOps.invert(small)])
 run("convert ../exact/rgb.png ppm:- | cjpeg -arithmetic > arithmetic.jpg", "fpack -O packed.fits ../exact/grey-unsigned.fits")
+
+# Volumes whose every page holds its place: 100·time + 10·channel + depth.
+places = np.add.outer(np.add.outer([0, 100], [0, 10]), np.arange(3))[..., None, None] + np.zeros((4, 5), int)
+places = places.astype("u2")
+os.makedirs("volumes", exist_ok=True)
+sizes = {"PhysicalSizeX": 0.13, "PhysicalSizeY": 130, "PhysicalSizeYUnit": "nm", "PhysicalSizeZ": 0.3}
+waves = {"EmissionWavelength": [461.0, 520.0], "ExcitationWavelength": [405.0, 488.0]}
+tifffile.imwrite("volumes/tczyx.ome.tif", places, photometric="minisblack", metadata={"axes": "TCZYX", "Channel": waves, "UUID": "urn:uuid:0", **sizes})
+lens = '<Instrument ID="Instrument:0"><Objective ID="Objective:0" LensNA="1.4" Immersion="Oil"/></Instrument><Image '
+tifffile.tiffcomment("volumes/tczyx.ome.tif", tifffile.tiffcomment("volumes/tczyx.ome.tif").replace("<Image ", lens))
+tifffile.imwrite("volumes/imagej.tif", places.swapaxes(1, 2), imagej=True, resolution=(1 / 0.13, 1 / 0.13), metadata={"axes": "TZCYX", "spacing": 0.3, "unit": "um"})
+tifffile.imwrite("volumes/shaped.tif", places.transpose(2, 0, 1, 3, 4), photometric="minisblack", metadata={"axes": "ZTCYX"})

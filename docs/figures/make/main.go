@@ -99,6 +99,7 @@ func missedFocus(scene *raster.Image) (seen, result, widths *raster.Image) {
 }
 
 func main() {
+	drawVolume()
 	clock := load("photos/clock_motion")
 	draw("clock", image.Rect(80, 50, 340, 250), nil, clock, restored(clock, restore.Options{}))
 

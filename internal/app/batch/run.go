@@ -121,6 +121,9 @@ func (b *Batch) task(ctx context.Context, f File, file *picturefile.File, result
 	footprint := b.Footprint(file, encoding, b.Plan.ReferencePath(f) != "")
 	options, refusal := b.Budget.Fit(b.Options, footprint)
 	t.Memory = func(threads int) int64 {
+		if b.Deep != nil {
+			return b.Budget.Usable() // a volume's tiles take what there is, and all cores
+		}
 		if refusal != nil {
 			return 0 // it will fail at once
 		}
@@ -131,9 +134,9 @@ func (b *Batch) task(ctx context.Context, f File, file *picturefile.File, result
 	t.Run = func(threads int, progress func(float64)) {
 		if restored, err := b.restore(ctx, f, threads, progress); err == nil {
 			result.Status, result.Document = report.Done, report.NewDocument(restored)
-			for i, page := range restored {
-				if page.Unchanged != "" {
-					b.Console.Summarise(report.PageName(b.Plan.InputPath(f), i, len(restored)) + ": " + report.Summary(page, false))
+			for i, line := range report.Summaries(b.Plan.InputPath(f), restored, false) {
+				if restored[i].Unchanged != "" {
+					b.Console.Summarise(line)
 				}
 			}
 		} else if ctx.Err() == nil {

@@ -2,6 +2,7 @@ package flags
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -18,8 +19,28 @@ import (
 // Job reads all the flags that a command has of those that make a job.
 func (v *Values) Job(listener job.Listener) (j job.Job, err error) {
 	j = v.Converter(listener)
+	if j.Options = v.restoration(); v.IsSet("psf") {
+		err = v.ReadDeep(&j, "--psf", v.PSFs()...)
+	} else if v.IsSet("voxel") && v.PSF() != "" {
+		err = v.ReadDeep(&j, "--psf")
+	}
+	if j.Deep != nil && v.IsSet("boundary") {
+		v.Fail("boundary", errors.New("the light from outside a volume is always among the unknowns; leave it out"))
+	}
+	if j.Deep != nil || err != nil {
+		return j, cmp.Or(err, v.Err)
+	}
 	if j.PSFName, j.Options, err = v.Restoration(listener); err != nil {
 		return j, err
+	}
+	for i := 0; i < len(v.PSFs()) && len(v.PSFs()) > 1; i++ {
+		own := job.NamedBlur{Name: v.PSFs()[i], Blur: j.Options.Blur}
+		if own.Name != j.PSFName {
+			own.Blur, err = v.Blur("--psf", own.Name, listener)
+		}
+		if j.ByChannel = append(j.ByChannel, own); err != nil {
+			return j, err
+		}
 	}
 	mask := func(name string) raster.Plane {
 		if !v.IsSet(name) || name == "only" && IsRegion(v.String(name)) {
@@ -37,7 +58,7 @@ func (v *Values) Job(listener job.Listener) (j job.Job, err error) {
 
 // Restoration reads the options and their blur. A command without --psf has none.
 func (v *Values) Restoration(listener job.Listener) (psfName string, options restore.Options, err error) {
-	options, spec := v.restoration(), v.String("psf")
+	options, spec := v.restoration(), v.PSF()
 	if spec == "" && !v.IsSet("psf") {
 		options.Blur = restore.NoBlur()
 		return "none", options, v.Err
@@ -48,13 +69,14 @@ func (v *Values) Restoration(listener job.Listener) (psfName string, options res
 
 // Converter reads the part of a Job that concerns files.
 func (v *Values) Converter(listener job.Listener) job.Job {
+	_, counts := withoutCounts(v.String("noise"))
 	return job.Job{
 		Encoding: picturefile.Encoding{
 			Format:  Read(v, "format", picturefile.ParseFormat),
 			Depth:   Read(v, "depth", parseDepth),
 			Quality: Read(v, "jpeg-quality", ParseWhole(1, 100)),
 		},
-		MaxPixels: v.MaxPixels(), Budget: v.Budget(), Listener: listener,
+		MaxPixels: v.MaxPixels(), Budget: v.Budget(), Listener: listener, NoiseInCounts: counts,
 	}
 }
 

@@ -105,7 +105,7 @@ func (v *Values) light() restore.Light {
 func (v *Values) restoration() restore.Options {
 	o, penalty := v.Options(), Read(v, "reg", regularize.Parse)
 	o.Penalty.Kind, o.Penalty.Power = penalty.Kind, penalty.Power
-	o.Noise = Read(v, "noise", OrAuto(ParseNoise))
+	o.Noise = Read(v, "noise", OrAuto(ParseLevel))
 	o.Rule = Read(v, "beta", ParseRule)
 	o.Crop = Read(v, "crop", ParseCrop)
 	if IsRegion(v.String("only")) {

@@ -30,6 +30,8 @@ type Comparison struct {
 	MaxPixels     int64
 	Budget        Budget
 	Listener      Listener
+	// Deep has the blur if that has three dimensions.
+	Deep Job
 	// Folder, if not empty, is where SavePictures will write. That must spare the Files.
 	Folder string
 	Files  Files
@@ -37,6 +39,18 @@ type Comparison struct {
 
 // Compare fills in the Report.
 func (c *Comparison) Compare(ctx context.Context, path string) (err error) {
+	try := c.comparePictures
+	if c.Deep.Deep != nil {
+		try = c.compareVolumes
+	}
+	if err := try(ctx, path); err != nil {
+		return err
+	}
+	c.Report.Trials = append(c.Report.Trials, c.Refused...)
+	return c.guardPictures() // the names of the results are known only now
+}
+
+func (c *Comparison) comparePictures(ctx context.Context, path string) (err error) {
 	if err := c.load(ctx, path); err != nil {
 		return err
 	}
@@ -46,11 +60,8 @@ func (c *Comparison) Compare(ctx context.Context, path string) (err error) {
 	if err := c.fitMemory(); err != nil {
 		return About(path, err)
 	}
-	if c.Report.Trials, err = c.Run(ctx, c.Report.Input, c.Report.PSF); err != nil {
-		return About(path, err)
-	}
-	c.Report.Trials = append(c.Report.Trials, c.Refused...)
-	return c.guardPictures() // the names of the results are known only now
+	c.Report.Trials, err = c.Run(ctx, c.Report.Input, c.Report.PSF)
+	return About(path, err)
 }
 
 // fitMemory allows for the input, the reference, a trial's scores, and the results that are kept.

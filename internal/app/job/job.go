@@ -5,13 +5,25 @@ package job
 import (
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
+	"github.com/deblur/deblur/volume"
 )
 
 // A Job says how to treat files.
 type Job struct {
 	Options restore.Options
 	// PSFName is the text that gave Options.Blur.
-	PSFName   string
+	PSFName string
+	// ByChannel, if not empty, has one blur for each channel of a stack. Options.Blur is the last.
+	ByChannel []NamedBlur
+	// Deep, if not empty, takes the place of those: one blur in three dimensions, or one for each channel.
+	Deep      []DeepBlur
+	DeepNoise volume.NoiseModel
+	Voxel     volume.Voxel // zero if files say
+	// NoiseInCounts says that Options.Noise is in the numbers of each file.
+	NoiseInCounts bool
+	// Program is its name and version, for the history that a file keeps.
+	Program string
+
 	Encoding  picturefile.Encoding // without a format if the names decide
 	MaxPixels int64
 	Budget    Budget

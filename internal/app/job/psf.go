@@ -13,6 +13,7 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/restore"
+	"github.com/deblur/deblur/volume"
 )
 
 // NameOf returns what reports call an estimate: its spec if it has one.
@@ -50,7 +51,7 @@ func LoadBlur(label, spec string, maxSide int, listener Listener) (b restore.Blu
 // NamesPSFFile reports whether a spec is neither a shape nor a search.
 func NamesPSFFile(spec string) bool {
 	_, _, err := blur.ParseSize(spec)
-	return err != nil && !restore.IsSearch(spec)
+	return err != nil && !restore.IsSearch(spec) && !volume.NamesOptics(spec)
 }
 
 // Estimate returns the blur of a file of one page.

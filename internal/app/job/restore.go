@@ -3,7 +3,6 @@ package job
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -23,6 +22,8 @@ type Page struct {
 	// Map shows how large the blur is at each place, and its white is so many pixels.
 	Map      raster.Rows
 	MapWhite float64
+
+	peak float64 // as in restore.Result
 }
 
 // Records returns what reports show of some pages.
@@ -35,31 +36,13 @@ func Records(pages []Page) (records []report.Restoration) {
 
 // Restore restores every page of a file, and scores it if there is a reference.
 func (j Job) Restore(ctx context.Context, in, out, reference string, progress func(float64)) (pages []Page, err error) {
-	admit := func(file *picturefile.File, encoding picturefile.Encoding) (err error) {
-		file.KeepPacked = reference == "" // scores are taken on floats
-		j.Options, err = j.Budget.Fit(j.Options, j.Footprint(file, encoding, reference != ""))
+	run := func(truth *picturefile.File) (err error) {
+		if j.Deep != nil {
+			pages, err = j.restoreVolumes(ctx, in, out, truth, progress)
+		} else {
+			pages, err = j.restorePages(ctx, in, out, reference, truth, progress)
+		}
 		return err
-	}
-	run := func(truth *picturefile.File) error {
-		return j.convert(ctx, in, out, admit, func(page *picturefile.Picture, at position) error {
-			var sharp *raster.Image
-			if truth != nil {
-				if len(truth.Sizes) != at.pages {
-					return fmt.Errorf("it has %s but its reference has %d", report.Counted(at.pages, "page"), len(truth.Sizes))
-				}
-				twin, err := truth.Page(at.page)
-				if err != nil {
-					return About(reference, err)
-				}
-				warnOfDamage(j.Listener, reference, twin)
-				sharp = twin.Image
-			}
-			j.Options.Progress = func(f float64) { progress((float64(at.page) + f) / float64(at.pages)) }
-			done, err := j.restoreAndScore(ctx, page, sharp, at.encoding)
-			done.Damage = page.Damage
-			pages = append(pages, done)
-			return j.Budget.explain(err, j.Options)
-		})
 	}
 	if reference == "" {
 		err = run(nil)
@@ -69,9 +52,65 @@ func (j Job) Restore(ctx context.Context, in, out, reference string, progress fu
 	return pages, err
 }
 
+func (j Job) restorePages(ctx context.Context, in, out, reference string, truth *picturefile.File, progress func(float64)) (pages []Page, err error) {
+	var blurOf func(page int) NamedBlur
+	admit := func(file *picturefile.File, encoding picturefile.Encoding) (err error) {
+		file.KeepPacked = truth == nil // scores are taken on floats
+		if j.Options, err = j.Budget.Fit(j.Options, j.Footprint(file, encoding, truth != nil)); err == nil {
+			blurOf = j.blursByPage(file, in)
+		}
+		return err
+	}
+	err = j.convert(ctx, in, out, admit, func(page *picturefile.Picture, at position) error {
+		var sharp *raster.Image
+		if truth != nil {
+			if err := checkPages(at.pages, truth); err != nil {
+				return err
+			}
+			twin, err := truth.Page(at.page)
+			if err != nil {
+				return About(reference, err)
+			}
+			warnOfDamage(j.Listener, reference, twin)
+			sharp = twin.Image
+		}
+		own := blurOf(at.page)
+		j.PSFName, j.Options.Blur = own.Name, own.Blur
+		j.Options.Progress = func(f float64) { progress((float64(at.page) + f) / float64(at.pages)) }
+		done, err := j.restoreAndScore(ctx, page, sharp, at.encoding)
+		if done.Damage = page.Damage; err == nil && page.IsMeasurement() {
+			j.warnOfClipping(out, done.peak, at.encoding.Ceiling(page), white(page.Depth))
+			done.NoiseCounts = float64(done.Noise) / 255 * float64(white(page.Depth))
+		}
+		j.annotate(page, done.Restoration)
+		pages = append(pages, done)
+		return j.Budget.explain(err, j.Options)
+	})
+	return pages, err
+}
+
+// annotate tells a page what has been done to it.
+func (j Job) annotate(page *picturefile.Picture, record report.Restoration) {
+	if !j.Options.Crop.Empty() {
+		page.NoteCrop(j.Options.Crop.Min)
+	}
+	if record.Unchanged == "" {
+		page.NoteHistory(j.Program + ": " + report.Figures(record))
+	}
+}
+
+// noiseFor returns Options.Noise in levels of 255, for a page whose white is some number.
+func (j Job) noiseFor(white float32) *float64 {
+	if j.NoiseInCounts && j.Options.Noise != nil {
+		return new(255 * *j.Options.Noise / float64(white))
+	}
+	return j.Options.Noise
+}
+
 // OptionsFor returns the options with what a page says of its own samples.
 func (j Job) OptionsFor(page *picturefile.Picture) restore.Options {
 	options := j.Options
+	options.Noise = j.noiseFor(white(page.Depth))
 	if page.Linear {
 		options.Light = cmp.Or(options.Light, restore.StoredLight)
 	}
@@ -113,7 +152,7 @@ func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds 
 	if blur.Refusal == "" {
 		record.Kind, record.Width = KindOf(blur), survey.Width(blur.PSF)
 	}
-	if blur.ByPart {
+	if record.Stars = blur.Stars; blur.ByPart {
 		_, record.Width = prepared.BlurMap()
 	}
 	return record
@@ -122,6 +161,8 @@ func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds 
 // KindOf returns what reports call the kind of an estimate.
 func KindOf(e restore.Estimate) string {
 	switch formula, _, _ := strings.Cut(e.Spec, ":"); {
+	case e.Stars > 0:
+		return report.Seeing
 	case e.ByPart:
 		return report.Local
 	case e.Field != nil:
@@ -151,7 +192,7 @@ func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sha
 	if err != nil {
 		return done, err
 	}
-	done = Page{Restoration: j.Record(prepared, result, time.Since(start).Seconds()), Blur: prepared.Estimate()}
+	done = Page{Restoration: j.Record(prepared, result, time.Since(start).Seconds()), Blur: prepared.Estimate(), peak: result.Peak}
 	if j.WantsMap {
 		done.Map, done.MapWhite = prepared.BlurMap()
 	}

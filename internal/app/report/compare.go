@@ -17,6 +17,7 @@ type Comparison struct {
 	Name      string // of the picture
 	PSFName   string
 	PSF       blur.PSF
+	Planes    int    // of a volume, whose pictures are projections; 0 for a picture
 	Setting   string // a sentence on how the input came about
 	Input     *raster.Image
 	Reference *raster.Image  // may be nil
@@ -45,6 +46,9 @@ func (c *Comparison) Records() []RankedRestoration {
 			continue
 		}
 		records[i] = RankedRestoration{Rank: t.Rank, Restoration: NewRestoration(c.PSFName, t.Rule.Name, t.Result, t.Duration.Seconds())}
+		if c.Planes > 0 {
+			records[i].SetVolume(Volume{Planes: c.Planes, Channel: 1, Time: 1})
+		}
 		if c.Reference != nil {
 			records[i].Scores, records[i].Before = NewScores(t.Scores), NewScores(c.Before)
 		}
@@ -119,7 +123,11 @@ func bar(share float64) Cell {
 
 // Heading says what was compared.
 func (c *Comparison) Heading() string {
-	heading := fmt.Sprintf("%s, %d×%d, psf %s, %s", c.Name, c.Input.Bounds().Dx(), c.Input.Bounds().Dy(), c.PSFName, c.Setting)
+	size := fmt.Sprintf("%d×%d", c.Input.Bounds().Dx(), c.Input.Bounds().Dy())
+	if c.Planes > 0 {
+		size += fmt.Sprint("×", c.Planes)
+	}
+	heading := fmt.Sprintf("%s, %s, psf %s, %s", c.Name, size, c.PSFName, c.Setting)
 	if c.Reference != nil {
 		heading += fmt.Sprintf(". The input scores %.2f dB", c.Before.PSNR)
 	}

@@ -12,7 +12,11 @@ const (
 	Shake   = "shake"
 	Turning = "turning"
 	Local   = "local"
+	Seeing  = "stars"
 )
+
+// Stack is the reason to leave the planes of a volume alone.
+const Stack = "it is a stack of planes, and a blur guessed for each would stripe it"
 
 // doubtful is the confidence below which a result is more likely not to be clearly better.
 const doubtful = 0.5
@@ -23,9 +27,15 @@ func Plain(r Restoration) (done, next string) {
 	case r.Unchanged != "":
 		return "left unchanged: " + r.Unchanged, afterRefusal(r)
 	case r.PSF == "none":
-		return fmt.Sprintf("removed noise of %s%s", levels(r.Noise), asides(r)), "If it looks waxy, try --strength 0.5; if grain is left, --strength 2."
+		return fmt.Sprintf("removed noise of %s%s", r.noiseInWords(), asides(r)), "If it looks waxy, try --strength 0.5; if grain is left, --strength 2."
+	case r.Volume != nil:
+		return fmt.Sprintf("undid %s through %d planes, under noise of %s and an offset of %.4g", r.PSF, r.Volume.Planes, r.noiseInWords(), r.Volume.Offset),
+			"If it is speckled, try --strength 3; if it is too smooth, --strength 0.3."
+	case r.Kind == Seeing:
+		return fmt.Sprintf("undid the blur that %s, under noise of %s%s", map[bool]string{true: "the star shows", false: fmt.Sprint(r.Stars, " stars show")}[r.Stars == 1], r.noiseInWords(), asides(r)),
+			"If it is mottled, try --strength 2; to sharpen more, --strength 0.5."
 	case r.Kind == "":
-		return fmt.Sprintf("undid %s%s under noise of %s%s", r.PSF, DescribeField(r.Field), levels(r.Noise), asides(r)),
+		return fmt.Sprintf("undid %s%s under noise of %s%s", r.PSF, DescribeField(r.Field), r.noiseInWords(), asides(r)),
 			"If it is grainy or rings, try --strength 2; if it looks waxy, --strength 0.5."
 	}
 	done = fmt.Sprintf("undid %s; %.0f%% sure that it is clearly better%s", found(r), min(100*r.Confidence, 99), asides(r))
@@ -52,6 +62,8 @@ func found(r Restoration) string {
 
 func afterRefusal(r Restoration) string {
 	switch r.Unchanged {
+	case Stack:
+		return "Name the optics, as in --psf widefield:na=1.45,n=1.512,nm=461 --voxel 130x130x300, or give a PSF file of several pages."
 	case search.Sharp:
 		return "To remove grain, use deblur denoise; to sharpen any soft parts, --psf auto:local."
 	case search.SharpSubject:
@@ -64,7 +76,12 @@ func afterRefusal(r Restoration) string {
 	return "If you know the blur, name it, as in --psf gaussian:1.5; to remove grain, use deblur denoise."
 }
 
-func levels(noise Number) string { return fmt.Sprintf("%.3g levels", noise) }
+func (r Restoration) noiseInWords() string {
+	if r.NoiseCounts > 0 {
+		return fmt.Sprintf("%.3g counts", r.NoiseCounts)
+	}
+	return fmt.Sprintf("%.3g levels", r.Noise)
+}
 
 // asides lists, each after a semicolon, what a user would otherwise wonder at.
 func asides(r Restoration) string {
@@ -85,7 +102,7 @@ func Summary(r Restoration, figures bool) string {
 	case r.Unchanged != "":
 		return line
 	case figures:
-		line = describe(r)
+		line = Figures(r)
 	}
 	line += fmt.Sprintf(", %.2f s", r.Seconds)
 	if r.Scores != nil {

@@ -46,6 +46,7 @@ type Restoration struct {
 	Lambda      Number  `json:"lambda"`
 	Smoothing   Number  `json:"smoothing"`
 	Noise       Number  `json:"noise"`
+	NoiseCounts float64 `json:"noise_counts,omitempty"` // in the numbers of an instrument's file
 	Photons     float64 `json:"photons,omitempty"`
 	Impulses    float64 `json:"impulses"`
 	Clipped     float64 `json:"clipped"`
@@ -73,14 +74,30 @@ type Restoration struct {
 	Kind       string  `json:"blur_kind,omitempty"`
 	Width      float64 `json:"blur_width,omitempty"`
 	Candidates int     `json:"candidates,omitempty"`
+	Stars      int     `json:"stars,omitempty"` // from which it was measured
 
-	Field *Field `json:"field,omitempty"`
+	Field  *Field  `json:"field,omitempty"`
+	Volume *Volume `json:"volume,omitempty"`
 	// Damage is the warning that the input looks damaged.
 	Damage string `json:"damage,omitempty"`
 
 	// With a reference, the scores of the result and of the input.
 	*Scores
 	Before *Scores `json:"before,omitempty"`
+}
+
+// A Volume says which was restored in three dimensions. Channel and Time count from 1, and Offset is the number that stands for no light.
+type Volume struct {
+	Planes  int     `json:"planes"`
+	Channel int     `json:"channel"`
+	Time    int     `json:"time"`
+	Offset  float64 `json:"offset"`
+}
+
+// SetVolume says that r is that of a volume, which has a penalty of its own.
+func (r *Restoration) SetVolume(v Volume) {
+	r.Volume, r.Reg, r.Light = &v, "roughness", ""
+	r.Stages = []Stage{{Name: "volume", Prior: r.Reg, Tiles: r.Tiles, Iterations: r.Iterations, Stop: optimize.Stop(r.Stop)}}
 }
 
 // A Field is the grid of a blur that varies over the frame.

@@ -8,8 +8,8 @@ import (
 	"github.com/deblur/deblur/restore"
 )
 
-// describe says in one line what was chosen and why the solve stopped.
-func describe(r Restoration) string {
+// Figures says in one line what was chosen and why the solve stopped.
+func Figures(r Restoration) string {
 	if r.PSF == "auto" {
 		r.PSF = fmt.Sprintf("auto (%d×%d)", r.PSFWidth, r.PSFHeight)
 	} else if r.PSFWidth > 0 && r.Kind != Local {
@@ -22,7 +22,11 @@ func describe(r Restoration) string {
 	if r.Confidence > 0 {
 		r.PSF += fmt.Sprintf(", confidence %.0f%%", 100*r.Confidence)
 	}
-	return fmt.Sprintf("psf %s, noise %.3g%s, %s", r.PSF, r.Noise, DescribeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept, r.HeldBack), describeWork(r))
+	noise := fmt.Sprintf("%.3g", r.Noise)
+	if r.NoiseCounts > 0 {
+		noise = r.noiseInWords()
+	}
+	return fmt.Sprintf("psf %s, noise %s%s, %s", r.PSF, noise, DescribeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept, r.HeldBack), describeWork(r))
 }
 
 // DescribeField is what follows the name of a blur, if it varies.
@@ -81,12 +85,21 @@ func describeWork(r Restoration) string {
 	return fmt.Sprintf("%s (%s)", work, r.Stop)
 }
 
-// PageName names page i of a file.
-func PageName(path string, i, pages int) string {
-	if pages > 1 {
-		return fmt.Sprint(path, ", page ", i+1)
+// Summaries returns the line of each page or volume of a file. Pages that were all left alone for one reason share theirs.
+func Summaries(path string, pages []Restoration, figures bool) (lines []string) {
+	if pages[0].Unchanged != "" && !slices.ContainsFunc(pages, func(r Restoration) bool { return r.Unchanged != pages[0].Unchanged }) {
+		pages = pages[:1]
 	}
-	return path
+	for i, r := range pages {
+		name := path
+		if len(pages) > 1 && r.Volume != nil {
+			name += fmt.Sprintf(", channel %d, time %d", r.Volume.Channel, r.Volume.Time)
+		} else if len(pages) > 1 {
+			name += fmt.Sprint(", page ", i+1)
+		}
+		lines = append(lines, name+": "+Summary(r, figures))
+	}
+	return lines
 }
 
 // Counted returns "1 file" or "2 files".

@@ -88,8 +88,11 @@ func headerFor(page *codec.Page, numbers codec.Numbers, pages int) (h header) {
 	if numbers.Blank != nil {
 		h.add("BLANK", fmt.Sprint(*numbers.Blank))
 	}
-	if size != page.StoredSize {
-		return append(h, header(page.Cards).without(placeKeys)...)
+	if h = append(h, page.Cards...); size != page.StoredSize && !page.Placed {
+		h = h.without(placeKeys)
 	}
-	return append(h, page.Cards...)
+	for _, event := range page.History {
+		h.addHistory(event)
+	}
+	return h
 }

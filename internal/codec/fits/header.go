@@ -6,6 +6,7 @@ package fits
 import (
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"math"
 	"regexp"
@@ -124,6 +125,44 @@ func (h *header) addNumber(key string, v float64) {
 		text = strconv.FormatFloat(v, 'f', 0, 64)
 	}
 	h.add(key, text)
+}
+
+// addHistory adds a text on as many cards as it takes. They hold only printable ASCII.
+func (h *header) addHistory(text string) {
+	const key = "HISTORY "
+	quoted := strconv.QuoteToASCII(text)
+	for rest := quoted[1 : len(quoted)-1]; rest != ""; rest = strings.TrimLeft(rest, " ") {
+		length := min(len(rest), cardSize-len(key))
+		if space := strings.LastIndexByte(rest[:length], ' '); length < len(rest) && space > 0 {
+			length = space
+		}
+		*h, rest = append(*h, key+rest[:length]), rest[length:]
+	}
+}
+
+// originKeys count pixels from the first: the reference points of the sky's coordinates, and IRAF's offsets.
+var originKeys = regexp.MustCompile(`^(CRPIX([12])[A-Z]?|LTV([12])) *=`)
+
+// Cropped returns the cards of a header for the part of its picture that starts at a corner.
+func Cropped(cards []string, corner image.Point) []string {
+	h := slices.Clone(header(cards))
+	for _, axis := range "12" {
+		// A reference point that is not stated lies at 0.
+		if key := "CRPIX" + string(axis); h.text(key) == "" && h.text("CTYPE"+string(axis)) != "" {
+			h = append(h, fmt.Sprintf("%-8s= %20s%50s", key, "0", ""))
+		}
+	}
+	for i, card := range h {
+		if match := originKeys.FindStringSubmatch(card); match != nil {
+			var moved header
+			moved.addNumber(match[1], h.number(match[1], 0)-float64(map[string]int{"1": corner.X, "2": corner.Y}[match[2]+match[3]]))
+			if _, comment, ok := strings.Cut(card[:cardSize], "/"); ok {
+				moved[0] += " /" + comment
+			}
+			h[i] = fmt.Sprintf("%-80.80s", moved[0])
+		}
+	}
+	return h
 }
 
 func (h header) encode() []byte {

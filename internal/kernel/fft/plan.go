@@ -9,6 +9,8 @@
 package fft
 
 import (
+	"cmp"
+
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
@@ -60,6 +62,7 @@ type job struct {
 	factors  Spectrum
 	sign     float32
 	gains    []float32
+	scale    float32 // of dst; 0 stands for 1
 }
 
 // NewPlan returns a plan for the least grid that holds width×height samples.
@@ -175,7 +178,7 @@ func (p *Plan) storeBand(worker, index int) {
 		merge(band, p.crossing(s, x), &p.strips[s])
 	}
 	p.columns.inverse(band[:p.Height])
-	scale := 1 / float32(p.Width*p.Height)
+	scale := cmp.Or(p.job.scale, 1) / float32(p.Width*p.Height)
 	if x+bandWidth <= dst.Width {
 		scatter(dst.Pix[x:], dst.Width, band[:dst.Height], scale)
 		return

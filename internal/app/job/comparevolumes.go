@@ -1,0 +1,172 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"image"
+	"math"
+	"path/filepath"
+	"time"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/progress"
+	"github.com/deblur/deblur/optimize"
+	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/restore"
+	"github.com/deblur/deblur/volume"
+)
+
+// defaultAddedPhotons are those of the brightest voxel of a sharp volume, once it is blurred.
+const defaultAddedPhotons = 500
+
+// readVolume reads a file of one, as floats whose unit is its numbers.
+func (j Job) readVolume(path string) (s stack, v picturefile.Volume, err error) {
+	err = WithPicture(path, j.MaxPixels, func(file *picturefile.File) error {
+		const copies = 4 // the input, the reference, a result, and one that is read
+		volumes, err := volumesIn(file, path, j.Listener)
+		if err == nil {
+			v, err = volumes[0], j.Budget.check(copies*4*area(file.Sizes[0])*int64(len(file.Sizes)))
+		}
+		if err == nil {
+			s, err = readStack(file, v)
+		}
+		if err == nil && len(volumes)*s.planes[0].Channels() > 1 {
+			err = fmt.Errorf("it has %d channels or times, and rules are compared on one; save that by itself", len(volumes)*s.planes[0].Channels())
+		}
+		return About(path, err)
+	})
+	if err != nil {
+		return s, v, err
+	}
+	warnOfDamage(j.Listener, path, s.first)
+	for z, plane := range s.planes {
+		if !j.Options.Crop.In(plane.Bounds()) {
+			return s, v, About(path, fmt.Errorf("--crop reaches outside the %d×%d planes", plane.Bounds().Dx(), plane.Bounds().Dy()))
+		}
+		s.planes[z] = numbered{plane, white(s.first.Depth)}.over(0, j.Options.Crop)
+	}
+	s.first.Depth = picturefile.Float
+	return s, v, nil
+}
+
+// blank returns float canvases for its planes.
+func (s stack) blank() (canvases []raster.Canvas) {
+	for _, plane := range s.planes {
+		canvases = append(canvases, raster.New(plane.Bounds().Dx(), plane.Bounds().Dy(), 1))
+	}
+	return canvases
+}
+
+// compareVolumes is Compare under a blur in three dimensions. Its pictures are the brightest sample of each column.
+func (c *Comparison) compareVolumes(ctx context.Context, path string) error {
+	j, page := c.Deep, &c.Report
+	j.Options = c.Options
+	seen, v, err := j.readVolume(path)
+	if err != nil {
+		return err
+	}
+	l, err := j.lensFor(ctx, v, 0, 1, seen.size())
+	var sharp stack
+	page.Setting = "already blurred"
+	switch {
+	case err != nil || c.Blurred:
+	case c.ReferenceFile != "":
+		if sharp, _, err = j.readVolume(c.ReferenceFile); err == nil && sharp.size() != seen.size() {
+			err = fmt.Errorf("it is %v but its reference is %v", seen.size(), sharp.size())
+		}
+	default:
+		sharp, page.Setting = seen, fmt.Sprintf("%d photons at most, with seed %d", defaultAddedPhotons, c.Seed)
+		seen, err = c.photograph(ctx, sharp, l)
+	}
+	if err != nil {
+		return About(path, err)
+	}
+	peak := projection(seen.planes, 1)
+	if sharp.planes != nil {
+		peak = projection(sharp.planes, 1)
+	}
+	gain := 1 / cmp.Or(planar.Highest(peak), 1)
+	page.Name, page.PSFName, page.Planes, page.Input = filepath.Base(path), l.name, len(seen.planes), projection(seen.planes, gain)
+	page.PSF, _ = blur.FromImage(&raster.Image{Planes: l.psf.Planes()[l.psf.Size()[2]/2:][:1]}) // a dark plane shows as a point
+	if sharp.planes != nil {
+		page.Reference = projection(sharp.planes, gain)
+		if page.Before, err = scoreStack(sharp, seen.planes, 1, image.Rectangle{}); err != nil {
+			return About(path, err)
+		}
+	}
+	if err := c.guardPictures(); err != nil {
+		return err
+	}
+	j.Options.Crop, j.NoiseInCounts = image.Rectangle{}, true
+	return About(path, c.tryOnVolume(ctx, seen, sharp, l, j.volumeOptions(l, 1, 1), gain))
+}
+
+func (c *Comparison) photograph(ctx context.Context, sharp stack, l lens) (seen stack, err error) {
+	canvases := sharp.blank()
+	if err := cmp.Or(c.Budget.check(l.psf.BlurMemory(sharp.size())), ctx.Err()); err != nil {
+		return seen, err
+	}
+	err = volume.Blur(ctx, canvases, volume.Stack{Planes: sharp.planes}, l.psf, blur.Reflect)
+	photons := defaultAddedPhotons / float64(cmp.Or(planar.Highest(projection(canvases, 1)), 1))
+	for z := 0; z < len(canvases) && err == nil; z++ {
+		var plane *raster.Image
+		plane, err = restore.Degrade(ctx, canvases[z].(*raster.Image), restore.Damage{Photons: photons, Seed: c.Seed + uint64(z)})
+		seen.planes = append(seen.planes, plane)
+	}
+	seen.first = sharp.first
+	return seen, err
+}
+
+// tryOnVolume gives every rule the λ that the first has found.
+func (c *Comparison) tryOnVolume(ctx context.Context, seen, sharp stack, l lens, options volume.Options, gain float32) error {
+	rules := c.Rules
+	for i := 0; len(c.Rules) == 0 && i < len(optimize.Rules()); i++ {
+		rule, _ := optimize.ParseRule(optimize.Rules()[i].Name)
+		rules = append(rules, rule)
+	}
+	size := seen.size()
+	options.MemoryLimit = max(c.Budget.Usable()-12*int64(size[0])*int64(size[1])*int64(size[2]), 1)
+	for i, rule := range rules {
+		options.Rule, options.Progress = rule, progress.Between(float64(i)/float64(len(rules)), float64(i+1)/float64(len(rules)), c.Options.Progress)
+		if options.Lambda == nil {
+			first := options
+			first.MaxIterations, first.Progress = 1, nil
+			found, err := volume.Restore(ctx, seen.blank(), volume.Stack{Planes: seen.planes}, l.psf, first)
+			if err != nil {
+				return c.Budget.explain(err, restore.Options{MemoryLimit: options.MemoryLimit})
+			}
+			options.Lambda = &found.Lambda
+		}
+		t, canvases, start := restore.Trial{Rule: rule}, seen.blank(), time.Now()
+		result, err := volume.Restore(ctx, canvases, volume.Stack{Planes: seen.planes}, l.psf, options)
+		if t.Duration, t.Err = time.Since(start), err; err == nil && sharp.planes != nil {
+			t.Scores, t.Err = scoreStack(sharp, canvases, 1, image.Rectangle{})
+		}
+		if t.Err == nil {
+			t.Result = resultOf(result)
+			t.Result.Image = projection(canvases, gain)
+		}
+		c.Report.Trials = append(c.Report.Trials, t)
+	}
+	c.Reference = c.Report.Reference
+	c.Rank(c.Report.Trials)
+	return ctx.Err()
+}
+
+// projection returns the brightest sample of each column through some planes, times a gain.
+func projection[T raster.Rows](planes []T, gain float32) *raster.Image {
+	size := planes[0].Bounds().Size()
+	m, row := raster.New(size.X, size.Y, 1), make([]float32, size.X)
+	for i := range len(planes) * size.Y {
+		planes[i/size.Y].ReadRow(row, 0, 0, i%size.Y)
+		for x, brightest := range m.Planes[0].Row(i % size.Y) {
+			if v := gain * row[x]; v > brightest && v <= math.MaxFloat32 {
+				m.Planes[0].Row(i % size.Y)[x] = v
+			}
+		}
+	}
+	return m
+}
