@@ -46,6 +46,10 @@ type Options struct {
 	// Mask, if not empty, is 0.5 or more at the pixels to ignore. NaN, infinite
 	// and transparent samples are always ignored.
 	Mask raster.Plane
+	// Quantisation and WrapsAround are what a picturefile.Picture says of itself. The first tells denoising
+	// how coarse a JPEG is. With the second, the left and right edges are restored as the neighbours that they are.
+	Quantisation *[64]uint16
+	WrapsAround  bool
 	// NoRobust takes clipped highlights and impulses at their word, like any
 	// other sample, and restores bars, captions and sharp parts with the rest. So
 	// does every penalty on pixels, as in the papers.

@@ -84,7 +84,7 @@ func PrepareRows(ctx context.Context, picture raster.Rows, options Options) (*Pr
 }
 
 func newSource(picture raster.Rows, options *Options) survey.Source {
-	source, frame := survey.Source{Image: picture, Mask: options.Mask, Threads: options.Threads}.Ranged(), picture.Bounds()
+	source, frame := survey.Source{Image: picture, Mask: options.Mask, Quantisation: options.Quantisation, Threads: options.Threads}.Ranged(), picture.Bounds()
 	switch {
 	case !options.Only.Empty() || options.OnlyMask.Pix != nil:
 		source.Only = keep.NewPart(frame, wanted(options.Only, frame.Size()), options.OnlyMask, 1)
@@ -204,7 +204,12 @@ func (p *Prepared) RestoreOnto(ctx context.Context, dst raster.Canvas, crop imag
 			return nil, err
 		}
 	}
-	return run(ctx, stage.NewPlan(findings, options.settings(picture.Bounds().Size())), dst)
+	settings := options.settings(picture.Bounds().Size())
+	result, err := run(ctx, stage.NewPlan(findings, settings), dst)
+	if err == nil && options.WrapsAround {
+		err = mendJoin(ctx, dst, findings, settings)
+	}
+	return result, err
 }
 
 // sameSamples reports whether two planes share their memory.

@@ -31,6 +31,11 @@ def path(dice: Dice) -> Samples:
 def shaken(dice: Dice, extent: float) -> Samples:
     """The places of a hand-held camera. A hand often rests, at the ends of its path or anywhere on it."""
     places, even = path(dice), np.linspace(0, 1, POSES)
+    if dice.chance(0.25):  # a drift, which leaves little of the bends
+        places = floats(places * dice.between(0.1, 0.7) + np.outer(dice.normal(size=2), even))
+    if dice.chance(0.2):  # a tremor
+        places = floats(places + np.sin(np.outer(dice.uniform(15, 60, 2), even) + dice.uniform(0, 7, (2, 1))) * dice.uniform(0, 0.04, (2, 1)) * np.ptp(places, axis=1).max())
+    places /= np.ptp(places, axis=1).max()
     dwelling = np.ones(POSES)
     for rest in dice.among({(): 50, (0, 1): 20, (dice.uniform(-0.3, 1.3),): 30}):
         dwelling += dice.between(2, 30) * np.exp(-(((even - np.clip(rest, 0, 1)) / dice.uniform(0.04, 0.15)) ** 2))

@@ -32,8 +32,8 @@ def any_tone(dice: Dice) -> Tone:
     return Tone(dice.uniform(1.3, 2.6) if dice.chance(0.4) else 2.2, dice.uniform(0, 0.8) * dice.chance(0.5))
 
 
-def sharp_scene(dice: Dice, scenes: Scenes, side: int, grey: bool) -> Samples:
-    scene = scenes.draw(dice, side, grey, crisp=True)
+def sharp_scene(dice: Dice, scenes: Scenes, side: int, grey: bool, zoom: float = 1) -> Samples:
+    scene = scenes.draw(dice, side, grey, zoom, crisp=True)
     if dice.chance(0.25):  # hazy or harsh
         scene = floats(scene.mean() + (scene - scene.mean()) * dice.between(0.4, 1.6)).clip(0, 1)
     return smooth(scene, dice.uniform(0.3, 0.6)) if dice.chance(0.3) else scene

@@ -11,7 +11,7 @@ from dice import Dice, Samples
 from pictures import OPPONENT, block_means, compressed, floats, mix, opponent, resized, smooth
 from scenes import Scenes
 
-SIDE = 96
+SIDE = 128
 TENT = np.outer([0.5, 1, 0.5], [0.5, 1, 0.5])
 CROSS = np.array([[0, 0.25, 0], [0.25, 1, 0.25], [0, 0.25, 0]])
 BAYER = np.tile(floats([[[1, 0], [0, 0]], [[0, 1], [1, 0]], [[0, 0], [0, 1]]]), (SIDE // 2, SIDE // 2))
@@ -86,6 +86,13 @@ def photographed(dice: Dice, scenes: Scenes) -> Noisy:
         clean, noise = clean.mean(0, keepdims=True), noise.mean(0, keepdims=True)
     seen = floats(clean + noise).clip(0, 1)
     return saved(dice, clean, seen, 100 - dice.between(2, 30)) if dice.chance(0.65) else Noisy(clean, seen)
+
+
+def grainy(dice: Dice, scenes: Scenes) -> Noisy:
+    """Coarse noise with no other history. It is the kind most like texture."""
+    clean = scenes.draw(dice, SIDE, zoom=dice.between(1, 2) if dice.chance(0.3) else 1)
+    seen = floats(clean + coarse_noise(dice)).clip(0, 1)
+    return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.15) else Noisy(clean, seen)
 
 
 def enlarged(dice: Dice, scenes: Scenes) -> Noisy:

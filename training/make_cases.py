@@ -1,6 +1,7 @@
 """Makes the cases of a lesson from a folder of clean pictures. Those that exist are kept."""
 
 import argparse
+import functools
 from collections.abc import Callable
 from pathlib import Path
 
@@ -18,6 +19,7 @@ MAKERS: dict[str, tuple[Callable[[Dice, Scenes, Path], None], str]] = {
     "gauge": (gauge.make_case, ".npz"),
     "local": (local.make_case, ".npz"),
     "photos": (photos.make_case, ".json"),
+    "uniform": (functools.partial(photos.make_case, kinds=photos.UNIFORM, sides=(190, 460)), ".json"),
 }
 
 

@@ -18,7 +18,7 @@ from network import Network, Shape
 from pictures import block_means, floats, opponent
 from scenes import Scenes
 
-OCTAVES, FACTS, BATCH = 4, 5, 12
+OCTAVES, FACTS, BATCH = 4, 5, 8
 FREQUENCY = floats(np.maximum(*np.mgrid[:SIDE, :SIDE]) / (2 * SIDE))
 CLIPPED = 0.05  # what stands for a sample at white, and minus that at black
 
@@ -46,7 +46,7 @@ def unevenness_of(case: Noisy, spread: float) -> Samples:
 
 class Noise:
     shape = Shape(planes=3, maps=2 * OCTAVES + FACTS, outputs=3, widths=[48, 96, 128, 160], descent=[1, 1, 1, 2], ascent=[1, 1, 1], reach=32)
-    kinds = {grain.white: 54, grain.photographed: 30, grain.enlarged: 5, grain.halftone: 3, grain.only_compressed: 7, grain.foliage: 1}  # noqa: RUF012
+    kinds = {grain.white: 62, grain.photographed: 22, grain.enlarged: 5, grain.halftone: 3, grain.only_compressed: 7, grain.foliage: 1}  # noqa: RUF012
 
     def __init__(self, scenes: Scenes) -> None:
         self.scenes = scenes
@@ -70,20 +70,22 @@ class Meter:
     """For each cell it answers the levels, and then how far each may be off, in the same units."""
 
     shape = Shape(planes=3, maps=FACTS, outputs=4 * OCTAVES, widths=[32, 48, 64, 96], descent=[1, 1, 1, 2], ascent=[], reach=32, spread=1)
-    kinds = {grain.white: 22, grain.photographed: 32, grain.enlarged: 8, grain.halftone: 5, grain.only_compressed: 10, grain.foliage: 5, grain.untouched: 18}  # noqa: RUF012
+    kinds = {grain.white: 20, grain.photographed: 24, grain.grainy: 18, grain.enlarged: 6, grain.halftone: 6, grain.only_compressed: 7, grain.foliage: 4, grain.untouched: 15}  # noqa: RUF012
     least = 0.4 / 255  # no level below this matters
 
     def __init__(self, scenes: Scenes) -> None:
         self.scenes = scenes
 
     def loss(self, network: Network, dice: Dice) -> Tensor:
-        """Minus the log-likelihood of the levels' logarithms, under Laplace's distribution."""
-        seen, facts, truth = map(stacked, zip(*(self.example(dice) for _ in range(BATCH)), strict=True))
-        levels, doubts = (network(seen, facts).abs() + self.least).chunk(2, 1)
-        width = (doubts - self.least) / levels.detach() + 0.01
-        misses = (levels / (truth + self.least)).log().abs() / width + width.log()
+        """By how many decibels the levels are off, and a little for how well that was foretold."""
+        seen, facts, truth = map(stacked, zip(*(self.example(dice) for _ in range(2 * BATCH)), strict=True))
+        answers = network(seen, facts)
+        levels, doubts = ((answers + (answers**2 + self.least**2).sqrt()) / 2).chunk(2, 1)  # a positive part with a slope everywhere
+        misses = ((levels + self.least) / (truth + self.least)).log().abs()
+        foretold = doubts / (levels.detach() + self.least) + 0.02
         counted = (seen.flatten(2).any(2)[:, :2]).repeat_interleave(OCTAVES, 1)[:, :, None, None]  # grey has no colour to measure
-        return 4 * torch.where(counted, misses, 0).mean()
+        weights = counted / (0.4 + foretold.detach())  # a level that can be told must be told well
+        return 8.686 * (weights * misses).sum() / weights.expand_as(misses).sum() + (counted * ((misses.detach() + 0.02) / foretold + foretold.log())).mean()
 
     def example(self, dice: Dice) -> tuple[Samples, Samples, Samples]:
         case = dice.among(self.kinds)(dice, self.scenes)

@@ -16,6 +16,7 @@ from pictures import compressed, floats, image_of, resized, smooth
 from scenes import Scenes
 
 KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20}
+UNIFORM = {"shake": 42, "long": 30, "line": 4, "disk": 5, "gaussian": 2, "sharp": 4, "laboratory": 13}
 MOVED = "shake", "long", "turning", "line"
 
 
@@ -67,11 +68,11 @@ def simulated(dice: Dice, scene: Samples) -> tuple[str, Samples, Samples]:
     return kind, floats(seen + noise * dice.white(*seen.shape)).clip(0, 1), kernel
 
 
-def any_scene(dice: Dice, scenes: Scenes, side: int, grey: bool, drawn: float) -> Samples:
+def any_scene(dice: Dice, scenes: Scenes, side: int, grey: bool, drawn: float, zoom: float = 1) -> Samples:
     """Print and regular patterns, which make up the share that is drawn, can pass for a blur."""
     if dice.chance(drawn):
         return (drawings.writing if dice.chance(0.6) else drawings.tiles)(dice, side)[: 1 if grey else 3]
-    return sharp_scene(dice, scenes, side, grey)
+    return sharp_scene(dice, scenes, side, grey, zoom)
 
 
 def before_a_soft_ground(dice: Dice, scenes: Scenes, light: Samples, camera: Camera, night: bool) -> Samples:
@@ -101,9 +102,9 @@ def with_a_history(dice: Dice, photo: Samples, wanted: Samples) -> tuple[Samples
     return compressed(photo, int(dice.uniform(65, 93)), True)[0] if history in ("shrunk", "saved") else photo, wanted
 
 
-def make_case(dice: Dice, scenes: Scenes, file: Path) -> None:
+def make_case(dice: Dice, scenes: Scenes, file: Path, kinds: dict[str, int] = KINDS, sides: tuple[int, int] = (300, 560)) -> None:
     """Writes the photo and the wanted picture as PNG, and the truth as JSON."""
-    kind, grey, night = dice.among(KINDS), dice.chance(0.15), dice.chance(0.2)
+    kind, grey, night = dice.among(kinds), dice.chance(0.15), dice.chance(0.2)
     camera, kernel = any_camera(dice, night), SHARP
     if kind == "layers":
         case = layers.photographed(dice, scenes, grey, largest=45)
@@ -112,8 +113,8 @@ def make_case(dice: Dice, scenes: Scenes, file: Path) -> None:
         wanted = any_scene(dice, scenes, int(dice.uniform(176, 400)) // 4 * 4, dice.chance(0.5), 0.3)
         (kind, photo, kernel), camera.tone, night = simulated(dice, wanted), Tone(1, 0), False
     else:
-        side, margin = int(dice.uniform(300, 540)) // 4 * 4, 12
-        scene = any_scene(dice, scenes, side, grey, 0.1)
+        side, margin = int(dice.between(*sides)) // 4 * 4, 12
+        scene = any_scene(dice, scenes, side, grey, 0.1, dice.between(min(side / 600, 0.9), 1) if dice.chance(0.6) else 1)
         light, frame = lit(dice, scene, camera.tone, night), np.s_[:, margin:-margin, margin:-margin]
         softness = (dice.uniform(0.1, 0.5) if dice.chance(0.5) else dice.uniform(0.5, 1.4)) * (kind in MOVED)
         seen, kernel = (before_a_soft_ground(dice, scenes, light, camera, night), SHARP) if kind == "subject" else exposure(dice, kind, light, softness)

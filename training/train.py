@@ -19,6 +19,7 @@ from local import Local
 from network import SHIPPED, Network, load
 from noise import Meter, Noise
 from scenes import scenes_in
+from tracer import Rounds, Tracer
 
 # Each lesson is made from a folder, and from whether to take the part of it that is held out.
 LESSONS: dict[str, Callable[[Path, bool], Lesson]] = {
@@ -28,6 +29,7 @@ LESSONS: dict[str, Callable[[Path, bool], Lesson]] = {
     "gauge": lambda folder, held_out: Gauge(Cases(folder, held_out)),
     "local": lambda folder, held_out: Local(Cases(folder, held_out)),
     "finisher": lambda folder, held_out: Finish(Cases(folder, held_out)),
+    "tracer": lambda folder, held_out: Tracer(Rounds(folder, held_out)),
     "scout": lambda folder, held_out: Scout(Contests(folder, held_out)),
     "judge": lambda folder, held_out: Judge(Contests(folder, held_out)),
 }

@@ -43,7 +43,7 @@ func noisy(region image.Rectangle, channels int) scene {
 func denoised(t testing.TB, r *Runner, s scene, views ...View) (dst planar.Stack) {
 	dst.Match(s.Stack)
 	in := Show(s.Stack)
-	in.Maps = func(values []float32, _ int) { vec.Fill(values[:6], s.level) }
+	in.Maps = func(values []float32, _ int) { vec.Fill(values[:8], s.level) }
 	if err := r.Correct(t.Context(), Noise(), dst, in, views...); err != nil {
 		t.Fatal(err)
 	}

@@ -8,6 +8,8 @@ import (
 var (
 	//go:embed weights/noise.bin
 	noiseFile string
+	//go:embed weights/meter.bin
+	meterFile string
 	//go:embed weights/deconvolution.bin
 	deconvolutionFile string
 	//go:embed weights/gauge.bin
@@ -20,12 +22,14 @@ var (
 	judgeFile string
 	//go:embed weights/scout.bin
 	scoutFile string
+	//go:embed weights/tracer.bin
+	tracerFile string
 )
 
 // The models that the program carries.
 var (
-	// Noise removes the noise of a camera or an instrument.
-	Noise = builtIn(noiseFile)
+	// Meter measures the noise of a camera or an instrument, and Noise removes it.
+	Meter, Noise = builtIn(meterFile), builtIn(noiseFile)
 	// Deconvolution removes the errors that a data step leaves.
 	Deconvolution = builtIn(deconvolutionFile)
 	// Gauge tells the blur of each cell, and Local undoes it.
@@ -34,6 +38,8 @@ var (
 	Finisher = builtIn(finisherFile)
 	// Judge says from its signs what a hypothesis is worth, and Scout which rough kernels to go on with.
 	Judge, Scout = builtIn(judgeFile), builtIn(scoutFile)
+	// Tracer makes a kernel of what least squares suggests.
+	Tracer = builtIn(tracerFile)
 )
 
 func builtIn(file string) func() *Model {

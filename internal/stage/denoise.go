@@ -10,6 +10,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/survey/noise"
 )
 
 // denoiseProblem is the learned prior for a picture without blur. Its data step can only fill holes.
@@ -21,27 +22,35 @@ func (w *denoiser) denoiseProblem(data inverse.Problem) inverse.Problem {
 
 // removeNoise sets z from noisy.
 func (w *denoiser) removeNoise(ctx context.Context, z, noisy planar.Stack) error {
-	var told levels
+	var told [2 * len(noise.Octaves{})]float32
 	coarseness := w.profile.Brightness.Coarseness()
-	// The flattest parts of a photo are those from which the camera took the most.
 	strength := math.Sqrt(w.priorStrength) * (1 + (fitted.Grain.Strength-1)*coarseness)
-	for octave := range 3 {
+	for octave := range w.profile.Brightness {
 		told[octave] = float32(strength * w.profile.Brightness[octave])
 		if noisy.Channels() == 3 {
-			told[3+octave] = float32(strength * w.profile.Colour[octave])
+			told[len(told)/2+octave] = float32(strength * w.profile.Colour[octave])
 		}
 	}
 	if vec.Largest(told[:]) == 0 {
 		copy(z.Pix, noisy.Pix)
 		return nil
 	}
-	in, factors := network.Show(noisy, w.clipping(noisy, told[0])), w.unevenness(noisy).Pix
-	in.Maps = func(values []float32, i int) {
-		if copy(values, told[:]); factors != nil {
-			vec.Combine(values, factors[i], values, 0, values)
-		}
+	var samples planar.Stack
+	if !w.countsPhotons() && noisy.Region == w.seen.Region {
+		samples = w.seen.Stack
 	}
-	if err := w.runner.Correct(ctx, network.Noise(), z, in, w.views(0, 4)...); err != nil {
+	in, factors, facts := network.Show(noisy), w.unevenness(noisy).Pix, w.Source.Facts(samples, 1, float32(math.Sqrt(w.priorStrength)))
+	in.Maps = func(values []float32, i int) {
+		factor := float32(1)
+		if factors != nil {
+			factor = factors[i]
+		}
+		for j, level := range told {
+			values[j] = factor * level
+		}
+		facts(values[len(told):], i)
+	}
+	if err := w.runner.Correct(ctx, network.Noise(), z, in, w.views(0, 8)...); err != nil {
 		return err
 	}
 	// The patch filter knows only even, white noise. It helps most in grey, and is then cheap.
@@ -60,7 +69,12 @@ func (w *denoiser) removeNoise(ctx context.Context, z, noisy planar.Stack) error
 			return err
 		}
 	}
-	vec.Combine(z.Pix, float32(1-share), z.Pix, float32(share), other.Pix)
+	// Only its detail is wanted: the network knows the broad tones better, and how clipping has shifted them.
+	vec.Combine(other.Pix, 1, other.Pix, -1, z.Pix)
+	for _, p := range other.Planes() {
+		vec.Combine(p.Pix, 1, p.Pix, -1, planar.Pooled(p, 6).Pix)
+	}
+	vec.Combine(z.Pix, 1, z.Pix, float32(share), other.Pix)
 	return nil
 }
 
@@ -75,25 +89,4 @@ func (w *denoiser) unevenness(picture planar.Stack) planar.Stack {
 		factors.Pix[i] = float32(w.profile.Factor(float64(tone)))
 	}
 	return *factors
-}
-
-// clipping returns level for a sample that was cut off at white and −level at black, in the opponent basis.
-func (w *denoiser) clipping(scene planar.Stack, level float32) planar.Stack {
-	if !w.Source.CouldBePhoto() || w.countsPhotons() || scene.Region != w.seen.Region {
-		return planar.Stack{}
-	}
-	hint := &w.hint
-	hint.Match(scene)
-	for i, v := range w.seen.Pix {
-		switch v {
-		case 1:
-			hint.Pix[i] = level
-		case 0:
-			hint.Pix[i] = -level
-		default:
-			hint.Pix[i] = 0
-		}
-	}
-	hint.ToOpponent()
-	return *hint
 }

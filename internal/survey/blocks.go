@@ -20,13 +20,17 @@ const blockPixels = 1 << 21
 func (s *Source) blockRegions(psf blur.PSF) []image.Rectangle { return s.finerRegions(psf, 1) }
 
 // finerRegions is blockRegions with the sides of a region, and the pixels of all, divided by a factor.
-func (s *Source) finerRegions(psf blur.PSF, factor int) (regions []image.Rectangle) {
-	bounds := s.Focus()
+func (s *Source) finerRegions(psf blur.PSF, factor int) []image.Rectangle {
 	// Long blocks resolve the narrow gaps in the spectrum of a long PSF.
-	width := min(fft.GoodWidth(max(256, 8*psf.Width())/factor), bounds.Dx())
-	height := min(fft.GoodHeight(max(256, 8*psf.Height())/factor), bounds.Dy())
+	return s.spreadRegions(fft.GoodWidth(max(256, 8*psf.Width())/factor), fft.GoodHeight(max(256, 8*psf.Height())/factor), blockPixels/float64(factor))
+}
+
+// spreadRegions returns regions of up to some size that have about so many pixels in all, or that cover the picture.
+func (s *Source) spreadRegions(width, height int, pixels float64) (regions []image.Rectangle) {
+	bounds := s.Focus()
+	width, height = min(width, bounds.Dx()), min(height, bounds.Dy())
 	columns, rows := (2*bounds.Dx()-1)/width, (2*bounds.Dy()-1)/height
-	if excess := math.Sqrt(float64(columns*width) * float64(rows*height) * float64(factor) / blockPixels); excess > 1 {
+	if excess := math.Sqrt(float64(columns*width) * float64(rows*height) / pixels); excess > 1 {
 		columns, rows = max(int(float64(columns)/excess+0.5), 1), max(int(float64(rows)/excess+0.5), 1)
 	}
 	place := func(i, count, room int) int {

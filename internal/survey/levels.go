@@ -1,7 +1,6 @@
 package survey
 
 import (
-	"cmp"
 	"context"
 	"image"
 	"math"
@@ -29,29 +28,25 @@ type Levels struct {
 func (s *Source) measure(ctx context.Context, b inverse.Blur, terms Terms) (levels Levels, err error) {
 	// The mean |K|² of a block holds only if its detail is spread evenly, or K hardly varies in it.
 	psf := b.Mean()
-	blocks := s.blocksAt(s.finerRegions(psf, min(len(b.Nodes()), 2)), func(block planar.Stack) {
-		terms.Transform(block.Pix)
-		block.Mix(terms.Basis().To())
-	})
+	blocks := s.blocksIn(terms, s.finerRegions(psf, min(len(b.Nodes()), 2)))
 	for _, b := range blocks {
 		levels.Mean += b.mean / float64(len(blocks))
 	}
 	levels.Levels, err = s.spectralLevels(ctx, blocks, b)
-	var grid float64
-	if psf.IsIdentity() {
-		grid = blockiness(blocks)
-		levels.Noise, levels.Correlated = math.Hypot(flattest(blocks, 0), grid), 0
-		if s.Image.Channels() == 3 {
-			levels.ColourNoise = math.Hypot((flattest(blocks, 1)+flattest(blocks, 2))/2, grid)
-		}
-	}
-	levels.ColourNoise = cmp.Or(levels.ColourNoise, levels.Noise)
-	if psf.IsIdentity() {
-		levels.Profile = s.profile(blocks, levels, grid)
+	if err == nil && psf.IsIdentity() {
+		levels.Profile, err = s.profile(ctx, terms)
+		levels.Noise, levels.ColourNoise, levels.Correlated = levels.Profile.Brightness.Typical(), levels.Profile.Colour.Typical(), 0
 	} else {
-		levels.Points = showsPoints(blocks, psf, levels.Noise)
+		levels.ColourNoise, levels.Points = levels.Noise, showsPoints(blocks, psf, levels.Noise)
 	}
 	return levels, err
+}
+
+func (s *Source) blocksIn(terms Terms, regions []image.Rectangle) []block {
+	return s.blocksAt(regions, func(block planar.Stack) {
+		terms.Transform(block.Pix)
+		block.Mix(terms.Basis().To())
+	})
 }
 
 // spectralLevels keeps the edges of foreign areas out of the spectrum, where

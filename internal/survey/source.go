@@ -24,6 +24,8 @@ type Source struct {
 	Mask raster.Plane
 	// Only, if not nil, is the part that is looked at. The rest is read as holes.
 	Only *keep.Part
+	// Quantisation, if not nil, has the steps of the JPEG from which it comes.
+	Quantisation *[64]uint16
 	// Decoded says that samples are read as linear light, from sRGB.
 	Decoded bool
 	Threads int
@@ -38,6 +40,7 @@ type Source struct {
 	peak     float32
 	extremes flaw.Extremes  // read as holes
 	detector *flaw.Detector // nil if impulses are not sought
+	stripes  stripes        // taken away
 	kept     keep.Map       // read as holes
 }
 
@@ -91,6 +94,7 @@ func (s *Source) readMarked(dst planar.Stack) bool {
 	} else {
 		dst.Read(s.Image, s.Gain)
 	}
+	s.stripes.remove(dst, s.ClipLevel)
 	if s.Image.HasAlpha() {
 		mark(dst, s.Image, s.Image.Channels(), func(alpha float32) bool { return !(alpha >= leastAlpha) })
 	}

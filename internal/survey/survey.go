@@ -75,6 +75,9 @@ func Study(ctx context.Context, source Source, b inverse.Blur, p Premises) (f Fi
 	if p.Robust {
 		f.Source = f.Source.WithFlaws(sharpest(b), counts.Photon)
 	}
+	if p.Robust && !f.IsBlurred() {
+		f.Source.stripes = f.Source.findStripes()
+	}
 	// A blur that varies says by itself what is sharp, and what one node lets through lies in the gaps of the next.
 	if p.Robust && f.IsBlurred() && !inverse.Varies(b) && p.StarWidth == 0 {
 		if f.Source, err = f.Source.WithSharpParts(ctx, b.Mean(), p.Estimated); err != nil {

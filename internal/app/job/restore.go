@@ -9,6 +9,7 @@ import (
 
 	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
@@ -74,6 +75,9 @@ func (j Job) restorePages(ctx context.Context, in, out, reference string, truth 
 			warnOfDamage(j.Listener, reference, twin)
 			sharp = twin.Image
 		}
+		if flaw.LooksInterlaced(page.Samples()) {
+			j.Listener.WarnOnce(in + ": it looks interlaced, and no blur or noise explains that; keep one field first, as with: ffmpeg -i IN -vf yadif OUT")
+		}
 		own := blurOf(at.page)
 		j.PSFName, j.Options.Blur = own.Name, own.Blur
 		j.Options.Progress = func(f float64) { progress((float64(at.page) + f) / float64(at.pages)) }
@@ -110,7 +114,7 @@ func (j Job) noiseFor(white float32) *float64 {
 // OptionsFor returns the options with what a page says of its own samples.
 func (j Job) OptionsFor(page *picturefile.Picture) restore.Options {
 	options := j.Options
-	options.Noise = j.noiseFor(white(page.Depth))
+	options.Noise, options.Quantisation, options.WrapsAround = j.noiseFor(white(page.Depth)), page.Quantisation, page.WrapsAround
 	if page.Linear {
 		options.Light = cmp.Or(options.Light, restore.StoredLight)
 	}

@@ -191,6 +191,27 @@ func (c *cartoon) expand() (lags, gradient raster.Plane) {
 	return c.work, c.correlated
 }
 
+// expandEdges is expand for the slopes across, if axis is 0, or else down, and only for those whose square is above least·scale.
+// The rest of a cartoon has soaked up the slow part of a kernel's error, such as a faint tail that it lacks.
+func (c *cartoon) expandEdges(kernel fft.Spectrum, axis int, least float32) (lags, gradient raster.Plane) {
+	width, edges := c.x.Width, c.work
+	for y := range c.x.Height - 1 {
+		slopes := [2][]float32{c.dy[:width-1], c.dy[:width-1]}
+		slopes[axis], edges.Row(y)[width-1] = edges.Row(y)[:width-1], 0
+		vec.KeepEdges(slopes[0], slopes[1], c.x.Row(y), c.x.Row(y + 1)[:width-1], c.scale.Row(y)[:width-1], least)
+	}
+	clear(edges.Row(c.x.Height - 1))
+	c.plan.Forward(c.spectrum, edges)
+	misfit, n := c.correlated, len(edges.Pix)-width
+	c.plan.Convolve(misfit, edges, kernel)
+	vec.Mix3(misfit.Pix[:n], misfit.Pix, c.y.Pix[max(axis*width, 1):], c.y.Pix, 1, -1, 1)
+	for _, p := range []raster.Plane{misfit, edges} {
+		vec.Mul(p.Pix, p.Pix, c.weights.Pix)
+		c.plan.Correlate(p, p, c.spectrum)
+	}
+	return edges, misfit
+}
+
 // ignoreRim takes the weight from the pixels near the edges of the region, where x is mostly a guess.
 func (c *cartoon) ignoreRim(width int) {
 	width = min(width, min(c.size.X, c.size.Y)/3)

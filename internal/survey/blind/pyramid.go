@@ -22,6 +22,7 @@ type level struct {
 	isLight bool
 	black   float32 // the least sample
 	maxSide int     // of a kernel
+	depth   int     // 0 for the finest
 
 	chosen  []image.Rectangle   // if not nil, the level is made of these regions, and has no others
 	tensors func() [][3]float64 // sumEdges, once
@@ -77,6 +78,7 @@ func newPyramid(finest *level, threads int) []*level {
 		}
 		side /= scaleStep
 		next := *l
+		next.depth++
 		next.Plane, next.flaws, next.noise, next.maxSide = shrink(l.Plane, threads), shrink(l.flaws, threads), l.noise/scaleStep, int(side)
 		vec.Clamp(next.Pix, next.Pix, l.black, math.MaxFloat32) // the spline undershoots beside a lamp
 		levels = append(levels, next.cached())

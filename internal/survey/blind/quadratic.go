@@ -72,6 +72,34 @@ func (q *quadratic) hessian() fft.Spectrum {
 	return q.plan.Kernel(q.lags, q.lags.Width/2, q.lags.Height/2)
 }
 
+// steps takes linear for a gradient, and returns a short and a long step of Newton's method. It tapers the lags, which keeps H positive.
+func (q *quadratic) steps() (steps []raster.Plane) {
+	size := q.linear.Bounds().Max
+	for i := range q.lags.Pix {
+		away := func(at, side int) float32 { return max(1-float32(max(at-side+1, side-1-at))/float32(side/2+1), 0) }
+		q.lags.Pix[i] *= away(i%q.lags.Width, size.X) * away(i/q.lags.Width, size.Y)
+	}
+	curvatures := q.hessian().Power()
+	vec.Root(curvatures, 0)
+	gains := make([]float32, len(curvatures))
+	for _, ridge := range []float64{1, 0.03} { // in units of the diagonal
+		step := q.linear.Clone()
+		vec.Reciprocals(gains, curvatures, curvatures, 0, float32(ridge*q.diagonal()+1e-6))
+		q.plan.Filter(step, step, gains)
+		vec.Combine(step.Pix, float32(-1-ridge), step.Pix, 0, step.Pix)
+		steps = append(steps, step)
+	}
+	return steps
+}
+
+// smeared returns H·k over the diagonal, which shows along which lines the edges leave a kernel free.
+func (q *quadratic) smeared(k raster.Plane) raster.Plane {
+	k = k.Clone()
+	q.plan.Convolve(k, k, q.hessian())
+	vec.Combine(k.Pix, float32(0.25/(q.diagonal()+1e-6)), k.Pix, 0, k.Pix)
+	return k
+}
+
 // penalise adds ½·size·‖k‖² + ½·roughness·‖∇k‖².
 func (q *quadratic) penalise(size, roughness float64) {
 	middle := len(q.lags.Pix) / 2

@@ -65,6 +65,6 @@ func (p *Pyramid) excerpt(g Guess, read func(image.Rectangle) Picture) *level {
 		copy(all.Flaws.Pix[i*size.X*size.Y:], part.Flaws.Crop(image.Rectangle{Max: size}).Pix)
 	}
 	l := newLevel(all, own.maxSide)
-	l.maxSide, l.chosen = own.maxSide, chosen
+	l.maxSide, l.depth, l.chosen = own.maxSide, own.depth, chosen
 	return l
 }

@@ -200,7 +200,33 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 			halo += (p.Row(next.Y)[next.X] - ground) / height / 4
 		}
 	}
-	return halo < min(0.04+d.noise/abs(height), 0.12) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < 0.45
+	return halo < min(0.04+d.noise/abs(height), 0.12) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < 0.45 && !recurs(p, at, height)
+}
+
+// recurs reports whether a dot is one of three like ones at even steps along a row or a column, as in a dotted line. Chance hardly does that.
+func recurs(p raster.Plane, at image.Point, height float32) bool {
+	const longestStep = 48
+	for _, along := range []image.Point{{1, 0}, {0, 1}} {
+		isDot := func(steps int) bool {
+			here, aside := at.Add(along.Mul(steps)), image.Pt(along.Y, along.X).Mul(2)
+			if !here.In(p.Bounds().Inset(2)) {
+				return false
+			}
+			sample := func(at image.Point) float32 { return p.Row(at.Y)[at.X] }
+			for _, beside := range []image.Point{aside, aside.Mul(-1), along.Mul(2), along.Mul(-2)} {
+				if share := (sample(here) - sample(here.Add(beside))) / height; !(share > 0.6 && share < 1.5) {
+					return false
+				}
+			}
+			return true
+		}
+		for step := 3; step <= longestStep; step++ {
+			if isDot(step) && (isDot(-step) || isDot(2*step)) || isDot(-step) && isDot(-2*step) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // around appends the numbers within reach of a pixel, but not its own.

@@ -31,6 +31,9 @@ func (m Map) Inner() image.Rectangle {
 	return m.inner
 }
 
+// Empty reports whether nothing is kept.
+func (m Map) Empty() bool { return m.Inner() == m.frame && m.cells.on == nil }
+
 // with returns a Map that keeps more cells.
 func (m Map) with(more cells) Map {
 	if more.count() > 0 {
@@ -69,7 +72,7 @@ func (m Map) Runs(y, from, to int) iter.Seq2[int, int] {
 // Shares sets dst to how much of each pixel is kept, from (x, y) to the right, and
 // reports whether any is. That is all of a kept pixel. Around cells it fades out, to hide the seam.
 func (m Map) Shares(dst []float32, x, y int) (some bool) {
-	if m.Inner() == m.frame && m.cells.on == nil {
+	if m.Empty() {
 		return false
 	}
 	clear(dst)

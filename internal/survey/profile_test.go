@@ -1,28 +1,24 @@
-package noise
+package survey
 
 import (
 	"math"
 	"math/rand/v2"
 	"testing"
 
+	"github.com/deblur/deblur/internal/survey/noise"
 	"github.com/deblur/deblur/raster"
 )
 
-func profileOf(t *testing.T, sample func(x, y int) float64) Profile {
+func profileOf(t *testing.T, sample func(x, y int) float64) noise.Profile {
 	const side = 400
-	p := raster.New(side, side, 1).Planes[0]
-	for i := range p.Pix {
-		p.Pix[i] = float32(sample(i%side, i/side))
+	m := raster.New(side, side, 1)
+	for i := range m.Planes[0].Pix {
+		m.Planes[0].Pix[i] = float32(sample(i%side, i/side))
 	}
-	var swatches []Swatch
-	for y := 0; y+SwatchSide <= side; y += 7 {
-		for x := 0; x+SwatchSide <= side; x += 7 {
-			swatches = append(swatches, NewSwatch([]raster.Plane{p}, x, y))
-		}
-	}
-	profile, ok := NewProfile(swatches)
-	if !ok {
-		t.Fatal("no profile")
+	source := Source{Image: m}.Ranged()
+	profile, err := source.profile(t.Context(), Stored{})
+	if err != nil {
+		t.Fatal(err)
 	}
 	return profile
 }
@@ -40,11 +36,11 @@ func TestProfileOfWhiteNoiseBesideTexture(t *testing.T) {
 }
 
 func TestProfileOfGrain(t *testing.T) {
-	// The mean of 2×2 unit samples has the deviation 1/2.
-	white := func(x, y int) float64 { return rand.New(rand.NewPCG(uint64(x), uint64(y)<<32)).NormFloat64() }
-	p := profileOf(t, func(x, y int) float64 { return (white(x, y) + white(x+1, y) + white(x, y+1) + white(x+1, y+1)) / 4 })
-	if o := p.Brightness; o.Coarseness() != 1 || math.Abs(o.Deviation()/0.5-1) > 0.1 {
-		t.Errorf("octaves %.2f, deviation %.2f", o, o.Deviation())
+	// The mean of 2×2 samples has half their deviation.
+	white := func(x, y int) float64 { return 0.06 * rand.New(rand.NewPCG(uint64(x), uint64(y)<<32)).NormFloat64() }
+	p := profileOf(t, func(x, y int) float64 { return 0.5 + (white(x, y)+white(x+1, y)+white(x, y+1)+white(x+1, y+1))/4 })
+	if o := p.Brightness; o.Coarseness() != 1 || math.Abs(o.Deviation()/0.03-1) > 0.1 {
+		t.Errorf("octaves %.3f, deviation %.3f", o, o.Deviation())
 	}
 }
 

@@ -1,0 +1,124 @@
+package blind
+
+import (
+	"context"
+	"image"
+	"math"
+
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/network"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
+)
+
+// A Round is what the tracer is shown. training/tracer.py explains it.
+type Round struct {
+	Planes planar.Stack
+	Facts  []float32
+}
+
+// A fitting improves a kernel by turns with cartoons of some regions of a level. Least squares on their edges
+// suggests a change, which is noisy, drawn towards no blur, and smeared along the scene's own lines.
+// The tracer, a network that knows those faults and what paths look like, makes a kernel of it.
+type fitting struct {
+	k              raster.Plane
+	cartoons       []*cartoon
+	whole, edges   *quadratic // the misfits of all of the cartoons' slopes, and of their clear edges alone
+	ink, finest    bool
+	noise, clipped float64
+	fitted         bool // whether k has had a round here
+	runner         network.Runner
+}
+
+func newFitting(l *level, k raster.Plane, budget int, ink bool) *fitting {
+	f := &fitting{k: k, whole: newQuadratic(k), edges: newQuadratic(k), ink: ink, finest: l.depth == 0, runner: network.Runner{Threads: 1}}
+	regions := l.regions(k.Bounds().Max, budget)
+	for _, region := range regions {
+		c := newCartoon(l, region, k.Bounds().Max.Mul(3).Div(4), ink)
+		f.cartoons = append(f.cartoons, c)
+		f.noise, f.clipped = f.noise+c.noise/float64(len(regions)), f.clipped+float64(len(c.clipped))/float64(len(regions)*c.size.X*c.size.Y)
+	}
+	return f
+}
+
+// show draws the cartoons at a price for each edge, in units of the square of the local contrast.
+func (f *fitting) show(price float64) (r Round) {
+	f.whole.reset()
+	f.edges.reset()
+	for _, c := range f.cartoons {
+		kernel, _ := c.sharpen(f.k, price)
+		f.whole.add(c.expand())
+		for axis := range 2 {
+			f.edges.add(c.expandEdges(kernel, axis, float32(price)))
+		}
+	}
+	planes, energy := []raster.Plane{f.k}, vec.Dot(f.k.Pix, f.k.Pix)
+	planes = append(append(planes, f.whole.steps()...), f.edges.steps()...)
+	planes = append(planes, f.edges.smeared(f.k))
+	r.Planes.Resize(image.Rect(0, 0, f.k.Width+1, f.k.Height+1), len(planes))
+	clear(r.Planes.Pix)
+	for c, p := range planes {
+		for y := range p.Height {
+			row := r.Planes.Row(c, 0, y)[:p.Width]
+			vec.Combine(row, float32(1/energy), p.Row(y), 0, p.Row(y))
+		}
+	}
+	vec.Clamp(r.Planes.Pix, r.Planes.Pix, -mostShown, mostShown)
+	chance := 1 / math.Sqrt(f.edges.diagonal()+1e-9) / energy // about the noise of those steps
+	for _, fact := range []float64{1, share(f.fitted), share(f.ink), share(f.finest), math.Log(price/0.06) / 2, math.Log(chance) / 2, math.Log(f.noise/0.003+0.03) / 2, 4 * math.Sqrt(f.clipped)} {
+		r.Facts = append(r.Facts, float32(0.2*min(max(fact, -3), 3)))
+	}
+	return r
+}
+
+// mostShown bounds the tracer's input, in units of a typical tap.
+const mostShown = 12
+
+func share(all bool) float64 {
+	if all {
+		return 1
+	}
+	return 0
+}
+
+// trace sets the kernel to what the tracer makes of a round. It returns the error that the tracer expects, in decibels.
+func (f *fitting) trace(ctx context.Context, r Round) (doubt float64, err error) {
+	var answer planar.Stack
+	answer.Resize(r.Planes.Region, 2)
+	in := network.Input{Region: r.Planes.Region, Maps: func(values []float32, _ int) { copy(values, r.Facts) }}
+	for _, p := range r.Planes.Planes() {
+		in.Planes = append(in.Planes, p.Pix)
+	}
+	if err := f.runner.Correct(ctx, network.Tracer(), answer, in, 0); err != nil {
+		return 0, err
+	}
+	k := answer.Plane(0).Crop(f.k.Bounds())
+	peak := vec.Max(k.Pix)
+	for i, tap := range k.Pix {
+		if !(tap > faintTap*peak) {
+			k.Pix[i] = 0
+		}
+	}
+	if f.fitted = true; !normalise(k) {
+		return 0, nil
+	}
+	f.k = k
+	doubts := answer.Plane(1)
+	vec.Combine(doubts.Pix, 1, doubts.Pix, -1, in.Planes[1])
+	return 10 * (vec.Dot(k.Pix, doubts.Crop(k.Bounds()).Pix) - 1), nil
+}
+
+// faintTap is the share of the peak below which a tap is the tracer's own noise.
+const faintTap = 0.01
+
+// framed returns k with a margin in which it can grow, up to a limit on the side. With one more row and column, that fills the tracer's cells.
+func framed(k raster.Plane, limit int) raster.Plane {
+	const cell = 8
+	var r image.Rectangle
+	for i := range vec.Large(k.Pix, 3*faintTap*vec.Max(k.Pix)) {
+		r = r.Union(image.Rect(0, 0, 1, 1).Add(image.Pt(i%k.Width, i/k.Width)))
+	}
+	margin := 4 + max(r.Dx(), r.Dy())/7
+	side := func(n int) int { return max((min(n+2*margin, limit)+cell)/cell, 2)*cell - 1 }
+	return reframe(k, r.Min.Add(r.Size().Div(2)), image.Pt(side(r.Dx()), side(r.Dy())))
+}
