@@ -56,7 +56,7 @@ def ranking(foretold: Tensor, true: Tensor, present: Tensor) -> Tensor:
 
 
 class Scout:
-    shape = pointwise(31, 1, 48)
+    shape = pointwise(32, 1, 48)
 
     def __init__(self, contests: Contests) -> None:
         self.contests = contests
@@ -67,7 +67,7 @@ class Scout:
 
 
 class Judge:
-    shape = pointwise(47, 2, 32)
+    shape = pointwise(52, 2, 32)
 
     def __init__(self, contests: Contests) -> None:
         self.contests = contests

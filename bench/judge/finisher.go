@@ -70,7 +70,7 @@ func (p *photo) anyHypothesis(ctx context.Context) (_ search.Hypothesis, ok bool
 	if errors.Is(err, fs.ErrNotExist) {
 		err = nil
 	}
-	curve := tone.Family[min(int((p.Gamma-0.7)/0.6), 2)]
+	curve := p.likelyCurve()
 	if p.random.IntN(4) == 0 || p.Contrast > 0.3 {
 		curve = tone.Family[len(tone.Family)-1-p.random.IntN(2)*p.random.IntN(len(tone.Family))]
 	}
@@ -85,7 +85,7 @@ func (p *photo) anyHypothesis(ctx context.Context) (_ search.Hypothesis, ok bool
 		whole := read(p.seen.Bounds())
 		whole.Noise = source.Noise()
 		pyramid := blind.NewPyramid(whole, blind.Settings{Threads: 1})
-		guess, err = pyramid.Retoned(ctx, pyramid.Freed(guess), curve, read)
+		guess, err = pyramid.Polished(ctx, pyramid.Freed(guess), curve, read)
 	}
 	return search.Hypothesis{Guess: guess}, ok && err == nil, err
 }

@@ -16,7 +16,7 @@ import (
 
 // holdContest tries the recorded hypotheses, and writes their signs and true gains.
 func holdContest(ctx context.Context, p *photo, file string) error {
-	h, err := p.hearing(ctx, search.None, nil)
+	h, err := p.hearing(ctx, search.None)
 	if err == nil {
 		h.List, err = p.hypotheses()
 	}

@@ -49,11 +49,14 @@ func (p *photo) file(folder string) string { return filepath.Join(p.work, folder
 // isGood reports whether the photo is best left as it is.
 func (p *photo) isGood() bool { return p.Kind == "sharp" || p.Kind == "subject" }
 
+// isKnown reports whether the photo has one PSF, which may be none.
+func (p *photo) isKnown() bool { return !p.psf.IsIdentity() || p.Kind == "sharp" }
+
 func (p *photo) source() survey.Source {
 	return survey.Source{Image: p.seen, Threads: 1}.Ranged().WithOverlays()
 }
 
-func (p *photo) hearing(ctx context.Context, kinds search.Kind, tutor *blind.Tutor) (*search.Hearing, error) {
+func (p *photo) hearing(ctx context.Context, kinds search.Kind) (*search.Hearing, error) {
 	source := p.source().WithFlaws(blur.PSF{}, 0)
-	return search.Open(ctx, source, search.Request{Kinds: kinds, Tones: source.Tones(0), Settings: blind.Settings{Threads: 1, Tutor: tutor}})
+	return search.Open(ctx, source, search.Request{Kinds: kinds, Tones: source.Tones(0), Settings: blind.Settings{Threads: 1}})
 }

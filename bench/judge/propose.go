@@ -9,7 +9,6 @@ import (
 	"github.com/deblur/deblur/internal/search"
 	"github.com/deblur/deblur/internal/survey/blind"
 	"github.com/deblur/deblur/internal/tone"
-	"github.com/deblur/deblur/raster"
 )
 
 // A rival is one of a contest, as training/judge.py reads it.
@@ -20,42 +19,24 @@ type rival struct {
 
 // A proposal is a hypothesis as a file holds it.
 type proposal struct {
-	Kind       search.Kind
-	PSF, Field string // as CSV
-	Tone       tone.Curve
-	Promise    float64
-	Gain       float64 // of a Wiener filter on a typical scene
+	Kind           search.Kind
+	PSF, Field     string // as CSV
+	Tone           tone.Curve
+	Promise, Doubt float64
+	Gain           float64 // of a Wiener filter on a typical scene
 }
 
-// propose runs a search whose judge knows the truth roughly, and records its hypotheses and the scout's contests.
+// propose runs a search whose judge knows the truth roughly, and records its hypotheses.
 func propose(ctx context.Context, p *photo, file string) error {
 	const misjudgement = 0.5 // decibels
-	known, contests := !p.psf.IsIdentity() || p.Kind == "sharp", [][]rival{nil}
-	lastDepth, hint := -1, p.random.IntN(24)
-	h, err := p.hearing(ctx, search.Any, &blind.Tutor{
-		// Starting from the truth at times shows what success looks like on the hard pictures too.
-		Starts: func(depth int) []raster.Plane {
-			if depth != hint || p.psf.IsIdentity() {
-				return nil
-			}
-			return []raster.Plane{atDepth(p.psf, depth)}
-		},
-		Record: func(depth int, k raster.Plane, signs []float64) {
-			if depth != lastDepth {
-				lastDepth, contests = depth, append(contests, nil)
-			}
-			if last := &contests[len(contests)-1]; known {
-				*last = append(*last, rival{signs, gain(atDepth(p.psf, depth), k)})
-			}
-		},
-	})
+	h, err := p.hearing(ctx, search.Any)
 	if err != nil {
 		return err
 	}
 	err = h.Hold(ctx, func(context.Context) error {
 		for i := range h.List {
 			if hypothesis := &h.List[i]; hypothesis.Worth == 0 {
-				if hypothesis.Worth = hypothesis.Promise; known && hypothesis.Kind != search.ByPart {
+				if hypothesis.Worth = hypothesis.Promise; p.isKnown() && hypothesis.Kind != search.ByPart {
 					hypothesis.Worth = gain(p.psf.Plane(), hypothesis.PSF.Plane())
 				}
 				hypothesis.Worth += misjudgement * p.random.NormFloat64()
@@ -71,10 +52,7 @@ func propose(ctx context.Context, p *photo, file string) error {
 		if hypothesis.Field != nil {
 			_ = hypothesis.Field.WriteCSV(&field)
 		}
-		proposals = append(proposals, proposal{hypothesis.Kind, psf.String(), field.String(), hypothesis.Tone, hypothesis.Promise, gain(p.psf.Plane(), hypothesis.PSF.Plane())})
-	}
-	if err == nil {
-		err = writeJSON(ctx, p.file("scout"), contests)
+		proposals = append(proposals, proposal{hypothesis.Kind, psf.String(), field.String(), hypothesis.Tone, hypothesis.Promise, hypothesis.Doubt, gain(p.psf.Plane(), hypothesis.PSF.Plane())})
 	}
 	if err != nil {
 		return err
@@ -86,7 +64,7 @@ func propose(ctx context.Context, p *photo, file string) error {
 func (p *photo) hypotheses() (list []search.Hypothesis, err error) {
 	proposals, err := readJSON[[]proposal](p.file("hypotheses"))
 	for _, saved := range proposals {
-		h := search.Hypothesis{Kind: saved.Kind, Guess: blind.Guess{Tone: saved.Tone, Promise: saved.Promise}}
+		h := search.Hypothesis{Kind: saved.Kind, Guess: blind.Guess{Tone: saved.Tone, Promise: saved.Promise, Doubt: saved.Doubt}}
 		if h.PSF, err = blur.ReadCSV(strings.NewReader(saved.PSF)); err == nil && saved.Field != "" {
 			h.Field, err = blur.ReadField(strings.NewReader(saved.Field))
 		}

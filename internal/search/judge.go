@@ -47,11 +47,30 @@ func (h *Hearing) TryAll(ctx context.Context, watch func(i int, patches []Patch)
 
 // Signs returns all that the judge is told of a hypothesis that has been tried.
 func (h *Hearing) Signs(i int) []float64 {
-	own, lag := h.List[i].signs, 0.0
+	own, lag := h.List[i], 0.0
 	for _, rival := range h.List {
 		if rival.signs != nil {
-			lag = max(lag, rival.signs.foretold-own.foretold)
+			lag = max(lag, rival.signs.foretold-own.signs.foretold)
 		}
 	}
-	return slices.Concat(h.scene.all, own.all, []float64{lag, 1})
+	bend, wanting := own.signs.bend/bendPerGamma, 0.0
+	if own.Kind != ByPart && len(h.Tones) > 1 {
+		wanting = math.Log(h.gamma() / own.Tone.Gamma)
+	}
+	return slices.Concat(h.scene.all, own.signs.all, []float64{lag, own.Doubt / 8, bend, math.Abs(bend), wanting, math.Abs(wanting), 1})
+}
+
+// bendPerGamma is about how far a [blind.Bend] moves with the logarithm of the gamma, on simulated photos.
+const bendPerGamma = 0.09
+
+// gamma returns that to which the bends of all hypotheses point. Those that explain more have more say.
+func (h *Hearing) gamma() float64 {
+	sum, weights := 0.0, 1e-9
+	for _, each := range h.List {
+		if each.signs != nil && each.Kind != ByPart {
+			weight := math.Pow(each.signs.foretold, 4)
+			sum, weights = sum+weight*(math.Log(each.Tone.Gamma)+each.signs.bend/bendPerGamma), weights+weight
+		}
+	}
+	return math.Exp(min(max(sum/weights, -0.3), 1.2))
 }

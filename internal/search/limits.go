@@ -12,6 +12,8 @@ const (
 	convincingChance = 0.95
 	// judgesError is the difference in worth below which the judge's order of two like kernels is chance.
 	judgesError = 0.5
+	// gammasError is that of the gamma to which the bends point, in its logarithm.
+	gammasError = 0.35
 	// clearLead is the worth by which a hypothesis trails when no refinement will bring it to the front.
 	clearLead = 2.5
 

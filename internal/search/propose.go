@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/deblur/deblur/blur"
@@ -79,12 +80,12 @@ func (h *Hearing) fittedTrace(ctx context.Context) ([]Hypothesis, error) {
 	if pyramid.Obstacle() != "" {
 		return nil, nil
 	}
-	rough, err := pyramid.Retoned(ctx, pyramid.Freed(best.Guess), best.Tone, h.reader(best.Tone))
+	rough, err := pyramid.Polished(ctx, pyramid.Freed(best.Guess), best.Tone, nil)
 	if err != nil {
 		return nil, err
 	}
 	h.pyramid = pyramid
-	fine, err := pyramid.Polished(ctx, rough, nil)
+	fine, err := pyramid.Polished(ctx, rough, best.Tone, nil)
 	return hypotheses(Trace, rough, fine), err
 }
 
@@ -160,7 +161,7 @@ func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {
 	if !ok {
 		return nil, nil
 	}
-	guess, err := h.pyramid.Polished(ctx, best.Guess, h.reader(best.Tone))
+	guess, err := h.pyramid.Polished(ctx, best.Guess, best.Tone, h.reader(best.Tone))
 	return hypotheses(Path, guess), err
 }
 
@@ -185,7 +186,7 @@ func (h *Hearing) formulas(ctx context.Context) ([]Hypothesis, error) {
 	return slices.Concat(lists[:]...), cmp.Or(errs[:]...)
 }
 
-// otherTones fits the best kernel to each of the other curves.
+// otherTones fits the best kernel to the other curves that the bends allow.
 func (h *Hearing) otherTones(ctx context.Context) ([]Hypothesis, error) {
 	best, ok := h.contender(h.Kinds & (kernels | Trace))
 	if !ok {
@@ -197,10 +198,13 @@ func (h *Hearing) otherTones(ctx context.Context) ([]Hypothesis, error) {
 			return nil, err
 		}
 	}
-	curves := slices.DeleteFunc(slices.Clone(h.Tones), func(curve tone.Curve) bool { return curve == best.Tone })
+	curves := slices.DeleteFunc(slices.Clone(h.Tones), func(curve tone.Curve) bool {
+		off := func(c tone.Curve) float64 { return math.Abs(math.Log(c.Gamma / h.gamma())) }
+		return curve == best.Tone || off(curve) > off(best.Tone)+gammasError || curve.Contrast > 0 && off(curve) > gammasError
+	})
 	guesses, errs := make([]blind.Guess, len(curves)), make([]error, len(curves))
 	parallel.For(h.Threads, len(curves), func(_, i int) {
-		guesses[i], errs[i] = h.pyramid.Retoned(ctx, best.Guess, curves[i], h.reader(curves[i]))
+		guesses[i], errs[i] = h.pyramid.Polished(ctx, best.Guess, curves[i], h.reader(curves[i]))
 	})
 	return hypotheses(best.Kind, guesses...), cmp.Or(errs...)
 }

@@ -29,5 +29,5 @@ func (h *Hearing) refitted(ctx context.Context) ([]Hypothesis, error) {
 	}
 	scale := patches[0].Scale
 	psf := blind.Enlarged(blind.Refitted(blind.Shrunk(from.PSF, scale), pairs), scale)
-	return hypotheses(Path, blind.Guess{PSF: psf, Tone: from.Tone, Promise: from.Promise}), nil
+	return hypotheses(Path, blind.Guess{PSF: psf, Tone: from.Tone, Promise: from.Promise, Doubt: from.Doubt}), nil
 }

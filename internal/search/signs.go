@@ -121,6 +121,7 @@ func addSlope(squares, lengths *float64, p raster.Plane, i int) float64 {
 // trialSigns say what a hypothesis is, and what it makes of the picture.
 type trialSigns struct {
 	foretold float64 // the gain by the network's own doubts, in units of the natural logarithm
+	bend     float64 // as in blind.Bend
 	all      []float64
 }
 
@@ -134,7 +135,7 @@ func (h *Hearing) signsOf(hypothesis Hypothesis, patches []Patch) *trialSigns {
 	least := 1e-8 * (t.pixels + 1)
 	ratio := func(a, b float64) float64 { return math.Log((a+least)/(b+least)) / 2 }
 	kurtosis := func(squares, lengths float64) float64 { return ratio(squares, lengths*lengths/(t.pixels+1)) }
-	s := &trialSigns{foretold: math.Log1p(t.made / (t.doubts + least))}
+	s := &trialSigns{foretold: math.Log1p(t.made / (t.doubts + least)), bend: h.bendOf(hypothesis, patches)}
 	kind := make([]float64, bits.Len(uint(ByPart)))
 	kind[bits.TrailingZeros(uint(max(hypothesis.Kind&Any, Path)))] = 1
 	s.all = slices.Concat(kind[1:], h.agreement(hypothesis), []float64{

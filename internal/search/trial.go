@@ -65,13 +65,31 @@ func (h *Hearing) try(ctx context.Context, hypothesis Hypothesis) (patches []Pat
 }
 
 func (h *Hearing) patch(region image.Rectangle, scale int) Patch {
-	read := h.source.Brightness(region, tone.None)
-	p := Patch{Region: region, Scale: scale, Photo: read.Luma, flaws: read.Flaws, noise: h.noise / float64(h.source.White()) / float64(scale)}
+	read := h.shrunk(region, tone.None, scale)
+	vec.Combine(read.Luma.Pix, 1/h.source.White(), read.Luma.Pix, 0, read.Luma.Pix)
+	return Patch{Region: region, Scale: scale, Photo: read.Luma, flaws: read.Flaws, noise: read.Noise / float64(h.source.White())}
+}
+
+// shrunk returns the brightness of a region at a scale that is a power of 2.
+func (h *Hearing) shrunk(region image.Rectangle, curve tone.Curve, scale int) blind.Picture {
+	p := h.brightness(region, curve)
 	for ; scale > 1; scale /= 2 {
-		p.Photo, p.flaws = planar.Halved(p.Photo), planar.Halved(p.flaws)
+		p.Luma, p.Flaws, p.Noise = planar.Halved(p.Luma), planar.Halved(p.Flaws), p.Noise/2
 	}
-	vec.Combine(p.Photo.Pix, 1/h.source.White(), p.Photo.Pix, 0, p.Photo.Pix)
 	return p
+}
+
+// bendOf returns that of a hypothesis in some patches, or 0 if there is no choice of curves.
+func (h *Hearing) bendOf(hypothesis Hypothesis, patches []Patch) float64 {
+	var bend blind.Bend
+	for i := 0; i < len(patches) && hypothesis.Kind != ByPart && len(h.Tones) > 1; i++ {
+		p, psf := patches[i], hypothesis.PSF
+		if middle := p.Region.Min.Add(p.Region.Max).Div(2); hypothesis.Field != nil {
+			psf = hypothesis.Field.At(middle.X, middle.Y)
+		}
+		bend.Add(h.shrunk(p.Region, hypothesis.Tone, p.Scale), blind.Shrunk(psf, p.Scale))
+	}
+	return bend.Value()
 }
 
 func (p *Patch) isHole(i int) bool { return p.flaws.Pix[i] < -0.3 }

@@ -1,7 +1,7 @@
 // Package blind guesses at a blur from the blurred picture alone. It only proposes: package search judges.
 //
 // It works from coarse to fine. On each level it alternates between a cartoon of
-// the picture's strong edges and the kernel that blurs those into the picture. That
+// the picture's strong edges and the kernel that blurs those into the picture, which a trained tracer draws. That
 // succeeds or fails as a whole, so several starts compete, and a trained scout drops the hopeless.
 package blind
 
@@ -40,6 +40,8 @@ type Guess struct {
 	Tone  tone.Curve
 	// Promise is the gain that the scout expects of it, or of the guess from which it comes.
 	Promise float64
+	// Doubt is the error that the tracer expects of a free kernel, in decibels.
+	Doubt float64
 
 	candidate // the free kernel on its level, if it is one
 }
@@ -81,7 +83,7 @@ func (p *Pyramid) Paths(ctx context.Context, finalists int, progress func(fracti
 func (p *Pyramid) guess(c candidate, curve tone.Curve) Guess {
 	// A lopsided path needs a frame of up to twice its extent.
 	whole := centred(atDepth(c.Plane, c.depth, 0), cmp.Or(p.MaxSide, 2*p.levels[0].maxSide))
-	return Guess{PSF: toPSF(whole), Tone: curve, Promise: c.gain, candidate: c}
+	return Guess{PSF: toPSF(whole), Tone: curve, Promise: c.gain, Doubt: c.doubt, candidate: c}
 }
 
 // Alike reports whether two PSFs are too alike to be worth showing both.

@@ -87,7 +87,7 @@ func TestTheSearchFindsAPathAndTheScoutKnowsIt(t *testing.T) {
 		if err != nil || len(paths) == 0 {
 			t.Fatal(err)
 		}
-		best, err := pyramid.Polished(t.Context(), paths[0], nil)
+		best, err := pyramid.Polished(t.Context(), paths[0], tone.None, nil)
 		if like := likeness(best.Plane, psf.Plane()); err != nil || like < 0.95 {
 			t.Errorf("seed %d: the likeness is %.2f; %v", seed, like, err)
 		}
@@ -102,6 +102,24 @@ func TestTheSearchFindsAPathAndTheScoutKnowsIt(t *testing.T) {
 		if right, wrong, none := signs[0].promise(), signs[1].promise(), signs[2].promise(); right < max(wrong, none)+1 {
 			t.Errorf("seed %d: the true kernel gets %.1f, its mirror image %.1f and no blur %.1f", seed, right, wrong, none)
 		}
+	}
+}
+
+func TestTheBendPointsToTheTrueGamma(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 2))
+	psf := sample.Shake(random, 15)
+	light := blurred(t, boxes(random, 200), psf, false).Plane
+	bendUnder := func(power float64) float64 {
+		var b Bend
+		wrong := light.Clone()
+		for i, v := range wrong.Pix {
+			wrong.Pix[i] = float32(math.Pow(float64(max(v, 0)), power))
+		}
+		b.Add(Picture{Luma: wrong, Tone: tone.None, Noise: 0.002}, psf)
+		return b.Value()
+	}
+	if low, right, high := bendUnder(0.5), bendUnder(1), bendUnder(2); !(low > 3*math.Abs(right) && high < -3*math.Abs(right)) {
+		t.Errorf("too low a gamma gives %.3f, the true one %.3f, and too high a one %.3f", low, right, high)
 	}
 }
 

@@ -1,64 +1,68 @@
 package blind
 
 import (
-	"cmp"
 	"context"
+	"image"
+	"math"
 
-	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/raster"
 )
 
-// A kernel may lack a faint part of its path, or have faint parts too many.
-var polishes = [...]manner{
-	{rounds: 20, price: [2]float64{0.03, 0.004}, ridge: [2]float64{0.3, 0.012}, faint: 0.02, flatten: 0.9, momentum: 0.75},
-	{rounds: 16, price: [2]float64{0.03, 0.004}, ridge: [2]float64{0.08, 0.008}, faint: 0.02, flatten: 1, momentum: 0.75, pruning: 0.06},
-	{rounds: 16, price: [2]float64{0.05, 0.005}, ridge: [2]float64{0.02, 0.01}, faint: 0.05, flatten: 1.3, momentum: 0.6},
+// Polished returns a guess under a curve. A free kernel is fitted again, with fainter edges; for any other, p may be nil.
+// read returns a region of the picture under that curve.
+func (p *Pyramid) Polished(ctx context.Context, g Guess, curve tone.Curve, read func(image.Rectangle) Picture) (Guess, error) {
+	if g.Tone = curve; g.Pix == nil {
+		return g, nil
+	}
+	l, c := p.levels[g.depth], g.candidate
+	if curve != p.tone {
+		l = p.excerpt(g, read)
+	}
+	if err := p.trace(ctx, l, &c, closing, polishPixels); err != nil {
+		return g, err
+	}
+	// The tracer smooths over what is odd in a path, and least squares fits noise. Their mean is truer than either.
+	plain := c.Clone()
+	err := leastSquares{rounds: 5, price: 0.008, ridge: 0.015, pruning: 0.03, faint: 0.02}.improve(ctx, l, plain, polishPixels, c.ink)
+	vec.Combine(c.Pix, 0.5, c.Pix, 0.5, plain.Pix)
+	return p.guess(c, curve), err
 }
 
-// polished returns c after more rounds with fainter edges, unless those have spoilt it.
-func polished(ctx context.Context, l *level, c candidate, threads int) (candidate, error) {
-	manners, passes := polishes, 2
-	count := len(manners)
-	if len(l.Pix) > regionPixels {
-		// Each round is slower, and learns more.
-		count, passes, manners[0].rounds, manners[1].rounds = 2, 1, 11, 9
+// Freed returns a guess whose kernel may be fitted further, though it came from elsewhere.
+func (p *Pyramid) Freed(g Guess) Guess {
+	extent, depth := float64(max(g.PSF.Width(), g.PSF.Height())), 0
+	for extent > longEnough*scaleOf(depth+1) && depth < len(p.levels)-1 {
+		depth++
 	}
-	evidence := l.evidence(c.Plane)
-	for range passes {
-		kernels, errs := make([]raster.Plane, count), make([]error, count)
-		parallel.For(threads, count, func(_, i int) {
-			manners[i].ink = c.manner.ink
-			k := withRoom(flattened(c.Plane, manners[i].flatten), l.maxSide)
-			kernels[i], errs[i] = k, alternateCartoons(ctx, l, l.regions(k.Bounds().Max, regionPixels), k, manners[i], 1)
-		})
-		spectral, err := evidence.Near(ctx, toPSF(c.Plane))
-		if err := cmp.Or(append(errs, err)...); err != nil {
-			return c, err
-		}
-		next, progress := c.bestPolish(l, kernels, spectral, threads)
-		if c = next; progress < 0.02 {
-			break
-		}
-	}
-	return c, nil
+	g.Spec, g.candidate = "", candidate{Plane: Shrunk(g.PSF, scaleOf(depth)).Plane(), gain: g.Promise, depth: depth}
+	clean(g.Plane, 0.01)
+	return g
 }
 
-// bestPolish returns c with the best of some like kernels, and by how much that lowers the cost.
-//
-// The scout cannot see fine differences, so it only bars a kernel that has gone wrong.
-// The objective of the cartoon and the likelihood of the spectrum choose among the rest.
-func (c candidate) bestPolish(l *level, kernels []raster.Plane, spectral func(blur.PSF) float64, threads int) (best candidate, progress float64) {
-	const benefit = 0.01 // for having had more rounds
-	signs := signsOn(l, append(kernels, c.Plane), threads)
-	before := signs[len(kernels)].from(c.starts)
-	best, progress = c, -benefit
-	for i, k := range kernels {
-		gain := signs[i].from(c.starts).promise() - before.promise()
-		fall := before.energy() - signs[i].energy() + (spectral(toPSF(c.Plane))-spectral(toPSF(k)))/2
-		if fall > progress && gain > 6*(0.9-likeness(k, c.Plane))-10*max(fall, 0)-0.2 {
-			best.Plane, best.gain, progress = k, c.gain+max(gain, 0), fall
+// excerpt returns a level that has only the regions which suit a guess, one below the other.
+func (p *Pyramid) excerpt(g Guess, read func(image.Rectangle) Picture) *level {
+	own, scale := p.levels[g.depth], scaleOf(g.depth)
+	regions := own.regions(withRoom(g.Plane, own.maxSide).Bounds().Max, polishPixels+pixelsPerTap*len(g.Pix))
+	size, all := regions[0].Size(), Picture{Noise: own.noise}
+	all.Luma, all.Flaws = raster.NewPlane(size.X, len(regions)*size.Y), raster.NewPlane(size.X, len(regions)*size.Y)
+	var chosen []image.Rectangle
+	for i, r := range regions {
+		corner := image.Pt(int(scale*float64(r.Min.X)), int(scale*float64(r.Min.Y)))
+		// Each step of the pyramid may lose a pixel.
+		whole := image.Pt(int(math.Ceil(scale*float64(size.X+g.depth))), int(math.Ceil(scale*float64(size.Y+g.depth))))
+		frame := p.levels[0].Bounds()
+		corner = image.Pt(max(min(corner.X, frame.Dx()-whole.X), 0), max(min(corner.Y, frame.Dy()-whole.Y), 0))
+		part := read(image.Rectangle{corner, corner.Add(whole)}.Intersect(frame))
+		for range g.depth {
+			part.Luma, part.Flaws = shrink(part.Luma, p.Threads), shrink(part.Flaws, p.Threads)
 		}
+		all.Tone, chosen = part.Tone, append(chosen, image.Rectangle{Max: size}.Add(image.Pt(0, i*size.Y)))
+		copy(all.Luma.Pix[i*size.X*size.Y:], part.Luma.Crop(image.Rectangle{Max: size}).Pix)
+		copy(all.Flaws.Pix[i*size.X*size.Y:], part.Flaws.Crop(image.Rectangle{Max: size}).Pix)
 	}
-	return best, progress
+	l := newLevel(all, own.maxSide)
+	l.maxSide, l.depth, l.chosen = own.maxSide, own.depth, chosen
+	return l
 }

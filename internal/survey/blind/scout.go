@@ -13,9 +13,10 @@ func (s Signs) promise() float64 {
 
 func (s Signs) shown() []float64 { return append(s[:], 1) }
 
-// A Tutor watches a search, to gather examples for the scout.
+// A Tutor watches a search, to gather examples for the tracer and the scout.
 type Tutor struct {
 	// Starts returns more kernels to try at a depth. Each level is √2 times smaller than the one before.
 	Starts func(depth int) []raster.Plane
+	Round  func(depth int, r Round)
 	Record func(depth int, k raster.Plane, signs []float64)
 }

@@ -14,10 +14,9 @@ import (
 // A candidate is a kernel of some level.
 type candidate struct {
 	raster.Plane
-	manner manner
-	slopes bool    // whether to start the level with alternateSlopes
-	room   float64 // the side up to which it may grow; given more, it takes in the picture's pattern
+	ink    bool    // whether it takes the scene for dark marks on paper
 	young  bool    // whether it began on this level, where it cannot show its worth yet
+	doubt  float64 // the error that the tracer expects, in decibels
 	starts starts
 	gain   float64 // as the scout expects it
 	depth  int     // of its level
@@ -38,7 +37,7 @@ type search struct {
 func (s *search) run(ctx context.Context) (done []candidate, err error) {
 	var population []candidate
 	for depth := len(s.levels) - 1; depth >= 0; depth-- {
-		population = append(descendants(population, depth), s.newcomers(depth)...)
+		population = append(population, s.newcomers(depth)...)
 		if err := s.improve(ctx, population, depth); err != nil {
 			return nil, err
 		}
@@ -49,6 +48,7 @@ func (s *search) run(ctx context.Context) (done []candidate, err error) {
 			if extent := support(c.Plane).Size(); found || depth == 0 || max(extent.X, extent.Y) > longEnough {
 				done, found = append(done, c), found || i == 0 && c.gain > sureGain
 			} else {
+				c.Plane, c.young = enlarge(c.Plane, scaleStep), false
 				next = append(next, c)
 			}
 		}
@@ -61,23 +61,6 @@ func (s *search) run(ctx context.Context) (done []candidate, err error) {
 }
 
 func byGain(a, b candidate) int { return cmp.Compare(b.gain, a.gain) }
-
-// descendants returns the kernels of the next finer level.
-func descendants(parents []candidate, depth int) (next []candidate) {
-	for i, c := range parents {
-		c.Plane, c.room, c.slopes, c.young = enlarge(c.Plane, scaleStep), c.room*scaleStep, false, false
-		if i == 0 && depth > 1 && c.manner == bold {
-			twin := c
-			twin.Plane, twin.slopes = c.Clone(), true
-			next = append(next, twin)
-		}
-		if depth == 0 && c.manner == bold {
-			c.manner = closing
-		}
-		next = append(next, c)
-	}
-	return next
-}
 
 // longPath is the spread from which a kernel has a shape rather than only a size.
 const longPath = 2.5
@@ -99,53 +82,47 @@ func line(step image.Point) raster.Plane {
 // newcomers returns the starts that suit a level.
 func (s *search) newcomers(depth int) (next []candidate) {
 	l := s.levels[depth]
-	add := func(k raster.Plane, m manner, room int, from starts) {
-		next = append(next, candidate{Plane: k, manner: m, room: float64(room), young: true, starts: from})
+	add := func(k raster.Plane, ink bool, from starts) {
+		next = append(next, candidate{Plane: k, ink: ink, young: true, starts: from})
 	}
-	if depth > 0 {
-		add(soften(point(), 0, 0), bold, 8, starts{spots: 1 << depth})
+	if depth > 0 || len(s.levels) == 1 {
+		if (len(s.levels)-depth)%2 == 1 {
+			add(soften(point(), 0, 0), false, starts{spots: 1 << depth})
+		}
 		if k, count := l.streaks(); count > 0 {
-			add(k, bold, 3*max(support(k).Dx(), support(k).Dy())/2, starts{streaks: 1 << depth})
+			add(k, false, starts{streaks: 1 << depth})
 		}
 	}
 	// A spot can hardly grow into a path that is long even on the coarsest levels, but a line can bend into it.
 	if depth > 0 && l.maxSide >= startingLine && l.maxSide < 3*startingLine {
 		for _, step := range []image.Point{{1, 0}, {0, 1}, {1, 1}, {1, -1}} {
-			add(line(step), bold, 2*startingLine, starts{spots: 1 << depth})
+			add(line(step), false, starts{spots: 1 << depth})
 		}
 	}
-	// Print and other fine patterns turn into stripes on coarse levels, so they need a wide start on a fine one.
-	if depth == min(1, len(s.levels)-1) || depth == 3 && len(l.Pix) > regionPixels {
-		wide := min(15, l.maxSide-1) | 1
-		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), gentle, 24, starts{spots: 1})
-	}
+	// Print turns into stripes on coarse levels, so it needs a start on a fine one.
 	if (depth == 1 || depth == 2 || depth == 3 && len(l.Pix) > regionPixels) && l.isMarkedPaper() {
-		wide := min(15, l.maxSide-1) | 1
-		add(reframe(point(), image.Point{}, image.Pt(wide, wide)), inked, 24, starts{spots: 1 << depth})
+		add(soften(point(), 0, 0), true, starts{spots: 1 << depth})
 	}
 	if s.Tutor != nil {
 		for _, k := range s.Tutor.Starts(depth) {
-			add(k, []manner{closing, bold}[min(depth, 1)], 2*max(k.Width, k.Height), starts{streaks: 1})
+			add(k, false, starts{streaks: 1})
 		}
 	}
 	return next
 }
 
-// improve alternates on every candidate, and has the scout look at it.
+// improve traces every candidate, and has the scout look at it.
 func (s *search) improve(ctx context.Context, population []candidate, depth int) error {
 	if len(population) == 0 {
 		return nil
 	}
 	l, errs := s.levels[depth], make([]error, len(population))
+	pace := onward
+	if depth == 0 {
+		pace = finest
+	}
 	parallel.For(s.Threads, len(population), func(_, i int) {
-		c := &population[i]
-		if c.depth = depth; !c.young || c.manner == bold {
-			c.Plane = withRoom(flattened(c.Plane, c.manner.flatten), min(int(c.room), l.maxSide)+2)
-		}
-		if c.slopes {
-			errs[i] = alternateSlopes(ctx, l, c.Plane)
-		}
-		errs[i] = cmp.Or(errs[i], alternateCartoons(ctx, l, l.regions(c.Bounds().Max, 60_000+150*len(c.Pix)), c.Plane, c.manner, 1))
+		errs[i] = s.trace(ctx, l, &population[i], pace, searchPixels)
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return err
@@ -157,7 +134,7 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 	}
 	for i, signs := range signsOn(l, kernels, s.Threads) {
 		c := &population[i]
-		signs = signs.from(c.starts)
+		signs = signs.of(*c)
 		if s.Tutor != nil {
 			s.Tutor.Record(depth, c.Plane, signs.shown())
 		}
@@ -187,18 +164,11 @@ func corroborate(population []candidate) {
 
 // survivors returns the best few that differ, best first, and the young.
 func (s *search) survivors(population []candidate, depth int) (kept []candidate) {
-	count, costly := min(s.finalists+max(2*depth-1, 1), 8), len(s.levels[max(depth-1, 0)].Pix) > costlyLevel
-	if costly {
-		count = min(count, s.finalists+2)
-	}
+	count, costly := s.finalists+min(depth+1, 2), len(s.levels[max(depth-1, 0)].Pix) > costlyLevel
 	slices.SortStableFunc(population, byGain)
 	for _, c := range population {
-		twin := slices.IndexFunc(kept, func(other candidate) bool {
-			return other.manner == c.manner && likeness(c.Plane, other.Plane) > 0.95
-		})
 		switch {
-		case twin >= 0:
-			kept[twin].room = max(kept[twin].room, c.room)
+		case slices.ContainsFunc(kept, func(other candidate) bool { return likeness(c.Plane, other.Plane) > sameKernel }):
 		// A clear success leaves little hope for the rest.
 		case c.gain < population[0].gain-hopeless && (costly || population[0].gain > sureGain):
 		case len(kept) < count || c.young:

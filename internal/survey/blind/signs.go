@@ -13,17 +13,14 @@ import (
 )
 
 // Signs are what the scout knows of a kernel: what it makes of the picture less
-// what no blur does, its own shape, a little of the picture itself, and how many starts led to it.
-type Signs [pictureSigns + shapeSigns + 5 + 2]float64
+// what no blur does, its own shape, a little of the picture itself, how many starts led to it, and the tracer's doubt.
+type Signs [pictureSigns + shapeSigns + 5 + 3]float64
 
 const pictureSigns, shapeSigns = 15, 8
 
-// energy returns the logarithm of the objective of the cartoon, over that with no blur.
-func (s Signs) energy() float64 { return s[0] }
-
-// from returns the signs of a kernel with those starts.
-func (s Signs) from(origin starts) Signs {
-	s[len(s)-2], s[len(s)-1] = float64(min(bits.OnesCount32(origin.spots), 3)), float64(min(bits.OnesCount32(origin.streaks), 3))
+// of completes the signs with what a candidate knows of itself.
+func (s Signs) of(c candidate) Signs {
+	copy(s[len(s)-3:], []float64{float64(min(bits.OnesCount32(c.starts.spots), 3)), float64(min(bits.OnesCount32(c.starts.streaks), 3)), c.doubt/4 + 2})
 	return s
 }
 

@@ -8,8 +8,6 @@ import (
 	"github.com/deblur/deblur/internal/parallel"
 )
 
-var settling = manner{rounds: 2, price: [2]float64{0.06, 0.06}, ridge: [2]float64{0.002, 0.002}, faint: 0.005}
-
 // settled returns a Gaussian with its size measured from the edges, as its spectrum has no gaps to go by.
 //
 // Cartoons take a soft edge for several steps, and find too little blur. Variational Bayes takes
@@ -20,7 +18,7 @@ func (m member) settled(ctx context.Context, l *level, threads int) (member, err
 		for range 3 - i {
 			k := withRoom(fits[i].psf().Plane(), l.maxSide)
 			if i == 0 {
-				errs[i] = alternateCartoons(ctx, l, l.regions(k.Bounds().Max, 120_000), k, settling, 1)
+				errs[i] = leastSquares{rounds: 2, price: 0.06, ridge: 0.002, faint: 0.005}.improve(ctx, l, k, 120_000, false)
 			} else {
 				errs[i] = alternateSlopes(ctx, l, k)
 			}

@@ -17,6 +17,42 @@ type Round struct {
 	Facts  []float32
 }
 
+// A pace is a number of rounds, in which the price of an edge falls, so that ever
+// fainter edges take part. Its unit is the square of the local contrast.
+type pace struct {
+	rounds int
+	price  [2]float64
+}
+
+var (
+	onward  = pace{3, [2]float64{0.2, 0.06}}
+	finest  = pace{3, [2]float64{0.2, 0.03}}
+	closing = pace{6, [2]float64{0.12, 0.012}}
+)
+
+// between returns a value between the ends of a pair, by equal ratios from round to round.
+func (p pace) between(pair [2]float64, round int) float64 {
+	return pair[0] * math.Pow(pair[1]/pair[0], float64(round)/float64(max(p.rounds-1, 1)))
+}
+
+// trace improves a candidate from up to so many pixels of a level.
+func (p *Pyramid) trace(ctx context.Context, l *level, c *candidate, pace pace, pixels int) (err error) {
+	if c.ink {
+		pace.rounds, pace.price[0] = pace.rounds+2, 1 // blur has taken most of the contrast from thin strokes
+	}
+	k := framed(c.Plane, l.maxSide+2)
+	f := newFitting(l, k, pixels+pixelsPerTap*len(k.Pix), c.ink)
+	for i := 0; i < pace.rounds && err == nil; i++ {
+		round := f.show(pace.between(pace.price, i))
+		if p.Tutor != nil {
+			p.Tutor.Round(l.depth, round)
+		}
+		c.doubt, err = f.answer(ctx, round)
+	}
+	c.Plane, c.depth = f.k, l.depth
+	return err
+}
+
 // A fitting improves a kernel by turns with cartoons of some regions of a level. Least squares on their edges
 // suggests a change, which is noisy, drawn towards no blur, and smeared along the scene's own lines.
 // The tracer, a network that knows those faults and what paths look like, makes a kernel of it.
@@ -81,8 +117,8 @@ func share(all bool) float64 {
 	return 0
 }
 
-// trace sets the kernel to what the tracer makes of a round. It returns the error that the tracer expects, in decibels.
-func (f *fitting) trace(ctx context.Context, r Round) (doubt float64, err error) {
+// answer sets the kernel to what the tracer makes of a round. It returns the error that the tracer expects, in decibels.
+func (f *fitting) answer(ctx context.Context, r Round) (doubt float64, err error) {
 	var answer planar.Stack
 	answer.Resize(r.Planes.Region, 2)
 	in := network.Input{Region: r.Planes.Region, Maps: func(values []float32, _ int) { copy(values, r.Facts) }}

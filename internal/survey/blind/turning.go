@@ -60,11 +60,24 @@ func turning(ctx context.Context, levels []*level, s shake, threads int) (_ shak
 	}
 }
 
-// The manners of bold and closing, for poses.
+// A manner is a way of alternating between cartoons and poses.
+type manner struct {
+	pace
+	// The ridge penalises ‖k‖², in units of the Hessian's diagonal. Alternation
+	// favours no blur, and a strong ridge drives it out of that trap.
+	ridge [2]float64
+	// flatten is the power to which weights are raised on entering a level. A camera
+	// lingers nowhere for long, but a trapped kernel has one bright point.
+	flatten float64
+}
+
 var (
-	posing       = manner{rounds: 6, price: bold.price, ridge: bold.ridge, faint: 0.08, flatten: 0.5}
-	closingPoses = manner{rounds: 7, price: closing.price, ridge: [2]float64{0.5, 0.025}, faint: 0.08, flatten: 0.7}
+	posing       = manner{pace{6, [2]float64{0.3, 0.08}}, [2]float64{1.5, 0.4}, 0.5}
+	closingPoses = manner{pace{7, [2]float64{0.08, 0.015}}, [2]float64{0.5, 0.025}, 0.7}
 )
+
+// faintPose is the share of the peak below which poses are dropped.
+const faintPose = 0.08
 
 // patches returns regions all over the level that are small enough to have one kernel each.
 func (l *level) patches(s shake) (regions []image.Rectangle, levers []lever) {
@@ -101,13 +114,13 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 				cartoons[i].ignoreRim(v.frame.X / 4)
 			}
 			c, q := cartoons[i], parts[i]
-			c.sharpen(k, m.at(m.price, round))
+			c.sharpen(k, m.between(m.price, round))
 			q.expand(c)
 			q.recentre(k)
-			q.penalise(m.at(m.ridge, round)*q.diagonal(), 2*c.noise*float64(c.size.X*c.size.Y))
+			q.penalise(m.between(m.ridge, round)*q.diagonal(), 2*c.noise*float64(c.size.X*c.size.Y))
 		})
 		v.minimise(parts, threads)
-		v.clean(m.faint)
+		v.clean(faintPose)
 	}
 	return v.shake(), nil
 }
