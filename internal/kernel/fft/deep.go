@@ -1,8 +1,6 @@
 package fft
 
 import (
-	"math"
-
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
@@ -53,11 +51,6 @@ func (p *DeepPlan) Correlate(dst, src []raster.Plane, kernel Spectrum) {
 	p.run(dst, src, func(column []Block, start int) { multiply(column, kernel[start:], -1) })
 }
 
-// Filter multiplies each frequency of src by a real gain.
-func (p *DeepPlan) Filter(dst, src []raster.Plane, gains []float32) {
-	p.run(dst, src, func(column []Block, start int) { amplify(column, gains[start*Lanes:]) })
-}
-
 // run has change see each column between the transforms, with its place in a transform.
 func (p *DeepPlan) run(dst, src []raster.Plane, change func(column []Block, start int)) {
 	p.team.Do(len(src), func(worker, z int) { p.plans[worker].Forward(p.work[z], src[z]) })
@@ -84,25 +77,4 @@ func (p *DeepPlan) run(dst, src []raster.Plane, change func(column []Block, star
 	p.team.Do(len(dst), func(worker, z int) {
 		p.plans[worker].run(job{dst: dst[z], spectrum: p.work[z], scale: 1 / float32(p.Depth)})
 	})
-}
-
-// Laplacian returns |D|² at every place, where D takes the differences between neighbours, each times the root of a weight: across, down and through.
-func (p *DeepPlan) Laplacian(weights [3]float32) []float32 {
-	flat, power := p.plans[0], make([]float32, p.Depth*p.work[0].Len())
-	difference := func(axis, k, n int) float32 {
-		return weights[axis] * float32(2-2*math.Cos(2*math.Pi*float64(k)/float64(n)))
-	}
-	through := make([]float32, p.Depth)
-	for kz, place := range p.through.position {
-		through[place] = difference(2, kz, p.Depth)
-	}
-	for ky := range p.Height/2 + 1 {
-		for kx := range p.Width {
-			i, sum := flat.Index(kx, ky), difference(0, kx, p.Width)+difference(1, ky, p.Height)
-			for z, more := range through {
-				power[(i/Lanes*p.Depth+z)*Lanes+i%Lanes] = sum + more
-			}
-		}
-	}
-	return power
 }
