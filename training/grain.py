@@ -50,15 +50,23 @@ def camera_noise(dice: Dice, clean: Samples) -> Samples:
     return mix(OPPONENT.T, floats(np.concatenate([brightness, colour])))
 
 
+def grains(dice: Dice, channels: int, coarseness: float) -> Samples:
+    """Noise of deviation 1 that optics have smoothed, or binning has averaged, and that may have been sharpened."""
+    noise = dice.white(channels, SIDE, SIDE)
+    noise = smooth(noise, coarseness) if dice.chance(0.7) else floats(ndimage.uniform_filter(noise, max(round(3 * coarseness), 2), axes=(1, 2)))
+    if dice.chance(0.2):
+        noise += dice.uniform(0.3, 1.5) * (noise - smooth(noise, 2 * coarseness))
+    if dice.chance(0.6):
+        noise += dice.white(channels, SIDE, SIDE) * dice.between(0.003, 0.15)
+    return floats(noise / noise.std())
+
+
 def coarse_noise(dice: Dice) -> Samples:
-    """Grain and blotches of any size."""
-
-    def grains(channels: int, coarseness: float, level: float) -> Samples:
-        noise = smooth(dice.white(channels, SIDE, SIDE), coarseness) + dice.white(channels, SIDE, SIDE) * dice.between(0.003, 0.15)
-        return floats(noise * level / noise.std())
-
-    level = dice.between(3, 30) / 255
-    return mix(OPPONENT.T, np.concatenate([grains(1, dice.between(0.3, 1.4), level), grains(2, dice.between(0.4, 4), level * dice.between(0.1, 1.5))]))
+    """Grain and blotches of any size. The blotches may favour two opposite hues."""
+    level, hue, lean = dice.between(3, 30) / 255, dice.uniform(0, np.pi), dice.random() if dice.chance(0.4) else 1
+    axes = floats([[np.cos(hue), -lean * np.sin(hue)], [np.sin(hue), lean * np.cos(hue)]])
+    blotches = np.tensordot(axes, grains(dice, 2, dice.between(0.4, 4)), 1) * dice.between(0.1, 4)
+    return mix(OPPONENT.T, floats(level * np.concatenate([grains(dice, 1, dice.between(0.3, 1.4)), blotches / max(level * blotches.std() / 0.12, 1)])))
 
 
 def saved(dice: Dice, clean: Samples, seen: Samples, quality: float) -> Noisy:
@@ -92,7 +100,7 @@ def grainy(dice: Dice, scenes: Scenes) -> Noisy:
     """Coarse noise with no other history. It is the kind most like texture."""
     clean = scenes.draw(dice, SIDE, zoom=dice.between(1, 2) if dice.chance(0.3) else 1)
     seen = floats(clean + coarse_noise(dice)).clip(0, 1)
-    return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.15) else Noisy(clean, seen)
+    return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.35) else Noisy(clean, seen)
 
 
 def enlarged(dice: Dice, scenes: Scenes) -> Noisy:
@@ -125,7 +133,8 @@ def halftone(dice: Dice, scenes: Scenes) -> Noisy:
 
 
 def only_compressed(dice: Dice, scenes: Scenes) -> Noisy:
-    clean = drawings.writing(dice, SIDE) if dice.chance(0.4) else scenes.draw(dice, SIDE, dice.chance(0.1))
+    grey = dice.chance(0.25)
+    clean = drawings.writing(dice, SIDE)[: 1 if grey else 3] if dice.chance(0.5) else scenes.draw(dice, SIDE, grey)
     return saved(dice, clean, clean, dice.uniform(15, 92))
 
 

@@ -46,7 +46,7 @@ def unevenness_of(case: Noisy, spread: float) -> Samples:
 
 class Noise:
     shape = Shape(planes=3, maps=2 * OCTAVES + FACTS, outputs=3, widths=[48, 96, 128, 160], descent=[1, 1, 1, 2], ascent=[1, 1, 1], reach=32)
-    kinds = {grain.white: 62, grain.photographed: 22, grain.enlarged: 5, grain.halftone: 3, grain.only_compressed: 7, grain.foliage: 1}  # noqa: RUF012
+    kinds = {grain.white: 58, grain.photographed: 21, grain.grainy: 4, grain.enlarged: 4, grain.halftone: 3, grain.only_compressed: 9, grain.foliage: 1}  # noqa: RUF012
 
     def __init__(self, scenes: Scenes) -> None:
         self.scenes = scenes
@@ -70,7 +70,7 @@ class Meter:
     """For each cell it answers the levels, and then how far each may be off, in the same units."""
 
     shape = Shape(planes=3, maps=FACTS, outputs=4 * OCTAVES, widths=[32, 48, 64, 96], descent=[1, 1, 1, 2], ascent=[], reach=32, spread=1)
-    kinds = {grain.white: 20, grain.photographed: 24, grain.grainy: 18, grain.enlarged: 6, grain.halftone: 6, grain.only_compressed: 7, grain.foliage: 4, grain.untouched: 15}  # noqa: RUF012
+    kinds = {grain.white: 20, grain.photographed: 24, grain.grainy: 20, grain.enlarged: 6, grain.halftone: 6, grain.only_compressed: 10, grain.foliage: 4, grain.untouched: 15}  # noqa: RUF012
     least = 0.4 / 255  # no level below this matters
 
     def __init__(self, scenes: Scenes) -> None:
@@ -82,10 +82,12 @@ class Meter:
         answers = network(seen, facts)
         levels, doubts = ((answers + (answers**2 + self.least**2).sqrt()) / 2).chunk(2, 1)  # a positive part with a slope everywhere
         misses = ((levels + self.least) / (truth + self.least)).log().abs()
+        # An answer far below zero has no slope left, and noise that was once taken for texture would stay so.
+        sunk = (answers[:, : 2 * OCTAVES].clamp(max=0) / (truth + self.least)).neg().log1p() * truth / (truth + self.least)
         foretold = doubts / (levels.detach() + self.least) + 0.02
         counted = (seen.flatten(2).any(2)[:, :2]).repeat_interleave(OCTAVES, 1)[:, :, None, None]  # grey has no colour to measure
         weights = counted / (0.4 + foretold.detach())  # a level that can be told must be told well
-        return 8.686 * (weights * misses).sum() / weights.expand_as(misses).sum() + (counted * ((misses.detach() + 0.02) / foretold + foretold.log())).mean()
+        return 8.686 * (weights * (misses + sunk)).sum() / weights.expand_as(misses).sum() + (counted * ((misses.detach() + 0.02) / foretold + foretold.log())).mean()
 
     def example(self, dice: Dice) -> tuple[Samples, Samples, Samples]:
         case = dice.among(self.kinds)(dice, self.scenes)
