@@ -64,6 +64,7 @@ def writing(dice: Dice, side: int) -> Samples:
     paper, spread = 255 if dice.chance(0.3) else dice.uniform(150, 255), 0 if dice.chance(0.5) else 12
     canvas = Image.new("RGB", (side, side), tint(dice, paper, spread))
     pen, size = ImageDraw.Draw(canvas), int(dice.between(9, max(side / 6, 20)))
+    pen.fontmode = "1" if dice.chance(0.25) else "L"  # old screens and faxes have no greys
     for _ in range(dice.integers(3)):
         (left, right), (top, bottom) = np.sort(dice.integers(-side // 2, 3 * side // 2, (2, 2))).tolist()
         pen.rectangle((left, top, right, bottom), tint(dice, dice.uniform(120, 250), 3 * spread))

@@ -63,10 +63,12 @@ def grains(dice: Dice, channels: int, coarseness: float) -> Samples:
 
 def coarse_noise(dice: Dice) -> Samples:
     """Grain and blotches of any size. The blotches may favour two opposite hues."""
-    level, hue, lean = dice.between(3, 30) / 255, dice.uniform(0, np.pi), dice.random() if dice.chance(0.4) else 1
+    level, hue, lean = dice.between(2, 30) / 255, dice.uniform(0, np.pi), dice.random() ** 2 if dice.chance(0.5) else 1
     axes = floats([[np.cos(hue), -lean * np.sin(hue)], [np.sin(hue), lean * np.cos(hue)]])
-    blotches = np.tensordot(axes, grains(dice, 2, dice.between(0.4, 4)), 1) * dice.between(0.1, 4)
-    return mix(OPPONENT.T, floats(level * np.concatenate([grains(dice, 1, dice.between(0.3, 1.4)), blotches / max(level * blotches.std() / 0.12, 1)])))
+    blotches = np.tensordot(axes, grains(dice, 2, dice.between(0.4, 4)), 1) * (level * dice.between(0.1, 1) if dice.chance(0.5) else dice.between(4, 30) / 255)
+    if dice.chance(0.25):  # white noise on blotches
+        return mix(OPPONENT.T, floats(level / 2 * dice.white(3, SIDE, SIDE) + np.concatenate([0 * blotches[:1], blotches])))
+    return mix(OPPONENT.T, floats(np.concatenate([level * grains(dice, 1, dice.between(0.3, 1.4)), blotches])))
 
 
 def saved(dice: Dice, clean: Samples, seen: Samples, quality: float) -> Noisy:
@@ -99,6 +101,8 @@ def photographed(dice: Dice, scenes: Scenes) -> Noisy:
 def grainy(dice: Dice, scenes: Scenes) -> Noisy:
     """Coarse noise with no other history. It is the kind most like texture."""
     clean = scenes.draw(dice, SIDE, zoom=dice.between(1, 2) if dice.chance(0.3) else 1)
+    if dice.chance(0.2):  # a sky or a soft ground, where grain is plainest
+        clean = smooth(clean, dice.between(2, 10))
     seen = floats(clean + coarse_noise(dice)).clip(0, 1)
     return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.35) else Noisy(clean, seen)
 

@@ -70,7 +70,7 @@ class Meter:
     """For each cell it answers the levels, and then how far each may be off, in the same units."""
 
     shape = Shape(planes=3, maps=FACTS, outputs=4 * OCTAVES, widths=[32, 48, 64, 96], descent=[1, 1, 1, 2], ascent=[], reach=32, spread=1)
-    kinds = {grain.white: 20, grain.photographed: 24, grain.grainy: 20, grain.enlarged: 6, grain.halftone: 6, grain.only_compressed: 10, grain.foliage: 4, grain.untouched: 15}  # noqa: RUF012
+    kinds = {grain.white: 20, grain.photographed: 24, grain.grainy: 26, grain.enlarged: 6, grain.halftone: 6, grain.only_compressed: 10, grain.foliage: 4, grain.untouched: 15}  # noqa: RUF012
     least = 0.4 / 255  # no level below this matters
 
     def __init__(self, scenes: Scenes) -> None:
