@@ -146,11 +146,14 @@ func TestThreadsAndEarlierWorkDoNotMatter(t *testing.T) {
 }
 
 func TestAViewIsTheResultOfATurnedPicture(t *testing.T) {
-	const width, height = 24, 16
+	width, height := 3*Noise().Cell(), 2*Noise().Cell() // a part of a cell would be filled on opposite sides
 	turned := func(s planar.Stack) planar.Stack {
 		return stack(image.Rect(0, 0, height, width), 1, func(i int) float32 { return s.Pix[i%height*width+width-1-i/height] })
 	}
 	in := noisy(image.Rect(0, 0, width, height), 1)
+	for i, v := range in.Pix {
+		in.Pix[i] = float32(int(1024*v)) / 1024 // so that their mean is the same in any order
+	}
 	got := turned(denoised(t, new(Runner), in, 5))
 	in.Stack = turned(in.Stack)
 	if miss := largestDifference(got.Pix, denoised(t, new(Runner), in, 0).Pix); miss != 0 {

@@ -28,6 +28,6 @@ func (h *Hearing) refitted(ctx context.Context) ([]Hypothesis, error) {
 		pairs = append(pairs, pair)
 	}
 	scale := patches[0].Scale
-	psf := blind.Enlarged(blind.Refitted(blind.Shrunk(from.PSF, scale), pairs), scale)
+	psf := h.Enlarged(blind.Refitted(blind.Shrunk(from.PSF, scale), pairs), scale)
 	return hypotheses(Path, blind.Guess{PSF: psf, Tone: from.Tone, Promise: from.Promise, Doubt: from.Doubt}), nil
 }

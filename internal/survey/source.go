@@ -67,7 +67,11 @@ func (s Source) Ranged() Source {
 // WithFlaws returns a Source that finds impulses and clipping. photon is the
 // height of one photon, if their noise is to be allowed for.
 func (s Source) WithFlaws(psf blur.PSF, photon float64) Source {
-	s.detector = flaw.NewDetector(s.channelBlocks(psf), vec.Largest(psf.Plane().Pix), float32(photon))
+	var meanStep float32 // a JPEG's errors have a deviation of under a third of it
+	for i := 0; s.Quantisation != nil && i < len(s.Quantisation); i++ {
+		meanStep += s.Gain * float32(s.Quantisation[i]) / 255 / 64
+	}
+	s.detector = flaw.NewDetector(s.channelBlocks(psf), vec.Largest(psf.Plane().Pix), float32(photon), meanStep)
 	s.ClipLevel = s.findClipLevel()
 	return s
 }

@@ -1,6 +1,8 @@
 package blind
 
 import (
+	"cmp"
+
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
 )
@@ -38,11 +40,13 @@ func Refitted(psf blur.PSF, pairs []Pair) blur.PSF {
 	return toPSF(centred(k, 2*max(k.Width, k.Height)))
 }
 
-// Enlarged undoes Shrunk.
-func Enlarged(psf blur.PSF, scale int) blur.PSF {
-	if scale == 1 {
+// Enlarged undoes Shrunk, within the bound of some settings.
+func (s Settings) Enlarged(psf blur.PSF, scale int) blur.PSF {
+	k := psf.Plane()
+	if scale > 1 {
+		k = enlarge(k, float64(scale))
+	} else if s.MaxSide == 0 {
 		return psf
 	}
-	k := enlarge(psf.Plane(), float64(scale))
-	return toPSF(centred(k, 2*max(k.Width, k.Height)))
+	return toPSF(centred(k, cmp.Or(s.MaxSide, 2*max(k.Width, k.Height))))
 }

@@ -57,7 +57,7 @@ func TestFindGivesExactlyTheSpikes(t *testing.T) {
 	// Only a blur rules out that two bright neighbours are real.
 	for peakTap, want := range map[float32][]int{1: single, 0.1: slices.Sorted(slices.Values(slices.Concat(single, pair)))} {
 		var got []int
-		NewDetector([]raster.Plane{p}, peakTap, 0).Find(p, make([]float32, p.Width), func(i int) { got = append(got, i) })
+		NewDetector([]raster.Plane{p}, peakTap, 0, 0).Find(p, make([]float32, p.Width), func(i int) { got = append(got, i) })
 		if !slices.Equal(got, want) {
 			t.Errorf("peak tap %v: got %v, want %v", peakTap, got, want)
 		}

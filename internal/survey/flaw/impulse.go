@@ -30,9 +30,9 @@ type grain struct {
 }
 
 // NewDetector learns from some blocks of a picture, which may hold NaN. peakTap
-// is the largest tap of its PSF, and photon is the height of one photon if
-// their noise is to be allowed for.
-func NewDetector(blocks []raster.Plane, peakTap, photon float32) *Detector {
+// is the largest tap of its PSF, photon is the height of one photon if
+// their noise is to be allowed for, and ripple is the height that compression can give to a sample.
+func NewDetector(blocks []raster.Plane, peakTap, photon, ripple float32) *Detector {
 	var values, details []float32
 	step := max(len(blocks)*len(blocks[0].Pix)/50000, 1) | 1
 	for _, b := range blocks {
@@ -59,7 +59,7 @@ func NewDetector(blocks []raster.Plane, peakTap, photon float32) *Detector {
 	if slices.Sort(details); len(details) > 0 {
 		d.noise = details[len(details)/2] / 0.6745 // the median of |x| for a unit normal x
 	}
-	d.faint = 0.08 * (values[len(values)*99/100] - values[len(values)/100])
+	d.faint = max(0.08*(values[len(values)*99/100]-values[len(values)/100]), ripple)
 	for _, value := range []float32{least, most} {
 		if density := d.density(blocks, value, step); density > 1e-3 {
 			// Each further grain makes a clump about this much less likely.
@@ -193,7 +193,9 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 	}
 	// In a sharp picture a dot may be real. A star has a halo, and print has strokes nearby.
 	ring := around(buffer[:0], p, at, 2)
-	ground = median(ring)
+	if ground = median(ring); (v-ground)/height < 0.5 {
+		return false // it is the paper, seen through a letter
+	}
 	var halo float32
 	for _, step := range []image.Point{{1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
 		if next := at.Add(step); next.In(p.Bounds()) {
