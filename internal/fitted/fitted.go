@@ -64,9 +64,9 @@ var Learned = struct{ First, Last, Colour, Strength, Correlated, Patches float64
 // Grain sets the learned prior without a blur. Strength multiplies the measured level
 // of noise that is not white. The others are the patch filter's shares of the result for noise that is.
 var Grain = struct{ Strength, GreyPatches, ColourPatches float64 }{
-	Strength:      1.15,
-	GreyPatches:   0.6,
-	ColourPatches: 0.35,
+	Strength:      1.3,
+	GreyPatches:   0.45,
+	ColourPatches: 0.3,
 }
 
 // Photons adapts the rest to stars and cells. Smoothing multiplies ε, and First
