@@ -104,7 +104,7 @@ def grainy(dice: Dice, scenes: Scenes) -> Noisy:
     if dice.chance(0.2):  # a sky or a soft ground, where grain is plainest
         clean = smooth(clean, dice.between(2, 10))
     seen = floats(clean + coarse_noise(dice)).clip(0, 1)
-    return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.35) else Noisy(clean, seen)
+    return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.35) else Noisy(clean, floats(seen))
 
 
 def enlarged(dice: Dice, scenes: Scenes) -> Noisy:

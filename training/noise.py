@@ -6,7 +6,6 @@ says: where it is clipped, and how coarse a JPEG's steps are at low and at high 
 """
 
 import numpy as np
-import torch
 from scipy import fft, ndimage
 from torch import Tensor
 
