@@ -103,8 +103,8 @@ def grainy(dice: Dice, scenes: Scenes) -> Noisy:
     clean = scenes.draw(dice, SIDE, zoom=dice.between(1, 2) if dice.chance(0.3) else 1)
     if dice.chance(0.2):  # a sky or a soft ground, where grain is plainest
         clean = smooth(clean, dice.between(2, 10))
-    seen = floats(clean + coarse_noise(dice)).clip(0, 1)
-    return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.35) else Noisy(clean, floats(seen))
+    seen = floats((clean + coarse_noise(dice)).clip(0, 1))
+    return Noisy(clean.mean(0, keepdims=True), seen.mean(0, keepdims=True)) if dice.chance(0.35) else Noisy(clean, seen)
 
 
 def enlarged(dice: Dice, scenes: Scenes) -> Noisy:
