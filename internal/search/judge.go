@@ -23,6 +23,9 @@ func (h *Hearing) Judge(ctx context.Context) error {
 		}
 		verdict := runner.Apply(network.Judge(), h.Signs(i))
 		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+math.Exp(-float64(verdict[1])))
+		if hypothesis.Chance < evenChance {
+			hypothesis.Worth = min(hypothesis.Worth, leastWorth*hypothesis.Chance/evenChance)
+		}
 	}
 	return nil
 }

@@ -4,6 +4,8 @@ package search
 const (
 	// leastWorth is the worth of leaving a picture alone. A smaller gain cannot be seen, and any change may disappoint.
 	leastWorth = 0.4
+	// evenChance is the chance below which a result is more likely not to be clearly better, and so worth less than that.
+	evenChance = 0.5
 	// finalists is how many kernels of the first search go to the judge. Each costs a trial, and the fourth is seldom the best.
 	finalists = 3
 	// doubtfulChance is the chance below which a second search is worth its time.

@@ -38,6 +38,8 @@ func (p *picture) maskName() string { return p.stem() + "-mask.png" }
 func (s *Server) save(w http.ResponseWriter, r *http.Request, p *picture) error {
 	p.saving.Add(1)
 	defer p.saving.Add(-1)
+	// Only a page that leaves breaks off a save, and a closing browser may not say goodbye.
+	defer context.AfterFunc(r.Context(), func() { s.shelf.removeSoon(p) })()
 	settings, err := s.settingsFor(r, p)
 	if err != nil {
 		return err
