@@ -54,6 +54,15 @@ def tiles(dice: Dice, side: int) -> Samples:
     return samples_of(turned.crop((side // 2, side // 2, side // 2 + side, side // 2 + side)))
 
 
+def mosaic(dice: Dice, side: int) -> Samples:
+    """Pixel art, a QR code or a chart of colours. Its spectrum has the gaps of a square blur."""
+    count = int(side / dice.between(3, 16))
+    tones = dice.random((1 if dice.chance(0.4) else 3, count, count))
+    tones = tones.round() if dice.chance(0.3) else tones
+    at = np.arange(side) * count // side if dice.chance(0.5) else np.arange(side) // (side // count + 1)
+    return floats(np.broadcast_to(dice.uniform(0, 0.2) + dice.uniform(0.5, 0.8) * tones[:, at][:, :, at], (3, side, side)))
+
+
 @functools.cache
 def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     return ImageFont.load_default(size)

@@ -57,7 +57,9 @@ def gravelly(dice: Dice, light: Samples) -> Samples:
     """Sand, gravel and cloth are finer and stronger than any texture of a shrunk wallpaper."""
     grain = dice.white(1, WHOLE, WHOLE)
     grain = floats(smooth(grain, dice.uniform(0.2, 0.8)) - dice.uniform(0, 0.9) * smooth(grain, dice.uniform(1, 2)))
-    return floats(light * np.exp(grain / grain.std() * np.float32(dice.between(0.04, 0.35))))
+    if dice.chance(0.5):  # pebbles, and the shadows between them
+        grain *= np.exp(smooth(dice.white(1, WHOLE, WHOLE), dice.uniform(0.8, 2)) * dice.uniform(0.5, 2))
+    return floats(light * np.exp((grain / grain.std() * dice.between(0.06, 0.6)).clip(-2.5, 1.2)))
 
 
 def any_shake(dice: Dice, largest: float) -> tuple[Family, tuple[Size, Size]]:
@@ -93,7 +95,7 @@ def photographed(dice: Dice, scenes: Scenes, grey: bool, largest: float, kind: s
     still = dice.integers(count) if count > 1 and dice.chance(0.6) else -1
     for layer in range(count):
         family, ends = any_blur(dice, "sharp" if layer == still else kind if dice.chance(0.9) else dice.among({"focus": 1, "motion": 1}), largest)
-        rough = dice.chance(0.3 if layer == still else 0.04)
+        rough = dice.chance(0.45 if layer == still else 0.04)
         if layer == 0:
             sharp = gravelly(dice, ground) if rough else ground
             (seen, sizes[0]), covers[0] = swept(dice, sharp, family, ends), 1

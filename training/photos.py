@@ -71,7 +71,7 @@ def simulated(dice: Dice, scene: Samples) -> tuple[str, Samples, Samples]:
 def any_scene(dice: Dice, scenes: Scenes, side: int, grey: bool, drawn: float, zoom: float = 1) -> Samples:
     """Print and regular patterns, which make up the share that is drawn, can pass for a blur."""
     if dice.chance(drawn):
-        return (drawings.writing if dice.chance(0.6) else drawings.tiles)(dice, side)[: 1 if grey else 3]
+        return dice.among({drawings.writing: 5, drawings.tiles: 3, drawings.mosaic: 2})(dice, side)[: 1 if grey else 3]
     return sharp_scene(dice, scenes, side, grey, zoom)
 
 
