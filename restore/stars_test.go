@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -61,5 +63,19 @@ func TestStarsAsNarrowAsPixelsAreLeftAlone(t *testing.T) {
 	seen, _, _ := galaxy(t, "gaussian:fwhm=1.8")
 	if e := must(Prepare(t.Context(), seen, Options{})).Estimate(); e.Refusal == "" {
 		t.Errorf("it found %q, from %d stars", e.Spec, e.Stars)
+	}
+}
+
+func TestGapsInBlurredPrintAreNoStars(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		random, page := rand.New(rand.NewPCG(seed, 2)), uniform(300, 1, 0.9)
+		for range 300 {
+			paint(page, image.Rect(0, 0, 2+random.IntN(4), 2+random.IntN(6)).Add(image.Pt(70+random.IntN(160), 70+random.IntN(160))), 0.2)
+		}
+		source := survey.Source{Image: saved(must(Degrade(t.Context(), page, Damage{PSF: sample.Shake(random, 70), Noise: 0.001})))}.Ranged()
+		if stars, ok := source.Stars(nil); ok {
+			t.Errorf("page %d has %d stars", seed, stars.Count)
+		}
 	}
 }

@@ -32,6 +32,8 @@ const (
 	widestStar = 14
 	// Of a sky's fine detail, starsShare or more lies in its spots. Of a star's light, compactShare lies within its width and a half, unlike a shaken lamp's.
 	starsShare, compactShare = 0.6, 0.55
+	// The detail of points of light lies above its surroundings for some 86%, and that of edges or print for half or less. A sky has brightShare or more.
+	brightShare = 0.7
 	// Faint stars outnumber bright ones, so faintShare or more are not clipped. Most lamps are.
 	faintShare = 0.8
 	// A star keeps keptShare of its width, and at least keptWidth pixels.
@@ -58,7 +60,7 @@ func (s *Source) Stars(near *image.Point) (stars Stars, ok bool) {
 	})
 	points, width := spots.Points(unclipped, mostStars)
 	reach := int(4*width) + 2
-	if points = spots.Alone(points, all, int(2*width)); len(points) < fewestStars || float64(len(unclipped)) < faintShare*float64(len(all)) || spotsShare(picture.Luma, all, noise) < starsShare {
+	if points = spots.Alone(points, all, int(2*width)); len(points) < fewestStars || float64(len(unclipped)) < faintShare*float64(len(all)) || !isStarry(picture.Luma, all, noise) {
 		return stars, false
 	}
 	if near != nil {
@@ -83,21 +85,24 @@ func (s *Source) Stars(near *image.Point) (stars Stars, ok bool) {
 	return stars, vec.Sum(core.Pix) > compactShare*vec.Sum(star.Pix)
 }
 
-// spotsShare returns that of a plane's fine detail, beyond its noise, which lies around some spots.
-func spotsShare(p raster.Plane, all []spots.Spot, noise float32) float64 {
+// isStarry reports whether a plane's fine detail, beyond its noise, is bright and lies around some spots.
+func isStarry(p raster.Plane, all []spots.Spot, noise float32) bool {
 	detail := planar.Pooled(p, 1)
 	vec.Combine(detail.Pix, 1, detail.Pix, -1, planar.Pooled(p, 4).Pix)
-	vec.Mul(detail.Pix, detail.Pix, detail.Pix)
-	vec.Shift(detail.Pix, -noise*noise/2) // four times what a mean of nine leaves
-	vec.Clamp(detail.Pix, detail.Pix, 0, math.MaxFloat32)
-	total := vec.Sum(detail.Pix)
+	var total, bright float64
+	for i, v := range detail.Pix {
+		detail.Pix[i] = max(v*v-noise*noise/2, 0) // four times what a mean of nine leaves
+		if total += float64(detail.Pix[i]); v > 0 {
+			bright += float64(detail.Pix[i])
+		}
+	}
 	for _, spot := range all {
 		near := image.Rectangle{spot.Point, spot.Point}.Inset(-int(spot.Width) - 6).Intersect(p.Bounds())
 		for y := near.Min.Y; y < near.Max.Y; y++ {
 			clear(detail.Row(y)[near.Min.X:near.Max.X])
 		}
 	}
-	return 1 - vec.Sum(detail.Pix)/total
+	return bright > brightShare*total && 1-vec.Sum(detail.Pix)/total > starsShare
 }
 
 // smoothWings gives the samples beyond a radius the median of their ring. What differs there is the noise, or whatever the stars lie on.
