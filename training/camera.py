@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from PIL import Image
+from scipy import ndimage
 
 from dice import Dice, Samples
-from pictures import as_bytes, block_means, compressed, floats, smooth
+from pictures import as_bytes, block_means, compressed, floats, resized, smooth
 from scenes import Scenes
 
 
@@ -39,6 +41,28 @@ def sharp_scene(dice: Dice, scenes: Scenes, side: int, grey: bool, zoom: float =
     return smooth(scene, dice.uniform(0.3, 0.6)) if dice.chance(0.3) else scene
 
 
+def windows(dice: Dice, side: int) -> Samples:
+    """Rows and columns of panes, of which some are lit, from 0 to 1."""
+    (y, x), angle = np.indices((side, side)), dice.normal(0, 0.2)
+    down, across = (y + side + angle * x) / dice.between(4, 24), (x + side - angle * y / 2) / dice.between(4, 24)
+    rooms = (dice.white(64, 64) - dice.uniform(-0.5, 1)).clip(0, 1)[down.astype(int) % 64, across.astype(int) % 64]
+    return floats(ndimage.gaussian_filter(rooms * (down % 1 < dice.uniform(0.3, 0.8)) * (across % 1 < dice.uniform(0.3, 0.8)), 0.4))
+
+
+def floodlit(dice: Dice, light: Samples) -> Samples:
+    """A street at night: coloured light in patches, which burns out whole walls and windows, before a black sky."""
+    side, count = light.shape[1], int(dice.between(3, 9))
+    glow, height, houses = resized(dice.white(3, count, count), side)
+    for house in houses, -houses:
+        light = floats(light ** dice.uniform(1, 1.4))
+        light += windows(dice, side) * (house > dice.uniform(0, 1)) * light.mean() * dice.between(1, 20)
+    height = height + dice.between(0.02, 0.3) * resized(dice.white(1, 30, 30), side, Image.Resampling.NEAREST)[0]
+    street = np.where(height < np.quantile(height[::8, ::8], dice.uniform(0, 0.5)), dice.between(0.001, 0.03), 1)
+    light = floats(light * np.exp(dice.uniform(0.2, 1.3) * glow) * street * dice.uniform(0.3, 1, (len(light), 1, 1)))
+    light /= np.quantile(light[:, ::4, ::4].max(0), 1 - dice.between(0.02, 0.25)) + 1e-6
+    return floats(np.minimum(light * (1 + dice.uniform(0, 5) * ((light - 0.9) / 0.3).clip(0, 1)), dice.between(3, 30)))
+
+
 def lit(dice: Dice, scene: Samples, tone: Tone, night: bool) -> Samples:
     """The light of a scene. Highlights hide more of it than they show, and there are lamps and glints by day too."""
     light = tone.decoded(scene)
@@ -48,8 +72,9 @@ def lit(dice: Dice, scene: Samples, tone: Tone, night: bool) -> Samples:
     light = floats(light * (1 + dice.uniform(0, 4) * bright * (bright[:, ::4, ::4].mean() < 0.15)))
     if not night and dice.chance(0.8):
         return light
-    light, side = floats(light * (dice.between(0.03, 0.6) if night else 1)), light.shape[1]
-    y, x = np.ogrid[-12:13, -12:13]
+    if night:
+        light = floodlit(dice, light) if dice.chance(0.55) else floats(light * dice.between(0.03, 0.6))
+    side, (y, x) = light.shape[1], np.ogrid[-12:13, -12:13]
     hue = dice.uniform(0.3, 1, len(light))
     for top, left in dice.integers(side - 25, size=(int(dice.between(1, side * side / 2000)), 2)):
         radius, squash = dice.between(0.6, 2) if dice.chance(0.7) else dice.between(2, 8), dice.between(0.6, 1.6)

@@ -104,7 +104,7 @@ def with_a_history(dice: Dice, photo: Samples, wanted: Samples) -> tuple[Samples
 
 def make_case(dice: Dice, scenes: Scenes, file: Path, kinds: dict[str, int] = KINDS, sides: tuple[int, int] = (300, 560)) -> None:
     """Writes the photo and the wanted picture as PNG, and the truth as JSON."""
-    kind, grey, night = dice.among(kinds), dice.chance(0.15), dice.chance(0.2)
+    kind, grey, night = dice.among(kinds), dice.chance(0.15), dice.chance(0.3)
     camera, kernel = any_camera(dice, night), SHARP
     if kind == "layers":
         case = layers.photographed(dice, scenes, grey, largest=45)

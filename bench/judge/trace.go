@@ -29,7 +29,11 @@ func trace(ctx context.Context, p *photo, file string) error {
 		picture.Noise = noise
 		return picture
 	}
-	pyramid := blind.NewPyramid(read(source.Tones(0)[0], image.Rectangle{Max: source.Focus().Size()}), blind.Settings{Threads: 1, Tutor: &blind.Tutor{
+	first := source.Tones(0)[0]
+	if p.Night && p.random.IntN(2) == 0 { // as a second search does
+		first = p.likelyCurve()
+	}
+	pyramid := blind.NewPyramid(read(first, image.Rectangle{Max: source.Focus().Size()}), blind.Settings{Threads: 1, Tutor: &blind.Tutor{
 		// Starting from the truth at times shows what success looks like on the hard pictures too.
 		Starts: func(depth int) []raster.Plane {
 			if depth != hint || p.psf.IsIdentity() {
