@@ -10,7 +10,7 @@ const (
 	finalists = 3
 	// doubtfulChance is the chance below which a second search is worth its time.
 	doubtfulChance = 0.6
-	// convincingChance is the chance from which the trace of a light is taken as it is.
+	// convincingChance is the chance from which a path or the trace of a light is taken as it is.
 	convincingChance = 0.95
 	// judgesError is the difference in worth below which the judge's order of two like kernels is chance.
 	judgesError = 0.5

@@ -39,6 +39,7 @@ var proposers = []proposer{
 	{Path, 0, (*Hearing).streaks},
 	{Path, 2, (*Hearing).pathsInOtherLight},
 	{Path, 2, (*Hearing).pathsWithoutLamps},
+	{Path, 1, (*Hearing).joinedPath},
 	{Path, 2, (*Hearing).polishedPath},
 	{formulas, 2, (*Hearing).formulas},
 	{kernels | Trace, 2, (*Hearing).otherTones},
@@ -116,10 +117,10 @@ func (h *Hearing) inDoubt() bool {
 	return best.Chance < doubtfulChance && h.scene.sharpShare < mostlySharp
 }
 
-// pathsInOtherLight searches again at the other end of the curves. The stored samples tame lamps, and light is truer to a camera.
+// pathsInOtherLight searches again at an end of the curves. Light is truer to a camera, which matters most beside lamps.
 func (h *Hearing) pathsInOtherLight(ctx context.Context) ([]Hypothesis, error) {
 	other := tone.None
-	if h.Tones[0] == tone.None {
+	if h.Tones[0] == tone.None || h.Tones[0] != tone.SRGB && h.pyramid.HasLamps() {
 		other = tone.SRGB
 	}
 	if !h.inDoubt() || !slices.Contains(h.Tones, other) {
@@ -154,6 +155,16 @@ func (h *Hearing) contender(kinds Kind) (_ Hypothesis, ok bool) {
 // reader returns the function that reads a region of the focus under a curve.
 func (h *Hearing) reader(curve tone.Curve) func(image.Rectangle) blind.Picture {
 	return func(r image.Rectangle) blind.Picture { return h.brightness(r.Add(h.source.Focus().Min), curve) }
+}
+
+func (h *Hearing) joinedPath(ctx context.Context) ([]Hypothesis, error) {
+	best, _ := h.contender(Path)
+	guess, ok := best.Joined()
+	if !ok || best.Chance > convincingChance {
+		return nil, nil
+	}
+	guess, err := h.pyramid.Polished(ctx, guess, best.Tone, h.reader(best.Tone))
+	return hypotheses(Path, guess), err
 }
 
 func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {

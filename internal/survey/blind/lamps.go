@@ -35,13 +35,20 @@ func WithoutLamps(p Picture) (_ Picture, ok bool) {
 	return p, true
 }
 
-// whitenPaper takes white for what it says, where there is too much of it to be lamps.
-func whitenPaper(flaws raster.Plane) {
+// HasLamps reports whether enough of the picture is clipped to matter.
+func (p *Pyramid) HasLamps() bool { return clippedShare(p.levels[0].flaws) > fewestLamps }
+
+func clippedShare(flaws raster.Plane) float64 {
 	var clipped int
 	for range vec.Large(flaws.Pix, 0.6) {
 		clipped++
 	}
-	if float64(clipped) > mostLamps*float64(len(flaws.Pix)) {
+	return float64(clipped) / float64(max(len(flaws.Pix), 1))
+}
+
+// whitenPaper takes white for what it says, where there is too much of it to be lamps.
+func whitenPaper(flaws raster.Plane) {
+	if clippedShare(flaws) > mostLamps {
 		vec.Clamp(flaws.Pix, flaws.Pix, -1, 0)
 	}
 }

@@ -65,6 +65,14 @@ func (q *quadratic) recentre(k raster.Plane) {
 	vec.Combine(q.linear.Pix, -1, q.linear.Pix, 1, atK.Pix)
 }
 
+// aimAt moves the minimum to k, and evens out the curvature: between directions, and between strong and weak evidence.
+func (q *quadratic) aimAt(k raster.Plane) {
+	vec.Combine(q.lags.Pix, float32(1/math.Sqrt(q.diagonal()+1e-9)), q.lags.Pix, 0, q.lags.Pix)
+	q.penalise(q.diagonal()/2, 0)
+	clear(q.linear.Pix)
+	q.recentre(k)
+}
+
 // diagonal returns the diagonal entry of H.
 func (q *quadratic) diagonal() float64 { return float64(q.lags.Pix[len(q.lags.Pix)/2]) }
 

@@ -41,7 +41,7 @@ func (p *Pyramid) trace(ctx context.Context, l *level, c *candidate, pace pace, 
 		pace.rounds, pace.price[0] = pace.rounds+2, 1 // blur has taken most of the contrast from thin strokes
 	}
 	k := framed(c.Plane, l.maxSide+2)
-	f := newFitting(l, k, pixels+pixelsPerTap*len(k.Pix), c.ink)
+	f := newFitting(l, k, l.regions(k.Bounds().Max, pixels+pixelsPerTap*len(k.Pix)), c.ink)
 	for i := 0; i < pace.rounds && err == nil; i++ {
 		round := f.show(pace.between(pace.price, i))
 		if p.Tutor != nil {
@@ -66,9 +66,8 @@ type fitting struct {
 	runner         network.Runner
 }
 
-func newFitting(l *level, k raster.Plane, budget int, ink bool) *fitting {
+func newFitting(l *level, k raster.Plane, regions []image.Rectangle, ink bool) *fitting {
 	f := &fitting{k: k, whole: newQuadratic(k), edges: newQuadratic(k), ink: ink, finest: l.depth == 0, runner: network.Runner{Threads: 1}}
-	regions := l.regions(k.Bounds().Max, budget)
 	for _, region := range regions {
 		c := newCartoon(l, region, k.Bounds().Max.Mul(3).Div(4), ink)
 		f.cartoons = append(f.cartoons, c)
@@ -147,14 +146,18 @@ func (f *fitting) answer(ctx context.Context, r Round) (doubt float64, err error
 // faintTap is the share of the peak below which a tap is the tracer's own noise.
 const faintTap = 0.01
 
-// framed returns k with a margin in which it can grow, up to a limit on the side. With one more row and column, that fills the tracer's cells.
+// framed returns k with a margin in which it can grow, up to a limit on the side.
 func framed(k raster.Plane, limit int) raster.Plane {
-	const cell = 8
 	var r image.Rectangle
 	for i := range vec.Large(k.Pix, 3*faintTap*vec.Max(k.Pix)) {
 		r = r.Union(image.Rect(0, 0, 1, 1).Add(image.Pt(i%k.Width, i/k.Width)))
 	}
 	margin := 4 + max(r.Dx(), r.Dy())/7
-	side := func(n int) int { return max((min(n+2*margin, limit)+cell)/cell, 2)*cell - 1 }
-	return reframe(k, r.Min.Add(r.Size().Div(2)), image.Pt(side(r.Dx()), side(r.Dy())))
+	return reframe(k, r.Min.Add(r.Size().Div(2)), tracedFrame(min(r.Dx()+2*margin, limit), min(r.Dy()+2*margin, limit)))
+}
+
+// tracedFrame returns the least frame that holds so much and, with one more row and column, fills the tracer's cells.
+func tracedFrame(width, height int) image.Point {
+	const cell = 8
+	return image.Pt(max(width/cell+1, 2)*cell-1, max(height/cell+1, 2)*cell-1)
 }

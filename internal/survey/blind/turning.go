@@ -1,6 +1,7 @@
 package blind
 
 import (
+	"cmp"
 	"context"
 	"image"
 
@@ -46,8 +47,11 @@ func turning(ctx context.Context, levels []*level, s shake, threads int) (_ shak
 		if last {
 			m = closingPoses
 		}
-		if s, err = alternatePoses(ctx, levels[depth], s, m, threads); err != nil {
-			return nil, 0, err
+		// Each of the two gets out of traps that hold the other.
+		for _, m := range []manner{tracingPoses, m} {
+			if s, err = alternatePoses(ctx, levels[depth], s, m, threads); err != nil {
+				return nil, 0, err
+			}
 		}
 		_, _, typical := s.reach()
 		switch {
@@ -69,11 +73,14 @@ type manner struct {
 	// flatten is the power to which weights are raised on entering a level. A camera
 	// lingers nowhere for long, but a trapped kernel has one bright point.
 	flatten float64
+	// traced says that the poses follow what the tracer makes of each patch, rather than its least squares.
+	traced bool
 }
 
 var (
-	posing       = manner{pace{6, [2]float64{0.3, 0.08}}, [2]float64{1.5, 0.4}, 0.5}
-	closingPoses = manner{pace{7, [2]float64{0.08, 0.015}}, [2]float64{0.5, 0.025}, 0.7}
+	tracingPoses = manner{pace{2, [2]float64{0.2, 0.1}}, [2]float64{0.1, 0.1}, 1, true}
+	posing       = manner{pace{4, [2]float64{0.3, 0.08}}, [2]float64{1.5, 0.4}, 0.5, false}
+	closingPoses = manner{pace{5, [2]float64{0.08, 0.015}}, [2]float64{0.5, 0.025}, 0.7, false}
 )
 
 // faintPose is the share of the peak below which poses are dropped.
@@ -96,31 +103,42 @@ func (l *level) patches(s shake) (regions []image.Rectangle, levers []lever) {
 	return regions, levers
 }
 
-// alternatePoses is alternateCartoons for a shake.
+// alternatePoses improves a shake by turns with the cartoons of a level's patches.
 func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads int) (shake, error) {
 	regions, levers := l.patches(s)
 	v := newVolume(s, levers)
 	v.weights = flattened(raster.Plane{Pix: v.weights}, m.flatten).Pix
-	cartoons, parts := make([]*cartoon, len(regions)), make([]*quadratic, len(regions))
+	fittings, parts, errs := make([]*fitting, len(regions)), make([]*quadratic, len(regions)), make([]error, len(regions))
 	for round := range m.rounds {
-		if err := ctx.Err(); err != nil {
+		parallel.For(threads, len(regions), func(_, i int) {
+			if round == 0 {
+				fittings[i] = newFitting(l, raster.NewPlane(v.frame.X, v.frame.Y), regions[i:i+1], false)
+			}
+			v.kernel(fittings[i].k, v.weights, i)
+			parts[i], errs[i] = m.misfit(ctx, fittings[i], round)
+		})
+		if err := cmp.Or(append(errs, ctx.Err())...); err != nil {
 			return nil, err
 		}
-		parallel.For(threads, len(regions), func(_, i int) {
-			k := raster.NewPlane(v.frame.X, v.frame.Y)
-			v.kernel(k, v.weights, i)
-			if round == 0 {
-				cartoons[i], parts[i] = newCartoon(l, regions[i], v.frame.Mul(2).Div(3), false), newQuadratic(k)
-				cartoons[i].ignoreRim(v.frame.X / 4)
-			}
-			c, q := cartoons[i], parts[i]
-			c.sharpen(k, m.between(m.price, round))
-			q.expand(c)
-			q.recentre(k)
-			q.penalise(m.between(m.ridge, round)*q.diagonal(), 2*c.noise*float64(c.size.X*c.size.Y))
-		})
 		v.minimise(parts, threads)
 		v.clean(faintPose)
 	}
 	return v.shake(), nil
+}
+
+// misfit returns that of one patch, as a function of its kernel.
+func (m manner) misfit(ctx context.Context, f *fitting, round int) (q *quadratic, err error) {
+	c, q, price, roughness := f.cartoons[0], f.whole, m.between(m.price, round), 0.0
+	if m.traced {
+		_, err = f.answer(ctx, f.show(price))
+		q.aimAt(f.k)
+	} else {
+		c.ignoreRim(f.k.Width / 4)
+		c.sharpen(f.k, price)
+		q.expand(c)
+		q.recentre(f.k)
+		roughness = 2 * c.noise * float64(c.size.X*c.size.Y)
+	}
+	q.penalise(m.between(m.ridge, round)*q.diagonal(), roughness)
+	return q, err
 }

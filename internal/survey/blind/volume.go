@@ -52,7 +52,7 @@ func newVolume(s shake, patches []lever) *volume {
 		longest = lever{max(longest.right, math.Abs(at.right)), max(longest.down, math.Abs(at.down))}
 	}
 	most := rollStep * float64(v.rolls)
-	v.frame = shift.Add(image.Pt(int(most*longest.right)+2, int(most*longest.down)+2)).Mul(2).Add(image.Pt(1, 1))
+	v.frame = tracedFrame(2*(shift.X+int(most*longest.right))+5, 2*(shift.Y+int(most*longest.down))+5)
 	area, centre := v.area(), v.frame.Div(2)
 	v.weights, v.allowed = make([]float32, (2*v.rolls+3)*area), make([]float32, (2*v.rolls+3)*area)
 	v.toKernel, v.toSlice = make([]taps, len(patches)), make([]taps, 2*v.rolls+1)

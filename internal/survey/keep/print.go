@@ -1,6 +1,7 @@
 package keep
 
 import (
+	"cmp"
 	"image"
 	"math"
 	"slices"
@@ -150,10 +151,11 @@ func (b border) span(y, left, right int) (int, int) {
 	return within(math.Ceil(from)), within(max(to, math.Ceil(from)))
 }
 
-// inner returns a rectangle within the border.
+// inner returns a rectangle within the border. A side that was not found, as beside a pale sky, is taken to be like its opposite.
 func (b border) inner() image.Rectangle {
 	var depths [4]int
 	for i, e := range b.edges {
+		e = cmp.Or(e, b.edges[i^1])
 		depths[i] = int(math.Ceil(max(e.at(0), e.at([...]int{b.frame.Dx(), b.frame.Dy()}[i/2]), 0)))
 	}
 	return image.Rectangle{b.frame.Min.Add(image.Pt(depths[2], depths[0])), b.frame.Max.Sub(image.Pt(depths[3], depths[1]))}
