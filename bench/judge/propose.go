@@ -28,7 +28,7 @@ type proposal struct {
 
 // propose runs a search whose judge knows the truth roughly, and records its hypotheses.
 func propose(ctx context.Context, p *photo, file string) error {
-	const misjudgement = 0.5 // decibels
+	const misjudgement = 0.7 // decibels
 	h, err := p.hearing(ctx, search.Any)
 	if err != nil {
 		return err

@@ -38,7 +38,7 @@ var proposers = []proposer{
 	{kernels, 10, (*Hearing).paths},
 	{Path, 0, (*Hearing).streaks},
 	{Path, 2, (*Hearing).pathsInOtherLight},
-	{Path, 2, (*Hearing).pathsWithoutLamps},
+	{Path | Disk, 2, (*Hearing).withoutLamps},
 	{Path, 1, (*Hearing).joinedPath},
 	{Path, 2, (*Hearing).polishedPath},
 	{formulas, 2, (*Hearing).formulas},
@@ -104,11 +104,15 @@ func (h *Hearing) paths(ctx context.Context) ([]Hypothesis, error) {
 }
 
 func (h *Hearing) streaks(context.Context) ([]Hypothesis, error) {
-	curve := tone.SRGB // lamps are seen by cameras
-	if !slices.Contains(h.Tones, curve) {
-		curve = h.Tones[0]
+	return hypotheses(Path, h.pyramid.Streaks(h.lampLight())...), nil
+}
+
+// lampLight returns the curve under which to look at lamps, which are seen by cameras.
+func (h *Hearing) lampLight() tone.Curve {
+	if slices.Contains(h.Tones, tone.SRGB) {
+		return tone.SRGB
 	}
-	return hypotheses(Path, h.pyramid.Streaks(curve)...), nil
+	return h.Tones[0]
 }
 
 // inDoubt reports whether a blurred picture has no convincing kernel yet.
@@ -126,24 +130,31 @@ func (h *Hearing) pathsInOtherLight(ctx context.Context) ([]Hypothesis, error) {
 	if !h.inDoubt() || !slices.Contains(h.Tones, other) {
 		return nil, nil
 	}
-	return h.searchAgain(ctx, h.brightness(h.source.Focus(), other))
+	guesses, err := blind.NewPyramid(h.brightness(h.source.Focus(), other), h.Settings).Paths(ctx, 1, h.progress)
+	return hypotheses(Path, guesses...), err
 }
 
-func (h *Hearing) pathsWithoutLamps(ctx context.Context) ([]Hypothesis, error) {
+// withoutLamps seeks a path and a disk in what lies between the lamps.
+func (h *Hearing) withoutLamps(ctx context.Context) ([]Hypothesis, error) {
 	if !h.inDoubt() {
 		return nil, nil
 	}
-	picture, ok := blind.WithoutLamps(h.brightness(h.source.Focus(), h.Tones[0]))
+	picture, ok := blind.WithoutLamps(h.brightness(h.source.Focus(), h.lampLight()))
 	if !ok {
 		return nil, nil
 	}
-	return h.searchAgain(ctx, picture)
-}
-
-// searchAgain returns the most promising path of another picture.
-func (h *Hearing) searchAgain(ctx context.Context, picture blind.Picture) ([]Hypothesis, error) {
-	guesses, err := blind.NewPyramid(picture, h.Settings).Paths(ctx, 1, h.progress)
-	return hypotheses(Path, guesses...), err
+	var paths, disks []blind.Guess
+	var err error
+	pyramid := blind.NewPyramid(picture, h.Settings)
+	if h.Kinds&Path != 0 {
+		if paths, err = pyramid.Paths(ctx, 1, h.progress); len(paths) > 0 {
+			paths[0], err = pyramid.Polished(ctx, paths[0], picture.Tone, nil)
+		}
+	}
+	if h.Kinds&Disk != 0 && err == nil {
+		disks, err = pyramid.Formula(ctx, blind.Disk)
+	}
+	return append(hypotheses(Path, paths...), hypotheses(Disk, disks...)...), err
 }
 
 // contender returns the best hypothesis of some kinds, unless it is far behind.

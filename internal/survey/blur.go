@@ -75,7 +75,9 @@ func (s *Source) finestNoise() float64 {
 func (s *Source) Brightness(bounds image.Rectangle, curve tone.Curve) blind.Picture {
 	const stripRows = 64
 	shares := []float32{1}
-	if s.Image.Channels() == 3 {
+	if s.burnt {
+		shares = []float32{0, 1, 0} // a sum of channels that clip in different places is no blur of anything, but each one is, up to its bound
+	} else if s.Image.Channels() == 3 {
 		shares = []float32{planar.LumaRed, planar.LumaGreen, planar.LumaBlue}
 	}
 	luma, flaws := raster.NewPlane(bounds.Dx(), bounds.Dy()), raster.NewPlane(bounds.Dx(), bounds.Dy())

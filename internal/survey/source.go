@@ -38,6 +38,7 @@ type Source struct {
 	PartlySharp bool
 
 	peak     float32
+	burnt    bool           // as hasBurntColours says
 	extremes flaw.Extremes  // read as holes
 	detector *flaw.Detector // nil if impulses are not sought
 	stripes  stripes        // taken away
@@ -73,6 +74,7 @@ func (s Source) WithFlaws(psf blur.PSF, photon float64) Source {
 	}
 	s.detector = flaw.NewDetector(s.channelBlocks(psf), vec.Largest(psf.Plane().Pix), float32(photon), meanStep)
 	s.ClipLevel = s.findClipLevel()
+	s.burnt = s.hasBurntColours()
 	return s
 }
 
@@ -158,6 +160,27 @@ func (s *Source) findClipLevel() float32 {
 		return 0
 	}
 	return level
+}
+
+// hasBurntColours reports whether much of the picture is clipped in one channel and far from it in another, as under coloured lamps.
+func (s *Source) hasBurntColours() bool {
+	const rows, much = 128, 0.02 // below that, the clipping costs less than a single channel's noise
+	if s.ClipLevel == 0 || s.Image.Channels() != 3 {
+		return false
+	}
+	var row planar.Stack
+	size, burnt, all := s.Image.Bounds().Size(), 0, 0
+	for y := 0; y < size.Y; y += size.Y/rows + 1 {
+		row.Resize(image.Rect(0, y, size.X, y+1), 3)
+		s.readMarked(row)
+		for x, red := range row.Pix[:size.X] {
+			green, blue := row.Pix[size.X+x], row.Pix[2*size.X+x]
+			if all++; max(red, green, blue) >= s.ClipLevel && min(red, green, blue) < 0.8*s.ClipLevel {
+				burnt++
+			}
+		}
+	}
+	return float64(burnt) > much*float64(all)
 }
 
 // overRows returns a tally for each band of the picture. add sees each of its rows,

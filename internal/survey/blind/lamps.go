@@ -25,7 +25,7 @@ func WithoutLamps(p Picture) (_ Picture, ok bool) {
 			hidden++
 		}
 	}
-	if share := float64(hidden) / float64(len(flaws.Pix)); share < fewestLamps || share > mostLamps {
+	if share := float64(hidden) / float64(len(flaws.Pix)); share < fewestLamps || share > mostHidden {
 		return p, false
 	}
 	sound := append(clipped.Pix[:0], flaws.Pix...)
