@@ -23,8 +23,21 @@ func holdContest(ctx context.Context, p *photo, file string) error {
 	if err != nil {
 		return err
 	}
+	contests := make([][]rival, 1, 2)
+	if contests[0], err = p.contest(ctx, h); err == nil && p.Kind == "layers" {
+		// Under auto:local that model stands alone, and also beside a sharp subject.
+		h.List, contests = []search.Hypothesis{{Kind: search.ByPart}}, contests[:2]
+		contests[1], err = p.contest(ctx, h)
+	}
+	if err != nil {
+		return err
+	}
+	return writeJSON(ctx, file, contests)
+}
+
+func (p *photo) contest(ctx context.Context, h *search.Hearing) ([]rival, error) {
 	photo, wanted, contest := p.seen.Luma(), p.wanted.Luma(), make([]rival, len(h.List))
-	err = h.TryAll(ctx, func(i int, patches []search.Patch) {
+	err := h.TryAll(ctx, func(i int, patches []search.Patch) {
 		result := planar.Stack{Pix: photo.Clone().Pix, Region: photo.Bounds()}
 		for _, patch := range patches {
 			addChange(result, patch)
@@ -34,10 +47,7 @@ func holdContest(ctx context.Context, p *photo, file string) error {
 	for i := range contest {
 		contest[i].Signs = h.Signs(i)
 	}
-	if err != nil {
-		return err
-	}
-	return writeJSON(ctx, file, [][]rival{contest})
+	return contest, err
 }
 
 // reach is how far a result may have moved.
