@@ -74,6 +74,16 @@ func TestOnlyTheChosenPartChanges(t *testing.T) {
 	}
 }
 
+func TestALooseMaskDoesNotShredTheGroundWithinIt(t *testing.T) {
+	t.Parallel()
+	seen, sharp := halfBlurred(t, "motion:13:20")
+	loose, ground := image.Rect(0, 0, 214, 256), image.Rect(196, 0, 214, 256)
+	result, _ := preparedAndRestored(t, seen, Options{Only: loose, Blur: Known{PSF: psfOf("motion:13:20")}})
+	if gain, kept := gainIn(softInside, sharp, seen, result), psnr(seen.Crop(ground), result.Crop(ground)); gain < 5 || kept < 35 {
+		t.Errorf("the subject gains %.1f dB, and the ground is %.1f dB from the photo", gain, kept)
+	}
+}
+
 func TestARegionSparesWhatIsSharp(t *testing.T) {
 	t.Parallel()
 	seen, sharp := halfBlurred(t, "motion:13:20")

@@ -123,6 +123,8 @@ func (s Search) find(ctx context.Context, source survey.Source, options *Options
 	case !s.Region.Empty():
 		source = source.Plain() // what the user points at is no overlay
 		source.Only = keep.NewPart(frame, s.Region, raster.Plane{}, 1)
+	case source.Only != nil:
+		source.Only = source.Only.Core()
 	}
 	if !options.NoRobust {
 		source = source.WithFlaws(blur.PSF{}, 0)

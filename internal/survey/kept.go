@@ -34,10 +34,12 @@ func (s Source) sharpParts(ctx context.Context, psf blur.PSF, estimated, hasty b
 	if hasty {
 		s.detector = nil
 	}
+	part := s.Only
+	s.Only = nil // a mask is drawn loosely, and the sharp ground within it shows only together with that beyond
 	excerpts := make([]Excerpt, parallel.Threads(s.Threads))
 	return s.kept.WithSharpParts(ctx, keep.Blurred{
 		Size: s.Image.Bounds().Size(), Threads: s.Threads,
-		PSF: psf.Plane(), Estimated: estimated, Hasty: hasty,
+		PSF: psf.Plane(), Estimated: estimated, Hasty: hasty, Part: part,
 		Read: func(worker int, window image.Rectangle) (channels []raster.Plane, flaws raster.Plane) {
 			s.Read(&excerpts[worker], window)
 			return excerpts[worker].Planes(), excerpts[worker].flaws()

@@ -18,6 +18,7 @@ type Part struct {
 	// cover has for small cells how much of their surroundings is within the part.
 	cover     planar.Stack
 	coverSide int
+	rimless   bool
 }
 
 // NewPart returns the part of a frame that lies within bounds, and under a mask if that
@@ -71,6 +72,21 @@ func (p *Part) Within(dst planar.Stack) {
 	}
 	clear(dst.Pix)
 	dst.Copy(inner)
+	if p.rimless {
+		inner.Match(dst)
+		inner.Stretch(p.cover, p.coverSide)
+		for i, cover := range inner.Pix {
+			if cover < 0.95*dst.Pix[i] {
+				dst.Pix[i] = 0
+			}
+		}
+	}
+}
+
+// Core returns a painted part without the rim where it fades in, much of which is ground.
+func (p Part) Core() *Part {
+	p.rimless = p.mask.Pix != nil && !p.Bounds.Empty()
+	return &p
 }
 
 // Shares is Within, but fades in from the part's edge, so that what lies outside stays exactly as it is.
@@ -84,4 +100,18 @@ func (p *Part) Shares(dst planar.Stack) {
 		t := min(max(2.05*cover/max(within.Pix[i], 1e-6)-1, 0), 1)
 		dst.Pix[i] = within.Pix[i] * t * t * (3 - 2*t)
 	}
+}
+
+// cells returns those of a picture whose first pixel lies within the part.
+func (p *Part) cells(size image.Point) cells {
+	within := newCells(size)
+	var row planar.Stack
+	for j := range within.height {
+		row.Resize(image.Rect(0, j*cellSide, size.X, j*cellSide+1), 1)
+		p.Within(row)
+		for i := range within.width {
+			within.on[j*within.width+i] = row.Pix[i*cellSide] > 0
+		}
+	}
+	return within
 }

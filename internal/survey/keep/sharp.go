@@ -20,6 +20,8 @@ type Blurred struct {
 	Estimated bool
 	// Hasty asks only whether there may be a sharp part.
 	Hasty bool
+	// Part, if not nil, is one that the user has called blurred.
+	Part *Part
 }
 
 // faint is the least stopped detail that counts. JPEG's error grows with the
@@ -81,14 +83,22 @@ func (m Map) WithSharpParts(ctx context.Context, picture Blurred) (_ Map, found 
 	// An edge that is missed rings, so whatever adjoins a sharp part counts as sharp more readily.
 	// Flat patches within one tell nothing either way.
 	sharp = sharp.creeping(doubtful.closed(1), 20).closed(4)
+	least := leastBlurred * float64(len(soft.on))
+	if picture.Part != nil {
+		soft = picture.Part.cells(picture.Size)
+		least = float64(soft.count()) / 2
+	}
 	left := 0
 	for i, on := range soft.on {
 		if on && !sharp.on[i] {
 			left++
 		}
 	}
-	if float64(left) < leastBlurred*float64(len(soft.on)) {
+	if float64(left) < least {
 		return m, false, nil // no part has this blur, so it is asked for as a filter
+	}
+	if m.frame.Empty() {
+		m.frame.Max, m.inner.Max = picture.Size, picture.Size // no overlays were sought
 	}
 	return m.with(sharp), true, nil
 }
