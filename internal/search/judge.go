@@ -18,11 +18,11 @@ func (h *Hearing) Judge(ctx context.Context) error {
 	var runner network.Runner
 	for i := range h.List {
 		hypothesis := &h.List[i]
-		if hypothesis.Kind == None {
+		if hypothesis.Kind == None || hypothesis.signs.void {
 			continue
 		}
 		verdict := runner.Apply(network.Judge(), h.Signs(i))
-		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+math.Exp(-float64(verdict[1])))
+		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+flattery*math.Exp(-float64(verdict[1])))
 		if hypothesis.Chance < evenChance {
 			hypothesis.Worth = min(hypothesis.Worth, leastWorth*hypothesis.Chance/evenChance)
 		}

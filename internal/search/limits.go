@@ -4,14 +4,15 @@ package search
 const (
 	// leastWorth is the worth of leaving a picture alone. A smaller gain cannot be seen, and any change may disappoint.
 	leastWorth = 0.4
-	// evenChance is the chance below which a result is more likely not to be clearly better, and so worth less than that.
+	// evenChance is the chance below which a result is more likely not to be clearly better, and so worth less than that. A second search may do better.
 	evenChance = 0.5
 	// finalists is how many kernels of the first search go to the judge. Each costs a trial, and the fourth is seldom the best.
 	finalists = 3
-	// doubtfulChance is the chance below which a second search is worth its time.
-	doubtfulChance = 0.6
+	// flattery is how many times too good the judge's odds are for the best of a list, which its own errors have helped to the
+	// front. It was fitted by cross-validation on 1,250 simulated photos.
+	flattery = 2
 	// convincingChance is the chance from which a path or the trace of a light is taken as it is.
-	convincingChance = 0.95
+	convincingChance = 0.9
 	// judgesError is the difference in worth below which the judge's order of two like kernels is chance.
 	judgesError = 0.5
 	// gammasError is that of the gamma to which the bends point, in its logarithm.

@@ -118,7 +118,7 @@ func (h *Hearing) lampLight() tone.Curve {
 // inDoubt reports whether a blurred picture has no convincing kernel yet.
 func (h *Hearing) inDoubt() bool {
 	best, _ := h.leader(Path)
-	return best.Chance < doubtfulChance && h.scene.sharpShare < mostlySharp
+	return best.Chance < evenChance && h.scene.sharpShare < mostlySharp
 }
 
 // pathsInOtherLight searches again at an end of the curves. Light is truer to a camera, which matters most beside lamps.
@@ -234,7 +234,7 @@ func (h *Hearing) otherTones(ctx context.Context) ([]Hypothesis, error) {
 func (h *Hearing) turning(ctx context.Context) ([]Hypothesis, error) {
 	path, ok := h.leader(Path) // however poor, as no one kernel fits a camera that turned
 	best, _ := h.leader(kernels)
-	if !ok || best.Kind&formulas != 0 && best.Chance > doubtfulChance || h.scene.sharpShare >= mostlySharp {
+	if !ok || best.Kind&formulas != 0 && best.Chance > evenChance || h.scene.sharpShare >= mostlySharp {
 		return nil, nil // a formula explains it, or nothing has moved
 	}
 	guesses, err := h.pyramid.Turning(ctx, path.Guess)

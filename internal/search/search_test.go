@@ -59,3 +59,11 @@ func TestTheJudgeKnowsTheTrueBlurFromOthers(t *testing.T) {
 		t.Errorf("the truth has a chance of %.2f, and the others a worth of %.1f and %.1f", h.List[0].Chance, h.List[1].Worth, h.List[2].Worth)
 	}
 }
+
+func TestAKernelThatHasShrunkToAPointIsWorthNothing(t *testing.T) {
+	h, _ := hearing(t, None)
+	h.List = hypotheses(Path, blind.Guess{Tone: tone.None})
+	if err := h.Judge(t.Context()); err != nil || h.List[0].Worth != 0 || h.List[0].Chance != 0 {
+		t.Errorf("it has a worth of %.1f and a chance of %.2f: %v", h.List[0].Worth, h.List[0].Chance, err)
+	}
+}

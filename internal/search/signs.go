@@ -123,6 +123,7 @@ type trialSigns struct {
 	foretold float64 // the gain by the network's own doubts, in units of the natural logarithm
 	bend     float64 // as in blind.Bend
 	all      []float64
+	void     bool // nothing could be restored
 }
 
 func (h *Hearing) signsOf(hypothesis Hypothesis, patches []Patch) *trialSigns {
@@ -135,7 +136,7 @@ func (h *Hearing) signsOf(hypothesis Hypothesis, patches []Patch) *trialSigns {
 	least := 1e-8 * (t.pixels + 1)
 	ratio := func(a, b float64) float64 { return math.Log((a+least)/(b+least)) / 2 }
 	kurtosis := func(squares, lengths float64) float64 { return ratio(squares, lengths*lengths/(t.pixels+1)) }
-	s := &trialSigns{foretold: math.Log1p(t.made / (t.doubts + least)), bend: h.bendOf(hypothesis, patches)}
+	s := &trialSigns{foretold: math.Log1p(t.made / (t.doubts + least)), bend: h.bendOf(hypothesis, patches), void: len(patches) == 0}
 	kind := make([]float64, bits.Len(uint(ByPart)))
 	kind[bits.TrailingZeros(uint(max(hypothesis.Kind&Any, Path)))] = 1
 	s.all = slices.Concat(kind[1:], h.agreement(hypothesis), []float64{

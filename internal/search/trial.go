@@ -31,7 +31,7 @@ type Patch struct {
 	noise float64
 }
 
-// try restores some patches as a restoration would.
+// try restores some patches as a restoration would. There are none if the blur does not fit in them, or is no blur.
 func (h *Hearing) try(ctx context.Context, hypothesis Hypothesis) (patches []Patch, err error) {
 	if hypothesis.Kind == ByPart {
 		return h.tryByPart(ctx)
@@ -56,7 +56,7 @@ func (h *Hearing) try(ctx context.Context, hypothesis Hypothesis) (patches []Pat
 		} else if findings, err = survey.Study(ctx, source, b, survey.Premises{Tone: hypothesis.Tone}); err != nil {
 			return nil, err
 		}
-		if err := p.restore(ctx, findings); err != nil {
+		if err := p.restore(ctx, findings); err != nil || p.Finished.Pix == nil {
 			return nil, err
 		}
 		patches = append(patches, p)
