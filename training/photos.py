@@ -15,7 +15,7 @@ from dice import Dice, Samples
 from pictures import compressed, floats, image_of, resized, smooth
 from scenes import Scenes
 
-KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20}
+KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20, "drawing": 8}
 UNIFORM = {"shake": 42, "long": 30, "line": 4, "disk": 5, "gaussian": 2, "sharp": 4, "laboratory": 13}
 MOVED = "shake", "long", "turning", "line"
 
@@ -109,6 +109,11 @@ def make_case(dice: Dice, scenes: Scenes, file: Path, kinds: dict[str, int] = KI
     if kind == "layers":
         case = layers.photographed(dice, scenes, grey, largest=45)
         photo, wanted = case.photo, case.wanted
+    elif kind == "drawing":
+        photo = wanted = any_scene(dice, scenes, int(dice.uniform(160, 280)) // 4 * 4, grey, 1)
+        kind, camera.tone, night = "sharp", Tone(1, 0), False
+        if dice.chance(0.5):
+            photo = compressed(photo, int(dice.uniform(75, 96)), dice.chance(0.5))[0]
     elif kind == "laboratory":
         wanted = any_scene(dice, scenes, int(dice.uniform(176, 400)) // 4 * 4, dice.chance(0.5), 0.3)
         (kind, photo, kernel), camera.tone, night = simulated(dice, wanted), Tone(1, 0), False
