@@ -26,7 +26,7 @@ func holdContest(ctx context.Context, p *photo, file string) error {
 	contests := make([][]rival, 1, 2)
 	if contests[0], err = p.contest(ctx, h); err == nil && p.Kind == "layers" {
 		// Under auto:local that model stands alone, and also beside a sharp subject.
-		h.List, contests = []search.Hypothesis{{Kind: search.ByPart}}, contests[:2]
+		h.Kinds, h.List, contests = search.ByPart, []search.Hypothesis{{Kind: search.ByPart}}, contests[:2]
 		contests[1], err = p.contest(ctx, h)
 	}
 	if err != nil {

@@ -16,13 +16,14 @@ func (h *Hearing) Judge(ctx context.Context) error {
 		return err
 	}
 	var runner network.Runner
+	discount := min(float64(len(h.List)), flattery)
 	for i := range h.List {
 		hypothesis := &h.List[i]
 		if hypothesis.Kind == None || hypothesis.signs.void {
 			continue
 		}
 		verdict := runner.Apply(network.Judge(), h.Signs(i))
-		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+flattery*math.Exp(-float64(verdict[1])))
+		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+discount*math.Exp(-float64(verdict[1])))
 		if hypothesis.Chance < evenChance {
 			hypothesis.Worth = min(hypothesis.Worth, leastWorth*hypothesis.Chance/evenChance)
 		}
@@ -60,7 +61,14 @@ func (h *Hearing) Signs(i int) []float64 {
 	if own.Kind != ByPart && len(h.Tones) > 1 {
 		wanting = math.Log(h.gamma() / own.Tone.Gamma)
 	}
-	return slices.Concat(h.scene.all, own.signs.all, []float64{lag, own.Doubt / 8, bend, math.Abs(bend), wanting, math.Abs(wanting), 1})
+	scene := h.scene.all
+	if own.Kind == ByPart && h.wantsAllSharp() {
+		scene = slices.Clone(scene)
+		for i, chance := range scene[:sharpSigns] {
+			scene[i] = min(chance, sharpSubject/4) // a sharp subject is no reason to stop
+		}
+	}
+	return slices.Concat(scene, own.signs.all, []float64{lag, own.Doubt / 8, bend, math.Abs(bend), wanting, math.Abs(wanting), 1})
 }
 
 // bendPerGamma is about how far a [blind.Bend] moves with the logarithm of the gamma, on simulated photos.

@@ -92,7 +92,7 @@ func (h *Hearing) fittedTrace(ctx context.Context) ([]Hypothesis, error) {
 
 // byPart passes over a picture with a sharp subject, unless it is asked for, as the ground may be soft on purpose.
 func (h *Hearing) byPart(context.Context) ([]Hypothesis, error) {
-	if h.hasSharpSubject() && h.Kinds != ByPart && !h.Pointed {
+	if h.hasSharpSubject() && !h.wantsAllSharp() {
 		return nil, nil
 	}
 	return hypotheses(ByPart, blind.Guess{}), nil

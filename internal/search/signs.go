@@ -60,7 +60,13 @@ func (h *Hearing) lookAtScene() (s sceneSigns) {
 	return s
 }
 
+// sharpSigns is how many of the scene's signs, from the first, are chances that a place is sharp.
+const sharpSigns = 3
+
 func (h *Hearing) hasSharpSubject() bool { return h.scene.sharpest >= sharpSubject }
+
+// wantsAllSharp reports whether the user has said that nothing is soft on purpose.
+func (h *Hearing) wantsAllSharp() bool { return h.Kinds == ByPart || h.Pointed }
 
 // Spread returns that of the blur where the picture is looked at, by the gauge.
 func (h *Hearing) Spread() (spread survey.Spread) {
