@@ -15,7 +15,7 @@ from dice import Dice, Samples
 from pictures import compressed, floats, image_of, resized, smooth
 from scenes import Scenes
 
-KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20, "drawing": 8}
+KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20, "drawing": 8, "vast": 4}
 UNIFORM = {"shake": 42, "long": 30, "line": 4, "disk": 5, "gaussian": 2, "sharp": 4, "laboratory": 13}
 MOVED = "shake", "long", "turning", "line"
 
@@ -106,6 +106,8 @@ def make_case(dice: Dice, scenes: Scenes, file: Path, kinds: dict[str, int] = KI
     """Writes the photo and the wanted picture as PNG, and the truth as JSON."""
     kind, grey, night = dice.among(kinds), dice.chance(0.15), dice.chance(0.3)
     camera, kernel = any_camera(dice, night), SHARP
+    if kind == "vast":  # a shake beyond the gauge's reach
+        kind, sides = "long", (680, 820)
     if kind == "layers":
         case = layers.photographed(dice, scenes, grey, largest=45)
         photo, wanted = case.photo, case.wanted

@@ -98,6 +98,9 @@ func (w *finisher) finish(ctx context.Context, _ func(float64)) error {
 	}
 	w.Finished.FromOpponent()
 	vec.Combine(w.Finished.Pix, w.Source.White(), w.Finished.Pix, 0, w.Finished.Pix)
+	if w.seen.Clipped > 0 && w.Watch == nil {
+		keepWhites(w.Finished, w.input, w.Source.ClipLevel, w.Width)
+	}
 	w.scene.Copy(w.Finished)
 	w.account.Outcomes = append(w.account.Outcomes, inverse.Outcome{Name: FinishName})
 	return nil
