@@ -2,11 +2,16 @@ package restore
 
 import (
 	"image"
+	"image/color"
+	"image/draw"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/basicfont"
+	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/deblur/deblur/blur"
@@ -91,6 +96,25 @@ func TestStarsAndFinePrintAreNoImpulses(t *testing.T) {
 				t.Errorf("%s, noise %v: %v impulses; from %.1f to %.1f dB", name, noise, result.Impulses, before, after)
 			}
 		}
+	}
+}
+
+func TestShakenPrintIsSeldomTakenForImpulses(t *testing.T) {
+	t.Parallel()
+	page := image.NewGray(image.Rect(0, 0, 320, 240))
+	draw.Draw(page, page.Bounds(), image.NewUniform(color.Gray{235}), image.Point{}, draw.Src)
+	for y := 20; y < 230; y += 26 {
+		pen := font.Drawer{Dst: page, Src: image.Black, Face: basicfont.Face7x13, Dot: fixed.P(y%7, y)}
+		pen.DrawString("Sphinx of black quartz, judge my vow: 1234567")
+	}
+	var share float64
+	for seed := range uint64(4) {
+		psf := sample.Shake(rand.New(rand.NewPCG(seed, 1)), 9)
+		seen := saved(must(Degrade(t.Context(), raster.FromImage(page), Damage{PSF: psf, Noise: 1.5})))
+		share += must(Restore(t.Context(), seen, psf, Options{MaxIterations: 1})).Impulses / 4
+	}
+	if share > 5e-4 { // where strokes of one pixel cross under a thin path, some are true spikes
+		t.Errorf("%.3f%% are taken for impulses", 100*share)
 	}
 }
 

@@ -189,7 +189,7 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 		return false
 	}
 	if d.spread > 1 {
-		return clump(p, at, d.spread, func(v float32) bool { return (v-ground)/height > 0.4 }) < d.spread
+		return clump(p, at, d.spread, func(v float32) bool { return (v-ground)/height > 0.4 }) < d.spread && abs(height) > spikeHeight*roughness(p, at)
 	}
 	// In a sharp picture a dot may be real. A star has a halo, and print has strokes nearby.
 	ring := around(buffer[:0], p, at, 2)
@@ -203,6 +203,26 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 		}
 	}
 	return halo < min(0.04+d.noise/abs(height), 0.12) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < 0.45 && !recurs(p, at, height)
+}
+
+// roughness returns the deviation of the finest detail around a pixel. A thin path leaves much of it in fine print.
+func roughness(p raster.Plane, at image.Point) float32 {
+	const reach = 3
+	var buffer [4 * reach * reach]float32
+	details := buffer[:0]
+	for y := max(at.Y-reach, 0); y < min(at.Y+reach, p.Height-1); y++ {
+		for x := max(at.X-reach, 0); x < min(at.X+reach, p.Width-1); x++ {
+			i := y*p.Width + x
+			if v := abs(p.Pix[i]-p.Pix[i+1]-p.Pix[i+p.Width]+p.Pix[i+p.Width+1]) / 2; v == v {
+				details = append(details, v)
+			}
+		}
+	}
+	if len(details) == 0 {
+		return 0
+	}
+	slices.Sort(details)
+	return details[len(details)*3/4] / 1.15 // the upper quartile of |x| for a unit normal x; half may be bare paper
 }
 
 // recurs reports whether a dot is one of three like ones at even steps along a row or a column, as in a dotted line. Chance hardly does that.
