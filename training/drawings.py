@@ -10,6 +10,7 @@ from dice import Dice, Samples
 from pictures import floats, samples_of, smooth
 
 LETTERS = list(4 * string.ascii_lowercase + string.ascii_uppercase + string.digits + "..,," + 24 * " ")
+PROSE = string.ascii_lowercase + 2 * "etaoinshrdlu" + "AT1,." + 10 * " "
 
 
 def stars(dice: Dice, side: int) -> Samples:
@@ -64,8 +65,20 @@ def mosaic(dice: Dice, side: int) -> Samples:
 
 
 @functools.cache
-def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    return ImageFont.load_default(size)
+def font(size: int, face: str = "") -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    return ImageFont.truetype(f"Liberation{face}.ttf", size) if face else ImageFont.load_default(size)
+
+
+def page(dice: Dice, side: int) -> Samples:
+    """Lines of words on even paper, as a scanner sees them. Their strokes are about a pixel wide, too thin for edges."""
+    canvas, size = Image.new("RGB", (side, side), tint(dice, dice.uniform(190, 255), 4)), int(dice.between(12, 36))
+    face = dice.among({"Serif-Regular": 5, "Serif-Italic": 1, "Serif-Bold": 1, "Sans-Regular": 3, "Mono-Regular": 2})
+    pen, ink, margin = ImageDraw.Draw(canvas), tint(dice, dice.uniform(0, 60), 4), dice.uniform(0, 0.12) * side
+    for y in np.arange(margin, side - margin, size * dice.uniform(1.15, 1.9)):
+        words = "".join(dice.choice(list(PROSE), int(dice.uniform(1.6, 2.2) * (side - 2 * margin) / size)))
+        pen.text((margin, int(y)), words, ink, font(size, face))
+    sheet = samples_of(canvas)
+    return sheet if dice.chance(0.6) else smooth(sheet, dice.between(0.3, 0.7))
 
 
 def writing(dice: Dice, side: int) -> Samples:

@@ -15,8 +15,8 @@ from dice import Dice, Samples
 from pictures import compressed, floats, image_of, resized, smooth
 from scenes import Scenes
 
-KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20, "drawing": 8, "vast": 4}
-UNIFORM = {"shake": 42, "long": 30, "line": 4, "disk": 5, "gaussian": 2, "sharp": 4, "laboratory": 13}
+KINDS = {"shake": 34, "long": 9, "turning": 9, "line": 6, "disk": 8, "gaussian": 4, "layers": 12, "sharp": 8, "subject": 10, "laboratory": 20, "drawing": 5, "scan": 14, "vast": 5}
+UNIFORM = {"shake": 42, "long": 30, "line": 4, "disk": 5, "gaussian": 2, "sharp": 4, "laboratory": 13, "scan": 18}
 MOVED = "shake", "long", "turning", "line"
 
 
@@ -116,8 +116,9 @@ def make_case(dice: Dice, scenes: Scenes, file: Path, kinds: dict[str, int] = KI
         kind, camera.tone, night = "sharp", Tone(1, 0), False
         if dice.chance(0.5):
             photo = compressed(photo, int(dice.uniform(75, 96)), dice.chance(0.5))[0]
-    elif kind == "laboratory":
-        wanted = any_scene(dice, scenes, int(dice.uniform(176, 400)) // 4 * 4, dice.chance(0.5), 0.3)
+    elif kind in ("laboratory", "scan"):
+        side, grey = int(dice.uniform(176, 400)) // 4 * 4, dice.chance(0.5)
+        wanted = drawings.page(dice, side + 80)[: 1 if grey else 3] if kind == "scan" else any_scene(dice, scenes, side, grey, 0.3)
         (kind, photo, kernel), camera.tone, night = simulated(dice, wanted), Tone(1, 0), False
     else:
         side, margin = int(dice.between(*sides)) // 4 * 4, 12
