@@ -36,16 +36,17 @@ func gainIn(r image.Rectangle, sharp, seen, result *raster.Image) float64 {
 
 func TestALocalBlurIsUndoneWhereItIs(t *testing.T) {
 	t.Parallel()
+	inFocus := image.Rect(240, 20, 320, 236) // to the right of it, the photo's own ground is soft
 	for _, spec := range []string{"disk:4", "motion:13:20"} {
 		seen, sharp := halfBlurred(t, spec)
 		result, prepared := preparedAndRestored(t, seen, Options{Blur: Search{Family: LocalBlur}})
-		if gain, kept := gainIn(softInside, sharp, seen, result), psnr(seen.Crop(sharpInside), result.Crop(sharpInside)); gain < 3 || kept < 38 {
+		if gain, kept := gainIn(softInside, sharp, seen, result), psnr(seen.Crop(inFocus), result.Crop(inFocus)); gain < 3 || kept < 38 {
 			t.Errorf("%s: the soft half gains %.1f dB, and the sharp one is %.1f dB from the photo", spec, gain, kept)
 		}
 		widths, widest := prepared.BlurMap()
 		row := make([]float32, 384)
-		if widths.ReadRow(row, 0, 0, 128); float64(row[90])*widest < 5 || float64(row[320])*widest > 2 {
-			t.Errorf("%s: the map has %.1f and %.1f pixels", spec, float64(row[90])*widest, float64(row[320])*widest)
+		if widths.ReadRow(row, 0, 0, 128); float64(row[90])*widest < 5 || float64(row[280])*widest > 2 {
+			t.Errorf("%s: the map has %.1f and %.1f pixels", spec, float64(row[90])*widest, float64(row[280])*widest)
 		}
 		gentle := must(prepared.Restore(t.Context(), image.Rectangle{}, Strength(3))).Image
 		if less := psnr(seen, gentle) - psnr(seen, result); less < 5.9 || less > 6.1 {

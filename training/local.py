@@ -45,7 +45,7 @@ def telling_crop(dice: Dice, case: Case, side: int) -> tuple[slice, slice]:
 
 
 class Local:
-    shape = Shape(planes=10, maps=8, outputs=4, widths=[48, 96, 128, 160], descent=[1, 1, 1, 2], ascent=[1, 1, 1], reach=32)
+    shape = Shape(planes=10, maps=8, outputs=4, widths=[48, 96, 128, 160], descent=[1, 1, 1, 2], ascent=[1, 1, 1], reach=40)
 
     def __init__(self, cases: Cases) -> None:
         self.cases = cases

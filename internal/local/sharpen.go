@@ -26,7 +26,7 @@ type Sharpener struct {
 // pixel of a region with its Margin, and the bytes that all share.
 const (
 	Samples, Pixels = 8, 20
-	Margin          = 32 + hintReach
+	Margin          = 40 + hintReach
 	SharedBytes     = 560 * 4 * (patchSide/2 + 8) * patchSide
 )
 
@@ -40,22 +40,30 @@ func (s *Sharpener) Change(ctx context.Context, m *Map, region image.Rectangle) 
 	return change, err
 }
 
-// spareHighlights takes the change back around burnt-out white that it would darken. Nothing there tells a small lamp that was blurred from a large one that was not.
+// spareHighlights takes the change back around burnt-out white that it would darken, and around its bright fringe. Nothing there tells a small lamp that was blurred from a large one that was not.
 func (s *Sharpener) spareHighlights(m *Map, change planar.Stack) {
-	const white, beyond, darkening, rim = 0.97, 1.02, 0.1, 3
+	const white, beyond, bright, darkening, rim, fringe = 0.97, 1.02, 0.5, 0.1, 3, 12
 	m.read(&s.picture, 0, change.Region)
 	planes, changes := s.picture.Planes(), change.Part(0, m.picture.Channels).Planes()
-	green, darkened := len(planes)/2, raster.Plane{}
+	green, width := len(planes)/2, planes[0].Width
+	var front []int
 	for i := range vec.Large(planes[green].Pix, white) {
 		if least := min(planes[0].Pix[i], planes[green].Pix[i], planes[len(planes)-1].Pix[i]); least >= white && least < beyond && changes[green].Pix[i] < -darkening {
-			if darkened.Pix == nil {
-				darkened = raster.NewPlane(planes[0].Width, planes[0].Height)
-			}
-			darkened.Pix[i] = 1
+			front = append(front, i)
 		}
 	}
-	if darkened.Pix == nil {
+	if front == nil {
 		return
+	}
+	darkened := raster.NewPlane(width, planes[0].Height)
+	for range fringe {
+		var next []int
+		for _, i := range front {
+			if i >= 0 && i < len(darkened.Pix) && darkened.Pix[i] == 0 && planes[green].Pix[i] > bright && changes[green].Pix[i] < -darkening {
+				darkened.Pix[i], next = 1, append(next, i-min(i%width, 1), i+min(width-1-i%width, 1), i-width, i+width)
+			}
+		}
+		front = next
 	}
 	shares := planar.Pooled(planar.Pooled(darkened, rim), rim).Pix
 	for i, near := range shares {
