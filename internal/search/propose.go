@@ -41,6 +41,7 @@ var proposers = []proposer{
 	{Path | Disk, 2, (*Hearing).withoutLamps},
 	{Path, 1, (*Hearing).joinedPath},
 	{Path, 2, (*Hearing).polishedPath},
+	{Path, 1, (*Hearing).settledPath},
 	{formulas, 2, (*Hearing).formulas},
 	{kernels | Trace, 2, (*Hearing).otherTones},
 	{Turning, 3, (*Hearing).turning},
@@ -184,6 +185,18 @@ func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {
 		return nil, nil
 	}
 	guess, err := h.pyramid.Polished(ctx, best.Guess, best.Tone, h.reader(best.Tone))
+	return hypotheses(Path, guess), err
+}
+
+func (h *Hearing) settledPath(ctx context.Context) ([]Hypothesis, error) {
+	best, ok := h.contender(Path)
+	if !ok || best.Chance > convincingChance && !h.pyramid.IsPrint(best.Guess) {
+		return nil, nil
+	}
+	guess, ok, err := h.pyramid.Settled(ctx, best.Guess)
+	if !ok {
+		return nil, nil
+	}
 	return hypotheses(Path, guess), err
 }
 

@@ -8,11 +8,12 @@ import (
 
 // A leastSquares improves a kernel that is nearly right by turns with cartoons. Unlike the tracer, it assumes nothing of its shape.
 type leastSquares struct {
-	rounds int
-	price  float64 // as in pace
-	ridge  float64 // on ‖k‖², in units of the Hessian's diagonal
+	pace
+	ridge float64 // on ‖k‖², in units of the Hessian's diagonal
 	// pruning is the weight of discourageFaint, and faint the share of the peak below which taps are dropped.
 	pruning, faint float64
+	// momentum is the share of its last change by which the kernel runs ahead, as alternation creeps.
+	momentum float32
 }
 
 // improve changes k, from up to so many pixels of a level.
@@ -23,18 +24,23 @@ func (m leastSquares) improve(ctx context.Context, l *level, k raster.Plane, pix
 		cartoons = append(cartoons, newCartoon(l, region, k.Bounds().Max, ink))
 		noise += cartoons[i].noise * float64(region.Dx()*region.Dy())
 	}
-	q := newQuadratic(k)
+	q, previous := newQuadratic(k), k.Clone()
 	for i := 0; i < m.rounds && ctx.Err() == nil; i++ {
 		q.reset()
 		for _, c := range cartoons {
-			c.sharpen(k, m.price)
+			c.sharpen(k, m.between(m.price, i))
 			q.add(c.expand())
 		}
 		q.recentre(k)
 		q.penalise(m.ridge*q.diagonal(), 2*noise) // without the second term, noise breaks a thin path into dots
 		q.discourageFaint(k, m.pruning)
 		q.minimise(k)
-		clean(k, m.faint)
+		if clean(k, m.faint); m.momentum > 0 && i < m.rounds-1 {
+			for j, tap := range k.Pix {
+				k.Pix[j], previous.Pix[j] = max(tap+m.momentum*(tap-previous.Pix[j]), 0), tap
+			}
+			normalise(k)
+		}
 	}
 	return ctx.Err()
 }

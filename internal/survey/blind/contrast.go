@@ -92,15 +92,15 @@ func (l *level) paper(dst raster.Plane, region image.Rectangle) {
 	stretch(dst, region.Size(), smoothed(peaks), cell)
 }
 
-// isMarkedPaper reports whether most of the detail is darker than its surroundings.
-func (l *level) isMarkedPaper() bool {
+// inkiness returns the share of the detail that is darker than its surroundings, less the share that is brighter.
+func (l *level) inkiness() float64 {
 	const apart = 5
 	var skew, size float64
 	for i := apart * l.Width; i < len(l.Pix)-apart*l.Width; i += len(l.Pix)/20_000*2 + 1 {
 		d := float64(l.Pix[i] - (l.Pix[i-apart]+l.Pix[i+apart]+l.Pix[i-apart*l.Width]+l.Pix[i+apart*l.Width])/4)
 		skew, size = skew+d*math.Abs(d), size+d*d
 	}
-	return skew < -0.03*size
+	return -skew / (size + 1e-12)
 }
 
 // quantile returns about the value below which a share of the samples lie.

@@ -26,6 +26,8 @@ const (
 	searchPixels, polishPixels, pixelsPerTap = 50_000, 150_000, 60
 	// smallRegion is the count of pixels below which a cartoon takes finer steps. Long paths are won or lost on such levels, which cost little.
 	smallRegion = 30_000
+	// From these levels of inkiness, a picture may be print, and hardly anything else.
+	perhapsPrint, clearPrint = 0.03, 0.2
 	// strayShare is the share of a kernel apart from its main piece from which that is worth trying alone.
 	strayShare = 0.15
 	// sameKernel is the likeness from which two kernels restore alike.

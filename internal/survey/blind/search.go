@@ -100,7 +100,7 @@ func (s *search) newcomers(depth int) (next []candidate) {
 		}
 	}
 	// Print turns into stripes on coarse levels, so it needs a start on a fine one.
-	if (depth == 1 || depth == 2 || depth == 3 && len(l.Pix) > regionPixels) && l.isMarkedPaper() {
+	if (depth == 1 || depth == 2 || depth == 3 && len(l.Pix) > regionPixels) && l.inkiness() > perhapsPrint {
 		add(soften(point(), 0, 0), true, starts{spots: 1 << depth})
 	}
 	if s.Tutor != nil {

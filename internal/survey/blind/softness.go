@@ -18,7 +18,7 @@ func (m member) settled(ctx context.Context, l *level, threads int) (member, err
 		for range 3 - i {
 			k := withRoom(fits[i].psf().Plane(), l.maxSide)
 			if i == 0 {
-				errs[i] = leastSquares{rounds: 2, price: 0.06, ridge: 0.002, faint: 0.005}.improve(ctx, l, k, 120_000, false)
+				errs[i] = leastSquares{pace: pace{2, [2]float64{0.06, 0.06}}, ridge: 0.002, faint: 0.005}.improve(ctx, l, k, 120_000, false)
 			} else {
 				errs[i] = alternateSlopes(ctx, l, k)
 			}
