@@ -57,7 +57,7 @@ def exposure(dice: Dice, kind: str, light: Samples, softness: float) -> tuple[Sa
 
 def simulated(dice: Dice, scene: Samples) -> tuple[str, Samples, Samples]:
     """A test picture under an exact formula and white noise, as the degrade command makes it: its kind, the photo and the PSF."""
-    kind = dice.among({"shake": 3, "line": 4, "disk": 4, "gaussian": 5, "sharp": 3})
+    kind = dice.among({"shake": 3, "line": 4, "disk": 4, "gaussian": 8, "sharp": 4})
     seen, kernel = exposure(dice, kind, scene, 0.1)
     if kind == "disk":
         radius = dice.between(1.5, 8)

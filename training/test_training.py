@@ -9,6 +9,7 @@ import answers
 import catalogue
 import hints
 import layers
+from average import mean_of
 from blurs import POSES, lens, movement, soft, traced
 from cases import companded, expanded
 from course import Course
@@ -103,3 +104,12 @@ def test_companding_keeps_small_differences():
 def test_the_go_test_has_the_hints_of_today():
     stored = json.loads(answers.HINTS.read_text())
     assert all(np.allclose(values, stored[name], atol=1e-3) for name, values in answers.hints_answer().items())
+
+
+def test_the_mean_of_two_networks_lies_halfway():
+    first, second = Network(SMALL), Network(SMALL)
+    second.steps = 7
+    mean = mean_of([first, second])
+    assert mean.steps == 7
+    for own, a, b in zip(mean.parameters(), first.parameters(), second.parameters(), strict=True):
+        assert torch.allclose(own, (a + b) / 2)

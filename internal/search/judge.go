@@ -16,11 +16,14 @@ func (h *Hearing) Judge(ctx context.Context) error {
 		return err
 	}
 	var runner network.Runner
-	discount := min(float64(len(h.List)), flattery)
 	for i := range h.List {
 		hypothesis := &h.List[i]
 		if hypothesis.Kind == None || hypothesis.signs.void {
 			continue
+		}
+		discount := 1.0
+		if hypothesis.Kind&formulas == 0 {
+			discount = min(float64(len(h.List)), flattery)
 		}
 		verdict := runner.Apply(network.Judge(), h.Signs(i))
 		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+discount*math.Exp(-float64(verdict[1])))
@@ -62,10 +65,10 @@ func (h *Hearing) Signs(i int) []float64 {
 		wanting = math.Log(h.gamma() / own.Tone.Gamma)
 	}
 	scene := h.scene.all
-	if own.Kind == ByPart && h.wantsAllSharp() {
+	if own.Kind == ByPart && h.wantsAllSharp() || own.Kind&formulas != 0 && own.Kind == h.Kinds&^None {
 		scene = slices.Clone(scene)
 		for i, chance := range scene[:sharpSigns] {
-			scene[i] = min(chance, sharpSubject/4) // a sharp subject is no reason to stop
+			scene[i] = min(chance, sharpSubject/4) // the user has named this blur, so a sharp subject is no reason to stop
 		}
 	}
 	return slices.Concat(scene, own.signs.all, []float64{lag, own.Doubt / 8, bend, math.Abs(bend), wanting, math.Abs(wanting), 1})

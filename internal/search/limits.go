@@ -9,7 +9,7 @@ const (
 	// finalists is how many kernels of the first search go to the judge. Each costs a trial, and the fourth is seldom the best.
 	finalists = 3
 	// flattery is how many times too good the judge's odds are for the best of a list, which its own errors have helped to the
-	// front. It was fitted by cross-validation on 1,250 simulated photos.
+	// front. It was fitted by cross-validation on 1,250 simulated photos. Formulas are spared, as they gained no less often than foretold.
 	flattery = 2
 	// convincingChance is the chance from which a path or the trace of a light is taken as it is.
 	convincingChance = 0.9
