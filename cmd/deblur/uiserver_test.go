@@ -169,7 +169,7 @@ func TestSavedFilesAreThoseOfTheCommandsShown(t *testing.T) {
 	t.Parallel()
 	s := serve(t)
 	for _, c := range []struct{ photo, stem, extension, depth, flags string }{
-		{"text", `-it's $(a) "b" <i>`, ".png", "16", "psf=auto:shake&region=200x150%2B40%2B10&candidate=2&strength=2"},
+		{"text", `-it's $(a) "b" <i>`, ".png", "16", "psf=auto&region=200x150%2B40%2B10&candidate=2&strength=2"},
 		{"text", "float", ".tif", "float", "psf=none&quality=best&noise=3"},
 		{"chelsea", "colour", ".jpg", "8", "psf=motion:9:30&beta=hz&lambda=0.002&reg=pnorm:1.5"},
 	} {
