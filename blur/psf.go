@@ -47,6 +47,8 @@ func New(width, height int, taps []float64) (PSF, error) {
 		return PSF{}, errors.New("the PSF sums to zero; it must be the picture of a bright point")
 	case sum < 0:
 		return PSF{}, errors.New("the PSF has a negative sum; it must be the picture of a bright point")
+	case math.Abs(sum-1) < 1e-12:
+		sum = 1 // so that a PSF which is saved and read again keeps its last bits
 	}
 	taps = slices.Clone(taps)
 	for i := range taps {

@@ -134,7 +134,14 @@ func (h *Hearing) Hold(ctx context.Context, judge func(context.Context) error) e
 // preferFormula puts a formula first that resembles the best free kernel, and is as good as far as the judge can tell. It can be named and set by hand.
 func (h *Hearing) preferFormula() {
 	i := slices.IndexFunc(h.List, func(other Hypothesis) bool { return other.Kind&formulas != 0 })
-	if i > 0 && h.List[0].Kind == Path && h.List[i].Worth > max(h.List[0].Worth-judgesError, leastWorth) && blind.Resembles(h.List[0].PSF, families[h.List[i].Kind]) {
+	if i <= 0 || h.List[0].Kind != Path {
+		return
+	}
+	free, formula, margin := h.List[0], h.List[i], judgesError
+	if blind.Alike(free.PSF, formula.PSF) {
+		margin *= 2 // little is at stake, and only the first of the two will be offered
+	}
+	if formula.Worth > max(free.Worth-margin, leastWorth) && blind.Resembles(free.PSF, families[formula.Kind]) {
 		h.List[0], h.List[i] = h.List[i], h.List[0]
 	}
 }
