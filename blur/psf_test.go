@@ -3,6 +3,7 @@ package blur
 import (
 	"flag"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -119,5 +120,14 @@ func TestTrimKeepsTheCentre(t *testing.T) {
 	expectTaps(t, "off centre", psf.Trim(), 5, 1, 3, 0, 0, 0)
 	if right, down := psf.Trim().Offset(); right != -1.25 || down != 0 {
 		t.Errorf("the offset is (%v, %v), want (-1.25, 0)", right, down)
+	}
+}
+
+func TestAPSFMadeOfItsOwnTapsIsTheSame(t *testing.T) {
+	for _, spec := range []string{"motion:12.9:30", "gaussian:1.7", "disk:3.3", "motion:41:77"} {
+		psf := mustParse(t, spec)
+		if again, err := New(psf.width, psf.height, psf.taps); err != nil || !slices.Equal(again.taps, psf.taps) {
+			t.Errorf("%s has changed: %v", spec, err)
+		}
 	}
 }
