@@ -127,23 +127,26 @@ func (h *Hearing) Hold(ctx context.Context, judge func(context.Context) error) e
 	}
 	// Some were only steps on the way.
 	h.List, h.pyramid = slices.DeleteFunc(h.List, func(other Hypothesis) bool { return other.Kind&h.Kinds == 0 }), nil
-	h.preferFormula()
+	if i := h.preferred(); i > 0 {
+		h.List[0], h.List[i] = h.List[i], h.List[0]
+	}
 	return ctx.Err()
 }
 
-// preferFormula puts a formula first that resembles the best free kernel, and is as good as far as the judge can tell. It can be named and set by hand.
-func (h *Hearing) preferFormula() {
+// preferred returns the place of the best hypothesis, or of a formula that resembles that free kernel and is as good as far as the judge can tell. It can be named and set by hand.
+func (h *Hearing) preferred() int {
 	i := slices.IndexFunc(h.List, func(other Hypothesis) bool { return other.Kind&formulas != 0 })
 	if i <= 0 || h.List[0].Kind != Path {
-		return
+		return 0
 	}
 	free, formula, margin := h.List[0], h.List[i], judgesError
 	if blind.Alike(free.PSF, formula.PSF) {
 		margin *= 2 // little is at stake, and only the first of the two will be offered
 	}
 	if formula.Worth > max(free.Worth-margin, leastWorth) && blind.Resembles(free.PSF, families[formula.Kind]) {
-		h.List[0], h.List[i] = h.List[i], h.List[0]
+		return i
 	}
+	return 0
 }
 
 // leader returns the best hypothesis of some kinds so far.

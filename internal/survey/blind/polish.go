@@ -32,7 +32,7 @@ func (p *Pyramid) Polished(ctx context.Context, g Guess, curve tone.Curve, read 
 
 // Settled returns a free kernel after many rounds of least squares alone. The tracer leaves a
 // haze around a path, which hardly shows in a photo but doubles thin strokes. ok is false for any other guess,
-// and unless the scene is print: the bare edges of strokes fix every tap, but a photo leaves least squares free to speckle.
+// and unless the scene is print.
 func (p *Pyramid) Settled(ctx context.Context, g Guess) (_ Guess, ok bool, err error) {
 	l, c := p.levels[g.depth], g.candidate
 	if g.Pix == nil || g.Tone != p.tone || !g.ink && l.inkiness() < clearPrint {
