@@ -190,7 +190,7 @@ func (h *Hearing) polishedPath(ctx context.Context) ([]Hypothesis, error) {
 
 func (h *Hearing) settledPath(ctx context.Context) ([]Hypothesis, error) {
 	best, ok := h.contender(Path)
-	if !ok {
+	if !ok || best.Chance > convincingChance && !h.pyramid.IsPrint(best.Guess) {
 		return nil, nil
 	}
 	guess, ok, err := h.pyramid.Settled(ctx, best.Guess)

@@ -11,9 +11,11 @@ import (
 // refitted fits a free kernel to what the finisher makes of the picture under the best one so far.
 func (h *Hearing) refitted(ctx context.Context) ([]Hypothesis, error) {
 	from, ok := h.contender(kernels)
-	// A part is drawn loosely, so its sharp ground would be mixed in. A Gaussian leaves no fine detail, so the fit would speckle.
-	if !ok || from.Worth < leastWorth || h.Pointed || h.List[h.preferred()].Kind == Gaussian {
+	if !ok || from.Worth < leastWorth || h.Pointed { // a part is drawn loosely, and least squares would mix in its sharp ground
 		return nil, nil
+	}
+	if smooth := h.List[h.preferred()]; smooth.Kind == Gaussian {
+		from = smooth // such a blur leaves no fine detail that could correct the speckles of a free kernel
 	}
 	patches, err := h.try(ctx, from)
 	if len(patches) == 0 {

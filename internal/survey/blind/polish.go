@@ -31,17 +31,19 @@ func (p *Pyramid) Polished(ctx context.Context, g Guess, curve tone.Curve, read 
 }
 
 // Settled returns a free kernel after many rounds of least squares alone. The tracer leaves a
-// haze around a path, which hardly shows in a photo but doubles thin strokes. ok is false for any other guess,
-// and unless the scene is print.
+// haze around a path, which hardly shows in a photo but doubles thin strokes. ok is false for any other guess.
 func (p *Pyramid) Settled(ctx context.Context, g Guess) (_ Guess, ok bool, err error) {
-	l, c := p.levels[g.depth], g.candidate
-	if g.Pix == nil || g.Tone != p.tone || !g.ink && l.inkiness() < clearPrint {
+	if g.Pix == nil || g.Tone != p.tone {
 		return g, false, nil
 	}
-	c.Plane, c.ink = framed(c.Plane, l.maxSide+2), true
+	l, c := p.levels[g.depth], g.candidate
+	c.Plane, c.ink = framed(c.Plane, l.maxSide+2), p.IsPrint(g)
 	err = leastSquares{pace: pace{16, [2]float64{0.1, 0.01}}, ridge: 0.015, pruning: 0.03, faint: 0.05, momentum: 0.75}.improve(ctx, l, c.Plane, polishPixels, c.ink)
 	return p.guess(c, g.Tone), true, err
 }
+
+// IsPrint reports whether the scene is dark marks on paper, on the level of a guess.
+func (p *Pyramid) IsPrint(g Guess) bool { return g.ink || p.levels[g.depth].inkiness() > clearPrint }
 
 // Freed returns a guess whose kernel may be fitted further, though it came from elsewhere.
 func (p *Pyramid) Freed(g Guess) Guess {
