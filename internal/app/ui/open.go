@@ -129,3 +129,14 @@ func (s *Server) leave(w http.ResponseWriter, _ *http.Request, p *picture) error
 	w.WriteHeader(http.StatusNoContent)
 	return nil
 }
+
+// attend holds a request until its page has gone, as a closing browser may not say goodbye.
+func (s *Server) attend(w http.ResponseWriter, r *http.Request, p *picture) error {
+	select {
+	case <-r.Context().Done():
+		s.shelf.removeSoon(p)
+	case <-s.shelf.nextAttendance():
+		w.WriteHeader(http.StatusNoContent)
+	}
+	return nil
+}

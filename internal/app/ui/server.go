@@ -81,6 +81,7 @@ func (s *Server) routes() http.Handler {
 	mux.Handle("POST /pictures/{id}", s.onPicture(s.reopen))
 	mux.Handle("GET /pictures/{id}/file", s.onPicture(replyWithUpload))
 	mux.Handle("POST /pictures/{id}/left", s.onPicture(s.leave))
+	mux.Handle("POST /pictures/{id}/presence", s.onPicture(s.attend))
 	mux.Handle("DELETE /pictures/{id}", s.onPicture(s.close))
 	mux.Handle("GET /pictures/{id}/original", s.onPicture(s.original))
 	mux.Handle("GET /pictures/{id}/restored", s.onView(restored))

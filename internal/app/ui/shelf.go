@@ -24,6 +24,7 @@ type shelf struct {
 
 	mutex    sync.Mutex
 	pictures []*picture // the latest first
+	attended chan struct{}
 }
 
 // The latest picture stays whatever its size.
@@ -175,6 +176,17 @@ func (s *shelf) removeSoon(p *picture) {
 	defer s.mutex.Unlock()
 	p.stay()
 	p.leaving = time.AfterFunc(reloadTime, func() { s.remove(p) })
+}
+
+// nextAttendance returns a channel that the next call closes. A browser allows few connections, so only the latest page holds one.
+func (s *shelf) nextAttendance() <-chan struct{} {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.attended != nil {
+		close(s.attended)
+	}
+	s.attended = make(chan struct{})
+	return s.attended
 }
 
 // keep undoes removeSoon.

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"image"
@@ -109,5 +110,21 @@ func TestALinearProfileIsShownWithItsPrimariesAndTheCurveOfSRGB(t *testing.T) {
 	}
 	if !bytes.HasPrefix(shown[binary.BigEndian.Uint32(shown[148:]):], []byte(red)) || int(binary.BigEndian.Uint32(shown)) != len(shown) {
 		t.Errorf("the profile is spoilt: %q", shown)
+	}
+}
+
+func TestAPageThatGoesWithoutAWordIsMissed(t *testing.T) {
+	s := Server{shelf: &shelf{}}
+	earlier, p := s.shelf.nextAttendance(), &picture{}
+	gone, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := s.attend(httptest.NewRecorder(), httptest.NewRequestWithContext(gone, "POST", "/", nil), p); err != nil || p.leaving == nil {
+		t.Errorf("its picture stays: %v", err)
+	}
+	s.shelf.keep(p)
+	select {
+	case <-earlier:
+	default:
+		t.Error("an earlier page still holds a connection")
 	}
 }

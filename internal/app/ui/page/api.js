@@ -81,6 +81,7 @@ export class Picture {
 		this.source = source;
 		this.facts = facts;
 		this.bounds = { x: 0, y: 0, width: facts.width, height: facts.height };
+		fetch(this.#path("/presence"), { method: "POST" }).catch(() => {}); // the server sees it break when the tab closes
 	}
 
 	/** @type {(source: Source, signal: AbortSignal) => Promise<Picture>} */
