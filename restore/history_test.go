@@ -36,8 +36,12 @@ func redrawn(m *raster.Image, f func(x, y int, v float64) float64) *raster.Image
 
 func TestACleanPhotoComesBackAlmostAsItWas(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{"camera", "astronaut"} {
-		clean := sample.Photo(t, name).Crop(image.Rect(100, 40, 356, 296))
+	part := image.Rect(100, 40, 356, 296)
+	for name, clean := range map[string]*raster.Image{
+		"camera":    sample.Photo(t, "camera").Crop(part),
+		"astronaut": sample.Photo(t, "astronaut").Crop(part),
+		"coffee":    sample.Photo(t, "coffee"), // whole, for the grain of its table
+	} {
 		if score := psnr(clean, denoised(t, clean, Options{})); !(score > 45) {
 			t.Errorf("%s: %.1f dB", name, score)
 		}

@@ -82,9 +82,6 @@ type Reading struct {
 	Levels, Doubts [2 * len(Octaves{})]float64
 }
 
-// weight returns that of a level in a mean of logarithms.
-func (r Reading) weight(i int) float64 { return (1.02 - r.Blank) / (r.Doubts[i] * r.Doubts[i]) }
-
 // telling is the level that shows best how noise depends on the tone: every kind has some in the second octave.
 const telling = 1
 
@@ -113,13 +110,23 @@ func NewProfile(readings []Reading) (p Profile) {
 }
 
 // typical returns the weighted mean of the middle half of one level of some readings, each in its own unit.
+// Noise is in every cell and texture only adds to it, so a high reading counts as no surer than the usual one.
 func typical(readings []Reading, level int, unit func(Reading) float64) (mean float64) {
-	type vote struct{ value, weight float64 }
+	type vote struct{ value, doubt, weight float64 }
 	votes, total, passed := make([]vote, len(readings)), 0.0, 0.0
 	for i, r := range readings {
-		votes[i], total = vote{r.Levels[level] / unit(r), r.weight(level)}, total+r.weight(level)
+		votes[i] = vote{r.Levels[level] / unit(r), r.Doubts[level], 1.02 - r.Blank}
 	}
 	slices.SortFunc(votes, func(a, b vote) int { return cmp.Compare(a.value, b.value) })
+	usual := quantile(votes, 0.5, func(v vote) float64 { return v.doubt })
+	for i := range votes {
+		v := &votes[i]
+		if i >= len(votes)/2 {
+			v.doubt = max(v.doubt, usual)
+		}
+		v.weight /= v.doubt * v.doubt
+		total += v.weight
+	}
 	for _, v := range votes {
 		mean += v.value * max(min(passed+v.weight, 0.75*total)-max(passed, 0.25*total), 0) / (total / 2)
 		passed += v.weight
