@@ -88,6 +88,9 @@ const telling = 1
 // NewProfile pools some readings, which it reorders.
 func NewProfile(readings []Reading) (p Profile) {
 	const leastInTone, mostTones = 60, 8
+	if len(readings) == 0 {
+		return p
+	}
 	slices.SortStableFunc(readings, func(a, b Reading) int { return cmp.Compare(a.Tone, b.Tone) })
 	var levels [len(Reading{}.Levels)]float64
 	for i := range levels {
