@@ -24,7 +24,7 @@ MAP_SCALE = 0.05  # which makes the summary about as large as a picture's detail
 
 @functools.cache
 def gauge() -> Network:
-    return load(SHIPPED / "gauge.bin")
+    return load(SHIPPED / "blur-map.bin")
 
 
 def make_case(dice: Dice, scenes: Scenes, file: Path) -> None:

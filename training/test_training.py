@@ -89,7 +89,7 @@ def test_the_hints_sharpen_a_moving_texture():
     scene = floats(0.5 + 0.2 * np.sign(signal.convolve2d(Dice(2).white(224, 224), np.ones((9, 9)), "same")))
     photo = floats(signal.convolve2d(scene, np.full((1, 13), 1 / 13), "same", "symm"))
     with torch.no_grad():
-        chances, numbers = hints.suspects(load(SHIPPED / "gauge.bin"), torch.from_numpy(photo))
+        chances, numbers = hints.suspects(load(SHIPPED / "blur-map.bin"), torch.from_numpy(photo))
     assert np.allclose(abs(catalogue.SIZES[numbers[3, 3, 0]]), [0, 0, 13, 0], atol=1.5)
     true = catalogue.nearness(torch.tensor([[0.0, 0, 13, 0]])).argmax()
     planes = hints.planes_of(torch.from_numpy(photo)[None], chances, torch.full_like(numbers, true))

@@ -23,15 +23,15 @@ from tracer import Rounds, Tracer
 
 # Each lesson is made from a folder, and from whether to take the part of it that is held out.
 LESSONS: dict[str, Callable[[Path, bool], Lesson]] = {
-    "noise": lambda folder, held_out: Noise(scenes_in(folder, held_out)),
-    "meter": lambda folder, held_out: Meter(scenes_in(folder, held_out)),
+    "denoiser": lambda folder, held_out: Noise(scenes_in(folder, held_out)),
+    "noise-estimator": lambda folder, held_out: Meter(scenes_in(folder, held_out)),
     "deconvolution": lambda folder, held_out: Deconvolution(scenes_in(folder, held_out)),
-    "gauge": lambda folder, held_out: Gauge(Cases(folder, held_out)),
+    "blur-map": lambda folder, held_out: Gauge(Cases(folder, held_out)),
     "local": lambda folder, held_out: Local(Cases(folder, held_out)),
-    "finisher": lambda folder, held_out: Finish(Cases(folder, held_out)),
-    "tracer": lambda folder, held_out: Tracer(Rounds(folder, held_out)),
-    "scout": lambda folder, held_out: Scout(Contests(folder, held_out)),
-    "judge": lambda folder, held_out: Judge(Contests(folder, held_out)),
+    "refiner": lambda folder, held_out: Finish(Cases(folder, held_out)),
+    "kernel-refiner": lambda folder, held_out: Tracer(Rounds(folder, held_out)),
+    "kernel-ranker": lambda folder, held_out: Scout(Contests(folder, held_out)),
+    "ranker": lambda folder, held_out: Judge(Contests(folder, held_out)),
 }
 REPORT_EVERY = 1000
 

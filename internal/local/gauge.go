@@ -73,7 +73,7 @@ func newGauge() *gauge {
 
 // measure fills in some cells of a level.
 func (g *gauge) measure(ctx context.Context, m *Map, depth int, cells image.Rectangle) error {
-	l, model := m.levels[depth], network.Gauge()
+	l, model := m.levels[depth], network.BlurMap()
 	g.cells = cells.Inset(-model.Reach).Intersect(l.cells.bounds)
 	in := network.Input{Region: g.cells, Maps: func(features []float32, i int) {
 		x, y := i%g.cells.Dx(), g.cells.Min.Y+i/g.cells.Dx()

@@ -47,7 +47,7 @@ func TestTheNetworksSeeWhatTheyWereTrainedOn(t *testing.T) {
 		}
 	}
 
-	g, features := newGauge(), make([]float32, network.Gauge().Maps)
+	g, features := newGauge(), make([]float32, network.BlurMap().Maps)
 	g.cells = cells.bounds
 	for y := 2; y <= 4; y++ {
 		g.advance(&Map{picture: pictureOf(pattern), levels: []level{{bounds: pattern.Region}}}, 0, y)

@@ -44,7 +44,7 @@ func denoised(t testing.TB, r *Runner, s scene, views ...View) (dst planar.Stack
 	dst.Match(s.Stack)
 	in := Show(s.Stack)
 	in.Maps = func(values []float32, _ int) { vec.Fill(values[:8], s.level) }
-	if err := r.Correct(t.Context(), Noise(), dst, in, views...); err != nil {
+	if err := r.Correct(t.Context(), Denoiser(), dst, in, views...); err != nil {
 		t.Fatal(err)
 	}
 	return dst
@@ -146,7 +146,7 @@ func TestThreadsAndEarlierWorkDoNotMatter(t *testing.T) {
 }
 
 func TestAViewIsTheResultOfATurnedPicture(t *testing.T) {
-	width, height := 3*Noise().Cell(), 2*Noise().Cell() // a part of a cell would be filled on opposite sides
+	width, height := 3*Denoiser().Cell(), 2*Denoiser().Cell() // a part of a cell would be filled on opposite sides
 	turned := func(s planar.Stack) planar.Stack {
 		return stack(image.Rect(0, 0, height, width), 1, func(i int) float32 { return s.Pix[i%height*width+width-1-i/height] })
 	}
@@ -191,7 +191,7 @@ func TestStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	in := noisy(image.Rect(0, 0, 8, 8), 1)
-	if err := new(Runner).Correct(ctx, Noise(), noisy(in.Region, 1).Stack, Show(in.Stack), 0); !errors.Is(err, context.Canceled) {
+	if err := new(Runner).Correct(ctx, Denoiser(), noisy(in.Region, 1).Stack, Show(in.Stack), 0); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -199,7 +199,7 @@ func TestStopsWhenCancelled(t *testing.T) {
 // BenchmarkDenoise reports the multiply-adds that plain sums would take on one thread, also as a share of the most that it can do.
 func BenchmarkDenoise(b *testing.B) {
 	const side = 720
-	s := Noise().Shape
+	s := Denoiser().Shape
 	perBlock := 9 * (s.inputs() + s.outputs()) * s.Widths[0]
 	for level, width := range s.Widths {
 		depth := s.Descent[level]

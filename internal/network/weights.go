@@ -6,40 +6,40 @@ import (
 )
 
 var (
-	//go:embed weights/noise.bin
-	noiseFile string
-	//go:embed weights/meter.bin
-	meterFile string
+	//go:embed weights/denoiser.bin
+	denoiserFile string
+	//go:embed weights/noise-estimator.bin
+	noiseEstimatorFile string
 	//go:embed weights/deconvolution.bin
 	deconvolutionFile string
-	//go:embed weights/gauge.bin
-	gaugeFile string
+	//go:embed weights/blur-map.bin
+	blurMapFile string
 	//go:embed weights/local.bin
 	localFile string
-	//go:embed weights/finisher.bin
-	finisherFile string
-	//go:embed weights/judge.bin
-	judgeFile string
-	//go:embed weights/scout.bin
-	scoutFile string
-	//go:embed weights/tracer.bin
-	tracerFile string
+	//go:embed weights/refiner.bin
+	refinerFile string
+	//go:embed weights/ranker.bin
+	rankerFile string
+	//go:embed weights/kernel-ranker.bin
+	kernelRankerFile string
+	//go:embed weights/kernel-refiner.bin
+	kernelRefinerFile string
 )
 
 // The models that the program carries.
 var (
-	// Meter measures the noise of a camera or an instrument, and Noise removes it.
-	Meter, Noise = builtIn(meterFile), builtIn(noiseFile)
+	// NoiseEstimator measures the noise of a camera or an instrument, and Denoiser removes it.
+	NoiseEstimator, Denoiser = builtIn(noiseEstimatorFile), builtIn(denoiserFile)
 	// Deconvolution removes the errors that a data step leaves.
 	Deconvolution = builtIn(deconvolutionFile)
-	// Gauge tells the blur of each cell, and Local undoes it.
-	Gauge, Local = builtIn(gaugeFile), builtIn(localFile)
-	// Finisher removes what an inexact blur leaves in a solution.
-	Finisher = builtIn(finisherFile)
-	// Judge says from its signs what a hypothesis is worth, and Scout which rough kernels to go on with.
-	Judge, Scout = builtIn(judgeFile), builtIn(scoutFile)
-	// Tracer makes a kernel of what least squares suggests.
-	Tracer = builtIn(tracerFile)
+	// BlurMap tells the blur of each cell, and Local undoes it.
+	BlurMap, Local = builtIn(blurMapFile), builtIn(localFile)
+	// Refiner removes the artefacts that an inexact blur leaves in a solution.
+	Refiner = builtIn(refinerFile)
+	// Ranker predicts what a candidate blur will gain, and KernelRanker which rough kernels to go on with.
+	Ranker, KernelRanker = builtIn(rankerFile), builtIn(kernelRankerFile)
+	// KernelRefiner makes a kernel of what least squares suggests.
+	KernelRefiner = builtIn(kernelRefinerFile)
 )
 
 func builtIn(file string) func() *Model {

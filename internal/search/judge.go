@@ -25,7 +25,7 @@ func (h *Hearing) Judge(ctx context.Context) error {
 		if hypothesis.Kind&formulas == 0 {
 			discount = min(float64(len(h.List)), flattery)
 		}
-		verdict := runner.Apply(network.Judge(), h.Signs(i))
+		verdict := runner.Apply(network.Ranker(), h.Signs(i))
 		hypothesis.Worth, hypothesis.Chance = worthScale*float64(verdict[0]), 1/(1+discount*math.Exp(-float64(verdict[1])))
 		if hypothesis.Chance < evenChance {
 			hypothesis.Worth = min(hypothesis.Worth, leastWorth*hypothesis.Chance/evenChance)

@@ -50,7 +50,7 @@ func (w *denoiser) removeNoise(ctx context.Context, z, noisy planar.Stack) error
 		}
 		facts(values[len(told):], i)
 	}
-	if err := w.runner.Correct(ctx, network.Noise(), z, in, w.views(0, 8)...); err != nil {
+	if err := w.runner.Correct(ctx, network.Denoiser(), z, in, w.views(0, 8)...); err != nil {
 		return err
 	}
 	// The patch filter knows only even, white noise. It helps most in grey, and is then cheap.

@@ -48,7 +48,7 @@ func finish(p *Plan) *Stage {
 	if !p.Finish || !p.IsBlurred() {
 		return nil
 	}
-	needs := Needs{Samples: 4, Pixels: 8, Network: network.Finisher(), Overlap: 8, Side: 448}
+	needs := Needs{Samples: 4, Pixels: 8, Network: network.Refiner(), Overlap: 8, Side: 448}
 	psf := p.Blur.At(p.Crop.Min.Add(p.Crop.Max).Div(2))
 	width, thickness := float32(survey.Width(psf)), float32(thicknessOf(psf))
 	return &Stage{Needs: needs, Effort: 1, Start: func(t *Tile) Step {
@@ -90,7 +90,7 @@ func (w *finisher) finish(ctx context.Context, _ func(float64)) error {
 	if w.Watch != nil {
 		views = views[:1] // a trial must be quick
 	}
-	if err := w.runner.Correct(ctx, network.Finisher(), w.Finished, in, views...); err != nil {
+	if err := w.runner.Correct(ctx, network.Refiner(), w.Finished, in, views...); err != nil {
 		return err
 	}
 	if w.Doubts = w.runner.Doubts; w.Watch != nil {

@@ -29,7 +29,7 @@ func denoise(p *Plan) *Stage {
 	if p.Denoiser == Learned && p.IsBlurred() {
 		needs.Network = network.Deconvolution()
 	} else if p.Denoiser == Learned {
-		needs.Network = network.Noise()
+		needs.Network = network.Denoiser()
 	}
 	return &Stage{Needs: needs, Start: func(t *Tile) Step {
 		w := &denoiser{Tile: t}

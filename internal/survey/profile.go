@@ -83,7 +83,7 @@ func (s *Source) meter(ctx context.Context, runner *network.Runner, b block, sto
 		samples.Resize(b.Region, s.Image.Channels())
 		samples.Read(s.Image, 1)
 	}
-	model, in := network.Meter(), network.Show(shown)
+	model, in := network.NoiseEstimator(), network.Show(shown)
 	in.Maps = s.Facts(samples, 1/s.White(), 1)
 	positive := func(v float32) float64 { return (float64(v) + math.Hypot(float64(v), least)) / 2 }
 	err = runner.Answer(ctx, model, in, func(place image.Point, answers []float32) {

@@ -8,7 +8,7 @@ import (
 // promise returns the decibels that undoing a kernel would gain on a typical scene, as the scout foretells them.
 func (s Signs) promise() float64 {
 	const scale = 4 // as in training/judge.py
-	return scale * float64(new(network.Runner).Apply(network.Scout(), s.shown())[0])
+	return scale * float64(new(network.Runner).Apply(network.KernelRanker(), s.shown())[0])
 }
 
 func (s Signs) shown() []float64 { return append(s[:], 1) }

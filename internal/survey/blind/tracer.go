@@ -124,7 +124,7 @@ func (f *fitting) answer(ctx context.Context, r Round) (doubt float64, err error
 	for _, p := range r.Planes.Planes() {
 		in.Planes = append(in.Planes, p.Pix)
 	}
-	if err := f.runner.Correct(ctx, network.Tracer(), answer, in, 0); err != nil {
+	if err := f.runner.Correct(ctx, network.KernelRefiner(), answer, in, 0); err != nil {
 		return 0, err
 	}
 	k := answer.Plane(0).Crop(f.k.Bounds())

@@ -1,11 +1,11 @@
-// Judge makes what the networks of the search learn from, out of the photos that training/make_cases.py
+// Record makes what the networks of the search learn from, out of the photos that training/make_cases.py
 // has simulated. docs/training.md gives the order of the steps. A photo whose file exists is passed over.
 //
-//	go run ./bench/judge trace PHOTOS WORK       WORK/tracer and WORK/scout
-//	go run ./bench/judge propose PHOTOS WORK     hypotheses, for the next two
-//	go run ./bench/judge finisher PHOTOS WORK    WORK/finisher
-//	go run ./bench/judge judge PHOTOS WORK       WORK/judge
-//	go run ./bench/judge verdicts PHOTOS WORK    a table of confidence against true gains
+//	go run ./training/record kernels PHOTOS WORK     WORK/kernel-refiner and WORK/kernel-ranker
+//	go run ./training/record propose PHOTOS WORK     hypotheses, for the next two
+//	go run ./training/record refiner PHOTOS WORK     WORK/refiner
+//	go run ./training/record ranker PHOTOS WORK      WORK/ranker
+//	go run ./training/record verdicts PHOTOS WORK    a table of confidence against true gains
 package main
 
 import (
@@ -30,10 +30,10 @@ type step struct {
 }
 
 var steps = map[string]step{
-	"trace":    {"tracer", ".bin", trace},
+	"kernels":  {"kernel-refiner", ".bin", trace},
 	"propose":  {"hypotheses", ".json", propose},
-	"finisher": {"finisher", ".npz", makeFinishing},
-	"judge":    {"judge", ".json", holdContest},
+	"refiner":  {"refiner", ".npz", makeFinishing},
+	"ranker":   {"ranker", ".json", holdContest},
 	"verdicts": {"verdicts", ".json", recordVerdict},
 }
 
@@ -42,7 +42,7 @@ func main() {
 	flag.Parse()
 	s, ok := steps[flag.Arg(0)]
 	if !ok || flag.NArg() != 3 {
-		log.Fatal("usage: judge trace|propose|finisher|judge|verdicts PHOTOS WORK")
+		log.Fatal("usage: record kernels|propose|refiner|ranker|verdicts PHOTOS WORK")
 	}
 	err := s.run(context.Background(), flag.Arg(1), flag.Arg(2))
 	if err == nil && flag.Arg(0) == "verdicts" {

@@ -60,7 +60,7 @@ func trace(ctx context.Context, p *photo, file string) error {
 		_, err = pyramid.Polished(ctx, guesses[0], p.likelyCurve(), func(r image.Rectangle) blind.Picture { return read(p.likelyCurve(), r) })
 	}
 	if err == nil {
-		err = writeJSON(ctx, p.file("scout"), contests)
+		err = writeJSON(ctx, p.file("kernel-ranker"), contests)
 	}
 	if err != nil {
 		return err
