@@ -34,10 +34,10 @@ func (p PSF) WriteCSV(w io.Writer) error {
 // ReadCSV reads a PSF from a table of numbers, as spreadsheets, MATLAB and
 // NumPy save it.
 //
-// The text is UTF-8 or UTF-16. Values are separated by commas, semicolons, tabs
-// or spaces; with the last three, a decimal comma is understood. Empty rows,
-// comments (#, % or //) and lines of text above the table are passed over.
-// Whatever could be read in two ways is an error that names its line.
+// The text is UTF-8, or UTF-16 with a byte order mark. Values are separated by
+// commas, semicolons, tabs or spaces; with the last three, a decimal comma is
+// understood. Empty rows, comments (#, % or //) and lines of text above the table
+// are passed over. Whatever could be read in two ways is an error that names its line.
 func ReadCSV(r io.Reader) (PSF, error) {
 	text, err := readText(r)
 	if err != nil {
@@ -77,19 +77,13 @@ func readText(r io.Reader) (string, error) {
 	if err := checkOutline(data); err != nil {
 		return "", err
 	}
-	encoding := unicode.UTF8
-	if len(data) >= 2 && data[1] == 0 {
-		encoding = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	} else if len(data) >= 2 && data[0] == 0 {
-		encoding = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	if data, _, err = transform.Bytes(unicode.BOMOverride(encoding.NewDecoder()), data); err != nil {
+	if data, _, err = transform.Bytes(unicode.BOMOverride(unicode.UTF8.NewDecoder()), data); err != nil {
 		return "", err
 	}
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "\x1a", "",
 		"\u00a0", " ", "\u2212", "-").Replace(string(data))
 	if strings.ContainsRune(text, 0) {
-		return "", errors.New("the file is not text")
+		return "", errors.New("the file is not text, or is UTF-16 without a byte order mark; save it as UTF-8")
 	}
 	return text, nil
 }

@@ -21,7 +21,7 @@ var savedCSVs = map[string]string{
 	"byte-order mark":  "\ufeff0.5,1,0\r\n2,0.25,3",
 	"old Mac":          "0.5,1,0\r2,0.25,3\r",
 	"Unicode text":     utf16(unicode.LittleEndian, unicode.UseBOM, "0.5\t1\t0\r\n2\t0.25\t3\r\n"),
-	"UTF-16, no mark":  utf16(unicode.BigEndian, unicode.IgnoreBOM, cleanCSV),
+	"big-endian":       utf16(unicode.BigEndian, unicode.UseBOM, cleanCSV),
 	"semicolons":       "sep=;\n0,5;1;0\n2;0,25;3\n;;\n",
 	"quoted commas":    "\"0,5\",1,0\n2,\"0,25\",3\n",
 	"tabs and commas":  "0,5\t1\t0\n2\t0,25\t3\n",
@@ -75,6 +75,15 @@ func TestReadCSVNamesTheLine(t *testing.T) {
 	} {
 		if _, err := ReadCSV(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+}
+
+func TestReadCSVGuessesNoEncoding(t *testing.T) {
+	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
+		_, err := ReadCSV(strings.NewReader(utf16(order, unicode.IgnoreBOM, cleanCSV)))
+		if err == nil || !strings.Contains(err.Error(), "UTF-16 without a byte order mark") {
+			t.Errorf("got %v", err)
 		}
 	}
 }
