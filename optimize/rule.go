@@ -78,7 +78,7 @@ func (p parameters) read(list, allowed string) error {
 	if allowed == "" {
 		return fmt.Errorf("it has no parameters, so leave out %q", ":"+list)
 	}
-	var names []string
+	var names, given []string
 	for item := range strings.SplitSeq(allowed, ",") {
 		name, _, _ := strings.Cut(item, "=")
 		names = append(names, name)
@@ -91,6 +91,10 @@ func (p parameters) read(list, allowed string) error {
 		if !slices.Contains(names, name) {
 			return spelling.Unknown("parameter", name, names)
 		}
+		if slices.Contains(given, name) {
+			return fmt.Errorf("%s is given twice; leave one out", name)
+		}
+		given = append(given, name)
 		value, err := parseParameter(name, text)
 		if err != nil {
 			return err

@@ -13,7 +13,7 @@ import (
 )
 
 // flagsFirst moves a command's flags before its files, where urfave/cli needs
-// them, and explains the mistakes that it would only report.
+// them, and explains the mistakes that it would only report, or pass over.
 func flagsFirst(app *cli.App, args []string) ([]string, error) {
 	if len(args) < 2 {
 		return args, nil
@@ -34,6 +34,7 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		return nil, err
 	}
 	sorted, files := slices.Clone(args[:2]), []string{"--"}
+	given := map[cli.Flag]bool{}
 	for rest := args[2:]; len(rest) > 0; rest = rest[1:] {
 		arg := rest[0]
 		if arg == "--" {
@@ -52,6 +53,10 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
+		if _, repeatable := flag.(*cli.StringSliceFlag); given[flag] && !repeatable {
+			return nil, job.Misuse(fmt.Errorf("--%s is given twice, and %s takes it only once; leave one out", flag.Names()[0], command.Name))
+		}
+		given[flag] = true
 		if _, isSwitch := flag.(*cli.BoolFlag); isSwitch {
 			if _, err := strconv.ParseBool(value); hasValue && err != nil {
 				return nil, job.Misuse(fmt.Errorf("--%s takes true or false, not %q", name, value))
