@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -45,6 +46,7 @@ var indicators = map[string]string{
 // A deck holds the parts of a file, each from its first indicator up to ENDATA.
 type deck struct {
 	data, elements, groups []card
+	warnings               []string
 
 	open  *[]card // the part being read, if any
 	free  bool    // whether that is in free format
@@ -79,7 +81,8 @@ func readDeck(r io.Reader) (*deck, error) {
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ")
 
 func (d *deck) readLine(line string, number int) error {
-	if strings.HasPrefix(strings.TrimPrefix(line, " "), "*") {
+	// The format has only the first kind of comment, but the collection has both.
+	if strings.HasPrefix(strings.TrimPrefix(line, " "), "*") || strings.HasPrefix(line, "%") {
 		return nil
 	}
 	c := card{line: number}
@@ -105,8 +108,31 @@ func (d *deck) readLine(line string, number int) error {
 		if err := c.cutColumns(line, d.open == &d.data); err != nil {
 			return err
 		}
+		if d.open == &d.data {
+			d.dropEarlyDigits(&c)
+		}
 	}
 	return d.add(c)
+}
+
+// earlyNumber matches an array name whose field ends with the start of a number.
+var earlyNumber = regexp.MustCompile(`^(.*\)) +([-+]?[.\d]*)$`)
+
+// dropEarlyDigits reads a number that starts before its field as the collection's
+// decoders do. They stop at the name's bracket, and so see only the number's end.
+func (d *deck) dropEarlyDigits(c *card) {
+	for i, p := range c.pairs {
+		parts := earlyNumber.FindStringSubmatch(p.name)
+		if parts == nil || p.number == "" {
+			continue
+		}
+		c.pairs[i].name = parts[1]
+		written, _ := parseNumber(parts[2] + p.number) // what is not a number is refused if it is read
+		if read, err := parseNumber(p.number); err == nil && read != written {
+			warning := c.errorf("the number %s starts before its field, so it counts as %g, as it does for other decoders", parts[2]+p.number, read)
+			d.warnings = append(d.warnings, warning.Error())
+		}
+	}
 }
 
 // add puts a card in its part. What lies between the parts is passed over.

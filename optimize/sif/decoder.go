@@ -174,6 +174,7 @@ func (d *decoder) named() [len(namedKinds)]int {
 // integer returns an integer parameter. A numeral that names none is itself.
 func (d *decoder) integer(name string) int {
 	if value, ok := d.integers[name]; ok {
+		delete(d.unused, name)
 		return value
 	}
 	value, err := strconv.ParseInt(name, 10, 32)
@@ -188,6 +189,8 @@ func (d *decoder) real(name string) float64 {
 	value, ok := d.reals[string(d.expand(name))]
 	if !ok {
 		d.fail("the real parameter %q has no value", d.buffer)
+	} else if len(d.unused) > 0 {
+		delete(d.unused, string(d.buffer))
 	}
 	return value
 }
@@ -260,6 +263,9 @@ func (d *decoder) calculate(get func(name string) float64) float64 {
 	switch c.code[1] {
 	case 'E':
 		if value, ok := d.settings[c]; ok {
+			if own, _ := parseNumber(number); own != value {
+				d.unused[c.name] = true
+			}
 			return value
 		}
 		if a != "" {

@@ -17,6 +17,11 @@
 // real number is in double precision, with all the digits in its field, and
 // arithmetic on integers is Fortran's: 1/2 is 0.
 //
+// A few files of the collection stray from the format. A line that starts with
+// % is a comment, and the card for a default type needs no code. Of a number that
+// starts too early, after an array name, only the part in its field counts, and
+// the problem has a warning if that changes its value.
+//
 // Bounds are counted and then ignored, so a fixed variable is free, and starts
 // where START POINT puts it. That is what a solver for unconstrained problems
 // sees through CUTEst. The scales of variables are hints to a solver, and are

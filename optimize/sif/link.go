@@ -55,7 +55,7 @@ func link(ctx context.Context, m *model, d *deck) (*Problem, error) {
 	if n == 0 || len(m.groups.items)+len(m.products) == 0 {
 		return nil, errors.New("the problem has no variables or no objective")
 	}
-	l := linker{ctx: ctx, model: m, problem: &Problem{Name: d.data[0].name, Size: n, sources: n}, sums: map[[2]int32]int32{}}
+	l := linker{ctx: ctx, model: m, problem: &Problem{Name: d.data[0].name, Size: n, Warnings: d.warnings, sources: n}, sums: map[[2]int32]int32{}}
 	l.linkVariables()
 	if err := m.combine(); err != nil {
 		return nil, err

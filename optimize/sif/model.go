@@ -17,6 +17,8 @@ type model struct {
 	combinations []combination // in the order of their cards
 	undeclared   int           // the variables that only elements name
 	terms, slots int           // counts, for the limits
+	// unused holds the parameters whose values were replaced, and never read after that.
+	unused map[string]bool
 
 	// What holds for those that the file does not name.
 	defaultVariable                      variable
@@ -28,7 +30,7 @@ func newModel() model {
 	return model{
 		variables: table[variable]{kind: "variable"}, groups: table[group]{kind: "group"}, elements: table[instance]{kind: "element"},
 		elementTypes: table[functionType]{kind: "element type"}, groupTypes: table[functionType]{kind: "group type"},
-		defaultVariable: variable{upper: math.Inf(1)}, defaultElementType: none, defaultGroupType: none,
+		defaultVariable: variable{upper: math.Inf(1)}, defaultElementType: none, defaultGroupType: none, unused: map[string]bool{},
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 )
 
@@ -14,6 +15,8 @@ type Problem struct {
 	// Fixed counts the variables that the file fixes, and Bounded the others
 	// that it bounds. The objective takes them all for free.
 	Fixed, Bounded int
+	// Warnings name the lines that may not mean what their author meant.
+	Warnings []string
 
 	start    []float64
 	elements []elementBatch
@@ -31,7 +34,8 @@ func (p *Problem) Start() []float64 { return slices.Clone(p.start) }
 type Options struct {
 	// Parameters replaces values that the file marks with $-PARAMETER or, if
 	// it marks none, that it sets before its first section. Names may be in
-	// either case. If the file has no such parameter N, then N means Size.
+	// either case. If the file has no such parameter N, then N means Size. A new
+	// value for a parameter that the file never uses is an error.
 	Parameters map[string]float64
 	// Size, if not 0, is the number of variables. Read finds the value of an
 	// integer parameter that gives it.
@@ -54,6 +58,9 @@ func Read(ctx context.Context, r io.Reader, options Options) (*Problem, error) {
 	}
 	if size != 0 && len(m.variables.items) != size {
 		return nil, fmt.Errorf("no parameter gives it %d variables; as written it has %d", size, len(m.variables.items))
+	}
+	if unused := slices.Sorted(maps.Keys(m.unused)); len(unused) > 0 {
+		return nil, fmt.Errorf("it never uses its parameter %s, so leave that out; it has %d variables whatever the value", unused[0], len(m.variables.items))
 	}
 	return link(ctx, m, d)
 }

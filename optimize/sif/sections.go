@@ -39,9 +39,9 @@ func (d *decoder) read() {
 	case "GROUP TYPE":
 		d.readType(&d.groupTypes, "GV", "GP")
 	case "ELEMENT USES":
-		d.readElementUse(code)
+		d.readElementUse(d.useCode(code))
 	case "GROUP USES":
-		d.readGroupUse(code)
+		d.readGroupUse(d.useCode(code))
 	case "RANGES", "OBJECT BOUND": // they do not change the function
 	default:
 		d.expect(code)
@@ -272,6 +272,14 @@ func (d *decoder) readType(types *table[functionType], codes ...string) {
 		}
 	}
 	d.limit(len(*list), maxArguments, "arguments of a function")
+}
+
+// useCode supplies the code that the card for a default type may leave out.
+func (d *decoder) useCode(code string) string {
+	if code == "" && d.card.name == defaultName {
+		return "T"
+	}
+	return code
 }
 
 func (d *decoder) readElementUse(code string) {

@@ -149,6 +149,29 @@ func TestSizes(t *testing.T) {
 	}
 }
 
+func TestAValueThatWouldChangeNothingIsRefused(t *testing.T) {
+	text := strings.Replace(sample(t, "ROSENBR"), "FREE FORMAT", " IE N                   2\n RE SPARE               1.5\nFREE FORMAT", 1)
+	mustRead(t, text, Options{Parameters: map[string]float64{"N": 2, "SPARE": 1.5}})
+	for _, name := range []string{"N", "SPARE"} {
+		_, err := Read(t.Context(), strings.NewReader(text), Options{Parameters: map[string]float64{name: 500}})
+		if err == nil || !strings.Contains(err.Error(), "never uses its parameter "+name) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestLibertiesOfTheCollection(t *testing.T) {
+	p := mustRead(t, sample(t, "LOOSE"), Options{})
+	x, y := 3.0, 5.0
+	want := math.Pow(0.5*x+0.25*math.Exp(-x*x), 2) + math.Pow(x+2*y, 2) + math.Pow(7*x, 2)
+	if got := p.NewObjective().Value([]float64{x, y}); !(math.Abs(got-want) <= 1e-12*want) {
+		t.Errorf("f = %v, want %v", got, want)
+	}
+	if len(p.Warnings) != 1 || !strings.HasPrefix(p.Warnings[0], "line 12: the number -10.0 starts before its field, so it counts as 0,") {
+		t.Errorf("the warnings are %q", p.Warnings)
+	}
+}
+
 // Each case changes MEDLEY.SIF. The error must name the line that holds the text in at.
 func TestRefusals(t *testing.T) {
 	text := sample(t, "MEDLEY")

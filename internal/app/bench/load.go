@@ -121,8 +121,13 @@ func (p *Plan) addFiles(ctx context.Context, requests []request) error {
 			return err
 		case err != nil:
 			p.Notes = append(p.Notes, "skipped "+err.Error())
-		case p.add(problem) && problem.bounded:
-			bounded = append(bounded, problem.Name)
+		case p.add(problem):
+			for _, warning := range problem.warnings {
+				p.Notes = append(p.Notes, problem.Path+": "+warning)
+			}
+			if problem.bounded {
+				bounded = append(bounded, problem.Name)
+			}
 		}
 	}
 	p.note("bounds are ignored, and fixed variables are free, in", bounded)

@@ -24,6 +24,7 @@ type Problem struct {
 
 	identity     string // equal only for the same function and start
 	bounded      bool
+	warnings     []string
 	start        func() []float64
 	newObjective func() objective
 }
@@ -67,7 +68,7 @@ func (s Source) read(ctx context.Context) (Problem, error) {
 	return Problem{
 		Name: stem(s.path), Size: p.Size, Path: s.path, Settings: s.settings,
 		identity: fmt.Sprintf("%x %d %v", digest.Sum(nil), p.Size, s.options.Parameters), bounded: p.Fixed+p.Bounded > 0,
-		start: p.Start, newObjective: func() objective { return p.NewObjective() },
+		warnings: p.Warnings, start: p.Start, newObjective: func() objective { return p.NewObjective() },
 	}, nil
 }
 

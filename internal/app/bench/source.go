@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -59,12 +60,16 @@ func exists(path string) bool {
 func isSIF(path string) bool { return strings.EqualFold(filepath.Ext(path), ".sif") }
 
 func parseOptions(settings string) (sif.Options, error) {
-	options := sif.Options{Parameters: map[string]float64{}}
+	options, given := sif.Options{Parameters: map[string]float64{}}, map[string]bool{}
 	for item := range strings.SplitSeq(settings, ",") {
 		name, text, ok := strings.Cut(item, "=")
 		if name = strings.ToUpper(strings.TrimSpace(name)); !ok || name == "" {
 			return options, fmt.Errorf("%q is not NAME=VALUE, such as N=5000", item)
 		}
+		if given[name] {
+			return options, fmt.Errorf("%s is given twice; to run the problem with each value, repeat --problem", name)
+		}
+		given[name] = true
 		value, err := spelling.Number(name, text)
 		if err != nil {
 			return options, err
@@ -91,6 +96,9 @@ func (s *Source) resize() (err error) {
 	for name, value := range s.options.Parameters {
 		if name != "N" {
 			return fmt.Errorf("a built-in problem has no parameter %s; N is its size", name)
+		}
+		if n != 0 {
+			return errors.New("N and size both give the size of a built-in problem; leave one out")
 		}
 		if n, err = size(value); err != nil {
 			return err
