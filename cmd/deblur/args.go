@@ -53,7 +53,7 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		if _, repeatable := flag.(*cli.StringSliceFlag); given[flag] && !repeatable {
+		if given[flag] && !repeatable(flag) {
 			return nil, job.Misuse(fmt.Errorf("--%s is given twice, and %s takes it only once; leave one out", flag.Names()[0], command.Name))
 		}
 		given[flag] = true
@@ -95,4 +95,24 @@ func arguments(c *cli.Context) ([]string, error) {
 			strings.TrimSpace("deblur "+name+" [flags] "+c.Command.ArgsUsage)))
 	}
 	return c.Args().Slice(), nil
+}
+
+// givenFlags returns the values of those on the command line, by name.
+func givenFlags(c *cli.Context) map[string][]string {
+	given := map[string][]string{}
+	for _, flag := range c.Command.Flags {
+		switch name := flag.Names()[0]; {
+		case !c.IsSet(name):
+		case repeatable(flag):
+			given[name] = c.StringSlice(name)
+		default:
+			given[name] = []string{c.String(name)}
+		}
+	}
+	return given
+}
+
+func repeatable(flag cli.Flag) bool {
+	_, ok := flag.(*cli.StringSliceFlag)
+	return ok
 }

@@ -10,7 +10,7 @@ import (
 )
 
 func TestAFlagGivenTwiceIsKeptOrRefused(t *testing.T) {
-	repeatable := []string{"restore --psf", "batch --psf", "degrade --psf", "compare --beta", "compare --reg", "bench --beta", "bench --problem"}
+	lists := []string{"restore --psf", "batch --psf", "degrade --psf", "compare --beta", "compare --reg", "bench --beta", "bench --problem"}
 	app := newApp()
 	for _, command := range app.Commands {
 		for _, flag := range command.Flags {
@@ -19,7 +19,7 @@ func TestAFlagGivenTwiceIsKeptOrRefused(t *testing.T) {
 				first, second := "--"+name+"=0", "-"+alias+"=1"
 				args, err := flagsFirst(app, []string{"deblur", command.Name, first, "file", second})
 				_, usage := errors.AsType[job.UsageError](err)
-				if slices.Contains(repeatable, command.Name+" --"+name) {
+				if slices.Contains(lists, command.Name+" --"+name) {
 					if !slices.Contains(args, first) || !slices.Contains(args, second) {
 						t.Errorf("%s %s %s: got %q, %v", command.Name, first, second, args, err)
 					}

@@ -29,9 +29,10 @@ func batchCommand() *cli.Command {
 Without --psf the blur of each picture is estimated by itself. If all share one,
 save it once with restore --save-psf blur.json, and give that file to --psf.
 
-Outputs that exist are skipped, so the same command resumes a run that was
-stopped; --force redoes them. A bad file is named and the rest go on, and the
-exit status is then 1.`,
+OUTDIR keeps a record of each result, so another run does only what is missing,
+or what a changed input or flag has made out of date. A result that you have
+edited is kept; --force redoes everything, and saves your edit under another name.
+A bad file is named and the rest go on, and the exit status is then 1.`,
 		Flags: append(own,
 			text(output, "reference", "", "score each input and result against the sharp picture of the same name in `DIR`"),
 			text(output, "csv", "", "write a row for every picture to `FILE`"),
@@ -53,6 +54,9 @@ func restoreFolder(c *cli.Context) error {
 		return err
 	}
 	b.Program = program(c)
+	if b.Settings, err = batch.NewSettings(c.Context, givenFlags(c), b.Files, b.Job); err != nil {
+		return err
+	}
 	folders := batch.Folders{In: args[0], Out: args[1], Reference: c.String("reference")}
 	if err := folders.Prepare(); err != nil {
 		return err
@@ -61,7 +65,7 @@ func restoreFolder(c *cli.Context) error {
 		return err
 	}
 	if b.Plan, err = batch.NewPlan(c.Context, folders, b.Encoding.Format, shard); err != nil {
-		return job.About(folders.In, err)
+		return err
 	}
 	if len(b.Plan.Files) == 0 && !c.IsSet("shard") {
 		ui.Warn(folders.In + ": it holds no pictures")

@@ -16,7 +16,7 @@ import (
 // ends, the file stays as it was. A link is followed, a replaced file keeps its
 // permissions, and a read-only one is refused. The file is on the disk when Write
 // returns. Nothing is created until fill writes, so a process that is killed
-// while it computes leaves no trace.
+// while it computes leaves no trace. [Stage] puts off the last step.
 //
 // A device, a pipe or an open descriptor such as /dev/stdout is not replaced but
 // written to.
@@ -30,20 +30,21 @@ func Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 	default:
 		return writeInPlace(ctx, path, os.O_APPEND, fill)
 	}
-	path, existing := resolve(path)
+	real, existing := resolve(path)
 	if existing != nil && !existing.Mode().IsRegular() {
-		return writeInPlace(ctx, path, 0, fill)
+		return writeInPlace(ctx, real, 0, fill)
 	}
-	if err := checkReplaceable(path, existing); err != nil {
+	if err := checkReplaceable(real, existing); err != nil {
 		return err
 	}
-	t := &temporary{path: path, replaced: existing}
-	defer t.discard()
-	// The caller may exit without waiting for a slow fill to notice.
-	defer context.AfterFunc(ctx, t.discard)()
-	err := stream(ctx, t, fill)
-	if err == nil {
-		err = t.commit()
+	staged, held := ctx.Value(stagedPath(path)).(*Staged)
+	if !held {
+		_, staged = Stage(ctx, path, io.Discard)
+		defer staged.Discard()
+	}
+	err := staged.write(ctx, fill)
+	if err == nil && !held {
+		err = staged.Commit()
 	}
 	if err != nil && ctx.Err() != nil {
 		return ctx.Err()

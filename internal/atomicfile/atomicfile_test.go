@@ -107,16 +107,47 @@ func TestSweepTakesOnlyWhatIsAbandoned(t *testing.T) {
 	}
 	path, content := filepath.Join(folder, "out"), strings.Repeat("new", 1e5)
 	abandon("out")
-	abandon("forgotten")
 	elsewhere := abandon("another host's")
 	err := Write(t.Context(), path, func(w io.Writer) error {
-		defer Sweep(folder, []string{"another host's"})
-		return text(content)(w)
+		err := text(content)(w)
+		SweepOnly(folder, []string{"out"})
+		if entries, _ := os.ReadDir(folder); len(entries) != 2 {
+			t.Errorf("the folder holds %v, want the live file and %s", entries, elsewhere)
+		}
+		Sweep(folder)
+		return err
 	})
-	if err := errors.Join(err, os.Remove(elsewhere)); err != nil {
+	if err != nil {
 		t.Fatal(err)
 	}
 	expectOnly(t, path, content)
+}
+
+func TestStagedFileWaitsForCommit(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out")
+	if err := Write(t.Context(), path, text("old")); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"old", "newer"} {
+		var seen strings.Builder
+		ctx, staged := Stage(t.Context(), path, &seen)
+		if staged.Commit() == nil {
+			t.Error("a file was committed before it was written")
+		}
+		if err := Write(ctx, path, text("newer")); err != nil {
+			t.Fatal(err)
+		}
+		if got, _ := os.ReadFile(path); string(got) != "old" || seen.String() != "newer" {
+			t.Errorf("the file holds %q, and the observer has seen %q", got, &seen)
+		}
+		if want == "newer" {
+			if err := staged.Commit(); err != nil {
+				t.Fatal(err)
+			}
+		}
+		staged.Discard()
+		expectOnly(t, path, want)
+	}
 }
 
 func TestReadOnlyFileIsKept(t *testing.T) {

@@ -59,16 +59,19 @@ func (t *temporary) open() (*os.File, error) {
 	return t.file, nil
 }
 
-func (t *temporary) commit() error {
+// finish puts the content on the disk.
+func (t *temporary) finish() error {
 	file, err := t.open()
 	if err != nil {
 		return err
 	}
 	// Unsynced, a power cut could leave the new name without its content.
-	if err := cmp.Or(syncIfAble(file), file.Close()); err != nil {
-		return err
-	}
-	if err := os.Rename(file.Name(), t.path); err != nil {
+	return cmp.Or(syncIfAble(file), file.Close())
+}
+
+// rename gives the finished file its name.
+func (t *temporary) rename() error {
+	if err := os.Rename(t.file.Name(), t.path); err != nil {
 		return err
 	}
 	folder, err := os.Open(folderOf(t.path))

@@ -1,7 +1,7 @@
-// Package batch plans and schedules the work on a folder of pictures.
+// Package batch plans, schedules and records the work on a folder of pictures.
 //
-// A plan follows from the input folder alone. Reruns and shards therefore agree
-// on it without a journal or a word between them.
+// A plan follows from the input folder and from the records of earlier outputs.
+// What one shard writes changes no other's plan, so they need no word between them.
 package batch
 
 import (
@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/atomicfile"
 	"github.com/deblur/deblur/picturefile"
 )
@@ -34,6 +35,14 @@ type File struct {
 
 	// Format is that of its content, if its name is not of one that can be written.
 	Format, output picturefile.Format
+
+	record *record // of its output, if it has one
+}
+
+// mayBeRead reports whether listing f has shown nothing that keeps it from having an output.
+func (f File) mayBeRead() bool {
+	_, err := picturefile.FormatOf(f.Input)
+	return f.Err == nil && (err == nil || f.Format != "")
 }
 
 // A Plan is one shard's part of a batch.
@@ -46,22 +55,41 @@ type Plan struct {
 	Links  []string
 
 	territory
-	foreign map[string][]string // the other shards' outputs in each folder
+	shard       Shard
+	ledger      ledger
+	inputFolder fileName        // as in a record
+	taken       map[string]bool // the folded names that belong to outputs
 }
 
 // NewPlan lists the pictures and names their outputs, which keep their type if
 // format is empty.
 func NewPlan(ctx context.Context, folders Folders, format picturefile.Format, shard Shard) (*Plan, error) {
 	t, err := newTerritory(folders)
-	if err != nil {
-		return nil, err
-	}
 	s := scanner{root: folders.In, territory: t, seen: map[string]bool{}}
-	if err := s.scan(ctx); err != nil {
+	if err == nil {
+		err = s.scan(ctx)
+	}
+	p := &Plan{Folders: folders, territory: t, shard: shard}
+	if err == nil {
+		p.inputFolder, err = wayBetween(folders.Out, folders.In)
+	}
+	if err != nil {
+		return nil, job.About(folders.In, err)
+	}
+	var pictures []*File
+	var wanted []string // the usual outputs of this shard
+	for i, f := range s.files {
+		if f.Err != nil && !namesPicture(f.Input) {
+			continue // a folder
+		}
+		if pictures = append(pictures, &s.files[i]); shard.has(f.Input) {
+			wanted = append(wanted, usualName(f, format))
+		}
+	}
+	if p.ledger, err = readLedger(ctx, folders.Out, wanted); err != nil {
 		return nil, err
 	}
-	nameOutputs(s.files, format)
-	p := &Plan{Folders: folders, territory: t, foreign: map[string][]string{}}
+	p.name(pictures, format)
 	for _, f := range s.files {
 		// A twin may be a link into the output folder.
 		if twin := p.ReferencePath(f); twin != "" {
@@ -69,10 +97,8 @@ func NewPlan(ctx context.Context, folders Folders, format picturefile.Format, sh
 				p.linked[real] = true
 			}
 		}
-		if folder := path.Dir(f.Output); shard.has(f.Input) {
+		if shard.has(f.Input) {
 			p.Files = append(p.Files, f)
-		} else {
-			p.foreign[folder] = append(p.foreign[folder], f.Output)
 		}
 	}
 	p.Others, p.Links = len(shard.keep(s.others)), shard.keep(s.outputLinks)
@@ -102,34 +128,55 @@ func (p *Plan) ReferencePath(f File) string {
 	return ""
 }
 
-// Finished reports whether the output of f exists, or why it must not be written.
-func (p *Plan) Finished(f File) (bool, error) {
+// existing describes the output of f, or says why it must not be written. It
+// returns nil if there is none.
+func (p *Plan) existing(f File) (fs.FileInfo, error) {
 	out := p.OutputPath(f)
 	if p.holdsOriginal(out) {
-		return false, errors.New("it lies among the originals, or links to them; choose another output folder")
+		return nil, errors.New("it lies among the originals, or links to them; choose another output folder")
 	}
 	info, err := os.Stat(out)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return false, nil
+		return nil, nil
 	case err != nil:
-		return false, err
+		return nil, err
 	case !info.Mode().IsRegular():
-		return false, errors.New("something that is not a file has its name; move that away")
+		return nil, errors.New("something that is not a file has its name; move that away")
+	case info.Size() == 0:
+		return nil, nil // a power cut can leave a new file without its content
 	}
-	// A power cut can leave a new file without its content.
-	return info.Size() > 0, nil
+	return info, nil
 }
 
-// Sweep removes the temporary files that a killed run left beside the outputs.
-func (p *Plan) Sweep() {
-	folders := map[string]bool{".": true}
+// sweep removes the temporary files that a killed run left. A shard takes only its own.
+func (p *Plan) sweep() {
+	names := map[string][]string{".": nil, recordFolder: nil}
 	for _, f := range p.Files {
-		folders[path.Dir(f.Output)] = true
+		folder := path.Dir(f.Output)
+		names[folder] = append(names[folder], f.Output)
+		names[recordFolder] = append(names[recordFolder], recordName(f.Output))
 	}
-	for folder := range folders {
-		atomicfile.Sweep(join(p.Out, folder), p.foreign[folder])
+	for folder, own := range names {
+		if p.shard.count > 1 {
+			atomicfile.SweepOnly(join(p.Out, folder), own)
+		} else {
+			atomicfile.Sweep(join(p.Out, folder))
+		}
 	}
+}
+
+// wayBetween returns the path of one folder as seen from another. It stays the
+// same if both are moved together, or mounted elsewhere.
+func wayBetween(from, to string) (fileName, error) {
+	from, err := realPath(from)
+	if err == nil {
+		to, err = realPath(to)
+	}
+	if way, err := filepath.Rel(from, to); err == nil { // there is none between two drives
+		to = way
+	}
+	return fileName(filepath.ToSlash(to)), err
 }
 
 // join never returns "-", which stands for a standard stream.

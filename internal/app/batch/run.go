@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 
 	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
@@ -18,9 +20,10 @@ import (
 // A Batch is the job of restoring the files of a plan.
 type Batch struct {
 	job.Job
-	Plan    *Plan
-	Files   job.Files // that the command names. Their Force redoes the outputs that exist.
-	Console Console
+	Settings Settings // that made the Job
+	Plan     *Plan
+	Files    job.Files // that the command names. Their Force redoes the outputs that exist.
+	Console  Console
 }
 
 // A Console shows how a batch goes. It must be safe for concurrent use.
@@ -61,20 +64,28 @@ func (b *Batch) Run(ctx context.Context) (report.Batch, error) {
 	for _, link := range b.Plan.Links {
 		b.Console.Warn(filepath.Join(b.Plan.In, link) + ": it links into the output folder, so it is passed over")
 	}
-	b.Plan.Sweep()
-	results := make(report.Batch, len(b.Plan.Files))
+	b.Plan.sweep()
+	findings, failures := b.examineAll(ctx)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	results := make(report.Batch, len(findings))
 	var tasks []Task
-	for i, f := range b.Plan.Files {
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
+	outdated := map[string]int{} // by what has changed
+	for i, f := range findings {
+		switch {
+		case failures[i] != nil:
+			results[i] = b.fail(f, failures[i])
+		case f.header == nil:
+			results[i] = b.skip(f)
+		default:
+			if tasks = append(tasks, b.task(ctx, f, &results[i])); f.state == report.Outdated {
+				outdated[f.change]++
+			}
 		}
-		result := &results[i]
-		*result = report.BatchFile{Input: f.Input, Output: f.Output, Status: report.Skipped}
-		if file, err := b.headerToDo(f); err != nil {
-			b.fail(result, err)
-		} else if file != nil {
-			tasks = append(tasks, b.task(ctx, f, file, result))
-		}
+	}
+	for _, change := range slices.Sorted(maps.Keys(outdated)) {
+		b.Console.Summarise(fmt.Sprintf("%s: redoing %s, as %s", b.Plan.Out, report.Counted(outdated[change], "file"), change))
 	}
 	label := func(done int) string { return fmt.Sprintf("%d/%d files", done, len(tasks)) }
 	b.Console.Start(label(0))
@@ -88,37 +99,38 @@ func (b *Batch) Run(ctx context.Context) (report.Batch, error) {
 
 func (b *Batch) cores() int { return parallel.Threads(b.Options.Threads) }
 
-func (b *Batch) fail(result *report.BatchFile, err error) {
-	result.Status, result.Output, result.Error = report.Failed, "", err.Error()
-	b.Console.Line("deblur: " + result.Error)
+// examineAll may take a while, as it reads every file that is new or has been touched.
+func (b *Batch) examineAll(ctx context.Context) (findings []finding, failures []error) {
+	files := b.Plan.Files
+	findings, failures = make([]finding, len(files)), make([]error, len(files))
+	b.Console.Start("checking")
+	defer b.Console.Finish()
+	var done atomic.Int64
+	parallel.For(b.cores(), len(files), func(_, i int) {
+		if ctx.Err() != nil {
+			return
+		}
+		if findings[i], failures[i] = b.examine(ctx, files[i]); failures[i] == nil {
+			b.restamp(ctx, findings[i])
+		}
+		b.Console.Progress(float64(done.Add(1)) / float64(len(files)))
+	})
+	return findings, failures
 }
 
-// headerToDo returns f as a closed file, or nil if it is to be skipped.
-func (b *Batch) headerToDo(f File) (header *picturefile.File, err error) {
-	if f.Err != nil {
-		return nil, job.About(b.Plan.InputPath(f), f.Err)
-	}
-	if err := b.Files.GuardUnnamed(b.Plan.OutputPath(f)); err != nil {
-		return nil, err
-	}
-	if finished, err := b.Plan.Finished(f); err != nil || finished && !b.Files.Force {
-		return nil, job.About(b.Plan.OutputPath(f), err)
-	}
-	err = job.WithPicture(b.Plan.InputPath(f), b.MaxPixels, func(file *picturefile.File) error {
-		header = file
-		return nil
-	})
-	return header, err
+func (b *Batch) fail(f finding, err error) report.BatchFile {
+	b.Console.Line("deblur: " + err.Error())
+	return report.BatchFile{Input: f.Input, Status: report.Failed, Error: err.Error()}
 }
 
 // task returns the work of restoring f, which fills in result.
-func (b *Batch) task(ctx context.Context, f File, file *picturefile.File, result *report.BatchFile) (t Task) {
-	for _, size := range file.Sizes {
+func (b *Batch) task(ctx context.Context, f finding, result *report.BatchFile) (t Task) {
+	for _, size := range f.header.Sizes {
 		t.Work += int64(size.X) * int64(size.Y)
 	}
 	encoding := b.Encoding
 	encoding.Format, _ = picturefile.FormatOf(f.Output) // the plan has chosen a known one
-	footprint := b.Footprint(file, encoding, b.Plan.ReferencePath(f) != "")
+	footprint := b.Footprint(f.header, encoding, f.reference.SHA256 != "")
 	options, refusal := b.Budget.Fit(b.Options, footprint)
 	t.Memory = func(threads int) int64 {
 		if b.Deep != nil {
@@ -132,21 +144,17 @@ func (b *Batch) task(ctx context.Context, f File, file *picturefile.File, result
 		return max(footprint.Peak, footprint.Held+options.WorkingMemory(footprint.Size, footprint.Channels))
 	}
 	t.Run = func(threads int, progress func(float64)) {
-		if restored, err := b.restore(ctx, f, threads, progress); err == nil {
-			result.Status, result.Document = report.Done, report.NewDocument(restored)
-			for i, line := range report.Summaries(b.Plan.InputPath(f), restored, false) {
-				if restored[i].Unchanged != "" {
-					b.Console.Summarise(line)
-				}
-			}
+		row, err := b.deliver(ctx, f, func(ctx context.Context) (report.Row, error) { return b.restore(ctx, f.File, threads, progress) })
+		if err == nil {
+			*result = report.BatchFile{Input: f.Input, Output: f.Output, Status: report.Done, OutputWas: f.state, MadeBy: b.Program, Row: row}
 		} else if ctx.Err() == nil {
-			b.fail(result, err)
+			*result = b.fail(f, err)
 		}
 	}
 	return t
 }
 
-func (b *Batch) restore(ctx context.Context, f File, threads int, progress func(float64)) ([]report.Restoration, error) {
+func (b *Batch) restore(ctx context.Context, f File, threads int, progress func(float64)) (report.Row, error) {
 	in, out, reference := b.Plan.InputPath(f), b.Plan.OutputPath(f), b.Plan.ReferencePath(f)
 	if err := job.MakeFolder(filepath.Dir(out)); err != nil {
 		return nil, err
@@ -166,5 +174,18 @@ func (b *Batch) restore(ctx context.Context, f File, threads int, progress func(
 	j := b.Job
 	j.Options.Threads = threads
 	pages, err := j.Restore(ctx, in, out, reference, progress)
-	return job.Records(pages), err
+	if err != nil {
+		return nil, err
+	}
+	restored := job.Records(pages)
+	for i, line := range report.Summaries(in, restored, false) {
+		if restored[i].Unchanged != "" {
+			b.Console.Summarise(line)
+		}
+	}
+	row, err := report.NewRow(restored)
+	if err != nil { // no reason to throw the picture away
+		b.Console.Warn(fmt.Sprintf("%s: its figures cannot be reported: %v", in, err))
+	}
+	return row, nil
 }

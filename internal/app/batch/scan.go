@@ -63,6 +63,7 @@ func (s *scanner) list(ctx context.Context, f folder) error {
 		switch name, real := path.Join(f.name, entry.Name()), filepath.Join(f.real, entry.Name()); {
 		case ctx.Err() != nil:
 			return ctx.Err()
+		case entry.Name() == recordFolder:
 		case entry.IsDir():
 			s.descend(ctx, folder{name, real})
 		case entry.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0: // a junction on Windows is irregular

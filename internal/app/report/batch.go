@@ -1,7 +1,9 @@
 package report
 
 import (
+	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -9,32 +11,45 @@ import (
 // A Status says what became of a file in a batch.
 type Status string
 
-// The statuses. A file is skipped if its output exists.
+// The statuses. A file is skipped if its output exists and is left as it is.
 const (
 	Done    Status = "done"
 	Skipped Status = "skipped"
 	Failed  Status = "failed"
 )
 
+// An OutputState says what a batch found under the name of an output. It is empty
+// if there was nothing, or the very result that was asked for.
+type OutputState string
+
+// The other states.
+const (
+	Outdated   OutputState = "outdated"
+	Edited     OutputState = "edited"
+	Unrecorded OutputState = "unrecorded"
+)
+
 // A BatchFile is a file of a batch as JSON shows it. Its names are relative to
 // the batch's folders.
 type BatchFile struct {
-	Input     string `json:"input"`
-	Output    string `json:"output,omitempty"` // unless it failed
-	Status    Status `json:"status"`
-	Error     string `json:"error,omitempty"`
-	*Document        // if it is done
+	Input     string      `json:"input"`
+	Output    string      `json:"output,omitempty"` // unless it failed
+	Status    Status      `json:"status"`
+	Error     string      `json:"error,omitempty"`
+	OutputWas OutputState `json:"output_was,omitempty"`
+	// The program that made the output, and its report, if they are known.
+	MadeBy string `json:"made_by,omitempty"`
+	Row    Row    `json:"-"`
 }
 
-// damage returns the first warning that a page looks damaged, or "".
-func (f BatchFile) damage() string {
-	if f.Document == nil {
-		return ""
+// MarshalJSON puts the keys of the row after the file's own.
+func (f BatchFile) MarshalJSON() ([]byte, error) {
+	type plain BatchFile
+	own, err := json.Marshal(plain(f))
+	if err != nil || f.Row == nil {
+		return own, err
 	}
-	if i := slices.IndexFunc(f.Pages, func(p Restoration) bool { return p.Damage != "" }); i >= 0 {
-		return f.Pages[i].Damage
-	}
-	return f.Damage
+	return slices.Concat(own[:len(own)-1], []byte{','}, f.Row[1:]), nil
 }
 
 // A Batch accounts for every file of a batch.
@@ -50,16 +65,6 @@ func (b Batch) Count(status Status) (n int) {
 	return n
 }
 
-// MeanPSNR averages over the n files that have scores.
-func (b Batch) MeanPSNR() (before, after float64, n int) {
-	for _, f := range b {
-		if f.Document != nil && f.Scores != nil {
-			before, after, n = before+float64(f.Before.PSNR), after+float64(f.PSNR), n+1
-		}
-	}
-	return before / float64(n), after / float64(n), n
-}
-
 // Table returns a row for each file, which describes its first page. The
 // columns are always the same, so that the tables of shards can be joined.
 func (b Batch) Table() Table {
@@ -67,59 +72,76 @@ func (b Batch) Table() Table {
 	for _, key := range []string{
 		"input", "output", "status", "error", "pages", "psf", "beta", "reg", "lambda", "noise", "iterations", "objective", "stop", "seconds",
 		"psnr", "rmse", "relative_error", "ssim", "before_psnr", "before_rmse", "before_relative_error", "before_ssim", "damage",
+		"output_was", "made_by",
 	} {
 		table.Columns = append(table.Columns, Column{Key: key})
 	}
 	for _, f := range b {
-		row := []Cell{textCell(f.Input), textCell(f.Output), textCell(string(f.Status)), textCell(f.Error)}
-		if f.Document != nil {
-			row = append(row, countCell(max(len(f.Pages), 1)), textCell(f.PSF), textCell(f.Beta), textCell(f.Reg),
-				numberCell("%g", f.Lambda), numberCell("%g", f.Noise), countCell(f.Iterations), numberCell("%g", f.Objective),
-				textCell(f.Stop), numberCell("%g", f.Seconds))
-			row = slices.Concat(row, scoreCells(f.Scores), scoreCells(f.Before))
+		values := f.flatten()
+		var row []Cell
+		for _, column := range table.Columns {
+			row = append(row, values.cell(column.Key))
 		}
-		table.Rows = append(table.Rows, slices.Concat(row, slices.Repeat([]Cell{blank}, len(table.Columns)-len(row)-1), []Cell{textCell(f.damage())}))
+		table.Rows = append(table.Rows, row)
 	}
 	return table
 }
 
-func scoreCells(s *Scores) []Cell {
-	if s == nil {
-		return nil
+// flatten returns the values of f under the keys of its table.
+func (f BatchFile) flatten() object {
+	row := f.Row.decode()
+	values := object{}
+	maps.Copy(values, row)
+	for key, score := range row.before() {
+		values["before_"+key] = score
 	}
-	return []Cell{numberCell("%g", s.PSNR), numberCell("%g", s.RMSE), numberCell("%g", s.RelativeError), numberCell("%g", s.SSIM)}
+	if row != nil {
+		values["pages"] = float64(len(row.pages()))
+	}
+	maps.Copy(values, object{
+		"input": f.Input, "output": f.Output, "status": string(f.Status), "error": f.Error,
+		"damage": row.damage(), "output_was": string(f.OutputWas), "made_by": f.MadeBy,
+	})
+	return values
 }
 
 // Describe says in one line what became of the files, and how many others there were.
 func (b Batch) Describe(others int) string {
-	parts := []string{"restored " + Counted(b.Count(Done), "file")}
-	unchanged, damaged := 0, 0
+	var unchanged, damaged, scored int
+	var before, after float64
+	skipped := map[OutputState]int{}
 	for _, f := range b {
-		if f.damage() != "" {
-			damaged++
-		}
-		if f.Document != nil && f.Unchanged != "" && !slices.ContainsFunc(f.Pages, func(p Restoration) bool { return p.Unchanged == "" }) {
+		row := f.Row.decode()
+		if f.Status == Skipped {
+			skipped[f.OutputWas]++
+		} else if row.unchanged() {
 			unchanged++
 		}
+		if row.damage() != "" {
+			damaged++
+		}
+		if row.before() != nil {
+			before, after, scored = before+row.before().psnr(), after+row.psnr(), scored+1
+		}
 	}
-	if unchanged > 0 {
-		parts = []string{"restored " + Counted(b.Count(Done)-unchanged, "file"), fmt.Sprintf("wrote %d unchanged", unchanged)}
+	parts := []string{"restored " + Counted(b.Count(Done)-unchanged, "file")}
+	mention := func(format string, n int) {
+		if n > 0 {
+			parts = append(parts, fmt.Sprintf(format, n))
+		}
 	}
-	if damaged > 0 {
-		parts = append(parts, fmt.Sprint(damaged, " looked damaged"))
-	}
-	if n := b.Count(Skipped); n > 0 {
-		parts = append(parts, fmt.Sprintf("skipped %d already done (--force redoes them)", n))
-	}
-	if n := b.Count(Failed); n > 0 {
-		parts = append(parts, fmt.Sprint(n, " failed"))
-	}
+	mention("wrote %d unchanged", unchanged)
+	mention("%d looked damaged", damaged)
+	mention("skipped %d already done (--force redoes them)", skipped[""])
+	mention("kept %d that had been edited", skipped[Edited])
+	mention("kept %d with no record of the input and flags (--force redoes them)", skipped[Unrecorded])
+	mention("%d failed", b.Count(Failed))
 	if others > 0 {
 		parts = append(parts, "passed over "+Counted(others, "other file"))
 	}
 	line := strings.Join(parts, ", ")
-	if before, after, n := b.MeanPSNR(); n > 0 {
-		line += fmt.Sprintf("; mean PSNR of %s %.2f → %.2f dB", Counted(n, "file"), before, after)
+	if n := float64(scored); n > 0 {
+		line += fmt.Sprintf("; mean PSNR of %s %.2f → %.2f dB", Counted(scored, "file"), before/n, after/n)
 	}
 	return line
 }

@@ -44,12 +44,33 @@ func TestNamesAreNeverFormulas(t *testing.T) {
 
 func TestInfinitePSNRAndNegativeSSIM(t *testing.T) {
 	scores := NewScores(metrics.Scores{PSNR: math.Inf(1), SSIM: -0.25})
-	b := Batch{{Status: Done, Document: NewDocument([]Restoration{{Scores: scores, Before: scores}})}}
+	row, err := NewRow([]Restoration{{Scores: scores, Before: scores}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	b := Batch{{Status: Done, Row: row}}
+	if line := b.Describe(0); !strings.HasSuffix(line, "+Inf → +Inf dB") {
+		t.Errorf("the summary is %q", line)
+	}
 	if data, err := json.Marshal(b); err != nil || strings.Count(string(data), `"psnr":null`) != 2 {
 		t.Errorf("got %s (%v)", data, err)
 	}
 	if psnr, ssim := cell(t, b, "psnr"), cell(t, b, "before_ssim"); psnr != "" || ssim != "-0.25" {
 		t.Errorf("the CSV has PSNR %q and SSIM %q", psnr, ssim)
+	}
+}
+
+func TestRowsOfOtherVersionsAreReportedAsTheyAre(t *testing.T) {
+	b := Batch{{Input: "a", Status: Skipped}}
+	if err := json.Unmarshal([]byte(`{"psf":"disk:2","later":[1],"noise":0.5}`), &b[0].Row); err != nil {
+		t.Fatal(err)
+	}
+	want := `[{"input":"a","status":"skipped","psf":"disk:2","later":[1],"noise":0.5}]`
+	if data, err := json.Marshal(b); string(data) != want {
+		t.Errorf("got %s (%v)", data, err)
+	}
+	if noise, lambda := cell(t, b, "noise"), cell(t, b, "lambda"); noise != "0.5" || lambda != "" {
+		t.Errorf("the CSV has the noise %q and lambda %q", noise, lambda)
 	}
 }
 
