@@ -1,0 +1,252 @@
+"""Whole photos of all the kinds that people bring, with what they would want back. The Go program searches them.
+
+Each has its own size and is made alone, on the processor, so that a seed gives the same photo on every machine.
+"""
+
+import functools
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import torch
+from PIL import Image
+from torch import Tensor
+from torch.nn import functional as F
+
+from training.files import write_whole
+from training.simulate import drawings, layers, psfs
+from training.simulate.camera import Tone, any_camera
+from training.simulate.jpeg import any_jpeg
+from training.simulate.lighting import lit, with_strings, with_trails
+from training.simulate.pictures import centred_grid, ramp, resized, smooth, smooth_field, softened, warped, with_channels
+from training.simulate.random_source import RandomSource
+from training.simulate.scenes import USUAL, Scenes
+
+MARGIN = 12  # which is cut off, with what the mirrored edge has put there
+GOOD = "sharp", "subject"  # the kinds that are best left as they are
+MOVED = "shake", "long", "turning", "line"
+PATTERNS = {"sign": 5, "tiles": 3, "chart": 1.5, "pixel art": 0.5}  # which can pass for a blur
+EVERYDAY = USUAL | PATTERNS
+
+
+@dataclass
+class Photo:
+    kind: str  # of its blur
+    seen: Tensor
+    wanted: Tensor
+    psf: Tensor | None = None  # of its middle
+    tone: Tone | None = None
+    night: bool = False
+
+
+@dataclass
+class Shoot:
+    """What every recipe is given."""
+
+    random: RandomSource
+    scenes: Scenes
+    sides: tuple[int, int]
+
+    def happens(self, probability: float) -> bool:
+        return self.random.host.random() < probability
+
+    def channels(self, grey: float) -> int:
+        return 1 if self.happens(grey) else 3
+
+    def side(self, low: float, high: float) -> int:
+        return int(self.random.shared(low, high)) // 4 * 4
+
+
+def rolled(random: RandomSource, light: Tensor, path: psfs.Path, reach: int, roll: float, softness: Tensor) -> Tensor:
+    """The light of a camera that also turned, by up to so many pixels at the corners."""
+    nodes, side, turns = 4, light.shape[-1], psfs.wandering(random, 1)[:, :1]
+    turns, at = turns * roll / psfs.extent_of(turns), ramp(side, random.device) * (nodes - 1) / (side - 1)
+    total = torch.zeros_like(light)
+    for row in range(nodes):
+        for column in range(nodes):
+            swing = torch.cat([(0.5 - row / (nodes - 1)) * turns, (column / (nodes - 1) - 0.5) * turns], 1) * 2**0.5
+            share = (1 - (at - row).abs()).clamp(min=0)[:, None] * (1 - (at - column).abs()).clamp(min=0)
+            total += share * psfs.convolved(light, psfs.traced(psfs.Path(path.places + swing, path.times), reach + int(roll), softness))
+    return total
+
+
+def exposure(random: RandomSource, kind: str, light: Tensor, softness: Tensor) -> tuple[Tensor, Tensor | None]:
+    """The blurred light and its PSF. softness is that of the lens and sensor of a camera that moved."""
+    host = random.host
+    match kind:
+        case "sharp":
+            return light, None
+        case "shake" | "long" | "turning":
+            extent = host.uniform(0.08, 0.19) * light.shape[-1] if kind == "long" else random.shared(6, 38 if kind == "shake" else 24)
+            path, reach = psfs.shake(random, 1).scaled(torch.full_like(softness, extent)), int(extent) + 5
+            kernel = psfs.traced(path, reach, softness)
+            if kind == "turning" or host.random() < 0.25:
+                return rolled(random, light, path, reach, host.uniform(5, 22) if kind == "turning" else host.uniform(1, 5), softness), kernel
+        case "line":
+            heading = psfs.direction(random.uniform(1, 0, math.pi) * random.chance(1, 0.75))
+            kernel = psfs.traced(psfs.line(heading * random.log_uniform(1, 5, 50)), 30, softness)
+        case "gaussian":
+            kernel = psfs.gaussian(random.log_uniform(1, 0.9, 3.5), 12)
+        case "soft":
+            kernel = psfs.slight(random, 1, 10)
+        case "disk":
+            kernel = psfs.lens(random, 1, 16, plain=1)(random.log_uniform(1, 1.5, 10))
+        case "bokeh":
+            kernel = psfs.lens(random, 1, 20, plain=0)(random.log_uniform(1, 3, 12))
+        case "wide":
+            kernel = psfs.lens(random, 1, 24, plain=0.7)(random.uniform(1, 7, 15))
+        case _:
+            raise ValueError(f"no blur is called {kind}")
+    return psfs.convolved(light, kernel), kernel
+
+
+def silhouette(random: RandomSource, side: int) -> Tensor:
+    """The cover of a roundish subject near the middle."""
+    y, x = (at / side - random.normal(1, 0.12) for at in centred_grid(side, random.device))
+    distance = (x * random.log_uniform(1, 0.7, 1.4)).hypot(y) + 0.04 * smooth_field(random, 1, 1, side, 7)
+    return ((random.uniform(1, 0.14, 0.42) - distance) * side / 1.5).clamp(0, 1)
+
+
+def soft_background(random: RandomSource, light: Tensor) -> Tensor:
+    """It is out of focus, or panned, on purpose."""
+    if random.host.random() < 0.7:
+        return psfs.convolved(light, psfs.lens(random, 1, 23, plain=0.3)(random.log_uniform(1, 2, 14)))
+    extents = psfs.direction(random.normal(1, 0.3)) * random.log_uniform(1, 8, 60)
+    return psfs.convolved(light, psfs.movement(random, 1, 50)(F.pad(extents, (0, 0, 0, 0, 2, 0))))
+
+
+def taken(
+    shoot: Shoot,
+    kinds: Mapping[str, float],
+    scenery: Mapping[str, float] = EVERYDAY,
+    nights: float = 0.25,
+    extra: Callable[[RandomSource, Tensor], Tensor] | None = None,
+    fenced: bool = False,
+    sides: tuple[int, int] | None = None,
+) -> Photo:
+    """A camera's photo. extra adds to the light, and a fence stands before or behind a subject."""
+    random, kind, night = shoot.random, shoot.random.one_of(kinds), shoot.happens(nights)
+    side, channels, camera = shoot.side(*(sides or shoot.sides)), shoot.channels(0.15), any_camera(random, 1, night)
+
+    def new_light(scenery: Mapping[str, float]) -> Tensor:
+        return lit(random, shoot.scenes.sharp(random, 1, side, channels, scenery), camera.tone, night)
+
+    light = new_light(scenery)
+    if extra:
+        light = extra(random, light)
+    if fenced:
+        wire = camera.tone.decoded(with_channels(drawings.wire(random, 1, side), channels)) * (0.2 if night else 1)
+        light = light.lerp(wire, drawings.mesh(random, 1, side))
+        if shoot.happens(0.5):
+            light = light.lerp(new_light({"picture": 1}), silhouette(random, side))
+    softness = random.either(0.5, random.uniform(1, 0.1, 0.5), random.uniform(1, 0.5, 1.4)) * (kind in MOVED)
+    if kind == "subject":
+        seen, psf = soft_background(random, light).lerp(smooth(new_light(USUAL), random.uniform(1, 0, 0.9)), silhouette(random, side)), None
+    else:
+        seen, psf = exposure(random, kind, light, softness)
+    frame = (..., slice(MARGIN, -MARGIN), slice(MARGIN, -MARGIN))
+    # What is wanted is nearly what the same camera takes when it is held still. Anything crisper looks sharpened.
+    wanted = camera.clean(smooth(light, 0.85 * softness)[frame])
+    return Photo("disk" if kind == "wide" else kind, camera.photo(random, seen[frame]), wanted, psf, camera.tone, night)
+
+
+def degraded(shoot: Shoot, scenery: Mapping[str, float], sides: tuple[int, int]) -> Photo:
+    """A test picture under an exact formula and white noise, as the degrade command makes it."""
+    random, kind = shoot.random, shoot.random.one_of({"shake": 3, "line": 4, "disk": 4, "gaussian": 8, "sharp": 4})
+    scene = shoot.scenes.sharp(random, 1, shoot.side(*sides), shoot.channels(0.5), scenery)
+    psf: Tensor | None
+    if kind == "disk":
+        psf = psfs.disk(random.log_uniform(1, 1.5, 8), 9)
+        seen = psfs.convolved(scene, psf)
+    else:
+        seen, psf = exposure(random, kind, scene, torch.full((1, 1, 1, 1), 0.1))
+    noise = random.log_uniform(1, 0.3, 8) / 255 * (kind != "sharp" or shoot.happens(0.4))
+    return Photo(kind, seen + noise * random.white(*seen.shape), scene, psf)
+
+
+def drawing(shoot: Shoot) -> Photo:
+    random = shoot.random
+    picture = shoot.scenes.draw(random, 1, shoot.side(160, 280), shoot.channels(0.15), PATTERNS | {"pixel art": 2, "weave": 2})
+    return Photo("sharp", random.sometimes(0.5, any_jpeg, picture, random.uniform(1, 75, 96)), picture)
+
+
+def in_layers(shoot: Shoot) -> Photo:
+    case = layers.photographed(shoot.random, shoot.scenes, 1, shoot.channels(0.15), 45)
+    typical = Tone(torch.tensor(2.2), torch.tensor(0))
+    return Photo("layers", case["photo"], case["wanted"], tone=typical)
+
+
+def camera_with(kind: str) -> Callable[[Shoot], Photo]:
+    return functools.partial(taken, kinds={kind: 1})
+
+
+RECIPES: dict[str, Callable[[Shoot], Photo]] = {
+    **{kind: camera_with(kind) for kind in (*MOVED, *GOOD, "disk", "gaussian", "soft")},
+    "bokeh": functools.partial(taken, kinds={"bokeh": 1}, nights=0.5),
+    "vast": functools.partial(taken, kinds={"long": 1}, sides=(680, 820)),  # a shake beyond the blur map's reach
+    "fence": functools.partial(taken, kinds={"sharp": 4, "shake": 4, "soft": 1, "disk": 1}, scenery={"picture": 1}, nights=0.1, fenced=True),
+    "trails": functools.partial(taken, kinds={"sharp": 1, "shake": 1}, scenery={"picture": 1}, nights=1, extra=with_trails),
+    "strings": functools.partial(taken, kinds={"sharp": 2, "shake": 5, "bokeh": 1}, scenery={"picture": 1}, nights=1, extra=with_strings),
+    "print": functools.partial(taken, kinds={"wide": 1}, scenery={"page": 2, "sign": 1}, nights=0),
+    "laboratory": functools.partial(degraded, scenery=USUAL | {name: 4 * odds for name, odds in PATTERNS.items()}, sides=(176, 400)),
+    "scan": functools.partial(degraded, scenery={"page": 1}, sides=(256, 448)),
+    "drawing": drawing,
+    "layers": in_layers,
+}
+# The odds of the recipes, and the sides of a camera's photos. Those of "uniform" are small and have one PSF each.
+COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
+    "all": (
+        {"shake": 30, "long": 8, "turning": 8, "line": 6, "disk": 5, "gaussian": 3, "soft": 12, "bokeh": 7, "sharp": 8, "subject": 10, "layers": 12, "vast": 3}
+        | {"fence": 12, "trails": 7, "strings": 6, "print": 6, "laboratory": 14, "scan": 9, "drawing": 5},
+        (300, 480),
+    ),
+    "uniform": (
+        {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}
+        | {"fence": 10, "trails": 4, "strings": 5, "print": 3, "laboratory": 13, "scan": 16},
+        (190, 460),
+    ),
+}
+
+
+def with_a_history(random: RandomSource, photo: Photo) -> None:
+    """Makes it a print with its border, a still with bars, or a copy that was shrunk or saved again."""
+    history, both = random.one_of({"none": 78, "border": 6, "bars": 3, "shrunk": 8, "saved": 5}), torch.cat([photo.seen, photo.wanted], 1).clamp(0, 1)
+    width = random.host.randrange(12, 40)
+    if history == "shrunk":
+        both, photo.psf = resized(both, int(both.shape[-1] * random.host.uniform(0.55, 0.9))), None
+    elif history == "bars":
+        both = F.pad(both, (0, 0, width, width))
+    elif history == "border":
+        both = warped(F.pad(both, (width,) * 4, value=random.host.uniform(0.8, 1)), random.normal(1, math.radians(1)) * random.chance(1, 0.6), 1, "bilinear")
+        both = softened(random, both, 1, 0.4, 0.4) + random.white(1, photo.seen.shape[1], *both.shape[2:]).repeat(1, 2, 1, 1) / 255
+    photo.seen, photo.wanted = both.chunk(2, 1)
+    if history in ("shrunk", "saved"):
+        photo.seen = any_jpeg(random, photo.seen, random.uniform(1, 65, 93))
+
+
+def image_of(picture: Tensor) -> Image.Image:
+    return Image.fromarray((picture.clamp(0, 1) * 255).round().byte().permute(1, 2, 0).squeeze(2).numpy())
+
+
+def taps_of(psf: Tensor | None) -> list[list[float]]:
+    """The least square about the middle that holds the PSF."""
+    if psf is None:
+        return [[1]]
+    taps = psf[0, 0].double().round(decimals=7)
+    spare = int(taps.shape[0] // 2 - (taps.nonzero() - taps.shape[0] // 2).abs().max())
+    return taps[spare : len(taps) - spare, spare : len(taps) - spare].tolist()
+
+
+def write_photo(scenes: Scenes, seed: int, collection: str, folder: Path) -> None:
+    """Writes SEED.png, SEED.wanted.png, and last the truth in SEED.json."""
+    random, (odds, sides) = RandomSource(torch.device("cpu"), "photo", seed), COLLECTIONS[collection]
+    recipe = random.one_of(odds)
+    photo = RECIPES[recipe](Shoot(random, scenes, sides))
+    with_a_history(random, photo)
+    image_of(photo.seen[0]).save(folder / f"{seed}.png", compress_level=1)
+    image_of((photo.seen if photo.kind in GOOD else photo.wanted)[0]).save(folder / f"{seed}.wanted.png", compress_level=1)
+    gamma, contrast = (round(float(value), 4) for value in (photo.tone.gamma, photo.tone.contrast)) if photo.tone else (1, 0)
+    truth = {"kind": photo.kind, "recipe": recipe, "night": photo.night, "gamma": gamma, "contrast": contrast, "psf": taps_of(photo.psf)}
+    write_whole(folder / f"{seed}.json", json.dumps(truth).encode())
