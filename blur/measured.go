@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/deblur/deblur/internal/stats"
 )
 
 // Tidied returns what a measured or exported PSF stands for. It moves an origin in the corner to the
@@ -64,11 +66,6 @@ func (p PSF) scatter() (variance float64, count int) {
 	return squares/n - (x*x+y*y)/(n*n), count
 }
 
-func median(values []float64) float64 {
-	slices.Sort(values)
-	return values[len(values)/2]
-}
-
 // ground returns the level and the noise of the background, if there is one. The wings of a
 // true PSF are smooth and keep falling, whereas a background is flat but for its noise.
 func (p PSF) ground() (level, noise float64, ok bool) {
@@ -89,13 +86,12 @@ func (p PSF) ground() (level, noise float64, ok bool) {
 			negatives++
 		}
 	}
-	const usualSize = 0.6745 // of a unit normal number
-	level, noise = median(outer), median(roughness)/usualSize
+	level, noise = stats.Median(outer), stats.Deviation(roughness)
 	count, height := float64(len(outer)), slices.Max(p.taps)-level
 	for i, tap := range outer {
-		outer[i] = math.Abs(tap - level)
+		outer[i] = tap - level
 	}
-	flat := median(outer)/usualSize <= 2*noise+1e-6*level
+	flat := stats.Deviation(outer) <= 2*noise+1e-6*level
 	// A background that was subtracted before leaves noise around zero.
 	present := level > 3*noise || negatives > count/5
 	return level, noise, flat && present && height > 10*noise && height > 0

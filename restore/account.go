@@ -2,44 +2,52 @@ package restore
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/deblur/deblur/internal/inverse"
-	"github.com/deblur/deblur/internal/stage"
+	"github.com/deblur/deblur/internal/pipeline"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/regularize"
 )
 
-func newResult(p *stage.Plan, report stage.Report) *Result {
-	accounts := report.Accounts
-	result := &Result{Quality: Fast, Light: Light(p.Light()), Penalty: p.Penalty, Peak: float64(report.Peak), Tiles: len(accounts), Stages: stagesOf(accounts, p.Penalty)}
-	if p.Denoiser != stage.NoDenoiser {
+func newResult(p *pipeline.Plan, report pipeline.Report) *Result {
+	accounts, choices := report.Accounts, p.Choices()
+	result := &Result{Quality: Fast, Light: Light(p.Light()), Penalty: choices.Penalty, Peak: float64(report.Peak), Tiles: len(accounts), Stages: stagesOf(accounts, p.Penalty)}
+	if p.Denoiser != pipeline.NoDenoiser {
 		result.Quality = Best
 	}
 	if len(accounts) == 0 { // all of the crop lies outside the part
 		result.Kept, result.Solve.Stop = 1, Unchanged
 		return result
 	}
-	result.Lambda, result.Noise, result.Photons = p.Choices()
+	result.Lambda, result.Noise, result.Photons = choices.Lambda, choices.Noise, choices.Photons
 	result.Kept = float64(report.Kept) / float64(area(p.Crop.Size()))
 	pixels := float64(len(accounts)) * float64(area(report.Window))
 	for _, a := range accounts {
-		result.Impulses += float64(a.Impulses) / pixels / float64(p.Source.Image.Channels())
+		result.Impulses += float64(a.Impulses) / pixels / float64(p.Reader.Picture.Channels())
 		result.HeldBack += a.HeldBack / float64(len(accounts))
-		result.Clipped += float64(a.Clipped) / pixels / float64(p.Source.Image.Channels())
+		result.Clipped += float64(a.Clipped) / pixels / float64(p.Reader.Picture.Channels())
 	}
-	result.Solve = total(accounts[0].Outcomes)
-	if len(accounts) > 1 {
-		result.Solve = meanSolve(accounts)
+	var solves []optimize.Result
+	for _, a := range accounts {
+		solves = append(solves, total(a.Outcomes))
+	}
+	if result.Solve = inverse.OfTiles(solves); len(solves) > 1 {
 		result.Solve.Value *= float64(area(p.Crop.Size())) / pixels
+	}
+	if choices.ValueUnit != 1 {
+		result.Solve = inverse.InUnits(result.Solve, choices.ValueUnit)
 	}
 	return result
 }
 
+func unchanged(options *Options) *Result {
+	return &Result{Quality: options.quality(), Penalty: options.Penalty, Kept: 1, Solve: optimize.Result{Stop: Unchanged}}
+}
+
 // stagesOf merges the stages of all tiles by their names.
-func stagesOf(accounts []stage.Account, penalty regularize.Penalty) (stages []Stage) {
+func stagesOf(accounts []pipeline.Account, penalty regularize.Penalty) (stages []Stage) {
 	for _, a := range accounts {
 		at := -1
 		for _, outcome := range a.Outcomes {
@@ -51,18 +59,18 @@ func stagesOf(accounts []stage.Account, penalty regularize.Penalty) (stages []St
 			at = i
 			stages[i].Tiles++
 			stages[i].Iterations += outcome.Iterations
-			stages[i].Stop = worse(stages[i].Stop, cmp.Or(outcome.Stop, Filtered))
+			stages[i].Stop = inverse.Worse(stages[i].Stop, cmp.Or(outcome.Stop, Filtered))
 		}
 	}
 	for i, s := range stages {
-		stages[i].Iterations = roundedMean(s.Iterations, s.Tiles)
+		stages[i].Iterations = (s.Iterations + s.Tiles/2) / s.Tiles
 	}
 	return stages
 }
 
 // denoiserOf returns the name of a stage's denoiser, or "" if it had a penalty.
 func denoiserOf(outcome inverse.Outcome) string {
-	if name, _, _ := strings.Cut(outcome.Name, " "); slices.Contains([]string{stage.LearnedName, stage.PatchesName, stage.LocalName, stage.FinishName}, name) {
+	if name, _, _ := strings.Cut(outcome.Name, " "); slices.Contains([]string{pipeline.LearnedName, pipeline.PatchesName, pipeline.LocalName, pipeline.RefineName}, name) {
 		return name
 	}
 	return ""
@@ -75,55 +83,21 @@ func total(outcomes []inverse.Outcome) (total optimize.Result) {
 		next.Stop = cmp.Or(next.Stop, Filtered)
 		switch {
 		case i == 0:
-		case outcome.Name == stage.FinishName:
+		case outcome.Name == pipeline.RefineName:
 			next = total
-		case outcome.Name == stage.ColourName:
+		case outcome.Name == pipeline.ColourName:
 			if total.Iterations >= next.Iterations {
 				next = total
 			}
-			next.Value, next.Stop = outcomes[i-1].Misfit+outcome.Value, worse(total.Stop, outcome.Stop)
+			next.Value, next.Stop = outcomes[i-1].Misfit+outcome.Value, inverse.Worse(total.Stop, outcome.Stop)
 		case denoiserOf(outcome) != "":
-			next.Value, next.Stop = total.Value, worse(total.Stop, next.Stop)
+			next.Value, next.Stop = total.Value, inverse.Worse(total.Stop, next.Stop)
 			fallthrough
 		default:
-			addCounts(&next, total)
+			inverse.AddCounts(&next, total)
 			next.History = nil // they minimised different functions
 		}
 		total = next
 	}
 	return total
-}
-
-func meanSolve(accounts []stage.Account) (mean optimize.Result) {
-	for _, a := range accounts {
-		solve := total(a.Outcomes)
-		addCounts(&mean, solve)
-		mean.Value += solve.Value
-		mean.GradientNorm, mean.Stop = max(mean.GradientNorm, solve.GradientNorm), worse(mean.Stop, solve.Stop)
-	}
-	for _, count := range []*int{&mean.Iterations, &mean.Evaluations, &mean.Gradients, &mean.Restarts} {
-		*count = roundedMean(*count, len(accounts))
-	}
-	return mean
-}
-
-func addCounts(sum *optimize.Result, r optimize.Result) {
-	sum.Iterations += r.Iterations
-	sum.Evaluations += r.Evaluations
-	sum.Gradients += r.Gradients
-	sum.Restarts += r.Restarts
-}
-
-func roundedMean(sum, count int) int { return int(math.Round(float64(sum) / float64(count))) }
-
-// worse returns the less successful of two stops. A flat tile starts at its
-// minimum or within rounding of it, which says nothing of the others.
-func worse(a, b optimize.Stop) optimize.Stop {
-	order := []optimize.Stop{
-		Filtered, optimize.SmallGradient, optimize.RoundingLimit, optimize.SmallStep, NoiseLevel, optimize.IterationLimit, optimize.LineSearchFailed,
-	}
-	if slices.Index(order, b) > slices.Index(order, a) {
-		return b
-	}
-	return a
 }

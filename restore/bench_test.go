@@ -31,7 +31,7 @@ func BenchmarkRestore(b *testing.B) {
 			seen := must(Degrade(b.Context(), sharp, Damage{PSF: psf, Noise: 2.55}))
 			var result *Result
 			for b.Loop() {
-				result = must(Restore(b.Context(), seen, psf, Options{}))
+				result = must(undo(b.Context(), seen, psf, Options{}))
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*width*height), "ns/pixel")
 			b.ReportMetric(float64(result.Solve.Iterations), "iterations")

@@ -67,7 +67,7 @@ func TestBestInTiles(t *testing.T) {
 		psf := psfOf(spec)
 		seen, sharp := photograph(t, "astronaut", 330, Damage{PSF: psf, Noise: 8})
 		whole := restored(t, seen, psf, Options{Quality: Best, Tile: NoTiles})
-		tiled := must(Restore(t.Context(), seen, psf, Options{Quality: Best, Tile: 200, Threads: 1}))
+		tiled := must(undo(t.Context(), seen, psf, Options{Quality: Best, Tile: 200, Threads: 1}))
 		if loss := psnr(sharp, whole) - psnr(sharp, tiled.Image); !(loss < 0.05) || tiled.Tiles < 4 {
 			t.Errorf("%s: %d tiles lose %.3f dB", spec, tiled.Tiles, loss)
 		}
@@ -94,8 +94,8 @@ func TestTheRuleSolvesTheDataStep(t *testing.T) {
 func TestLambdaActsOnBestAsStrengthDoes(t *testing.T) {
 	t.Parallel()
 	seen, _ := photograph(t, "camera", 64, Damage{Noise: 10})
-	strong := must(Denoise(t.Context(), seen, Options{Strength: 4}))
-	if got := psnr(strong.Image, must(Denoise(t.Context(), seen, Options{Quality: Best, Lambda: &strong.Lambda})).Image); !(got > 70) {
+	strong := must(denoise(t.Context(), seen, Options{Strength: 4}))
+	if got := psnr(strong.Image, must(denoise(t.Context(), seen, Options{Quality: Best, Lambda: &strong.Lambda})).Image); !(got > 70) {
 		t.Errorf("they agree to %.1f dB", got)
 	}
 }
@@ -104,7 +104,7 @@ func TestDenoiseDefaultsToBest(t *testing.T) {
 	t.Parallel()
 	seen, _ := photograph(t, "camera", 48, Damage{Noise: 10})
 	for want, options := range map[Quality]Options{Best: {}, Fast: {Lambda: new(0.01)}} {
-		if got := must(Denoise(t.Context(), seen, options)).Quality; got != want {
+		if got := must(denoise(t.Context(), seen, options)).Quality; got != want {
 			t.Errorf("%+v: got %v", options, got)
 		}
 	}

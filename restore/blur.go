@@ -1,18 +1,19 @@
 package restore
 
 import (
-	"context"
 	"image"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/diagnose"
+	"github.com/deblur/deblur/internal/diagnose/observation"
 )
 
 // A Blur is what to undo. It is [Known], [NoBlur], a [Search] for it, or the [Estimate] of one.
 type Blur interface {
-	find(ctx context.Context, source survey.Source, options *Options, progress func(float64)) (Estimate, error)
-	// expectedSize returns the size of the PSF, as far as it can be foretold.
-	expectedSize() image.Point
+	// describe tells a case its blur, or how to find that.
+	describe(c *diagnose.Case, progress func(float64)) error
+	// outlook returns the kinds that the blur may turn out to have, and the usual and the largest size of its PSF in a picture.
+	outlook(picture image.Point) (kinds observation.Kind, usual, largest image.Point)
 }
 
 // Known is a blur that is given.
@@ -23,15 +24,19 @@ type Known struct {
 	Field *blur.Field
 }
 
-func (k Known) find(context.Context, survey.Source, *Options, func(float64)) (Estimate, error) {
+func (k Known) estimate() Estimate {
 	if k.Field != nil {
-		return Estimate{PSF: k.Field.Centre(), Field: k.Field}, nil
+		return Estimate{PSF: k.Field.Centre(), Field: k.Field}
 	}
-	return Estimate{PSF: k.PSF}, nil
+	return Estimate{PSF: k.PSF}
 }
 
-func (k Known) expectedSize() image.Point {
-	return Estimate{PSF: k.PSF, Field: k.Field}.expectedSize()
+func (k Known) describe(c *diagnose.Case, _ func(float64)) error {
+	return k.estimate().describe(c, nil)
+}
+
+func (k Known) outlook(picture image.Point) (kinds observation.Kind, usual, largest image.Point) {
+	return k.estimate().outlook(picture)
 }
 
 // NoBlur is the zero Known, with another default Quality.

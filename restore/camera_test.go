@@ -28,12 +28,12 @@ func TestTheLightIsToldFromThePicture(t *testing.T) {
 	for name, spec := range map[string]string{"astronaut": "motion:17:30", "camera": "disk:4", "coffee": "motion:11"} {
 		psf := psfOf(spec)
 		stored, sharp := photograph(t, name, 224, Damage{PSF: psf, Noise: 1.5})
-		if result := must(Restore(t.Context(), stored, psf, Options{})); result.Light != StoredLight {
+		if result := must(undo(t.Context(), stored, psf, Options{})); result.Light != StoredLight {
 			t.Errorf("%s: a blur of the samples was taken for one of light", name)
 		}
 		srgb.ToLinear(sharp)
 		seen, sharp := shoot(t, sharp, psf)
-		auto, forced := must(Restore(t.Context(), seen, psf, Options{})), must(Restore(t.Context(), seen, psf, Options{Light: StoredLight}))
+		auto, forced := must(undo(t.Context(), seen, psf, Options{})), must(undo(t.Context(), seen, psf, Options{Light: StoredLight}))
 		if gain := psnr(sharp, saved(auto.Image)) - psnr(sharp, saved(forced.Image)); auto.Light != LinearLight || !(gain > 0.5) {
 			t.Errorf("%s: %v light gains %.1f dB", name, auto.Light, gain)
 		}
@@ -52,7 +52,7 @@ func TestLampsLeaveNoDarkSpots(t *testing.T) {
 		}
 	}
 	seen, sharp := shoot(t, light, psf)
-	result := must(Restore(t.Context(), seen, psf, Options{}))
+	result := must(undo(t.Context(), seen, psf, Options{}))
 	if gain := psnr(sharp, saved(result.Image)) - psnr(sharp, seen); !(gain > 7) {
 		t.Errorf("gains %.1f dB", gain)
 	}
@@ -65,7 +65,7 @@ func TestTheQuickWayIsNearlyTheMinimum(t *testing.T) {
 	light, _ := photograph(t, "coffee", 160, Damage{})
 	srgb.ToLinear(light)
 	seen, sharp := shoot(t, light, psf)
-	apart, whole := must(Restore(t.Context(), seen, psf, Options{Light: LinearLight})), must(Restore(t.Context(), seen, psf, Options{Light: LinearLight, Tolerance: new(1e-4)}))
+	apart, whole := must(undo(t.Context(), seen, psf, Options{Light: LinearLight})), must(undo(t.Context(), seen, psf, Options{Light: LinearLight, Tolerance: new(1e-4)}))
 	if loss := psnr(sharp, saved(whole.Image)) - psnr(sharp, saved(apart.Image)); !(loss < 1) || len(whole.Stages) != 1 || len(apart.Stages) < 2 {
 		t.Errorf("%v lose %.2f dB", apart.Stages, loss)
 	}

@@ -10,9 +10,10 @@ import (
 	"time"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/pipeline"
 	"github.com/deblur/deblur/internal/progress"
-	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
@@ -64,11 +65,15 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 	options.Tile, options.MaxIterations = NoTiles, cmp.Or(options.MaxIterations, 1000)
 	options.Blur, options.Quality, options.NoRobust = Known{PSF: psf}, Fast, true
 	options.Light = cmp.Or(options.Light, StoredLight)
+	// The range in which the picture is read must suit every penalty.
+	if i := slices.IndexFunc(c.Penalties, func(p regularize.Penalty) bool { return !suitsAnyRange(p) }); i >= 0 {
+		options.Penalty = c.Penalties[i]
+	}
 	prepared, err := Prepare(ctx, picture, options)
 	if err != nil {
 		return nil, err
 	}
-	if refusal := prepared.estimate.Refusal; refusal != "" {
+	if refusal := prepared.diagnosis.Blur.Reason; refusal != "" {
 		return nil, errors.New(refusal)
 	}
 	if c.Reference != nil {
@@ -84,15 +89,15 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 	parts := progress.Split(options.Progress, len(trials))
 	together := int64(parallel.Threads(options.Threads))
 	if size := picture.Bounds().Size(); options.MemoryLimit > 0 {
-		together = min(together, max(options.MemoryLimit/options.Memory(size), 1))
+		together = min(together, max(options.MemoryLimit/options.memory(size), 1))
 	}
 	parallel.For(int(together), len(trials), func(_, i int) {
 		own := options
 		own.Rule, own.Penalty = trials[i].Rule, trials[i].Penalty
 		own.Threads, own.Progress = 1, parts.Part(i) // one core each, so that times compare
-		settings := own.settings(picture.Bounds().Size())
+		settings := own.settings(observation.Given, false)
 		settings.ByGradient = true
-		c.try(ctx, stage.NewPlan(prepared.findings, settings), &trials[i])
+		c.try(ctx, pipeline.NewPlan(prepared.diagnosis.Model, settings), &trials[i])
 		own.Progress(1)
 	})
 	if err := ctx.Err(); err != nil {
@@ -139,7 +144,7 @@ func (c Comparison) trials() (trials []Trial, err error) {
 	return trials, nil
 }
 
-func (c Comparison) try(ctx context.Context, p *stage.Plan, t *Trial) {
+func (c Comparison) try(ctx context.Context, p *pipeline.Plan, t *Trial) {
 	defer func() {
 		// A rule on trial may be anybody's code.
 		if failure := recover(); failure != nil {
@@ -147,7 +152,7 @@ func (c Comparison) try(ctx context.Context, p *stage.Plan, t *Trial) {
 		}
 	}()
 	start := time.Now()
-	restored := canvasFor(p.Source.Image, p.Crop)
+	restored := canvasFor(p.Reader.Picture, p.Crop)
 	if t.Result, t.Err = run(ctx, p, restored); t.Err == nil {
 		t.Result.Image = restored
 	}

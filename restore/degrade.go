@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/srgb"
-	"github.com/deblur/deblur/internal/survey/flaw"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -88,12 +88,12 @@ func (d Damage) blur(ctx context.Context, dst, src *raster.Image) error {
 	if err != nil {
 		return err
 	}
-	extremes := flaw.FindExtremes(src)
+	extremes := validity.FindExtremes(src)
 	for c, p := range src.Planes {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if src.HasAlpha() || extremes != (flaw.Extremes{}) || !(vec.Largest(p.Pix) <= math.MaxFloat32) {
+		if src.HasAlpha() || extremes != (validity.Extremes{}) || !(vec.Largest(p.Pix) <= math.MaxFloat32) {
 			err = blurVisible(operator, dst.Planes[c], p, src.Alpha, extremes)
 		} else {
 			err = operator.Apply(dst.Planes[c], p)
@@ -107,7 +107,7 @@ func (d Damage) blur(ctx context.Context, dst, src *raster.Image) error {
 
 // blurVisible weighs each finite sample of src by its alpha, if there is any. It
 // leaves dst alone where there is nothing to see.
-func blurVisible(operator *blur.Operator, dst, src, alpha raster.Plane, extremes flaw.Extremes) error {
+func blurVisible(operator *blur.Operator, dst, src, alpha raster.Plane, extremes validity.Extremes) error {
 	// cover is the weight that is missing, so that a black boundary keeps its own.
 	light, cover := src.Clone(), raster.NewPlane(src.Width, src.Height)
 	for i, v := range src.Pix {

@@ -21,7 +21,7 @@ func TestDenoisingKeepsTheMeanOfAFlatField(t *testing.T) {
 	}{{1, 0.5, 10}, {3, 0.2, 10}, {3, 0.8, 0.05}, {1, 3000, 255 * 20}} {
 		flat := uniform(128, c.channels, c.level)
 		seen := must(Degrade(t.Context(), flat, Damage{Noise: c.noise}))
-		result := must(Denoise(t.Context(), seen, Options{})).Image
+		result := must(denoise(t.Context(), seen, Options{})).Image
 		for i, p := range result.Planes {
 			if drift := (vec.Sum(p.Pix) - vec.Sum(seen.Planes[i].Pix)) / float64(len(p.Pix)) * 255 / c.noise; !(math.Abs(drift) < 0.02) {
 				t.Errorf("%+v: the mean moved by %.3f of the noise", c, drift)
@@ -36,7 +36,7 @@ func TestDenoisingKeepsTheMeanOfAFlatField(t *testing.T) {
 func TestDenoisingKeepsTheFluxOfStars(t *testing.T) {
 	t.Parallel()
 	stars := sky(t, 160)
-	result := must(Denoise(t.Context(), must(Degrade(t.Context(), stars, Damage{Noise: 1})), Options{})).Image
+	result := must(denoise(t.Context(), must(Degrade(t.Context(), stars, Damage{Noise: 1})), Options{})).Image
 	var got, want float64
 	for i, v := range stars.Planes[0].Pix {
 		if v > 0.021 {
@@ -57,7 +57,7 @@ func TestTheLearnedPriorRemovesColourBlotches(t *testing.T) {
 		vec.Combine(p.Pix, 1, p.Pix, float32(c-1), blotches.Planes[0].Pix)
 	}
 	score := func(d Denoiser) float64 {
-		return psnr(sharp, must(Denoise(t.Context(), seen, Options{Denoiser: d})).Image)
+		return psnr(sharp, must(denoise(t.Context(), seen, Options{Denoiser: d})).Image)
 	}
 	if input, learned, patches := psnr(sharp, seen), score(Learned), score(Patches); !(learned > input+3 && learned > patches+0.5) {
 		t.Errorf("input %.1f, learned %.1f, patches %.1f dB", input, learned, patches)
@@ -76,7 +76,7 @@ func TestHotSitesGoAndWhitePointsStay(t *testing.T) {
 			p.Row(white + dy)[white+dx] += tent
 		}
 	}
-	red := must(Denoise(t.Context(), saved(seen), Options{})).Image.Planes[0]
+	red := must(denoise(t.Context(), saved(seen), Options{})).Image.Planes[0]
 	if !(red.Row(hot)[hot] < 0.22 && red.Row(hot)[hot+1] < 0.22 && red.Row(white)[white] > 0.7) {
 		t.Errorf("the hot site is at %.2f, and the white point at %.2f", red.Row(hot)[hot], red.Row(white)[white])
 	}

@@ -40,7 +40,7 @@ func TestSearchUndoesAShake(t *testing.T) {
 	for _, name := range []string{"camera", "astronaut"} {
 		seen, sharp := photograph(t, name, 256, Damage{PSF: shake(), Noise: 1.5})
 		var fractions []float64
-		result, estimate, err := Search{}.Restore(t.Context(), seen, Options{Progress: func(f float64) { fractions = append(fractions, f) }})
+		result, estimate, err := sought(t.Context(), Search{}, seen, Options{Progress: func(f float64) { fractions = append(fractions, f) }})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -54,10 +54,10 @@ func TestSearchUndoesAShake(t *testing.T) {
 		if name != "camera" {
 			continue
 		}
-		if again := must(Search{}.Estimate(t.Context(), seen, Options{Threads: 1})); !reflect.DeepEqual(again, estimate) {
+		if again := must(estimated(t.Context(), Search{}, seen, Options{Threads: 1})); !reflect.DeepEqual(again, estimate) {
 			t.Errorf("%s: the threads change the estimate", name)
 		}
-		if small := must(Search{MaxSide: 10}.Estimate(t.Context(), seen, Options{})).PSF; max(small.Width(), small.Height()) > 10 {
+		if small := must(estimated(t.Context(), Search{MaxSide: 10}, seen, Options{})).PSF; max(small.Width(), small.Height()) > 10 {
 			t.Errorf("%s: a side of 10 gave %d×%d", name, small.Width(), small.Height())
 		}
 	}
@@ -77,7 +77,7 @@ func TestSearchFitsParameters(t *testing.T) {
 			spec += fmt.Sprint(":", c.angle)
 		}
 		seen, _ := photograph(t, c.photo, 220, Damage{PSF: psfOf(spec), Noise: 2.55})
-		estimate := must(must(ParseSearch(c.search)).Estimate(t.Context(), saved(seen), Options{}))
+		estimate := must(estimated(t.Context(), must(ParseSearch(c.search)), saved(seen), Options{}))
 		var size, angle float64
 		_, _ = fmt.Sscanf(estimate.Spec, c.kind+":%g:%g", &size, &angle) // only motion has an angle
 		if math.Abs(size-c.size) > c.tolerance || math.Abs(angle-c.angle) > 2 || !reflect.DeepEqual(estimate.PSF, psfOf(estimate.Spec)) {
@@ -97,7 +97,7 @@ func TestSearchIsNotMisledByAPattern(t *testing.T) {
 		"board": board, "text": sample.Photo(t, "text"), "fur": sample.Photo(t, "chelsea").Crop(image.Rect(120, 30, 320, 230)),
 	} {
 		seen := saved(must(Degrade(t.Context(), scene, Damage{PSF: psfOf("gaussian:1.5"), Noise: 2})))
-		result, estimate, err := Search{}.Restore(t.Context(), seen, Options{})
+		result, estimate, err := sought(t.Context(), Search{}, seen, Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -115,7 +115,7 @@ func TestSearchOnALargePictureWithLittleInIt(t *testing.T) {
 	}
 	seen := must(Degrade(t.Context(), scene, Damage{PSF: psfOf("motion:71:20"), Noise: 1}))
 	var size, angle float64
-	spec := must(Search{}.Estimate(t.Context(), seen, Options{})).Spec
+	spec := must(estimated(t.Context(), Search{}, seen, Options{})).Spec
 	if _, err := fmt.Sscanf(spec, "motion:%g:%g", &size, &angle); err != nil || math.Abs(size-71) > 1 || math.Abs(angle-20) > 1 {
 		t.Errorf("got %q", spec)
 	}
@@ -132,7 +132,7 @@ func TestSearchDoesNoHarm(t *testing.T) {
 		{finePrint(200), "sharp"}, {grey, "no edges"}, {raster.New(90, 90, 1), "no edges"},
 		{must(Degrade(t.Context(), grey, Damage{Noise: 30})), "noise"}, {sample.Photo(t, "camera").Crop(image.Rect(0, 200, 512, 201)), "small"},
 	} {
-		result, estimate, err := Search{}.Restore(t.Context(), c.picture, Options{})
+		result, estimate, err := sought(t.Context(), Search{}, c.picture, Options{})
 		if err != nil || !strings.Contains(estimate.Refusal, c.reason) || !reflect.DeepEqual(result.Image.Planes, c.picture.Planes) {
 			t.Errorf("%v: got %q and %q, want %q; %v", c.picture.Bounds(), estimate.Spec, estimate.Refusal, c.reason, err)
 		}
@@ -143,7 +143,7 @@ func TestSearchStopsWhenCancelled(t *testing.T) {
 	t.Parallel()
 	seen, _ := photograph(t, "camera", 200, Damage{PSF: shake()})
 	ctx, cancel := context.WithCancel(t.Context())
-	if _, err := (Search{}).Estimate(ctx, seen, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
+	if _, err := estimated(ctx, Search{}, seen, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	cancel()
@@ -178,7 +178,7 @@ func TestSearchFindsATurningCamera(t *testing.T) {
 	for _, p := range slices.Concat(seen.Planes, sharp.Planes) {
 		clear(p.Pix[:12*p.Width]) // the field must cover a bar too, though that is left out of the search
 	}
-	result, estimate, err := Search{}.Restore(t.Context(), seen, Options{})
+	result, estimate, err := sought(t.Context(), Search{}, seen, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -198,7 +198,7 @@ func TestASimulatedGaussianIsNeitherARollNorLight(t *testing.T) {
 	t.Parallel()
 	for name, sigma := range map[string]float64{"chelsea": 2, "coffee": 1.2} {
 		seen := saved(must(Degrade(t.Context(), sample.Photo(t, name), Damage{PSF: must(blur.Gaussian(sigma, 0)), Noise: 2.55})))
-		result, estimate, err := Search{}.Restore(t.Context(), seen, Options{MaxIterations: 1})
+		result, estimate, err := sought(t.Context(), Search{}, seen, Options{MaxIterations: 1})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -212,7 +212,7 @@ func TestTheSizeOfAGaussianIsMeasured(t *testing.T) {
 	t.Parallel()
 	for _, sigma := range []float64{1.8, 3.2} {
 		seen, _ := photograph(t, "astronaut", 256, Damage{PSF: must(blur.Gaussian(sigma, 0)), Noise: 2.55})
-		spec := must(Search{Family: GaussianBlur}.Estimate(t.Context(), seen, Options{})).Spec
+		spec := must(estimated(t.Context(), Search{Family: GaussianBlur}, seen, Options{})).Spec
 		var found float64
 		if _, err := fmt.Sscanf(spec, "gaussian:%g", &found); err != nil || math.Abs(found/sigma-1) > 0.09 {
 			t.Errorf("found %q, want sigma %v", spec, sigma)

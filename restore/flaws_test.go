@@ -24,7 +24,7 @@ import (
 func saved(m *raster.Image) *raster.Image { return raster.FromImage(m.Image8()) }
 
 func restored(t *testing.T, seen *raster.Image, psf blur.PSF, options Options) *raster.Image {
-	return must(Restore(t.Context(), seen, psf, options)).Image
+	return must(undo(t.Context(), seen, psf, options)).Image
 }
 
 // sky returns stars with Gaussian profiles on a dark ground.
@@ -61,7 +61,7 @@ func TestImpulsesCostLittle(t *testing.T) {
 			clean, sharp := photograph(t, name, 160, Damage{PSF: psf, Noise: c.noise})
 			peppered, _ := photograph(t, name, 160, Damage{PSF: psf, Noise: c.noise, Impulses: 0.1})
 			want := psnr(sharp, restored(t, saved(clean), psf, Options{}))
-			result := must(Restore(t.Context(), saved(peppered), psf, Options{}))
+			result := must(undo(t.Context(), saved(peppered), psf, Options{}))
 			if got := psnr(sharp, result.Image); !(got > want-c.maxLoss) || math.Abs(result.Impulses-0.1) > 0.015 {
 				t.Errorf("%s, %s: %.2f dB with %.3f impulses found, %.2f without any", name, c.psf, got, result.Impulses, want)
 			}
@@ -91,7 +91,7 @@ func TestStarsAndFinePrintAreNoImpulses(t *testing.T) {
 	for name, scene := range map[string]*raster.Image{"stars": sky(t, 200), "clipped stars": saved(mapped(sky(t, 200), func(v float32) float32 { return 4 * v })), "print": finePrint(200)} {
 		for _, noise := range []float64{0, 3} {
 			seen := saved(must(Degrade(t.Context(), scene, Damage{Noise: noise})))
-			result := must(Denoise(t.Context(), seen, Options{}))
+			result := must(denoise(t.Context(), seen, Options{}))
 			if before, after := psnr(scene, seen), psnr(scene, saved(result.Image)); result.Impulses > 0 || !(after >= min(before, 50)) {
 				t.Errorf("%s, noise %v: %v impulses; from %.1f to %.1f dB", name, noise, result.Impulses, before, after)
 			}
@@ -111,7 +111,7 @@ func TestShakenPrintIsSeldomTakenForImpulses(t *testing.T) {
 	for seed := range uint64(4) {
 		psf := sample.Shake(rand.New(rand.NewPCG(seed, 1)), 9)
 		seen := saved(must(Degrade(t.Context(), raster.FromImage(page), Damage{PSF: psf, Noise: 1.5})))
-		share += must(Restore(t.Context(), seen, psf, Options{MaxIterations: 1})).Impulses / 4
+		share += must(undo(t.Context(), seen, psf, Options{MaxIterations: 1})).Impulses / 4
 	}
 	if share > 5e-4 { // where strokes of one pixel cross under a thin path, some are true spikes
 		t.Errorf("%.3f%% are taken for impulses", 100*share)

@@ -20,7 +20,7 @@ func TestStarsKeepTheirFluxAndHaveNoDarkRings(t *testing.T) {
 		scene.Planes[0].Row(place(i).Y)[place(i).X] += float32(flux(i))
 	}
 	seen := must(Degrade(t.Context(), scene, Damage{PSF: psf, Noise: noise}))
-	result := must(Restore(t.Context(), seen, psf, Options{})).Image
+	result := must(undo(t.Context(), seen, psf, Options{})).Image
 	for i := range 9 {
 		box := image.Rect(-9, -9, 10, 10).Add(place(i))
 		star := result.Planes[0].Crop(box).Pix

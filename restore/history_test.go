@@ -20,7 +20,7 @@ import (
 )
 
 func denoised(t *testing.T, seen *raster.Image, options Options) *raster.Image {
-	return must(Denoise(t.Context(), seen, options)).Image
+	return must(denoise(t.Context(), seen, options)).Image
 }
 
 // redrawn returns a copy of m with f applied to every sample and its place.
@@ -56,7 +56,7 @@ func TestTextureEverywhereIsNotTakenForNoise(t *testing.T) {
 		vec.Combine(leaves.Planes[0].Pix, 1, leaves.Planes[0].Pix, 1, must(Degrade(t.Context(), layer, Damage{PSF: psfOf(width)})).Planes[0].Pix)
 	}
 	seen := must(Degrade(t.Context(), leaves, Damage{Noise: 10, Seed: 9}))
-	result := must(Denoise(t.Context(), seen, Options{}))
+	result := must(denoise(t.Context(), seen, Options{}))
 	if gain := psnr(leaves, result.Image) - psnr(leaves, seen); !(gain > 1 && math.Abs(result.Noise/10-1) < 0.2) {
 		t.Errorf("noise of 10 read as %.1f; gained %.1f dB", result.Noise, gain)
 	}

@@ -4,24 +4,24 @@ import (
 	"context"
 	"image"
 
+	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/inverse"
-	"github.com/deblur/deblur/internal/stage"
-	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/pipeline"
 	"github.com/deblur/deblur/raster"
 )
 
 // mendJoin restores the strip in which the edges of a panorama meet, and fades that into dst.
 // It does nothing if the blur or the part to restore is tied to places.
-func mendJoin(ctx context.Context, dst raster.Canvas, f survey.Findings, s stage.Settings) error {
-	frame, crop := f.Source.Image.Bounds(), s.Crop
-	half, reach := frame.Dx()/2, min(32+inverse.Reach(f.Blur).X, frame.Dx()/4)
-	rolled, ok := f.Source.Rolled(half)
-	if !ok || f.Parts != nil || inverse.Varies(f.Blur) || reach == 0 || crop.Min.X >= reach && crop.Max.X <= frame.Dx()-reach {
+func mendJoin(ctx context.Context, dst raster.Canvas, f observation.Model, s pipeline.Settings) error {
+	frame, crop := f.Reader.Picture.Bounds(), s.Crop
+	half, reach := frame.Dx()/2, min(32+f.Blur.Reach().X, frame.Dx()/4)
+	rolled, ok := f.Reader.Rolled(half)
+	if !ok || f.Operator == nil || inverse.Varies(f.Operator) || reach == 0 || crop.Min.X >= reach && crop.Max.X <= frame.Dx()-reach {
 		return nil
 	}
-	f.Source, s.Crop, s.Progress = rolled, image.Rect(half-reach, crop.Min.Y, half+reach, crop.Max.Y), nil
-	strip := canvasFor(rolled.Image, s.Crop)
-	if _, err := run(ctx, stage.NewPlan(f, s), strip); err != nil {
+	f.Reader, s.Crop, s.Progress = rolled, image.Rect(half-reach, crop.Min.Y, half+reach, crop.Max.Y), nil
+	strip := canvasFor(rolled.Picture, s.Crop)
+	if _, err := run(ctx, pipeline.NewPlan(f, s), strip); err != nil {
 		return err
 	}
 	var sample [1]float32

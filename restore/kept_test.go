@@ -39,7 +39,7 @@ func TestOverlaysComeBackAndSpoilNothing(t *testing.T) {
 	figures := stamp(seen, image.Pt(9, 27))
 	plain, seen = compressed(t, plain, 85), compressed(t, seen, 85)
 
-	result := must(Restore(t.Context(), seen, psf, Options{}))
+	result := must(undo(t.Context(), seen, psf, Options{}))
 	for _, part := range []image.Rectangle{top, bottom, figures} {
 		if score := psnr(seen.Crop(part), result.Image.Crop(part)); !math.IsInf(score, 1) {
 			t.Errorf("%v has changed, to %.1f dB", part, score)
@@ -49,10 +49,10 @@ func TestOverlaysComeBackAndSpoilNothing(t *testing.T) {
 	if with := psnr(sharp.Crop(scene), saved(result.Image).Crop(scene)); with < without-0.7 || result.Kept < 0.23 || result.Kept > 0.33 {
 		t.Errorf("%.1f dB with overlays and %.1f without; kept %.2f", with, without, result.Kept)
 	}
-	if crop := must(Restore(t.Context(), seen, psf, Options{Crop: figures})); crop.Kept != 1 || !math.IsInf(psnr(seen.Crop(figures), crop.Image), 1) {
+	if crop := must(undo(t.Context(), seen, psf, Options{Crop: figures})); crop.Kept != 1 || !math.IsInf(psnr(seen.Crop(figures), crop.Image), 1) {
 		t.Errorf("of a crop to the stamp, %.2f is kept", crop.Kept)
 	}
-	if kept := must(Restore(t.Context(), seen, psf, Options{NoRobust: true, MaxIterations: 1})).Kept; kept != 0 {
+	if kept := must(undo(t.Context(), seen, psf, Options{NoRobust: true, MaxIterations: 1})).Kept; kept != 0 {
 		t.Errorf("NoRobust keeps %.2f", kept)
 	}
 }
@@ -88,7 +88,7 @@ func TestNothingIsKeptOfAnEvenBlur(t *testing.T) {
 			for _, noise := range []float64{0, 3, 12} {
 				psf := psfOf(spec)
 				seen := compressed(t, must(Degrade(t.Context(), scene, Damage{PSF: psf, Noise: noise})), 75)
-				if kept := must(Restore(t.Context(), seen, psf, Options{Light: StoredLight, MaxIterations: 1})).Kept; kept > 0 {
+				if kept := must(undo(t.Context(), seen, psf, Options{Light: StoredLight, MaxIterations: 1})).Kept; kept > 0 {
 					t.Errorf("%s, %s, noise %v: kept %.3f", name, spec, noise, kept)
 				}
 			}
@@ -99,7 +99,7 @@ func TestNothingIsKeptOfAnEvenBlur(t *testing.T) {
 func TestAPSFThatNoPartHasIsStillUndone(t *testing.T) {
 	t.Parallel()
 	seen, _ := photograph(t, "camera", 200, Damage{Noise: 1})
-	if kept := must(Restore(t.Context(), seen, psfOf("gaussian:1.5"), Options{MaxIterations: 1})).Kept; kept > 0 {
+	if kept := must(undo(t.Context(), seen, psfOf("gaussian:1.5"), Options{MaxIterations: 1})).Kept; kept > 0 {
 		t.Errorf("kept %.2f", kept)
 	}
 }

@@ -31,10 +31,10 @@ func TestPackedPicturesGiveTheSameLevels(t *testing.T) {
 
 func TestTheNeedOfARefusalIsEnough(t *testing.T) {
 	seen, _ := photograph(t, "camera", 128, Damage{PSF: psfOf("disk:3"), Noise: 2})
-	_, err := Restore(t.Context(), seen, psfOf("disk:3"), Options{MemoryLimit: 1000})
+	_, err := undo(t.Context(), seen, psfOf("disk:3"), Options{MemoryLimit: 1000})
 	lack, ok := errors.AsType[*MemoryError](err)
 	if !ok {
 		t.Fatalf("got the error %v", err)
 	}
-	must(Restore(t.Context(), seen, psfOf("disk:3"), Options{MemoryLimit: lack.Need}))
+	must(undo(t.Context(), seen, psfOf("disk:3"), Options{MemoryLimit: lack.Need}))
 }

@@ -36,7 +36,7 @@ func TestEveryRuleReachesTheDirectSolution(t *testing.T) {
 		}
 		for _, info := range optimize.Rules() {
 			for _, search := range []optimize.LineSearch{optimize.StrongWolfe{}, optimize.HagerZhang{}} {
-				result := must(Restore(t.Context(), seen, psf, Options{
+				result := must(undo(t.Context(), seen, psf, Options{
 					Penalty: regularize.Penalty{Kind: regularize.Tikhonov}, Lambda: new(lambda), Boundary: blur.Zero, NoPreconditioner: true,
 					Rule: must(optimize.ParseRule(info.Name)), LineSearch: search, Tolerance: new(1e-9), MaxIterations: 50000,
 				}))
@@ -55,7 +55,7 @@ func TestPreconditioningSavesIterations(t *testing.T) {
 	seen, _ := photograph(t, "camera", 128, Damage{PSF: psf, Noise: 1})
 	value := func(options Options) float64 {
 		options.Tolerance = new(0.0)
-		return must(Restore(t.Context(), seen, psf, options)).Solve.Value
+		return must(undo(t.Context(), seen, psf, options)).Solve.Value
 	}
 	if with, without := value(Options{MaxIterations: 10}), value(Options{MaxIterations: 20, NoPreconditioner: true}); with > without {
 		t.Errorf("10 iterations with it reach %v, and 20 without %v", with, without)

@@ -9,9 +9,12 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/diagnose"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/pipeline"
 	"github.com/deblur/deblur/internal/spelling"
-	"github.com/deblur/deblur/internal/stage"
 	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/raster"
@@ -40,7 +43,7 @@ type Options struct {
 	// Photons is the sensor's gain for the Poisson model: the number of photons
 	// that give a sample of 1. The default is to estimate it.
 	Photons float64
-	// EstimatedPSF says that the PSF is a free shape from a Search. The automatic
+	// EstimatedPSF says that a given PSF is only an estimate. The automatic
 	// λ then allows for its error, which would otherwise ring.
 	EstimatedPSF bool
 	// Mask, if not empty, is 0.5 or more at the pixels to ignore. NaN, infinite
@@ -67,8 +70,8 @@ type Options struct {
 	Penalty regularize.Penalty
 	// Boundary is the assumption about the scene outside the frame.
 	Boundary blur.Boundary
-	// Crop, if not empty, is the only part to restore and return. The noise
-	// and λ still come from the whole picture.
+	// Crop, if not empty, is the part that a restoration returns unless it is asked for
+	// another. The noise and λ still come from the whole picture.
 	Crop image.Rectangle
 
 	// Rule and LineSearch are those of optimize.Settings.
@@ -158,8 +161,6 @@ func (l Light) String() string { return spelling.Name(int(l), []string{"auto", "
 // NoTiles is the Options.Tile that solves a picture in one piece.
 const NoTiles = tile.Whole
 
-const defaultMaxIterations = 200
-
 // robust reports whether to look for impulses and clipping.
 func (o *Options) robust() bool { return !o.NoRobust && o.Penalty.Domain() == regularize.Gradient }
 
@@ -173,17 +174,53 @@ func (o *Options) quality() Quality {
 	return cmp.Or(o.Quality, Fast)
 }
 
-// settings fills in the defaults for a picture of some size.
-func (o *Options) settings(size image.Point) stage.Settings {
-	s := stage.Settings{
-		Strength: cmp.Or(o.Strength, 1), Noise: o.Noise, Lambda: o.Lambda, Estimated: o.EstimatedPSF, Robust: o.robust(), Finish: o.Finish != nil && *o.Finish,
-		Penalty: o.Penalty, Boundary: o.Boundary, Crop: wanted(o.Crop, size),
+// light and finish return those options, or else the ones with which the blur was used before.
+func (o *Options) light() Light {
+	e, _ := o.Blur.(Estimate)
+	return cmp.Or(o.Light, e.light)
+}
+
+func (o *Options) finish() *bool {
+	e, _ := o.Blur.(Estimate)
+	return cmp.Or(o.Finish, e.finish)
+}
+
+// suitsAnyRange reports whether a penalty is a power of the gradient, whose objective an offset and a gain do not change.
+func suitsAnyRange(p regularize.Penalty) bool {
+	return p.Domain() == regularize.Gradient && (p.Kind == regularize.TV || p.Kind == regularize.PNorm)
+}
+
+// caseOf returns all that the options say of a picture.
+func (o *Options) caseOf(picture raster.Rows, progress func(float64)) (diagnose.Case, error) {
+	c := diagnose.Case{
+		Input: validity.Input{Picture: picture, Mask: o.Mask, Quantisation: o.Quantisation, Threads: o.Threads},
+		Assumptions: observation.Assumptions{
+			Light: observation.Light(o.light()), Robust: o.robust(), Inexact: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels,
+			Poisson: o.NoiseModel == Poisson, Photons: o.Photons, SensorNoise: -1,
+		},
+		Boundary: o.Boundary, Only: firstNotEmpty(image.Rectangle{}, o.Only), OnlyMask: o.OnlyMask,
+	}
+	if !suitsAnyRange(o.Penalty) {
+		c.Scaling = validity.Nominal
+	}
+	if o.Noise != nil {
+		c.SensorNoise = *o.Noise / 255
+	}
+	return c, o.blur().describe(&c, progress)
+}
+
+// settings fills in the defaults for a blur of one of some kinds. Only what is guessed is finished unasked.
+func (o *Options) settings(kinds observation.Kind, inexact bool) pipeline.Settings {
+	guessed := inexact || kinds&(observation.Guessed|observation.Formulas) != 0
+	s := pipeline.Settings{
+		Strength: cmp.Or(o.Strength, 1), Noise: o.Noise, Lambda: o.Lambda, Robust: o.robust(), Refine: *cmp.Or(o.finish(), &guessed),
+		Penalty: o.Penalty, Boundary: o.Boundary, Crop: o.Crop,
 		Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner,
-		MaxIterations: cmp.Or(o.MaxIterations, defaultMaxIterations), Tolerance: o.Tolerance,
+		MaxIterations: cmp.Or(o.MaxIterations, pipeline.DefaultIterations), Tolerance: o.Tolerance,
 		TileSide: o.Tile, Threads: o.Threads, MemoryLimit: o.MemoryLimit, Progress: o.Progress,
 	}
 	if o.quality() == Best {
-		s.Denoiser = stage.Denoiser(cmp.Or(o.Denoiser, Learned))
+		s.Denoiser = pipeline.Denoiser(cmp.Or(o.Denoiser, Learned))
 	}
 	return s
 }

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/survey/blind"
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/picturefile"
 )
 
@@ -59,7 +59,12 @@ func ParseBlur(spec string, maxSide int) (Blur, error) {
 	file, err := os.Open(spec)
 	if err == nil {
 		defer file.Close()
-		return ReadBlur(file, maxSide)
+		b, err := ReadBlur(file, maxSide)
+		if e, ok := b.(Estimate); ok && e.Kind == KindNone {
+			e.Refusal = spec + " " + savedUnchanged
+			b = e
+		}
+		return b, err
 	}
 	looksLikePath := strings.ContainsAny(spec, `/\`) || filepath.Ext(spec) != "" && !strings.Contains(spec, ":")
 	if !looksLikePath && !errors.Is(err, fs.ErrPermission) {

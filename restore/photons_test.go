@@ -32,7 +32,7 @@ func TestPoissonBeatsRichardsonLucy(t *testing.T) {
 	psf := psfOf("gaussian:2")
 	for _, photons := range []float64{20, 300, 5000} {
 		seen, sharp := photograph(t, "camera", 160, Damage{PSF: psf, Photons: photons})
-		result := must(Restore(t.Context(), seen, psf, Options{NoiseModel: Poisson}))
+		result := must(undo(t.Context(), seen, psf, Options{NoiseModel: Poisson}))
 		got, want := psnr(sharp, result.Image), bestOfLucy(seen, sharp, psf)
 		if least := slices.Min(result.Image.Planes[0].Pix); !(got > want+0.3) || least < 0 || math.Abs(result.Photons/photons-1) > 0.1 {
 			t.Errorf("%v photons: %.2f dB against %.2f, %.0f photons, least sample %v", photons, got, want, result.Photons, least)
@@ -46,7 +46,7 @@ func TestPoissonKeepsTheLight(t *testing.T) {
 	for _, spec := range []string{"disk:2", "none"} {
 		seen := must(Degrade(t.Context(), scene, Damage{PSF: psfOf(spec), Photons: 1}))
 		for _, quality := range []Quality{Fast, Best} {
-			result := must(Restore(t.Context(), seen, psfOf(spec), Options{NoiseModel: Poisson, Photons: 1, Quality: quality}))
+			result := must(undo(t.Context(), seen, psfOf(spec), Options{NoiseModel: Poisson, Photons: 1, Quality: quality}))
 			if ratio := mean(result.Image.Planes[0].Pix) / mean(scene.Planes[0].Pix); math.Abs(ratio-1) > 0.1 || result.Impulses > 0 {
 				t.Errorf("%s, %v: %.3f of the light, %v impulses", spec, quality, ratio, result.Impulses)
 			}
@@ -57,7 +57,7 @@ func TestPoissonKeepsTheLight(t *testing.T) {
 func TestAWrongGainKeepsTheBrightness(t *testing.T) {
 	t.Parallel()
 	seen, _ := photograph(t, "camera", 128, Damage{})
-	result := must(Denoise(t.Context(), seen, Options{NoiseModel: Poisson, Photons: 30}))
+	result := must(denoise(t.Context(), seen, Options{NoiseModel: Poisson, Photons: 30}))
 	if ratio := mean(result.Image.Planes[0].Pix) / mean(seen.Planes[0].Pix); math.Abs(ratio-1) > 0.05 {
 		t.Errorf("the brightness changed by a factor of %.2f", ratio)
 	}

@@ -20,7 +20,7 @@ func TestStarsComeOutAlikeInTiles(t *testing.T) {
 	}
 	seen := must(Degrade(t.Context(), sharp, Damage{PSF: psf, Noise: 1}))
 	whole := restored(t, seen, psf, Options{Tile: NoTiles, Light: StoredLight})
-	tiled := must(Restore(t.Context(), seen, psf, Options{Tile: 128, Light: StoredLight}))
+	tiled := must(undo(t.Context(), seen, psf, Options{Tile: 128, Light: StoredLight}))
 	gaps := saved(whole).Planes[0].Pix
 	vec.Combine(gaps, 255, gaps, -255, saved(tiled.Image).Planes[0].Pix)
 	if gap, score := vec.Largest(gaps), psnr(saved(sharp), saved(whole)); gap > 8 || score < 36 || tiled.Tiles < 3 {
@@ -32,7 +32,7 @@ func TestStarsComeOutAlikeInTiles(t *testing.T) {
 func TestNoisyShadowsAreNotTakenForSharp(t *testing.T) {
 	seen, sharp := photograph(t, "astronaut", 400, Damage{PSF: psfOf("motion:15"), Noise: 2, Linear: true})
 	seen = compressed(t, seen, 95)
-	result := must(Restore(t.Context(), seen, psfOf("motion:15"), Options{}))
+	result := must(undo(t.Context(), seen, psfOf("motion:15"), Options{}))
 	if gain := psnr(sharp, saved(result.Image)) - psnr(sharp, seen); result.Kept > 0 || gain < 3 {
 		t.Errorf("%.2f was kept, and the gain is %.1f dB", result.Kept, gain)
 	}

@@ -22,7 +22,7 @@ func TestPreparedGivesWhatOneCallGives(t *testing.T) {
 	} {
 		options := Options{Crop: crop}
 		adjust(&options)
-		if !reflect.DeepEqual(must(prepared.Restore(t.Context(), crop, adjust)), must(Restore(t.Context(), seen, psf, options))) {
+		if !reflect.DeepEqual(must(prepared.Restore(t.Context(), crop, adjust)), must(undo(t.Context(), seen, psf, options))) {
 			t.Errorf("adjustment %d gives another result", i)
 		}
 	}
@@ -35,20 +35,20 @@ func TestStagesTellWhatRan(t *testing.T) {
 	t.Parallel()
 	psf := psfOf("gaussian:1.5")
 	seen, sharp := photograph(t, "chelsea", 128, Damage{PSF: psf, Noise: 3})
-	short := must(Restore(t.Context(), seen, psf, Options{Quality: Best, MaxIterations: 2}))
+	short := must(undo(t.Context(), seen, psf, Options{Quality: Best, MaxIterations: 2}))
 	if first := short.Stages[0]; first.Name != "brightness" || first.Prior != "tv" || first.Iterations != 2 || len(short.Stages) < 4 ||
 		slices.ContainsFunc(short.Stages, func(s Stage) bool { return s.Iterations > 2 }) {
 		t.Errorf("stages %+v", short.Stages)
 	}
-	filtered := must(Denoise(t.Context(), seen, Options{}))
+	filtered := must(denoise(t.Context(), seen, Options{}))
 	if filtered.Stages[0].Prior != "learned" || filtered.Solve.Iterations != 0 || filtered.Solve.Stop != Filtered {
 		t.Errorf("plain denoising reports %+v and %+v", filtered.Stages, filtered.Solve)
 	}
-	if tv := must(Denoise(t.Context(), seen, Options{Penalty: regularize.Penalty{On: regularize.Gradient}})); tv.Quality != Fast || tv.Stages[0].Prior != "tv" {
+	if tv := must(denoise(t.Context(), seen, Options{Penalty: regularize.Penalty{On: regularize.Gradient}})); tv.Quality != Fast || tv.Stages[0].Prior != "tv" {
 		t.Errorf("denoising by total variation ran %+v", tv.Stages)
 	}
 	best := func(kind regularize.Kind) float64 {
-		return psnr(sharp, must(Restore(t.Context(), seen, psf, Options{Quality: Best, Penalty: regularize.Penalty{Kind: kind}})).Image)
+		return psnr(sharp, must(undo(t.Context(), seen, psf, Options{Quality: Best, Penalty: regularize.Penalty{Kind: kind}})).Image)
 	}
 	if loss := best(regularize.TV) - best(regularize.Tikhonov); !(loss < 0.5) {
 		t.Errorf("starting from a penalty on pixels loses %.2f dB", loss)
@@ -73,7 +73,7 @@ func TestMemoryForetellsWhatIsInUse(t *testing.T) {
 				}
 			}
 		}))
-		if ratio := float64(options.Memory(seen.Bounds().Size())) / float64(after.HeapAlloc-before.HeapAlloc); ratio < 0.9 || ratio > 1.8 {
+		if ratio := float64(options.memory(seen.Bounds().Size())) / float64(after.HeapAlloc-before.HeapAlloc); ratio < 0.9 || ratio > 1.8 {
 			t.Errorf("a PSF %d wide: foretold %.2f times what was in use", psf.Width(), ratio)
 		}
 	}

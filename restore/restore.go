@@ -8,7 +8,7 @@
 // that tell nothing and 1 for the rest. With the zero [Options], the noise
 // level and λ come from the picture.
 //
-// [Prepare] studies a picture once, and [Prepared.Restore] restores it or any part
+// [Prepare] diagnoses a picture once, and [Prepared.Restore] restores it or any part
 // of it. [Options.Blur] says what to undo.
 package restore
 
@@ -35,7 +35,7 @@ type Result struct {
 	// wrong, and that were taken as lower bounds.
 	Impulses, Clipped float64
 	// Kept is the share of the pixels that are as they were, because they do not
-	// follow the blur: bars, captions and sharp parts. It is 1 after a Refusal.
+	// follow the blur: bars, captions and sharp parts. It is 1 for KindNone.
 	Kept float64
 	// HeldBack is how far, on average, the rest was faded towards the input because
 	// the PSF does not explain it, from 0 to 1.
@@ -76,5 +76,5 @@ const (
 	// Unchanged says that a Search found no blur worth undoing.
 	Unchanged optimize.Stop = "unchanged"
 	// Filtered says that there was nothing to minimise: a denoiser did all the work.
-	Filtered optimize.Stop = "filtered"
+	Filtered optimize.Stop = inverse.Filtered
 )

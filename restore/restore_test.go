@@ -24,6 +24,36 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// sought restores a picture under a blur, and returns that as it was found.
+func sought(ctx context.Context, b Blur, picture *raster.Image, options Options) (*Result, Estimate, error) {
+	options.Blur = b
+	prepared, err := Prepare(ctx, picture, options)
+	if err != nil {
+		return nil, Estimate{}, err
+	}
+	result, err := prepared.Restore(ctx, image.Rectangle{})
+	return result, prepared.Estimate(), err
+}
+
+func estimated(ctx context.Context, s Search, picture *raster.Image, options Options) (Estimate, error) {
+	options.Blur = s
+	prepared, err := Prepare(ctx, picture, options)
+	if err != nil {
+		return Estimate{}, err
+	}
+	return prepared.Estimate(), nil
+}
+
+func undo(ctx context.Context, picture *raster.Image, psf blur.PSF, options Options) (*Result, error) {
+	result, _, err := sought(ctx, Known{PSF: psf}, picture, options)
+	return result, err
+}
+
+func denoise(ctx context.Context, picture *raster.Image, options Options) (*Result, error) {
+	result, _, err := sought(ctx, NoBlur(), picture, options)
+	return result, err
+}
+
 func psfOf(spec string) blur.PSF { return must(blur.Parse(spec)) }
 
 func psnr(sharp, picture *raster.Image) float64 { return must(metrics.Compare(sharp, picture)).PSNR }
@@ -55,7 +85,7 @@ func TestDefaultsRestoreUpToTheBorder(t *testing.T) {
 	for _, name := range []string{"camera", "astronaut"} {
 		for i, psf := range []blur.PSF{psfOf("motion:15"), psfOf("motion:12:50"), psfOf("gaussian:2"), psfOf("disk:4"), lopsided} {
 			seen, sharp := photograph(t, name, 160, Damage{PSF: psf, Noise: 2.55})
-			result := must(Restore(t.Context(), seen, psf, Options{}))
+			result := must(undo(t.Context(), seen, psf, Options{}))
 			edge := image.Rect(0, 0, 8, 160)
 			gain, edgeGain := psnr(sharp, result.Image)-psnr(sharp, seen), psnr(sharp.Crop(edge), result.Image.Crop(edge))-psnr(sharp.Crop(edge), seen.Crop(edge))
 			if gain < 2.5 || edgeGain < 0.5 || math.Abs(result.Noise/2.55-1) > 0.15 || result.Solve.Stop != optimize.SmallStep {
@@ -69,7 +99,7 @@ func TestCleanPictureGetsItsFullSharpness(t *testing.T) {
 	psf := psfOf("disk:3")
 	seen, sharp := photograph(t, "camera", 160, Damage{PSF: psf})
 	score := func(m image.Image) float64 {
-		return psnr(sharp, must(Restore(t.Context(), raster.FromImage(m), psf, Options{})).Image)
+		return psnr(sharp, must(undo(t.Context(), raster.FromImage(m), psf, Options{})).Image)
 	}
 	if deep, shallow := score(seen.Image16()), score(seen.Image8()); deep < shallow+4 {
 		t.Errorf("16 bits give %.1f dB and 8 bits %.1f", deep, shallow)
@@ -92,7 +122,7 @@ func TestEveryPenaltyHasAUsableLambda(t *testing.T) {
 	for _, name := range []string{"camera", "astronaut"} {
 		seen, sharp := photograph(t, name, 96, Damage{PSF: psf, Noise: 2})
 		for _, p := range everyPenalty() {
-			result := must(Restore(t.Context(), seen, psf, Options{Penalty: p}))
+			result := must(undo(t.Context(), seen, psf, Options{Penalty: p}))
 			if gain := psnr(sharp, result.Image) - psnr(sharp, seen); !(gain > 1) {
 				t.Errorf("%s, %v on %v: gained %.1f dB", name, p, p.On, gain)
 			}
@@ -106,7 +136,7 @@ func TestNoRuleGivesNaNWithAnyPenalty(t *testing.T) {
 	seen, _ := photograph(t, "camera", 24, Damage{PSF: psf, Noise: 1})
 	for _, info := range optimize.Rules() {
 		for i, p := range everyPenalty() {
-			result, err := Restore(t.Context(), seen, psf, Options{
+			result, err := undo(t.Context(), seen, psf, Options{
 				Rule: must(optimize.ParseRule(info.Name)), Penalty: p, Lambda: new(0.001), Noise: new(1.0), Tolerance: new(0.0),
 				Boundary: blur.Zero, NoPreconditioner: i%4 < 2, MaxIterations: 60,
 			})
@@ -129,7 +159,7 @@ func TestFlatPicturesKeepSizeAndBrightness(t *testing.T) {
 		}{{1, 1, 1, "none"}, {1, 97, 3, "motion:5:90"}, {97, 1, 1, "motion:5"}, {3, 2, 3, "none"}, {53, 47, 3, "disk:6"}, {601, 31, 1, "motion:15"}} {
 			for _, boundary := range []blur.Boundary{blur.Unknown, blur.Periodic, blur.Reflect} {
 				flat := mapped(raster.New(c.width, c.height, c.channels), func(float32) float32 { return level })
-				result, err := Restore(t.Context(), flat, psfOf(c.psf), Options{Boundary: boundary})
+				result, err := undo(t.Context(), flat, psfOf(c.psf), Options{Boundary: boundary})
 				if err != nil {
 					t.Fatalf("%v at %v: %v", c, level, err)
 				}
@@ -145,7 +175,7 @@ func TestSingleRowIsSharpened(t *testing.T) {
 	psf, row := psfOf("motion:9"), image.Rect(0, 200, 509, 201)
 	sharp := sample.Photo(t, "camera").Crop(row)
 	seen := must(Degrade(t.Context(), sharp, Damage{PSF: psf, Noise: 1}))
-	if gain := psnr(sharp, must(Restore(t.Context(), seen, psf, Options{})).Image) - psnr(sharp, seen); !(gain > 2) {
+	if gain := psnr(sharp, must(undo(t.Context(), seen, psf, Options{})).Image) - psnr(sharp, seen); !(gain > 2) {
 		t.Errorf("gained %.1f dB", gain)
 	}
 }
@@ -153,9 +183,9 @@ func TestSingleRowIsSharpened(t *testing.T) {
 func TestScaleAndOffsetDoNotMatter(t *testing.T) {
 	psf := psfOf("motion:9:20")
 	seen, sharp := photograph(t, "camera", 128, Damage{PSF: psf, Noise: 2})
-	want := psnr(sharp, must(Restore(t.Context(), seen, psf, Options{})).Image)
+	want := psnr(sharp, must(undo(t.Context(), seen, psf, Options{})).Image)
 	for _, c := range [][2]float32{{1.0 / 16, 0}, {0.3, 0.4}, {40000, 0}, {2, -1}, {1e-18, 0}, {1e25, 0}} {
-		result := must(Restore(t.Context(), mapped(seen, func(v float32) float32 { return v*c[0] + c[1] }), psf, Options{}))
+		result := must(undo(t.Context(), mapped(seen, func(v float32) float32 { return v*c[0] + c[1] }), psf, Options{}))
 		got := psnr(sharp, mapped(result.Image, func(v float32) float32 { return (v - c[1]) / c[0] }))
 		if !(math.Abs(got-want) < 0.02) {
 			t.Errorf("times %v plus %v: %.3f dB, want %.3f", c[0], c[1], got, want)
@@ -166,11 +196,11 @@ func TestScaleAndOffsetDoNotMatter(t *testing.T) {
 func TestStrengthScalesLambda(t *testing.T) {
 	psf := psfOf("disk:2")
 	seen, _ := photograph(t, "camera", 64, Damage{PSF: psf, Noise: 2})
-	usual, strong := must(Restore(t.Context(), seen, psf, Options{})), must(Restore(t.Context(), seen, psf, Options{Strength: 3}))
+	usual, strong := must(undo(t.Context(), seen, psf, Options{})), must(undo(t.Context(), seen, psf, Options{Strength: 3}))
 	if math.Abs(strong.Lambda/usual.Lambda-3) > 1e-9 {
 		t.Errorf("λ went from %v to %v", usual.Lambda, strong.Lambda)
 	}
-	if again := must(Restore(t.Context(), seen, psf, Options{Lambda: &strong.Lambda})); !reflect.DeepEqual(again.Image, strong.Image) {
+	if again := must(undo(t.Context(), seen, psf, Options{Lambda: &strong.Lambda})); !reflect.DeepEqual(again.Image, strong.Image) {
 		t.Error("the reported λ gives another picture")
 	}
 }
@@ -179,7 +209,7 @@ func TestProgressAndCancellation(t *testing.T) {
 	psf := psfOf("motion:9")
 	seen, _ := photograph(t, "camera", 300, Damage{PSF: psf, Noise: 2})
 	var fractions []float64
-	must(Restore(t.Context(), seen, psf, Options{Tile: 96, Progress: func(f float64) { fractions = append(fractions, f) }}))
+	must(undo(t.Context(), seen, psf, Options{Tile: 96, Progress: func(f float64) { fractions = append(fractions, f) }}))
 	for i, f := range fractions[1:] {
 		if f < fractions[i] || f > fractions[i]+0.1 {
 			t.Fatalf("progress went from %v to %v", fractions[i], f)
@@ -191,7 +221,7 @@ func TestProgressAndCancellation(t *testing.T) {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	calls := 0
-	_, err := Restore(ctx, seen, psf, Options{Tile: 96, Threads: 2, Progress: func(float64) { calls++; cancel() }})
+	_, err := undo(ctx, seen, psf, Options{Tile: 96, Threads: 2, Progress: func(float64) { calls++; cancel() }})
 	if !errors.Is(err, context.Canceled) || calls > 2 {
 		t.Errorf("got %v after %d iterations", err, calls)
 	}
@@ -203,14 +233,14 @@ func TestBadArguments(t *testing.T) {
 		{Strength: -1}, {Noise: new(math.NaN())}, {Lambda: new(math.Inf(1))}, {Lambda: new(1e300)}, {Tolerance: new(-1.0)}, {MaxIterations: -1},
 		{Crop: image.Rect(5, 5, 21, 9)}, {Boundary: 7}, {Penalty: regularize.Penalty{Kind: regularize.PNorm}},
 	} {
-		if _, err := Restore(t.Context(), picture, psfOf("disk:2"), options); err == nil {
+		if _, err := undo(t.Context(), picture, psfOf("disk:2"), options); err == nil {
 			t.Errorf("%+v passed", options)
 		}
 	}
-	if _, err := Restore(t.Context(), picture, psfOf("motion:21"), Options{}); err == nil {
+	if _, err := undo(t.Context(), picture, psfOf("motion:21"), Options{}); err == nil {
 		t.Error("a PSF larger than the picture passed")
 	}
-	if _, err := Denoise(t.Context(), nil, Options{}); err == nil {
+	if _, err := denoise(t.Context(), nil, Options{}); err == nil {
 		t.Error("no picture passed")
 	}
 }

@@ -7,9 +7,11 @@ import (
 	"image"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/survey"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/tone"
 )
 
@@ -17,19 +19,21 @@ const savedFormat, savedVersion = "deblur-blur", 1
 
 // savedBlur is the JSON of an Estimate, as docs/files.md describes it.
 type savedBlur struct {
-	Format     string         `json:"format"`
-	Version    int            `json:"version"`
-	Estimated  bool           `json:"estimated"`
-	Refusal    string         `json:"unchanged,omitempty"`
-	Confidence float64        `json:"confidence,omitempty"`
-	ByPart     bool           `json:"by_part,omitempty"`
-	Stars      int            `json:"stars,omitempty"`
-	Photons    bool           `json:"photons,omitempty"`
-	Spec       string         `json:"spec,omitempty"`
-	Tone       tone.Curve     `json:"tone,omitzero"`
-	Spread     *survey.Spread `json:"spread,omitempty"`
-	PSF        rows           `json:"psf,omitempty"`
-	Field      *savedField    `json:"field,omitempty"`
+	Format     string        `json:"format"`
+	Version    int           `json:"version"`
+	Estimated  bool          `json:"estimated"`
+	Refusal    string        `json:"unchanged,omitempty"`
+	Confidence float64       `json:"confidence,omitempty"`
+	ByPart     bool          `json:"by_part,omitempty"`
+	Stars      int           `json:"stars,omitempty"`
+	Photons    bool          `json:"photons,omitempty"`
+	Spec       string        `json:"spec,omitempty"`
+	Tone       tone.Curve    `json:"tone,omitzero"`
+	Spread     *local.Spread `json:"spread,omitempty"`
+	Light      string        `json:"light,omitempty"`
+	Finish     *bool         `json:"finish,omitempty"`
+	PSF        rows          `json:"psf,omitempty"`
+	Field      *savedField   `json:"field,omitempty"`
 }
 
 type savedField struct {
@@ -64,10 +68,14 @@ func (r rows) psf(maxSide int) (blur.PSF, error) {
 // WriteJSON writes all that a restoration needs of e, without its Others.
 func (e Estimate) WriteJSON(w io.Writer) error {
 	s := savedBlur{
-		Format: savedFormat, Version: savedVersion, Estimated: e.searched || e.Field != nil && e.Field.Estimated(),
-		Refusal: e.Refusal, Confidence: e.Confidence, ByPart: e.ByPart, Stars: e.Stars, Photons: e.photons, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
+		Format: savedFormat, Version: savedVersion, Estimated: e.Kind != KindGiven || e.Field != nil && e.Field.Estimated(),
+		Refusal: e.Refusal, Confidence: e.Confidence, ByPart: e.Kind == KindLocal, Stars: e.Stars, Photons: e.photons, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
+		Finish: e.finish,
 	}
-	if e.Refusal == "" && !e.ByPart {
+	if e.light != 0 {
+		s.Light = e.light.String()
+	}
+	if e.Kind != KindNone && e.Kind != KindLocal {
 		s.PSF = rowsOf(e.PSF)
 	}
 	if e.Field != nil {
@@ -110,14 +118,43 @@ func readJSON(r io.Reader, maxSide int) (Blur, error) {
 	return s.blur(maxSide)
 }
 
+// savedUnchanged ends the Refusal of a blur that was saved from a picture in which none was found. It says nothing of any other picture.
+const savedUnchanged = "holds no blur, as none was found in the picture from which it was saved"
+
+// kind returns the one that the keys imply.
+func (s savedBlur) kind() Kind {
+	formula, _, _ := strings.Cut(s.Spec, ":")
+	switch {
+	case s.Refusal != "":
+		return KindNone
+	case s.ByPart:
+		return KindLocal
+	case !s.Estimated:
+		return KindGiven
+	case s.Stars > 0:
+		return KindStars
+	case s.Field != nil:
+		return KindTurning
+	case kinds[Kind(formula)]&observation.Formulas != 0:
+		return Kind(formula)
+	}
+	return KindShake
+}
+
 func (s savedBlur) blur(maxSide int) (_ Blur, err error) {
-	e := Estimate{ByPart: s.ByPart, Stars: max(s.Stars, 0), photons: s.Photons, Spec: s.Spec, Refusal: s.Refusal, Confidence: s.Confidence, searched: true, tone: s.Tone, spread: s.Spread}
+	e := Estimate{Kind: s.kind(), Stars: max(s.Stars, 0), photons: s.Photons, Spec: s.Spec, Confidence: s.Confidence, tone: s.Tone, spread: s.Spread, finish: s.Finish}
+	e.light = map[string]Light{StoredLight.String(): StoredLight, LinearLight.String(): LinearLight}[s.Light]
 	switch {
 	case s.Tone != tone.Curve{} && !s.Tone.Valid():
 		return nil, errors.New("its tone needs a gamma from 1 to 4 and a contrast from 0 to 0.9")
 	case s.Confidence < 0 || s.Confidence > 1 || s.Spread != nil && slices.Min(s.Spread[:]) < 0:
 		return nil, errors.New("its confidence or its spread is out of range")
-	case s.ByPart || s.Refusal != "":
+	case s.Light != "" && e.light == 0:
+		return nil, errors.New("its light must be stored or linear")
+	case e.Kind == KindNone:
+		e.Refusal = "the file " + savedUnchanged
+		return e, nil
+	case e.Kind == KindLocal:
 		return e, nil
 	}
 	if e.PSF, err = s.PSF.psf(maxSide); err != nil {
@@ -134,10 +171,10 @@ func (s savedBlur) blur(maxSide int) (_ Blur, err error) {
 			return nil, err
 		}
 	}
-	if !s.Estimated {
+	if e.Kind == KindGiven && e.light == 0 && e.finish == nil {
 		return Known{PSF: e.PSF, Field: e.Field}, nil
 	}
-	if e.Field != nil {
+	if e.Kind == KindTurning {
 		e.Field = e.Field.AsEstimated()
 	}
 	return e, nil

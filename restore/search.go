@@ -2,22 +2,17 @@ package restore
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"image"
-	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/search"
+	"github.com/deblur/deblur/internal/diagnose"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/search"
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/internal/spelling"
-	"github.com/deblur/deblur/internal/survey"
-	"github.com/deblur/deblur/internal/survey/blind"
-	"github.com/deblur/deblur/internal/survey/keep"
-	"github.com/deblur/deblur/internal/tone"
-	"github.com/deblur/deblur/raster"
 )
 
 // A Family is a kind of blur to look for.
@@ -40,9 +35,9 @@ const (
 	LocalBlur
 )
 
-var kindsOf = [...]search.Kind{
-	AnyBlur: search.Any, MotionBlur: search.Line | search.None, GaussianBlur: search.Gaussian | search.None,
-	DiskBlur: search.Disk | search.None, ShakeBlur: search.Path | search.Turning, LocalBlur: search.ByPart,
+var kindsOf = [...]observation.Kind{
+	AnyBlur: search.Any, MotionBlur: observation.Motion | observation.None, GaussianBlur: observation.Gaussian | observation.None,
+	DiskBlur: observation.Disk | observation.None, ShakeBlur: observation.Shake | observation.Turning, LocalBlur: observation.Local,
 }
 
 // A Search says what blur to look for. The zero value is any.
@@ -59,6 +54,9 @@ type Search struct {
 	Point *image.Point
 	// Candidate chooses among the results: 0 or 1 for the best, and 2 for the first of its Others.
 	Candidate int
+	// Whole may be what this search finds without Options.Only or OnlyMask. A search
+	// in a part ranks that blur too, and is then spared the time to find it.
+	Whole *Estimate
 }
 
 const maxSearchSide = 511
@@ -112,121 +110,22 @@ func (s Search) validate(bounds image.Rectangle) error {
 	return nil
 }
 
-func (s Search) find(ctx context.Context, source survey.Source, options *Options, progress func(float64)) (Estimate, error) {
-	frame := source.Image.Bounds()
-	if err := s.validate(frame); err != nil {
-		return Estimate{}, err
+func (s Search) describe(c *diagnose.Case, progress func(float64)) error {
+	if err := s.validate(c.Picture.Bounds()); err != nil {
+		return err
 	}
-	switch {
-	case s.Point != nil:
-		source = source.Plain()
-	case !s.Region.Empty():
-		source = source.Plain() // what the user points at is no overlay
-		source.Only = keep.NewPart(frame, s.Region, raster.Plane{}, 1)
-	case source.Only != nil:
-		source.Only = source.Only.Core()
+	c.Query = &diagnose.Query{Kinds: kindsOf[s.Family], MaxSide: s.MaxSide, Region: s.Region, Point: s.Point, Candidate: s.Candidate, Progress: progress}
+	if s.Whole != nil {
+		c.Query.Whole = new(s.Whole.blur())
 	}
-	if !options.NoRobust {
-		source = source.WithFlaws(blur.PSF{}, 0)
-	}
-	if s.Family == AnyBlur && s.MaxSide == 0 && s.Region.Empty() && s.Candidate <= 1 {
-		if stars, ok := source.Stars(s.Point); ok {
-			progress(1)
-			return fromStars(stars), nil
-		}
-	}
-	h, err := search.Open(ctx, source, s.request(&source, options, progress))
-	if err == nil {
-		err = h.Hold(ctx, h.Judge)
-	}
-	if err != nil {
-		return Estimate{}, err
-	}
-	progress(1)
-	return s.outcome(h).Candidate(max(s.Candidate, 1))
+	return nil
 }
 
-// fromStars returns a blur that needs no judge, as it was measured and not guessed.
-func fromStars(stars survey.Stars) Estimate {
-	const sampled = 2.2 // the width in pixels below which a star is as narrow as they can show
-	if stars.Width < sampled {
-		return refusal(search.Sharp)
-	}
-	return Estimate{PSF: stars.PSF, Stars: stars.Count, Confidence: 1, searched: true, photons: stars.Counted, tone: tone.None}
-}
-
-func (s Search) request(source *survey.Source, options *Options, progress func(float64)) search.Request {
-	r := search.Request{
-		Kinds: kindsOf[s.Family], Tones: source.Tones(survey.Light(options.Light)), Pointed: source.Only != nil,
-		Settings: blind.Settings{MaxSide: s.MaxSide, Threads: options.Threads}, Progress: progress,
-	}
-	if s.Point != nil {
-		r.Kinds, r.Point = search.Trace, *s.Point
-	}
-	if r.Pointed || s.MaxSide > 0 {
-		r.Kinds &^= search.Turning
-	}
-	if s.Family == AnyBlur && (!s.Region.Empty() || s.MaxSide > 0) {
-		r.Kinds &^= search.ByPart
-	}
-	return r
-}
-
-// outcome returns the first of the list, with the others that differ from it and from each other.
-func (s Search) outcome(h *search.Hearing) Estimate {
-	const most, hardlyEver = 5, 0.05
-	var found []Estimate
-	for i, hypothesis := range h.List {
-		e := Estimate{PSF: hypothesis.PSF, Spec: hypothesis.Spec, ByPart: hypothesis.Kind == search.ByPart, Confidence: hypothesis.Chance, tone: hypothesis.Tone, searched: true}
-		switch {
-		case hypothesis.Field != nil:
-			e.Field = hypothesis.Field.AsEstimated()
-		case e.ByPart:
-			if i+1 < len(h.List) {
-				e.PSF = h.List[i+1].PSF
-			}
-			if h.PartsScale == 1 {
-				e.parts = h.Parts
-			}
-		case !s.Region.Empty():
-			e.spread = new(h.Spread())
-		}
-		switch {
-		case hypothesis.Kind == search.None && i == 0:
-			found = append(found, refusal(h.Reason()))
-		case hypothesis.Kind == search.Trace && blind.Spread(e.PSF.Plane()) < blind.LeastSpread:
-			return refusal(search.Slight)
-		case hypothesis.Kind == search.None, len(found) == most, len(found) > 1 && e.Confidence < hardlyEver:
-		case !slices.ContainsFunc(found, e.resembles):
-			found = append(found, e)
-		}
-	}
-	if len(found) == 0 {
-		return refusal(h.Reason())
-	}
-	if len(found) > 1 {
-		found[0].Others = found[1:]
-	}
-	return found[0]
-}
-
-func refusal(reason string) Estimate { return Estimate{Spec: "none", Refusal: reason, searched: true} }
-
-func (e Estimate) resembles(other Estimate) bool {
-	return other.Refusal == "" && e.ByPart == other.ByPart && (e.Field == nil) == (other.Field == nil) && blind.Alike(e.PSF, other.PSF)
-}
-
-// largest returns the size of the longest blur that s could find in a picture.
-func (s Search) largest(picture image.Point) image.Point {
-	side := min(cmp.Or(s.MaxSide, blind.LargestUnasked), max(picture.X, picture.Y))
-	return image.Pt(side, side)
-}
-
-func (s Search) expectedSize() image.Point {
+func (s Search) outlook(picture image.Point) (kinds observation.Kind, usual, largest image.Point) {
 	const typicalShake = 45
-	side := min(cmp.Or(s.MaxSide, typicalShake), typicalShake)
+	side, most := min(cmp.Or(s.MaxSide, typicalShake), typicalShake), min(cmp.Or(s.MaxSide, blind.LargestUnasked), max(picture.X, picture.Y))
 	if s.Family == LocalBlur {
 		side = 1
 	}
-	return image.Pt(side, side)
+	return kindsOf[min(uint(s.Family), uint(LocalBlur))], image.Pt(side, side), image.Pt(most, most)
 }

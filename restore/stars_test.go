@@ -8,9 +8,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/deblur/deblur/internal/diagnose/search"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/sample"
-	"github.com/deblur/deblur/internal/survey"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -73,9 +74,9 @@ func TestGapsInBlurredPrintAreNoStars(t *testing.T) {
 		for range 300 {
 			paint(page, image.Rect(0, 0, 2+random.IntN(4), 2+random.IntN(6)).Add(image.Pt(70+random.IntN(160), 70+random.IntN(160))), 0.2)
 		}
-		source := survey.Source{Image: saved(must(Degrade(t.Context(), page, Damage{PSF: sample.Shake(random, 70), Noise: 0.001})))}.Ranged()
-		if stars, ok := source.Stars(nil); ok {
-			t.Errorf("page %d has %d stars", seed, stars.Count)
+		r := validity.Open(validity.Input{Picture: saved(must(Degrade(t.Context(), page, Damage{PSF: sample.Shake(random, 70), Noise: 0.001})))})
+		if sky, ok := search.Sky(r, nil); ok {
+			t.Errorf("page %d has %d stars", seed, sky.Stars)
 		}
 	}
 }

@@ -16,8 +16,8 @@ func TestARegionHasItsOwnBlur(t *testing.T) {
 	lower, _ := photograph(t, "camera", 256, Damage{PSF: psfOf("motion:11:90"), Noise: 1})
 	copy(seen.Planes[0].Pix[128*256:], lower.Planes[0].Pix[128*256:])
 	for region, wide := range map[image.Rectangle]bool{image.Rect(0, 0, 256, 128): true, image.Rect(0, 128, 256, 256): false} {
-		e := must(Search{Family: MotionBlur, Region: region}.Estimate(t.Context(), seen, Options{}))
-		if size := e.expectedSize(); size.X > 2*size.Y != wide || max(size.X, size.Y) < 11 || max(size.X, size.Y) > 13 {
+		e := must(estimated(t.Context(), Search{Family: MotionBlur, Region: region}, seen, Options{}))
+		if size := e.blur().Reach(); size.X > 2*size.Y != wide || max(size.X, size.Y) < 11 || max(size.X, size.Y) > 13 {
 			t.Errorf("%v: found %q", region, e.Spec)
 		}
 	}
@@ -34,7 +34,7 @@ func TestAPointOfLightGivesItsTrace(t *testing.T) {
 			brightest = i
 		}
 	}
-	got := must(Search{Point: new(image.Pt(brightest%128+2, brightest/128-2))}.Estimate(t.Context(), seen, Options{})).PSF
+	got := must(estimated(t.Context(), Search{Point: new(image.Pt(brightest%128+2, brightest/128-2))}, seen, Options{})).PSF
 	var difference float64
 	for y := -30; y <= 30; y++ {
 		for x := -30; x <= 30; x++ {
@@ -44,7 +44,7 @@ func TestAPointOfLightGivesItsTrace(t *testing.T) {
 	if difference > 0.15 {
 		t.Errorf("the taps differ by %.2f in all", difference)
 	}
-	if _, err := (Search{Point: new(image.Pt(10, 110))}).Estimate(t.Context(), seen, Options{}); err == nil {
+	if _, err := estimated(t.Context(), Search{Point: new(image.Pt(10, 110))}, seen, Options{}); err == nil {
 		t.Error("noise was taken for a light")
 	}
 }
@@ -52,8 +52,8 @@ func TestAPointOfLightGivesItsTrace(t *testing.T) {
 func TestAnEstimateRestoresAsItsSearchDoes(t *testing.T) {
 	t.Parallel()
 	seen, _ := photograph(t, "astronaut", 128, Damage{PSF: psfOf("motion:9:30"), Noise: 1})
-	best := must(Search{Family: ShakeBlur}.Estimate(t.Context(), seen, Options{}))
-	want, second, err := Search{Family: ShakeBlur, Candidate: 2}.Restore(t.Context(), seen, Options{})
+	best := must(estimated(t.Context(), Search{Family: ShakeBlur}, seen, Options{}))
+	want, second, err := sought(t.Context(), Search{Family: ShakeBlur, Candidate: 2}, seen, Options{})
 	if err != nil || best.Spec != "" || reflect.DeepEqual(second.PSF, best.PSF) {
 		t.Fatalf("%v; the best is %q", err, best.Spec)
 	}

@@ -24,12 +24,12 @@ func TestTilesLoseNothing(t *testing.T) {
 	} {
 		psf, sharp := psfOf(c.psf), sample.Photo(t, c.photo)
 		seen := must(Degrade(t.Context(), sharp, Damage{PSF: psf, Boundary: c.boundary, Noise: 2.55}))
-		whole := must(Restore(t.Context(), seen, psf, Options{Boundary: c.boundary, Tile: NoTiles}))
-		tiled := must(Restore(t.Context(), seen, psf, Options{Boundary: c.boundary, Tile: 160, Threads: 1}))
+		whole := must(undo(t.Context(), seen, psf, Options{Boundary: c.boundary, Tile: NoTiles}))
+		tiled := must(undo(t.Context(), seen, psf, Options{Boundary: c.boundary, Tile: 160, Threads: 1}))
 		if loss := psnr(sharp, whole.Image) - psnr(sharp, tiled.Image); !(loss < 0.05) || tiled.Tiles < 4 || whole.Tiles != 1 {
 			t.Errorf("%v: %d tiles lose %.3f dB", c, tiled.Tiles, loss)
 		}
-		if again := must(Restore(t.Context(), seen, psf, Options{Boundary: c.boundary, Tile: 160, Threads: 3})); !reflect.DeepEqual(again, tiled) {
+		if again := must(undo(t.Context(), seen, psf, Options{Boundary: c.boundary, Tile: 160, Threads: 3})); !reflect.DeepEqual(again, tiled) {
 			t.Errorf("%v: the threads change the result", c)
 		}
 	}
@@ -39,7 +39,7 @@ func TestCropIsAPartOfTheWhole(t *testing.T) {
 	t.Parallel()
 	psf, part := psfOf("motion:15:20"), image.Rect(90, 0, 200, 77)
 	seen, sharp := photograph(t, "astronaut", 300, Damage{PSF: psf, Noise: 2})
-	whole, cropped := must(Restore(t.Context(), seen, psf, Options{})), must(Restore(t.Context(), seen, psf, Options{Crop: part}))
+	whole, cropped := must(undo(t.Context(), seen, psf, Options{})), must(undo(t.Context(), seen, psf, Options{Crop: part}))
 	agreement, loss := psnr(whole.Image.Crop(part), cropped.Image), psnr(sharp.Crop(part), whole.Image.Crop(part))-psnr(sharp.Crop(part), cropped.Image)
 	if !(agreement > 40 && loss < 0.2) || whole.Lambda != cropped.Lambda {
 		t.Errorf("they agree to %.1f dB and the crop loses %.2f, with λ %v and %v", agreement, loss, whole.Lambda, cropped.Lambda)
@@ -59,7 +59,7 @@ func TestNoSeamOnARampWithStars(t *testing.T) {
 			}
 		}
 		seen := must(Degrade(t.Context(), sky, Damage{PSF: psf, Noise: 0.5}))
-		whole, tiled := must(Restore(t.Context(), seen, psf, Options{Tile: NoTiles})), must(Restore(t.Context(), seen, psf, Options{Tile: 256}))
+		whole, tiled := must(undo(t.Context(), seen, psf, Options{Tile: NoTiles})), must(undo(t.Context(), seen, psf, Options{Tile: 256}))
 		columns, rows := make([][]float64, size.X), make([][]float64, size.Y)
 		for i, v := range tiled.Image.Planes[0].Pix {
 			levels := 255 * float64(v-whole.Image.Planes[0].Pix[i])

@@ -3,6 +3,7 @@ package restore
 import (
 	"image"
 
+	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/planar"
@@ -14,8 +15,8 @@ import (
 func (p *Prepared) BlurMap() (m raster.Rows, widest float64) {
 	const leastWhite = 8 // so that a sharp picture's map is dark
 	cells := raster.NewPlane(1, 1)
-	if p.estimate.Refusal == "" {
-		cells = p.findings.Widths()
+	if p.diagnosis.Blur.Kind != observation.None {
+		cells = p.diagnosis.Widths()
 	}
 	white := max(vec.Max(cells.Pix), leastWhite)
 	vec.Combine(cells.Pix, 1/white, cells.Pix, 0, cells.Pix)

@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/internal/diagnose/stars"
 	"github.com/deblur/deblur/internal/kernel/vec"
-	"github.com/deblur/deblur/internal/survey/spots"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -25,11 +25,11 @@ func FromBeads(ctx context.Context, s Stack, diameter float64, voxel Voxel) (psf
 	}
 	size := s.size()
 	brightest, noise := s.projection()
-	all := spots.Find(brightest, noise, max(min(widestBead, min(size[0], size[1])/4), 3))
-	beads, width := spots.Points(all, most)
+	all := stars.Find(brightest, noise, max(min(widestBead, min(size[0], size[1])/4), 3))
+	beads, width := stars.Points(all, most)
 	reach := Size{min(int(10*width)+4, size[0]/2), min(int(10*width)+4, size[1]/2), size[2] / 2}
-	var images []spots.Image
-	for _, bead := range spots.Alone(beads, all, int(4*width)) {
+	var images []stars.Image
+	for _, bead := range stars.Alone(beads, all, int(4*width)) {
 		if m, ok := s.imageOf(bead.Point, reach); ok && ctx.Err() == nil {
 			images = append(images, m)
 		}
@@ -37,7 +37,7 @@ func FromBeads(ctx context.Context, s Stack, diameter float64, voxel Voxel) (psf
 	if len(images) == 0 {
 		return psf, 0, errors.Join(ctx.Err(), errors.New("no bead stands alone, clear of the noise and with its focus within the stack"))
 	}
-	pooled := spots.Pooled(images)
+	pooled := stars.Pooled(images)
 	if psf, err = psfOf(block{pooled.Pix, pooled.Size}); err == nil && diameter > 0 {
 		psf, err = psf.withoutSphere(ctx, diameter, voxel, width)
 	}
@@ -62,7 +62,7 @@ func (s Stack) projection() (brightest raster.Plane, noise float32) {
 }
 
 // imageOf returns that of the bead in a column, unless its focus may lie beyond the stack.
-func (s Stack) imageOf(at image.Point, reach Size) (m spots.Image, ok bool) {
+func (s Stack) imageOf(at image.Point, reach Size) (m stars.Image, ok bool) {
 	size := s.size()
 	near := image.Rect(-reach[0], -reach[1], reach[0]+1, reach[1]+1).Add(at).Intersect(s.Planes[0].Bounds())
 	column := newBlock(Size{near.Dx(), near.Dy(), size[2]})
@@ -72,10 +72,10 @@ func (s Stack) imageOf(at image.Point, reach Size) (m spots.Image, ok bool) {
 		axis[z] = float32(vec.Sum(p.Crop(image.Rect(-1, -1, 2, 2).Add(image.Pt(centre[0], centre[1]))).Pix)) / 9
 	}
 	centre[2] = max(slices.Index(axis, vec.Max(axis)), 0)
-	ground := spots.Rim(column.planes()[centre[2]])
+	ground := stars.Rim(column.planes()[centre[2]])
 	vec.Shift(column.pix, -ground)
 	part := column.around(centre, reach, float32(math.NaN()))
-	m = spots.Image{Pix: part.pix, Size: part.size}
+	m = stars.Image{Pix: part.pix, Size: part.size}
 	m.Centre()
 	return m, max(axis[0], axis[len(axis)-1])-ground < 0.7*(axis[centre[2]]-ground) && m.Peak() > 0
 }

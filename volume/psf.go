@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -63,16 +64,15 @@ func (b block) ground(z int) float32 {
 	if min(b.size[0], b.size[1]) < 9 {
 		return 0
 	}
-	median := func(samples []float32) float32 { return slices.Sorted(slices.Values(samples))[len(samples)/2] }
 	var corners, middles []float32
 	for _, y := range []int{0, 1, b.size[1] - 2, b.size[1] - 1} {
 		row, quarter := b.row(y, z), b.size[0]/4
 		corners, middles = slices.Concat(corners, row[:quarter], row[len(row)-quarter:]), append(middles, row[quarter:len(row)-quarter]...)
 	}
-	if median(corners) < 0.9*median(middles) {
+	if stats.Median(corners) < 0.9*stats.Median(middles) {
 		return 0
 	}
-	return median(corners)
+	return stats.Median(corners)
 }
 
 // rolled returns b moved round its frame.

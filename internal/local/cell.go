@@ -5,42 +5,37 @@ import (
 	"math"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
 
-// CellSide is the distance between the places at which the blur is gauged.
+// CellSide is the distance between the places at which the blur is classified.
 const CellSide = 32
 
-// A cell holds what the gauge makes of one place.
+// A cell holds what the classifier makes of one place.
 type cell struct {
-	suspects [12]suspect // the likeliest first
+	likeliest [12]class // the likeliest first
 	// coarse is the chance that the blur is so large that this level does better than the
 	// next finer one, and small the chance that a coarser level would hardly see it.
 	coarse, small float32
 	detail        float32 // the root of the power around it
 }
 
-// A suspect is an entry of the catalogue.
-type suspect struct {
+// A class is an entry of the catalogue.
+type class struct {
 	entry  int32
 	chance float32
-}
-
-// Rising goes smoothly from 0 to 1 between two values.
-func Rising(v, from, to float64) float64 {
-	t := min(max((v-from)/(to-from), 0), 1)
-	return t * t * (3 - 2*t)
 }
 
 // The networks do best on blurs of some 5 to 15 pixels, and those of 10 or more leave little to find in the finest octave.
 var coarseShares, smallShares = func() (coarse, small []float32) {
 	for _, size := range catalogue[:larger] {
-		coarse, small = append(coarse, float32(Rising(size.Width(), 5, 9))), append(small, float32(1-Rising(size.Width(), 4, 9)))
+		coarse, small = append(coarse, float32(stats.Smoothstep(size.Width(), 5, 9))), append(small, float32(1-stats.Smoothstep(size.Width(), 4, 9)))
 	}
 	return append(coarse, 1), append(small, 0)
 }()
 
-// weigh takes the gauge's scores for the logarithms of chances. It spoils them.
+// weigh takes the classifier's scores for the logarithms of chances. It spoils them.
 func (c *cell) weigh(scores []float32) {
 	const negligible = -12
 	best := vec.Max(scores)
@@ -52,9 +47,9 @@ func (c *cell) weigh(scores []float32) {
 	vec.Combine(scores, float32(1/vec.Sum(scores)), scores, 0, scores)
 	c.coarse, c.small = float32(vec.Dot(scores, coarseShares)), float32(vec.Dot(scores, smallShares))
 	for entry, chance := range scores {
-		for i, s := len(c.suspects)-1, (suspect{int32(entry), chance}); i >= 0 && chance > c.suspects[i].chance; i-- {
-			copy(c.suspects[i+1:], c.suspects[i:i+1])
-			c.suspects[i] = s
+		for i, s := len(c.likeliest)-1, (class{int32(entry), chance}); i >= 0 && chance > c.likeliest[i].chance; i-- {
+			copy(c.likeliest[i+1:], c.likeliest[i:i+1])
+			c.likeliest[i] = s
 		}
 	}
 }
@@ -62,7 +57,7 @@ func (c *cell) weigh(scores []float32) {
 // summary returns what the network is told of a cell, as in training/hints.py.
 func (c *cell) summary() (traits [8]float32) {
 	var squares float64
-	for _, s := range c.suspects {
+	for _, s := range c.likeliest {
 		size, chance := catalogue[s.entry], float64(s.chance)
 		length, x, y := size.Length(), size.Right, size.Down
 		for i, trait := range []float64{(size.Width() - length) / 12, length / 20, (x*x - y*y) / max(20*length, 1), 2 * x * y / max(20*length, 1)} {

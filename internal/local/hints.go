@@ -80,8 +80,8 @@ func (h *hinter) hint(picture planar.Stack, region image.Rectangle, cells grid) 
 	near := cells.near(region)
 	for i := range near.Dx() * near.Dy() {
 		at := near.Min.Add(image.Pt(i%near.Dx(), i/near.Dx()))
-		h.filter(h.careful, h.rough, cells, at, careful, func(s suspect) float32 { return s.chance })
-		h.filter(h.bold, h.roughGrey, cells, at, bold, func(s suspect) float32 {
+		h.filter(h.careful, h.rough, cells, at, careful, func(s class) float32 { return s.chance })
+		h.filter(h.bold, h.roughGrey, cells, at, bold, func(s class) float32 {
 			if catalogue[s.entry].Width() < narrow {
 				return 0.01 * s.chance * s.chance
 			}
@@ -98,16 +98,16 @@ func (h *hinter) hint(picture planar.Stack, region image.Rectangle, cells grid) 
 	}
 }
 
-// filter adds to dst what the surroundings of a cell lack under its suspects, faded into its neighbours'.
-func (h *hinter) filter(dst, rough planar.Stack, cells grid, at image.Point, caution float32, weigh func(suspect) float32) {
+// filter adds to dst what the surroundings of a cell lack under its likeliest, faded into its neighbours'.
+func (h *hinter) filter(dst, rough planar.Stack, cells grid, at image.Point, caution float32, weigh func(class) float32) {
 	const negligible = 0.002
 	var total, blurred float32
-	for _, s := range cells.at(at).suspects {
+	for _, s := range cells.at(at).likeliest {
 		total += weigh(s)
 	}
 	clear(h.mean)
 	clear(h.square)
-	for _, s := range cells.at(at).suspects {
+	for _, s := range cells.at(at).likeliest {
 		if weight := weigh(s) / total; weight > negligible && catalogue[s.entry] != (Size{}) {
 			transfer := transfers[s.entry]()
 			vec.Combine(h.mean, 1, h.mean, weight, transfer)

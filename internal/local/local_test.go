@@ -34,7 +34,7 @@ func TestTheNetworksSeeWhatTheyWereTrainedOn(t *testing.T) {
 	}
 	cells := newGrid(pattern.Region.Size())
 	for i := range cells.all {
-		cells.all[i].suspects = [12]suspect{{0, 0.5}, {15, 0.3}, {300, 0.2}}
+		cells.all[i].likeliest = [12]class{{0, 0.5}, {15, 0.3}, {300, 0.2}}
 	}
 	check := func(name string, want []float32, tolerance float64, got func(i int) float32) {
 		if len(want) == 0 {
@@ -47,7 +47,7 @@ func TestTheNetworksSeeWhatTheyWereTrainedOn(t *testing.T) {
 		}
 	}
 
-	g, features := newGauge(), make([]float32, network.BlurMap().Maps)
+	g, features := newClassifier(), make([]float32, network.BlurMap().Maps)
 	g.cells = cells.bounds
 	for y := 2; y <= 4; y++ {
 		g.advance(&Map{picture: pictureOf(pattern), levels: []level{{bounds: pattern.Region}}}, 0, y)
@@ -113,7 +113,7 @@ func TestOnlyTheBlurredHalfIsSharpened(t *testing.T) {
 	left, right := image.Rect(0, 0, 192, 320), image.Rect(272, 16, 432, 304)
 	for spec, width := range map[string]float64{"disk:4": 8, "motion:13,30": 13, "disk:12": 24} {
 		sharp, seen := halves(t, spec)
-		m, err := Gauge(t.Context(), pictureOf(seen), 0)
+		m, err := NewMap(t.Context(), pictureOf(seen), 0)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -131,7 +131,7 @@ func TestOnlyTheBlurredHalfIsSharpened(t *testing.T) {
 
 func TestPiecesMeetWithoutASeam(t *testing.T) {
 	_, seen := halves(t, "disk:6")
-	m, err := Gauge(t.Context(), pictureOf(seen), 0)
+	m, err := NewMap(t.Context(), pictureOf(seen), 0)
 	if err != nil {
 		t.Fatal(err)
 	}

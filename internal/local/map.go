@@ -1,6 +1,6 @@
 // Package local undoes a blur that differs from part to part: a missed focus, a moving subject, soft corners.
 //
-// One network gauges the blur of each cell. Wiener filters for what it suspects give hints, and a second
+// One network classifies the blur of each cell. Wiener filters for the likeliest blurs give hints, and a second
 // network makes the picture from those. A large blur is a small one at a coarser scale, so both run on a pyramid.
 package local
 
@@ -11,6 +11,7 @@ import (
 
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -29,8 +30,8 @@ func Memory(size image.Point, channels int) (held, perThread int64) {
 	return int64(size.X) * int64(size.Y) * int64(channels+1) / 3, int64(cells.X*cells.Y) * bytesPerCell
 }
 
-// Gauge finds the blur of a picture.
-func Gauge(ctx context.Context, picture Picture, threads int) (*Map, error) {
+// NewMap finds the blur of a picture.
+func NewMap(ctx context.Context, picture Picture, threads int) (*Map, error) {
 	const pieceCells = 48
 	m := &Map{picture: picture}
 	type piece struct {
@@ -51,13 +52,13 @@ func Gauge(ctx context.Context, picture Picture, threads int) (*Map, error) {
 			pieces = append(pieces, piece{depth, cells})
 		}
 	}
-	gauges, errs := make([]*gauge, parallel.Threads(threads)), make([]error, len(pieces))
+	classifiers, errs := make([]*classifier, parallel.Threads(threads)), make([]error, len(pieces))
 	parallel.For(threads, len(pieces), func(worker, i int) {
-		if gauges[worker] == nil {
-			gauges[worker] = newGauge()
+		if classifiers[worker] == nil {
+			classifiers[worker] = newClassifier()
 		}
 		if errs[i] = ctx.Err(); errs[i] == nil {
-			errs[i] = gauges[worker].measure(ctx, m, pieces[i].depth, pieces[i].cells)
+			errs[i] = classifiers[worker].measure(ctx, m, pieces[i].depth, pieces[i].cells)
 		}
 	})
 	for depth := range m.levels {
@@ -75,7 +76,7 @@ func (m *Map) coarserShares(depth int) raster.Plane {
 	}
 	shares := planar.Stretched(m.levels[depth+1].cells.plane(func(c *cell) float32 { return c.coarse }), 2, cells.bounds)
 	for i, coarse := range shares.Pix {
-		shares.Pix[i] = float32(Rising(float64(coarse*(1-cells.all[i].small)), unlikely, likely))
+		shares.Pix[i] = float32(stats.Smoothstep(float64(coarse*(1-cells.all[i].small)), unlikely, likely))
 	}
 	return shares.Plane(0)
 }
@@ -90,7 +91,7 @@ func (m *Map) Mean(of func(Size) float64) (means raster.Plane) {
 		values[larger] = float32(of(Size{Radius: 14 * scale}))
 		own := m.levels[depth].cells.plane(func(c *cell) float32 {
 			var sum, chances float32
-			for _, s := range c.suspects {
+			for _, s := range c.likeliest {
 				sum, chances = sum+s.chance*values[s.entry], chances+s.chance
 			}
 			return sum / chances

@@ -5,6 +5,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/deblur/deblur/internal/ablation"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/planar"
@@ -16,6 +17,7 @@ type Sharpener struct {
 	Runner network.Runner
 	// BothWays takes the mean with the picture turned upside down, under which the blurs are the same. That doubles the time.
 	BothWays bool
+	Ablation *ablation.Trial
 
 	hinter
 	picture, shown, result, maps planar.Stack
@@ -52,7 +54,7 @@ func (s *Sharpener) spareHighlights(m *Map, change planar.Stack) {
 			front = append(front, i)
 		}
 	}
-	if front == nil {
+	if front == nil || !s.Ablation.Keeps("repair: highlights of the local model") {
 		return
 	}
 	darkened := raster.NewPlane(width, planes[0].Height)

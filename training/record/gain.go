@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/internal/kernel/fft"
-	"github.com/deblur/deblur/internal/survey/blind"
 	"github.com/deblur/deblur/raster"
 )
 

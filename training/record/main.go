@@ -1,11 +1,11 @@
-// Record makes what the networks of the search learn from, out of the photos that training/make_cases.py
-// has simulated. docs/training.md gives the order of the steps. A photo whose file exists is passed over.
+// Record runs the program's search on photos whose truth is known, and writes what the networks of the search
+// learn from, and the tables of the manual. docs/training.md describes it. A photo whose file exists is passed over.
 //
-//	go run ./training/record kernels PHOTOS WORK     WORK/kernel-refiner and WORK/kernel-ranker
-//	go run ./training/record propose PHOTOS WORK     hypotheses, for the next two
-//	go run ./training/record refiner PHOTOS WORK     WORK/refiner
-//	go run ./training/record ranker PHOTOS WORK      WORK/ranker
-//	go run ./training/record verdicts PHOTOS WORK    a table of confidence against true gains
+//	go run ./training/record kernels PHOTOS WORK        WORK/kernel-refiner and WORK/kernel-ranker
+//	go run ./training/record ranker PHOTOS WORK         WORK/ranker, and the candidates for the next
+//	go run ./training/record refiner PHOTOS WORK        WORK/refiner
+//	go run ./training/record calibration PHOTOS WORK    a table of confidence against true gains
+//	go run ./training/record ablation PHOTOS WORK       a table of what each part of the method earns
 package main
 
 import (
@@ -23,18 +23,19 @@ import (
 	"github.com/deblur/deblur/internal/parallel"
 )
 
-// A step makes one file of a folder for each photo.
+// A step makes one file of a folder for each photo, and may then print a table of them all.
 type step struct {
 	folder, ending string
 	make           func(ctx context.Context, p *photo, file string) error
+	print          func(w io.Writer, folder string) error
 }
 
 var steps = map[string]step{
-	"kernels":  {"kernel-refiner", ".bin", trace},
-	"propose":  {"hypotheses", ".json", propose},
-	"refiner":  {"refiner", ".npz", makeFinishing},
-	"ranker":   {"ranker", ".json", holdContest},
-	"verdicts": {"verdicts", ".json", recordVerdict},
+	"kernels":     {"kernel-refiner", ".bin", recordKernels, nil},
+	"ranker":      {"ranker", ".json", recordRanking, nil},
+	"refiner":     {"refiner", ".npz", recordRefinement, nil},
+	"calibration": {"calibration", ".json", recordOutcome, printCalibration},
+	"ablation":    {"ablation", ".json", recordAblation, printAblation},
 }
 
 func main() {
@@ -42,11 +43,11 @@ func main() {
 	flag.Parse()
 	s, ok := steps[flag.Arg(0)]
 	if !ok || flag.NArg() != 3 {
-		log.Fatal("usage: record kernels|propose|refiner|ranker|verdicts PHOTOS WORK")
+		log.Fatal("usage: record [-every N] kernels|ranker|refiner|calibration|ablation PHOTOS WORK")
 	}
 	err := s.run(context.Background(), flag.Arg(1), flag.Arg(2))
-	if err == nil && flag.Arg(0) == "verdicts" {
-		err = printVerdicts(os.Stdout, filepath.Join(flag.Arg(2), s.folder))
+	if err == nil && s.print != nil {
+		err = s.print(os.Stdout, filepath.Join(flag.Arg(2), s.folder))
 	}
 	if err != nil {
 		log.Fatal(err)
@@ -87,4 +88,14 @@ func readJSON[T any](path string) (value T, err error) {
 		err = json.Unmarshal(text, &value)
 	}
 	return value, err
+}
+
+// readAll returns what the files of a folder hold.
+func readAll[T any](folder string) (all []T, err error) {
+	files, err := filepath.Glob(filepath.Join(folder, "*.json"))
+	for i := 0; i < len(files) && err == nil; i++ {
+		all = append(all, *new(T))
+		all[i], err = readJSON[T](files[i])
+	}
+	return all, err
 }

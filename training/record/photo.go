@@ -9,14 +9,16 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/search"
-	"github.com/deblur/deblur/internal/survey"
-	"github.com/deblur/deblur/internal/survey/blind"
+	"github.com/deblur/deblur/internal/ablation"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/protect"
+	"github.com/deblur/deblur/internal/diagnose/search"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 )
 
-// A photo is one of training/photos.py.
+// A photo is a simulated one, or one of a real pair, with its truth.
 type photo struct {
 	truth
 	name, work   string
@@ -30,6 +32,7 @@ type truth struct {
 	Night           bool
 	Gamma, Contrast float64
 	PSF             [][]float64
+	Shift           int // of a real pair: how far apart its pictures may lie
 }
 
 func openPhoto(folder, work, name string) (*photo, error) {
@@ -39,6 +42,9 @@ func openPhoto(folder, work, name string) (*photo, error) {
 	wanted, wantedErr := picturefile.Open(stem + ".wanted.png")
 	if err := cmp.Or(err, seenErr, wantedErr); err != nil {
 		return nil, err
+	}
+	if t.PSF == nil {
+		t.PSF = [][]float64{{1}}
 	}
 	psf, err := blur.New(len(t.PSF), len(t.PSF), slices.Concat(t.PSF...))
 	return &photo{t, name, work, seen.Image, wanted.Image, psf.Trim(), rand.New(rand.NewPCG(1, uint64(crc32.ChecksumIEEE([]byte(name)))))}, err
@@ -52,11 +58,33 @@ func (p *photo) isGood() bool { return p.Kind == "sharp" || p.Kind == "subject" 
 // isKnown reports whether the photo has one PSF, which may be none.
 func (p *photo) isKnown() bool { return !p.psf.IsIdentity() || p.Kind == "sharp" }
 
-func (p *photo) source() survey.Source {
-	return survey.Source{Image: p.seen, Threads: 1}.Ranged().WithOverlays()
+// reader returns the one with which the program would restore the photo.
+func (p *photo) reader(ctx context.Context) validity.Reader {
+	r := validity.Open(validity.Input{Picture: p.seen, Threads: 1, Ablation: ablation.From(ctx)})
+	if overlays := protect.Overlays(p.seen, r.Gain, 1); overlays.Empty() || r.Ablation.Keeps("reading: overlays") {
+		r.Protected = overlays
+	}
+	return r
 }
 
-func (p *photo) hearing(ctx context.Context, kinds search.Kind) (*search.Hearing, error) {
-	source := p.source().WithFlaws(blur.PSF{}, 0)
-	return search.Open(ctx, source, search.Request{Kinds: kinds, Tones: source.Tones(0), Settings: blind.Settings{Threads: 1}})
+func (p *photo) search(ctx context.Context, request search.Request) (*search.Search, error) {
+	r := p.reader(ctx)
+	r.Flaws = validity.FindFlaws(r, blur.PSF{}, 0)
+	return search.Open(ctx, r, request)
+}
+
+// reach is how far a result may have moved.
+func (p *photo) reach() int {
+	switch {
+	case p.isGood():
+		return 0
+	case p.Shift > 0:
+		return p.Shift
+	}
+	return int(observation.Width(p.psf)/2) + 3
+}
+
+// gainOf returns by how many decibels a result is better than the photo.
+func (p *photo) gainOf(luma raster.Plane) float64 {
+	return trueGain(p.seen.Luma(), luma, p.wanted.Luma(), p.reach())
 }

@@ -47,7 +47,7 @@ func (v *Values) Known(listener job.Listener) (restore.Known, error) {
 	given, err := v.Blur("--psf", v.PSF(), listener)
 	known, _ := given.(restore.Known)
 	if saved, ok := given.(restore.Estimate); ok {
-		if known = (restore.Known{PSF: saved.PSF, Field: saved.Field}); saved.ByPart {
+		if known = (restore.Known{PSF: saved.PSF, Field: saved.Field}); saved.Kind == restore.KindLocal {
 			err = job.About(v.PSF(), errors.New("the blur differs from part to part, so it has no PSF; name one, such as --psf motion:15"))
 		}
 	}

@@ -18,7 +18,7 @@ import (
 
 // NameOf returns what reports call an estimate: its spec if it has one.
 func NameOf(e restore.Estimate) string {
-	if e.ByPart {
+	if e.Kind == restore.KindLocal {
 		return "auto:local"
 	}
 	return cmp.Or(e.Spec, "auto")
@@ -71,7 +71,7 @@ func (j Job) Estimate(ctx context.Context, path string, progress func(float64)) 
 		if err != nil {
 			return About(path, j.Budget.explain(err, j.Options))
 		}
-		if estimate = prepared.Estimate(); estimate.Refusal != "" {
+		if estimate = prepared.Estimate().With(j.Options); estimate.Refusal != "" {
 			j.Listener.Warn(path + ": the PSF is a single point: " + estimate.Refusal)
 		}
 		return nil
@@ -101,7 +101,7 @@ func CheckPSFOutput(path string) error {
 
 // SaveBlur writes JSON, a table or a picture, as the path says.
 func SaveBlur(ctx context.Context, path string, b restore.Estimate, listener Listener) error {
-	if b.ByPart && !isJSON(path) {
+	if b.Kind == restore.KindLocal && !isJSON(path) {
 		listener.Warn(path + ": the blur differs from part to part, and this holds only the best single PSF, if any; name a .json file to keep it all")
 	}
 	switch {

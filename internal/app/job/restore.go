@@ -3,13 +3,10 @@ package job
 import (
 	"cmp"
 	"context"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/deblur/deblur/internal/app/report"
-	"github.com/deblur/deblur/internal/survey"
-	"github.com/deblur/deblur/internal/survey/flaw"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/metrics"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
@@ -75,7 +72,7 @@ func (j Job) restorePages(ctx context.Context, in, out, reference string, truth 
 			warnOfDamage(j.Listener, reference, twin)
 			sharp = twin.Image
 		}
-		if flaw.LooksInterlaced(page.Samples()) {
+		if validity.LooksInterlaced(page.Samples()) {
 			j.Listener.WarnOnce(in + ": it looks interlaced, and no blur or noise explains that; keep one field first, as with: ffmpeg -i IN -vf yadif OUT")
 		}
 		own := blurOf(at.page)
@@ -144,37 +141,21 @@ func (j Job) Replace(ctx context.Context, page *picturefile.Picture, prepared *r
 func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds float64) report.Restoration {
 	record, blur := report.NewRestoration(j.PSFName, j.Options.Rule.Name, result, seconds), prepared.Estimate()
 	record.Field, record.Unchanged = report.NewField(blur.Field), blur.Refusal
-	switch j.Options.Blur.(type) {
-	case restore.Search:
-		record.PSF = NameOf(blur)
-	case restore.Estimate:
-	default:
+	if blur.Kind == restore.KindGiven {
 		return record
+	}
+	if _, searched := j.Options.Blur.(restore.Search); searched {
+		record.PSF = NameOf(blur)
 	}
 	record.Confidence, record.Candidates = blur.Confidence, 1+len(blur.Others)
 	record.PSFWidth, record.PSFHeight = blur.PSF.Width(), blur.PSF.Height()
 	if blur.Refusal == "" {
-		record.Kind, record.Width = KindOf(blur), survey.Width(blur.PSF)
+		record.Kind, record.Width = string(blur.Kind), blur.Width()
 	}
-	if record.Stars = blur.Stars; blur.ByPart {
+	if record.Stars = blur.Stars; blur.Kind == restore.KindLocal {
 		_, record.Width = prepared.BlurMap()
 	}
 	return record
-}
-
-// KindOf returns what reports call the kind of an estimate.
-func KindOf(e restore.Estimate) string {
-	switch formula, _, _ := strings.Cut(e.Spec, ":"); {
-	case e.Stars > 0:
-		return report.Seeing
-	case e.ByPart:
-		return report.Local
-	case e.Field != nil:
-		return report.Turning
-	case slices.Contains([]string{"motion", "disk", "gaussian"}, formula):
-		return formula
-	}
-	return report.Shake
 }
 
 func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sharp *raster.Image, encoding picturefile.Encoding) (done Page, err error) {
@@ -196,7 +177,7 @@ func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sha
 	if err != nil {
 		return done, err
 	}
-	done = Page{Restoration: j.Record(prepared, result, time.Since(start).Seconds()), Blur: prepared.Estimate(), peak: result.Peak}
+	done = Page{Restoration: j.Record(prepared, result, time.Since(start).Seconds()), Blur: prepared.Estimate().With(j.Options), peak: result.Peak}
 	if j.WantsMap {
 		done.Map, done.MapWhite = prepared.BlurMap()
 	}

@@ -37,7 +37,7 @@ func (j Job) blursByPage(file *picturefile.File, path string) func(page int) Nam
 		j.Listener.WarnOnce(fmt.Sprintf("%s: --psf is given %d times, but this is no stack of as many channels, so only the last is used", path, len(j.ByChannel)))
 	}
 	if searching && len(volumes) > 0 && isStack(file, volumes[0]) {
-		one.Blur = restore.Estimate{Spec: "none", Refusal: report.Stack}
+		one.Blur = restore.Estimate{Kind: restore.KindNone, Spec: "none", Refusal: report.Stack}
 	}
 	return func(int) NamedBlur { return one }
 }

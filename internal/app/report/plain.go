@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/deblur/deblur/internal/search"
+	"github.com/deblur/deblur/internal/diagnose/search"
 )
 
 // The kinds of blur, as Restoration.Kind names them.

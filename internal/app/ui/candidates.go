@@ -51,7 +51,7 @@ func onCandidates[T any](s *Server, w http.ResponseWriter, r *http.Request, p *p
 
 func (s *Server) blur(w http.ResponseWriter, r *http.Request, p *picture) error {
 	return onCandidates(s, w, r, p, func(_ settings, _ []restore.Estimate, e restore.Estimate) (candidate, error) {
-		return candidate{dataURL(display{}.file(psfPicture(e.PSF))), e.Spec, extentOf(e), e.Field != nil, e.ByPart, e.Confidence, e.Refusal}, nil
+		return candidate{dataURL(display{}.file(psfPicture(e.PSF))), e.Spec, extentOf(e), e.Field != nil, e.Kind == restore.KindLocal, e.Confidence, e.Refusal}, nil
 	})
 }
 

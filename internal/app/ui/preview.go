@@ -75,7 +75,7 @@ func restored(w http.ResponseWriter, r *http.Request, p *picture, v view, s sett
 func draft(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
 	const iterations = 2
 	last := p.last.Load()
-	if last == nil || last.Estimate().ByPart {
+	if last == nil || last.Estimate().Kind == restore.KindLocal {
 		w.WriteHeader(http.StatusNoContent)
 		return nil
 	}
@@ -101,7 +101,7 @@ const keptPieces, keptPiecePixels = 3, 1_400_000
 
 // restorePiece remembers what was sharpened part by part, since a strength only scales that change.
 func (p *picture) restorePiece(ctx context.Context, prepared *restore.Prepared, region image.Rectangle, s settings) (*restore.Result, error) {
-	if !prepared.Estimate().ByPart || region.Dx()*region.Dy() > keptPiecePixels {
+	if prepared.Estimate().Kind != restore.KindLocal || region.Dx()*region.Dy() > keptPiecePixels {
 		return prepared.Restore(ctx, region, p.adjustment(s, nil))
 	}
 	wanted, kept := piece{prepared, region, s.flags.Get("paint"), nil}, *cmp.Or(p.pieces.Load(), new([]piece))

@@ -55,7 +55,7 @@ func (s *Server) compare(w http.ResponseWriter, r *http.Request, p *picture) err
 		if err != nil {
 			return nil, err
 		}
-		if prepared.Estimate().ByPart {
+		if prepared.Estimate().Kind == restore.KindLocal {
 			return nil, errors.New("a blur that differs by part has no objective for rules to minimise; choose another kind")
 		}
 		psf := prepared.Estimate().PSF

@@ -1,0 +1,102 @@
+package diagnose
+
+import (
+	"context"
+	"fmt"
+	"image"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/protect"
+	"github.com/deblur/deblur/internal/diagnose/search"
+	"github.com/deblur/deblur/internal/diagnose/validity"
+	"github.com/deblur/deblur/raster"
+)
+
+// A Query says what blur to look for. Its fields are those of restore.Search.
+type Query struct {
+	Kinds     observation.Kind
+	MaxSide   int
+	Region    image.Rectangle
+	Point     *image.Point
+	Candidate int
+	Whole     *observation.Blur
+	Progress  func(fraction float64)
+}
+
+// find returns a diagnosis that has only its blurs.
+func (c *Case) find(ctx context.Context, r validity.Reader) (d Diagnosis, err error) {
+	q := c.Query
+	request := c.request(&r)
+	if c.Robust {
+		r.Flaws = validity.FindFlaws(r, blur.PSF{}, 0)
+	}
+	if q.Kinds == search.Any && q.MaxSide == 0 && q.Region.Empty() && q.Candidate <= 1 {
+		if sky, ok := search.Sky(r, q.Point); ok {
+			q.Progress(1)
+			d.Blur = sky
+			return d, nil
+		}
+	}
+	s, err := search.Open(ctx, r, request)
+	if err == nil {
+		err = s.Run(ctx)
+	}
+	if err != nil {
+		return d, err
+	}
+	blurs := s.Blurs()
+	for i := 0; i < len(blurs) && !q.Region.Empty(); i++ {
+		blurs[i].Spread = new(s.Spread())
+	}
+	if s.MapScale == 1 {
+		d.blurMap = s.Map
+	}
+	switch {
+	case q.Candidate > len(blurs):
+		return d, NoCandidate(q.Candidate, len(blurs))
+	case q.Candidate > 1:
+		d.Blur = blurs[q.Candidate-1]
+	default:
+		d.Blur, d.Others = blurs[0], blurs[1:]
+	}
+	return d, nil
+}
+
+// NoCandidate returns the error of asking for one beyond the last.
+func NoCandidate(number, last int) error {
+	return fmt.Errorf("there is no candidate %d for the blur; the last is %d", number, last)
+}
+
+// request returns that for the search, and has the reader look where the query says.
+func (c *Case) request(r *validity.Reader) search.Request {
+	q := c.Query
+	request := search.Request{Kinds: q.Kinds, Light: c.Light, MaxSide: q.MaxSide, Progress: q.Progress}
+	switch {
+	case q.Point != nil:
+		*r, request.Kinds, request.Point = r.Whole(), observation.Trace, *q.Point
+	case !q.Region.Empty():
+		*r = r.Whole() // what the user points at is no overlay
+		r.Part = protect.NewPart(c.Picture.Bounds(), q.Region, raster.Plane{}, 1)
+	case r.Part != nil:
+		r.Part, request.Whole = r.Part.Core(), c.wholeBlur
+	}
+	if q.MaxSide > 0 {
+		request.Kinds &^= observation.Turning
+	}
+	if q.Kinds == search.Any && (!q.Region.Empty() || q.MaxSide > 0) {
+		request.Kinds &^= observation.Local
+	}
+	return request
+}
+
+// wholeBlur returns what the query finds where no part is chosen.
+func (c Case) wholeBlur(ctx context.Context) (observation.Blur, error) {
+	if c.Query.Whole != nil {
+		return *c.Query.Whole, nil
+	}
+	c.Only, c.OnlyMask = image.Rectangle{}, raster.Plane{}
+	c.Query = &Query{Kinds: c.Query.Kinds, MaxSide: c.Query.MaxSide, Progress: func(float64) {}}
+	d, err := c.find(ctx, c.reader())
+	return d.Blur, err
+}

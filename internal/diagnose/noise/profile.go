@@ -1,0 +1,137 @@
+package noise
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/internal/stats"
+)
+
+// A Profile describes noise by scale, colour and tone.
+type Profile struct {
+	// Brightness and Colour hold for four octaves, from the finest, the standard
+	// deviation of the white noise that has the same power there.
+	Brightness, Colour Octaves
+	// Tones, in rising order, say how the noise depends on the picture's brightness. There may be none.
+	Tones []Tone
+}
+
+// Octaves end at 1/2, 1/4, 1/8 and 1/16 cycles a pixel.
+type Octaves [4]float64
+
+// A Tone is the factor on the noise at one level of brightness.
+type Tone struct{ Level, Factor float64 }
+
+// White returns the profile of noise that is the same everywhere.
+func White(brightness, colour float64) Profile {
+	return Profile{Brightness: Octaves{brightness, brightness, brightness, brightness}, Colour: Octaves{colour, colour, colour, colour}}
+}
+
+// Deviation returns the standard deviation of a sample.
+func (o Octaves) Deviation() float64 {
+	return math.Sqrt((48*o[0]*o[0] + 12*o[1]*o[1] + 3*o[2]*o[2] + o[3]*o[3]) / 64)
+}
+
+// Typical returns the level of white noise that does as much harm. A camera and JPEG remove the finest noise, and leave what shows.
+func (o Octaves) Typical() float64 { return o[0] + o.Coarseness()*(o[1]-o[0]) }
+
+// Coarseness is 0 for white noise and 1 for noise that clearly has a grain.
+func (o Octaves) Coarseness() float64 { return min(max((o[1]/(o[0]+1e-30)-1.15)/0.25, 0), 1) }
+
+// WithDeviation returns a profile of the same shape whose brightness has a given Deviation.
+func (p Profile) WithDeviation(deviation float64) Profile {
+	measured := p.Brightness.Deviation()
+	if !(measured > deviation/2) {
+		return White(deviation, deviation) // what was measured is not the noise that is meant
+	}
+	for octave := range p.Brightness {
+		p.Brightness[octave] *= deviation / measured
+		p.Colour[octave] *= deviation / measured
+	}
+	return p
+}
+
+// Factor interpolates among the Tones.
+func (p *Profile) Factor(level float64) float64 {
+	if len(p.Tones) == 0 {
+		return 1
+	}
+	below := p.Tones[0]
+	for _, above := range p.Tones[1:] {
+		if level < above.Level {
+			return below.Factor + (above.Factor-below.Factor)*max(level-below.Level, 0)/(above.Level-below.Level+1e-30)
+		}
+		below = above
+	}
+	return below.Factor
+}
+
+// Evenness is 1 if the noise is about the same in most tones, and 0 if it is clearly not.
+func (p *Profile) Evenness() float64 {
+	if len(p.Tones) == 0 {
+		return 1
+	}
+	var departures []float64
+	for _, t := range p.Tones {
+		departures = append(departures, math.Abs(math.Log(t.Factor)))
+	}
+	return max(1-stats.Median(departures)/0.15, 0)
+}
+
+// A Reading is what the noise estimator makes of one cell.
+type Reading struct {
+	// Tone is its brightness, and Blank the share of it that is clipped or missing.
+	Tone, Blank float64
+	// Levels are those of brightness and then of colour. Doubts are their likely errors, as shares.
+	Levels, Doubts [2 * len(Octaves{})]float64
+}
+
+// telling is the level that shows best how noise depends on the tone: every kind has some in the second octave.
+const telling = 1
+
+// NewProfile pools some readings, which it reorders.
+func NewProfile(readings []Reading) (p Profile) {
+	const leastInTone, mostTones = 60, 8
+	if len(readings) == 0 {
+		return p
+	}
+	slices.SortStableFunc(readings, func(a, b Reading) int { return cmp.Compare(a.Tone, b.Tone) })
+	var levels [len(Reading{}.Levels)]float64
+	for i := range levels {
+		levels[i] = typical(readings, i, func(Reading) float64 { return 1 })
+	}
+	count := min(len(readings)/leastInTone, mostTones)
+	for i := 0; i < count && count > 1; i++ {
+		const chance, most = 0.04, 1.2 // in the logarithm
+		tone, excess := readings[i*len(readings)/count:(i+1)*len(readings)/count], 0.0
+		for _, level := range []int{0, telling} {
+			excess += math.Log(typical(tone, level, func(Reading) float64 { return levels[level] })) / 2
+		}
+		p.Tones = append(p.Tones, Tone{tone[len(tone)/2].Tone, math.Exp(math.Copysign(min(max(math.Abs(excess)-chance, 0), most), excess))})
+	}
+	for i := range levels {
+		levels[i] = typical(readings, i, func(r Reading) float64 { return p.Factor(r.Tone) })
+	}
+	p.Brightness, p.Colour = Octaves(levels[:]), Octaves(levels[len(Octaves{}):])
+	return p
+}
+
+// typical returns the weighted mean of the middle half of one level of some readings, each in its own unit.
+// Noise is in every cell and texture only adds to it, so a high reading counts as no surer than the usual one.
+func typical(readings []Reading, level int, unit func(Reading) float64) float64 {
+	values, doubts := make([]float64, len(readings)), make([]float64, len(readings))
+	for i, r := range readings {
+		values[i], doubts[i] = r.Levels[level]/unit(r), r.Doubts[level]
+	}
+	middle, usual := stats.Median(slices.Clone(values)), stats.Median(slices.Clone(doubts))
+	votes := make([]stats.Weighted[float64], len(readings))
+	for i, r := range readings {
+		const leastWeight = 0.02 // so that a picture that is all blank still has a level
+		if values[i] >= middle {
+			doubts[i] = max(doubts[i], usual)
+		}
+		votes[i] = stats.Weighted[float64]{Value: values[i], Weight: (1 + leastWeight - r.Blank) / (doubts[i] * doubts[i])}
+	}
+	return stats.InterquartileMean(votes)
+}

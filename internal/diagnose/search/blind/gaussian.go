@@ -1,0 +1,29 @@
+package blind
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/deblur/deblur/internal/parallel"
+)
+
+// settled returns a Gaussian with its size measured from the edges, as its spectrum has no gaps to go by.
+//
+// Latent images take a soft edge for several steps, and find too little blur. Variational Bayes takes
+// the scene's own softness for blur, and finds about as much too much. Neither depends on the start.
+func (m member) settled(ctx context.Context, l *level, threads int) (member, error) {
+	fits, errs := [2]member{m, m}, [2]error{}
+	parallel.For(threads, len(fits), func(_, i int) {
+		for range 3 - i {
+			k := withRoom(fits[i].psf().Plane(), l.maxSide)
+			if i == 0 {
+				errs[i] = leastSquares{pace: pace{2, [2]float64{0.06, 0.06}}, ridge: 0.002, faint: 0.005}.improve(ctx, l, k, 120_000, false)
+			} else {
+				errs[i] = alternateSlopes(ctx, l, k)
+			}
+			fits[i], _ = resembling(k, Gaussian)
+		}
+	})
+	return member{family: Gaussian, size: math.Sqrt(fits[0].size * fits[1].size)}, cmp.Or(errs[:]...)
+}

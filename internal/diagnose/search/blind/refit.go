@@ -1,0 +1,52 @@
+package blind
+
+import (
+	"cmp"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/raster"
+)
+
+// A Pair is a part of a picture, with the best guess at its scene in the same light.
+type Pair struct {
+	Picture
+	Scene raster.Plane
+}
+
+// Refitted returns the kernel that best blurs some scenes into their pictures, starting from a PSF. Such a
+// scene has texture that a latent image lacks, and the ripples that the PSF's errors made have been taken out of it.
+func Refitted(psf blur.PSF, pairs []Pair) blur.PSF {
+	k := withRoom(psf.Plane(), min(pairs[0].Luma.Width, pairs[0].Luma.Height)*2/3)
+	q, part := newQuadratic(k), newQuadratic(k)
+	var noise float64
+	for _, pair := range pairs {
+		l := newLevel(pair.Picture, 0)
+		c := newLatent(l, l.Bounds(), k.Bounds().Max, false)
+		c.ignoreRim(max(k.Width, k.Height) / 3)
+		for y := range l.Height {
+			copy(c.x.Row(y), pair.Scene.Row(y))
+		}
+		wrapRound(c.x, c.size)
+		c.predict(c.plan.Kernel(k, k.Width/2, k.Height/2))
+		part.expand(c)
+		q.include(part)
+		noise += c.noise * float64(len(l.Pix))
+	}
+	q.recentre(k)
+	q.penalise(0.003*q.diagonal(), 0.3*noise)
+	q.discourageFaint(k, 0.04)
+	q.minimise(k)
+	clean(k, 0.03)
+	return toPSF(centred(k, 2*max(k.Width, k.Height)))
+}
+
+// Enlarged undoes Shrunk, within the bound of some settings.
+func (s Settings) Enlarged(psf blur.PSF, scale int) blur.PSF {
+	k := psf.Plane()
+	if scale > 1 {
+		k = enlarge(k, float64(scale))
+	} else if s.MaxSide == 0 {
+		return psf
+	}
+	return toPSF(centred(k, cmp.Or(s.MaxSide, 2*max(k.Width, k.Height))))
+}

@@ -1,0 +1,293 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/ablation"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
+	"github.com/deblur/deblur/internal/tone"
+)
+
+// A proposer adds candidates. It may build on one of the list, and knows nothing of who proposed that.
+type proposer struct {
+	name  string
+	kinds observation.Kind // it runs if any of them is asked for
+	// start says whether it is worth running, and on which candidate.
+	start   startFunc
+	propose proposeFunc
+	curve   tone.Curve
+}
+
+type (
+	startFunc   func(*Search, context.Context) (from *Candidate, ok bool, err error)
+	proposeFunc func(s *Search, ctx context.Context, from *Candidate, progress func(float64)) ([]*Candidate, error)
+)
+
+// rounds holds the proposers in their order. Those of one round run side by side, and its effort is its share of the time.
+var rounds = []struct {
+	effort    float64
+	proposers []proposer
+}{
+	{1, []proposer{
+		{name: "unchanged", kinds: none, start: when((*Search).mayStay), propose: only(none)},
+		{name: "trace", kinds: trace, start: when(func(*Search) bool { return true }), propose: (*Search).traces},
+		{name: "whole picture", kinds: kernels, start: when((*Search).mayShareBlur), propose: (*Search).whole},
+		{name: "local model", kinds: byPart, start: when((*Search).mayBeAllSharpened), propose: only(byPart)},
+	}},
+	{1, []proposer{{name: "fitted trace", kinds: trace, start: building(trace, func(s *Search, r Ranked) bool { return !r.Exact && r.Chance <= convincing }), propose: (*Search).fittedTrace}}},
+	{10, []proposer{{name: "paths", kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths}}},
+	{0, []proposer{{name: "streaks", kinds: shake, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).streaks}}},
+	{2, []proposer{{name: "paths in other light", kinds: shake, start: when(func(s *Search) bool { return s.inDoubt() && slices.Contains(s.tones, s.otherLight()) }), propose: (*Search).pathsInOtherLight}}},
+	{2, []proposer{{name: "without highlights", kinds: shake | disk, start: when((*Search).inDoubt), propose: (*Search).withoutHighlights}}},
+	{1, []proposer{{name: "joined", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { _, ok := r.Joined(); return ok && r.Chance <= convincing }), propose: (*Search).joined}}},
+	{2, []proposer{{name: "polished", kinds: shake, start: building(shake, func(*Search, Ranked) bool { return true }), propose: (*Search).polished}}},
+	{1, []proposer{{name: "settled", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { return r.Chance <= convincing || s.pyramid.IsPrint(r.Guess) }), propose: (*Search).settled}}},
+	{2, []proposer{formula("motion", motion), formula("gaussian", gaussian), formula("disk", disk)}},
+	{2, otherTones()},
+	{3, []proposer{{name: "turning", kinds: turning, start: (*Search).mayHaveTurned, propose: (*Search).turning}}},
+	{1, []proposer{{name: "refitted", kinds: shake, start: (*Search).bestToRefit, propose: (*Search).refitted}}},
+}
+
+const (
+	// finalists is how many kernels of the first search are tried. Each trial takes time, and the fourth is seldom the best.
+	finalists = 3
+	// convincing is the chance from which a path or the trace of a light is taken as it is.
+	convincing = 0.9
+	// clearLead is the worth by which a candidate trails when no refinement will bring it to the front.
+	clearLead = 2.5
+	// gammasError is that of the gamma to which the trials point, in its logarithm.
+	gammasError = 0.35
+)
+
+var families = map[observation.Kind]blind.Family{motion: blind.Motion, gaussian: blind.Gaussian, disk: blind.Disk}
+
+// when makes the start of a proposer that builds on nothing.
+func when(holds func(*Search) bool) startFunc {
+	return func(s *Search, _ context.Context) (*Candidate, bool, error) { return nil, holds(s), nil }
+}
+
+// building makes the start of a proposer that builds on the best of some kinds, unless that is far behind.
+func building(kinds observation.Kind, holds func(*Search, Ranked) bool) startFunc {
+	return func(s *Search, _ context.Context) (*Candidate, bool, error) {
+		best, ok := s.contender(kinds)
+		return best.Candidate, ok && holds(s, best), nil
+	}
+}
+
+func (s *Search) contender(kinds observation.Kind) (best Ranked, ok bool) {
+	best = s.leader(kinds)
+	return best, best.Candidate != nil && best.Worth > s.List[0].Worth-clearLead && !s.isSettled()
+}
+
+func only(kind observation.Kind) proposeFunc {
+	return func(*Search, context.Context, *Candidate, func(float64)) ([]*Candidate, error) {
+		return []*Candidate{{Kind: kind}}, nil
+	}
+}
+
+func candidates(kind observation.Kind, guesses ...blind.Guess) (list []*Candidate) {
+	for _, g := range guesses {
+		list = append(list, &Candidate{Kind: kind, Guess: g})
+	}
+	return list
+}
+
+// mayStay is false for a part that the user has called blurred, as the local model spares what is not.
+func (s *Search) mayStay() bool {
+	return !s.isPointed() || s.Kinds&byPart == 0 || s.obstacle != "" || s.scene.isMostlySharp()
+}
+
+// mayBeAllSharpened is false for a picture with a sharp subject, unless the user asks, as its background may be soft on purpose.
+func (s *Search) mayBeAllSharpened() bool {
+	return s.isAsked() || !s.scene.hasSharpSubject() || !s.ablation.Keeps("rule: no local model beside a sharp subject")
+}
+
+// mayShareBlur reports whether a part may have the blur of the whole picture, which shows it better.
+func (s *Search) mayShareBlur() bool {
+	return s.Whole != nil && sharpShare(s.Map.Sharp()) < mostlySharp
+}
+
+const wholeOrigin = "whole picture"
+
+// isSettled reports whether the blur of the whole picture convinces in the part too.
+func (s *Search) isSettled() bool {
+	return slices.ContainsFunc(s.List, func(r Ranked) bool { return strings.HasPrefix(r.Origin, wholeOrigin) && r.Chance > convincing })
+}
+
+func (s *Search) whole(ctx context.Context, _ *Candidate, _ func(float64)) ([]*Candidate, error) {
+	b, err := s.Whole(ctx)
+	if err != nil || b.Kind&(kernels|turning) == 0 {
+		return nil, err
+	}
+	return candidates(b.Kind, blind.Guess{PSF: b.PSF, Field: b.Field, Spec: b.Spec, Tone: b.Tone, Promise: b.Promise, Doubt: b.Doubt}), nil
+}
+
+func (s *Search) traces(context.Context, *Candidate, func(float64)) ([]*Candidate, error) {
+	near := image.Rectangle{s.Point, s.Point}.Inset(-blind.LargestUnasked).Intersect(s.luma.Picture.Bounds())
+	guesses := blind.FromPoint(s.luma.read(near, s.tones[0]), s.Point.Sub(near.Min), s.MaxSide)
+	if len(guesses) == 0 {
+		return nil, fmt.Errorf("no point of light stands alone at %d,%d; choose a small lamp, glint or star on a dark, even background", s.Point.X, s.Point.Y)
+	}
+	return candidates(trace, guesses...), nil
+}
+
+// fittedTrace fits a trace to the rest of the picture. A lamp thickens its path, and a clipped one evens it out.
+func (s *Search) fittedTrace(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+	if s.pyramid = s.newPyramid(s.luma.read(s.luma.Focus(), from.Tone)); s.pyramid.Obstacle() != "" {
+		return nil, nil
+	}
+	rough, err := s.pyramid.Polished(ctx, s.pyramid.Freed(from.Guess), from.Tone, nil)
+	if err != nil {
+		return nil, err
+	}
+	fine, err := s.pyramid.Polished(ctx, rough, from.Tone, nil)
+	return candidates(trace, rough, fine), err
+}
+
+func (s *Search) paths(ctx context.Context, _ *Candidate, progress func(float64)) ([]*Candidate, error) {
+	guesses, err := s.pyramid.Paths(ctx, finalists, progress)
+	return candidates(shake, guesses...), err
+}
+
+func (s *Search) streaks(context.Context, *Candidate, func(float64)) ([]*Candidate, error) {
+	return candidates(shake, s.pyramid.Streaks(s.lampLight())...), nil
+}
+
+// lampLight returns the curve under which to look at lamps, which are seen by cameras.
+func (s *Search) lampLight() tone.Curve {
+	if slices.Contains(s.tones, tone.SRGB) {
+		return tone.SRGB
+	}
+	return s.tones[0]
+}
+
+// inDoubt reports whether a blurred picture has no convincing kernel yet.
+func (s *Search) inDoubt() bool {
+	return s.leader(shake).Chance < evenChance && !s.scene.isMostlySharp() && !s.isSettled()
+}
+
+// otherLight returns an end of the curves. Light is truer to a camera, which matters most beside lamps.
+func (s *Search) otherLight() tone.Curve {
+	if s.tones[0] == tone.None || s.tones[0] != tone.SRGB && s.pyramid.HasLamps() {
+		return tone.SRGB
+	}
+	return tone.None
+}
+
+func (s *Search) pathsInOtherLight(ctx context.Context, _ *Candidate, progress func(float64)) ([]*Candidate, error) {
+	guesses, err := s.newPyramid(s.luma.read(s.luma.Focus(), s.otherLight())).Paths(ctx, 1, progress)
+	return candidates(shake, guesses...), err
+}
+
+// withoutHighlights seeks a path and a disk in what lies between the lamps.
+func (s *Search) withoutHighlights(ctx context.Context, _ *Candidate, progress func(float64)) ([]*Candidate, error) {
+	picture, ok := blind.WithoutLamps(s.luma.read(s.luma.Focus(), s.lampLight()))
+	if !ok {
+		return nil, nil
+	}
+	var paths, disks []blind.Guess
+	var err error
+	pyramid := s.newPyramid(picture)
+	if s.Kinds&shake != 0 {
+		if paths, err = pyramid.Paths(ctx, 1, progress); len(paths) > 0 {
+			paths[0], err = pyramid.Polished(ctx, paths[0], picture.Tone, nil)
+		}
+	}
+	if s.Kinds&disk != 0 && err == nil {
+		disks, err = pyramid.Formula(ctx, blind.Disk)
+	}
+	return append(candidates(shake, paths...), candidates(disk, disks...)...), err
+}
+
+// polish fits a guess again under a curve.
+func (s *Search) polish(ctx context.Context, kind observation.Kind, g blind.Guess, curve tone.Curve) ([]*Candidate, error) {
+	g, err := s.pyramid.Polished(ctx, g, curve, func(r image.Rectangle) blind.Picture { return s.Luma(r, curve) })
+	return candidates(kind, g), err
+}
+
+func (s *Search) joined(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+	guess, _ := from.Joined()
+	return s.polish(ctx, shake, guess, from.Tone)
+}
+
+func (s *Search) polished(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+	return s.polish(ctx, shake, from.Guess, from.Tone)
+}
+
+func (s *Search) settled(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+	guess, ok, err := s.pyramid.Settled(ctx, from.Guess)
+	if !ok {
+		return nil, nil
+	}
+	return candidates(shake, guess), err
+}
+
+// formula fits one to the spectrum. Where a kernel convinces and gains much, only one that resembles it has a chance.
+func formula(name string, kind observation.Kind) proposer {
+	return proposer{
+		name: name, kinds: kind,
+		start: func(s *Search, _ context.Context) (*Candidate, bool, error) {
+			best := s.leader(shake)
+			open := s.Kinds&shake == 0 || best.Worth < clearLead && !s.scene.isMostlySharp() || s.inDoubt()
+			return best.Candidate, !s.isSettled() && (open || best.Candidate != nil && blind.Resembles(best.PSF, families[kind])), nil
+		},
+		propose: func(s *Search, ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+			var like []blur.PSF
+			if from != nil {
+				like = append(like, from.PSF)
+			}
+			guesses, err := s.pyramid.Formula(ctx, families[kind], like...)
+			return candidates(kind, guesses...), err
+		},
+	}
+}
+
+// otherTones fit the best kernel to each other curve that the trials allow.
+func otherTones() (proposers []proposer) {
+	for _, curve := range tone.Family {
+		proposers = append(proposers, proposer{
+			name: "other tones", kinds: kernels | trace, curve: curve,
+			start: func(s *Search, ctx context.Context) (*Candidate, bool, error) {
+				best, ok := s.contender(s.Kinds & (kernels | trace))
+				off := func(c tone.Curve) float64 { return math.Abs(math.Log(c.Gamma / s.gamma())) }
+				if !ok || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+gammasError || curve.Contrast > 0 && off(curve) > gammasError {
+					return nil, false, nil
+				}
+				// The ranker cannot tell curves apart under a smooth blur. What no camera has developed must show by its misfit that it needs one.
+				if best.Tone != tone.None || s.scene.developed || !s.ablation.Keeps("rule: a curve must show in the misfit") {
+					return best.Candidate, true, nil
+				}
+				m, err := ablation.Memoized(s.ablation, "light of "+best.Origin, func() (observation.Model, error) {
+					return observation.Fit(ctx, s.luma.Reader, observation.Blur{Kind: observation.Given, PSF: best.PSF}, observation.Assumptions{})
+				})
+				return best.Candidate, m.Light() == observation.LinearLight, err
+			},
+			propose: func(s *Search, ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+				return s.polish(ctx, from.Kind, from.Guess, curve)
+			},
+		})
+	}
+	return proposers
+}
+
+// mayHaveTurned starts from the best path, however poor, as no one kernel fits a camera that turned.
+func (s *Search) mayHaveTurned(context.Context) (*Candidate, bool, error) {
+	path, best := s.leader(shake), s.leader(kernels)
+	explained := best.Candidate != nil && best.Kind&formulas != 0 && best.Chance > evenChance
+	return path.Candidate, path.Candidate != nil && !explained && !s.scene.isMostlySharp() && !s.isPointed(), nil
+}
+
+func (s *Search) turning(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+	guesses, err := s.pyramid.Turning(ctx, from.Guess)
+	if frame, focus := s.luma.Picture.Bounds(), s.luma.Focus(); len(guesses) > 0 && focus != frame {
+		guesses[0].Field, err = reframed(guesses[0].Field, frame.Sub(focus.Min), frame.Size(), 1, blind.MostNodes)
+	}
+	return candidates(turning, guesses...), err
+}

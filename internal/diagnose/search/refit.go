@@ -1,0 +1,41 @@
+package search
+
+import (
+	"context"
+
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
+	"github.com/deblur/deblur/internal/tone"
+)
+
+// bestToRefit passes over a chosen part. That is drawn loosely, and least squares would mix in its sharp background.
+func (s *Search) bestToRefit(context.Context) (*Candidate, bool, error) {
+	from, ok := s.contender(kernels)
+	if !ok || from.Worth < leastWorth || s.isPointed() {
+		return nil, false, nil
+	}
+	if smooth := s.List[s.preferred()]; smooth.Kind == gaussian {
+		from = smooth // such a blur leaves no fine detail that could correct the speckles of a free kernel
+	}
+	return from.Candidate, true, nil
+}
+
+// refitted fits a free kernel to the picture as it is restored under another.
+func (s *Search) refitted(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+	const leastNoise = 0.001 // about what rounding to 8 bits leaves
+	patches, err := s.try(ctx, from)
+	if len(patches) == 0 {
+		return nil, err
+	}
+	var pairs []blind.Pair
+	for _, p := range patches {
+		pair := blind.Pair{Picture: blind.Picture{Luma: p.Photo, Tone: from.Tone, Flaws: p.flaws, Noise: max(p.noise, leastNoise)}, Scene: p.Result}
+		if from.Tone != tone.None {
+			from.Tone.ToLight(pair.Luma.Pix)
+			from.Tone.ToLight(pair.Scene.Pix)
+		}
+		pairs = append(pairs, pair)
+	}
+	scale := patches[0].Scale
+	psf := s.pyramid.Enlarged(blind.Refitted(blind.Shrunk(from.PSF, scale), pairs), scale)
+	return candidates(shake, blind.Guess{PSF: psf, Tone: from.Tone, Promise: from.Promise, Doubt: from.Doubt}), nil
+}

@@ -1,0 +1,72 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
+	"github.com/deblur/deblur/internal/local"
+)
+
+// The reasons to leave a picture as it is, beside those for which no blur can be sought.
+const (
+	Sharp        = "the picture is already sharp"
+	SharpSubject = "the picture has a sharp part, and the rest may be soft on purpose"
+	Doubtful     = "no blur was found that would make a visible difference"
+	WrongKind    = "no blur of that kind explains the picture"
+	Slight       = "any blur is too slight to undo"
+)
+
+// Unchanged returns the blur that stands for leaving a picture alone.
+func Unchanged(reason string) observation.Blur { return observation.Blur{Kind: none, Reason: reason} }
+
+// Blurs returns the first of the list, and up to four others that differ from it and from each other.
+func (s *Search) Blurs() (found []observation.Blur) {
+	const most, hardlyEver = 5, 0.05
+	for i, r := range s.List {
+		b := observation.Blur{Kind: r.Kind, PSF: r.PSF, Field: r.Field, Spec: r.Spec, Tone: r.Tone, Confidence: r.Chance, Promise: r.Promise, Doubt: r.Doubt}
+		if r.Kind == byPart && i+1 < len(s.List) {
+			b.PSF = s.List[i+1].PSF
+		}
+		switch {
+		case r.Kind == none && i == 0:
+			found = append(found, Unchanged(s.reason()))
+		case r.Kind == trace && blind.Spread(r.PSF.Plane()) < blind.LeastSpread:
+			return []observation.Blur{Unchanged(Slight)}
+		case r.Kind == none, len(found) == most, len(found) > 1 && r.Chance < hardlyEver:
+		case !slices.ContainsFunc(found, func(other observation.Blur) bool { return restoreAlike(b, other) }):
+			found = append(found, b)
+		}
+	}
+	if len(found) == 0 {
+		return []observation.Blur{Unchanged(s.reason())}
+	}
+	return found
+}
+
+func restoreAlike(a, b observation.Blur) bool {
+	const apart = none | byPart | turning
+	return a.Kind&apart == b.Kind&apart && blind.Alike(a.PSF, b.PSF)
+}
+
+func (s *Search) reason() string {
+	switch {
+	case s.obstacle != "":
+		return s.obstacle
+	case s.scene.isMostlySharp():
+		return Sharp
+	case s.Kinds&(shake|byPart) == 0:
+		return WrongKind
+	case s.scene.hasSharpSubject() && !s.isPointed():
+		return SharpSubject
+	}
+	return Doubtful
+}
+
+// Spread returns that of the blur where the picture is looked at, by the blur map.
+func (s *Search) Spread() (spread local.Spread) {
+	for direction, mapped := range s.scene.spread {
+		spread[direction] = mapped * float64(s.MapScale)
+	}
+	return spread
+}

@@ -1,0 +1,56 @@
+package search
+
+import (
+	"image"
+	"testing"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
+	"github.com/deblur/deblur/internal/diagnose/validity"
+	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/internal/tone"
+)
+
+// opened returns the search of a photo that is out of focus, with some candidates tried and ranked.
+func opened(t *testing.T, list ...*Candidate) *Search {
+	m := sample.Photo(t, "camera").Crop(image.Rect(140, 60, 316, 236))
+	lens, err := blur.NewOperator(psfOf(t, "disk:4"), blur.Frame{Width: 176, Height: 176, Boundary: blur.Reflect}, 1)
+	if err != nil || lens.Apply(m.Planes[0], m.Planes[0].Clone()) != nil {
+		t.Fatal(err)
+	}
+	s, err := Open(t.Context(), validity.Open(validity.Input{Picture: m}), Request{Kinds: Any, Light: observation.StoredLight})
+	if err != nil || s.tryAll(t.Context(), list) != nil {
+		t.Fatal(err)
+	}
+	for _, c := range list {
+		s.List = append(s.List, Ranked{Candidate: c})
+	}
+	s.rank()
+	return s
+}
+
+func psfOf(t *testing.T, spec string) blur.PSF {
+	psf, err := blur.Parse(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return psf
+}
+
+func candidate(t *testing.T, kind observation.Kind, spec string) *Candidate {
+	return &Candidate{Kind: kind, Guess: blind.Guess{PSF: psfOf(t, spec), Spec: spec, Tone: tone.None}}
+}
+
+func TestTheRankerKnowsTheTrueBlurFromOthers(t *testing.T) {
+	s := opened(t, candidate(t, disk, "disk:7"), candidate(t, disk, "disk:4"), candidate(t, motion, "motion:17:30"))
+	if best := s.List[0]; best.Spec != "disk:4" || best.Chance < 0.9 || s.List[1].Worth > leastWorth {
+		t.Errorf("%s has a chance of %.2f, and the next a worth of %.1f", best.Spec, best.Chance, s.List[1].Worth)
+	}
+}
+
+func TestAKernelThatHasShrunkToAPointIsWorthNothing(t *testing.T) {
+	if r := opened(t, candidate(t, shake, "none")).List[0]; r.Worth != 0 || r.Chance != 0 {
+		t.Errorf("it has a worth of %.1f and a chance of %.2f", r.Worth, r.Chance)
+	}
+}

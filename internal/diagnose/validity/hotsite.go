@@ -1,0 +1,40 @@
+package validity
+
+import (
+	"image"
+	"slices"
+
+	"github.com/deblur/deblur/raster"
+)
+
+// isHotSite reports whether the 3×3 samples around a pixel of p are what demosaicing makes of a
+// hot site on the sensor: a peak in one colour only, which falls by half or more in one pixel and
+// is gone in two. A lens draws a point wider than that, and the colour filters overlap.
+func (d *Detector) isHotSite(p raster.Plane, otherColours []raster.Plane, at image.Point) bool {
+	if len(otherColours) == 0 || !at.In(p.Bounds().Inset(2)) {
+		return false
+	}
+	i, w := at.Y*p.Width+at.X, p.Width
+	rise := func(p raster.Plane) (height, ground float32) {
+		ground = (p.Pix[i-2] + p.Pix[i+2] + p.Pix[i-2*w] + p.Pix[i+2*w]) / 4
+		return p.Pix[i] - ground, ground
+	}
+	height, ground := rise(p)
+	if !(height > max(spikeHeight*d.deviation(ground), d.faint)) {
+		return false
+	}
+	if slices.ContainsFunc(otherColours, func(other raster.Plane) bool {
+		h, _ := rise(other)
+		return !(h < height/3)
+	}) {
+		return false
+	}
+	for k := range 25 {
+		dx, dy := k%5-2, k/5-2
+		most := [3]float32{1, 0.7, 0.3}[max(dx, -dx, dy, -dy)] // with room for noise and texture
+		if !(p.Pix[i+dy*w+dx]-ground <= most*height) {
+			return false
+		}
+	}
+	return true
+}

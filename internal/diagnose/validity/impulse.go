@@ -1,0 +1,263 @@
+package validity
+
+import (
+	"image"
+	"math"
+	"slices"
+
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/stats"
+	"github.com/deblur/deblur/raster"
+)
+
+// A Detector finds impulses of two kinds. A spike, such as a hot or dead pixel,
+// has any value but is narrower than anything that the scene could cause. Salt
+// and pepper have the picture's greatest and least values, and are sought only
+// if they are so common that they cannot be a part of the scene.
+type Detector struct {
+	noise  float32 // the standard deviation at the finest scale
+	photon float32 // the variance that a unit of brightness adds
+	faint  float32 // the height below which a spike does no harm
+	spread int     // the fewest samples that the blur lets a point cover
+	grains []grain
+}
+
+// A grain is salt or pepper.
+type grain struct {
+	value float32
+	clump int // the number of touching grains that chance does not explain
+}
+
+// NewDetector learns from some blocks of a picture, which may hold NaN. noise is the deviation at its
+// finest scale, peakTap is the largest tap of its PSF, photon is the height of one photon if
+// their noise is to be allowed for, and ripple is the height that compression can give to a sample.
+func NewDetector(blocks []raster.Plane, noise, peakTap, photon, ripple float32) *Detector {
+	var values []float32
+	step := max(len(blocks)*len(blocks[0].Pix)/50000, 1) | 1
+	for _, b := range blocks {
+		for i := 0; i < len(b.Pix); i += step {
+			if v := b.Pix[i]; v == v {
+				values = append(values, v)
+			}
+		}
+	}
+	d := &Detector{noise: noise, photon: photon, spread: int(min(0.6/peakTap, 4))}
+	if len(values) == 0 {
+		return d
+	}
+	least, most := slices.Min(values), slices.Max(values)
+	d.faint = max(0.08*(stats.Quantile(values, 0.99)-stats.Quantile(values, 0.01)), ripple)
+	for _, value := range []float32{least, most} {
+		if density := d.density(blocks, value, step); density > 1e-3 {
+			// Each further grain makes a clump about this much less likely.
+			odds := min(6.8*density*math.Pow(1-density, 2.5), 0.85)
+			d.grains = append(d.grains, grain{value, 2 + int(math.Log(1e-3)/math.Log(odds))})
+		}
+	}
+	return d
+}
+
+// density returns the share of grains among the samples whose four neighbours
+// agree with each other and are far from the grains' value. It passes over
+// clipped stars, which have halos, and the dots of print, which have strokes nearby.
+func (d *Detector) density(blocks []raster.Plane, value float32, step int) float64 {
+	var places, grains float64
+	for _, b := range blocks {
+		for i := 4 * (b.Width + 1); i < len(b.Pix)-4*(b.Width+1); i += step {
+			p, q, r, s := b.Pix[i-1], b.Pix[i+1], b.Pix[i-b.Width], b.Pix[i+b.Width]
+			low, high := min(p, q, r, s), max(p, q, r, s)
+			if gap := max(low-value, value-high); !(gap > 2*(high-low) && gap > max(3*d.deviation(high), d.faint)) {
+				continue
+			}
+			beyond := []float32{b.Pix[i-2], b.Pix[i+2], b.Pix[i-2*b.Width], b.Pix[i+2*b.Width]}
+			if places++; b.Pix[i] != value {
+				continue
+			}
+			if ground, near := stats.Median(beyond), (low+high)/2; (near-ground)/(value-ground) < 0.06+d.noise/abs(value-ground) && !besideStroke(b, i, near) {
+				grains++
+			}
+		}
+	}
+	if grains < 5 {
+		return 0
+	}
+	return grains / places
+}
+
+// besideStroke reports whether three samples in a line, each more like sample i
+// than like the ground, start within two pixels of it.
+func besideStroke(p raster.Plane, i int, ground float32) bool {
+	inked := func(j int) bool { return j != i && abs(p.Pix[j]-p.Pix[i]) < abs(p.Pix[j]-ground) }
+	for k := range 49 {
+		j := i + (k/7-3)*p.Width + k%7 - 3
+		if inked(j) && (inked(j-1) && inked(j+1) || inked(j-p.Width) && inked(j+p.Width)) {
+			return true
+		}
+	}
+	return false
+}
+
+// deviation returns the standard deviation of the noise at a brightness.
+func (d *Detector) deviation(level float32) float32 {
+	return max(d.noise, float32(math.Sqrt(float64(d.photon*(max(level, 0)+d.photon)))))
+}
+
+// spikeHeight is the least height of a spike, in standard deviations.
+const spikeHeight = 7
+
+// Find calls found with the index of each impulse in p, which may hold NaN.
+// work must be as long as a row. With a photo's other colours, it finds hot sites too.
+func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), otherColours ...raster.Plane) {
+	// The second difference along both axes shows a spike in full, a pair of
+	// them by half, and most of a scene not at all.
+	w := int32(p.Width)
+	offsets := [...]int32{0, 1, 2, w, w + 1, w + 2, 2 * w, 2*w + 1, 2*w + 2}
+	taps := [...]float32{0.25, -0.5, 0.25, -0.5, 1, -0.5, 0.25, -0.5, 0.25}
+	least := max(spikeHeight*d.deviation(0), d.faint) * 0.45
+	for y := range p.Height {
+		row := p.Row(y)
+		if y > 0 && y < p.Height-1 && p.Width > 2 {
+			work[0], work[p.Width-1] = math.MaxFloat32, math.MaxFloat32
+			vec.Taps(work[1:p.Width-1], p.Pix[(y-1)*p.Width:], offsets[:], taps[:])
+		} else {
+			vec.Fill(work[:p.Width], math.MaxFloat32) // on the rim, every sample is looked at
+		}
+		for x := 0; x < p.Width; x++ {
+			if d.grains == nil {
+				if x = vec.FirstLarge(work[:p.Width], x, least); x == p.Width {
+					break
+				}
+			}
+			v, at := row[x], image.Pt(x, y)
+			if g := slices.IndexFunc(d.grains, func(g grain) bool { return g.value == v }); g >= 0 && d.isGrain(p, at, d.grains[g]) ||
+				!(abs(work[x]) <= least) && d.isSpike(p, at) {
+				found(y*p.Width + x)
+			} else if work[x] > least && d.isHotSite(p, otherColours, at) {
+				for k := range 9 {
+					found((y+k/3-1)*p.Width + x + k%3 - 1)
+				}
+			}
+		}
+	}
+}
+
+func (d *Detector) isGrain(p raster.Plane, at image.Point, g grain) bool {
+	var buffer [24]float32
+	ring := around(buffer[:0], p, at, 2)
+	if len(ring) == 0 {
+		return false
+	}
+	height := abs(g.value - stats.Median(ring))
+	if !(height > 2*d.noise) {
+		return false
+	}
+	tolerance := min(4*d.noise, height/16) // for the noise of ink
+	// A blurred picture has no fine print to spare.
+	return d.spread > 1 || clump(p, at, g.clump, func(v float32) bool { return abs(v-g.value) <= tolerance }) < g.clump
+}
+
+func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
+	var buffer [24]float32
+	v, near := p.Row(at.Y)[at.X], around(buffer[:0], p, at, 1)
+	above, below, least := 0, 0, max(spikeHeight*d.noise, d.faint)/2
+	for _, other := range near {
+		if v-other > least {
+			above++
+		} else if other-v > least {
+			below++
+		}
+	}
+	if len(near) < 3 || max(above, below) <= len(near)-max(d.spread, 1) {
+		return false
+	}
+	ground := stats.Median(near)
+	height := v - ground
+	if !(abs(height) > max(spikeHeight*d.deviation(ground), d.faint)) {
+		return false
+	}
+	if d.spread > 1 {
+		return clump(p, at, d.spread, func(v float32) bool { return (v-ground)/height > 0.4 }) < d.spread && abs(height) > spikeHeight*roughness(p, at)
+	}
+	// In a sharp picture a dot may be real. A star has a halo, and print has strokes nearby.
+	ring := around(buffer[:0], p, at, 2)
+	if ground = stats.Median(ring); (v-ground)/height < 0.5 {
+		return false // it is the paper, seen through a letter
+	}
+	var halo float32
+	for _, step := range []image.Point{{1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
+		if next := at.Add(step); next.In(p.Bounds()) {
+			halo += (p.Row(next.Y)[next.X] - ground) / height / 4
+		}
+	}
+	return halo < min(0.04+d.noise/abs(height), 0.12) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < 0.45 && !recurs(p, at, height)
+}
+
+// roughness returns the deviation of the finest detail around a pixel. A thin path leaves much of it in fine print.
+func roughness(p raster.Plane, at image.Point) float32 {
+	const reach = 3
+	var buffer [4 * reach * reach]float32
+	details := buffer[:0]
+	for y := max(at.Y-reach, 0); y < min(at.Y+reach, p.Height-1); y++ {
+		for x := max(at.X-reach, 0); x < min(at.X+reach, p.Width-1); x++ {
+			i := y*p.Width + x
+			if v := abs(p.Pix[i]-p.Pix[i+1]-p.Pix[i+p.Width]+p.Pix[i+p.Width+1]) / 2; v == v {
+				details = append(details, v)
+			}
+		}
+	}
+	return stats.Quantile(details, 0.75) / 1.15 // the upper quartile of |x| for a unit normal x; half may be bare paper
+}
+
+// recurs reports whether a dot is one of three like ones at even steps along a row or a column, as in a dotted line. Chance hardly does that.
+func recurs(p raster.Plane, at image.Point, height float32) bool {
+	const longestStep = 48
+	for _, along := range []image.Point{{1, 0}, {0, 1}} {
+		isDot := func(steps int) bool {
+			here, aside := at.Add(along.Mul(steps)), image.Pt(along.Y, along.X).Mul(2)
+			if !here.In(p.Bounds().Inset(2)) {
+				return false
+			}
+			sample := func(at image.Point) float32 { return p.Row(at.Y)[at.X] }
+			for _, beside := range []image.Point{aside, aside.Mul(-1), along.Mul(2), along.Mul(-2)} {
+				if share := (sample(here) - sample(here.Add(beside))) / height; !(share > 0.6 && share < 1.5) {
+					return false
+				}
+			}
+			return true
+		}
+		for step := 3; step <= longestStep; step++ {
+			if isDot(step) && (isDot(-step) || isDot(2*step)) || isDot(-step) && isDot(-2*step) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// around appends the numbers within reach of a pixel, but not its own.
+func around(dst []float32, p raster.Plane, at image.Point, reach int) []float32 {
+	for y := max(at.Y-reach, 0); y <= min(at.Y+reach, p.Height-1); y++ {
+		for x := max(at.X-reach, 0); x <= min(at.X+reach, p.Width-1); x++ {
+			if v := p.Pix[y*p.Width+x]; v == v && (x != at.X || y != at.Y) {
+				dst = append(dst, v)
+			}
+		}
+	}
+	return dst
+}
+
+// clump counts, up to a limit, the samples that belong and are joined to the one at start.
+func clump(p raster.Plane, start image.Point, limit int, belongs func(float32) bool) int {
+	members := append(make([]image.Point, 0, 64), start)
+	for i := 0; i < len(members) && len(members) < limit; i++ {
+		for k := range 9 {
+			next := members[i].Add(image.Pt(k%3-1, k/3-1))
+			if next.In(p.Bounds()) && belongs(p.Row(next.Y)[next.X]) && !slices.Contains(members, next) {
+				members = append(members, next)
+			}
+		}
+	}
+	return len(members)
+}
+
+func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }

@@ -1,0 +1,101 @@
+package pipeline
+
+import (
+	"math"
+
+	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/fitted"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
+)
+
+// holdsBack reports whether the PSF may be wrong for parts of the picture.
+func (p *Plan) holdsBack() bool {
+	return !p.Refine && (p.Inexact || p.PartlySharp) && p.Robust && p.Lambda == nil && p.IsBlurred()
+}
+
+// holdBack fades the scene towards the input where it rings, and returns the mean of that fade.
+func (t *Tile) holdBack() float64 {
+	ringing, cell := t.ringing()
+	if len(ringing.Pix) == 0 {
+		return 0
+	}
+	fades := ringing
+	for i, d := range ringing.Pix {
+		fades.Pix[i] = float32(1 - 1/(1+math.Pow(float64(d)/fitted.HoldBack.Limit, fitted.HoldBack.Power)))
+	}
+	back, sum := make([]float32, t.kept.Dx()), 0.0
+	for y, fade := range t.keptRows(fades, cell) {
+		sum += vec.Sum(fade)
+		for c := range t.scene.Channels() {
+			x := t.scene.Row(c, t.kept.Min.X, y)[:len(fade)]
+			vec.Combine(back, 1, t.input.Row(c, t.kept.Min.X, y), -1, x)
+			vec.Mul(back, back, fade)
+			vec.Combine(x, 1, x, 1, back)
+		}
+	}
+	return sum / float64(t.kept.Dx()*t.kept.Dy())
+}
+
+// ringing returns for square cells of the window, from local root mean squares,
+//
+//	(A·x − y)/∇y · (x − y)/∇x
+//
+// The first factor is the misfit beside the detail that was seen. The second is
+// high if the change has made halos and ripples rather than edges.
+func (t *Tile) ringing() (ringing raster.Plane, cell int) {
+	const usualRadius, cellSide, reach = 6, 4, 5
+	green := t.input.Channels() / 2
+	var inner, residual, light planar.Stack
+	t.residual(&residual, &light, green)
+	inner.Resize(t.input.Region, 1)
+	inner.Copy(t.scene.Part(green, green+1))
+	x, y, misfit := inner.Plane(0), t.input.Plane(green), residual.Plane(0)
+	if t.Reader.ClipLevel > 0 {
+		vec.Clamp(x.Pix, x.Pix, -t.Reader.ClipLevel, t.Reader.ClipLevel)
+	}
+	// A long blur is judged at a smaller size, and allowed a wider change.
+	cell, length := cellSide, radiusOf(t.Operator.Mean())/usualRadius
+	for ; length > 2; length /= 2 {
+		x, y, misfit, cell = planar.Halved(x), planar.Halved(y), planar.Halved(misfit), 2*cell
+	}
+	if min(x.Width, x.Height) < cellSide {
+		return raster.Plane{}, cell
+	}
+	least := float32(math.Pow(usualRipple*t.contrast, 2))
+	energy := func(p raster.Plane) raster.Plane {
+		vec.Mul(p.Pix, p.Pix, p.Pix)
+		return planar.Pooled(planar.Pooled(planar.Halved(planar.Halved(p)), reach), reach)
+	}
+	change := x.Clone()
+	vec.Combine(change.Pix, 1, x.Pix, -1, y.Pix)
+	ringing, change = energy(misfit), energy(change)
+	seen, made := energy(slopes(y)), energy(slopes(x))
+	for i, v := range ringing.Pix {
+		before, after := max(seen.Pix[i], 0)+least, max(made.Pix[i], 0)+least
+		ringing.Pix[i] = float32(math.Sqrt(float64(max(v/before*change.Pix[i]/after, 0))) / max(length, 1))
+	}
+	return ringing, cell
+}
+
+// slopes returns the length of the gradient of p.
+func slopes(p raster.Plane) raster.Plane {
+	lengths := raster.NewPlane(p.Width, p.Height)
+	for y := range p.Height {
+		row, below, dst := p.Row(y), p.Row(min(y+1, p.Height-1)), lengths.Row(y)
+		for x := range p.Width - 1 {
+			across, down := row[x+1]-row[x], below[x]-row[x]
+			dst[x] = across*across + down*down
+		}
+	}
+	vec.Root(lengths.Pix, 1e-30)
+	return lengths
+}
+
+// radiusOf returns the root mean square distance of a PSF's light from its centre of mass.
+func radiusOf(psf blur.PSF) float64 {
+	spread := observation.SpreadOf(psf, 1)
+	return math.Hypot(spread[0], spread[2])
+}
