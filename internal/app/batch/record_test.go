@@ -160,6 +160,17 @@ func TestOnlyAKnownStampSparesTheReading(t *testing.T) {
 	}
 }
 
+func TestAChangeShowsThoughTheDateIsPutBack(t *testing.T) {
+	x := newFixture(t, "a.png")
+	in, past := filepath.Join(x.In, "a.png"), time.Unix(1e9, 0)
+	x.check(os.Chtimes(in, past, past))
+	info, err := os.Stat(in)
+	x.check(err)
+	if _, changed := lastChange(in, info); !changed.After(past) {
+		t.Errorf("the last change was at %v", changed)
+	}
+}
+
 func TestAShardReadsOnlyTheRecordsOfItsRivals(t *testing.T) {
 	out := t.TempDir()
 	l, err := readLedger(t.Context(), out, nil)
