@@ -1,4 +1,4 @@
-"""What PyTorch answers to a fixed question, against which the Go program is tested."""
+"""What PyTorch answers to fixed questions, against which the Go program is tested. Run this module to write hints.json again."""
 
 import json
 from pathlib import Path
@@ -6,9 +6,9 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
-import gauge
-import hints
-from network import load
+from training.network import Network
+from training.simulate.pictures import luma
+from training.tasks import blur_map, hints
 
 HINTS = Path(__file__).parent.parent / "internal/local/testdata/hints.json"
 
@@ -19,23 +19,22 @@ def pattern(channels: int, height: int, width: int) -> Tensor:
 
 
 @torch.no_grad()
-def write_answer(weights: Path) -> None:
-    """Writes little-endian float32 beside the weights. The Go test asks the same question."""
-    network = load(weights)
+def answer_of(network: Network) -> bytes:
+    """Little-endian float32, for the file beside the weights. The Go test asks the same question."""
     shape = network.shape
     height, width = 2 * shape.cell, 3 * shape.cell
     maps = pattern(shape.maps, height // shape.block, width // shape.block) / 4
-    weights.with_suffix(".answer").write_bytes(network(pattern(shape.planes, height, width), maps).numpy().astype("<f4").tobytes())
+    return network(pattern(shape.planes, height, width), maps).numpy().astype("<f4").tobytes()
 
 
 def hints_answer() -> dict[str, list[float]]:
-    """What the networks of the local model are shown around the middle of a pattern, whose every cell has the same three suspects."""
-    photo = pattern(3, 224, 224)[0] + 0.2
-    chances, numbers = torch.tensor([0.5, 0.3, 0.2]).expand(7, 7, 3), torch.tensor([0, 15, 300]).expand(7, 7, 3)
+    """What the networks of the local model are shown around the middle of a pattern, whose every cell has the same three candidates."""
+    photo = pattern(3, 224, 224) + 0.2
+    chances, numbers = torch.tensor([0.5, 0.3, 0.2]).expand(1, 7, 7, 3), torch.tensor([0, 15, 300]).expand(1, 7, 7, 3)
     shown = {
-        "features": gauge.features(hints.grey_of(photo)[None])[0, ::16, 3, 3],
-        "hints": hints.planes_of(photo, chances, numbers)[:, 100:124:8, 100:124:8],
-        "summary": hints.summary(chances, numbers)[:, 3, 3],
+        "features": blur_map.features(luma(photo))[0, ::16, 3, 3],
+        "hints": hints.planes_of(photo, chances, numbers)[0, :, 100:124:8, 100:124:8],
+        "summary": hints.summary(chances, numbers)[0, :, 3, 3],
     }
     return {name: [round(v, 5) for v in values.flatten().tolist()] for name, values in shown.items()}
 

@@ -1,8 +1,9 @@
 """Reads manifest.toml, which says what each network is made from."""
 
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import tomllib
 
 DEFAULT = Path(__file__).parent / "manifest.toml"
 VERSION = 1
@@ -34,7 +35,7 @@ class Recipe:
     rate: float
     fine_rate: float
     needs: list[str] = field(default_factory=list)
-    records: Recording | None = None
+    records: list[Recording] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def read(path: Path) -> Manifest:
             raise ValueError(f"its version is not {VERSION}")
         networks: dict[str, Recipe] = {}
         for name, row in table["networks"].items():
-            recipe = Recipe(name, **table["defaults"] | row | {"records": Recording(**row["records"]) if "records" in row else None})
+            recipe = Recipe(name, **table["defaults"] | row | {"records": [Recording(**each) for each in row.get("records", [])]})
             if later := [need for need in recipe.needs if need not in networks]:
                 raise ValueError(f"{name} needs {later[0]}, which must be listed before it")
             networks[name] = recipe

@@ -18,8 +18,8 @@ def orthogonalised(matrix: Tensor) -> Tensor:
 class Muon:
     """torch.optim.Muon takes only matrices, and always works in bfloat16, which most processors lack."""
 
-    def __init__(self, parameters: list[nn.Parameter]) -> None:
-        self.parameters = parameters
+    def __init__(self, parameters: list[nn.Parameter], precision: torch.dtype) -> None:
+        self.parameters, self.precision = parameters, precision
         self.momenta = [torch.zeros_like(p) for p in parameters]
 
     @torch.no_grad()
@@ -27,6 +27,6 @@ class Muon:
         for parameter, mean in zip(self.parameters, self.momenta, strict=True):
             assert parameter.grad is not None
             mean.lerp_(parameter.grad, 1 - momentum)
-            ahead = parameter.grad.lerp(mean, momentum).flatten(1)
+            ahead = parameter.grad.lerp(mean, momentum).flatten(1).to(self.precision)
             parameter.mul_(1 - rate * decay)
             parameter.sub_(orthogonalised(ahead).reshape(parameter.shape), alpha=rate)

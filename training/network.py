@@ -1,16 +1,10 @@
-"""The one kind of network, and the file that describes it to PyTorch and to the Go program alike."""
+"""The one kind of network. internal/network computes the same."""
 
-import json
-from dataclasses import asdict, dataclass
-from pathlib import Path
+from dataclasses import dataclass
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
-
-MAGIC = b"deblur network 2"
-SHIPPED = Path(__file__).parent.parent / "internal/network/weights"
 
 
 @dataclass(frozen=True)
@@ -40,6 +34,10 @@ def filters(inputs: int, outputs: int, gain: float = 1.0, side: int = 3) -> nn.P
     return nn.Parameter(torch.randn(outputs, inputs, side, side) * gain / (side * inputs**0.5))
 
 
+def convolved(x: Tensor, taps: Tensor, padding: int = 0, stride: int = 1) -> Tensor:
+    return F.conv2d(x, taps.to(x.dtype), padding=padding, stride=stride)
+
+
 class Residual(nn.Module):
     def __init__(self, width: int, side: int) -> None:
         super().__init__()
@@ -48,7 +46,7 @@ class Residual(nn.Module):
         self.padding = side // 2
 
     def forward(self, x: Tensor) -> Tensor:
-        return F.conv2d(F.relu_(F.conv2d(x, self.first, padding=self.padding)), self.second, padding=self.padding).add_(x)
+        return convolved(F.relu_(convolved(x, self.first, self.padding)), self.second, self.padding).add_(x)
 
 
 class Level(nn.Module):
@@ -65,7 +63,8 @@ class Network(nn.Module):
 
     def __init__(self, shape: Shape) -> None:
         super().__init__()
-        self.shape, self.steps = shape, 0
+        self.shape = shape
+        self.precision = torch.float32  # of the inner layers
         widths, last = shape.widths, len(shape.widths) - 1
         entries = [filters(shape.planes * shape.block**2 + shape.maps, widths[0], side=shape.side)]
         entries += [filters(widths[i], widths[i + 1], side=2) for i in range(last)]
@@ -91,36 +90,11 @@ class Network(nn.Module):
         shape = self.shape
         x = torch.cat([F.pixel_unshuffle(planes, shape.block), maps], 1) if shape.planes else maps
         x = F.pad(x.contiguous(memory_format=torch.channels_last), (shape.side // 2,) * 4, "replicate")
-        with torch.autocast("cpu", enabled=False):  # eight bits would round the picture itself
-            x = F.conv2d(x, self.blind_head())
-        if torch.is_autocast_enabled("cpu"):
-            x = x.bfloat16()
+        x = convolved(x, self.blind_head()).to(self.precision)  # fewer bits would round the picture itself
         passed = [self.down[0].blocks(x)]
         for level in self.down[1:]:
-            passed.append(level.blocks(F.conv2d(passed[-1], level.entry, stride=2)))
+            passed.append(level.blocks(convolved(passed[-1], level.entry, stride=2)))
         x = passed.pop()
         for level in self.up:
-            x = level.blocks(passed.pop() + F.pixel_shuffle(F.conv2d(x, level.entry), 2))
-        return F.pixel_shuffle(F.conv2d(x, self.tail[0], padding=shape.side // 2), shape.spread).float()
-
-    def save(self, path: Path) -> None:
-        """Writes MAGIC, the shape as a line of JSON, and the filters in the order of their use as little-endian float16."""
-        values = torch.cat([p.detach().flatten() for p in self.parameters()])
-        header = json.dumps(asdict(self.shape) | {"steps": self.steps}).encode()
-        path.write_bytes(b"\n".join([MAGIC, header, values.numpy().astype("<f2").tobytes()]))
-
-
-def load(path: Path) -> Network:
-    magic, header, data = [*path.read_bytes().split(b"\n", 2), b"", b""][:3]
-    if magic != MAGIC:
-        raise ValueError(f"{path} is not a weight file of this version")
-    fields = json.loads(header)
-    steps = fields.pop("steps")
-    network = Network(Shape(**fields))
-    network.steps, sizes = steps, [p.numel() for p in network.parameters()]
-    if len(data) != 2 * sum(sizes):
-        raise ValueError(f"{path} does not hold the weights that its header describes")
-    values = torch.tensor(np.frombuffer(data, "<f2").astype(np.float32))
-    for parameter, part in zip(network.parameters(), values.split(sizes), strict=True):
-        parameter.data.copy_(part.reshape(parameter.shape))
-    return network
+            x = level.blocks(passed.pop() + F.pixel_shuffle(convolved(x, level.entry), 2))
+        return F.pixel_shuffle(convolved(x, self.tail[0], shape.side // 2), shape.spread).float()

@@ -12,6 +12,7 @@ from training.files import write_whole
 from training.simulate.photos import write_photo
 
 ROOT = Path(__file__).resolve().parent.parent
+EMPTY = 32  # bytes, which are too few for any case
 
 
 def is_held_out(seed: int) -> bool:
@@ -36,5 +37,6 @@ def record(step: str, photos: Path, folder: Path, substitutes: Mapping[Path, Pat
 
 
 def files_in(folder: Path, held_out: bool) -> list[Path]:
-    """Each is named after the seed of its photo."""
-    return [file for file in sorted(folder.glob("*.*")) if file.stem.isdecimal() and is_held_out(int(file.stem)) == held_out]
+    """Each is named after the seed of its photo. A photo that yields no case leaves a file of a few bytes."""
+    files = (file for file in sorted(folder.glob("*.*")) if file.stem.isdecimal() and file.stat().st_size > EMPTY)
+    return [file for file in files if is_held_out(int(file.stem)) == held_out]

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from training.simulate.pictures import centred_grid, normalised, ramp, rotated_grid, smooth, smooth_field, softened, window
+from training.simulate.pictures import centred_grid, normalised, ramp, rotated_grid, smooth, smooth_field, window
 from training.simulate.random_source import RandomSource
 
 
@@ -41,7 +41,7 @@ def shapes(random: RandomSource, count: int, side: int) -> Tensor:
         width, bars = random.log_uniform(count, 1, 4.7), random.uniform(count, 1, 24).floor()
         inside = (random.log_uniform(count, 2, side / 2) + 0.5 - u.abs()).clamp(0, 1) * ((v > 0) & (v < 2 * width * bars))
         canvas = painted(stripes(v, 2 * width, width) * inside)
-    return softened(random, canvas, 1, 0.2, 0.8)
+    return smooth(canvas, random.log_uniform(count, 0.2, 0.8))
 
 
 def tiles(random: RandomSource, count: int, side: int) -> Tensor:

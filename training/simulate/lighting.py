@@ -70,14 +70,14 @@ def with_trails(random: RandomSource, light: Tensor) -> Tensor:
     """The lamps of traffic in a long exposure: bundles of thin curves that belong to the scene, and at times flicker."""
     count, channels, side, _ = light.shape
     along = ramp(2 * side, random.device) / (2 * side) - 0.5
-    course = psfs.direction(random.either(0.6, random.normal(count, 0.3), random.uniform(count, 0, math.pi))) * random.log_uniform(count, 0.15, 1.3)
-    road = side * (random.uniform(count, -0.25, 0.25, 2) + course * along + random.normal(count, 0.3, 2) * along**2 + random.normal(count, 0.3, 2) * along**3)
+    heading = psfs.direction(random.either(0.6, random.normal(count, 0.3), random.uniform(count, 0, math.pi))) * random.log_uniform(count, 0.15, 1.3)
+    road = side * (random.uniform(count, -0.25, 0.25, 2) + heading * along + random.normal(count, 0.3, 2) * along**2 + random.normal(count, 0.3, 2) * along**3)
     trails = torch.zeros_like(light)
     for probability in 1, 1, 0.7, 0.7, 0.4, 0.4:
         lane = random.normal(count, 0.05 * side, 2) * (1 + random.uniform(count, 0, 1.5) * along)
         lit_up = ((along * random.log_uniform(count, 60, 300)).sin() > 0) | random.chance(count, 0.85)
         colour = random.log_uniform(count, 0.5, 12) * random.uniform(count, 0.1, 1, channels) * random.chance(count, probability)
-        trails = trails + colour * psfs.splatted(psfs.Path(road + lane, lit_up * course.norm(dim=1, keepdim=True) / 2), side)
+        trails = trails + colour * psfs.splatted(psfs.Path(road + lane, lit_up * heading.norm(dim=1, keepdim=True) / 2), side)
     return light + smooth(trails, random.log_uniform(count, 0.4, 1.5)).clamp(min=0)
 
 

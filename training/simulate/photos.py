@@ -1,6 +1,6 @@
 """Whole photos of all the kinds that people bring, with what they would want back. The Go program searches them.
 
-Each has its own size and is made alone, on the processor, so that a seed gives the same photo on every machine.
+Each has its own size and is made alone, on the processor, whose random numbers are the same whatever graphics card there is.
 """
 
 import functools
@@ -20,7 +20,7 @@ from training.simulate import drawings, layers, psfs
 from training.simulate.camera import Tone, any_camera
 from training.simulate.jpeg import any_jpeg
 from training.simulate.lighting import lit, with_strings, with_trails
-from training.simulate.pictures import centred_grid, ramp, resized, smooth, smooth_field, softened, warped, with_channels
+from training.simulate.pictures import centred_grid, ramp, resized, smooth, smooth_field, warped, with_channels
 from training.simulate.random_source import RandomSource
 from training.simulate.scenes import USUAL, Scenes
 
@@ -220,7 +220,7 @@ def with_a_history(random: RandomSource, photo: Photo) -> None:
         both = F.pad(both, (0, 0, width, width))
     elif history == "border":
         both = warped(F.pad(both, (width,) * 4, value=random.host.uniform(0.8, 1)), random.normal(1, math.radians(1)) * random.chance(1, 0.6), 1, "bilinear")
-        both = softened(random, both, 1, 0.4, 0.4) + random.white(1, photo.seen.shape[1], *both.shape[2:]).repeat(1, 2, 1, 1) / 255
+        both = smooth(both, 0.4) + random.white(1, photo.seen.shape[1], *both.shape[2:]).repeat(1, 2, 1, 1) / 255
     photo.seen, photo.wanted = both.chunk(2, 1)
     if history in ("shrunk", "saved"):
         photo.seen = any_jpeg(random, photo.seen, random.uniform(1, 65, 93))

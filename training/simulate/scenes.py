@@ -59,7 +59,7 @@ class Scenes:
             scenes = self.crops(random, count, side, channels, zoom, crisp)
             return scenes.lerp(with_channels(drawings.wire(random, count, side), channels), drawings.mesh(random, count, side)) if kind == "fence" else scenes
 
-        return random.mixture(count, kinds, make)
+        return random.mixture(count, kinds, make).clamp(0, 1)
 
     def crops(self, random: RandomSource, count: int, side: int, channels: int, zoom: tuple[float, float], crisp: bool) -> Tensor:
         share, most = zoom
@@ -75,7 +75,7 @@ class Scenes:
         return random.sometimes(0.1, lambda _, some: 1 - some, scenes)
 
     def cut(self, random: RandomSource, count: int, side: int, crisp: bool) -> Tensor:
-        """Much of a picture is sky, which teaches little, so this mostly takes the busier of two squares."""
+        """Much of a picture is sky, which teaches little, so this at times takes the busier of two squares."""
         whole = self.pictures.shape[-1]
         corners = random.integers(abs(whole - side) + 1, 2, count, 2) + min(whole - side, 0)
         if crisp:
@@ -84,7 +84,7 @@ class Scenes:
         else:
             both, cells = random.integers(len(self.pictures), 2, count), (corners + side // 2) // CELL
             detail = self.detail[both, cells[..., 0], cells[..., 1]]
-            second = (detail[1] > detail[0]) & (random.unit(count) < 0.7)
+            second = (detail[1] > detail[0]) & (random.unit(count) < 0.2)
             which, corner = torch.where(second, both[1], both[0]), torch.where(second[:, None], corners[1], corners[0])
         at = reflected(corner[..., None] + torch.arange(side, device=random.device), whole)
         return window(self.pictures, which, at[:, 0], at[:, 1])

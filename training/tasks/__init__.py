@@ -1,0 +1,15 @@
+"""The task of each network, by the name of its weight file."""
+
+from training.tasks import blur_map, deconvolution, kernel_refiner, local, noise, rankers, refiner
+
+TASKS = {
+    "noise-estimator": noise.ESTIMATOR,
+    "denoiser": noise.DENOISER,
+    "deconvolution": deconvolution.TASK,
+    "blur-map": blur_map.TASK,
+    "local": local.TASK,
+    "kernel-refiner": kernel_refiner.TASK,
+    "kernel-ranker": rankers.KERNEL_RANKER,
+    "refiner": refiner.TASK,
+    "ranker": rankers.RANKER,
+}

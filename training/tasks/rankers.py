@@ -1,0 +1,92 @@
+"""The kernel ranker drops hopeless kernels level by level, and the ranker orders the hypotheses that are left.
+
+Both learn from lists that training/record has recorded: the features of some candidates, and what each truly gained.
+"""
+
+import functools
+import json
+import math
+from pathlib import Path
+
+import torch
+from torch import Tensor
+from torch.nn import functional as F
+
+from training.network import Network, Shape
+from training.simulate.random_source import Batch, RandomSource
+from training.tasks.task import Cases, Material, Task
+
+FEATURES_KEY = "signs"  # in the records
+CANDIDATES = 24  # the most in a list
+SCALE = 4  # decibels for an answer of 1
+HARM = 3  # a loss counts so many times a gain
+RUIN = -25  # the worth of a good photo that is spoilt
+CLEAR_GAIN = 1
+LEAST_WORTH = 0.4  # that of leaving a picture alone, as in internal/search
+
+
+def lists_in(files: list[Path]) -> list[list[list[float]]]:
+    """Each candidate is its gain, followed by its features."""
+    lists = (candidates for file in files for candidates in json.loads(file.read_bytes()) or [] if candidates)
+    return [[[each["gain"], *each[FEATURES_KEY]] for each in candidates[:CANDIDATES]] for candidates in lists]
+
+
+def count_features(files: list[Path]) -> int:
+    counts = {len(candidate) - 1 for candidates in lists_in(files) for candidate in candidates}
+    if len(counts) != 1:
+        raise ValueError(f"the records in {files[0].parent} must all have one count of features, and have {sorted(counts)}; make them again")
+    return counts.pop()
+
+
+def cases(material: Material, jitter: float) -> Cases:
+    """Real photos differ from simulated ones, so the features are jittered by a share of their spread."""
+    table = torch.tensor([candidates + [[math.nan] * len(candidates[0])] * (CANDIDATES - len(candidates)) for candidates in lists_in(material.records)])
+    spread = table[~table[..., 0].isnan()][:, 1:].std(0, correction=0).to(material.device)
+    table = table.to(material.device)
+
+    def batch(random: RandomSource, count: int, _: int) -> Batch:
+        chosen = table[random.integers(len(table), count)]
+        errors = random.white(count, 1, len(spread)) + 0.4 * random.white(count, CANDIDATES, len(spread))
+        return {"features": chosen[..., 1:].nan_to_num() + jitter * spread * errors, "gains": chosen[..., 0].nan_to_num(), "present": ~chosen[..., 0].isnan()}
+
+    return batch
+
+
+def answers_of(network: Network, batch: Batch) -> Tensor:
+    """By output, list and candidate."""
+    maps = batch["features"].permute(2, 0, 1)[None]
+    return network(maps[:, :0], maps)[0]
+
+
+def mean_of(values: Tensor, present: Tensor) -> Tensor:
+    return (values * present).sum() / present.sum()
+
+
+def ranking(predicted: Tensor, true: Tensor, present: Tensor) -> Tensor:
+    """Mostly for picking the wrong candidate, and a little for mistaking its worth. Both are in decibels."""
+    keenness = 1.5
+    chosen, best = (torch.where(present, keenness * worth, -1e4) for worth in (predicted, true))
+    return F.cross_entropy(chosen, best.softmax(1)) + 0.1 * mean_of((predicted - true).square(), present)
+
+
+def kernel_ranker_loss(network: Network, batch: Batch) -> Tensor:
+    return ranking(SCALE * answers_of(network, batch)[0], batch["gains"].clamp(min=-3), batch["present"])
+
+
+def ranker_loss(network: Network, batch: Batch) -> Tensor:
+    answers, gains = answers_of(network, batch), batch["gains"]
+    worth = torch.where(gains < 0, HARM * gains, gains).clamp(RUIN, 12)
+    predicted, worth = (F.pad(each, (0, 1), value=LEAST_WORTH) for each in (SCALE * answers[0], worth))
+    present = F.pad(batch["present"], (0, 1), value=True)
+    # The ranking minds only which candidate is best. What is at stake differs, most of all on a good photo.
+    won = (torch.where(present, 2 * predicted, -1e4).softmax(1) * worth).sum(1).mean()
+    confidence = mean_of(F.binary_cross_entropy_with_logits(answers[1], (gains >= CLEAR_GAIN).float(), reduction="none"), batch["present"])
+    return ranking(predicted, worth.clamp(min=-4), present) - won + 2 * confidence
+
+
+def pointwise(outputs: int, width: int) -> Shape:
+    return Shape(planes=0, maps=0, outputs=outputs, widths=[width], descent=[2], ascent=[], reach=0, blind=0, block=1, spread=1, side=1, inner=1)
+
+
+KERNEL_RANKER = Task(pointwise(1, 48), functools.partial(cases, jitter=0.08), kernel_ranker_loss, batch=64, count_maps=count_features)
+RANKER = Task(pointwise(2, 32), functools.partial(cases, jitter=0.25), ranker_loss, batch=64, count_maps=count_features)
