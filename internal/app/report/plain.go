@@ -38,7 +38,7 @@ func Plain(r Restoration) (done, next string) {
 		return fmt.Sprintf("undid %s%s under noise of %s%s", r.PSF, DescribeField(r.Field), r.noiseInWords(), asides(r)),
 			"If it is grainy or rings, try --strength 2; if it looks waxy, --strength 0.5."
 	}
-	done = fmt.Sprintf("undid %s; %.0f%% sure that it is clearly better%s", found(r), min(100*r.Confidence, 99), asides(r))
+	done = fmt.Sprintf("undid %s; %s sure that it is clearly better%s", found(r), Percent(r.Confidence), asides(r))
 	next = "If it looks harsh, try --strength 2"
 	if r.Confidence < doubtful {
 		next = "Look at it closely. " + next

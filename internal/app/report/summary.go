@@ -20,7 +20,7 @@ func Figures(r Restoration) string {
 		r.PSF += " in linear light"
 	}
 	if r.Confidence > 0 {
-		r.PSF += fmt.Sprintf(", confidence %.0f%%", 100*r.Confidence)
+		r.PSF += ", confidence " + Percent(r.Confidence)
 	}
 	noise := fmt.Sprintf("%.3g", r.Noise)
 	if r.NoiseCounts > 0 {
@@ -28,6 +28,9 @@ func Figures(r Restoration) string {
 	}
 	return fmt.Sprintf("psf %s, noise %s%s, %s", r.PSF, noise, DescribeNoise(r.Photons, r.Impulses, r.Clipped)+describeKept(r.Kept, r.HeldBack), describeWork(r))
 }
+
+// Percent words a confidence, which never claims to be certain.
+func Percent(confidence float64) string { return fmt.Sprintf("%.0f%%", min(100*confidence, 99)) }
 
 // DescribeField is what follows the name of a blur, if it varies.
 func DescribeField(f *Field) string {
