@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -38,7 +39,7 @@ const (
 
 func main() {
 	limitGarbage()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(untilHangup(), os.Interrupt, syscall.SIGTERM)
 	done := make(chan error, 1)
 	go func() { done <- run(ctx, os.Args) }()
 	var err error
@@ -53,7 +54,7 @@ func main() {
 			err = ctx.Err()
 		}
 	}
-	if err == nil {
+	if tidying.Wait(); err == nil {
 		return
 	}
 	status := exitFailure
@@ -64,6 +65,26 @@ func main() {
 	}
 	fmt.Fprintln(os.Stderr, "deblur:", printable(err.Error()))
 	os.Exit(status)
+}
+
+// untilHangup returns a context that ends when the terminal is closed, unless nohup says to go on. Windows sends SIGTERM for that.
+func untilHangup() context.Context {
+	if signal.Ignored(syscall.SIGHUP) {
+		return context.Background()
+	}
+	// It is never stopped: the shell and the kernel may each send the signal, and the second must not cut the tidying short.
+	ctx, _ := signal.NotifyContext(context.Background(), syscall.SIGHUP)
+	return ctx
+}
+
+var tidying sync.WaitGroup
+
+// tidyAfter calls tidy when ctx ends, even if the command is blocked. The program does not exit before it has returned.
+func tidyAfter(ctx context.Context, tidy func()) {
+	tidying.Go(func() {
+		<-ctx.Done()
+		tidy()
+	})
 }
 
 func run(ctx context.Context, args []string) error {
