@@ -1,11 +1,13 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"os"
+	"path/filepath"
 
 	"github.com/pkg/browser"
 	"github.com/urfave/cli/v2"
@@ -39,34 +41,54 @@ func serveUI(c *cli.Context) error {
 	}
 	v := flags.New(c)
 	port := flags.Read(v, "port", flags.ParseWhole(0, 65535))
-	server, err := ui.NewServer(v.Converter(newConsole(c)), choices("restore", "beta"))
+	limits := v.Converter(newConsole(c))
+	if limits.Program = program(c); v.Err != nil {
+		return v.Err
+	}
+	ctx, stop := context.WithCancel(c.Context)
+	defer stop()
+	server, err := ui.NewServer(ui.Config{Limits: limits, Rules: choices("restore", "beta")})
 	if err != nil {
 		return err
 	}
-	defer server.Close()
-	if v.Err != nil {
-		return v.Err
-	}
+	tidyAfter(ctx, func() {
+		if err := server.Close(); err != nil {
+			newConsole(c).Warn(fmt.Sprintf("%v; it may hold your picture, so remove it yourself", err))
+		}
+	})
 	if path := c.Args().First(); c.NArg() == 1 {
 		if err := job.WithStream(path, func(stream io.Reader) error { return server.StartWith(path, stream) }); err != nil {
 			return err
 		}
 	}
-	address, err := server.Listen(port)
+	listener, err := ui.Listen(port)
 	if failure, ok := errors.AsType[*net.OpError](err); ok {
 		return fmt.Errorf("--port %d: %w; choose another, or leave it out", port, failure.Err)
 	} else if err != nil {
 		return err
 	}
+	address := server.Address(listener)
 	fmt.Println(address)
-	fmt.Fprintln(os.Stderr, "The page is at that address. Press Ctrl-C to stop.")
+	fmt.Fprintln(os.Stderr, "If no browser shows the page, open that address. Press Ctrl-C to stop.")
 	if !c.Bool("no-browser") {
-		browser.Stdout, browser.Stderr = nil, nil
-		go func() { // some openers wait for the browser to close
-			if browser.OpenURL(address) != nil {
-				newConsole(c).Warn("no browser could be started; open the address yourself")
-			}
-		}()
+		openBrowser(ctx, address, newConsole(c))
 	}
-	return server.Serve(c.Context)
+	return server.Serve(ctx, listener)
+}
+
+// openBrowser does not wait, as some openers last until the browser is closed.
+func openBrowser(ctx context.Context, address string, console *console) {
+	const failure = "no browser could be started; open the address yourself"
+	launcher, err := ui.Launcher(address)
+	if err != nil {
+		console.Warn(failure)
+		return
+	}
+	tidyAfter(ctx, func() { _ = os.RemoveAll(filepath.Dir(launcher)) }) // its token is void by then
+	browser.Stdout, browser.Stderr = nil, nil
+	go func() {
+		if browser.OpenFile(launcher) != nil {
+			console.Warn(failure)
+		}
+	}()
 }

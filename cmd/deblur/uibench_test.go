@@ -41,7 +41,7 @@ func residentMB(pid int) float64 {
 // BenchmarkPage times the page on a 12-megapixel photo, with a view of 1280×800 at 100%. Run it with -benchtime 1x.
 func BenchmarkPage(b *testing.B) {
 	s, path := serve(b), twelveMegapixels(b)
-	tab := visitor{b, startBrowser(b, drive.Chromium)}.open(s.address)
+	tab := visitor{b, &window{browser: startBrowser(b, drive.Chromium)}}.open(s.address)
 	tab.Resize(1600, 852)
 	// since waits for a mark of the page, and returns the seconds from a start to the next frame.
 	since := func(start float64, mark string) float64 {

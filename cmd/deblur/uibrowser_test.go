@@ -11,16 +11,30 @@ import (
 	"image/png"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/deblur/deblur/internal/app/ui"
 	"github.com/deblur/deblur/internal/app/ui/drive"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 )
+
+// The visits share one browser.
+var visits = []func(visitor){
+	steersAndSaves, estimatesFromAnAreaOrALight, paintsAPart, keepsItsPicture, takesWhatIsTyped, savesTheBlur, fitsAPhone, honoursTheColourSpace,
+	comesThroughItsLauncher,
+
+	savesOnceForADoubleClick, savesAfterACancelledSave, savesEachVariant, saysThatASaveHasFailed, keepsItsWorkWhileAway,
+	dropsOnlyThePictureOfAClosedTab, namesTheSaveOfAnEarlierPicture, savesNothingOverAWrongNumber,
+
+	followsThePaintAfterTheBlurIsSaved, keepsASureBlurWhenAPartIsPainted, offersOnlyTheCandidatesOfALightThatACommandCanChoose, offersNoCandidateOfAnEarlierSearch,
+	restoresAllWhenThePaintIsErased, takesNoNoiseThatWasNotMeasured,
+}
 
 func TestPage(t *testing.T) {
 	t.Parallel()
@@ -31,13 +45,10 @@ func TestPage(t *testing.T) {
 	for _, name := range names {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			browser := startBrowser(t, name)
-			for name, visit := range map[string]func(visitor){
-				"steers and saves": steersAndSaves, "estimates from an area or a light": estimatesFromAnAreaOrALight, "paints a part": paintsAPart,
-				"keeps its picture": keepsItsPicture, "takes what is typed": takesWhatIsTyped, "saves the blur": savesTheBlur,
-				"loses no save": losesNoSave, "fits a phone": fitsAPhone, "honours the colour space": honoursTheColourSpace,
-			} {
-				t.Run(name, func(t *testing.T) { visit(visitor{t, browser}) })
+			shared := &window{browser: startBrowser(t, name)}
+			for _, visit := range visits {
+				_, name, _ := strings.Cut(filepath.Base(runtime.FuncForPC(reflect.ValueOf(visit).Pointer()).Name()), ".")
+				t.Run(name, func(t *testing.T) { visit(visitor{t, shared}) })
 			}
 		})
 	}
@@ -48,7 +59,7 @@ type place = drive.Place
 func steersAndSaves(v visitor) {
 	path := smallBlurred(v, "it's <b>.png")
 	folder, result := filepath.Dir(path), "it's <b>-restored.png"
-	tab := v.open(serve(v).address)
+	tab := v.open(serve(v).address) // this visit has the real program
 	tab.Choose(path)
 	if v.expect(tab, "#blur-name", " px"); tab.Text("#name") != "it's <b>.png" {
 		v.Errorf("the name is %q", tab.Text("#name"))
@@ -100,7 +111,8 @@ func estimatesFromAnAreaOrALight(v visitor) {
 		v.Fatal(err)
 	}
 	deblur(v, "degrade", "--force", "--psf", "motion:9", "--noise", "0.2", path, path)
-	tab := v.open(serve(v, path).address)
+	s, tab := v.openUnsearched(path)
+	s.hold(`/blur\?psf=auto%3Amotion$`)
 	tab.Click("#actual")
 	tab.Click("[value=motion]")
 	tab.Click("#tool-box")
@@ -127,7 +139,8 @@ func estimatesFromAnAreaOrALight(v visitor) {
 }
 
 func paintsAPart(v visitor) {
-	tab, path := v.openSmall()
+	path := blurredPart(v, partToPaint, "small.png")
+	_, tab := v.openUnsearched(path)
 	folder := filepath.Dir(path)
 	tab.Click("#actual")
 	tab.Click("[value=local]")
@@ -150,31 +163,25 @@ func paintsAPart(v visitor) {
 		}
 	}
 	tab.Type("#strength-number", "1.5"+drive.Enter)
-	runShown(v, folder, v.expectCommand(tab, "--psf auto:local --strength 1.5 --only small-mask.png "))
-	tab.Type("#canvas", drive.Escape)
-	tab.Settle()
-	tab.Type("#split", drive.Home)
-	result := filepath.Join(folder, "small-restored.png")
-	if shown := middle(tab); !slices.EqualFunc(shown, middleOf(result), func(a, b uint8) bool { return max(a, b)-min(a, b) <= 1 }) || slices.Equal(shown, middleOf(path)) {
-		v.Error("the page does not show the result of the command")
-	}
-	if tab.Click("#save"); v.downloaded("small-restored.png") != contentOf(result) {
-		v.Error("the saved file is not that of the command line")
+	v.expectCommand(tab, "--psf auto:local --strength 1.5 --only small-mask.png ")
+	if v.expectAgreement(tab, path); slices.Equal(middle(tab), middleOf(path)) {
+		v.Error("the page shows the picture as it was")
 	}
 	tab.Click("#clear")
 	v.expectCommand(tab, "--strength 1.5 "+path)
 }
 
 func keepsItsPicture(v visitor) {
-	s, path := serve(v), smallBlurred(v, "small.png")
-	content, first := contentOf(path), v.open(s.address)
+	s, path := newSite(v, "", ui.Config{}), smallBlurred(v, "small.png")
+	content, first, searches := contentOf(path), v.open(s.address), s.hold(firstSearch)
 	first.Click("#sample")
-	first.Await(`document.body.dataset.state == "studying"`)
+	searches.await(v, 1)
 	first.Press(drive.Escape)
 	v.expect(first, "#status-action", "Resume")
 	hand(first, "drop", [2]string{"one.png", content}, [2]string{"<i>.png", content})
+	first.Await(`$("#name").textContent == "one.png"`)
+	chooseNoise(first)
 	v.expect(first, "#notice", "<i>.png was not opened")
-	first.Click("[value=noise]")
 	first.Click("#actual")
 	first.Settle()
 	first.Type("#split", drive.Home)
@@ -195,6 +202,7 @@ func keepsItsPicture(v visitor) {
 	if v.expectCommand(first, "--psf none one.png"); first.Text("#error-text") != "" || slices.Equal(middle(first), shown) {
 		v.Errorf("the picture was not sent again: %q", first.Text("#error-text"))
 	}
+	searches.open()
 	hand(first, "paste", [2]string{"two.png", content})
 	v.expectCommand(first, "deblur restore two.png")
 	if split := drive.Value[string](first, `$("#split").ariaValueNow`); split != "50" || first.Text("#scale") == "100%" {
@@ -203,7 +211,7 @@ func keepsItsPicture(v visitor) {
 }
 
 func takesWhatIsTyped(v visitor) {
-	tab, path := v.openSmall()
+	_, tab, path := v.openDenoised()
 	agrees := func(want float64) {
 		v.Helper()
 		if slider := math.Exp2(drive.Value[float64](tab, `$("#strength").valueAsNumber`)); tab.Text("#strength-number") != fmt.Sprint(want) || math.Abs(slider/want-1) > 0.02 {
@@ -212,18 +220,14 @@ func takesWhatIsTyped(v visitor) {
 	}
 	tab.Type("#strength-number", "soft"+drive.Enter)
 	v.expect(tab, "#error-text", "Strength must be a number")
-	agrees(1)
-	tab.Click("#save")
-	if v.expect(tab, "#notice", "Saved as small-restored.png"); tab.Text("#error") != "" {
-		v.Error("the old error stays after a save")
+	if tab.Press(drive.Escape); tab.Text("#error") != "" {
+		v.Error("the error stays when its number has been taken back")
 	}
-	v.downloaded("small-restored.png")
+	agrees(1)
 
 	tab.Type("#strength-number", "3"+drive.Control+"s")
-	saved := v.downloaded("small-restored.png")
-	if runShown(v, filepath.Dir(path), v.expectCommand(tab, "--strength 3 ")); saved != contentOf(strings.TrimSuffix(path, ".png")+"-restored.png") {
-		v.Error("the typed strength was not saved")
-	}
+	v.expectCommand(tab, "--strength 3 ")
+	v.expectResult(tab, path)
 	tab.Type("#strength-number", "5"+drive.Control+"z")
 	agrees(3)
 	tab.Press(drive.Control + "z")
@@ -235,14 +239,10 @@ func takesWhatIsTyped(v visitor) {
 }
 
 func savesTheBlur(v visitor) {
-	tab, path := v.openSmall()
+	_, tab, path := v.openSearched(smallPart)
 	folder := filepath.Dir(path)
-	shown := v.expect(tab, "#done", "Undid ") + " " + tab.Text("#next")
-	said := string(must(exec.Command("deblur", "restore", path, filepath.Join(folder, "out.png")).CombinedOutput()))
-	if done, next, _ := strings.Cut(shown, ". "); !strings.Contains(said, done[1:]) || !strings.Contains(said, next) {
-		v.Errorf("the page says %q, and the command %q", shown, said)
-	}
-	crops := drive.Value[[]string](tab, `[...document.querySelectorAll(".crop img")].filter(i => i.naturalWidth > 99).map(i => i.src)`)
+	v.expect(tab, "#done", "Undid ")
+	crops := drive.Value[[]string](tab, `[...document.querySelectorAll(".crop img")].filter(i => i.naturalWidth >= 80).map(i => i.src)`)
 	if len(crops) < 2 || crops[0] == crops[1] {
 		v.Fatalf("the candidates have %d crops, or the same", len(crops))
 	}
@@ -250,6 +250,7 @@ func savesTheBlur(v visitor) {
 	tab.Settle()
 	tab.Click("#next button")
 	v.expectCommand(tab, "--candidate 2 --strength 2 ")
+	v.expectAgreement(tab, path)
 	tab.Click("#command-line summary")
 	tab.Click("#save-blur")
 	v.downloadInto(folder, "small-blur.json")
@@ -258,37 +259,23 @@ func savesTheBlur(v visitor) {
 		v.Error("the batch gives another picture than the page")
 	}
 
-	tab.Choose(filled(v, color.NRGBA{90, 90, 90, 255}, "", nil))
+	tab.Choose(flatGrey(v))
 	v.expect(tab, "#blur-name", "Left as it is")
-	for _, button := range []string{"#save-blur", "#save-psf"} {
-		drive.Value[string](tab, `$("#notice").textContent = ""`)
+	for button, name := range map[string]string{"#save-blur": "flat-blur.json", "#save-psf": "flat-psf.csv"} {
 		tab.Click(button)
-		v.expect(tab, "#notice", "nothing to save")
+		v.expect(tab, "#saves", name+" was not saved: there is nothing to save")
 	}
 }
 
-func losesNoSave(v visitor) {
-	s, path := serve(v), smallBlurred(v, "small.png")
-	tab := v.open(s.address)
-	// A save that must first find the blur lasts long enough.
-	beginSave := func() {
-		tab.Give(path)
-		tab.Await(`document.body.dataset.state == "studying" && !$("#save").click()`)
-	}
-	beginSave()
-	tab.Close()
-	if !eventually(func() bool { return len(must(filepath.Glob(filepath.Join(s.temporary, "*", "*")))) == 0 }) {
-		v.Error("a closed tab has left files")
-	}
-	tab, flat := v.open(s.address), filled(v, color.NRGBA{90, 90, 90, 255}, "", nil)
-	beginSave()
-	tab.Give(flat)
-	v.downloaded("small-restored.png")
-	v.expect(tab, "#name", "flat.png")
+func comesThroughItsLauncher(v visitor) {
+	launcher := must(ui.Launcher(newSite(v, flatGrey(v), ui.Config{}).address))
+	defer os.RemoveAll(filepath.Dir(launcher))
+	v.expect(v.open("file://"+filepath.ToSlash(launcher)), "#name", "flat.png")
 }
 
 func fitsAPhone(v visitor) {
-	tab := v.open(serve(v, filled(v, color.NRGBA{90, 90, 90, 255}, "", nil)).address)
+	tab := v.open(newSite(v, flatGrey(v), ui.Config{}).address)
+	tab.Settle()
 	tab.Resize(320, 640)
 	tab.Click("#actual")
 	tab.Click("#tool-paint")
@@ -306,7 +293,7 @@ func honoursTheColourSpace(v visitor) {
 	for _, n := range []uint32{31270, 32900, 68000, 32000, 26500, 69000, 15000, 6000} {
 		primariesOfP3 = binary.BigEndian.AppendUint32(primariesOfP3, n)
 	}
-	tab := v.open(serve(v).address)
+	tab := v.open(newSite(v, "", ui.Config{}).address)
 	// By the matrix in CSS Color 4, these lights of Display P3 have a red of 0.55 in sRGB, which is stored as 195.
 	for gamma, stored := range map[uint32]color.NRGBA{45455: {183, 123, 90, 255}, 100000: {123, 51, 26, 255}} {
 		tab.Choose(filled(v, stored, "cHRM", primariesOfP3, binary.BigEndian.AppendUint32(nil, gamma)...))

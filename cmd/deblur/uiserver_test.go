@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -32,9 +34,14 @@ type served struct {
 }
 
 func serve(t testing.TB, args ...string) served {
-	server, temporary := exec.Command("deblur", append([]string{"ui", "--no-browser"}, args...)...), t.TempDir()
+	return serveWith(t, nil, append(args, "--no-browser")...)
+}
+
+// serveWith runs deblur ui with more in its environment. It must leave no file behind.
+func serveWith(t testing.TB, environment []string, args ...string) served {
+	server, temporary := exec.Command("deblur", append([]string{"ui"}, args...)...), t.TempDir()
 	var log strings.Builder
-	server.Env, server.Stderr = append(os.Environ(), "TMPDIR="+temporary), &log
+	server.Env, server.Stderr = slices.Concat(os.Environ(), environment, []string{"TMPDIR=" + temporary}), &log
 	address := must(drive.Serve(server))
 	t.Cleanup(func() {
 		if server.Process.Signal(os.Interrupt) != nil {
@@ -132,11 +139,13 @@ func TestTheServerReadsNoNamedFileAndKeepsItsLimits(t *testing.T) {
 		"/blur?psf=disk:2&strength=0":                 "--strength: the value must be above 0",
 		"/blur?region=99x99%2B400%2B0":                "must lie within",
 		"/original?x=0&y=0&width=999&height=1&step=1": "does not fit",
-		"/mask?paint=5.1.1.900.1":                     "within the picture",
-		"/mask":                                       "nothing has been painted",
-		"/saved/" + url.PathEscape(psf):               "no longer open",
+		"/save/mask?paint=5.1.1.900.1":                "within the picture",
+		"/save/mask":                                  "nothing has been painted",
+		"/save/mask?paint=5.9.9_-9.9.9":               "nothing has been painted",
+		"/save/result?psf=" + url.QueryEscape(psf):    "--psf: ",
 	} {
-		if _, reply := ask("GET", picture+path, ""); !strings.Contains(reply, want) {
+		method := map[bool]string{false: "GET", true: "POST"}[strings.HasPrefix(path, "/save/")]
+		if _, reply := ask(method, picture+path, ""); !strings.Contains(reply, want) {
 			t.Errorf("%s: got %.200q, want %q", path, reply, want)
 		}
 	}
@@ -148,45 +157,72 @@ func TestTheServerReadsNoNamedFileAndKeepsItsLimits(t *testing.T) {
 		s.upload("b.png", small)
 	}
 	status, _ := ask("GET", picture+"/commands", "")
-	if kept := must(filepath.Glob(filepath.Join(s.temporary, "*", "*"))); status != http.StatusGone || len(kept) != 4 {
+	if kept := s.files(); status != http.StatusGone || len(kept) != 4 {
 		t.Errorf("the oldest picture has the status %d, and %d files are kept", status, len(kept))
 	}
 }
 
-// runShown runs a command as the page shows it, in a folder.
-func runShown(t testing.TB, folder, command string) {
+// runShown runs a command as the page shows it, in a folder, and returns what it says.
+func runShown(t testing.TB, folder, command string) string {
+	t.Helper()
 	if runtime.GOOS == "windows" {
 		t.Skip("the test needs a POSIX shell")
 	}
 	shell := exec.Command("sh", "-c", command)
 	shell.Dir = folder
-	if out, err := shell.CombinedOutput(); err != nil {
+	out, err := shell.CombinedOutput()
+	if err != nil {
 		t.Fatalf("%s: %s", command, out)
 	}
+	return string(out)
+}
+
+// savedFile returns the one that follows the lines of a save's reply.
+func savedFile(t testing.TB, address string) string {
+	_, reply := ask("POST", address, "")
+	_, last, found := strings.Cut(reply, `"result":`)
+	if !found {
+		t.Fatalf("%s: %s", address, reply)
+	}
+	_, file, _ := strings.Cut(last, "\n")
+	return file
 }
 
 func TestSavedFilesAreThoseOfTheCommandsShown(t *testing.T) {
 	t.Parallel()
 	s := serve(t)
-	for _, c := range []struct{ photo, stem, extension, depth, flags string }{
-		{"text", `-it's $(a) "b" <i>`, ".png", "16", "psf=auto&region=200x150%2B40%2B10&candidate=2&strength=2"},
-		{"text", "float", ".tif", "float", "psf=none&quality=best&noise=3"},
-		{"chelsea", "colour", ".jpg", "8", "psf=motion:9:30&beta=hz&lambda=0.002&reg=pnorm:1.5"},
+	for _, c := range []struct {
+		photo, stem, extension, depth, flags string
+		pages                                int
+	}{
+		{"camera", `-it's $(a) "b" <i>`, ".png", "16", "psf=auto&region=110x100%2B10%2B10&candidate=2&strength=2", 1},
+		{"camera", "float", ".tif", "float", "psf=none&quality=best&noise=3", 1},
+		{"chelsea", "colour", ".jpg", "8", "psf=motion:9:30&beta=hz&lambda=0.002&reg=pnorm:1.5", 1},
+		{"camera", "with a history", ".fits", "16", "psf=auto:motion", 1},
+		{"camera", "stack", ".tif", "8", "psf=auto", 3},
 	} {
-		path := blurred(t, c.photo, c.stem+c.extension, "--depth", c.depth)
-		picture, folder := s.upload(filepath.Base(path), path), filepath.Dir(path)
-		// What was tried before must leave no trace.
-		ask("GET", picture+"/restored?x=8&y=8&width=64&height=64&step=1&"+strings.Split(c.flags, "&")[0], "")
-		_, saved := ask("GET", fmt.Sprint(picture, "/saved/", decoded[struct{ Result string }](ask("POST", picture+"/saved?"+c.flags, "")).Result), "")
-		commands := decoded[struct{ Restore, Batch string }](ask("GET", picture+"/commands?"+c.flags, ""))
-		if runShown(t, folder, commands.Restore); saved != contentOf(filepath.Join(folder, c.stem+"-restored"+c.extension)) {
-			t.Errorf("%s gives another file", commands.Restore)
-		}
-		_, psf := ask("GET", picture+"/psf?"+c.flags, "")
-		if err := os.WriteFile(filepath.Join(folder, c.stem+"-psf.csv"), []byte(psf), 0o666); err != nil {
+		folder := t.TempDir()
+		sharp, path := filepath.Join(folder, "sharp.tif"), filepath.Join(folder, c.stem+c.extension)
+		page := &picturefile.Picture{Image: sample.Photo(t, c.photo).Crop(partToPaint)}
+		if err := (picturefile.Encoding{}).Save(t.Context(), sharp, slices.Repeat([]*picturefile.Picture{page}, c.pages)...); err != nil {
 			t.Fatal(err)
 		}
-		runShown(t, folder, "mkdir photos && cp ./*-restored.* photos && "+commands.Batch+" && test -s restored/*")
+		deblur(t, "degrade", "--psf", "motion:9:30", "--noise", "1", "--depth", c.depth, sharp, path)
+		picture := s.upload(filepath.Base(path), path)
+		if c.pages == 1 { // what was tried before must leave no trace
+			ask("GET", picture+"/restored?x=8&y=8&width=64&height=64&step=1&"+strings.Split(c.flags, "&")[0], "")
+		}
+		saved := savedFile(t, picture+"/save/result?"+c.flags)
+		commands := decoded[struct{ Restore, Batch, BatchWithBlur string }](ask("GET", picture+"/commands?"+c.flags, ""))
+		if runShown(t, folder, commands.Restore); saved != contentOf(resultPath(path)) {
+			t.Errorf("%s gives another file", commands.Restore)
+		}
+		if commands.Batch == "" {
+			if err := os.WriteFile(filepath.Join(folder, c.stem+"-blur.json"), []byte(savedFile(t, picture+"/save/blur?"+c.flags)), 0o666); err != nil {
+				t.Fatal(err)
+			}
+		}
+		runShown(t, folder, "mkdir photos && cp ./*-restored.* photos && "+cmp.Or(commands.Batch, commands.BatchWithBlur)+" && test -s restored/*")
 	}
 }
 

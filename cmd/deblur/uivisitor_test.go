@@ -8,10 +8,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
+	"github.com/deblur/deblur/internal/app/ui"
 	"github.com/deblur/deblur/internal/app/ui/drive"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/picturefile"
@@ -35,59 +38,142 @@ func startBrowser(t testing.TB, name string) *drive.Browser {
 // A visitor is a test with a browser.
 type visitor struct {
 	testing.TB
-	browser *drive.Browser
+	*window
 }
 
-// open returns a tab with a view of 480×400 beside the panel. Any exception in it fails the test.
+// A window is shared by one test after another, as a new one takes a while.
+type window struct {
+	browser *drive.Browser
+	tab     *drive.Tab // nil until it is needed
+}
+
+// open returns the tab at an address, with a view of 480×400 beside the panel. Any exception in it fails the test.
 func (v visitor) open(address string) *drive.Tab {
-	tab := v.browser.NewTab(address, 800, 452, func(err error) { v.Fatal(err) })
+	const width, height = 800, 452
+	fail := func(err error) { v.Fatal(err) }
+	if v.tab == nil {
+		v.tab = v.browser.NewTab(address, width, height, fail)
+	} else {
+		v.tab.Reuse(address, width, height, fail)
+	}
 	v.Cleanup(func() {
-		tab.Close()
 		if faults := v.browser.Faults(); len(faults) > 0 {
 			v.Error("the page reports: ", faults)
 		}
+		if v.Failed() && v.tab != nil {
+			v.closeTab()
+		}
 	})
-	return tab
+	return v.tab
 }
 
-// openSmall serves a small blurred picture, which is quick to search, and returns its tab and its path.
-func (v visitor) openSmall() (*drive.Tab, string) {
+func (w *window) closeTab() {
+	w.tab.Close()
+	w.tab = nil
+}
+
+// Parts of the sample photo "camera" that are quick to search. The larger leaves room for a brush.
+var smallPart, partToPaint = image.Rect(195, 100, 275, 180), image.Rect(170, 80, 298, 196)
+
+// openSearched serves a part of a photo, blurred, and returns its site, its tab and its path.
+func (v visitor) openSearched(part image.Rectangle) (*site, *drive.Tab, string) {
+	path := blurredPart(v, part, "small.png")
+	s := newSite(v, path, ui.Config{})
+	tab := v.open(s.address)
+	tab.Settle()
+	return s, tab, path
+}
+
+// openUnsearched serves a picture for a visit that chooses the kind of blur itself. The first search never ends.
+func (v visitor) openUnsearched(path string) (*site, *drive.Tab) {
+	s := newSite(v, path, ui.Config{})
+	search := s.hold(firstSearch)
+	tab := v.open(s.address)
+	search.await(v, 1)
+	return s, tab
+}
+
+// openDenoised is openSearched for a visit to which the blur does not matter.
+func (v visitor) openDenoised() (*site, *drive.Tab, string) {
 	path := smallBlurred(v, "small.png")
-	return v.open(serve(v, path).address), path
+	s, tab := v.openUnsearched(path)
+	chooseNoise(tab)
+	return s, tab, path
 }
 
-func smallBlurred(t testing.TB, name string) string {
+func chooseNoise(tab *drive.Tab) {
+	tab.Await(`!$("#panel").hidden`)
+	tab.Click("[value=noise]")
+	tab.Settle()
+}
+
+func countOf(tab *drive.Tab, elements string) int {
+	return drive.Value[int](tab, fmt.Sprintf(`document.querySelectorAll(%q).length`, elements))
+}
+
+func smallBlurred(t testing.TB, name string) string { return blurredPart(t, smallPart, name) }
+
+// blurredParts has the content of each that has been made, by its rectangle.
+var blurredParts sync.Map
+
+func blurredPart(t testing.TB, part image.Rectangle, name string) string {
+	content, made := blurredParts.Load(part)
+	if !made {
+		path := sharpPart(t, part)
+		deblur(t, "degrade", "--force", "--psf", "motion:9:30", "--noise", "1", path, path)
+		content, _ = blurredParts.LoadOrStore(part, contentOf(path))
+	}
 	path := filepath.Join(t.TempDir(), name)
-	if err := (&picturefile.Picture{Image: sample.Photo(t, "camera").Crop(image.Rect(170, 80, 298, 196))}).Save(t.Context(), path); err != nil {
+	if err := os.WriteFile(path, []byte(content.(string)), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	deblur(t, "degrade", "--force", "--psf", "motion:9:30", "--noise", "1", path, path)
+	return path
+}
+
+func sharpPart(t testing.TB, part image.Rectangle) string {
+	path := filepath.Join(t.TempDir(), "sharp.png")
+	if err := (&picturefile.Picture{Image: sample.Photo(t, "camera").Crop(part)}).Save(t.Context(), path); err != nil {
+		t.Fatal(err)
+	}
 	return path
 }
 
 // eventually waits for a condition, and reports whether it came.
 func eventually(holds func() bool) bool {
-	for range 1200 {
+	for range 6000 {
 		if holds() {
 			return true
 		}
-		time.Sleep(50 * time.Millisecond)
+		time.Sleep(10 * time.Millisecond)
 	}
 	return false
 }
 
-// downloaded waits for the one download whose name matches a pattern, and takes it away.
-func (v visitor) downloaded(pattern string) string {
+// awaitDownloads waits until there are just so many, all complete and with names that match a pattern, and takes them away.
+func (v visitor) awaitDownloads(count int, pattern string) (contents []string) {
 	v.Helper()
 	var paths []string
+	unfit := func(path string) bool {
+		content, _ := os.ReadFile(path)
+		return len(content) == 0 || !must(filepath.Match(pattern, filepath.Base(path)))
+	}
 	if !eventually(func() bool {
 		paths = must(filepath.Glob(filepath.Join(v.browser.Downloads, "*")))
-		return len(paths) == 1 && must(filepath.Match(pattern, filepath.Base(paths[0]))) && contentOf(paths[0]) != ""
+		return len(paths) == count && !slices.ContainsFunc(paths, unfit)
 	}) {
-		v.Fatalf("the downloads are %v, not %s", paths, pattern)
+		v.Fatalf("the downloads are %v, not %d of %s", paths, count, pattern)
 	}
-	defer os.Remove(paths[0])
-	return contentOf(paths[0])
+	for _, path := range paths {
+		contents = append(contents, contentOf(path))
+		_ = os.Remove(path) // the next wait would tell
+	}
+	return contents
+}
+
+// downloaded returns the one download, whose name must match a pattern.
+func (v visitor) downloaded(pattern string) string {
+	v.Helper()
+	return v.awaitDownloads(1, pattern)[0]
 }
 
 // downloadInto moves a download into a folder.

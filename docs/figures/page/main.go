@@ -43,6 +43,7 @@ func main() {
 	defer browser.Stop()
 
 	tab := browser.NewTab(address, 1280, 800, check)
+	tab.Settle()
 	shoot := func(name string) {
 		if *states != "" {
 			time.Sleep(500 * time.Millisecond) // for what fades in
@@ -95,6 +96,10 @@ func tour(tab *drive.Tab, shoot func(name string)) {
 	tab.Click("#tool-paint")
 	tab.Drag("#canvas", drive.Place{Right: -120, Down: -80}, drive.Place{Right: 60, Down: -60}, drive.Place{Right: -100}, drive.Place{Right: 80, Down: 30})
 	clickAndShoot("painted", "#save-mask")
+	tab.Click("#save")
+	tab.Await(`!$("#saves [data-stage=working]")`)
+	tab.Type("#strength-number", "2x")
+	clickAndShoot("saves", "#save")
 	sharp, err := filepath.Abs("testdata/photos/astronaut.png")
 	check(err)
 	tab.Choose(sharp)

@@ -3,6 +3,7 @@ package ui
 import (
 	"context"
 	"image"
+	"maps"
 	"net/http"
 
 	"github.com/deblur/deblur/internal/app/job"
@@ -11,76 +12,69 @@ import (
 	"github.com/deblur/deblur/restore"
 )
 
-// A candidate is a blur as the page shows it.
-type candidate struct {
-	Picture    string  `json:"picture"`
-	Spec       string  `json:"spec"`
-	Extent     int     `json:"extent"`
-	Varies     bool    `json:"varies"`
-	ByPart     bool    `json:"byPart"`
-	Confidence float64 `json:"confidence"`
-	Refusal    string  `json:"refusal"`
+// candidates returns those that the flags can choose between, the best first. A blur that was given is the only one.
+func (s *Server) candidates(ctx context.Context, p *picture, settings settings, progress func(float64)) ([]restore.Estimate, error) {
+	if !settings.searches() {
+		given, err := p.estimate(ctx, settings, progress)
+		return []restore.Estimate{given}, err
+	}
+	found, err := p.search(ctx, settings, progress)
+	all := append([]restore.Estimate{found}, found.Others...)
+	second := maps.Clone(settings.flags)
+	second.Set("candidate", "2")
+	if _, refusal := s.settings(second); refusal != nil {
+		all = all[:1]
+	}
+	return all, err
 }
 
-// onCandidates studies the picture, and replies with what a function makes of each candidate for its blur.
-func onCandidates[T any](s *Server, w http.ResponseWriter, r *http.Request, p *picture, each func(settings, []restore.Estimate, restore.Estimate) (T, error)) error {
+// blur replies with the captions of the candidates, and with the card of the chosen one if the search has found as many.
+func (s *Server) blur(w http.ResponseWriter, r *http.Request, p *picture) error {
+	type found struct {
+		Candidates []string `json:"candidates"`
+		Card       *card    `json:"card"`
+	}
 	settings, err := s.settingsFor(r, p)
 	if err != nil {
 		return err
 	}
-	return replyWithProgress(s, w, r, func(progress func(float64)) (results []T, err error) {
-		prepared, best, err := p.study(r.Context(), settings.forPreview(), progress)
+	return replyWithProgress(s, w, r, func(progress func(float64)) (f found, err error) {
+		all, err := s.candidates(r.Context(), p, settings, progress)
 		if err != nil {
-			return nil, job.About(p.name, err)
+			return f, job.About(p.name, err)
 		}
-		if _, searched := settings.Options.Blur.(restore.Search); !searched {
-			best = prepared.Estimate()
-			best.Spec = settings.flags.Get("psf")
-		}
-		all := append([]restore.Estimate{best}, best.Others...)
 		for _, e := range all {
-			result, err := each(settings, all, e)
-			if err != nil {
-				return nil, job.About(p.name, err)
-			}
-			results = append(results, result)
+			f.Candidates = append(f.Candidates, captionOf(e, settings))
 		}
-		return results, nil
-	})
-}
-
-func (s *Server) blur(w http.ResponseWriter, r *http.Request, p *picture) error {
-	return onCandidates(s, w, r, p, func(_ settings, _ []restore.Estimate, e restore.Estimate) (candidate, error) {
-		return candidate{dataURL(display{}.file(psfPicture(e.PSF))), e.Spec, extentOf(e), e.Field != nil, e.Kind == restore.KindLocal, e.Confidence, e.Refusal}, nil
-	})
-}
-
-// extentOf returns the longer side of the part of a PSF that can be seen.
-func extentOf(e restore.Estimate) int {
-	var seen image.Rectangle
-	taps := e.PSF.Image().Planes[0]
-	for i, tap := range taps.Pix {
-		if tap > 0.05 {
-			seen = seen.Union(image.Rect(0, 0, 1, 1).Add(image.Pt(i%taps.Width, i/taps.Width)))
+		if settings.candidate() <= len(all) {
+			f.Card, err = p.card(r.Context(), settings)
 		}
-	}
-	return max(seen.Dx(), seen.Dy())
+		return f, job.About(p.name, err)
+	})
 }
 
 // crops replies with one telling square of the picture as each candidate restores it.
 func (s *Server) crops(w http.ResponseWriter, r *http.Request, p *picture) error {
 	const shownSide = 140 // on the page
-	var square image.Rectangle
-	return onCandidates(s, w, r, p, func(settings settings, all []restore.Estimate, e restore.Estimate) (string, error) {
-		if square.Empty() {
-			// It holds several lengths of the blur that is likeliest, but is not so large that its sharpness is lost.
-			square = p.busiestSquare(settings, min(max(4*extentOf(all[0]), shownSide), 3*shownSide))
-		}
-		crop, err := p.restoredAlone(r.Context(), settings, e, square)
+	settings, err := s.settingsFor(r, p)
+	if err != nil {
+		return err
+	}
+	return replyWithProgress(s, w, r, func(progress func(float64)) (crops []string, err error) {
+		all, err := s.candidates(r.Context(), p, settings, progress)
 		if err != nil {
-			return "", err
+			return nil, job.About(p.name, err)
 		}
-		return dataURL(p.display.file(p.display.pixels(crop, view{crop.Bounds(), 1}))), nil
+		// It holds several lengths of the blur that is likeliest, but is not so large that its sharpness is lost.
+		square := p.busiestSquare(settings, min(max(4*int(all[0].Width()), shownSide), 3*shownSide))
+		for _, e := range all {
+			crop, err := p.restoredAlone(r.Context(), settings, e, square)
+			if err != nil {
+				return nil, job.About(p.name, err)
+			}
+			crops = append(crops, dataURL(p.display.file(p.display.pixels(crop, view{crop.Bounds(), 1}))))
+		}
+		return crops, nil
 	})
 }
 
@@ -113,7 +107,7 @@ func (p *picture) busiestSquare(s settings, side int) (best image.Rectangle) {
 // restoredAlone restores a square as if it and its surroundings were all of the picture, which spares the study of the rest.
 func (p *picture) restoredAlone(ctx context.Context, s settings, e restore.Estimate, square image.Rectangle) (*raster.Image, error) {
 	if centre := square.Min.Add(square.Size().Div(2)); e.Field != nil {
-		e.PSF, e.Field = e.Field.At(centre.X, centre.Y), nil
+		e.Kind, e.PSF, e.Field = restore.KindShake, e.Field.At(centre.X, centre.Y), nil
 	}
 	around := square.Inset(-max(e.PSF.Width(), e.PSF.Height(), 32)).Intersect(p.Image.Bounds())
 	options := s.OptionsFor(p.Picture)

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"net/http"
 	"regexp"
 	"runtime"
@@ -10,15 +11,13 @@ import (
 	"github.com/deblur/deblur/restore"
 )
 
-// commands replies with the command lines that do what the page does.
+// commands replies with the command lines that do what the page does. The request may say under which names the mask and the blur are saved.
 func (s *Server) commands(w http.ResponseWriter, r *http.Request, p *picture) error {
-	settings, err := s.settings(r.URL.Query())
+	settings, err := s.settingsFor(r, p)
 	if err != nil {
 		return err
 	}
-	// A place or a rank means nothing in another picture, so a folder gets the PSF itself.
-	search, _ := settings.Options.Blur.(restore.Search)
-	local := !search.Region.Empty() || search.Point != nil || search.Candidate > 1
+	names := p.names()
 	var ofBlur, others []string
 	for _, name := range flagNames {
 		switch {
@@ -29,25 +28,27 @@ func (s *Server) commands(w http.ResponseWriter, r *http.Request, p *picture) er
 			others = append(others, "--"+name, settings.flags.Get(name))
 		}
 	}
-	if settings.flags.Get("paint") != "" {
-		others = append(others, "--only", asFile(p.maskName()))
+	if settings.painted() {
+		others = append(others, "--only", asFile(cmp.Or(settings.flags.Get("mask"), names.Mask)))
 	}
 	line := func(command string, blur []string, in, out string) string {
 		return quoted(slices.Concat([]string{"deblur", command}, blur, others, []string{in, out}), runtime.GOOS == "windows")
 	}
-	ofFolder := ofBlur
-	if local {
-		ofFolder = []string{"--psf", asFile(p.psfName())}
-	}
-	return reply(w, struct {
+	commands := struct {
 		Restore       string `json:"restore"`
-		Batch         string `json:"batch"`
+		Batch         string `json:"batch,omitempty"`
 		BatchWithBlur string `json:"batchWithBlur"`
-		NeedsPSF      bool   `json:"needsPSF"`
+		Painted       bool   `json:"painted"`
 	}{
-		line("restore", ofBlur, asFile(p.name), asFile(p.resultName())), line("batch", ofFolder, "photos", "restored"),
-		line("batch", []string{"--psf", asFile(p.blurName())}, "photos", "restored"), local,
-	})
+		Restore:       line("restore", ofBlur, asFile(p.name), asFile(names.Result)),
+		BatchWithBlur: line("batch", []string{"--psf", asFile(cmp.Or(settings.flags.Get("blur"), names.Blur))}, "photos", "restored"),
+		Painted:       settings.painted(),
+	}
+	// A place or a rank means nothing in another picture, so a folder then needs the saved blur.
+	if search, _ := settings.Options.Blur.(restore.Search); search.Region.Empty() && search.Point == nil && search.Candidate <= 1 {
+		commands.Batch = line("batch", ofBlur, "photos", "restored")
+	}
+	return reply(w, commands)
 }
 
 // asFile keeps a name from being taken for a flag.

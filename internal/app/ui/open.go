@@ -37,7 +37,8 @@ func (s *Server) start(w http.ResponseWriter, _ *http.Request) error {
 		Given      bool     `json:"given"`
 		Rules      []string `json:"rules"`
 		Extensions []string `json:"extensions"`
-	}{s.given != nil, s.rules, picturefile.Extensions()})
+		Heartbeat  int64    `json:"heartbeat"` // in milliseconds
+	}{s.given != nil, s.config.Rules, picturefile.Extensions(), s.heartbeat().Milliseconds()})
 }
 
 func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
@@ -80,27 +81,14 @@ func replyWithFacts(w http.ResponseWriter, _ *http.Request, p *picture) error {
 		Notes  []string           `json:"notes,omitempty"`
 		// Tagged says that the picture has a colour space of its own.
 		Tagged bool  `json:"tagged"`
+		Given  bool  `json:"given"`
 		Saves  names `json:"saves"`
-	}{p.id, filepath.Base(p.name), size.X, size.Y, p.format, p.Depth, p.notes(), p.display.colour != nil, names{p.resultName(), p.blurName(), p.psfName(), p.maskName()}})
-}
-
-// names are those of the files that the page can save.
-type names struct {
-	Result string `json:"result"`
-	Blur   string `json:"blur"`
-	PSF    string `json:"psf"`
-	Mask   string `json:"mask"`
-}
-
-// reopen keeps the picture of a page that has come back.
-func (s *Server) reopen(w http.ResponseWriter, r *http.Request, p *picture) error {
-	s.shelf.keep(p)
-	return replyWithFacts(w, r, p)
+	}{p.id, filepath.Base(p.name), size.X, size.Y, p.format, p.Depth, p.notes(), p.display.colour != nil, p.lasting, p.names()})
 }
 
 // replyWithUpload gives a page that was reloaded its file back.
 func replyWithUpload(w http.ResponseWriter, r *http.Request, p *picture) error {
-	markAsDownload(w, filepath.Base(p.name))
+	w.Header().Set("Content-Type", "application/octet-stream")
 	http.ServeFile(w, r, p.path)
 	return nil
 }
@@ -118,25 +106,12 @@ func (p *picture) notes() []string {
 }
 
 func (s *Server) close(w http.ResponseWriter, _ *http.Request, p *picture) error {
-	s.shelf.remove(p)
+	s.shelf.close(p)
 	w.WriteHeader(http.StatusNoContent)
 	return nil
 }
 
-// leave is close for a page that may only be reloading, or has just begun a download.
-func (s *Server) leave(w http.ResponseWriter, _ *http.Request, p *picture) error {
-	s.shelf.removeSoon(p)
+func (s *Server) keep(w http.ResponseWriter, r *http.Request) {
+	s.shelf.keep(r.PathValue("id"))
 	w.WriteHeader(http.StatusNoContent)
-	return nil
-}
-
-// attend holds a request until its page has gone, as a closing browser may not say goodbye.
-func (s *Server) attend(w http.ResponseWriter, r *http.Request, p *picture) error {
-	select {
-	case <-r.Context().Done():
-		s.shelf.removeSoon(p)
-	case <-s.shelf.nextAttendance():
-		w.WriteHeader(http.StatusNoContent)
-	}
-	return nil
 }

@@ -5,12 +5,10 @@ import (
 	"errors"
 	"image"
 	"math"
-	"net/http"
 	"strconv"
 	"strings"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
-	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -76,11 +74,14 @@ type painting struct {
 	mask    raster.Plane
 }
 
-// maskOf returns the mask of some strokes, or none for none. It remembers the last.
+// maskOf returns the mask of some strokes, or none if they leave nothing painted. It remembers the last.
 func (p *picture) maskOf(ctx context.Context, text string) (raster.Plane, error) {
-	if last := p.painting.Load(); text == "" {
+	if text == "" {
 		return raster.Plane{}, nil
-	} else if last != nil && last.strokes == text {
+	}
+	p.drawing.Lock()
+	defer p.drawing.Unlock()
+	if last := p.painting.Load(); last != nil && last.strokes == text {
 		return last.mask, nil
 	}
 	strokes, err := parseStrokes(text, p.Image.Bounds())
@@ -93,20 +94,9 @@ func (p *picture) maskOf(ctx context.Context, text string) (raster.Plane, error)
 			return raster.Plane{}, err
 		}
 	}
+	if vec.Max(mask.Pix) == 0 {
+		mask = raster.Plane{}
+	}
 	p.painting.Store(&painting{text, mask})
 	return mask, nil
-}
-
-// mask replies with what was painted, as a file for --only.
-func (s *Server) mask(w http.ResponseWriter, r *http.Request, p *picture) error {
-	mask, err := p.maskOf(r.Context(), r.URL.Query().Get("paint"))
-	if err != nil {
-		return err
-	}
-	if mask.Pix == nil {
-		return errors.New("nothing has been painted, so there is no mask to save")
-	}
-	markAsDownload(w, p.maskName())
-	_ = picturefile.Encoding{Format: picturefile.PNG}.Write(w, &picturefile.Picture{Image: &raster.Image{Planes: []raster.Plane{mask}}}) // the page has left
-	return nil
 }

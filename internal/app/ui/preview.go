@@ -3,6 +3,7 @@ package ui
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"image"
 	"net/http"
@@ -51,8 +52,17 @@ func (s *Server) onView(serve func(http.ResponseWriter, *http.Request, *picture,
 	})
 }
 
+// A summary is the command's own, with the numbers that it chose.
+type summary struct {
+	Done   string        `json:"done"`
+	Next   string        `json:"next"`
+	Noise  report.Number `json:"noise"`
+	Lambda report.Number `json:"lambda"`
+}
+
+// restored replies with a view of the result, and on request with its summary.
 func restored(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
-	prepared, _, err := p.study(r.Context(), s.forPreview(), nil)
+	prepared, err := p.prepare(r.Context(), s, nil)
 	if err != nil {
 		return err
 	}
@@ -60,13 +70,17 @@ func restored(w http.ResponseWriter, r *http.Request, p *picture, v view, s sett
 	if err != nil {
 		return err
 	}
-	record := s.Record(prepared, result, 0)
 	if v.Rectangle != p.Image.Bounds() {
-		record.Kept = 0 // a piece does not tell
+		result.Kept = 0 // a piece does not tell
 	}
-	done, next := report.Plain(record)
-	for name, value := range map[string]string{"Noise": fmt.Sprint(result.Noise), "Lambda": fmt.Sprint(result.Lambda), "Done": url.PathEscape(done), "Next": url.PathEscape(next)} {
-		w.Header().Set("Deblur-"+name, value)
+	if r.URL.Query().Has("summary") {
+		record, err := p.record(r.Context(), s, prepared, result)
+		if err != nil {
+			return err
+		}
+		done, next := report.Plain(record)
+		text, _ := json.Marshal(summary{done, next, record.Noise, record.Lambda}) // it is all plain
+		w.Header().Set("Deblur-Summary", url.PathEscape(string(text)))
 	}
 	return p.display.replyWithPixels(w, r, p.display.pixels(result.Image, view{result.Image.Bounds(), v.step}))
 }
@@ -79,7 +93,7 @@ func draft(w http.ResponseWriter, r *http.Request, p *picture, v view, s setting
 		w.WriteHeader(http.StatusNoContent)
 		return nil
 	}
-	result, err := last.Restore(r.Context(), v.Rectangle, p.adjustment(s, nil), func(o *restore.Options) {
+	result, err := last.Restore(r.Context(), v.Rectangle, p.adjustment(s), func(o *restore.Options) {
 		o.Quality, o.Finish, o.MaxIterations = restore.Fast, new(false), iterations
 	})
 	if err != nil {
@@ -102,14 +116,14 @@ const keptPieces, keptPiecePixels = 3, 1_400_000
 // restorePiece remembers what was sharpened part by part, since a strength only scales that change.
 func (p *picture) restorePiece(ctx context.Context, prepared *restore.Prepared, region image.Rectangle, s settings) (*restore.Result, error) {
 	if prepared.Estimate().Kind != restore.KindLocal || region.Dx()*region.Dy() > keptPiecePixels {
-		return prepared.Restore(ctx, region, p.adjustment(s, nil))
+		return prepared.Restore(ctx, region, p.adjustment(s))
 	}
 	wanted, kept := piece{prepared, region, s.flags.Get("paint"), nil}, *cmp.Or(p.pieces.Load(), new([]piece))
 	if i := slices.IndexFunc(kept, func(k piece) bool { k.result = nil; return k == wanted }); i >= 0 {
 		wanted = kept[i]
 	} else {
 		var err error
-		if wanted.result, err = prepared.Restore(ctx, region, p.adjustment(s, nil), restore.Strength(1)); err != nil {
+		if wanted.result, err = prepared.Restore(ctx, region, p.adjustment(s), restore.Strength(1)); err != nil {
 			return nil, err
 		}
 		p.pieces.Store(new(append([]piece{wanted}, kept[:min(len(kept), keptPieces-1)]...)))
@@ -124,7 +138,7 @@ func (p *picture) restorePiece(ctx context.Context, prepared *restore.Prepared, 
 
 // blurMap replies with an overlay whose colour and opacity rise with the width of the blur.
 func blurMap(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
-	prepared, _, err := p.study(r.Context(), s.forPreview(), nil)
+	prepared, err := p.prepare(r.Context(), s, nil)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"mime"
 	"net/http"
 )
 
@@ -55,15 +54,17 @@ type event[T any] struct {
 // replyWithProgress runs work as a job, and tells the page how far it is.
 func replyWithProgress[T any](s *Server, w http.ResponseWriter, r *http.Request, work func(progress func(float64)) (T, error)) error {
 	w.Header().Set("Content-Type", "application/x-ndjson")
-	lines, told := json.NewEncoder(w), 0.0
+	lines, due := json.NewEncoder(w), 0.0
+	progress := func(done float64) {
+		if done >= due && lines.Encode(event[T]{Progress: done}) == nil {
+			due = done + 0.01
+			_ = http.NewResponseController(w).Flush() // a page that has left ends the context
+		}
+	}
 	var result T
 	err := s.inTurn(r.Context(), func() (err error) {
-		result, err = work(func(done float64) {
-			if done >= told+0.01 && lines.Encode(event[T]{Progress: done}) == nil {
-				told = done
-				_ = http.NewResponseController(w).Flush() // a page that has left ends the context
-			}
-		})
+		progress(0)
+		result, err = work(progress)
 		return err
 	})
 	last := event[T]{Progress: 1, Result: &result}
@@ -72,9 +73,4 @@ func replyWithProgress[T any](s *Server, w http.ResponseWriter, r *http.Request,
 	}
 	_ = lines.Encode(last) // the page has left
 	return nil
-}
-
-func markAsDownload(w http.ResponseWriter, name string) {
-	w.Header().Set("Content-Type", "application/octet-stream")
-	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 }

@@ -51,7 +51,7 @@ func (s *Server) compare(w http.ResponseWriter, r *http.Request, p *picture) err
 	centre := v.Min.Add(v.Max).Div(2)
 	part := image.Rectangle{centre, centre}.Inset(-maxComparedSide / 2).Intersect(v.Rectangle)
 	return replyWithProgress(s, w, r, func(progress func(float64)) (runs []run, err error) {
-		prepared, _, err := p.study(r.Context(), settings.forPreview(), nil)
+		prepared, err := p.prepare(r.Context(), settings, nil)
 		if err != nil {
 			return nil, err
 		}

@@ -27,22 +27,38 @@ type settings struct {
 // settingsFor returns those of a request, with what was painted, and within the memory that the pictures leave.
 func (s *Server) settingsFor(r *http.Request, p *picture) (settings, error) {
 	settings, err := s.settings(r.URL.Query())
-	if err == nil {
-		settings.Options.OnlyMask, err = p.maskOf(r.Context(), settings.flags.Get("paint"))
+	if err != nil {
+		return settings, err
+	}
+	if settings.Options.OnlyMask, err = p.maskOf(r.Context(), settings.flags.Get("paint")); !settings.painted() {
+		settings = settings.unpainted() // the strokes may have erased each other
 	}
 	settings.Options = s.shelf.fit(settings.Options, p)
 	return settings, err
 }
 
-// forPreview returns the settings with which to study the picture. A blur that differs by part
-// is gauged everywhere, whatever is painted, so a stroke needs no new study.
-func (s settings) forPreview() settings {
-	if s.Options.Blur == (restore.Search{Family: restore.LocalBlur}) {
-		s.flags, s.Options.OnlyMask = maps.Clone(s.flags), raster.Plane{}
-		s.flags.Del("paint")
-	}
+func (s settings) searches() bool {
+	_, searching := s.Options.Blur.(restore.Search)
+	return searching
+}
+
+// candidate returns the number of the chosen one, from 1.
+func (s settings) candidate() int {
+	search, _ := s.Options.Blur.(restore.Search)
+	return max(search.Candidate, 1)
+}
+
+func (s settings) painted() bool { return s.Options.OnlyMask.Pix != nil }
+
+func (s settings) unpainted() settings {
+	s.flags, s.Options.OnlyMask = maps.Clone(s.flags), raster.Plane{}
+	s.flags.Del("paint")
 	return s
 }
+
+// mapsBlur reports whether the search is for a blur that differs by part. That is mapped everywhere,
+// so what is painted changes how sure the search is, but not what it finds.
+func (s settings) mapsBlur() bool { return s.Options.Blur == restore.Search{Family: restore.LocalBlur} }
 
 func (s *Server) settings(query url.Values) (settings, error) {
 	if spec := query.Get("psf"); query.Has("psf") && !restore.IsSearch(spec) {
@@ -54,7 +70,7 @@ func (s *Server) settings(query url.Values) (settings, error) {
 	for _, name := range flagNames {
 		named[name] = query[name]
 	}
-	j, err := s.limits, error(nil)
+	j, err := s.config.Limits, error(nil)
 	j.PSFName, j.Options, err = flags.New(named).Restoration(j.Listener)
 	return settings{j, query}, err
 }
@@ -62,10 +78,6 @@ func (s *Server) settings(query url.Values) (settings, error) {
 // searchKey is the same for settings that find the same blur.
 func (s settings) searchKey() string {
 	return fmt.Sprintf("%q %q %q %v", s.flags.Get("psf"), s.flags.Get("region"), s.flags.Get("paint"), s.Options.Penalty.Domain())
-}
-
-func preparedKey(searchKey string, candidate int) string {
-	return fmt.Sprint(searchKey, " ", candidate)
 }
 
 // A view is a part of a picture, shown with one pixel for every step×step.

@@ -2,11 +2,14 @@ package ui
 
 import (
 	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"image"
 	"io"
 	"os"
+	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -24,7 +27,13 @@ type shelf struct {
 
 	mutex    sync.Mutex
 	pictures []*picture // the latest first
-	attended chan struct{}
+}
+
+// A tenancy is what the shelf knows of the use of a picture. Its mutex guards it.
+type tenancy struct {
+	used   time.Time
+	saves  int  // that are in work; the picture stays for them
+	closed bool // whether it goes when they have ended
 }
 
 // The latest picture stays whatever its size.
@@ -44,32 +53,25 @@ type upload struct {
 
 func (u upload) discard() {
 	if !u.lasting {
-		_ = os.Remove(u.path) // there may be none
+		_ = os.Remove(u.path) // there may be none, and one that is in use on Windows goes with the folder
 	}
 }
 
+// newPath returns one in the shelf's folder that no file has.
+func (s *shelf) newPath() string { return filepath.Join(s.folder, rand.Text()) }
+
+// receive copies a file. The caller must discard the copy, even after an error.
 func (s *shelf) receive(name string, content io.Reader) (upload, error) {
-	path, err := s.write(func(w io.Writer) error {
-		n, err := io.Copy(w, io.LimitReader(content, maxUpload+1))
-		if n > maxUpload {
-			return errors.New("it is over the limit of 4 GiB; use deblur restore")
-		}
-		return err
-	})
-	return upload{name: name, path: path}, err
-}
-
-// write makes a new file, or none.
-func (s *shelf) write(fill func(io.Writer) error) (path string, err error) {
-	file, err := os.CreateTemp(s.folder, "")
+	u := upload{name: name, path: s.newPath()}
+	file, err := os.OpenFile(u.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
-		return "", err
+		return u, err
 	}
-	if err := cmp.Or(fill(file), file.Close()); err != nil {
-		_ = os.Remove(file.Name()) // or else it goes with the folder
-		return "", err
+	n, err := io.Copy(file, io.LimitReader(content, maxUpload+1))
+	if n > maxUpload {
+		err = errors.New("it is over the limit of 4 GiB; use deblur restore")
 	}
-	return file.Name(), nil
+	return u, cmp.Or(err, file.Close())
 }
 
 // open decodes the first page of a file, and puts it on the shelf.
@@ -88,7 +90,7 @@ func (s *shelf) open(from upload) (*picture, error) {
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.pictures = slices.Insert(s.pictures, 0, p)
+	s.pictures, p.used = slices.Insert(s.pictures, 0, p), time.Now()
 	s.dropWhile(func() bool {
 		pixels := 0
 		for _, each := range s.pictures {
@@ -119,11 +121,15 @@ func (s *shelf) makeRoom(size image.Point) (err error) {
 // dropWhile drops the pictures that were used least recently, but for one and those that are being saved.
 func (s *shelf) dropWhile(crowded func() bool, spared *picture) {
 	for i := len(s.pictures) - 1; crowded() && i >= 0; i-- {
-		if p := s.pictures[i]; p != spared && p.saving.Load() == 0 {
-			s.pictures = slices.Delete(s.pictures, i, i+1)
-			p.discard()
+		if p := s.pictures[i]; p != spared && p.saves == 0 {
+			s.drop(p)
 		}
 	}
+}
+
+func (s *shelf) drop(p *picture) {
+	s.pictures = slices.DeleteFunc(s.pictures, func(other *picture) bool { return other == p })
+	p.discard()
 }
 
 // footprint counts a picture, the page that is saved, its result, and the previews and masks, beside some bytes of other pictures.
@@ -155,10 +161,19 @@ func (s *shelf) fit(options restore.Options, p *picture) restore.Options {
 	return options
 }
 
+// spareBudget returns the memory that the pictures leave for a job that reads its own.
+func (s *shelf) spareBudget() job.Budget {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(-1)) // the garbage collector's is that of the whole process still
+	return job.NewBudget(max(s.budget.Usable()-s.heldBeside(nil), 1))
+}
+
+// find returns a picture that is wanted for work, which makes it the last to be dropped.
 func (s *shelf) find(id string) (*picture, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	i := slices.IndexFunc(s.pictures, func(p *picture) bool { return p.id == id })
+	i := s.touch(id)
 	if i < 0 {
 		return nil, errGone
 	}
@@ -167,44 +182,54 @@ func (s *shelf) find(id string) (*picture, error) {
 	return p, nil
 }
 
-// reloadTime is longer than a page takes to come back.
-const reloadTime = 5 * time.Second
-
-// removeSoon removes a picture unless its page comes back to keep it.
-func (s *shelf) removeSoon(p *picture) {
+// keep notes that a picture's page is still open.
+func (s *shelf) keep(id string) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	p.stay()
-	p.leaving = time.AfterFunc(reloadTime, func() { s.remove(p) })
+	s.touch(id)
 }
 
-// nextAttendance returns a channel that the next call closes. A browser allows few connections, so only the latest page holds one.
-func (s *shelf) nextAttendance() <-chan struct{} {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.attended != nil {
-		close(s.attended)
+// touch notes the use of a picture, and returns its place or −1.
+func (s *shelf) touch(id string) int {
+	i := slices.IndexFunc(s.pictures, func(p *picture) bool { return p.id == id })
+	if i >= 0 {
+		s.pictures[i].used = time.Now()
 	}
-	s.attended = make(chan struct{})
-	return s.attended
+	return i
 }
 
-// keep undoes removeSoon.
-func (s *shelf) keep(p *picture) {
+// hold keeps a picture and its file for a save, whatever becomes of its page, until release is called.
+func (s *shelf) hold(p *picture) (release func(), err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	p.stay()
+	if !slices.Contains(s.pictures, p) {
+		return nil, errGone
+	}
+	p.saves++
+	return func() {
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		if p.saves--; p.saves == 0 && p.closed {
+			s.drop(p)
+		}
+	}, nil
 }
 
-func (p *picture) stay() {
-	if p.leaving != nil {
-		p.leaving.Stop()
+// close drops a picture as soon as no save holds it.
+func (s *shelf) close(p *picture) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if p.closed = true; p.saves == 0 {
+		s.drop(p)
 	}
 }
 
-func (s *shelf) remove(p *picture) {
+func (s *shelf) dropUnusedSince(then time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.pictures = slices.DeleteFunc(s.pictures, func(other *picture) bool { return other == p })
-	p.discard()
+	for _, p := range slices.Clone(s.pictures) {
+		if p.saves == 0 && p.used.Before(then) {
+			s.drop(p)
+		}
+	}
 }

@@ -2,7 +2,6 @@ package ui
 
 import (
 	"bytes"
-	"context"
 	"encoding/binary"
 	"errors"
 	"image"
@@ -12,9 +11,11 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/picturefile"
@@ -32,23 +33,28 @@ func TestAShellReadsQuotedWordsBack(t *testing.T) {
 	}
 }
 
-func TestTheShelfDropsThePictureThatWasUsedLeastRecently(t *testing.T) {
+// shelve opens a new tiny picture.
+func shelve(t *testing.T, s *shelf) *picture {
 	var file bytes.Buffer
 	if err := png.Encode(&file, image.NewGray(image.Rect(0, 0, 9, 7))); err != nil {
 		t.Fatal(err)
 	}
+	copied, err := s.receive("a.png", &file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := s.open(copied)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func TestTheShelfDropsThePictureThatWasUsedLeastRecently(t *testing.T) {
 	s := &shelf{folder: t.TempDir(), budget: job.NewBudget(0)}
 	var ids []string
 	for range shelfPictures + 1 {
-		copied, err := s.receive("a.png", bytes.NewReader(file.Bytes()))
-		if err != nil {
-			t.Fatal(err)
-		}
-		p, err := s.open(copied)
-		if err != nil {
-			t.Fatal(err)
-		}
-		ids = append(ids, p.id)
+		ids = append(ids, shelve(t, s).id)
 		if _, err := s.find(ids[0]); err != nil {
 			t.Fatal("the picture in use was dropped")
 		}
@@ -113,18 +119,26 @@ func TestALinearProfileIsShownWithItsPrimariesAndTheCurveOfSRGB(t *testing.T) {
 	}
 }
 
-func TestAPageThatGoesWithoutAWordIsMissed(t *testing.T) {
-	s := Server{shelf: &shelf{}}
-	earlier, p := s.shelf.nextAttendance(), &picture{}
-	gone, cancel := context.WithCancel(t.Context())
-	cancel()
-	if err := s.attend(httptest.NewRecorder(), httptest.NewRequestWithContext(gone, "POST", "/", nil), p); err != nil || p.leaving == nil {
-		t.Errorf("its picture stays: %v", err)
+func TestASaveHoldsItsPictureAgainstEveryWayOfDroppingIt(t *testing.T) {
+	s := &shelf{folder: t.TempDir(), budget: job.NewBudget(0)}
+	p := shelve(t, s)
+	release, err := s.hold(p)
+	if err != nil {
+		t.Fatal(err)
 	}
-	s.shelf.keep(p)
-	select {
-	case <-earlier:
-	default:
-		t.Error("an earlier page still holds a connection")
+	for range shelfPictures {
+		shelve(t, s)
+	}
+	s.close(p)
+	s.dropUnusedSince(time.Now().Add(time.Hour))
+	if files, _ := filepath.Glob(filepath.Join(s.folder, "*")); !slices.Equal(files, []string{p.path}) {
+		t.Errorf("the files are %v, not %s", files, p.path)
+	}
+	release()
+	if files, _ := os.ReadDir(s.folder); len(files) > 0 {
+		t.Errorf("%v is left after the save", files)
+	}
+	if _, err := s.hold(p); !errors.Is(err, errGone) {
+		t.Errorf("a picture that was dropped gives %v", err)
 	}
 }

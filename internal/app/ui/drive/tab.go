@@ -2,8 +2,10 @@ package drive
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
+	"time"
 )
 
 // A Tab shows the page. Elements are named by CSS selectors.
@@ -13,14 +15,49 @@ type Tab struct {
 	fail    func(error)
 }
 
-// NewTab opens an address in a window of the given size. fail must not return.
+// NewTab opens an address that leads to the page, in a window of the given size. fail must not return.
 func (b *Browser) NewTab(address string, width, height int, fail func(error)) *Tab {
 	t := &Tab{browser: b, fail: fail}
 	t.context = ask[struct{ Context string }](t, "browsingContext.create", object{"type": "window"}).Context // a hidden tab draws nothing
-	t.Resize(width, height)
-	t.do("browsingContext.navigate", object{"url": address, "wait": "complete"})
-	t.Settle()
+	t.visit(address, width, height)
 	return t
+}
+
+// Reuse makes the tab as good as a new one, which is quicker.
+func (t *Tab) Reuse(address string, width, height int, fail func(error)) {
+	t.fail = fail
+	t.evaluate(`(sessionStorage.clear(), Storage.prototype.setItem = () => {})`) // a later server may get the same port
+	t.visit(address, width, height)
+}
+
+func (t *Tab) visit(address string, width, height int) {
+	t.Resize(width, height)
+	t.Go(address)
+	t.awaitStart()
+}
+
+// Go loads another address.
+func (t *Tab) Go(address string) {
+	t.do("browsingContext.navigate", object{"url": address, "wait": "complete"})
+}
+
+// Back returns to the page from there.
+func (t *Tab) Back() {
+	t.do("browsingContext.traverseHistory", object{"delta": -1})
+	t.awaitStart()
+}
+
+// awaitStart waits until the page has started. The tab may be on its way there, which fails any script that it meets.
+func (t *Tab) awaitStart() {
+	for start := time.Now(); time.Since(start) < patience; time.Sleep(10 * time.Millisecond) {
+		outcome, _ := call[struct{ Result remote }](t.browser.connection, "script.evaluate", object{
+			"expression": `(document.body?.dataset.state ?? "starting") != "starting"`, "target": object{"context": t.context}, "awaitPromise": false,
+		})
+		if string(outcome.Result.Value) == "true" {
+			return
+		}
+	}
+	t.fail(errors.New("the page has not started"))
 }
 
 func ask[T any](t *Tab, method string, params object) T {
@@ -93,11 +130,12 @@ func (t *Tab) Await(expression string) {
 	})`, expression, patience.Milliseconds()/2))
 }
 
-// Settle waits until nothing is in work, and the result is drawn.
+// Settle waits until nothing but saves is in work, and the result is drawn.
 func (t *Tab) Settle() {
-	for range 2 {
-		t.Await(`["ready", "failed", "cancelled", "empty"].includes(document.body.dataset.state)`)
-		Value[bool](t, `new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))`)
+	const idle = `["ready", "failed", "cancelled", "empty"].includes(document.body.dataset.state) && !$("[aria-busy=true]")`
+	// Drawing may bring more into view, and so start more work.
+	for t.Await(idle); !Value[bool](t, `new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done(`+idle+`))))`); {
+		t.Await(idle)
 	}
 }
 
@@ -129,20 +167,31 @@ const (
 
 // Trace presses one pointer at the start of each path over an element, moves them all together, and lets go.
 func (t *Tab) Trace(element, pointer string, paths ...[]Place) {
-	middle := Value[[2]float64](t, fmt.Sprintf(`($(%[1]q).scrollIntoView({block: "nearest"}), (b => [b.x + b.width/2, b.y + b.height/2])($(%[1]q).getBoundingClientRect()))`, element))
+	middle := t.middle(element)
 	var sources []object
 	for i, path := range paths {
-		var actions []object
-		for j, place := range path {
-			actions = append(actions, object{"type": "pointerMove", "x": math.Round(middle[0] + place.Right), "y": math.Round(middle[1] + place.Down)})
-			if j == 0 {
-				actions = append(actions, object{"type": "pointerDown", "button": 0})
-			}
-		}
-		actions = append(actions, object{"type": "pointerUp", "button": 0})
-		sources = append(sources, object{"type": "pointer", "id": fmt.Sprint(pointer, i), "parameters": object{"pointerType": pointer}, "actions": actions})
+		sources = append(sources, pointerSource(pointer, i, stroke(middle, path)))
 	}
 	t.do("input.performActions", object{"actions": sources})
+}
+
+// middle brings an element into view, and returns its middle in the window.
+func (t *Tab) middle(element string) [2]float64 {
+	return Value[[2]float64](t, fmt.Sprintf(`($(%[1]q).scrollIntoView({block: "nearest"}), (b => [b.x + b.width/2, b.y + b.height/2])($(%[1]q).getBoundingClientRect()))`, element))
+}
+
+func stroke(middle [2]float64, path []Place) (actions []object) {
+	for i, place := range path {
+		actions = append(actions, object{"type": "pointerMove", "x": math.Round(middle[0] + place.Right), "y": math.Round(middle[1] + place.Down)})
+		if i == 0 {
+			actions = append(actions, object{"type": "pointerDown", "button": 0})
+		}
+	}
+	return append(actions, object{"type": "pointerUp", "button": 0})
+}
+
+func pointerSource(pointer string, number int, actions []object) object {
+	return object{"type": "pointer", "id": fmt.Sprint(pointer, number), "parameters": object{"pointerType": pointer}, "actions": actions}
 }
 
 // Drag moves the mouse along a path with its button down.
@@ -150,6 +199,12 @@ func (t *Tab) Drag(element string, path ...Place) { t.Trace(element, Mouse, path
 
 // Click clicks the middle of an element with the mouse.
 func (t *Tab) Click(element string) { t.Drag(element, Place{}) }
+
+// DoubleClick clicks it twice in one movement.
+func (t *Tab) DoubleClick(element string) {
+	once := stroke(t.middle(element), []Place{{}})
+	t.do("input.performActions", object{"actions": []object{pointerSource(Mouse, 0, append(once, once[1:]...))}})
+}
 
 // The keys that have no letter, as WebDriver writes them. Control stays down for the rest of a text.
 const (

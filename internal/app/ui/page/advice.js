@@ -1,11 +1,11 @@
 // The command's own summary and next step. The flags in them are buttons.
 
-import { element, make } from "./dom.js";
+import { awaits, element, make } from "./dom.js";
 import { estimated } from "./settings.js";
 
 /** @import {Change} from "./controls.js" */
-/** @import {Findings} from "./preview.js" */
 /** @import {Kind} from "./settings.js" */
+/** @import {State} from "./state.js" */
 
 const flags = /(--strength \d+(?:\.\d+)?|--candidate \d|--psf auto(?::\w+)?|--psf gaussian:\d+(?:\.\d+)?|deblur denoise|--only MASK)/;
 
@@ -21,12 +21,14 @@ function apply(flag, change) {
 	else change({ ...estimated, kind: /** @type {Kind} */ (rest ?? "automatic") });
 }
 
-/** @type {(findings: Findings, change: Change) => void} */
-export function showAdvice({ done, next }, change) {
+/** @type {(state: State, change: Change) => void} */
+export function showAdvice({ findings: { card, summary, candidates = [] }, halted }, change) {
+	if (awaits("summary", !summary && Boolean(card) && !halted)) return;
+	const { done = "", next = "" } = summary ?? {};
 	element("done").textContent = done && `${done.charAt(0).toUpperCase()}${done.slice(1)}.`;
 	if (element("next").textContent === next) return; // rebuilding the same text would lose the focus
 	const parts = next.split(flags).map((part, i) => {
-		if (i % 2 === 0) return part;
+		if (i % 2 === 0 || (part.startsWith("--candidate") && candidates.length < 2)) return part;
 		const link = make("button", { type: "button", className: "link" }, part);
 		link.addEventListener("click", () => apply(part, change));
 		return link;

@@ -1,11 +1,12 @@
 // The server, as the page sees it. All paths are relative, so they carry the token.
 
 /** @import {View} from "./geometry.js" */
-/** @typedef {{id: string, name: string, width: number, height: number, format: string, depth: number, notes?: string[], tagged: boolean, saves: Names}} Facts */
+/** @typedef {{id: string, name: string, width: number, height: number, format: string, depth: number, notes?: string[], tagged: boolean, given: boolean, saves: Names}} Facts */
 /** @typedef {{result: string, blur: string, psf: string, mask: string}} Names */
-/** @typedef {{picture: string, spec: string, extent: number, varies: boolean, byPart: boolean, confidence: number, refusal: string}} Candidate */
+/** @typedef {{title: string, detail: string, picture?: string, spec: string, confidence: number, byPart: boolean, unchanged: boolean}} Card */
+/** @typedef {{done: string, next: string, noise: number | null, lambda: number | null}} Summary */
 /** @typedef {{rule: string, error?: string, picture: string, objective: number[], iterations: number, seconds: number, stop: string}} Run */
-/** @typedef {{restore: string, batch: string, batchWithBlur: string, needsPSF: boolean}} Commands */
+/** @typedef {{restore: string, batch?: string, batchWithBlur: string, painted: boolean}} Commands */
 /** @typedef {{signal: AbortSignal, progress: (done: number) => void}} Job */
 /** @typedef {File | "given" | "sample"} Source */
 
@@ -20,7 +21,7 @@ async function ask(path, init) {
 	throw new (response.status === 410 ? Gone : Error)((await response.text()).trim());
 }
 
-/** @type {() => Promise<{given: boolean, rules: string[], extensions: string[]}>} */
+/** @type {() => Promise<{given: boolean, rules: string[], extensions: string[], heartbeat: number}>} */
 export const start = async () => (await ask("start")).json();
 
 /** @type {(source: Source, signal?: AbortSignal) => Promise<Facts>} */
@@ -35,29 +36,44 @@ async function send(source, signal) {
 	return (await ask(`pictures?${new URLSearchParams({ name: source.name })}`, { method: "POST", body: source, signal })).json();
 }
 
+const brokenOff = () => new Error("deblur stopped before it had finished");
+
 /**
- * Reads the lines of a long job.
+ * Reads the lines of a long job up to its result. Any bytes after them come as a stream.
  * @template T
  * @param {Response} response
  * @param {Job} job
- * @returns {Promise<T>}
+ * @returns {Promise<{result: T, rest: ReadableStream<Uint8Array>}>}
  */
 async function outcome(response, job) {
-	const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-	let rest = "";
-	for (let chunk = await reader?.read(); chunk?.value !== undefined; chunk = await reader?.read()) {
-		const lines = (rest + chunk.value).split("\n");
-		rest = lines.pop() ?? "";
-		for (const line of lines) {
+	const reader = response.body?.getReader();
+	const read = async () => (await reader?.read().catch((error) => Promise.reject(job.signal.aborted ? error : brokenOff())))?.value;
+	const [newline, decoder] = [10, new TextDecoder()];
+	let line = "";
+	for (let bytes = await read(); bytes; bytes = await read()) {
+		for (let end = bytes.indexOf(newline); end >= 0; end = bytes.indexOf(newline)) {
 			/** @type {{progress: number, result?: T, error?: string}} */
-			const event = JSON.parse(line);
+			const event = JSON.parse(line + decoder.decode(bytes.subarray(0, end)));
+			[line, bytes] = ["", bytes.subarray(end + 1)];
 			if (event.error) throw new Error(event.error);
-			if (event.result !== undefined) return event.result;
+			if (event.result !== undefined) return { result: event.result, rest: streamOf(bytes, read) };
 			job.progress(event.progress);
 		}
+		line += decoder.decode(bytes, { stream: true });
 	}
-	throw new Error("deblur stopped before it had finished");
+	throw brokenOff();
 }
+
+/** @type {(first: Uint8Array, read: () => Promise<Uint8Array | undefined>) => ReadableStream<Uint8Array>} */
+const streamOf = (first, read) =>
+	new ReadableStream({
+		start: (stream) => stream.enqueue(first),
+		async pull(stream) {
+			const bytes = await read().catch(() => undefined); // whoever counts the bytes will miss them
+			if (bytes) stream.enqueue(bytes);
+			else stream.close();
+		},
+	});
 
 /** @type {(view: View) => string} */
 const queryOf = ({ x, y, width, height, step }) => `x=${x}&y=${y}&width=${width}&height=${height}&step=${step}`;
@@ -81,28 +97,33 @@ export class Picture {
 		this.source = source;
 		this.facts = facts;
 		this.bounds = { x: 0, y: 0, width: facts.width, height: facts.height };
-		fetch(this.#path("/presence"), { method: "POST" }).catch(() => {}); // the server sees it break when the tab closes
 	}
 
 	/** @type {(source: Source, signal: AbortSignal) => Promise<Picture>} */
 	static open = async (source, signal) => new Picture(source, await send(source, signal));
 
 	/**
-	 * Returns the picture of a page that was reloaded, if the server still has it.
+	 * Returns the picture of a page that has come back, if the server still has it.
 	 * @type {(facts: Facts) => Promise<Picture | null>}
 	 */
-	static reopen = async ({ id, name }) => {
+	static reopen = async ({ id, name, given }) => {
 		try {
-			const facts = await (await ask(`pictures/${id}`, { method: "POST" })).json();
-			return new Picture(new File([await (await ask(`pictures/${id}/file`)).blob()], name), facts);
+			const facts = await (await ask(`pictures/${id}`)).json();
+			return new Picture(given ? "given" : new File([await (await ask(`pictures/${id}/file`)).blob()], name), facts);
 		} catch (error) {
 			if (error instanceof Gone) return null;
 			throw error;
 		}
 	};
 
+	/** Tells the server that the page is still open. */
+	keep() {
+		ask(this.#path("/heartbeat"), { method: "POST" }).catch(() => {}); // the next real request reports any fault
+	}
+
+	/** The server lets its saves finish first. */
 	close() {
-		navigator.sendBeacon(this.#path("/left")); // the server drops old ones anyway
+		ask(this.#path(), { method: "DELETE" }).catch(() => {}); // it drops idle ones anyway
 	}
 
 	#path(rest = "") {
@@ -149,12 +170,11 @@ export class Picture {
 		return response.status === 204 ? null : bitmapOf(response, view);
 	};
 
-	/** @type {(view: View, flags: string, signal: AbortSignal) => Promise<{bitmap: ImageBitmap, noise: number, lambda: number, done: string, next: string}>} */
-	restored = async (view, flags, signal) => {
-		const response = await this.#pixels("restored", view, flags, signal);
-		const told = (/** @type {string} */ name) => decodeURIComponent(response.headers.get(`Deblur-${name}`) ?? "");
-		const bitmap = await bitmapOf(response, view);
-		return { bitmap, noise: Number(told("Noise")), lambda: Number(told("Lambda")), done: told("Done"), next: told("Next") };
+	/** @type {(view: View, flags: string, summarised: boolean, signal: AbortSignal) => Promise<{bitmap: ImageBitmap, summary?: Summary}>} */
+	restored = async (view, flags, summarised, signal) => {
+		const response = await this.#pixels("restored", view, summarised ? `summary&${flags}` : flags, signal);
+		const told = response.headers.get("Deblur-Summary");
+		return { bitmap: await bitmapOf(response, view), summary: told ? JSON.parse(decodeURIComponent(told)) : undefined };
 	};
 
 	/** @type {(flags: string, signal: AbortSignal) => Promise<{bitmap: ImageBitmap, widest: number}>} */
@@ -164,36 +184,35 @@ export class Picture {
 		return { bitmap: await bitmapOf(response, view), widest: Number(response.headers.get("Deblur-Widest")) };
 	};
 
+	/** @type {<T>(route: string, job: Job) => Promise<T>} */
+	#resultOf = async (route, job) => /** @type {any} */ ((await outcome(await this.#ask(route, { signal: job.signal }), job)).result);
+
 	/** @type {(flags: string, job: Job) => Promise<string[]>} */
-	crops = async (flags, job) => outcome(await this.#ask(`/crops?${flags}`, { signal: job.signal }), job);
+	crops = (flags, job) => this.#resultOf(`/crops?${flags}`, job);
 
-	/** @type {(flags: string, job: Job) => Promise<Candidate[]>} */
-	blur = async (flags, job) => outcome(await this.#ask(`/blur?${flags}`, { signal: job.signal }), job);
+	/**
+	 * There is no card if the flags choose a candidate that the search has not found.
+	 * @type {(flags: string, job: Job) => Promise<{candidates: string[], card: Card | null}>}
+	 */
+	blur = (flags, job) => this.#resultOf(`/blur?${flags}`, job);
 
-	/** @type {(flags: string, signal: AbortSignal) => Promise<Commands>} */
-	commands = async (flags, signal) => (await this.#ask(`/commands?${flags}`, { signal })).json();
+	/** @type {(flags: string, names: Pick<Names, "mask" | "blur">, signal: AbortSignal) => Promise<Commands>} */
+	commands = async (flags, names, signal) => (await this.#ask(`/commands?${new URLSearchParams(names)}&${flags}`, { signal })).json();
 
 	/** @type {(view: View, flags: string, rules: string[], job: Job) => Promise<Run[]>} */
-	compare = async (view, flags, rules, job) => {
-		const chosen = new URLSearchParams(rules.map((rule) => ["rule", rule]));
-		return outcome(await this.#ask(`/rules?${queryOf(view)}&${chosen}&${flags}`, { signal: job.signal }), job);
-	};
+	compare = (view, flags, rules, job) =>
+		this.#resultOf(`/rules?${queryOf(view)}&${new URLSearchParams(rules.map((rule) => ["rule", rule]))}&${flags}`, job);
 
 	/**
-	 * Returns the address of the restored file.
-	 * @type {(flags: string, job: Job) => Promise<string>}
+	 * Returns a file once every byte of it has come.
+	 * @type {(kind: keyof Names, flags: string, job: Job) => Promise<{file: Blob, notes: string[]}>}
 	 */
-	save = async (flags, job) => {
-		const copy = await outcome(await this.#ask(`/saved?${flags}`, { method: "POST", signal: job.signal }), job);
-		return this.#path(`/saved/${copy}`);
-	};
-
-	/**
-	 * Returns the address of a file, once the server is sure to have the picture.
-	 * @type {(route: string, flags: string, job: Job) => Promise<string>}
-	 */
-	address = async (route, flags, job) => {
-		await this.#ask("", { method: "POST", signal: job.signal });
-		return this.#path(`/${route}?${flags}`);
+	save = async (kind, flags, job) => {
+		/** @type {{result: {size: number, notes?: string[]}, rest: ReadableStream<Uint8Array>}} */
+		const { result, rest } = await outcome(await this.#ask(`/save/${kind}?${flags}`, { method: "POST", signal: job.signal }), job);
+		const file = await new Response(rest, { headers: { "Content-Type": "application/octet-stream" } }).blob();
+		job.signal.throwIfAborted();
+		if (file.size !== result.size) throw brokenOff();
+		return { file, notes: result.notes ?? [] };
 	};
 }

@@ -5,8 +5,8 @@ import { NumberBox, Slider } from "./numbers.js";
 import { estimated, qualityOf } from "./settings.js";
 
 /** @import {Gesture} from "./numbers.js" */
-/** @import {Findings} from "./preview.js" */
 /** @import {Kind, Settings, Shape} from "./settings.js" */
+/** @import {State} from "./state.js" */
 /** @typedef {(change: Partial<Settings>, gesture?: Gesture) => void} Change */
 
 /** @type {Partial<Record<Kind, {label: string, least: number, most: number, usual: number}>>} */
@@ -44,7 +44,7 @@ export class Controls {
 		);
 		this.noise = new Slider("noise", { least: 0, most: 255, auto: true }, doubling, (noise, gesture) => change({ noise }, gesture));
 		this.lambda = new NumberBox("lambda", { least: 0, most: 1e6, auto: true }, (lambda) => change({ lambda: `${lambda ?? ""}` }));
-		onClick("clear", () => change({ strokes: [], candidate: 1 }));
+		onClick("clear", () => change({ strokes: [] }));
 		onClick("whole", () => change({ ...estimated, region: null }));
 		element("panel").addEventListener("change", ({ target }) => {
 			if (!(target instanceof HTMLInputElement || target instanceof HTMLSelectElement)) return;
@@ -75,26 +75,24 @@ export class Controls {
 		button("compare").disabled = count === 0;
 	}
 
-	/**
-	 * @param {Settings} settings
-	 * @param {Findings} findings
-	 */
-	show(settings, findings) {
+	/** @param {State} state */
+	show({ settings, findings: { card, summary, noise = 0 }, byPart }) {
 		for (const radio of group("kind")) radio.checked = radio.value === settings.kind;
-		const found = findings.studied ? findings.candidates[settings.candidate - 1] : undefined;
-		const leftAlone = Boolean(found?.refusal);
-		const unsolved = leftAlone || settings.kind === "local" || Boolean(found?.byPart);
+		const leftAlone = Boolean(card?.unchanged);
+		const unsolved = leftAlone || byPart;
 		for (const radio of group("quality")) Object.assign(radio, { checked: radio.value === qualityOf(settings), disabled: unsolved });
-		this.#showShape(settings, found?.spec ?? "");
+		this.#showShape(settings, card?.spec ?? "");
 		this.strength.show(settings.strength, leftAlone || settings.lambda !== "");
-		this.#noise = settings.noise ?? Number(findings.noise.toPrecision(2));
+		this.#noise = settings.noise ?? Number(noise.toPrecision(2));
 		this.noise.show(settings.noise ?? (this.#noise || null), unsolved);
+		// Unticking it takes over the level that was measured, so there must be one.
+		const auto = settings.noise === null;
+		Object.assign(input("noise-auto"), { checked: auto, disabled: auto && (unsolved || !noise) });
 		element("painted").hidden = settings.strokes.length === 0;
-		input("noise-auto").checked = settings.noise === null;
 		typed("beta", HTMLSelectElement).value = settings.beta;
 		typed("reg", HTMLSelectElement).value = settings.reg;
 		this.lambda.show(settings.lambda);
-		input("lambda").placeholder = findings.lambda ? `auto: ${rounded(findings.lambda)}` : "auto";
+		input("lambda").placeholder = summary?.lambda ? `auto: ${rounded(summary.lambda)}` : "auto";
 	}
 
 	/**

@@ -44,6 +44,16 @@ export function onClick(id, action) {
 }
 
 /**
+ * Dims a part of the page while its next content is on the way, and reports whether that is so. Emptying it would make the controls jump.
+ * @param {string} id
+ * @param {boolean} waiting
+ */
+export function awaits(id, waiting) {
+	element(id).ariaBusy = `${waiting}`;
+	return waiting;
+}
+
+/**
  * Follows a pointer from the event that pressed it until it is released.
  * @param {PointerEvent} press
  * @param {(event: PointerEvent) => void} move

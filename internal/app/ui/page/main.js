@@ -3,73 +3,69 @@
 import { showAdvice } from "./advice.js";
 import { Picture, start } from "./api.js";
 import { showBlur } from "./blurcard.js";
-import { showCommands } from "./commands.js";
+import { askForCommands, showCommands } from "./commands.js";
 import { showComparison } from "./comparison.js";
 import { Controls } from "./controls.js";
 import { button, element, input, make, onClick } from "./dom.js";
 import { bindKeys } from "./keys.js";
 import { recalled, remember, samePicture } from "./memory.js";
+import { dropTyped, enterTyped } from "./numbers.js";
 import { bindOpening } from "./opening.js";
 import { Preview } from "./preview.js";
-import { bindSaving, saved } from "./saving.js";
-import { automatic, blurFlagsOf, flagsOf, History } from "./settings.js";
+import { Saves } from "./saving.js";
+import { automatic, flagsOf } from "./settings.js";
+import { State } from "./state.js";
 import * as status from "./status.js";
 import { Tools } from "./tools.js";
 import { Viewer } from "./viewer.js";
 
-/** @import {Facts, Source} from "./api.js" */
+/** @import {Facts, Names, Source} from "./api.js" */
 /** @import {Stroke} from "./brush.js" */
 /** @import {Change} from "./controls.js" */
 
+/** @type {State | undefined} */
+let state;
 /** @type {Preview | undefined} */
 let preview;
-let history = new History();
-/** What the tab was doing before it was reloaded, until that picture is open again. */
+/** What the tab was doing before it was reloaded or left, until that picture is open again. */
 let earlier = recalled();
-/**
- * The flags of the blur that was saved last.
- * @type {string | null}
- */
-let savedBlur = null;
 
 /** @type {Change} */
-function change(part, gesture) {
-	history.change(part, gesture);
-	followSettings();
-}
+const change = (part, gesture) => state?.change(part, gesture);
 
 /**
  * Where the whole picture has shown no one blur, the first stroke chooses the kind that needs no new search for each.
  * @param {Stroke} stroke
  */
 function addStroke(stroke) {
-	const { kind, point, candidate, strokes } = history.present;
-	const found = preview?.findings.studied ? preview.findings.candidates[candidate - 1] : undefined;
-	const byPart = strokes.length === 0 && kind === "automatic" && !point && (!found || found.refusal || found.byPart);
-	change({ strokes: [...strokes, stroke], candidate: 1, ...(byPart && { kind: "local", region: null }) });
+	if (!state) return;
+	const [{ kind, point, strokes }, { card }] = [state.settings, state.findings];
+	const byPart = strokes.length === 0 && kind === "automatic" && !point && (card?.unchanged || card?.byPart);
+	change({ strokes: [...strokes, stroke], ...(byPart && { kind: "local", region: null }) });
 }
 
 const viewer = new Viewer(() => preview?.viewMoved());
 const controls = new Controls(change);
 const tools = new Tools(viewer, change, addStroke);
+const saves = new Saves(rememberWork);
 
 function followSettings() {
-	if (!preview) return;
-	const { present, past, future } = history;
-	preview.follow(present);
-	tools.show(present);
-	showFindings();
-	showCommands(preview.picture, flagsOf(present), savedBlur === blurFlagsOf(present));
-	button("undo").disabled = past.length === 0;
-	button("redo").disabled = future.length === 0;
-	button("reset").disabled = flagsOf(present) === "";
+	if (!state) return;
+	preview?.follow();
+	askForCommands(state);
+	tools.show(state.settings);
+	render();
 }
 
-function showFindings() {
-	if (!preview) return;
-	controls.show(history.present, preview.findings);
-	showBlur(history.present, preview);
-	showAdvice(preview.findings, change);
+function render() {
+	if (!state) return;
+	controls.show(state);
+	showBlur(state);
+	showAdvice(state, change);
+	showCommands(state);
+	button("undo").disabled = state.history.past.length === 0;
+	button("redo").disabled = state.history.future.length === 0;
+	button("reset").disabled = flagsOf(state.settings) === "";
 }
 
 /** @param {Facts} facts */
@@ -84,12 +80,17 @@ function showFacts({ name, width, height, format, depth, notes = [] }) {
 
 /** @param {Picture} picture */
 function show(picture) {
-	const [former, resumed] = [preview?.picture, earlier && samePicture(earlier.facts, picture.facts) ? earlier : null];
+	const resumed = earlier && samePicture(earlier.facts, picture.facts) ? earlier : null;
 	preview?.close();
-	if (former) saved(former).then(() => former.close());
-	[preview, history, earlier, savedBlur] = [new Preview(picture, viewer, showFindings), new History(), null, null];
-	if (resumed) Object.assign(history, { present: resumed.present, past: resumed.past, future: resumed.future });
+	state?.picture.close();
+	state = new State(picture, { changed: followSettings, learnt: render });
+	preview = new Preview(state, viewer);
+	if (resumed) {
+		Object.assign(state.history, { present: resumed.present, past: resumed.past, future: resumed.future });
+		[state.versions, earlier] = [resumed.versions, null];
+	}
 	showFacts(picture.facts);
+	dropTyped();
 	tools.choose(null);
 	viewer.show(picture.bounds, resumed?.view);
 	followSettings();
@@ -104,16 +105,35 @@ function open(source) {
 	status.run("opening", "Opening", async (job) => show(await Picture.open(source, job.signal)));
 }
 
-bindSaving(
-	() => preview && { picture: preview.picture, flags: flagsOf(history.present) },
-	() => {
-		savedBlur = blurFlagsOf(history.present);
-		if (preview) showCommands(preview.picture, flagsOf(history.present), true);
-	},
-);
+/** @param {keyof Names} kind */
+function save(kind) {
+	if (!state || !enterTyped()) return;
+	const [{ picture }, flags, version] = [state, flagsOf(state.settings), state.claim(kind)];
+	saves.begin({
+		name: state.nameOf(kind),
+		identity: [picture, kind, flags],
+		fetch: (job) => picture.save(kind, flags, job),
+		saved() {
+			if (version) version.saved = true;
+			render();
+		},
+	});
+}
+
+function rememberWork() {
+	if (!state) return;
+	const { picture, history, versions } = state;
+	const { present, past, future } = history;
+	remember({ facts: picture.facts, present, past, future, versions, unsaved: saves.unfinished(), view: viewer.view() });
+}
+
+for (const kind of /** @type {const} */ (["result", "mask", "blur", "psf"])) {
+	// A double click saves once, however quick the save is.
+	element(kind === "result" ? "save" : `save-${kind}`).addEventListener("click", (event) => event.detail < 2 && save(kind));
+}
 onClick("compare", () => {
-	const [picture, flags] = [preview?.picture, flagsOf(history.present)];
-	if (!picture) return;
+	if (!state || !enterTyped()) return;
+	const [{ picture }, flags] = [state, flagsOf(state.settings)];
 	status.showError(null);
 	status.run("comparing", "Comparing rules", async (job) =>
 		showComparison(await picture.compare(viewer.port.visible(), flags, controls.rulesToCompare(), job)),
@@ -121,11 +141,14 @@ onClick("compare", () => {
 });
 for (const step of /** @type {const} */ (["undo", "redo"])) {
 	onClick(step, () => {
-		history[step]();
+		state?.history[step]();
 		followSettings();
 	});
 }
-onClick("reset", () => change(automatic));
+onClick("reset", () => {
+	dropTyped();
+	change(automatic);
+});
 onClick("theme", () => {
 	const { dataset } = document.documentElement;
 	const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -133,23 +156,21 @@ onClick("theme", () => {
 });
 input("show-map").addEventListener("change", () => preview?.showMap());
 bindOpening(open);
-bindKeys(viewer, tools);
-window.addEventListener("pagehide", () => {
-	if (!preview) return;
-	const { present, past, future } = history;
-	remember({ facts: preview.picture.facts, present, past, future, view: viewer.view() });
-	preview.picture.close();
-});
+bindKeys(viewer, tools, saves);
+window.addEventListener("pagehide", rememberWork);
+document.addEventListener("visibilitychange", rememberWork); // a browser may discard a hidden tab without a word
 
+for (const name of earlier?.unsaved ?? []) saves.tellLost(name);
 try {
-	const { given, rules, extensions } = await start();
+	const { given, rules, extensions, heartbeat } = await start();
 	controls.offerRules(rules);
 	input("file").accept = extensions.join(",");
+	setInterval(() => state?.picture.keep(), heartbeat);
 	const again = earlier && (await Picture.reopen(earlier.facts));
 	if (again) show(again);
 	else if (given) open("given");
-	if (earlier && !given) status.tell(`Open ${earlier.facts.name} again, and your settings come back.`);
+	if (earlier && !earlier.facts.given) status.tell(`Open ${earlier.facts.name} again, and your settings come back.`);
 } catch (error) {
 	status.showError(error);
 }
-if (!preview) status.rest({ state: "empty" });
+if (!state) status.rest({ state: "empty" });

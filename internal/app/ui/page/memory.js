@@ -1,10 +1,12 @@
-// What a tab remembers through a reload. The server keeps the picture meanwhile.
+// What a tab remembers through a reload, or a visit elsewhere. The server keeps the picture meanwhile.
 
 /** @import {Facts} from "./api.js" */
 /** @import {Settings} from "./settings.js" */
-/** @typedef {{facts: Facts, present: Settings, past: Settings[], future: Settings[], view: {split: number, scale: number, origin: {x: number, y: number}, fitted: boolean}}} Work */
+/** @import {Versions} from "./state.js" */
+/** @typedef {{split: number, scale: number, origin: {x: number, y: number}, fitted: boolean}} Outlook */
+/** @typedef {{facts: Facts, present: Settings, past: Settings[], future: Settings[], versions: Versions, unsaved: string[], view: Outlook}} Work */
 
-const key = "deblur work 1";
+const key = "deblur work 2";
 
 /** @param {Work} work */
 export function remember(work) {

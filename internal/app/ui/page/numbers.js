@@ -11,7 +11,7 @@ import { showError } from "./status.js";
 /** @type {NumberBox[]} */
 const boxes = [];
 
-/** A box that holds what is in use, except while the user types in it. */
+/** A box that holds what is in use, except while the user types in it. Text that cannot be used stays, marked, until it is put right. */
 export class NumberBox {
 	#shown = "";
 
@@ -31,7 +31,10 @@ export class NumberBox {
 	/** @param {number | string | null} value */
 	show(value) {
 		const text = `${value ?? ""}`;
-		if (text !== this.#shown) this.#shown = this.box.value = text;
+		const usable = !this.box.disabled && !this.box.closest("[hidden]");
+		const undisturbed = text === this.#shown || (this.edited && this.box === document.activeElement); // a measurement may come in mid-word
+		this.#shown = text;
+		if (!usable || !undisturbed) this.revert();
 	}
 
 	get edited() {
@@ -39,27 +42,41 @@ export class NumberBox {
 	}
 
 	revert() {
-		this.box.value = this.#shown;
+		if (this.box.ariaInvalid) showError(null);
+		[this.box.value, this.box.ariaInvalid] = [this.#shown, null];
 	}
 
 	/** Reports whether what was typed, if anything, could be used. */
 	commit() {
-		if (!this.edited) return true;
-		const [text, { least, most, auto }] = [this.box.value.trim(), this.allowed];
-		const value = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text.replace(",", ".")) : Number.NaN;
-		this.revert();
-		if (auto && /^(auto)?$/i.test(text)) this.entered(null);
-		else if (value >= least && value <= most) this.entered(value);
-		else {
+		const [edited, text, { least, most, auto }] = [this.edited, this.box.value.trim(), this.allowed];
+		const number = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text.replace(",", ".")) : Number.NaN;
+		const value = auto && /^(auto)?$/i.test(text) ? null : number;
+		if (edited && value !== null && !(value >= least && value <= most)) {
+			this.box.ariaInvalid = "true";
 			showError(new Error(`${this.box.ariaLabel?.split(",")[0]} must be a number from ${least} to ${most}, not “${text}”`));
 			return false;
 		}
+		this.revert();
+		if (edited) this.entered(value);
 		return true;
 	}
 }
 
 /** Returns the box in which something has been typed but not yet entered. */
-export const editedBox = () => boxes.find((box) => box.edited);
+export const editedBox = () =>
+	boxes.find((each) => each.edited && each.box === document.activeElement) ?? boxes.find((each) => each.edited);
+
+/** Enters all that has been typed, and reports whether it could be used. If not, the box at fault gets the focus. */
+export function enterTyped() {
+	const refused = boxes.find((each) => !each.commit())?.box;
+	refused?.closest("details")?.toggleAttribute("open", true);
+	refused?.focus();
+	return !refused;
+}
+
+export function dropTyped() {
+	for (const each of boxes) each.revert();
+}
 
 /** A slider and a box that show one value. */
 export class Slider {

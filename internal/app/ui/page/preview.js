@@ -1,44 +1,52 @@
 import { input } from "./dom.js";
 import { area, between, centre, divided, overlap, snapped } from "./geometry.js";
-import { blurFlagsOf, flagsOf, studyFlagsOf } from "./settings.js";
+import { blurFlagsOf, flagsOf, searchFlagsOf } from "./settings.js";
 import * as status from "./status.js";
 
-/** @import {Candidate, Job, Picture} from "./api.js" */
+/** @import {Job} from "./api.js" */
 /** @import {Rect, View} from "./geometry.js" */
 /** @import {Settings} from "./settings.js" */
+/** @import {State} from "./state.js" */
 /** @import {Viewer} from "./viewer.js" */
-/** @typedef {{candidates: Candidate[], crops: string[], studied: boolean, noise: number, lambda: number, done: string, next: string, widest: number}} Findings */
 
 /** The most pixels to restore in one request. Smaller pieces come sooner, but their margins cost more. */
 const piecePixels = 1_300_000;
 
-/** Keeps what is in view up to date with the settings: first the blur, then the pieces of the picture. */
+/** @type {(s: Settings) => Settings} */
+const unpainted = (s) => ({ ...s, strokes: [] });
+
+/**
+ * Returns the settings whose blur must be known before any piece can be restored. A blur that differs by part is mapped
+ * everywhere, whatever is painted.
+ * @type {(s: Settings) => Settings}
+ */
+const toStudy = (s) => (s.kind === "local" ? unpainted(s) : s);
+
+/** Asks the server for what the settings of a state call for: first the blur, then the pieces of the picture that are in view. */
 export class Preview {
-	/** @type {Findings} */
-	findings = { candidates: [], crops: [], studied: false, noise: 0, lambda: 0, done: "", next: "", widest: 0 };
-	/** @type {string | null} */
-	#studyFlags = null;
-	/** @type {string | null} */
-	#blurFlags = null;
-	/** @type {string | null} */
-	#flags = null;
+	/**
+	 * The settings that the work is for.
+	 * @type {Settings}
+	 */
+	#settings;
+	#begun = false;
+	#studied = false;
 	/** @type {View | null} */
 	#inWork = null;
-	#halted = false;
 	#draftDue = false;
 	#drafted = false;
 	#fetchingOriginal = false;
 	#closed = new AbortController();
 
 	/**
-	 * @param {Picture} picture
+	 * @param {State} state
 	 * @param {Viewer} viewer
-	 * @param {() => void} found is told when the findings change
 	 */
-	constructor(picture, viewer, found) {
-		this.picture = picture;
+	constructor(state, viewer) {
+		this.state = state;
+		this.picture = state.picture;
 		this.viewer = viewer;
-		this.found = found;
+		this.#settings = state.settings;
 	}
 
 	close() {
@@ -46,28 +54,26 @@ export class Preview {
 		status.supersede("studying", "restoring", "trying", "mapping", "comparing");
 	}
 
-	/** @param {Settings} settings */
-	follow(settings) {
-		const [flags, blurFlags, studyFlags] = [flagsOf(settings), blurFlagsOf(settings), studyFlagsOf(settings)];
-		if (flags === this.#flags && !this.#halted) return;
-		const mustStudy = studyFlags !== this.#studyFlags || (this.#halted && !this.findings.studied);
-		this.#draftDue = blurFlags === this.#blurFlags && this.viewer.after.pieces.length > 0;
-		[this.#flags, this.#blurFlags, this.#studyFlags, this.#halted] = [flags, blurFlags, studyFlags, false];
-		this.#drafted = false;
+	/** Takes up the present settings. */
+	follow() {
+		const [former, { settings, halted }] = [this.#settings, this.state];
+		const same = (/** @type {(s: Settings) => string} */ flags) => this.#begun && flags(former) === flags(settings);
+		if (same(flagsOf) && !halted) return;
+		const mustStudy = !same((s) => blurFlagsOf(toStudy(s))) || (halted && !this.#studied);
+		this.#draftDue = same((s) => blurFlagsOf(unpainted(s))) && this.viewer.after.pieces.length > 0;
+		[this.#settings, this.#begun, this.#drafted] = [settings, true, false];
 		this.viewer.after.expire();
-		this.#resume = () => this.follow(settings);
 		status.showError(null);
-		if (mustStudy) this.#study(studyFlags, settings.kind === "noise" || settings.shape ? "Measuring the noise" : "Finding the blur");
-		else if (this.findings.studied) this.#restore();
+		if (mustStudy) this.#study();
+		else if (this.#studied) this.#restore();
 		status.rest({ state: "ready" });
+		this.state.halt(false);
 	}
-
-	#resume = () => {};
 
 	viewMoved() {
 		this.#fetchOriginal();
 		const worthFinishing = this.#inWork && area(overlap(this.#inWork, this.#wanted())) > 0;
-		if (this.findings.studied && !this.#halted && !worthFinishing && this.#nextPiece()) this.#restore();
+		if (this.#studied && !this.state.halted && !worthFinishing && this.#nextPiece()) this.#restore();
 	}
 
 	async #fetchOriginal() {
@@ -91,37 +97,40 @@ export class Preview {
 
 	/** @type {(why: "cancelled" | "failed") => void} */
 	#halt = (why) => {
-		[this.#halted, this.#inWork] = [true, null];
+		this.#inWork = null;
 		this.viewer.after.dropStale();
 		this.viewer.redraw();
-		if (!this.findings.studied) this.findings.candidates = [];
-		status.rest(why === "failed" ? { state: why } : { state: why, text: "Cancelled", label: "Resume", action: this.#resume });
-		this.found();
+		status.rest(why === "failed" ? { state: why } : { state: why, text: "Cancelled", label: "Resume", action: () => this.follow() });
+		this.state.halt(true);
 	};
 
-	get halted() {
-		return this.#halted;
-	}
-
-	/**
-	 * @param {string} flags
-	 * @param {string} text
-	 */
-	#study(flags, text) {
+	#study() {
+		const settings = toStudy(this.#settings);
 		status.supersede("restoring", "trying", "mapping");
-		[this.#inWork, this.viewer.overlay] = [null, null];
-		Object.assign(this.findings, { studied: false, done: "", next: "", widest: 0 });
+		[this.#studied, this.#inWork, this.viewer.overlay] = [false, null, null];
 		const work = async (/** @type {Job} */ job) => {
 			await this.#draft(job);
-			const candidates = await this.picture.blur(flags, job);
-			job.signal.throwIfAborted();
-			const same = JSON.stringify(candidates) === JSON.stringify(this.findings.candidates);
-			Object.assign(this.findings, { candidates, studied: true }, same || { crops: [] });
-			this.found();
+			await this.#findBlur(settings, job);
+			this.#studied = true;
 			this.#restore();
 			this.showMap();
 		};
-		status.run("studying", text, work, { stopped: this.#halt });
+		const text = settings.kind === "noise" || settings.shape ? "Measuring the noise" : "Finding the blur";
+		status.run("studying", text, work, this.#halt);
+	}
+
+	/**
+	 * @param {Settings} settings
+	 * @param {Job} job
+	 */
+	async #findBlur(settings, job) {
+		const { candidates, card } = await this.picture.blur(blurFlagsOf(settings), job);
+		job.signal.throwIfAborted();
+		this.state.learn(settings, { candidates, card: card ?? undefined });
+		if (card) return;
+		status.tell(`This search has no candidate ${settings.candidate}, so the first is used.`);
+		this.state.amend({ candidate: 1 });
+		job.signal.throwIfAborted(); // the new settings have superseded it
 	}
 
 	/**
@@ -132,7 +141,7 @@ export class Preview {
 		const view = this.#wanted();
 		if (!this.#draftDue || area(view) > piecePixels) return;
 		this.#draftDue = false;
-		const bitmap = await this.picture.draft(view, this.#flags ?? "", job.signal);
+		const bitmap = await this.picture.draft(view, flagsOf(this.#settings), job.signal);
 		job.signal.throwIfAborted();
 		if (!bitmap) return;
 		this.#drafted = true;
@@ -142,49 +151,55 @@ export class Preview {
 	}
 
 	#restore() {
-		const [flags, { after }] = [this.#flags ?? "", this.viewer];
+		const [settings, { after }] = [this.#settings, this.viewer];
 		status.supersede("trying");
+		/** @type {(piece: View, job: Job) => Promise<void>} */
+		const restore = async (piece, { signal }) => {
+			const { bitmap, summary } = await this.picture.restored(piece, flagsOf(settings), Boolean(this.state.findings.card), signal);
+			signal.throwIfAborted();
+			after.add(piece, bitmap, this.#wanted());
+			this.viewer.redraw();
+			performance.mark("piece");
+			if (summary) this.state.learn(settings, { summary, ...(settings.noise === null && { noise: summary.noise ?? 0 }) });
+		};
 		const work = async (/** @type {Job} */ job) => {
 			await this.#draft(job);
+			let last;
 			for (let piece = this.#nextPiece(); piece; piece = this.#nextPiece()) {
-				this.#inWork = piece;
-				const { bitmap, ...told } = await this.picture.restored(piece, flags, job.signal);
-				job.signal.throwIfAborted();
+				last = this.#inWork = piece;
+				await restore(piece, job);
 				const wanted = this.#wanted();
-				after.add(piece, bitmap, wanted);
-				this.viewer.redraw();
-				performance.mark("piece");
-				Object.assign(this.findings, told);
-				this.found();
 				job.progress(1 - after.missing(wanted).reduce((sum, part) => sum + area(part), 0) / area(wanted));
 			}
 			this.#inWork = null;
 			after.dropStale();
+			// A stroke over a map of the blur shows at once, and only then is the painted part judged. The server still has the piece.
+			if (last && !this.state.findings.card) {
+				await this.#findBlur(settings, job);
+				await restore(last, job);
+			}
 			this.#tryCandidates();
 		};
-		status.run("restoring", "Restoring", work, { stopped: this.#halt });
+		status.run("restoring", "Restoring", work, this.#halt);
 	}
 
 	#tryCandidates() {
-		if (this.findings.candidates.length < 2 || this.findings.crops.length > 0) return;
+		const [settings, { candidates = [], crops }] = [this.#settings, this.state.findings];
+		if (candidates.length < 2 || crops) return;
 		status.run("trying", "Trying the other candidates", async (job) => {
-			const crops = await this.picture.crops(this.#studyFlags ?? "", job);
-			job.signal.throwIfAborted();
-			this.findings.crops = crops;
-			this.found();
+			this.state.learn(settings, { crops: await this.picture.crops(searchFlagsOf(settings), job) });
 		});
 	}
 
 	/** Shows or hides the map of a blur that differs by part, as its box says. */
 	showMap() {
-		const flags = this.#studyFlags ?? "";
-		const blur = this.findings.candidates[Number(new URLSearchParams(flags).get("candidate") ?? 1) - 1];
+		const wanted = input("show-map").checked && this.#studied && this.state.byPart;
 		status.run("mapping", "", async (job) => {
-			const map = input("show-map").checked && blur?.byPart ? await this.picture.map(flags, job.signal) : null;
+			const map = wanted ? await this.picture.map(blurFlagsOf(toStudy(this.#settings)), job.signal) : null;
 			job.signal.throwIfAborted();
-			[this.viewer.overlay, this.findings.widest] = [map?.bitmap ?? null, map?.widest ?? 0];
+			this.viewer.overlay = map?.bitmap ?? null;
 			this.viewer.redraw();
-			this.found();
+			this.state.learn(this.#settings, { widest: map?.widest });
 		});
 	}
 

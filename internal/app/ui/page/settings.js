@@ -23,8 +23,8 @@ import { textOf } from "./brush.js";
  * @property {string} lambda
  */
 
-/** The settings that a new way of finding the blur starts from. */
-export const estimated = { shape: null, point: null, candidate: 1 };
+/** The settings that leave the blur to a search. */
+export const estimated = { shape: null, point: null };
 
 /** @type {Settings} */
 export const automatic = {
@@ -32,6 +32,7 @@ export const automatic = {
 	kind: "automatic",
 	region: null,
 	strokes: [],
+	candidate: 1,
 	strength: 1,
 	noise: null,
 	quality: "",
@@ -46,13 +47,14 @@ export const qualityOf = (s) => s.quality || (s.kind === "noise" && !s.reg && !s
 /** @type {(s: Settings) => Record<string, string>} */
 function blurFlags({ kind, shape, region, point, candidate }) {
 	if (kind === "noise") return { psf: "none" };
-	if (kind === "local") return { psf: "auto:local" };
-	if (point) return { psf: `point:${point.x}:${point.y}` };
 	if (shape) return { psf: kind === "motion" ? `motion:${shape.size}:${shape.angle}` : `${kind}:${shape.size}` };
+	const chosen = { candidate: candidate > 1 ? `${candidate}` : "" };
+	if (kind === "local") return { psf: "auto:local", ...chosen };
+	if (point) return { psf: `point:${point.x}:${point.y}`, ...chosen };
 	return {
 		psf: kind === "automatic" ? "" : `auto:${kind}`,
 		region: region ? `${region.width}x${region.height}+${region.x}+${region.y}` : "",
-		candidate: candidate > 1 ? `${candidate}` : "",
+		...chosen,
 	};
 }
 
@@ -63,13 +65,13 @@ const query = (flags) => `${new URLSearchParams(Object.entries(flags).filter(([,
  * Returns the flags on which the blur depends.
  * @type {(s: Settings) => string}
  */
-export const blurFlagsOf = (s) => query({ ...blurFlags(s), reg: s.reg });
+export const blurFlagsOf = (s) => query({ ...blurFlags(s), reg: s.reg, paint: textOf(s.strokes) });
 
 /**
- * Returns those on which the study of the picture depends. A blur that differs by part is gauged everywhere, whatever is painted.
+ * Returns those on which the list of candidates depends.
  * @type {(s: Settings) => string}
  */
-export const studyFlagsOf = (s) => query({ ...blurFlags(s), reg: s.reg, paint: s.kind === "local" ? "" : textOf(s.strokes) });
+export const searchFlagsOf = (s) => blurFlagsOf({ ...s, candidate: 1 });
 
 /** @type {(s: Settings) => string} */
 export const flagsOf = (s) =>
@@ -100,10 +102,27 @@ export class History {
 	 * @param {Gesture} [gesture]
 	 */
 	change(change, gesture) {
-		const next = { ...this.present, ...change };
+		const next = this.#changed(change);
 		if (JSON.stringify(next) === JSON.stringify(this.present)) return;
 		if (!gesture || gesture !== this.#gesture) this.past = [...this.past.slice(-199), this.present];
 		[this.present, this.future, this.#gesture] = [next, [], gesture];
+	}
+
+	/**
+	 * Corrects the present settings, without a step to undo.
+	 * @param {Partial<Settings>} change
+	 */
+	amend(change) {
+		this.present = this.#changed(change);
+	}
+
+	/**
+	 * A candidate's number means nothing in a search of another kind or place.
+	 * @param {Partial<Settings>} change
+	 */
+	#changed(change) {
+		const next = { ...this.present, ...change };
+		return searchFlagsOf({ ...next, reg: this.present.reg }) === searchFlagsOf(this.present) ? next : { ...next, candidate: 1 };
 	}
 
 	undo() {

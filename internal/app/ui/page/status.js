@@ -3,7 +3,7 @@
 import { button, element, onClick, typed } from "./dom.js";
 
 /** @import {Job} from "./api.js" */
-/** @typedef {{state: string, text: string, done: number, stop: AbortController, owner?: object}} Running */
+/** @typedef {{state: string, text: string, done: number, stop: AbortController}} Running */
 
 /** @type {Running[]} */
 let running = [];
@@ -13,8 +13,10 @@ let running = [];
  */
 let resting = { state: "empty" };
 
-/** A job that the user asked for by name comes before those that follow the controls. */
-const foremost = () => running.findLast((job) => !["studying", "restoring", "trying", "mapping"].includes(job.state)) ?? running.at(-1);
+/** Returns the latest job that the user asked for by name, rather than one that follows the controls. */
+export const asked = () => running.findLast((job) => ["opening", "comparing"].includes(job.state));
+
+const foremost = () => asked() ?? running.findLast((job) => job.text) ?? running.at(-1);
 
 function render() {
 	const [job, bar] = [foremost(), typed("progress", HTMLProgressElement)];
@@ -70,13 +72,11 @@ export function supersede(...states) {
  * @param {string} state
  * @param {string} text
  * @param {(job: Job) => Promise<void>} work
- * @param {{stopped?: (why: "cancelled" | "failed") => void, owner?: object}} options stopped is told if it ends early
- * and nothing has taken its place. Work for another owner is not like it.
+ * @param {(why: "cancelled" | "failed") => void} [stopped] is told if it ends early and nothing has taken its place
  */
-export async function run(state, text, work, { stopped, owner } = {}) {
-	for (const other of running) if (other.state === state && other.owner === owner) other.stop.abort();
-	supersede();
-	const job = { state, text, done: 0, stop: new AbortController(), owner };
+export async function run(state, text, work, stopped) {
+	supersede(state);
+	const job = { state, text, done: 0, stop: new AbortController() };
 	const { signal } = job.stop;
 	running.push(job);
 	render();

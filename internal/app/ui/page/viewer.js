@@ -6,7 +6,7 @@ import { bindPinch } from "./pinch.js";
 import { Viewport } from "./viewport.js";
 
 /** @import {Stroke} from "./brush.js" */
-/** @import {Work} from "./memory.js" */
+/** @import {Outlook} from "./memory.js" */
 /** @import {Point, Rect} from "./geometry.js" */
 /** @typedef {{from: Point, to: Point, shape: "line" | "box" | "point"}} Mark */
 
@@ -61,7 +61,7 @@ export class Viewer {
 
 	/**
 	 * @param {Rect} bounds those of a new picture
-	 * @param {Work["view"]} [view] where the user was in it
+	 * @param {Outlook} [view] where the user was in it
 	 */
 	show(bounds, view) {
 		for (const layer of [this.before, this.after]) {
@@ -76,7 +76,7 @@ export class Viewer {
 		this.#resize();
 	}
 
-	/** @returns {Work["view"]} */
+	/** @returns {Outlook} */
 	view() {
 		const { scale, origin, fitted } = this.port;
 		return { split: this.split, scale, origin, fitted };

@@ -1,0 +1,89 @@
+package ui
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/deblur/deblur/internal/app/report"
+	"github.com/deblur/deblur/restore"
+)
+
+// A card shows the blur that is in use.
+type card struct {
+	Title      string  `json:"title"`
+	Detail     string  `json:"detail"`
+	Picture    string  `json:"picture,omitempty"` // of the PSF, if there is one
+	Spec       string  `json:"spec"`
+	Confidence float64 `json:"confidence"`
+	ByPart     bool    `json:"byPart"`
+	Unchanged  bool    `json:"unchanged"`
+}
+
+func (p *picture) card(ctx context.Context, s settings) (*card, error) {
+	prepared, err := p.prepare(ctx, s, nil)
+	if err != nil {
+		return nil, err
+	}
+	record, err := p.record(ctx, s, prepared, &restore.Result{})
+	e := prepared.Estimate()
+	c := &card{Title: nameOf(e, s), Spec: record.PSF, Confidence: record.Confidence, ByPart: e.Kind == restore.KindLocal, Unchanged: e.Refusal != ""}
+	switch {
+	case c.Unchanged:
+		return c, err
+	case !s.searches():
+		c.Title, c.Detail = titleOfShape(record.PSF), "Set by you"
+	case c.ByPart:
+		c.Title, c.Detail = fmt.Sprintf("%s, up to %.0f px", c.Title, record.Width), sureness(record.Confidence)
+	default:
+		c.Title, c.Detail = fmt.Sprintf("%s, %.0f px", c.Title, record.Width), sureness(record.Confidence)
+	}
+	if !c.ByPart {
+		c.Picture = dataURL(display{}.file(psfPicture(e.PSF)))
+	}
+	return c, err
+}
+
+// captionOf returns the words below a candidate's crop.
+func captionOf(e restore.Estimate, s settings) string {
+	if e.Refusal != "" {
+		return nameOf(e, s)
+	}
+	return nameOf(e, s) + ", " + report.Percent(e.Confidence)
+}
+
+var kindNames = map[restore.Kind]string{
+	restore.KindNone: "Left as it is", restore.KindShake: "Shake", restore.KindTurning: "Turning camera", restore.KindLocal: "Differs by part",
+	restore.KindStars: "Measured from stars", restore.KindMotion: "Motion", restore.KindDisk: "Out of focus", restore.KindGaussian: "Soft",
+}
+
+func nameOf(e restore.Estimate, s settings) string {
+	if search, _ := s.Options.Blur.(restore.Search); search.Point != nil && e.Kind != restore.KindNone {
+		return "Trace of a light"
+	}
+	return kindNames[e.Kind]
+}
+
+// titleOfShape gives the numbers that the user has set, as the summary does.
+func titleOfShape(spec string) string {
+	switch words := strings.Split(spec, ":"); {
+	case words[0] == "motion" && len(words) == 3:
+		return fmt.Sprintf("Motion, %s px at %s°", words[1], words[2])
+	case words[0] == "disk" && len(words) == 2:
+		return fmt.Sprintf("Out of focus, radius %s px", words[1])
+	case words[0] == "gaussian" && len(words) == 2:
+		return fmt.Sprintf("Soft, σ %s px", words[1])
+	}
+	return spec
+}
+
+// sureness words a confidence by the thirds of the card's meter.
+func sureness(confidence float64) string {
+	word := "Doubtful"
+	if confidence > 0.7 {
+		word = "Sure"
+	} else if confidence > 0.3 {
+		word = "Roughly right"
+	}
+	return word + ": confidence " + report.Percent(confidence)
+}
