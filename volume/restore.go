@@ -42,9 +42,7 @@ func Restore(ctx context.Context, dst []raster.Canvas, s Stack, psf PSF, o Optio
 		return nil, err
 	}
 	g := geometryOf(psf)
-	// No neighbour shares the error at the edge of a crop, so it needs more room.
-	room := image.Pt(3*g.margin[0], 3*g.margin[1])
-	seen := image.Rectangle{o.Crop.Min.Sub(room), o.Crop.Max.Add(room)}.Intersect(plane)
+	seen := g.seen(plane, o.Crop)
 	d, fits := g.divide(Size{seen.Dx(), seen.Dy(), size[2]}, o.MemoryLimit, max(o.Tile, 0))
 	if !fits {
 		return nil, &restore.MemoryError{Need: d.bytes()}
@@ -76,6 +74,14 @@ func Restore(ctx context.Context, dst []raster.Canvas, s Stack, psf PSF, o Optio
 		*count = (*count + result.Tiles/2) / result.Tiles
 	}
 	return &result, nil
+}
+
+// LeastMemory returns the least MemoryLimit with which a stack of some size is restored, or a crop of it.
+func (p PSF) LeastMemory(size Size, crop image.Rectangle) int64 {
+	g, plane := geometryOf(p), image.Rect(0, 0, size[0], size[1])
+	seen := g.seen(plane, cmp.Or(crop.Intersect(plane), plane))
+	smallest, _ := g.divide(Size{seen.Dx(), seen.Dy(), size[2]}, 1, 0)
+	return smallest.bytes()
 }
 
 func (p PSF) check() error {

@@ -1,6 +1,8 @@
 package volume
 
 import (
+	"image"
+
 	"github.com/deblur/deblur/internal/tile"
 )
 
@@ -34,6 +36,12 @@ func geometryOf(psf PSF) (g geometry) {
 		g.outside[axis], g.margin[axis] = far[axis]+near[axis]+2, max(near[axis], min(far[axis], leastMargin))
 	}
 	return g
+}
+
+// seen returns the part of a plane that is solved for a crop. No neighbour shares the error at the edge of that, so it needs more room than a tile.
+func (g geometry) seen(plane, crop image.Rectangle) image.Rectangle {
+	room := image.Pt(3*g.margin[0], 3*g.margin[1])
+	return image.Rectangle{crop.Min.Sub(room), crop.Max.Add(room)}.Intersect(plane)
 }
 
 // divide returns the division of least work within a limit of bytes and of a window's width, or else the smallest.

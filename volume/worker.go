@@ -4,6 +4,7 @@ import (
 	"context"
 	"image"
 	"math"
+	"runtime"
 
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -34,6 +35,7 @@ const (
 )
 
 func newWorker(s Stack, m sensor, psf PSF, d division, o *Options) *worker {
+	runtime.GC() // the worker before may have taken all the memory that is allowed
 	a := newOperator(psf, d.window, d.grid, o.Threads)
 	w := &worker{
 		Stack: s, sensor: m, seen: newBlock(d.window), root: newBlock(d.grid),
