@@ -38,7 +38,8 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("%s cannot hold %d bits a sample, so they are widened to %d; write a .tif to keep the numbers", e.Format, wanted, depth))
 	}
 	outside := func(v float32) bool { return v < 0 || v > 1 }
-	switch m := e.page(p).Image; {
+	page := e.page(p)
+	switch m := page.Image; {
 	case e.stretches(p):
 		warnings = append(warnings, "its numbers are scaled so that the highest is white; write a .fits or .tif to keep them")
 	case p.Depth != Float || depth == Float || !hasSample(m, 0, m.Channels(), outside):
@@ -47,7 +48,10 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 	default:
 		warnings = append(warnings, "samples below 0 or above 1 are clipped; write a .tif of floats to keep them")
 	}
-	return append(warnings, e.Format.fileType().lossesOf(e.page(p))...)
+	if p.metadata.Inks != nil && page.Inks == nil {
+		warnings = append(warnings, "CMYK is converted to RGB by the plain formula, so the colours are only roughly right; write a .jpg, or a .tif of 8 or 16 bits, to keep the inks and their profile")
+	}
+	return append(warnings, e.Format.fileType().lossesOf(page)...)
 }
 
 // Canvas returns a black picture with the channels of p, which holds no more than the file will.

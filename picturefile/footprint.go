@@ -28,5 +28,5 @@ func (e Encoding) Footprint(f *File) Footprint {
 	// Turning a page upright takes a copy, as does packing a TIFF's strips.
 	peak := max(cmp.Or(c.Peak, input+8), 2*input, output) + output
 	stored := f.data.Size() / int64(len(c.Sizes))
-	return Footprint{size, (samples - 1) | 1, int64((input + output) * area(size)), int64(peak*area(size)) + stored}
+	return Footprint{size, min((samples-1)|1, 3), int64((input + output) * area(size)), int64(peak*area(size)) + stored}
 }

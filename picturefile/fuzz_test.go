@@ -1,7 +1,9 @@
 package picturefile
 
 import (
+	"bytes"
 	"encoding/binary"
+	"image"
 	"slices"
 	"testing"
 )
@@ -30,6 +32,17 @@ func fuzzFiles(f *testing.F, seeds []string) {
 		back := decodeOne(t, encode(t, page, Encoding{Format: writableFormats[int(choice)%len(writableFormats)]}))
 		if back.Image.Bounds() != page.Image.Bounds() {
 			t.Errorf("%v came back as %v", page.Image.Bounds(), back.Image.Bounds())
+		}
+		// All pages together have their descriptions written again, for a crop.
+		for _, p := range pages {
+			p.Image = p.Image.Crop(image.Rect(0, 0, 1, 1))
+			p.NoteCrop(image.Point{})
+		}
+		var out bytes.Buffer
+		if e := (Encoding{Format: TIFF, Depth: []int{8, 16, Float}[choice%3], Software: "test"}); e.Write(&out, pages...) == nil {
+			if all, err := decodeAll(out.Bytes(), maxPixels); err != nil || len(all) != len(pages) {
+				t.Errorf("%d pages came back as %d, with the error %v", len(pages), len(all), err)
+			}
 		}
 	})
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/fits"
 	"github.com/deblur/deblur/internal/codec/tiff"
+	"github.com/deblur/deblur/internal/codec/xmp"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -19,6 +21,8 @@ const (
 	colourCodes
 	stackLayout
 	fitsHeader
+	inks
+	gainMap
 
 	usualParts = alpha | profile | descriptions
 )
@@ -30,14 +34,15 @@ var parts = []struct {
 }{
 	{profile, func(p *codec.Page) bool { return p.Profile != nil }, "a colour profile", ".png or .tif"},
 	{descriptions, func(p *codec.Page) bool {
-		return len(tiff.ParseEXIF(p.EXIF).Descriptive())+len(p.XMP)+len(p.IPTC)+len(p.Texts) > 0
+		return tiff.Describes(p.EXIF) || xmp.Describes(p.XMP) || len(p.IPTC) > 0 || slices.ContainsFunc(p.Texts, func(t codec.Text) bool { return t.Key != codec.Software })
 	}, "EXIF, XMP, IPTC or comments", ".png or .tif"},
 	{colourCodes, func(p *codec.Page) bool {
 		const sRGB = "\x01\x0d\x00\x01"
 		return p.Profile == nil && p.Colour["cICP"] != nil && string(p.Colour["cICP"]) != sRGB
 	}, "the code of a wide or HDR colour space (cICP)", ".png"},
-	{stackLayout, tiff.DescribesMeasurements, "the channels, pixel size or lookup table of ImageJ or OME", ".tif"},
-	{fitsHeader, func(p *codec.Page) bool { return len(p.Cards) > 0 }, "a FITS header", ".fits"},
+	{stackLayout, func(p *codec.Page) bool { return tiff.DescribesMeasurements(&p.Metadata) }, "the description or lookup table of ImageJ or OME", ".tif"},
+	{gainMap, func(p *codec.Page) bool { return p.GainMap != nil }, "an HDR gain map", ".jpg"},
+	{fitsHeader, fits.Describes, "a FITS header", ".fits"},
 }
 
 // hasSample reports whether a sample in a range of channels matches.

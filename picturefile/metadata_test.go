@@ -145,13 +145,13 @@ func TestDescriptionsOfStacksStayTrue(t *testing.T) {
 		has, lacks string
 	}{
 		{"stacks/imagej.tif", 0, "unit=um\nmin=3\nmax=200\n", "shape"},
-		{"stacks/imagej.tif", 16, "slices=3\n", "max="},
-		{"stacks/tifffile-one-directory.tif", 0, `{"shape": [3, 19, 21]}`, "truncated"},
+		{"stacks/imagej.tif", 16, "min=771\nmax=51400\n", "shape"},
+		{"stacks/tifffile-one-directory.tif", 0, `{"shape":[3,19,21]}`, "truncated"},
 		{"stacks/imagej-channels.tif", 0, "D\x00A\x00P\x00I\x00", "shape"},
 		{"stacks/imagej-channels.tif", 0, "\xfe\xff\xff\xfe\xfd", "shape"}, // where the red table meets the green
 		{"stacks/imagej-lookup.tif", 0, "\x00\xff\x00\xfe\x00\xfd", "shape"},
 		{"stacks/ome.tif", 0, `PhysicalSizeX="0.065"`, "FileName"},
-		{"shaped-planar.tif", 0, "", "shape"},
+		{"shaped-planar.tif", 0, `{"shape":[19,21,3]}`, "ImageJ"},
 	} {
 		got := string(convert(t, fixture(t, test.name), Encoding{Format: TIFF, Depth: test.depth}))
 		if !strings.Contains(got, test.has) || strings.Contains(got, test.lacks) {
@@ -194,7 +194,7 @@ func TestOnlyACropLosesThePreviews(t *testing.T) {
 	for _, format := range []Format{PNG, JPEG} {
 		for _, part := range []image.Rectangle{image.Rect(0, 0, 19, 21), image.Rect(0, 1, 19, 21)} {
 			page := tagged(t, exif)
-			page.metadata.XMP, page.Image = []byte(`<a Data="/9j/4AAQ"/>`), page.Image.Crop(part)
+			page.metadata.XMP, page.Image = []byte(`<rdf:RDF><rdf:Description a:Data="/9j/4AAQ"/></rdf:RDF>`), page.Image.Crop(part)
 			data := encode(t, page, Encoding{Format: format, Recode: true})
 			if whole := part.Min.Y == 0; bytes.Contains(data, preview[len(preview)-50:]) != whole || bytes.Contains(data, []byte("4AAQ")) != whole || !bytes.Contains(data, []byte("a lens")) {
 				t.Errorf("%s of %v: got %q", format, part, data)

@@ -8,17 +8,11 @@ package picturefile
 
 import (
 	"context"
-	"image"
 	"io/fs"
-	"slices"
 
 	"github.com/deblur/deblur/internal/codec"
-	"github.com/deblur/deblur/internal/codec/fits"
-	"github.com/deblur/deblur/internal/codec/jpeg"
 	"github.com/deblur/deblur/internal/codec/tiff"
-	"github.com/deblur/deblur/internal/codec/xmp"
 	"github.com/deblur/deblur/internal/kernel/vec"
-	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -50,6 +44,7 @@ type Picture struct {
 	WrapsAround bool
 
 	metadata codec.Metadata
+	notes    notes
 	counts   bool    // whether its floats lie far beyond white, as an instrument's numbers do
 	origin   *origin // nil if the picture was not read from a file
 }
@@ -119,38 +114,9 @@ func (p *Picture) Mask() raster.Plane {
 	return mask
 }
 
-// NoteCrop says that the samples are now those from a corner of the old ones on. A FITS header's sky coordinates then move with them.
-func (p *Picture) NoteCrop(corner image.Point) {
-	p.metadata.Cards, p.metadata.Placed = fits.Cropped(p.metadata.Cards, corner), true
-}
-
-// NoteHistory records what was done to the picture, for the HISTORY of a FITS file.
-func (p *Picture) NoteHistory(event string) {
-	p.metadata.History = append(slices.Clip(p.metadata.History), event)
-}
-
 // IsMeasurement reports whether the picture comes from a file of astronomers or microscopists, who take its samples for numbers.
 func (p *Picture) IsMeasurement() bool {
-	return p.metadata.Axes != nil || tiff.DescribesMeasurements(&codec.Page{Metadata: p.metadata})
-}
-
-// page returns p as a codec writes it.
-func (e Encoding) page(p *Picture) *codec.Page {
-	page := &codec.Page{Image: p.Samples(), Depth: e.depth(p), Metadata: p.metadata}
-	size := page.Image.Bounds().Size()
-	page.EXIF, page.XMP = tiff.UprightEXIF(page.EXIF, size.X, size.Y), xmp.Upright(page.XMP)
-	if size.X*size.Y < page.StoredSize.X*page.StoredSize.Y {
-		// Any other picture in the metadata would give away what a crop has removed.
-		jpeg.BlankPreviews(page.EXIF)
-		page.XMP, page.IPTC = xmp.Cropped(page.XMP), codec.WithoutIPTCPreview(page.IPTC)
-	}
-	if gain := e.gain(p); gain != 1 {
-		page.Image = planar.Scaled{Rows: page.Image, Gain: gain}
-	}
-	if e.Depth != 0 {
-		page.Numbers = codec.Numbers{}
-	}
-	return page
+	return p.metadata.Lengths != nil || tiff.DescribesMeasurements(&p.metadata)
 }
 
 // pathError puts the name of a file before an error, if there is one.

@@ -152,6 +152,7 @@ func (f *File) Page(i int) (*Picture, error) {
 	if err != nil {
 		return nil, unreadableError{explain(f.Format, err)}
 	}
+	page.Layout, page.Number = f.contents.Layout, i
 	settle(page)
 	p := &Picture{
 		Rows: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings, Damage: page.Damage,

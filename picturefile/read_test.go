@@ -123,8 +123,9 @@ func TestLossyFilesAgreeWithOtherDecoders(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			page := decodeOne(t, fixture(t, name))
 			expectPicture(t, page.Image, reference(t, strings.TrimSuffix(name, filepath.Ext(name))+".png"), 3)
-			if ink := strings.Contains(name, "k."); ink != (len(page.Warnings) == 1) {
-				t.Errorf("the warnings are %q", page.Warnings)
+			losses := Encoding{Format: PNG}.Losses(page)
+			if ink := strings.Contains(name, "k."); page.Warnings != nil || ink != strings.Contains(strings.Join(losses, ""), "CMYK") {
+				t.Errorf("the warnings are %q, and the losses %q", page.Warnings, losses)
 			}
 		})
 	}

@@ -53,12 +53,9 @@ func (e Encoding) keeps(p *Picture, source *File, page int) bool {
 		return false
 	}
 	// Rounding to the file's levels changes nothing that the file could show.
-	tolerance := 0.5001 / (math.Exp2(float64(depth)) - 1)
-	if depth == Float {
-		tolerance = 0
-	}
+	tolerance := halfLevel(depth)
 	same := func(a, b float32) bool {
-		return math.Float32bits(a) == math.Float32bits(b) || math.Abs(float64(a)-float64(b)) <= tolerance
+		return math.Float32bits(a) == math.Float32bits(b) || math.Abs(float64(a)-float64(b)) <= float64(tolerance)
 	}
 	if !slices.EqualFunc(glance(p.Samples()), p.origin.glance, same) {
 		return false
@@ -67,6 +64,14 @@ func (e Encoding) keeps(p *Picture, source *File, page int) bool {
 	packed.KeepPacked = true
 	original, err := packed.Page(page)
 	return err == nil && equalRows(p.Samples(), original.Samples(), same)
+}
+
+// halfLevel returns the most by which rounding to some depth moves a sample, with room for the error of a float.
+func halfLevel(depth int) float32 {
+	if depth == Float {
+		return 0
+	}
+	return 0.5001 / codec.White(depth)
 }
 
 func equalRows(a, b raster.Rows, same func(a, b float32) bool) bool {

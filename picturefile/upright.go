@@ -12,14 +12,19 @@ import (
 
 // settle turns a freshly decoded page upright and makes its parts agree.
 func settle(p *codec.Page) {
-	p.StoredSize, p.StoredDepth = p.Image.Bounds().Size(), p.Depth
 	tags := tiff.ParseEXIF(p.EXIF)
 	if r := tags.Resolution(); r.Known() && (!p.Resolution.Known() || p.Resolution.Unit == codec.NoUnit) {
 		p.Resolution = r
 	}
-	if orientation := cmp.Or(p.Orientation, tags.Orientation()); orientation != 1 {
-		p.Image = upright(p.Image, orientation, p.Depth)
-		if orientation >= 5 {
+	p.StoredDepth, p.View = p.Depth, codec.View{Stored: p.Image.Bounds().Size(), Orientation: cmp.Or(p.Orientation, tags.Orientation())}
+	if orientation := p.View.Orientation; orientation != 1 {
+		if p.Inks != nil {
+			p.Inks = &codec.Inks{Colours: upright(p.Inks.Colours, orientation, p.Depth), Black: upright(p.Inks.Black, orientation, p.Depth)}
+			p.Image = *p.Inks
+		} else {
+			p.Image = upright(p.Image, orientation, p.Depth)
+		}
+		if p.View.Transposed() {
 			p.Resolution.X, p.Resolution.Y = p.Resolution.Y, p.Resolution.X
 			p.Subsampling.X, p.Subsampling.Y = p.Subsampling.Y, p.Subsampling.X
 			if steps := p.Quantisation; steps != nil {
@@ -30,7 +35,11 @@ func settle(p *codec.Page) {
 		}
 	}
 	const spaceAt = 16 // in an ICC profile
-	if len(p.Profile) < spaceAt+4 || !slices.Contains([]string{"RGB ", "GRAY"}, string(p.Profile[spaceAt:][:4])) {
+	spaces := []string{"RGB ", "GRAY"}
+	if p.Inks != nil {
+		spaces = []string{"CMYK"}
+	}
+	if len(p.Profile) < spaceAt+4 || !slices.Contains(spaces, string(p.Profile[spaceAt:][:4])) {
 		p.Profile = nil
 	}
 }
@@ -38,7 +47,7 @@ func settle(p *codec.Page) {
 // upright undoes an EXIF orientation.
 func upright(src raster.Rows, orientation, depth int) raster.Rows {
 	stored, size := src.Bounds().Size(), src.Bounds().Size()
-	transposed, flipX, flipY := orientation >= 5, slices.Contains([]int{2, 3, 6, 7}, orientation), slices.Contains([]int{3, 4, 7, 8}, orientation)
+	transposed, flipX, flipY := codec.Turn(orientation)
 	if transposed {
 		size.X, size.Y = size.Y, size.X
 	}

@@ -1,20 +1,33 @@
 package picturefile
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/deblur/deblur/internal/codec"
-	"github.com/deblur/deblur/internal/codec/tiff"
+	"github.com/deblur/deblur/picturefile/axes"
 )
+
+// Axes returns what the pages of a file are, or an error if it has a description of them that cannot be understood.
+// The result is shared, and must not be changed.
+func (f *File) Axes() (axes.Axes, error) {
+	switch l := f.contents.Layout; {
+	case l == nil:
+		return axes.Unknown(len(f.contents.Sizes)), nil
+	case l.Doubt != nil:
+		return axes.Axes{}, fmt.Errorf("%w; save it again as an ImageJ hyperstack or one OME-TIFF, with its axes named", l.Doubt)
+	default:
+		return l.Axes, nil
+	}
+}
 
 // A Volume is the pages of a stack that show one channel at one time, in the order of their depth.
 type Volume struct {
 	Pages []int
-	// Channel and Time count from 0, and there are so many Channels.
-	Channel, Channels, Time int
-	// Declared says that the file describes its pages. If not, all are taken for one volume.
+	// Series, Channel and Time count from 0, and the series has so many Channels.
+	Series, Channel, Channels, Time int
+	// Declared says that the file names its axes. If not, its pages are taken for planes.
 	Declared bool
 
 	// What the file says of the microscope, or else zeros: the distances between samples across, down and through the pages,
@@ -24,78 +37,45 @@ type Volume struct {
 	Aperture, Index      float64
 }
 
-// Volumes sorts all pages as a description of OME, ImageJ or tifffile says.
+// Volumes sorts all pages by their [File.Axes].
 func (f *File) Volumes() (volumes []Volume, err error) {
-	packed := *f
-	packed.KeepPacked = true
-	first, err := packed.Page(0)
-	if err != nil {
-		return nil, err
-	}
-	count := len(f.contents.Sizes)
-	all, described := tiff.Arrangement(&first.metadata, first.Samples().Channels()), 0
-	for _, s := range all {
-		described += min(s.Planes(), count+1)
-	}
-	declared := all != nil
-	if !declared {
-		all = []tiff.Series{{Order: "Z", Sizes: map[rune]int{'Z': count, 'C': 1, 'T': 1}}}
-	} else if described != count {
-		return nil, fmt.Errorf("its description does not account for its %d pages; export the stack again", count)
-	}
-	next, taken := 0, make([]bool, count)
-	for _, s := range all {
-		pages := make([]int, s.Planes())
-		for i := range pages {
-			if page, stated := s.Pages[i]; stated {
-				next = page
-			}
-			if next < 0 || next >= count || taken[next] {
-				return nil, fmt.Errorf("its description names page %d twice or in vain; export the stack again", next)
-			}
-			pages[i], taken[next], next = next, true, next+1
-		}
-		volumes = append(volumes, volumesOf(s, pages, declared)...)
-	}
-	return volumes, nil
-}
-
-func volumesOf(s tiff.Series, pages []int, declared bool) (volumes []Volume) {
-	sound := func(v float64) float64 { // to six digits, so that 0.26 µm is 260 nm
-		if !(v > 0 && v < 1e12) {
-			return 0
-		}
-		unit := math.Pow(10, 5-math.Floor(math.Log10(v)))
-		return math.Round(v*unit) / unit
-	}
-	of := func(values []float64, channel int) float64 {
-		return sound(append(slices.Clone(values), 0)[min(channel, len(values))])
-	}
-	for i := range s.Sizes['C'] * s.Sizes['T'] {
-		channel := i % s.Sizes['C']
-		v := Volume{
-			Channel: channel, Channels: s.Sizes['C'], Time: i / s.Sizes['C'], Declared: declared,
-			Voxel:    [3]float64{sound(s.Voxel[0]), sound(s.Voxel[1]), sound(s.Voxel[2])},
-			Emission: of(s.Emission, channel), Excitation: of(s.Excitation, channel), Aperture: sound(s.Aperture), Index: sound(s.Index),
-		}
-		for z := range s.Sizes['Z'] {
-			v.Pages = append(v.Pages, pages[s.Plane(z, v.Channel, v.Time)])
+	a, err := f.Axes()
+	for _, pages := range a.Stacks() {
+		at := a.Pages[pages[0]]
+		s := a.Series[at.Series]
+		v := Volume{Pages: pages, Series: at.Series, Channel: at.Channel, Channels: s.Channels, Time: at.Time, Declared: a.Named, Voxel: s.Voxel, Aperture: s.Aperture, Index: s.Index}
+		if at.Channel < min(len(s.Emission), len(s.Excitation)) {
+			v.Emission, v.Excitation = s.Emission[at.Channel], s.Excitation[at.Channel]
 		}
 		volumes = append(volumes, v)
 	}
-	return volumes
+	return volumes, err
 }
 
-// DescribeVolume has a TIFF of new pages say, in ImageJ's words, that they are planes. The distances between samples are in nanometres, or zero.
+// DescribeVolume has a file of new pages say that they are planes. The distances between samples are in nanometres, or zero.
 func DescribeVolume(pages []*Picture, voxel [3]float64) {
-	text := fmt.Sprintf("ImageJ=1.11a\nimages=%d\nslices=%[1]d\n", len(pages))
-	for i := 0; i < len(pages) && slices.Min(voxel[:]) > 0; i++ {
-		pages[i].metadata.Resolution = codec.Resolution{X: 1000 / voxel[0], Y: 1000 / voxel[1], Unit: codec.NoUnit}
-		if i == 0 {
-			text += fmt.Sprintf("unit=micron\nspacing=%g\n", voxel[2]/1000)
-		}
+	l := &codec.Layout{Axes: axes.Unknown(len(pages))}
+	for i, p := range pages {
+		p.metadata.Layout, p.metadata.Number = l, i
+		p.NoteVoxel(voxel)
 	}
-	if len(pages) > 0 {
-		pages[0].metadata.Layout = []byte(text)
+}
+
+// withOneLayout returns the pages of one file to be. Unless they are all those of another, in
+// their order, what that says of its axes is false. They then keep only ImageJ's scale and calibration.
+func withOneLayout(pages []*Picture) []*Picture {
+	first, whole := pages[0].metadata.Layout, true
+	for i, p := range pages {
+		whole = whole && p.metadata.Layout == first && (first == nil || p.metadata.Number == i && len(first.Axes.Pages) == len(pages))
 	}
+	if whole {
+		return pages
+	}
+	l := &codec.Layout{Axes: axes.Unknown(len(pages)), Mixed: len(pages) > 1, ImageJ: cmp.Or(first, new(codec.Layout)).ImageJ}
+	pages = slices.Clone(pages)
+	for i, p := range pages {
+		own := *p
+		own.metadata.Layout, own.metadata.Number, pages[i] = l, i, &own
+	}
+	return pages
 }

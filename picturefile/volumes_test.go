@@ -57,7 +57,7 @@ func reread(t *testing.T, e Encoding, p *Picture) (string, *Picture) {
 func counts(t *testing.T, cards ...string) *Picture {
 	p := &Picture{Image: &raster.Image{Planes: []raster.Plane{{Pix: []float32{0, 400, 5000, 20000}, Width: 2, Height: 2}}}, Depth: Float}
 	for _, card := range cards {
-		p.metadata.Cards, p.metadata.StoredSize = append(p.metadata.Cards, card+strings.Repeat(" ", 80-len(card))), image.Pt(2, 2)
+		p.metadata.Cards = append(p.metadata.Cards, card+strings.Repeat(" ", 80-len(card)))
 	}
 	_, p = reread(t, Encoding{Format: FITS}, p)
 	return p
@@ -73,7 +73,7 @@ func TestCountsKeepTheirNumbersOrAreScaledForTheEye(t *testing.T) {
 
 func TestACropMovesTheSkyAndHistoryIsKept(t *testing.T) {
 	p := counts(t, "CTYPE1  = 'RA---TAN'", "CTYPE2  = 'DEC--TAN'", "CRPIX1  =                160.5 / across", "CRPIX1A =                   10")
-	p.Image = p.Image.Crop(image.Rect(1, 1, 2, 2))
+	p.metadata.View.Stored, p.Image = image.Pt(200, 200), p.Image.Crop(image.Rect(1, 1, 2, 2))
 	p.NoteCrop(image.Pt(40, 110))
 	p.NoteHistory("psf é\n" + strings.Repeat("word ", 20))
 	text, _ := reread(t, Encoding{Format: FITS}, p)

@@ -23,6 +23,8 @@ type Encoding struct {
 	Depth   int  // zero keeps that of each picture, if the format can
 	Quality int  // of a JPEG, from 1 to 100; zero means 95
 	Recode  bool // encode even pictures that have not changed
+	// Software, such as "name 1.2", is recorded in every file that is encoded and can hold it.
+	Software string
 }
 
 // Save writes the pages of one file, which appears whole or not at all. Without
@@ -54,7 +56,7 @@ func (e Encoding) Write(w io.Writer, pages ...*Picture) error {
 	if source := e.copyable(pages); source != nil {
 		return source.copyTo(w)
 	}
-	for _, p := range pages {
+	for _, p := range withOneLayout(pages) {
 		if err := encode(p); err != nil {
 			return err
 		}
@@ -71,6 +73,7 @@ func (e Encoding) Convert(w io.Writer, source *File, change func(page int, p *Pi
 	}
 	// Pages are held back for as long as the file may yet be copied.
 	written := 0
+	var noted []notes
 	for i := range source.contents.Sizes {
 		p, err := source.Page(i)
 		if err != nil {
@@ -80,6 +83,7 @@ func (e Encoding) Convert(w io.Writer, source *File, change func(page int, p *Pi
 			return err
 		}
 		if written == 0 && e.keeps(p, source, i) {
+			noted = append(noted, p.notes)
 			continue
 		}
 		for ; written < i; written++ {
@@ -87,6 +91,7 @@ func (e Encoding) Convert(w io.Writer, source *File, change func(page int, p *Pi
 			if err != nil {
 				return err
 			}
+			held.notes = noted[written]
 			if err := encode(held); err != nil {
 				return err
 			}
@@ -116,12 +121,16 @@ func (e Encoding) newEncoder(w io.Writer, outline codec.Contents) (func(*Picture
 	case pages > 1 && !t.stacks:
 		return nil, fmt.Errorf("%s holds one picture and the input has %d pages; write a .tif", e.Format, pages)
 	}
-	encode := t.newEncoder(w, codec.Options{Quality: e.Quality, Pages: pages, MostBytes: e.mostBytes(outline)})
+	encode := t.newEncoder(w, codec.Options{Quality: e.Quality, Depth: e.Depth, Pages: pages, MostBytes: e.mostBytes(outline)})
 	return func(p *Picture) error {
 		if err := p.validate(); err != nil {
 			return err
 		}
-		return encode(e.page(p))
+		page := e.page(p)
+		if err := e.complete(page, p); err != nil {
+			return err
+		}
+		return encode(page)
 	}, checkDepth(e.Depth)
 }
 

@@ -38,3 +38,11 @@ func Planes(m *raster.Image) []raster.Plane {
 	}
 	return m.Planes
 }
+
+// White returns the stored number that a sample of 1 stands for at some depth.
+func White(depth int) float32 {
+	if depth == 32 {
+		return 1
+	}
+	return float32(int(1)<<depth - 1)
+}

@@ -15,6 +15,7 @@ type Contents struct {
 	// is decoded. Zero stands for floats, beside a decoder's own picture.
 	Held, Peak float64
 	Decode     func(page int) (*Page, error)
+	Layout     *Layout // nil in a format that holds one picture
 }
 
 // An UnsupportedError names a feature of a valid file that cannot be read. Any

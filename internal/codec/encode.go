@@ -5,6 +5,7 @@ import "github.com/deblur/deblur/internal/parallel"
 // Options say how to encode a file.
 type Options struct {
 	Quality   int   // of lossy compression, from 1 to 100, or 0 for the default
+	Depth     int   // that every page will have, or 0 if each keeps its own
 	Pages     int   // that will be written
 	MostBytes int64 // that their samples take before compression
 }

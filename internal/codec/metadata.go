@@ -6,6 +6,8 @@ import (
 	"image"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/encoding/charmap"
 )
 
 // Metadata is all of a page but its samples.
@@ -17,40 +19,62 @@ type Metadata struct {
 	Resolution Resolution
 	Colour     map[string][]byte // other statements about colour, as PNG names and stores them
 
-	// The rest can be written only in the format that it came from.
+	// Software is the program that writes the file, and History what has been done since it was read.
+	Software string
+	History  []string
 
-	Layout  []byte // a TIFF's description of its stack
-	ImageJ  []ImageJEntry
+	// The rest can be written only in some formats.
+	Inks    *Inks
+	GainMap *GainMap
+	Layout  *Layout
+	Number  int // of the page in the Layout
 	Lookup  Lookup
-	Axes    []int    // of a FITS array, after the first two
-	History []string // for a FITS header: what has been done since it was read
-	Placed  bool     // whether the Cards have been moved with a crop
+	Lengths []int    // of a FITS array's axes, after the first two
 	Cards   []string // of a FITS header, but for those that say how the samples are stored
 
-	// How the samples were stored, to store them so again and to tell whether the layout still holds.
-
+	// How the samples were stored, to store them so again and to tell what still holds of the rest.
 	Subsampling  image.Point // the pixels to one sample of colour; zero if the format has no such thing
 	Quantisation *[64]uint16 // the steps of a JPEG's luma, row by row
 	Numbers      Numbers
-	StoredSize   image.Point
 	StoredDepth  int
+	View         View
+	// Gain is the number that is written for each that was stored, as 257 is from 8 bits to 16.
+	Gain float64
+}
+
+// A GainMap tells an HDR display how far to brighten each part of a JPEG.
+type GainMap struct {
+	// File is the map, which is a JPEG itself. It is nil in the metadata of that.
+	File []byte
+	// Segments are those of the picture's own header that say how to apply the map.
+	Segments []byte
 }
 
 // EXIFPrefix comes before the EXIF block in a JPEG, and by mistake in other files.
 const EXIFPrefix = "Exif\x00\x00"
 
 // A Text is a comment, or a named text of a PNG.
-type Text struct{ Key, Value string }
+type Text struct {
+	Key, Value string
+	// Latin1 says that the Value is in that encoding, as in the older chunks of PNG. The Key always is.
+	Latin1 bool
+}
 
-// Comment is the key of a plain comment.
-const Comment = "Comment"
+// The keys of a plain comment, and of the program that has written a PNG.
+const Comment, Software = "Comment", "Software"
 
-func (t Text) String() string { return strings.TrimPrefix(t.Key+": ", Comment+": ") + t.Value }
+func (t Text) String() string {
+	prefix := strings.TrimPrefix(t.Key+": ", Comment+": ")
+	if t.Latin1 {
+		return FromLatin1(prefix + t.Value)
+	}
+	return FromLatin1(prefix) + t.Value
+}
 
-// An ImageJEntry holds labels, lookup tables or the like, with their numbers in little-endian order.
-type ImageJEntry struct {
-	Kind  string
-	Items [][]byte
+// FromLatin1 decodes a text.
+func FromLatin1(text string) string {
+	decoded, _ := charmap.ISO8859_1.NewDecoder().String(text) // every byte is a character
+	return decoded
 }
 
 // A Lookup says how a program for measurements shows grey samples. It does not change them.
@@ -70,13 +94,16 @@ type Numbers struct {
 
 // What a file may hold beside its picture.
 const (
-	GainMap     = "the HDR gain map"
+	HDRGainMap  = "the HDR gain map"
 	Video       = "the video of a motion photo"
 	Credentials = "the C2PA signature, which holds only for the original,"
 )
 
 // LeaveOut notes a part of the file that is not read.
-func (p *Page) LeaveOut(part string) { p.Warn(part + " is not carried over to a new picture") }
+func (p *Page) LeaveOut(part string) { p.Warn(LeftOut(part)) }
+
+// LeftOut returns the warning for such a part.
+func LeftOut(part string) string { return part + " is not carried over to a new picture" }
 
 // Warn adds a warning, once.
 func (p *Page) Warn(warning string) {
@@ -122,8 +149,8 @@ func (m *Metadata) Photoshop() []byte {
 	return slices.Concat(binary.BigEndian.AppendUint32(head, uint32(len(m.IPTC))), m.IPTC, make([]byte, len(m.IPTC)%2))
 }
 
-// WithoutIPTCPreview returns IPTC records without the picture that they may hold (IIM 2:200 to 2:202).
-func WithoutIPTCPreview(records []byte) (kept []byte) {
+// CroppedIPTC returns IPTC records without the picture that they may hold (IIM 2:200 to 2:202), and without those that mention a name.
+func CroppedIPTC(records []byte, names Names) (kept []byte) {
 	const mark, head = 0x1c, 5
 	for len(records) >= head && records[0] == mark {
 		start, size := head, int(binary.BigEndian.Uint16(records[3:]))
@@ -134,7 +161,7 @@ func WithoutIPTCPreview(records []byte) (kept []byte) {
 			}
 		}
 		end := min(start+size, len(records))
-		if records[1] != 2 || records[2] < 200 || records[2] > 202 {
+		if isPreview := records[1] == 2 && records[2] >= 200 && records[2] <= 202; !isPreview && !names.InBytes(records[start:end]) {
 			kept = append(kept, records[:end]...)
 		}
 		records = records[end:]

@@ -48,7 +48,7 @@ func TestNumbersBeyondFloatsAreNamed(t *testing.T) {
 
 func TestIPTCLosesOnlyItsPreview(t *testing.T) {
 	const title, preview = "\x1c\x02\x05\x00\x03sea", "\x1c\x02\xc8\x00\x02\x00\x0b" + "\x1c\x02\xca\x80\x04\x00\x00\x00\x04\xff\xd8\xff\xd9"
-	if got := WithoutIPTCPreview([]byte(title + preview + title + "\x00")); !slices.Equal(got, []byte(title+title+"\x00")) {
+	if got := CroppedIPTC([]byte(title+preview+title+"\x00"), Names{}); !slices.Equal(got, []byte(title+title+"\x00")) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -19,7 +19,7 @@ type Pixels struct {
 }
 
 // InChannelOrder returns the usual Order for m.
-func InChannelOrder(m raster.Rows) []int { return []int{0, 1, 2, 3}[:Samples(m)] }
+func InChannelOrder(m raster.Rows) []int { return []int{0, 1, 2, 3, 4}[:Samples(m)] }
 
 // Size returns the bytes of a pixel.
 func (p *Pixels) Size() int { return len(p.Order) * p.Depth / 8 }

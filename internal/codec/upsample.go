@@ -51,9 +51,6 @@ func ToRGB(redShare, blueShare float32) *[3][3]float32 {
 	return &[3][3]float32{{1, 0, red}, {1, -blue * blueShare / green, -red * redShare / green}, {1, blue, 0}}
 }
 
-// CMYKWarning is for the formats that can hold inks.
-const CMYKWarning = "CMYK is converted to RGB by the plain formula, without a colour profile"
-
 // EachRow calls use, on all cores, with the components of each row at full size.
 func EachRow(components []Component, size image.Point, use func(y int, rows [][]float32)) {
 	const band = 32

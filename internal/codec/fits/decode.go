@@ -74,10 +74,13 @@ func (a *array) contents() (codec.Contents, error) {
 	if planes > 1<<20 {
 		return codec.Contents{}, codec.UnsupportedError("over a million planes")
 	}
-	if a.channels = 1; planes == 3 {
+	if a.channels = 1; a.holdsColour() {
 		a.channels = 3
 	}
-	return codec.Contents{Sizes: slices.Repeat([]image.Point{a.size}, int(planes)/a.channels), Held: float64(4 * a.channels), Samples: a.channels, Depth: a.depth(), Decode: a.decode}, nil
+	pages := int(planes) / a.channels
+	return codec.Contents{
+		Sizes: slices.Repeat([]image.Point{a.size}, pages), Held: float64(4 * a.channels), Samples: a.channels, Depth: a.depth(), Decode: a.decode, Layout: a.layout(pages),
+	}, nil
 }
 
 // depth is 8 or 16 for plain unsigned integers, whose largest is white as in other formats. The rest keep their numbers.
@@ -95,22 +98,14 @@ func unsigned(bits int) codec.Numbers {
 	return codec.Numbers{Bits: 16, Signed: true, Zero: 1 << 15, Scale: 1}
 }
 
-// white returns the stored value that is 1 as a sample.
-func white(depth int) float32 {
-	if depth == 32 {
-		return 1
-	}
-	return float32(int(1)<<depth - 1)
-}
-
 func (a *array) decode(number int) (*codec.Page, error) {
 	m, width := raster.New(a.size.X, a.size.Y, a.channels), a.numbers.Bits/8
-	page := &codec.Page{Image: m, Depth: a.depth(), Metadata: codec.Metadata{Cards: a.without(storageKeys), Axes: a.axes()[2:]}}
+	page := &codec.Page{Image: m, Depth: a.depth(), Metadata: codec.Metadata{Cards: a.without(storageKeys), Lengths: a.axes()[2:]}}
 	if page.Depth == 32 {
 		page.Numbers = a.numbers
 	}
 	length := int64(a.size.X) * int64(a.size.Y) * int64(width*a.channels)
-	stream, row, unit := bufio.NewReader(io.NewSectionReader(a.samples, int64(number)*length, length)), make([]byte, width*a.size.X), white(page.Depth)
+	stream, row, unit := bufio.NewReader(io.NewSectionReader(a.samples, int64(number)*length, length)), make([]byte, width*a.size.X), codec.White(page.Depth)
 	var narrowing codec.Narrowing
 	for _, p := range m.Planes {
 		for y := range p.Height {

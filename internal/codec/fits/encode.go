@@ -6,6 +6,7 @@ import (
 	"image"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/deblur/deblur/internal/codec"
 )
@@ -29,7 +30,7 @@ func NewEncoder(w io.Writer, options codec.Options) func(*codec.Page) error {
 		} else if own != first {
 			return errors.New("the pages of a FITS file must be alike in size and depth; write a .tif")
 		}
-		samples, width, unit := make([]float32, own.size.X), numbers.Bits/8, white(own.depth)
+		samples, width, unit := make([]float32, own.size.X), numbers.Bits/8, codec.White(own.depth)
 		row := make([]byte, width*len(samples))
 		for i := range own.channels * own.size.Y {
 			page.Image.ReadRow(samples, i/own.size.Y, 0, i%own.size.Y)
@@ -64,13 +65,7 @@ func numbersFor(page *codec.Page) codec.Numbers {
 
 func headerFor(page *codec.Page, numbers codec.Numbers, pages int) (h header) {
 	size := page.Image.Bounds().Size()
-	planes, further := 1, page.Axes
-	for _, length := range further {
-		planes *= length
-	}
-	if planes != page.Image.Channels()*pages {
-		further = slices.DeleteFunc([]int{page.Image.Channels(), pages}, func(length int) bool { return length == 1 })
-	}
+	further, types := axesFor(page, pages)
 	bits := numbers.Bits
 	if numbers.Float {
 		bits = -bits
@@ -88,11 +83,19 @@ func headerFor(page *codec.Page, numbers codec.Numbers, pages int) (h header) {
 	if numbers.Blank != nil {
 		h.add("BLANK", fmt.Sprint(*numbers.Blank))
 	}
-	if h = append(h, page.Cards...); size != page.StoredSize && !page.Placed {
-		h = h.without(placeKeys)
+	h = append(h, header(page.Cards).cropped(page.View)...)
+	for i, name := range types {
+		if name != "" {
+			h.set(fmt.Sprint("CTYPE", i+3), quoted(name))
+		}
 	}
-	for _, event := range page.History {
-		h.addHistory(event)
-	}
+	h.stateVoxel(page.Layout)
+	events := strings.Join(page.History, "; ")
+	h.addHistory(strings.Trim(page.Software+": "+events, ": "))
 	return h
+}
+
+// Describes reports whether a page has more of a header than a history.
+func Describes(page *codec.Page) bool {
+	return slices.ContainsFunc(page.Cards, func(card string) bool { return !strings.HasPrefix(card, historyKey) })
 }

@@ -6,7 +6,6 @@ package fits
 import (
 	"errors"
 	"fmt"
-	"image"
 	"io"
 	"math"
 	"regexp"
@@ -29,14 +28,43 @@ func keyOf(card string) string {
 	return strings.Join(strings.Fields(key), " ")
 }
 
-// text returns the value of a key, or "". It is meant for those that the standard fixes, which hold no slash.
-func (h header) text(key string) string {
-	i := slices.IndexFunc(h, func(card string) bool { return card[8] == '=' && strings.TrimSpace(card[:8]) == key })
-	if i < 0 {
+// valueOf returns the value of a card without its quotes. It is meant for those that conventions fix, which hold no slash.
+func valueOf(card string) string {
+	if keyOf(card) == "" {
 		return ""
 	}
-	value, _, _ := strings.Cut(h[i][9:cardSize], "/")
+	_, value, _ := strings.Cut(card[:cardSize], "=")
+	value, _, _ = strings.Cut(value, "/")
 	return strings.Trim(value, " '")
+}
+
+// withValue returns a card with another value, and with as much of its comment as fits.
+func withValue(card, value string) string {
+	key, rest, _ := strings.Cut(card[:cardSize], "=")
+	text := fmt.Sprintf("%s= %20s", key, value)
+	if strings.HasPrefix(value, "'") {
+		text = fmt.Sprintf("%s= %-20s", key, value)
+	}
+	if _, comment, ok := strings.Cut(rest, "/"); ok {
+		text += " /" + comment
+	}
+	return filled(text)
+}
+
+func filled(text string) string { return (text + strings.Repeat(" ", cardSize))[:cardSize] }
+
+func quoted(text string) string { return fmt.Sprintf("'%-8s'", text) }
+
+func (h header) index(key string) int {
+	return slices.IndexFunc(h, func(card string) bool { return card[8] == '=' && strings.TrimSpace(card[:8]) == key })
+}
+
+// text returns the value of a key, or "".
+func (h header) text(key string) string {
+	if i := h.index(key); i >= 0 {
+		return valueOf(h[i])
+	}
+	return ""
 }
 
 // inheriting returns the header of an extension with what the primary one says of the observation, unless it declines that.
@@ -52,7 +80,11 @@ func (h header) inheriting(primary header) header {
 }
 
 func (h header) number(key string, fallback float64) float64 {
-	v, err := strconv.ParseFloat(strings.ReplaceAll(h.text(key), "D", "E"), 64)
+	return parseNumber(h.text(key), fallback)
+}
+
+func parseNumber(text string, fallback float64) float64 {
+	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "D", "E"), 64)
 	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
 		return fallback
 	}
@@ -106,69 +138,50 @@ func readHeader(r io.ReaderAt, at int64) (h header, data int64, err error) {
 	return nil, 0, errors.New("its header has no end")
 }
 
-var (
-	// storageKeys say how samples are stored, or hold only for the old ones.
-	storageKeys = regexp.MustCompile(`^(SIMPLE|XTENSION|BITPIX|NAXIS\d*|EXTEND|[PG]COUNT|NEXTEND|INHERIT|BZERO|BSCALE|BLANK|CHECKSUM|DATASUM|DATAM(IN|AX)) *=`)
-	// placeKeys tie pixels to the sky.
-	placeKeys = regexp.MustCompile(`^(CR(PIX|VAL)|CTYPE)[12][A-Z]? *=`)
-)
+// storageKeys say how samples are stored, or hold only for the old ones.
+var storageKeys = regexp.MustCompile(`^(SIMPLE|XTENSION|BITPIX|NAXIS\d*|EXTEND|[PG]COUNT|NEXTEND|INHERIT|BZERO|BSCALE|BLANK|CHECKSUM|DATASUM|DATAM(IN|AX)) *=`)
 
 func (h header) without(keys *regexp.Regexp) header {
 	return slices.DeleteFunc(slices.Clone(h), keys.MatchString)
 }
 
-func (h *header) add(key, value string) { *h = append(*h, fmt.Sprintf("%-8s= %20s", key, value)) }
-
-func (h *header) addNumber(key string, v float64) {
-	text := strconv.FormatFloat(v, 'E', -1, 64)
-	if v == math.Trunc(v) && math.Abs(v) < 1e19 {
-		text = strconv.FormatFloat(v, 'f', 0, 64)
-	}
-	h.add(key, text)
+func (h *header) add(key, value string) {
+	*h = append(*h, withValue(filled(fmt.Sprintf("%-8s=", key)), value))
 }
+
+func (h *header) addNumber(key string, v float64) { h.add(key, formatNumber(v)) }
+
+// set replaces the card of a key, or adds one.
+func (h *header) set(key, value string) {
+	if i := h.index(key); i >= 0 {
+		(*h)[i] = withValue((*h)[i], value)
+	} else {
+		h.add(key, value)
+	}
+}
+
+func formatNumber(v float64) string {
+	if v == math.Trunc(v) && math.Abs(v) < 1e19 {
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(v, 'E', -1, 64)
+}
+
+const historyKey = "HISTORY "
 
 // addHistory adds a text on as many cards as it takes. They hold only printable ASCII.
 func (h *header) addHistory(text string) {
-	const key = "HISTORY "
-	quoted := strconv.QuoteToASCII(text)
-	for rest := quoted[1 : len(quoted)-1]; rest != ""; rest = strings.TrimLeft(rest, " ") {
-		length := min(len(rest), cardSize-len(key))
+	escaped := strconv.QuoteToASCII(strings.ReplaceAll(text, "×", "x"))
+	for rest := escaped[1 : len(escaped)-1]; rest != ""; rest = strings.TrimLeft(rest, " ") {
+		length := min(len(rest), cardSize-len(historyKey))
 		if space := strings.LastIndexByte(rest[:length], ' '); length < len(rest) && space > 0 {
 			length = space
 		}
-		*h, rest = append(*h, key+rest[:length]), rest[length:]
+		*h, rest = append(*h, filled(historyKey+rest[:length])), rest[length:]
 	}
-}
-
-// originKeys count pixels from the first: the reference points of the sky's coordinates, and IRAF's offsets.
-var originKeys = regexp.MustCompile(`^(CRPIX([12])[A-Z]?|LTV([12])) *=`)
-
-// Cropped returns the cards of a header for the part of its picture that starts at a corner.
-func Cropped(cards []string, corner image.Point) []string {
-	h := slices.Clone(header(cards))
-	for _, axis := range "12" {
-		// A reference point that is not stated lies at 0.
-		if key := "CRPIX" + string(axis); h.text(key) == "" && h.text("CTYPE"+string(axis)) != "" {
-			h = append(h, fmt.Sprintf("%-8s= %20s%50s", key, "0", ""))
-		}
-	}
-	for i, card := range h {
-		if match := originKeys.FindStringSubmatch(card); match != nil {
-			var moved header
-			moved.addNumber(match[1], h.number(match[1], 0)-float64(map[string]int{"1": corner.X, "2": corner.Y}[match[2]+match[3]]))
-			if _, comment, ok := strings.Cut(card[:cardSize], "/"); ok {
-				moved[0] += " /" + comment
-			}
-			h[i] = fmt.Sprintf("%-80.80s", moved[0])
-		}
-	}
-	return h
 }
 
 func (h header) encode() []byte {
-	var text []byte
-	for _, card := range append(h, "END") {
-		text = append(append(text, card...), strings.Repeat(" ", max(cardSize-len(card), 0))...)
-	}
+	text := []byte(strings.Join(h, "") + "END")
 	return append(text, strings.Repeat(" ", int(padded(int64(len(text))))-len(text))...)
 }

@@ -53,7 +53,7 @@ func (f *file) readMetadata(page *codec.Page) {
 		case strings.HasPrefix(it.contentType, "video/"):
 			page.LeaveOut(codec.Video)
 		case it.kind == "tmap" || strings.Contains(it.role(), "gainmap"):
-			page.LeaveOut(codec.GainMap)
+			page.LeaveOut(codec.HDRGainMap)
 		case it.isAlpha() && !it.isPicture():
 			page.LeaveOut("alpha of an unknown type")
 		case it.isAlpha():

@@ -23,7 +23,7 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 	}
 	config := image.Config{Width: f.size.X, Height: f.size.Y}
 	contents, err := codec.OnePage(r, func(io.Reader) (image.Config, error) { return config, nil }, decodePage)
-	contents.Samples, contents.Depth = min(len(f.components), 3), 8
+	contents.Samples, contents.Depth = len(f.components), 8
 	var samples float64 // of a pixel, as they are stored
 	for _, c := range f.components {
 		samples += float64(c.sampling.X*c.sampling.Y) / float64(f.finest.X*f.finest.Y)
@@ -62,12 +62,16 @@ func decodePage(data []byte, config image.Config) (*codec.Page, error) {
 	if len(d.components) == 2 {
 		return nil, codec.UnsupportedError("two channels")
 	}
-	page := pageOf(d.others, d.trailer)
-	page.Image = d.picture()
-	page.Suspect(d.damage)
-	if len(d.components) == 4 {
-		page.Warnings = append(page.Warnings, codec.CMYKWarning)
+	page := pageOf(d.others)
+	if len(d.components) == codec.InkChannels {
+		page.Inks = d.inks()
+		page.Image = *page.Inks
+	} else {
+		page.Image = d.picture()
 	}
+	takeGainMap(page, d.others, d.trailer)
+	nameTrailer(page, d.trailer)
+	page.Suspect(d.damage)
 	if len(d.components) == 1 || len(d.components) == 3 && d.isYCbCr() {
 		page.Quantisation = new([blockArea]uint16)
 		for i, step := range d.components[0].steps[:blockArea] {
@@ -236,7 +240,7 @@ func (d *decoder) stream(s *scan, coded []byte) error {
 // adobeTransform returns what Adobe's segment says of the colours: 0 for plain channels, more for YCbCr, or −1 without one.
 func (d *decoder) adobeTransform() int {
 	for _, s := range d.others {
-		if s.marker == markerAdobe && len(s.data) >= 12 && bytes.HasPrefix(s.data, []byte("Adobe")) {
+		if s.is(markerAdobe, adobePrefix) && len(s.data) >= 12 {
 			return int(s.data[11])
 		}
 	}

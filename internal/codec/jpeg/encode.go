@@ -25,16 +25,27 @@ type encoder struct {
 	codes   [8][256]code // by slot and symbol
 }
 
-// Encode writes a baseline file. A picture with alpha is laid on white.
+// Encode writes a baseline file, with any gain map. A picture with alpha is laid on white.
 func Encode(w io.Writer, page *codec.Page, options codec.Options) error {
+	if page.GainMap != nil && page.GainMap.File != nil {
+		return encodeWithGainMap(w, *page, options)
+	}
+	return encodeAfter(w, headOf(page), page, options)
+}
+
+// encodeAfter writes a head, and then all from the tables to the end.
+func encodeAfter(w io.Writer, head []byte, page *codec.Page, options codec.Options) error {
 	size := page.Image.Bounds().Size()
 	if max(size.X, size.Y) > 0xffff {
 		return fmt.Errorf("a JPEG cannot be %d×%d; write a .png or .tif", size.X, size.Y)
 	}
 	one := image.Pt(1, 1)
 	components := []*component{{name: 1, sampling: samplingFor(page.Subsampling)}, {name: 2, sampling: one, quantiser: 1}, {name: 3, sampling: one, quantiser: 1}}
+	if page.Image.Channels() == codec.InkChannels {
+		components = []*component{{name: 'C', sampling: one}, {name: 'M', sampling: one}, {name: 'Y', sampling: one}, {name: 'K', sampling: one}}
+	}
 	e := &encoder{frame: newFrame(size, components[:page.Image.Channels()]), picture: page.Image}
-	if _, err := w.Write(e.appendTables(headOf(page), cmp.Or(options.Quality, defaultQuality))); err != nil {
+	if _, err := w.Write(e.appendTables(head, cmp.Or(options.Quality, defaultQuality))); err != nil {
 		return err
 	}
 	workspaces := sync.Pool{New: func() any { return new(workspace) }}
@@ -83,7 +94,7 @@ func (e *encoder) appendTables(head []byte, quality int) []byte {
 
 // A workspace is the memory for one row of units.
 type workspace struct {
-	rows    [3][]float32
+	rows    [codec.InkChannels][]float32
 	alpha   []float32
 	squares [blocksAtOnce * blockArea]float32
 	band    band
@@ -101,7 +112,7 @@ var fromRGB = func() (m [3][3]float32) {
 
 // readRow sets a line of each of the workspace's rows to levels around zero, and repeats the last pixel to its end.
 func (e *encoder) readRow(work *workspace, line, stride, y int) {
-	var channels [3][]float32
+	var channels [codec.InkChannels][]float32
 	if e.picture.HasAlpha() {
 		work.alpha = vec.Resize(work.alpha, e.size.X)
 		e.picture.ReadRow(work.alpha, len(e.components), 0, y)
@@ -125,10 +136,13 @@ func (e *encoder) readRow(work *workspace, line, stride, y int) {
 	}
 	if len(e.components) == 3 {
 		vec.Mix(channels[0], channels[1], channels[2], &fromRGB)
-	} else {
-		vec.Combine(channels[0], 255, channels[0], 0, channels[0])
+		vec.Shift(channels[0], -midLevel)
+		return
 	}
-	vec.Shift(channels[0], -midLevel)
+	for _, row := range channels[:len(e.components)] {
+		vec.Combine(row, 255, row, 0, row)
+		vec.Shift(row, -midLevel)
+	}
 }
 
 // transform sets the workspace's band to the coefficients of row i of the units.
@@ -187,7 +201,7 @@ func (e *encoder) compress(work *workspace) []byte {
 	const mostBytes = 4 // for a coefficient
 	work.coded = vec.Resize(work.coded, mostBytes*e.bandLength+8)
 	out := bitWriter{data: work.coded}
-	var predictions [3]int16
+	var predictions [codec.InkChannels]int16
 	for unit := range e.units.X {
 		for i, c := range e.components {
 			for y := range c.sampling.Y {

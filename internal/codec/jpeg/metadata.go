@@ -14,6 +14,7 @@ const (
 	profilePrefix     = "ICC_PROFILE\x00"
 	xmpPrefix         = "http://ns.adobe.com/xap/1.0/\x00"
 	extendedXMPPrefix = "http://ns.adobe.com/xmp/extension/\x00"
+	adobePrefix       = "Adobe"
 	photoshopPrefix   = "Photoshop 3.0\x00"
 )
 
@@ -26,7 +27,7 @@ const (
 )
 
 // pageOf returns a page with the metadata of a file, and no picture.
-func pageOf(segments []segment, trailer []byte) *codec.Page {
+func pageOf(segments []segment) *codec.Page {
 	page := &codec.Page{Depth: 8}
 	var profile [256][]byte
 	var photoshop []byte
@@ -65,7 +66,6 @@ func pageOf(segments []segment, trailer []byte) *codec.Page {
 	page.Profile = slices.Concat(profile[:]...)
 	page.ReadPhotoshop(photoshop)
 	extendXMP(page, extensions)
-	nameTrailer(page, trailer)
 	return page
 }
 
@@ -76,7 +76,7 @@ func nameTrailer(page *codec.Page, trailer []byte) {
 	}
 	gainMap, video := has("hdr-gain-map", "hdrgainmap", "HDRGainMap", "iso:ts:21496"), has("ftypmp4", "ftypiso", "ftypqt")
 	if gainMap {
-		page.LeaveOut(codec.GainMap)
+		page.LeaveOut(codec.HDRGainMap)
 	}
 	if video {
 		page.LeaveOut(codec.Video)
@@ -102,7 +102,15 @@ func headOf(p *codec.Page) []byte {
 			head = segment{marker, append([]byte(prefix), data...)}.appendTo(head)
 		}
 	}
-	add(markerJFIF, jfifPrefix, jfifOf(p.Resolution))
+	jfif := jfifOf(p.Resolution)
+	if p.GainMap != nil && isApples(p.GainMap.File) {
+		jfif = append(jfif, appleIndexMark...)
+	}
+	// JFIF knows no inks, but it is the one place for their resolution.
+	inks := p.Image.Channels() == codec.InkChannels
+	if !inks || p.Resolution.Known() && p.Resolution.Unit != codec.NoUnit {
+		add(markerJFIF, jfifPrefix, jfif)
+	}
 	add(markerEXIF, codec.EXIFPrefix, p.EXIF)
 	packet, extensions := splitXMP(p.XMP)
 	add(markerEXIF, xmpPrefix, packet)
@@ -122,6 +130,13 @@ func headOf(p *codec.Page) []byte {
 		for piece := range slices.Chunk([]byte(text.String()), maxSegment) {
 			add(markerComment, "", piece)
 		}
+	}
+	if inks {
+		const version, plainChannels = 100, 0
+		add(markerAdobe, adobePrefix, []byte{0, version, 0, 0, 0, 0, plainChannels})
+	}
+	if p.GainMap != nil {
+		head = append(head, p.GainMap.Segments...)
 	}
 	return head
 }

@@ -1,19 +1,33 @@
 package jpeg
 
-import "bytes"
+import (
+	"bytes"
+	"iter"
+)
 
-// BlankPreviews overwrites with zeros each JPEG picture that lies in data. Makers keep theirs in layouts
-// of their own, so they are found by their segments. Some spoil the first byte on purpose.
+// BlankPreviews overwrites with zeros each JPEG picture that lies in data, but for its first marker.
 func BlankPreviews(data []byte) {
-	for {
-		at := bytes.Index(data, []byte{markerStart, 0xff})
-		if at < 0 {
-			return
+	for start, end := range picturesIn(data) {
+		clear(data[start+2 : end])
+	}
+}
+
+// picturesIn yields where each JPEG picture in data starts and ends. Makers keep theirs in layouts
+// of their own, so they are found by their segments. Some spoil the first byte on purpose.
+func picturesIn(data []byte) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		for from := 1; from < len(data); {
+			at := bytes.Index(data[from:], []byte{markerStart, 0xff})
+			if at < 0 {
+				return
+			}
+			from += at + 1
+			length := pictureLength(data[from:])
+			if length > 0 && !yield(from-2, from+length) {
+				return
+			}
+			from += length
 		}
-		data = data[at+1:]
-		length := pictureLength(data)
-		clear(data[:length])
-		data = data[length:]
 	}
 }
 

@@ -62,28 +62,35 @@ func (d *decoder) eachRow(isYCbCr bool, use func(y int, channels [][]float32)) {
 	})
 }
 
-// picture returns the samples as grey or RGB.
+// picture returns one or three components as grey or RGB.
 func (d *decoder) picture() *raster.Packed {
-	m, isYCbCr, byAdobe := raster.NewPacked(d.size, min(len(d.components), 3), false, 8), d.isYCbCr(), d.adobeTransform() >= 0
-	d.eachRow(isYCbCr, func(y int, channels [][]float32) {
-		if len(channels) == 4 {
-			// Adobe stores what each ink leaves, but under YCbCr the coloured inks themselves.
-			for c, ink := range channels {
-				if !byAdobe || isYCbCr && c < 3 {
-					vec.Combine(ink, -1, ink, 0, ink)
-					vec.Shift(ink, 1)
-				}
-				vec.Clamp(ink, ink, 0, 1)
-			}
-			for _, light := range channels[:3] {
-				vec.Mul(light, light, channels[3])
-			}
-		}
-		for c := range m.Channels() {
-			m.WriteRow(channels[c], c, 0, y)
+	m := raster.NewPacked(d.size, len(d.components), false, 8)
+	d.eachRow(d.isYCbCr(), func(y int, channels [][]float32) {
+		for c, channel := range channels {
+			m.WriteRow(channel, c, 0, y)
 		}
 	})
 	return m
+}
+
+// inks returns four components. Adobe stores what each ink leaves, but under YCbCr the coloured inks themselves.
+func (d *decoder) inks() *codec.Inks {
+	colours, black := raster.NewPacked(d.size, 3, false, 8), raster.NewPacked(d.size, 1, false, 8)
+	isYCbCr, byAdobe := d.isYCbCr(), d.adobeTransform() >= 0
+	d.eachRow(isYCbCr, func(y int, channels [][]float32) {
+		for c, ink := range channels {
+			if !byAdobe || isYCbCr && c < 3 {
+				vec.Combine(ink, -1, ink, 0, ink)
+				vec.Shift(ink, 1)
+			}
+			if c < 3 {
+				colours.WriteRow(ink, c, 0, y)
+			} else {
+				black.WriteRow(ink, 0, 0, y)
+			}
+		}
+	})
+	return &codec.Inks{Colours: colours, Black: black}
 }
 
 func (d *decoder) interleaved(isYCbCr bool) []uint8 {

@@ -10,10 +10,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/klauspost/compress/zlib"
-	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/deblur/deblur/internal/codec"
 )
@@ -29,7 +28,7 @@ func readMetadata(p *codec.Page, c chunk) {
 	case "caBX":
 		p.LeaveOut(codec.Credentials)
 	case "gmAP", "gdAT":
-		p.LeaveOut(codec.GainMap)
+		p.LeaveOut(codec.HDRGainMap)
 	case "eXIf":
 		p.EXIF = slices.Clone(bytes.TrimPrefix(c.data, []byte(codec.EXIFPrefix)))
 	case "pHYs":
@@ -90,7 +89,7 @@ func readText(p *codec.Page, c chunk) {
 		if strings.EqualFold(name, codec.Comment) {
 			name = codec.Comment
 		}
-		p.Texts = append(p.Texts, codec.Text{Key: name, Value: string(text[:min(len(text), 4<<20)])})
+		p.Texts = append(p.Texts, codec.Text{Key: name, Value: string(text[:min(len(text), 4<<20)]), Latin1: c.name != "iTXt"})
 	}
 }
 
@@ -137,9 +136,7 @@ func metadataOf(p *codec.Page) (chunks []chunk) {
 		chunks = append(chunks, chunk{"eXIf", p.EXIF})
 	}
 	addText := func(key, text string) {
-		if !utf8.ValidString(text) {
-			text, _ = charmap.ISO8859_1.NewDecoder().String(text) // every byte is a character
-		}
+		text, _ = unicode.UTF8.NewDecoder().String(text) // what is not valid is replaced
 		chunks = append(chunks, chunk{"iTXt", []byte(key + "\x00\x00\x00\x00\x00" + strings.ReplaceAll(text, "\x00", ""))})
 	}
 	if p.XMP != nil {
@@ -148,8 +145,15 @@ func metadataOf(p *codec.Page) (chunks []chunk) {
 	if iptc := p.Photoshop(); iptc != nil {
 		chunks = append(chunks, chunk{"tEXt", fmt.Appendf(nil, "%s\x00\nIPTC profile\n%8d\n%x\n", iptcKeyword, len(iptc), iptc)})
 	}
+	if p.Software != "" {
+		addText(codec.Software, p.Software)
+	}
 	for _, text := range p.Texts {
-		addText(text.Key, text.Value)
+		if text.Latin1 {
+			chunks = append(chunks, chunk{"tEXt", []byte(text.Key + "\x00" + strings.ReplaceAll(text.Value, "\x00", ""))})
+		} else {
+			addText(text.Key, text.Value)
+		}
 	}
 	return chunks
 }

@@ -66,15 +66,6 @@ func (d Directory) rationals(tag Tag, usual ...float32) []float32 {
 	return usual
 }
 
-// fromInks converts the first three of four planes to RGB, in place.
-func fromInks(planes []raster.Plane) {
-	for _, plane := range planes[:3] {
-		for i, black := range planes[3].Pix {
-			plane.Pix[i] = (1 - plane.Pix[i]) * (1 - black)
-		}
-	}
-}
-
 // lookUp turns scaled palette indices into grey or colour planes.
 func (p *Page) lookUp(indices raster.Plane) (planes []raster.Plane, depth int) {
 	entries := p.Directory[colorMap].integers()

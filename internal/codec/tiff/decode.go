@@ -41,6 +41,9 @@ func (n *notes) report(page *codec.Page) error {
 
 // decodeRows is Decode, but leaves plain samples packed.
 func (p *Page) decodeRows() (m raster.Rows, depth int, err error) {
+	if p.interpretation == separated {
+		return p.decodeInks()
+	}
 	if !p.isPlain() {
 		return p.Decode()
 	}
@@ -62,7 +65,7 @@ func (p *Page) decodeChunks(write rowWriter) error {
 	return cmp.Or(failures...)
 }
 
-// Decode returns the picture. The largest unsigned integer of up to 16 bits is white; other
+// Decode returns the picture, or the four amounts of ink. The largest unsigned integer of up to 16 bits is white; other
 // numbers are as they are. It also returns the bits that are needed to store the picture again.
 func (p *Page) Decode() (m *raster.Image, depth int, err error) {
 	planes := make([]raster.Plane, p.samples)
@@ -72,7 +75,7 @@ func (p *Page) Decode() (m *raster.Image, depth int, err error) {
 	if err := p.decodeChunks(func(src []float32, sample, x, y int) { copy(planes[sample].Row(y)[x:], src) }); err != nil {
 		return nil, 0, err
 	}
-	m, depth = &raster.Image{Planes: planes[:min(p.colours, 3)]}, max(p.Bits, 8)
+	m, depth = &raster.Image{Planes: planes[:p.colours]}, max(p.Bits, 8)
 	if p.numbers.Bits > 0 {
 		depth = 32
 	}
@@ -81,13 +84,9 @@ func (p *Page) Decode() (m *raster.Image, depth int, err error) {
 	}
 	switch p.interpretation {
 	case whiteIsZero:
-		for i, v := range planes[0].Pix {
-			planes[0].Pix[i] = 1 - v
-		}
+		invert(planes[0])
 	case palette:
 		m.Planes, depth = p.lookUp(planes[0])
-	case separated:
-		fromInks(planes)
 	case yCbCr:
 		if p.Int(compression, 1) != jpegScheme {
 			p.fromYCbCr(m.Planes)
@@ -100,7 +99,37 @@ func (p *Page) Decode() (m *raster.Image, depth int, err error) {
 			}
 		}
 	}
+	for _, other := range p.others {
+		colour, _, err := other.Decode()
+		if err != nil {
+			return nil, 0, err
+		}
+		m.Planes = append(slices.Clip(m.Planes), colour.Planes[0])
+	}
 	return m, depth, nil
+}
+
+// decodeInks turns the amounts of ink into the light that they leave.
+func (p *Page) decodeInks() (codec.Inks, int, error) {
+	m, depth, err := p.Decode()
+	if err != nil {
+		return codec.Inks{}, 0, err
+	}
+	for _, plane := range m.Planes {
+		invert(plane)
+	}
+	packed := func(m *raster.Image) raster.Rows {
+		dst := raster.NewPacked(m.Bounds().Size(), m.Channels(), m.HasAlpha(), depth)
+		raster.Copy(dst, m, image.Point{})
+		return dst
+	}
+	return codec.Inks{Colours: packed(&raster.Image{Planes: m.Planes[:3], Alpha: m.Alpha}), Black: packed(&raster.Image{Planes: m.Planes[3:]})}, depth, nil
+}
+
+func invert(plane raster.Plane) {
+	for i, v := range plane.Pix {
+		plane.Pix[i] = 1 - v
+	}
 }
 
 func (p *Page) decodeChunk(write rowWriter, index int) error {

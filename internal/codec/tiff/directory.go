@@ -44,6 +44,7 @@ const (
 	stripByteCounts  Tag = 279
 	planarConfig     Tag = 284
 	t4Options        Tag = 292
+	software         Tag = 305
 	predictor        Tag = 317
 	colorMap         Tag = 320
 	tileWidth        Tag = 322
@@ -69,6 +70,7 @@ const (
 	xmpPacket        Tag = 700
 	iptcRecords      Tag = 33723
 	photoshop        Tag = 34377
+	zeissRecord      Tag = 34412
 	makerNote        Tag = 37500
 	imageJLengths    Tag = 50838
 	imageJData       Tag = 50839
@@ -95,7 +97,11 @@ type Field struct {
 	kind int
 	Data []byte    // little-endian, whatever the file was
 	Sub  Directory // for a tag that points at a directory
+
+	repeats []Field // of a Description, which is the one tag that files have twice
 }
+
+func (t Tag) holdsDirectory() bool { return t == ExifDirectory || t == GPSDirectory || t == interop }
 
 // A Directory describes one page.
 type Directory map[Tag]Field
@@ -278,13 +284,17 @@ func (c *container) directory(offset int64, depth int) (d Directory, next int64,
 				slices.Reverse(chunk)
 			}
 		}
-		if tag == ExifDirectory || tag == GPSDirectory || tag == interop {
+		if tag.holdsDirectory() {
 			if at := f.integers(); len(at) == 1 && depth < 2 {
 				f.Sub, _, _ = c.directory(at[0], depth+1)
 			}
 			if f.Sub == nil {
 				continue
 			}
+		}
+		if earlier, ok := d[tag]; ok && tag == Description {
+			earlier.repeats = append(earlier.repeats, f)
+			f = earlier
 		}
 		d[tag] = f
 	}
@@ -301,11 +311,17 @@ func appendOffset(data []byte, v int64, word int) []byte {
 
 // encode returns the bytes of d and its values, to be placed at offset.
 func (d Directory) encode(offset, next int64, word int) []byte {
-	table := appendOffset(nil, int64(len(d)), countSize(word))
-	offset += int64(len(table) + len(d)*(4+2*word) + word)
+	tags, repeats := slices.Collect(maps.Keys(d)), d[Description].repeats
+	tags = append(tags, slices.Repeat([]Tag{Description}, len(repeats))...)
+	slices.Sort(tags)
+	table := appendOffset(nil, int64(len(tags)), countSize(word))
+	offset += int64(len(table) + len(tags)*(4+2*word) + word)
 	var values []byte
-	for _, tag := range slices.Sorted(maps.Keys(d)) {
+	for i, tag := range tags {
 		f, at := d[tag], offset+int64(len(values))
+		if i > 0 && tags[i-1] == tag {
+			f, repeats = repeats[0], repeats[1:]
+		}
 		if f.Sub != nil {
 			values = append(values, f.Sub.encode(at, 0, word)...)
 			f = offsetField(word, at)

@@ -37,7 +37,7 @@ func (d Directory) Orientation() int {
 // Descriptive returns the fields of d that say where a picture comes from,
 // rather than how it is stored.
 func (d Directory) Descriptive() Directory {
-	const name, maker, model, pageName, software, date, artist, copyright = 269, 271, 272, 285, 305, 306, 315, 33432
+	const name, maker, model, pageName, date, artist, copyright = 269, 271, 272, 285, 306, 315, 33432
 	kept := Directory{}
 	for _, tag := range []Tag{name, Description, maker, model, pageName, software, date, artist, copyright, ExifDirectory, GPSDirectory} {
 		if f, ok := d[tag]; ok {
@@ -47,6 +47,13 @@ func (d Directory) Descriptive() Directory {
 		}
 	}
 	return kept
+}
+
+// Describes reports whether an EXIF block says more of a picture than what program has written it.
+func Describes(block []byte) bool {
+	d := ParseEXIF(block).Descriptive()
+	delete(d, software)
+	return len(d) > 0
 }
 
 // UprightEXIF returns a copy of an EXIF block for an upright picture of the

@@ -2,128 +2,219 @@ package tiff
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
-	"strconv"
 
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/picturefile/axes"
 )
 
-// Programs describe the arrangement of a stack in its first page. The description
-// is worth keeping, but misleads once the samples are stored in another way.
+// These tell the descriptions of stacks from each other, and from a comment.
 var (
-	imageJLayout   = regexp.MustCompile(`^ImageJ=`)
-	imageJLevels   = regexp.MustCompile(`(?m)^(min|max|cf|c\d|vunit)=.*\n`)
-	tifffileLayout = regexp.MustCompile(`^\{.*"shape": \[`)
-	truncatedMark  = regexp.MustCompile(`, "truncated": true|"truncated": true, `)
-
-	omeLayout   = regexp.MustCompile(`<(\w+:)?OME\b`)
-	omeFile     = regexp.MustCompile(`(?s)<(?:\w+:)?UUID\b[^>]*?(?:/>|>.*?</(?:\w+:)?UUID>)`)
-	omeIdentity = regexp.MustCompile(`\sUUID\s*=\s*("[^"]*"|'[^']*')`)
-	omePixels   = regexp.MustCompile(`<(\w+:)?Pixels\b[^>]*>`)
-	omeStorage  = regexp.MustCompile(`\s(SizeX|SizeY|Type|SignificantBits|BigEndian)\s*=\s*("[^"]*"|'[^']*')`)
-
-	omeImage     = regexp.MustCompile(`(?s)<(?:\w+:)?Image\s.*?</(?:\w+:)?Image>`)
-	omeImageLink = regexp.MustCompile(`<(?:\w+:)?ImageRef\s[^>]*?(?:/>|>\s*</(?:\w+:)?ImageRef>)`)
-	omeID        = regexp.MustCompile(`\sID\s*=\s*["']([^"']*)`)
-	omePlanes    = regexp.MustCompile(`<(?:\w+:)?TiffData\b[^>]*>`)
-	omeFirstPage = regexp.MustCompile(`(\sIFD\s*=\s*["'])(\d{1,9})`)
-	omePageCount = regexp.MustCompile(`(\sPlaneCount\s*=\s*["'])(\d{1,9})`)
+	isImageJ = regexp.MustCompile(`^(ImageJ|SCIFIO)=`).Match
+	isShape  = regexp.MustCompile(`(?s)^\{.*"shape": ?\[|^shape=\(`).Match
+	omeRoot  = regexp.MustCompile(`<(\w+:)?OME[\s>]`)
 )
+
+func isOME(text []byte) bool { return omeRoot.Match(text) && !isImageJ(text) && !isShape(text) }
+
+func isComment(text []byte) bool { return !isOME(text) && !isImageJ(text) && !isShape(text) }
+
+// descriptions returns all that a page has. Micro-Manager and tifffile write two.
+func (d Directory) descriptions() (all [][]byte) {
+	for _, f := range append([]Field{d[Description]}, d[Description].repeats...) {
+		if text := bytes.TrimRight(f.Data, "\x00"); len(text) > 0 {
+			all = append(all, text)
+		}
+	}
+	return all
+}
+
+// description returns the first of a kind, or nil.
+func (d Directory) description(is func([]byte) bool) []byte {
+	all := d.descriptions()
+	if i := slices.IndexFunc(all, is); i >= 0 {
+		return all[i]
+	}
+	return nil
+}
+
+func (d Directory) setDescriptions(texts ...[]byte) {
+	var fields []Field
+	for _, text := range texts {
+		if len(text) > 0 {
+			fields = append(fields, Text(text))
+		}
+	}
+	if delete(d, Description); fields != nil {
+		fields[0].repeats = fields[1:]
+		d[Description] = fields[0]
+	}
+}
 
 // isForMeasuring reports whether a file comes from a program that takes its samples for numbers.
 func isForMeasuring(first Directory) bool {
-	text := first[Description].Data
-	return imageJLayout.Match(text) || omeLayout.Match(text) || first[stackPlanes].Data != nil
+	return first.description(isImageJ) != nil || first.description(isOME) != nil || first[stackPlanes].Data != nil
 }
 
-// readLayout moves a description of the stack from the descriptive fields to the page.
-func readLayout(page *codec.Page, stored *Page, descriptive Directory) {
-	switch text := descriptive[Description].Data; {
-	case tifffileLayout.Match(text) && !stored.Interleaved():
-	case omeLayout.Match(text) && !imageJLayout.Match(text):
-		// Planes that name no file are in the one at hand, whatever it is called.
-		if len(slices.CompactFunc(omeFile.FindAll(text, -1), bytes.Equal)) > 1 || bytes.Contains(text, []byte("BinaryOnly")) {
-			page.LeaveOut("the OME description, which is of a set of several files,")
-		} else {
-			page.Layout = omeIdentity.ReplaceAll(omeFile.ReplaceAll(text, nil), nil)
-		}
-	case tifffileLayout.Match(text) || imageJLayout.Match(text):
-		page.Layout = truncatedMark.ReplaceAll(text, nil)
-	default:
-		return
+// A reading is what one description says of the pages, or why that cannot be understood.
+type reading struct {
+	axes.Axes
+	doubt error
+}
+
+// readLayout reads every description of a file. The first that names the axes is believed, and
+// the others may add the voxel. It also returns warnings about what cannot be kept.
+func readLayout(pages []*Page) (l *codec.Layout, warnings []string) {
+	first := pages[0]
+	l = &codec.Layout{ImageJ: first.description(isImageJ), ImageJData: readImageJData(first.Directory, first.file.order)}
+	l.Mixed = !alike(pages)
+	var readings []reading
+	note := func(a axes.Axes, doubt error) { readings = append(readings, reading{a, doubt}) }
+	if text := first.description(isOME); text != nil {
+		r := omeReader{pages: pages}
+		note(r.read(text))
+		l.OME, warnings = r.kept, r.warnings
 	}
-	delete(descriptive, Description)
-}
-
-// renumbered returns an OME description for a file that has lost some pages, without the images
-// that were on those. For each old page, and for their end, keptBefore has how many are left before it.
-func renumbered(text []byte, keptBefore []int) []byte {
-	pages, lost := len(keptBefore)-1, map[string]bool{}
-	idOf := func(element []byte) string { return string(omeID.ReplaceAll(omeID.Find(element), []byte("$1"))) }
-	text = omeImage.ReplaceAllFunc(text, func(image []byte) []byte {
-		listed, left := 0, 0
-		image = omePlanes.ReplaceAllFunc(image, func(planes []byte) []byte {
-			first, count := 0, pages
-			if match := omeFirstPage.FindSubmatch(planes); match != nil {
-				first, _ = strconv.Atoi(string(match[2]))
-				count = 1
-			}
-			if match := omePageCount.FindSubmatch(planes); match != nil {
-				count, _ = strconv.Atoi(string(match[2]))
-			}
-			start, end := keptBefore[min(first, pages)], keptBefore[min(first+count, pages)]
-			listed, left = listed+count, left+end-start
-			return omeFirstPage.ReplaceAll(planes, fmt.Appendf(nil, "${1}%d", start))
-		})
-		if listed > 0 && left == 0 {
-			lost[idOf(image)] = true
-			return nil
+	if first.description(isShape) != nil {
+		a, shapes, doubt := readShapes(pages)
+		if note(a, doubt); shapes == nil {
+			warnings = append(warnings, codec.LeftOut("tifffile's description, which does not fit the pages,"))
 		}
-		return image
-	})
-	return omeImageLink.ReplaceAllFunc(text, func(link []byte) []byte {
-		if lost[idOf(link)] {
-			return nil
-		}
-		return link
-	})
-}
-
-// currentLayout returns what still holds of p.Layout.
-func currentLayout(p *codec.Page, resized, rescaled bool) []byte {
-	switch imageJ := imageJLayout.Match(p.Layout); {
-	case imageJ && rescaled:
-		return imageJLevels.ReplaceAll(p.Layout, nil)
-	case imageJ || !resized && !rescaled:
-		return p.Layout
-	case len(omePixels.FindAll(p.Layout, 2)) == 1:
-		return omePixels.ReplaceAllFunc(p.Layout, func(tag []byte) []byte {
-			size, kind := p.Image.Bounds().Size(), map[int]string{8: "uint8", 16: "uint16", 32: "float"}[(p.Depth+7)/8*8]
-			if n := storedNumbers(p); n.Bits > 0 {
-				kind = omeType(n)
+		l.Shapes = shapes
+	}
+	if l.ImageJ != nil {
+		note(readProperties(l.ImageJ).axes(pages))
+	}
+	if record := first.Directory[zeissRecord].Data; record != nil {
+		note(readZeiss(record, len(pages)))
+	}
+	if program := first.privateLayout(); program != "" && len(pages) > 1 {
+		note(axes.Axes{}, fmt.Errorf("it describes its pages in the words of %s, which cannot be read", program))
+	}
+	rank := func(r reading) int {
+		return slices.Index([]bool{r.doubt == nil && r.Named, r.doubt != nil, true}, true)
+	}
+	best := slices.MinFunc(append(readings, reading{Axes: axes.Unknown(len(pages))}), func(a, b reading) int { return rank(a) - rank(b) })
+	if l.OME != nil {
+		best = readings[0] // it will be written again from the axes
+	}
+	if l.Axes, l.Doubt = best.Axes, best.doubt; len(l.Axes.Pages) != len(pages) {
+		l.Axes = axes.Unknown(len(pages))
+	}
+	for _, r := range readings {
+		for axis := 0; r.doubt == nil && len(r.Series) == 1 && axis < 3; axis++ {
+			for i, s := range l.Axes.Series {
+				l.Axes.Series[i].Voxel[axis] = cmp.Or(s.Voxel[axis], r.Series[0].Voxel[axis])
 			}
-			name := bytes.Index(tag, []byte("Pixels")) + len("Pixels")
-			return slices.Concat(tag[:name], fmt.Appendf(nil, ` SizeX="%d" SizeY="%d" Type="%s"`, size.X, size.Y, kind), omeStorage.ReplaceAll(tag[name:], nil))
-		})
-	case resized || omeLayout.Match(p.Layout):
-		return nil
+		}
 	}
-	return p.Layout
+	if transposed, _, _ := codec.Turn(first.Orientation()); transposed {
+		l = l.WithVoxels(func(v [3]float64) [3]float64 { return [3]float64{v[1], v[0], v[2]} })
+	}
+	return l, warnings
 }
 
-func omeType(n codec.Numbers) string {
-	switch {
-	case n.Float:
-		return "double"
-	case n.Signed:
-		return fmt.Sprint("int", n.Bits)
+// privateLayout names the program that has interleaved channels or times in a way of its own, or returns "".
+func (d Directory) privateLayout() string {
+	const fluoViewStamp = 34362
+	switch comment := d.description(isComment); {
+	case d[fluoViewStamp].Data != nil:
+		return "FluoView"
+	case bytes.HasPrefix(d[software].Data, []byte("SI.")), bytes.HasPrefix(comment, []byte("state.")), bytes.Contains(comment, []byte("scanimage.SI")):
+		return "ScanImage"
 	}
-	return fmt.Sprint("uint", n.Bits)
+	return ""
+}
+
+// readZeiss reads the start of an LSM file's record. Its channels are the samples of a pixel, and any further pages are other positions.
+func readZeiss(record []byte, pages int) (axes.Axes, error) {
+	const planesAt, timesAt, voxelAt = 16, 24, 40
+	if len(record) < voxelAt+3*8 {
+		return axes.Axes{}, errors.New("its LSM record is cut off")
+	}
+	length := func(at int) int { return max(int(int32(little.Uint32(record[at:]))), 1) }
+	shape := axes.Shape{{Axis: axes.Plane, Length: length(planesAt)}, {Axis: axes.Time, Length: length(timesAt)}}
+	a, err := append(shape, axes.Dimension{Axis: axes.Position, Length: max(int(float64(pages)/shape.Count()), 1)}).Axes(pages)
+	for i := range 3 * len(a.Series) {
+		a.Series[i/3].Voxel[i%3] = codec.Nanometres(math.Float64frombits(little.Uint64(record[voxelAt+8*(i%3):])), "m")
+	}
+	return a, err
+}
+
+// A statement is how a file that is being written states a layout.
+type statement struct {
+	*codec.Layout
+	ome    []byte
+	imageJ *properties
+	shapes map[int][]byte
+	// resolution, if it is known, takes the place of the pages' own.
+	resolution codec.Resolution
+	promises   []promise // for each series, if there is an OME description
+	// apart says that each colour gets a page of its own, and contiguous that the samples of all pages lie in one run.
+	apart, contiguous bool
+}
+
+// state returns the statement for a file that starts with a page. It keeps every kind of description that the
+// input had. It adds ImageJ's where no other gives the axes, the voxel or the doubt, and tifffile's for axes in an order that ImageJ lacks.
+func state(first *codec.Page, options codec.Options) (s statement) {
+	if s.Layout = first.Layout; s.Layout == nil {
+		return statement{Layout: new(codec.Layout)}
+	}
+	shape, regular := s.Axes.Shape()
+	s.shapes = s.Shapes
+	unstated := s.OME == nil && s.Shapes == nil && s.Axes.Named
+	if unstated && regular && imageJOrder(shape) == "" {
+		s.shapes = map[int][]byte{0: newShape(shape)}
+	}
+	if s.OME != nil {
+		s.ome, s.promises = restateOME(first, options)
+	}
+	voxel := s.Axes.Series[0].Voxel
+	losesDoubt := s.Doubt != nil && len(s.Axes.Pages) > 1 && s.OME == nil && s.Shapes == nil && ParseEXIF(first.EXIF).privateLayout() == ""
+	if s.ImageJ != nil || unstated || losesDoubt || s.OME == nil && codec.IsWhole(voxel) {
+		s.imageJ = readProperties(s.ImageJ)
+		s.resolution = s.imageJ.setVoxel(voxel, first.Resolution)
+		s.imageJ.moveOrigin(first.View)
+		s.imageJ.rescale(first)
+		s.arrangeForImageJ(first, shape, regular)
+	}
+	return s
+}
+
+// describe adds the descriptions of a page to its fields, which may hold a comment.
+func (s statement) describe(d Directory, page *codec.Page) error {
+	if s.ome != nil {
+		if series := s.Axes.Pages[page.Number].Series; series < len(s.promises) && s.promises[series] != formatOf(page).promise() {
+			return fmt.Errorf("page %d differs in size or depth from the rest of its OME series; export the stack again", page.Number+1)
+		}
+	}
+	var ome, imageJ []byte
+	if page.Number == 0 {
+		ome, imageJ = s.ome, s.imageJ.text()
+		writeImageJData(d, s.ImageJData, page, s.apart)
+	}
+	// tifffile looks for OME in the first description, and ImageJ reads only the last.
+	d.setDescriptions(ome, d.description(isComment), s.restateShape(page), imageJ)
+	if r := s.resolution; r.Known() {
+		d.setResolution(r)
+	}
+	if imageJ != nil && !s.contiguous {
+		d[orientation] = Shorts(1) // without this tag, ImageJ takes uncompressed pages to lie in one run
+	}
+	return nil
 }
 
 // DescribesMeasurements reports whether a page has anything of ImageJ's or OME's.
-func DescribesMeasurements(p *codec.Page) bool {
-	return imageJLayout.Match(p.Layout) || omeLayout.Match(p.Layout) || p.Lookup.Inverted || p.Lookup.Table != nil
+func DescribesMeasurements(m *codec.Metadata) bool {
+	return m.Layout != nil && (m.Layout.OME != nil || m.Layout.ImageJ != nil) || m.Lookup.Inverted || m.Lookup.Table != nil
+}
+
+// HasOutlines reports whether a layout has selections or overlays, which are lost if the pixels move.
+func HasOutlines(l *codec.Layout) bool {
+	return l != nil && (omeOutline.Match(l.OME) || slices.ContainsFunc(l.ImageJData, isOutline))
 }

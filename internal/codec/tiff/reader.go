@@ -30,6 +30,8 @@ type Page struct {
 	Bits          int // a sample
 
 	file                  *container
+	number                int     // of its directory, among which thumbnails count
+	others                []*Page // that hold its green and blue, if this is only its red
 	scheme                scheme
 	colours, samples      int // a pixel, without and with alpha
 	interpretation        int
@@ -71,12 +73,13 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 	if all == nil {
 		return nil, errors.New("it has no page")
 	}
-	directories := withoutThumbnails(all)
-	pages, measured := make([]*Page, len(directories)), isForMeasuring(directories[0])
+	numbers := withoutThumbnails(all)
+	pages, measured := make([]*Page, len(numbers)), isForMeasuring(all[numbers[0]])
 	room := float64(file.Size()) // pages that shared their data could be of any size
-	for i, d := range directories {
-		p := &Page{Directory: d, file: file, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0), notes: new(notes), measured: measured}
-		if err = p.readLayout(); err == nil {
+	for i, number := range numbers {
+		d := all[number]
+		p := &Page{Directory: d, file: file, number: number, Width: d.Int(imageWidth, 0), Height: d.Int(imageLength, 0), notes: new(notes), measured: measured}
+		if err = p.readStorage(); err == nil {
 			if room -= p.rawBytes() / p.scheme.ratio; room < 0 {
 				err = errTooLittle
 			}
@@ -92,21 +95,20 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 	return completeStack(pages)
 }
 
-// withoutThumbnails also leaves out masks, unless there is nothing else.
-func withoutThumbnails(all []Directory) (kept []Directory) {
+// withoutThumbnails returns the numbers of the other directories. It also leaves out masks, unless there is nothing else.
+func withoutThumbnails(all []Directory) []int {
 	const thumbnailOrMask = 1 | 4
-	keptBefore := make([]int, len(all)+1)
+	var every, kept []int
 	for i, d := range all {
-		if d.Int(subfileType, 0)&thumbnailOrMask == 0 {
-			kept = append(kept, d)
+		if every = append(every, i); d.Int(subfileType, 0)&thumbnailOrMask == 0 {
+			kept = append(kept, i)
 		}
-		keptBefore[i+1] = len(kept)
 	}
-	if len(kept) == 0 || len(kept) == len(all) {
-		return all
+	if kept == nil {
+		return every
 	}
-	if text := all[0][Description].Data; omeLayout.Match(text) {
-		kept[0][Description] = Text(renumbered(text, keptBefore))
+	if text := all[0].description(isOME); text != nil && kept[0] > 0 {
+		all[kept[0]].setDescriptions(append([][]byte{text}, all[kept[0]].descriptions()...)...)
 	}
 	return kept
 }
@@ -118,7 +120,7 @@ func isRaw(d Directory) bool {
 		d[subDirectories].Data != nil && d.Int(subfileType, 0) == 1
 }
 
-func (p *Page) readLayout() (err error) {
+func (p *Page) readStorage() (err error) {
 	if p.scheme, err = findScheme(p.Directory, p.notes.suspect); err != nil {
 		return err
 	}
@@ -237,11 +239,8 @@ func (p *Page) rawBytes() float64 {
 	return float64(across) * float64(p.chunkWidth) * float64(p.Height) * samples * float64(p.Bits) / 8
 }
 
-// Interleaved reports whether the samples of a pixel lie together and are its
-// colour, as they do in the files of a Writer.
-func (p *Page) Interleaved() bool {
-	return (!p.planar || p.samples == 1) && p.interpretation != palette && p.interpretation != separated
-}
+// channels returns the samples of a pixel, as its file counts them.
+func (p *Page) channels() int { return p.samples + len(p.others) }
 
 // Samples returns the most samples that a decoded pixel has, and their depth.
 func (p *Page) Samples() (count, depth int) {
@@ -249,7 +248,7 @@ func (p *Page) Samples() (count, depth int) {
 		return p.samples + 2, 16
 	}
 	if p.numbers.Bits > 0 {
-		return p.samples, max(p.Bits, 32)
+		return p.channels(), max(p.Bits, 32)
 	}
 	return p.samples, max(p.Bits, 8)
 }

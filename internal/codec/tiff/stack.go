@@ -1,37 +1,22 @@
 package tiff
 
 import (
-	"bytes"
 	"fmt"
 	"maps"
-	"regexp"
-	"strconv"
-	"strings"
+	"slices"
 
 	"github.com/deblur/deblur/internal/codec"
-)
-
-var (
-	imageJHeader   = regexp.MustCompile(`^ImageJ=.*\nimages=(\d{1,9})\n`)
-	tifffileHeader = regexp.MustCompile(`^\{.*"shape": \[([\d, ]+)\]`)
 )
 
 // promisedPages returns the pages that a file says it has, or 0. MetaMorph
 // gives only the first one a directory. So does ImageJ past 4 GB, and tifffile
 // on request.
 func (p *Page) promisedPages() float64 {
-	description := p.Directory[Description].Data
-	if match := imageJHeader.FindSubmatch(description); match != nil && p.Int(compression, 1) == 1 {
-		n, _ := strconv.ParseFloat(string(match[1]), 64)
-		return n
+	if text := p.description(isImageJ); text != nil && p.description(isOME) == nil && p.Int(compression, 1) == 1 {
+		return readProperties(text).number("images", 0)
 	}
-	if match := tifffileHeader.FindSubmatch(description); match != nil && bytes.Contains(description, []byte(`"truncated": true`)) {
-		samples := 1.0
-		for side := range strings.SplitSeq(string(match[1]), ", ") {
-			n, _ := strconv.ParseFloat(side, 64)
-			samples *= n
-		}
-		return samples / float64(p.Width) / float64(p.Height) / float64(p.samples)
+	if a, err := parseArray(p.description(isShape)); err == nil && string(a.all["truncated"]) == "true" {
+		return a.dimensions().Count() / float64(p.Width) / float64(p.Height) / float64(p.samples)
 	}
 	if f, ok := p.Directory[stackPlanes]; ok {
 		return float64(len(f.Data) / typeSizes[f.kind])
@@ -62,8 +47,25 @@ func completeStack(pages []*Page) ([]*Page, error) {
 	delete(plain, Description)
 	for i := int64(1); i < int64(promised); i++ {
 		p := *first
-		p.Directory, p.shift, p.notes = plain, i*(end-start), new(notes)
+		p.Directory, p.number, p.shift, p.notes = plain, p.number+int(i), i*(end-start), new(notes)
 		pages = append(pages, &p)
 	}
 	return pages, nil
+}
+
+func alike(pages []*Page) bool {
+	return !slices.ContainsFunc(pages, func(p *Page) bool { return p.format() != pages[0].format() })
+}
+
+// withColoursJoined makes one page of each three that a [statement] has put apart.
+func withColoursJoined(pages []*Page) (joined []*Page) {
+	first, says := pages[0], readProperties(pages[0].description(isImageJ))
+	if says.get(coloursApart) != "true" || says.count("channels")%3 != 0 || len(pages)%3 != 0 || first.samples != 1 || first.numbers.Bits == 0 || !alike(pages) {
+		return pages
+	}
+	for three := range slices.Chunk(pages, 3) {
+		three[0].others, three[1].notes, three[2].notes = three[1:], three[0].notes, three[0].notes
+		joined = append(joined, three[0])
+	}
+	return joined
 }

@@ -237,6 +237,7 @@ func FuzzEXIF(f *testing.F) {
 		if upright := UprightEXIF(block, 3, 2); upright != nil && len(upright) != len(block) {
 			t.Errorf("%d bytes became %d", len(block), len(upright))
 		}
+		ViewEXIF(UprightEXIF(block, 3, 2), leftHalf, codec.NewNames([]string{"picture"}, nil))
 		kept := ParseEXIF(block).Descriptive()
 		if back := ParseEXIF(kept.EXIF()); len(back) != len(kept) {
 			t.Errorf("%d fields came back as %d", len(kept), len(back))

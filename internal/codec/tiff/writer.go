@@ -23,6 +23,11 @@ type Writer struct {
 	word   int
 	offset int64
 	pages  int // still to come
+
+	// contiguous has the plain samples of all pages lie in one run, as ImageJ stores them. The directories after the first wait for its end.
+	contiguous bool
+	waiting    []Directory
+	pageBytes  int64
 }
 
 // NewWriter returns a writer for so many pages. If their samples may take more
@@ -38,9 +43,7 @@ func NewWriter(w io.Writer, pages int, maxBytes int64) *Writer {
 // It stores floats as other numbers, unless those are zero.
 func (w *Writer) Write(m raster.Rows, bits int, numbers codec.Numbers, extra Directory) error {
 	const stripBytes = 1 << 18
-	if bits == 32 && numbers.Bits == 0 {
-		numbers = codec.Numbers{Bits: 32, Float: true, Scale: 1}
-	}
+	numbers = numbersFor(bits, numbers)
 	bits, samples, format := cmp.Or(numbers.Bits, bits), codec.Samples(m), 1
 	if numbers.Float {
 		format = 3
@@ -51,7 +54,7 @@ func (w *Writer) Write(m raster.Rows, bits int, numbers codec.Numbers, extra Dir
 	rows := min(max(stripBytes*8/(width*samples*bits), 1), height)
 	d := Directory{
 		imageWidth: Long(width), imageLength: Long(height), rowsPerStrip: Long(rows), planarConfig: Shorts(1),
-		compression: Shorts(deflateScheme), photometric: Shorts(blackIsZero + m.Channels()/3), samplesPerPixel: Shorts(samples),
+		compression: Shorts(deflateScheme), photometric: Shorts(map[int]int{1: blackIsZero, 3: rgb, codec.InkChannels: separated}[m.Channels()]), samplesPerPixel: Shorts(samples),
 		bitsPerSample: Shorts(slices.Repeat([]int{bits}, samples)...), sampleFormat: Shorts(slices.Repeat([]int{format}, samples)...),
 	}
 	maps.Copy(d, extra)
@@ -59,7 +62,7 @@ func (w *Writer) Write(m raster.Rows, bits int, numbers codec.Numbers, extra Dir
 		d[extraSamples] = Shorts(2)
 	}
 	// ImageJ can inflate only these, and none with a predictor.
-	deflates := bits == 8 || bits == 16 && samples == 1 || bits == 32 && samples == 1
+	deflates := !w.contiguous && (bits == 8 || bits == 16 && samples == 1 || bits == 32 && samples == 1)
 	if !deflates {
 		d[compression] = Shorts(1)
 	}
@@ -69,37 +72,85 @@ func (w *Writer) Write(m raster.Rows, bits int, numbers codec.Numbers, extra Dir
 			strips[i] = deflated(strips[i])
 		}
 	})
+	if w.offset == 0 {
+		if err := w.put(header(w.word)); err != nil {
+			return err
+		}
+	}
+	if w.pages--; w.contiguous {
+		d[rowsPerStrip] = Long(height)
+		return w.writeInRun(d, strips)
+	}
 	return w.writePage(d, strips)
 }
 
-func (w *Writer) writePage(d Directory, strips [][]byte) error {
-	var start []byte
-	if w.offset == 0 {
-		start = header(w.word)
-		w.offset = int64(len(start))
-	}
-	offsets, counts := make([]int64, len(strips)), make([]int64, len(strips))
-	d[stripOffsets], d[stripByteCounts] = offsetField(w.word, offsets...), offsetField(w.word, counts...)
-	end := w.offset + int64(len(d.encode(0, 0, w.word)))
-	for i, strip := range strips {
-		offsets[i], counts[i] = end, int64(len(strip))
-		end += counts[i]
-	}
-	if w.word == 4 && end >= math.MaxUint32 {
-		return errors.New("the pages and their metadata are too large for one TIFF file; split the stack")
-	}
-	d[stripOffsets], d[stripByteCounts] = offsetField(w.word, offsets...), offsetField(w.word, counts...)
-	padding, next := make([]byte, end%2), end+end%2
-	if w.pages--; w.pages == 0 {
-		next = 0
-	}
-	for _, part := range slices.Concat([][]byte{start, d.encode(w.offset, next, w.word)}, strips, [][]byte{padding}) {
+func (w *Writer) put(parts ...[]byte) error {
+	for _, part := range parts {
+		if w.offset += int64(len(part)); w.word == 4 && w.offset >= math.MaxUint32 {
+			return errors.New("the pages and their metadata are too large for one TIFF file; split the stack")
+		}
 		if _, err := w.w.Write(part); err != nil {
 			return err
 		}
 	}
-	w.offset = next
 	return nil
+}
+
+// place sets the strips of d to lie one after the other from an offset, and returns the bytes that d then takes.
+func (w *Writer) place(d Directory, offset int64, counts ...int64) int64 {
+	offsets := make([]int64, len(counts))
+	for i, count := range counts {
+		offsets[i], offset = offset, offset+count
+	}
+	d[stripOffsets], d[stripByteCounts] = offsetField(w.word, offsets...), offsetField(w.word, counts...)
+	return int64(len(d.encode(0, 0, w.word)))
+}
+
+// link returns the offset of the next directory, which is even, or 0 if there is none.
+func link(offset int64, more bool) int64 {
+	if !more {
+		return 0
+	}
+	return offset + offset%2
+}
+
+func lengthsOf(strips [][]byte) (counts []int64, sum int64) {
+	for _, strip := range strips {
+		counts, sum = append(counts, int64(len(strip))), sum+int64(len(strip))
+	}
+	return counts, sum
+}
+
+// writePage writes a directory and then its strips.
+func (w *Writer) writePage(d Directory, strips [][]byte) error {
+	counts, sum := lengthsOf(strips)
+	start := w.offset + w.place(d, 0, counts...)
+	w.place(d, start, counts...)
+	return w.put(slices.Concat([][]byte{d.encode(w.offset, link(start+sum, w.pages > 0), w.word)}, strips, [][]byte{make([]byte, sum%2)})...)
+}
+
+// writeInRun writes the strips as one.
+func (w *Writer) writeInRun(d Directory, strips [][]byte) error {
+	switch _, sum := lengthsOf(strips); {
+	case w.pageBytes == 0:
+		start := w.offset + w.place(d, 0, sum)
+		w.place(d, start, sum)
+		w.pageBytes, strips = sum, slices.Insert(strips, 0, d.encode(w.offset, link(start+int64(1+w.pages)*sum, w.pages > 0), w.word))
+	case sum != w.pageBytes:
+		return errors.New("the pages of an ImageJ stack must be alike in size and depth; save those that differ by themselves")
+	default:
+		w.place(d, w.offset, sum)
+		w.waiting = append(w.waiting, d)
+	}
+	if err := w.put(strips...); err != nil || w.pages > 0 {
+		return err
+	}
+	err := w.put(make([]byte, w.offset%2))
+	for i := 0; i < len(w.waiting) && err == nil; i++ {
+		end := w.offset + int64(len(w.waiting[i].encode(0, 0, w.word)))
+		err = w.put(w.waiting[i].encode(w.offset, link(end, i+1 < len(w.waiting)), w.word))
+	}
+	return err
 }
 
 func packRows(m raster.Rows, bits int, numbers codec.Numbers, top, bottom int) []byte {

@@ -8,49 +8,80 @@ import (
 	"sort"
 )
 
-const noteSpace, noteName = "http://ns.adobe.com/xmp/note/", "HasExtendedXMP"
+const extensionNote = "xmpNote:HasExtendedXMP"
 
 // ExtensionName returns the name of the packet that holds the rest of this one, or "".
-func ExtensionName(packet []byte) string {
-	for _, p := range parse(packet).properties {
-		if p.name.Space == noteSpace && p.name.Local == noteName {
-			return p.value
-		}
-	}
-	return ""
+func ExtensionName(text []byte) string {
+	return cmp.Or(parse(text), parse(nil)).property(extensionNote).text()
 }
 
 // Join returns a packet with the properties of its extension. It fails if either is not well formed.
-func Join(packet, extension []byte) (joined []byte, ok bool) {
-	end, rest := parse(packet).end, parse(extension)
-	return slices.Concat(packet[:end], describe(extension, rest.properties), packet[end:]), end > 0 && rest.end > 0
+func Join(text, extension []byte) (joined []byte, ok bool) {
+	p, rest := parse(text), parse(extension)
+	if p == nil || rest == nil || len(extension) == 0 {
+		return nil, false
+	}
+	for _, description := range rest.element.ChildElements() {
+		for outer := rest.element; outer != nil; outer = outer.Parent() {
+			for _, a := range outer.Attr {
+				if a.Space == "xmlns" && description.SelectAttr(a.FullKey()) == nil {
+					description.CreateAttr(a.FullKey(), a.Value)
+				}
+			}
+		}
+		p.element.AddChild(description)
+	}
+	return p.bytes(), true
 }
 
 // Split moves the largest properties of a packet to an extension, until it has no more than
 // limit bytes. So programs that know no extensions still find the small ones.
-func Split(whole []byte, limit int) (packet, extension []byte, name string) {
+func Split(whole []byte, limit int) (text, extension []byte, name string) {
 	if len(whole) <= limit {
 		return whole, nil, ""
 	}
-	wrap := func(descriptions []byte) []byte {
-		return fmt.Appendf(nil, `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="%s">%s</rdf:RDF></x:xmpmeta>`, rdfSpace, descriptions)
+	var sizes, bySize []int
+	for i, property := range cmp.Or(parse(whole), parse(nil)).fields() {
+		sizes, bySize = append(sizes, property.size()), append(bySize, i)
 	}
-	o := parse(whole)
-	bySize := slices.SortedStableFunc(slices.Values(o.properties), func(a, b property) int { return cmp.Compare(a.end-a.start, b.end-b.start) })
-	part := func(properties []property) []byte {
-		return describe(whole, slices.SortedFunc(slices.Values(properties), func(a, b property) int { return cmp.Compare(a.start, b.start) }))
+	slices.SortStableFunc(bySize, func(i, j int) int { return sizes[i] - sizes[j] })
+	without := func(numbers []int) *packet {
+		p := parse(whole)
+		properties := p.fields()
+		for _, i := range numbers {
+			properties[i].remove()
+		}
+		for _, description := range p.element.ChildElements() {
+			if (node{element: description}).fields() == nil {
+				description.Remove()
+			}
+		}
+		p.document.Unindent() // which takes the padding too
+		return p
 	}
 	// keeping returns the packet with the n smallest properties.
 	keeping := func(n int, name string) []byte {
-		const note = `<rdf:Description rdf:about="" xmlns:xmpNote="` + noteSpace + `" xmpNote:` + noteName + `="%32s"/>`
-		return slices.Concat([]byte(packetStart), wrap(fmt.Appendf(part(bySize[:n]), note, name)), []byte(packetEnd))
+		p := parse(nil)
+		if n > 0 {
+			p = without(bySize[n:])
+		}
+		p.describe("xmpNote").CreateAttr(extensionNote, fmt.Sprintf("%32s", name))
+		return p.bytes()
 	}
 	kept := sort.Search(len(bySize), func(n int) bool { return len(keeping(n+1, "")) > limit })
-	if extension = wrap(part(bySize[kept:])); o.end == 0 {
-		extension = whole // what cannot be taken apart moves as it is
+	if extension = whole; len(bySize) > 0 { // what cannot be taken apart moves as it is
+		rest := without(bySize[:kept])
+		rest.document.Child = rest.document.Child[rest.document.Root().Index():][:1] // it has no wrapper
+		extension = rest.bytes()
 	}
 	name = fmt.Sprintf("%X", md5.Sum(extension))
 	return keeping(kept, name), extension, name
 }
 
-const packetStart, packetEnd = "<?xpacket begin=\"\ufeff\" id=\"W5M0MpCehiHzreSzNTczkc9d\"?>", `<?xpacket end="w"?>`
+// size returns about how many bytes n takes.
+func (n node) size() (bytes int) {
+	for _, leaf := range n.leaves() {
+		bytes += len(leaf.local()) + len(leaf.text())
+	}
+	return bytes
+}

@@ -1,4 +1,4 @@
-// Package xmp edits packets of Adobe's Extensible Metadata Platform, and leaves the rest of their text as it is.
+// Package xmp edits packets of Adobe's Extensible Metadata Platform.
 package xmp
 
 import (
@@ -7,57 +7,118 @@ import (
 	"image"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
-)
+	"strings"
 
-// named matches the simple properties of some names, as attributes or as elements.
-func named(names string) string {
-	return `\s(?:` + names + `)\s*=\s*(?:"[^"]*"|'[^']*')|<(?:` + names + `)>[^<]*</(?:` + names + `)>`
-}
+	"github.com/deblur/deblur/internal/codec"
+)
 
 var (
-	orientation = regexp.MustCompile(`(tiff:Orientation(?:\s*=\s*["']|>\s*))\d`)
 	// These say that a gain map, a video, a thumbnail or more XMP is in the file, or give its old size.
-	stale = regexp.MustCompile(`(?s)` + named(`hdrgm:\w+|G?Camera:(?:MotionPhoto|MicroVideo)\w*|tiff:Image(?:Width|Length)|exif:Pixel[XY]Dimension|xmpNote:HasExtendedXMP`) +
-		`|<G?Container:Directory\b.*?</G?Container:Directory>|<xmp:Thumbnails\b.*?</xmp:Thumbnails>`)
-	panorama = regexp.MustCompile(named(`GPano:\w+`))
+	stale = regexp.MustCompile(`^(hdrgm:|G?Camera:(MotionPhoto|MicroVideo)|G?Container:Directory$|xmp:Thumbnails$|xmpNote:HasExtendedXMP$|tiff:Image(Width|Length)$|exif:Pixel[XY]Dimension$)`)
 	// A JPEG and a PNG start so in Base64.
-	embeddedPicture = regexp.MustCompile(`([>"'])\s*(?:/9j/|iVBORw0KGgo)[^<"']*`)
+	embeddedPicture = regexp.MustCompile(`^\s*(/9j/|iVBORw0KGgo)`)
 )
 
-// Upright returns a packet for an upright picture that has nothing else in its file.
-func Upright(packet []byte) []byte {
-	if len(packet) == 0 {
-		return nil
+// Viewed returns a packet that is true of a view of its picture, in a file that holds nothing else. It also returns the
+// people whom the view leaves out. A packet that cannot be read is nil if it may no longer be true.
+func Viewed(text []byte, view codec.View) (edited []byte, gone codec.Names) {
+	p := parse(text)
+	switch {
+	case len(text) == 0, p == nil && view.Moves():
+		return nil, gone
+	case p == nil:
+		return text, gone
 	}
-	return orientation.ReplaceAll(stale.ReplaceAll(packet, nil), []byte("${1}1"))
+	for _, property := range p.fields() {
+		switch name := property.name(); {
+		case stale.MatchString(name), strings.HasPrefix(name, "GPano:") && view.Cropped():
+			property.remove()
+		case name == "tiff:Orientation":
+			property.set("1")
+		}
+	}
+	for _, leaf := range p.leaves() {
+		// A phone's original and depth map would show what has been cut away.
+		if view.Cropped() && embeddedPicture.MatchString(leaf.text()) {
+			leaf.set("")
+		}
+	}
+	if view.Moves() {
+		gone = p.moveRegions(view)
+	}
+	return p.bytes(), gone
 }
 
-// Cropped returns a packet without the pictures in it, such as a phone's original and depth
-// map, and without its place in a panorama. Those are of the whole.
-func Cropped(packet []byte) []byte {
-	return embeddedPicture.ReplaceAll(panorama.ReplaceAll(packet, nil), []byte("$1"))
+// WithHistory adds what a program has done to the history that a packet keeps. The packet may be empty.
+func WithHistory(text []byte, software string, events []string) []byte {
+	p := parse(text)
+	if p == nil || software == "" && events == nil {
+		return text
+	}
+	history := p.property("xmpMM:History")
+	list := history.element.NotNil().SelectElement("Seq")
+	if list == nil {
+		history.remove()
+		list = p.describe("xmpMM").CreateElement("xmpMM:History").CreateElement("rdf:Seq")
+	}
+	event := list.CreateElement("rdf:li")
+	if list.Space != "rdf" {
+		declare(event, "rdf")
+	}
+	declare(event, "stEvt")
+	for _, field := range [][2]string{{"action", "edited"}, {"softwareAgent", software}, {"parameters", strings.Join(events, "; ")}} {
+		if field[1] != "" {
+			event.CreateAttr("stEvt:"+field[0], field[1])
+		}
+	}
+	return p.bytes()
+}
+
+// Describes reports whether a packet has more than a history.
+func Describes(text []byte) bool {
+	p := parse(text)
+	return p == nil || slices.ContainsFunc(p.fields(), func(property node) bool { return property.name() != "xmpMM:History" })
+}
+
+// HasGainMapSettings reports whether a packet is that of a gain map in Adobe's and Google's terms.
+func HasGainMapSettings(text []byte) bool {
+	p := parse(text)
+	return p != nil && p.property("hdrgm:GainMapMax").element != nil
+}
+
+// WithGainMap has a packet say, as Ultra HDR does, that a gain map of so many bytes follows its JPEG.
+func WithGainMap(text []byte, length int) []byte {
+	p := cmp.Or(parse(text), parse(nil))
+	description := p.describe("hdrgm", "Container", "Item")
+	description.CreateAttr("hdrgm:Version", "1.0")
+	list := description.CreateElement("Container:Directory").CreateElement("rdf:Seq")
+	for _, role := range []string{"Primary", "GainMap"} {
+		entry := list.CreateElement("rdf:li")
+		entry.CreateAttr("rdf:parseType", "Resource")
+		item := entry.CreateElement("Container:Item")
+		item.CreateAttr("Item:Semantic", role)
+		if item.CreateAttr("Item:Mime", "image/jpeg"); role == "GainMap" {
+			item.CreateAttr("Item:Length", strconv.Itoa(length))
+		}
+	}
+	return p.bytes()
 }
 
 // WrapsAround reports whether a packet says, in the terms of Google's Photo
 // Sphere, that a picture of some size is equirectangular and spans 360°.
-func WrapsAround(packet []byte, size image.Point) bool {
-	const space, projection = "http://ns.google.com/photos/1.0/panorama/", "equirectangular"
-	if !bytes.Contains(packet, []byte(projection)) {
+func WrapsAround(text []byte, size image.Point) bool {
+	const projection = "equirectangular"
+	if !bytes.Contains(text, []byte(projection)) {
 		return false
 	}
-	values := map[string]string{}
-	for _, p := range parse(packet).properties {
-		if p.name.Space == space {
-			values[p.name.Local] = p.value
-		}
-	}
+	p := cmp.Or(parse(text), parse(nil))
 	number := func(name string, otherwise int) float64 {
-		v, _ := strconv.ParseFloat(values[name], 64) // 0 if there is none
-		return cmp.Or(v, float64(otherwise))
+		return cmp.Or(p.property("GPano:"+name).number(), float64(otherwise))
 	}
 	width, height := number("CroppedAreaImageWidthPixels", size.X), number("CroppedAreaImageHeightPixels", size.Y)
 	// An editor may have scaled the picture and kept the numbers. If it has changed its shape, they no longer hold.
 	keepsShape := math.Abs(height*float64(size.X)/width-float64(size.Y)) <= 1
-	return values["ProjectionType"] == projection && keepsShape && width == number("FullPanoWidthPixels", 2*int(height))
+	return p.property("GPano:ProjectionType").text() == projection && keepsShape && width == number("FullPanoWidthPixels", 2*int(height))
 }
