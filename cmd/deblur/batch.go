@@ -53,7 +53,6 @@ func restoreFolder(c *cli.Context) error {
 	if b.Job, err = v.Job(ui); err != nil {
 		return err
 	}
-	b.Program = program(c)
 	if b.Settings, err = batch.NewSettings(c.Context, givenFlags(c), b.Files, b.Job); err != nil {
 		return err
 	}

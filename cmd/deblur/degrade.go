@@ -70,7 +70,7 @@ func degrade(c *cli.Context) error {
 		name = v.PSF()
 		ui.Warn("--psf is given more than once, and only the last flat one is used")
 	}
-	damage.PSF, damage.Field = known.PSF, known.Field
+	j.PSFName, damage.PSF, damage.Field = name, known.PSF, known.Field
 	field := report.NewField(known.Field)
 	if err := checkPictureOutput(c, args[1]); err != nil {
 		return err

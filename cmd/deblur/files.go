@@ -13,6 +13,8 @@ import (
 	"github.com/deblur/deblur/internal/app/job"
 )
 
+func init() { job.Program = "deblur " + installedVersion() }
+
 // The roles of the files that commands read and write: placeholders of ArgsUsage, and flags.
 var (
 	inputRoles  = []string{"IN", "IMAGE", "REFERENCE", "SPEC", "--psf", "--mask", "--only", "--reference", "--from"}

@@ -68,7 +68,7 @@ func restoreOne(c *cli.Context) error {
 	if err := checkSideOutputs(c, args[1]); err != nil {
 		return err
 	}
-	j.WantsMap, j.Program = c.IsSet("save-map"), program(c)
+	j.WantsMap = c.IsSet("save-map")
 	ui.Start("restoring")
 	pages, err := j.Restore(c.Context, args[0], args[1], c.String("reference"), ui.Progress)
 	if ui.Finish(); err != nil {
@@ -99,8 +99,6 @@ func restoreOne(c *cli.Context) error {
 	}
 	return nil
 }
-
-func program(c *cli.Context) string { return c.App.Name + " " + c.App.Version }
 
 // checkSideOutputs finds out before the work whether the blur and its map can be saved.
 func checkSideOutputs(c *cli.Context, out string) error {

@@ -42,7 +42,7 @@ func serveUI(c *cli.Context) error {
 	v := flags.New(c)
 	port := flags.Read(v, "port", flags.ParseWhole(0, 65535))
 	limits := v.Converter(newConsole(c))
-	if limits.Program = program(c); v.Err != nil {
+	if v.Err != nil {
 		return v.Err
 	}
 	ctx, stop := context.WithCancel(c.Context)

@@ -29,7 +29,7 @@ type site struct {
 
 // newSite starts one with a picture, unless the path is empty. Of the configuration, it fills in all but the times.
 func newSite(t testing.TB, path string, config ui.Config) *site {
-	config.Limits = job.Job{Budget: job.NewBudget(0), Listener: &console{}, Program: "deblur " + installedVersion()}
+	config.Limits = job.Job{Budget: job.NewBudget(0), Listener: &console{}}
 	config.Rules, config.Temporary = choices("restore", "beta"), t.TempDir()
 	s := &site{server: must(ui.NewServer(config))}
 	if path != "" {

@@ -30,7 +30,7 @@ func (b *Batch) deliver(ctx context.Context, f finding, produce func(context.Con
 		return nil, job.About(out, err)
 	}
 	r := record{
-		Version: recordVersion, Program: b.Program, Settings: b.Settings,
+		Version: recordVersion, Program: job.Program, Settings: b.Settings,
 		InputFolder: b.Plan.inputFolder, Input: fileName(f.Input), Output: fileName(f.Output),
 		Original: f.original, Reference: f.reference, Result: fingerprint{hexOf(sum), outputStamp(info)},
 		Replaces: f.output.SHA256, Row: row,

@@ -146,7 +146,7 @@ func (b *Batch) task(ctx context.Context, f finding, result *report.BatchFile) (
 	t.Run = func(threads int, progress func(float64)) {
 		row, err := b.deliver(ctx, f, func(ctx context.Context) (report.Row, error) { return b.restore(ctx, f.File, threads, progress) })
 		if err == nil {
-			*result = report.BatchFile{Input: f.Input, Output: f.Output, Status: report.Done, OutputWas: f.state, MadeBy: b.Program, Row: row}
+			*result = report.BatchFile{Input: f.Input, Output: f.Output, Status: report.Done, OutputWas: f.state, MadeBy: job.Program, Row: row}
 		} else if ctx.Err() == nil {
 			*result = b.fail(f, err)
 		}

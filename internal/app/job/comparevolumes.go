@@ -22,13 +22,24 @@ import (
 // defaultAddedPhotons are those of the brightest voxel of a sharp volume, once it is blurred.
 const defaultAddedPhotons = 500
 
-// readVolume reads a file of one, as floats whose unit is its numbers.
-func (j Job) readVolume(path string) (s stack, v picturefile.Volume, err error) {
+// heldBytes is what a voxel takes during a trial, as the input, the reference and a result.
+const heldBytes = 3 * 4
+
+// readVolume reads a file of one, as floats whose unit is its numbers. First, more says what the
+// work on a volume of its size takes beside that, so that a refusal names memory enough for all.
+func (j Job) readVolume(path string, more func(picturefile.Volume, volume.Size) (int64, error)) (s stack, err error) {
 	err = WithPicture(path, j.MaxPixels, func(file *picturefile.File) error {
-		const copies = 4 // the input, the reference, a result, and one that is read
 		volumes, err := volumesIn(file, path, j.Listener)
+		if err != nil {
+			return About(path, err)
+		}
+		v, plane := volumes[0], file.Sizes[volumes[0].Pages[0]]
+		part := cmp.Or(j.Options.Crop.Intersect(image.Rectangle{Max: plane}).Size(), plane)
+		size := volume.Size{part.X, part.Y, len(v.Pages)}
+		work, err := more(v, size)
 		if err == nil {
-			v, err = volumes[0], j.Budget.check(copies*4*area(file.Sizes[0])*int64(len(file.Sizes)))
+			reading := (heldBytes + 4) * area(plane) * int64(len(file.Sizes))
+			err = j.Budget.check(max(reading, heldBytes*voxels(size)+work))
 		}
 		if err == nil {
 			s, err = readStack(file, v)
@@ -39,17 +50,17 @@ func (j Job) readVolume(path string) (s stack, v picturefile.Volume, err error) 
 		return About(path, err)
 	})
 	if err != nil {
-		return s, v, err
+		return s, err
 	}
 	warnOfDamage(j.Listener, path, s.first)
 	for z, plane := range s.planes {
 		if !j.Options.Crop.In(plane.Bounds()) {
-			return s, v, About(path, fmt.Errorf("--crop reaches outside the %d×%d planes", plane.Bounds().Dx(), plane.Bounds().Dy()))
+			return s, About(path, fmt.Errorf("--crop reaches outside the %d×%d planes", plane.Bounds().Dx(), plane.Bounds().Dy()))
 		}
 		s.planes[z] = numbered{plane, white(s.first.Depth)}.over(0, j.Options.Crop)
 	}
 	s.first.Depth = picturefile.Float
-	return s, v, nil
+	return s, nil
 }
 
 // blank returns float canvases for its planes.
@@ -64,17 +75,23 @@ func (s stack) blank() (canvases []raster.Canvas) {
 func (c *Comparison) compareVolumes(ctx context.Context, path string) error {
 	j, page := c.Deep, &c.Report
 	j.Options = c.Options
-	seen, v, err := j.readVolume(path)
+	var l lens
+	seen, err := j.readVolume(path, func(v picturefile.Volume, size volume.Size) (_ int64, err error) {
+		if l, err = j.lensFor(ctx, v, 0, 1, size); err != nil {
+			return 0, err
+		}
+		return max(l.psf.BlurMemory(size), l.psf.LeastMemory(size, image.Rectangle{})), nil
+	})
 	if err != nil {
 		return err
 	}
-	l, err := j.lensFor(ctx, v, 0, 1, seen.size())
 	var sharp stack
 	page.Setting = "already blurred"
 	switch {
-	case err != nil || c.Blurred:
+	case c.Blurred:
 	case c.ReferenceFile != "":
-		if sharp, _, err = j.readVolume(c.ReferenceFile); err == nil && sharp.size() != seen.size() {
+		nothing := func(picturefile.Volume, volume.Size) (int64, error) { return 0, nil }
+		if sharp, err = j.readVolume(c.ReferenceFile, nothing); err == nil && sharp.size() != seen.size() {
 			err = fmt.Errorf("it is %v but its reference is %v", seen.size(), sharp.size())
 		}
 	default:
@@ -106,9 +123,6 @@ func (c *Comparison) compareVolumes(ctx context.Context, path string) error {
 
 func (c *Comparison) photograph(ctx context.Context, sharp stack, l lens) (seen stack, err error) {
 	canvases := sharp.blank()
-	if err := cmp.Or(c.Budget.check(l.psf.BlurMemory(sharp.size())), ctx.Err()); err != nil {
-		return seen, err
-	}
 	err = volume.Blur(ctx, canvases, volume.Stack{Planes: sharp.planes}, l.psf, blur.Reflect)
 	photons := defaultAddedPhotons / float64(cmp.Or(planar.Highest(projection(canvases, 1)), 1))
 	for z := 0; z < len(canvases) && err == nil; z++ {
@@ -127,8 +141,7 @@ func (c *Comparison) tryOnVolume(ctx context.Context, seen, sharp stack, l lens,
 		rule, _ := optimize.ParseRule(optimize.Rules()[i].Name)
 		rules = append(rules, rule)
 	}
-	size := seen.size()
-	options.MemoryLimit = max(c.Budget.Usable()-12*int64(size[0])*int64(size[1])*int64(size[2]), 1)
+	options.MemoryLimit = c.Budget.Usable() - heldBytes*voxels(seen.size())
 	for i, rule := range rules {
 		options.Rule, options.Progress = rule, progress.Between(float64(i)/float64(len(rules)), float64(i+1)/float64(len(rules)), c.Options.Progress)
 		if options.Lambda == nil {
@@ -136,7 +149,7 @@ func (c *Comparison) tryOnVolume(ctx context.Context, seen, sharp stack, l lens,
 			first.MaxIterations, first.Progress = 1, nil
 			found, err := volume.Restore(ctx, seen.blank(), volume.Stack{Planes: seen.planes}, l.psf, first)
 			if err != nil {
-				return c.Budget.explain(err, restore.Options{MemoryLimit: options.MemoryLimit})
+				return err
 			}
 			options.Lambda = &found.Lambda
 		}

@@ -22,6 +22,7 @@ type position struct {
 // admit sees the file before it is decoded, and may refuse it.
 func (j Job) convert(ctx context.Context, in, out string, admit func(*picturefile.File, picturefile.Encoding) error, change func(*picturefile.Picture, position) error) error {
 	encoding := j.Encoding
+	encoding.Software = Program
 	named, err := picturefile.FormatOf(out)
 	switch {
 	case err != nil && encoding.Format == "" && out != Stream:
@@ -46,16 +47,21 @@ func (j Job) convert(ctx context.Context, in, out string, admit func(*picturefil
 				defer opened.Close()
 			}
 			var warned []string
-			pages := len(file.Sizes)
-			err := encoding.Convert(w, file, func(i int, page *picturefile.Picture) error {
-				warnOfDamage(j.Listener, in, page)
-				for _, warning := range append(page.Warnings, encoding.Losses(page)...) {
+			warn := func(page *picturefile.Picture, warnings []string) {
+				for _, warning := range warnings {
 					if warning != page.Damage && !slices.Contains(warned, warning) {
 						warned = append(warned, warning)
 						j.Listener.Warn(out + ": " + warning)
 					}
 				}
-				failure = change(page, position{i, pages, encoding})
+			}
+			pages := len(file.Sizes)
+			err := encoding.Convert(w, file, func(i int, page *picturefile.Picture) error {
+				warnOfDamage(j.Listener, in, page)
+				warn(page, append(page.Warnings, encoding.Losses(page)...))
+				if failure = change(page, position{i, pages, encoding}); failure == nil {
+					warn(page, page.Outdated())
+				}
 				return failure
 			})
 			if errors.Is(err, picturefile.ErrUnreadable) {

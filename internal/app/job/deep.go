@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 
@@ -48,7 +47,7 @@ func LoadDeepBlurs(label, spec string, maxSide int, listener Listener) (blurs []
 		return nil, About(spec, fmt.Errorf("the PSF has over %d million voxels; crop it", volume.MaxVoxels/1_000_000))
 	}
 	volumes, err := volumesIn(file, spec, listener)
-	for i := 0; i < len(volumes) && err == nil && volumes[i].Time == 0; i++ {
+	for i := 0; i < len(volumes) && err == nil && volumes[i].Time == 0 && volumes[i].Series == 0; i++ {
 		var s stack
 		if s, err = readStack(file, volumes[i]); err == nil && s.first.Damage != "" {
 			err = errors.New(s.first.Damage) // it would spoil every voxel of a result
@@ -72,7 +71,7 @@ func volumesIn(file *picturefile.File, path string, listener Listener) ([]pictur
 	}
 	const mostChannels = 4
 	first := volumes[0]
-	if len(volumes) <= mostChannels || first.Channels != 1 && first.Channels != len(volumes) {
+	if len(volumes) <= mostChannels || volumes[len(volumes)-1].Series > 0 || first.Channels != 1 && first.Channels != len(volumes) {
 		return nil, errors.New("it has one plane in depth, and a blur in three dimensions needs a stack; for a single plane, give a flat PSF")
 	}
 	listener.WarnOnce(path + ": it calls its pages channels or times, and they are taken for planes in depth")
@@ -151,13 +150,46 @@ func (j Job) lensFor(ctx context.Context, v picturefile.Volume, colour, colours 
 		err = joined(err, errors.New("--voxel is needed: the distances between samples in nanometres, as in --voxel 130x130x300"))
 	}
 	if l = (lens{name: optics.String(), voxel: own}); err == nil {
-		l.psf, err = optics.PSF(ctx, own, size)
+		l.psf, err = j.compute(ctx, opticsKey{optics, own, size})
 	}
 	if err != nil && ctx.Err() == nil {
 		err = Misuse(err)
 	}
 	return l, err
 }
+
+// An opticsKey is all that a computed PSF depends on.
+type opticsKey struct {
+	optics volume.Optics
+	voxel  volume.Voxel
+	size   volume.Size
+}
+
+func (j Job) compute(ctx context.Context, key opticsKey) (volume.PSF, error) {
+	if psf, ok := j.computed[key]; ok {
+		return psf, nil
+	}
+	psf, err := key.optics.PSF(ctx, key.voxel, key.size)
+	if err == nil && j.computed != nil {
+		j.computed[key] = psf
+	}
+	return psf, err
+}
+
+// psfBytes returns the memory of all the PSFs that the job holds.
+func (j Job) psfBytes() (bytes int64) {
+	for _, b := range j.Deep {
+		if b.psf != nil {
+			bytes += 4 * voxels(b.psf.Size())
+		}
+	}
+	for _, psf := range j.computed {
+		bytes += 4 * voxels(psf.Size())
+	}
+	return bytes
+}
+
+func voxels(size volume.Size) int64 { return int64(size[0]) * int64(size[1]) * int64(size[2]) }
 
 // joined is errors.Join on one line.
 func joined(first, second error) error {
@@ -176,7 +208,7 @@ func (j Job) WriteDeepPSF(ctx context.Context, out string, size volume.Size) (st
 	if err != nil {
 		return "", volume.Size{}, err
 	}
-	return l.name, l.psf.Size(), l.save(ctx, out)
+	return l.name, l.psf.Size(), l.save(ctx, out, "the PSF "+publicName(l.name))
 }
 
 // CheckDeepPSFOutput finds out before the work whether a PSF of several planes can be written to path.
@@ -187,14 +219,14 @@ func CheckDeepPSFOutput(path string) error {
 	return CheckWritable(path)
 }
 
-func (l lens) save(ctx context.Context, path string) error {
+// save writes the PSF, with a history that says what it is.
+func (l lens) save(ctx context.Context, path, what string) error {
 	var pages []*picturefile.Picture
 	for _, plane := range l.psf.Planes() {
 		pages = append(pages, &picturefile.Picture{Image: &raster.Image{Planes: []raster.Plane{plane}}, Depth: picturefile.Float})
 	}
 	picturefile.DescribeVolume(pages, l.voxel)
-	format, _ := picturefile.FormatOf(path)
-	return WriteFile(ctx, path, func(w io.Writer) error { return picturefile.Encoding{Format: format}.Write(w, pages...) })
+	return savePicture(ctx, path, what, pages...)
 }
 
 // DistilPSF writes the PSF that the beads of a file show, if they have a diameter or that is 0. It returns their number and its size.
@@ -226,5 +258,5 @@ func (j Job) DistilPSF(ctx context.Context, in, out string, diameter float64) (b
 	if err != nil {
 		return 0, size, err
 	}
-	return beads, l.psf.Size(), l.save(ctx, out)
+	return beads, l.psf.Size(), l.save(ctx, out, "the PSF of "+report.Counted(beads, "bead"))
 }

@@ -19,9 +19,16 @@ func (j Job) Degrade(ctx context.Context, in, out string, damage restore.Damage)
 		return nil
 	}
 	return j.convert(ctx, in, out, admit, func(page *picturefile.Picture, at position) (err error) {
-		if !onlyConverts {
-			page.Image, err = restore.Degrade(ctx, page.Image, j.damageFor(damage, page, at))
+		if onlyConverts {
+			page.NoteHistory("converted")
+			return nil
 		}
+		own := j.damageFor(damage, page, at)
+		noteDamage(page, j.PSFName, own)
+		if colours, black := at.encoding.Plates(page); colours != nil {
+			return degradePlates(ctx, page, colours, black, own)
+		}
+		page.Image, err = restore.Degrade(ctx, page.Image, own)
 		return err
 	})
 }

@@ -21,14 +21,14 @@ type Job struct {
 	Voxel     volume.Voxel // zero if files say
 	// NoiseInCounts says that Options.Noise is in the numbers of each file.
 	NoiseInCounts bool
-	// Program is its name and version, for the history that a file keeps.
-	Program string
 
 	Encoding  picturefile.Encoding // without a format if the names decide
 	MaxPixels int64
 	Budget    Budget
 	Listener  Listener
 	WantsMap  bool // whether pages come with the map of their blur
+
+	computed map[opticsKey]volume.PSF // nil unless they are kept for the next volume
 }
 
 // A Listener is told what the user should know. It must be safe for concurrent use.

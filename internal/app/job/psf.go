@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -111,19 +110,25 @@ func SaveBlur(ctx context.Context, path string, b restore.Estimate, listener Lis
 		return WriteFile(ctx, path, b.Field.WriteCSV)
 	case b.Field != nil:
 		listener.Warn(path + ": the blur varies over the frame, and a picture holds only the PSF of the centre; name a .csv file to keep it all")
-	case path == Stream:
-		return b.PSF.WriteCSV(os.Stdout)
+	case isCSV(path):
+		return WriteFile(ctx, path, b.PSF.WriteCSV)
 	}
-	return About(path, picturefile.SavePSF(ctx, path, b.PSF))
+	return savePicture(ctx, path, "the PSF "+cmp.Or(b.Spec, "as a picture"), &picturefile.Picture{Image: b.PSF.Image(), Depth: 16})
 }
 
 // SaveMap writes the map of a page's blur as a picture.
 func SaveMap(ctx context.Context, path string, page Page) error {
+	return savePicture(ctx, path, fmt.Sprintf("a blur map, whose white is %.3g pixels", page.MapWhite), &picturefile.Picture{Rows: page.Map})
+}
+
+// savePicture writes new pages, with a history that says what they are.
+func savePicture(ctx context.Context, path, what string, pages ...*picturefile.Picture) error {
 	format, err := picturefile.FormatOf(path)
 	if err != nil {
 		return About(path, err)
 	}
+	pages[0].NoteHistory(what)
 	return WriteFile(ctx, path, func(w io.Writer) error {
-		return picturefile.Encoding{Format: format}.Write(w, &picturefile.Picture{Rows: page.Map})
+		return picturefile.Encoding{Format: format, Software: Program}.Write(w, pages...)
 	})
 }

@@ -55,7 +55,7 @@ func (j Job) restorePages(ctx context.Context, in, out, reference string, truth 
 	admit := func(file *picturefile.File, encoding picturefile.Encoding) (err error) {
 		file.KeepPacked = truth == nil // scores are taken on floats
 		if j.Options, err = j.Budget.Fit(j.Options, j.Footprint(file, encoding, truth != nil)); err == nil {
-			blurOf = j.blursByPage(file, in)
+			blurOf, err = j.blursByPage(file, in)
 		}
 		return err
 	}
@@ -83,21 +83,11 @@ func (j Job) restorePages(ctx context.Context, in, out, reference string, truth 
 			j.warnOfClipping(out, done.peak, at.encoding.Ceiling(page), white(page.Depth))
 			done.NoiseCounts = float64(done.Noise) / 255 * float64(white(page.Depth))
 		}
-		j.annotate(page, done.Restoration)
+		j.annotate(page, done)
 		pages = append(pages, done)
 		return j.Budget.explain(err, j.Options)
 	})
 	return pages, err
-}
-
-// annotate tells a page what has been done to it.
-func (j Job) annotate(page *picturefile.Picture, record report.Restoration) {
-	if !j.Options.Crop.Empty() {
-		page.NoteCrop(j.Options.Crop.Min)
-	}
-	if record.Unchanged == "" {
-		page.NoteHistory(j.Program + ": " + report.Figures(record))
-	}
 }
 
 // noiseFor returns Options.Noise in levels of 255, for a page whose white is some number.
@@ -131,6 +121,9 @@ func (j Job) Prepare(ctx context.Context, page *picturefile.Picture) (*restore.P
 
 // Replace gives a page the restoration of a prepared picture, in no more memory than its encoding needs.
 func (j Job) Replace(ctx context.Context, page *picturefile.Picture, prepared *restore.Prepared, encoding picturefile.Encoding, adjustments ...restore.Adjustment) (*restore.Result, error) {
+	if colours, _ := encoding.Plates(page); colours != nil {
+		return j.replacePlates(ctx, page, prepared, encoding, adjustments)
+	}
 	canvas := encoding.Canvas(page, cmp.Or(j.Options.Crop, page.Samples().Bounds()).Size())
 	result, err := prepared.RestoreOnto(ctx, canvas, j.Options.Crop, adjustments...)
 	page.Image, page.Rows = nil, canvas

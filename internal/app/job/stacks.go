@@ -9,6 +9,7 @@ import (
 
 	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/picturefile"
+	"github.com/deblur/deblur/picturefile/axes"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/restore"
 )
@@ -20,26 +21,26 @@ type NamedBlur struct {
 }
 
 // blursByPage returns the function that gives the flat blur of each page of a file.
-func (j Job) blursByPage(file *picturefile.File, path string) func(page int) NamedBlur {
+func (j Job) blursByPage(file *picturefile.File, path string) (func(page int) NamedBlur, error) {
 	one := NamedBlur{j.PSFName, j.Options.Blur}
-	_, searching := one.Blur.(restore.Search)
-	var volumes []picturefile.Volume
-	if len(file.Sizes) > 1 && (searching || len(j.ByChannel) > 0) {
-		volumes, _ = file.Volumes() // without them, pages are restored as they come
-	}
-	if len(volumes) > 0 && volumes[0].Channels == len(j.ByChannel) {
-		return func(page int) NamedBlur {
-			owner := slices.IndexFunc(volumes, func(v picturefile.Volume) bool { return slices.Contains(v.Pages, page) })
-			return j.ByChannel[volumes[owner].Channel%len(j.ByChannel)]
-		}
-	}
+	a, doubt := file.Axes()
 	if len(j.ByChannel) > 0 {
+		if doubt != nil {
+			return nil, doubt
+		}
+		if !slices.ContainsFunc(a.Series, func(s axes.Series) bool { return s.Channels != len(j.ByChannel) }) {
+			return func(page int) NamedBlur { return j.ByChannel[a.Pages[page].Channel] }, nil
+		}
 		j.Listener.WarnOnce(fmt.Sprintf("%s: --psf is given %d times, but this is no stack of as many channels, so only the last is used", path, len(j.ByChannel)))
 	}
-	if searching && len(volumes) > 0 && isStack(file, volumes[0]) {
-		one.Blur = restore.Estimate{Kind: restore.KindNone, Spec: "none", Refusal: report.Stack}
+	if _, searching := one.Blur.(restore.Search); searching && len(file.Sizes) > 1 {
+		// A description that is not understood still shows that the pages belong together.
+		volumes, _ := file.Volumes()
+		if doubt != nil || slices.ContainsFunc(volumes, func(v picturefile.Volume) bool { return isStack(file, v) }) {
+			one.Blur = restore.Estimate{Kind: restore.KindNone, Spec: "none", Refusal: report.Stack}
+		}
 	}
-	return func(int) NamedBlur { return one }
+	return func(int) NamedBlur { return one }, nil
 }
 
 // isStack reports whether a volume's pages are planes of one specimen, rather than pages of a book. If the

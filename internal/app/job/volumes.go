@@ -24,16 +24,24 @@ type volumeWork struct {
 	encoding picturefile.Encoding
 	// unit is the number in the new file that a sample of 1 stands for. The stack is read in those terms, so that it keeps its numbers.
 	unit float32
-	// room is the memory beside the pages, and progress the report of this volume.
+	// room is the memory beside the pages and the PSFs, and progress the report of this volume.
 	room     int64
 	progress func(float64)
 }
 
-// convertVolumes is convert for work on one volume after another. finish then sees each page with its new samples.
-// A page is held only from the work on its volume until it is written. A float canvas takes so many more bytes a sample.
-func (j Job) convertVolumes(ctx context.Context, in, out string, more int64, report func(float64),
-	work func(volumeWork) ([]raster.Canvas, error), finish func(page *picturefile.Picture, at position) error,
-) error {
+// A volumeTask is what becomes of each volume of a file.
+type volumeTask struct {
+	// moreBytes is what a sample takes beside its page and its canvas, and leastBytes what the work takes beside those.
+	moreBytes  int64
+	leastBytes func(volume.PSF, volume.Size) int64
+	// work returns the new planes. finish then sees each page with its new samples, unless they were only copied.
+	work     func(volumeWork) ([]raster.Canvas, error)
+	finish   func(page *picturefile.Picture, at position) error
+	progress func(float64)
+}
+
+// convertVolumes is convert for work on one volume after another. A page is held only from the work on its volume until it is written.
+func (j Job) convertVolumes(ctx context.Context, in, out string, task volumeTask) error {
 	var file *picturefile.File
 	var volumes []picturefile.Volume
 	var parts *progress.Parts
@@ -49,24 +57,37 @@ func (j Job) convertVolumes(ctx context.Context, in, out string, more int64, rep
 				owners[page] = i
 			}
 		}
+		// The most demanding volume is found first, so that a refusal names memory enough for all.
+		least, err := j.leastBytes(ctx, file, volumes, task)
+		if err != nil {
+			return err
+		}
 		f := encoding.Footprint(file)
-		held := int64(mostInHand(volumes, owners))*(f.Held+more*area(f.Size)*int64(f.Channels)) + f.Peak
-		parts, room = progress.Split(report, len(volumes)), j.Budget.Usable()-held
-		return j.Budget.check(held)
+		held := int64(mostInHand(volumes, owners))*(f.Held+task.moreBytes*area(f.Size)*int64(f.Channels)) + f.Peak + j.psfBytes()
+		parts, room = progress.Split(task.progress, len(volumes)), j.Budget.Usable()-held
+		return j.Budget.check(held + least)
 	}
 	return j.convert(ctx, in, out, admit, func(page *picturefile.Picture, at position) (err error) {
+		w := volumeWork{Volume: volumes[owners[at.page]], encoding: at.encoding, unit: 1, room: room, progress: parts.Part(owners[at.page])}
+		if page.Depth != picturefile.Float {
+			w.unit = white(cmp.Or(at.encoding.Depth, page.Depth))
+		}
+		gain := white(page.Depth) / w.unit
+		if page.NoteGain(gain); j.Voxel != (volume.Voxel{}) {
+			page.NoteVoxel(j.Voxel)
+		}
+		if len(w.Pages) == 1 {
+			j.Listener.WarnOnce(in + ": a page that belongs to no stack is copied as it is")
+			return j.copyPage(page, gain)
+		}
 		if waiting[at.page] == nil {
-			w := volumeWork{Volume: volumes[owners[at.page]], encoding: at.encoding, unit: 1, room: room, progress: parts.Part(owners[at.page])}
 			if w.stack, err = readStack(file, w.Volume); err != nil {
 				return err
 			}
-			if page.Depth != picturefile.Float {
-				w.unit = white(cmp.Or(at.encoding.Depth, page.Depth))
+			for i := 0; i < len(w.planes) && gain != 1; i++ {
+				w.planes[i] = planar.Scaled{Rows: w.planes[i], Gain: gain}
 			}
-			for i := 0; i < len(w.planes) && w.unit != white(page.Depth); i++ {
-				w.planes[i] = planar.Scaled{Rows: w.planes[i], Gain: white(page.Depth) / w.unit}
-			}
-			canvases, err := work(w)
+			canvases, err := task.work(w)
 			if err != nil {
 				return err
 			}
@@ -76,8 +97,43 @@ func (j Job) convertVolumes(ctx context.Context, in, out string, more int64, rep
 		}
 		page.Rows = waiting[at.page]
 		delete(waiting, at.page)
-		return finish(page, at)
+		return task.finish(page, at)
 	})
+}
+
+// leastBytes returns the most that the work on any of the volumes cannot do without. It computes all their PSFs.
+func (j Job) leastBytes(ctx context.Context, file *picturefile.File, volumes []picturefile.Volume, task volumeTask) (most int64, err error) {
+	type kind struct{ series, channel, planes int }
+	seen := map[kind]bool{}
+	for _, v := range volumes {
+		if own := (kind{v.Series, v.Channel, len(v.Pages)}); !seen[own] && own.planes > 1 {
+			seen[own] = true
+			first, err := file.Page(v.Pages[0])
+			if err != nil {
+				return 0, err
+			}
+			size, colours := volume.Size{first.Rows.Bounds().Dx(), first.Rows.Bounds().Dy(), own.planes}, first.Rows.Channels()
+			for colour := range colours {
+				l, err := j.lensFor(ctx, v, colour, colours, size)
+				if err != nil {
+					return 0, err
+				}
+				most = max(most, task.leastBytes(l.psf, size))
+			}
+		}
+	}
+	return most, nil
+}
+
+// copyPage gives a single picture beside the volumes, such as an overview, their crop and the gain that keeps its numbers.
+func (j Job) copyPage(page *picturefile.Picture, gain float32) error {
+	bounds := page.Samples().Bounds()
+	if !j.Options.Crop.In(bounds) {
+		return fmt.Errorf("--crop reaches outside a page of %d×%d", bounds.Dx(), bounds.Dy())
+	}
+	page.Image = raster.Unpack(planar.Scaled{Rows: page.Samples(), Gain: gain}, cmp.Or(j.Options.Crop, bounds))
+	j.annotate(page, Page{Restoration: report.Restoration{Unchanged: "it is no stack"}})
+	return nil
 }
 
 // mostInHand returns how many pages wait to be written at the worst time.
@@ -128,6 +184,8 @@ func resultOf(r *volume.Result) *restore.Result {
 
 // restoreVolumes returns a Page for each channel of each volume.
 func (j Job) restoreVolumes(ctx context.Context, in, out string, truth *picturefile.File, progress func(float64)) (done []Page, err error) {
+	j.computed = map[opticsKey]volume.PSF{}
+	recordOf := map[int]Page{} // by page
 	work := func(w volumeWork) (canvases []raster.Canvas, err error) {
 		canvases = w.canvases(j.Options.Crop, func(size image.Point) raster.Canvas { return w.encoding.Canvas(w.first, size) })
 		first, colours := len(done), w.planes[0].Channels()
@@ -138,6 +196,9 @@ func (j Job) restoreVolumes(ctx context.Context, in, out string, truth *picturef
 			}
 			done = append(done, Page{Restoration: record})
 		}
+		for _, page := range w.Pages {
+			recordOf[page] = done[first]
+		}
 		if truth != nil {
 			before, after, err := j.scoreVolume(truth, w, canvases)
 			for i := first; i < len(done); i++ {
@@ -147,14 +208,18 @@ func (j Job) restoreVolumes(ctx context.Context, in, out string, truth *picturef
 		}
 		return canvases, nil
 	}
-	var more int64
-	if truth != nil {
-		more = 4
+	task := volumeTask{
+		leastBytes: func(psf volume.PSF, size volume.Size) int64 { return psf.LeastMemory(size, j.Options.Crop) },
+		work:       work, progress: progress,
+		finish: func(page *picturefile.Picture, at position) error {
+			j.annotate(page, recordOf[at.page])
+			return nil
+		},
 	}
-	err = j.convertVolumes(ctx, in, out, more, progress, work, func(page *picturefile.Picture, _ position) error {
-		j.annotate(page, done[len(done)-1].Restoration)
-		return nil
-	})
+	if truth != nil {
+		task.moreBytes = 4
+	}
+	err = j.convertVolumes(ctx, in, out, task)
 	return done, err
 }
 
@@ -166,12 +231,11 @@ func (j Job) restoreVolume(ctx context.Context, dst []raster.Canvas, w volumeWor
 		return record, err
 	}
 	options := j.volumeOptions(l, w.unit, white(w.first.Depth))
-	size := l.psf.Size()
-	options.MemoryLimit = max(w.room-4*int64(size[0])*int64(size[1])*int64(size[2]), 1)
+	options.MemoryLimit = w.room
 	options.Progress = func(f float64) { w.progress((float64(colour) + f) / float64(colours)) }
 	result, err := volume.Restore(ctx, dst, volume.Stack{Planes: w.planes, Channel: colour}, l.psf, options)
 	if err != nil {
-		return record, j.Budget.explain(err, restore.Options{MemoryLimit: options.MemoryLimit})
+		return record, err
 	}
 	j.warnOfClipping(out, result.Peak, w.encoding.Ceiling(w.first), w.unit)
 	record = report.NewRestoration(l.name, j.Options.Rule.Name, resultOf(result), time.Since(start).Seconds())
@@ -190,6 +254,8 @@ func (j Job) warnOfClipping(out string, peak, ceiling float64, unit float32) {
 
 // degradeVolumes blurs each volume, and then adds the noise page by page.
 func (j Job) degradeVolumes(ctx context.Context, in, out string, damage restore.Damage) error {
+	j.computed = map[opticsKey]volume.PSF{}
+	blurOf := map[int]string{} // by page
 	work := func(w volumeWork) ([]raster.Canvas, error) {
 		first := w.planes[0]
 		canvases := w.canvases(image.Rectangle{}, func(size image.Point) raster.Canvas {
@@ -198,25 +264,26 @@ func (j Job) degradeVolumes(ctx context.Context, in, out string, damage restore.
 		for colour := range first.Channels() {
 			l, err := j.lensFor(ctx, w.Volume, colour, first.Channels(), w.size())
 			if err == nil {
-				err = j.Budget.check(j.Budget.Usable() - w.room + l.psf.BlurMemory(w.size()))
-			}
-			if err == nil {
 				err = volume.Blur(ctx, canvases, volume.Stack{Planes: w.planes, Channel: colour}, l.psf, damage.Boundary)
 			}
 			if err != nil {
 				return nil, err
 			}
+			for _, page := range w.Pages {
+				blurOf[page] = l.name
+			}
 		}
 		return canvases, nil
 	}
-	return j.convertVolumes(ctx, in, out, 4, nil, work, func(page *picturefile.Picture, at position) (err error) {
+	finish := func(page *picturefile.Picture, at position) (err error) {
 		// The noise is meant for the samples as they were read.
 		own, gain := j.damageFor(damage, page, at), 1.0
-		if page.Depth != picturefile.Float {
+		if noteDamage(page, blurOf[at.page], own); page.Depth != picturefile.Float {
 			gain = float64(white(page.Depth) / white(cmp.Or(at.encoding.Depth, page.Depth)))
 		}
 		own.Noise, own.Photons = own.Noise*gain, own.Photons/gain
 		page.Image, err = restore.Degrade(ctx, page.Rows.(*raster.Image), own)
 		return err
-	})
+	}
+	return j.convertVolumes(ctx, in, out, volumeTask{moreBytes: 4, leastBytes: volume.PSF.BlurMemory, work: work, finish: finish})
 }
