@@ -127,6 +127,27 @@ func TestANotedVoxelIsWritten(t *testing.T) {
 	}
 }
 
+func TestUnchangedPagesAreCopiedOnlyIfTheyStateTheirVoxel(t *testing.T) {
+	data := fixture(t, "layouts/series.ome.tif")
+	for voxel, want := range map[[3]float64][3]float64{statedVoxel: statedVoxel, {2: 300}: statedVoxel, {2: 450}: {100, 100, 450}} {
+		var out bytes.Buffer
+		file, err := open(data, 1e6)
+		if err == nil {
+			err = Encoding{Format: TIFF}.Convert(&out, file, func(_ int, p *Picture) error {
+				p.NoteVoxel(voxel)
+				return nil
+			})
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		a, _ := axesOf(t, out.Bytes())
+		if copied := bytes.Equal(out.Bytes(), data); a.Series[0].Voxel != want || copied != (want == statedVoxel) {
+			t.Errorf("with %v the voxel is %v, and copied is %v", voxel, a.Series[0].Voxel, copied)
+		}
+	}
+}
+
 func TestOMEDescribesJustTheFileThatIsWritten(t *testing.T) {
 	type pixels struct {
 		Type                string `xml:",attr"`

@@ -73,16 +73,32 @@ func (e Encoding) page(p *Picture) *codec.Page {
 	if e.Depth != 0 {
 		page.Numbers = codec.Numbers{}
 	}
-	if given := p.notes.voxel; given != nil && page.Layout != nil && page.Number == 0 {
-		page.Layout = page.Layout.WithVoxels(func(v [3]float64) [3]float64 {
-			return [3]float64{cmp.Or(given[0], v[0]), cmp.Or(given[1], v[1]), cmp.Or(given[2], v[2])}
-		})
-		page.Layout.Axes.Named = true
+	if layout := p.notedLayout(); layout != nil {
+		page.Layout = layout
 	}
 	if page.Inks != nil && !e.keepsInks(p) {
 		page.Inks, page.Profile = nil, nil
 	}
 	return page
+}
+
+// notedLayout returns the layout of a first page with its noted voxel, or nil if its file says the same.
+func (p *Picture) notedLayout() *codec.Layout {
+	given, stated := p.notes.voxel, p.metadata.Layout
+	if given == nil || stated == nil || p.metadata.Number != 0 {
+		return nil
+	}
+	differs := !stated.Axes.Named
+	layout := stated.WithVoxels(func(v [3]float64) [3]float64 {
+		noted := [3]float64{cmp.Or(given[0], v[0]), cmp.Or(given[1], v[1]), cmp.Or(given[2], v[2])}
+		differs = differs || noted != v
+		return noted
+	})
+	if !differs {
+		return nil
+	}
+	layout.Axes.Named = true
+	return layout
 }
 
 // moved returns p with metadata that follow its view, and with a warning for each that cannot.
