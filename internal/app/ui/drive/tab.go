@@ -121,22 +121,20 @@ func Value[T any](t *Tab, expression string) (value T) {
 	return value
 }
 
-// Await waits until an expression is true.
+// Await waits until an expression is true. It may await a promise.
 func (t *Tab) Await(expression string) {
-	Value[bool](t, fmt.Sprintf(`new Promise((done, fail) => {
-		const look = () => (%s) ? done(true) : setTimeout(look, 5);
-		setTimeout(() => fail(new Error("it is still false, and the page says " + $("#messages").innerText)), %d);
-		look();
-	})`, expression, patience.Milliseconds()/2))
+	t.evaluate(fmt.Sprintf(`{
+		for (const end = performance.now() + %d; !(%s); await new Promise(later => setTimeout(later, 20))) {
+			if (performance.now() > end) throw new Error("it is still false, and the page says " + $("#messages").innerText);
+		}
+	}`, patience.Milliseconds()/2, expression))
 }
 
 // Settle waits until nothing but saves is in work, and the result is drawn.
 func (t *Tab) Settle() {
 	const idle = `["ready", "failed", "cancelled", "empty"].includes(document.body.dataset.state) && !$("[aria-busy=true]")`
 	// Drawing may bring more into view, and so start more work.
-	for t.Await(idle); !Value[bool](t, `new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done(`+idle+`))))`); {
-		t.Await(idle)
-	}
+	t.Await(idle + ` && await new Promise(requestAnimationFrame) && await new Promise(requestAnimationFrame) && ` + idle)
 }
 
 // Text returns that of an element, or what has been typed into it. It is empty if the element is hidden.
