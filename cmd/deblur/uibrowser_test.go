@@ -30,10 +30,10 @@ var visits = []func(visitor){
 	comesThroughItsLauncher,
 
 	savesOnceForADoubleClick, savesAfterACancelledSave, savesEachVariant, saysThatASaveHasFailed, keepsItsWorkWhileAway,
-	dropsOnlyThePictureOfAClosedTab, namesTheSaveOfAnEarlierPicture, savesNothingOverAWrongNumber,
+	dropsOnlyThePictureOfAClosedTab, namesTheSaveOfAnEarlierPicture, savesNothingOverAWrongNumber, leavesNoPictureWhenTheTerminalIsClosed,
 
 	followsThePaintAfterTheBlurIsSaved, keepsASureBlurWhenAPartIsPainted, offersOnlyTheCandidatesOfALightThatACommandCanChoose, offersNoCandidateOfAnEarlierSearch,
-	restoresAllWhenThePaintIsErased, takesNoNoiseThatWasNotMeasured,
+	restoresAllWhenThePaintIsErased, takesNoNoiseThatWasNotMeasured, keepsWhatIsBeingTypedWhenTheNoiseIsMeasured,
 }
 
 func TestPage(t *testing.T) {
@@ -57,7 +57,8 @@ func TestPage(t *testing.T) {
 type place = drive.Place
 
 func steersAndSaves(v visitor) {
-	path := smallBlurred(v, "it's <b>.png")
+	path := filepath.Join(v.TempDir(), "it's <b>.png")
+	deblur(v, "degrade", "--psf", "motion:10:36.9", "--noise", "1", sharpPart(v, smallPart), path)
 	folder, result := filepath.Dir(path), "it's <b>-restored.png"
 	tab := v.open(serve(v).address) // this visit has the real program
 	tab.Choose(path)
@@ -71,8 +72,8 @@ func steersAndSaves(v visitor) {
 
 	tab.Click("[value=motion]")
 	tab.Click("#tool-line")
-	tab.Drag("#canvas", place{}, place{Right: 12, Down: -9})
-	v.expectCommand(tab, "--psf motion:15:36.9 ")
+	tab.Drag("#canvas", place{}, place{Right: 8, Down: -6})
+	v.expectCommand(tab, "--psf motion:10:36.9 ")
 	moveStrength(tab, 20)
 	runShown(v, folder, v.expectCommand(tab, "--strength 2 "))
 	if tab.Type("#split", drive.Home); !slices.Equal(middle(tab), middleOf(filepath.Join(folder, result))) {

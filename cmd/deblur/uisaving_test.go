@@ -4,7 +4,9 @@ import (
 	"image/color"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/deblur/deblur/internal/app/ui"
@@ -183,10 +185,30 @@ func savesNothingOverAWrongNumber(v visitor) {
 	}
 }
 
+func leavesNoPictureWhenTheTerminalIsClosed(v visitor) {
+	if runtime.GOOS == "windows" {
+		v.Skip("Windows has no signals")
+	}
+	s := serve(v)
+	tab := v.open(s.address)
+	tab.Choose(flatGrey(v))
+	v.expectFiles(s, 1)
+	if err := must(os.FindProcess(s.pid)).Signal(syscall.SIGHUP); err != nil {
+		v.Fatal(err)
+	}
+	v.expectFiles(s, 0)
+	if !eventually(func() bool { return drive.Value[bool](tab, `fetch("start").then(() => false, () => true)`) }) {
+		v.Fatal("the server still answers")
+	}
+	tab.Click("#save")
+	v.expect(tab, "#saves", "flat-restored.png was not saved: deblur has stopped")
+	v.awaitDownloads(0, "*")
+}
+
 func flatGrey(v visitor) string { return filled(v, color.NRGBA{90, 90, 90, 255}, "", nil) }
 
 // expectFiles waits until the server has just so many.
-func (v visitor) expectFiles(s *site, count int) {
+func (v visitor) expectFiles(s interface{ files() []string }, count int) {
 	v.Helper()
 	if !eventually(func() bool { return len(s.files()) == count }) {
 		v.Errorf("the server has the files %v, not %d", s.files(), count)

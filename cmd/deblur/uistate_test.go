@@ -198,3 +198,16 @@ func takesNoNoiseThatWasNotMeasured(v visitor) {
 	tab.Click("#save")
 	v.expectResult(tab, path)
 }
+
+func keepsWhatIsBeingTypedWhenTheNoiseIsMeasured(v visitor) {
+	path := smallBlurred(v, "small.png")
+	s, tab := v.openUnsearched(path)
+	result := s.hold(`/restored\?`)
+	tab.Click("[value=noise]")
+	result.await(v, 1)
+	tab.Type("#noise-number", "1")
+	result.open()
+	v.expect(tab, "#done", "noise")
+	tab.Press("2" + drive.Enter)
+	v.expectCommand(tab, "--noise 12 ")
+}

@@ -77,7 +77,7 @@ func titleOfShape(spec string) string {
 	return spec
 }
 
-// sureness words a confidence by the thirds of the card's meter.
+// sureness words a confidence by the thirds of the card's bar.
 func sureness(confidence float64) string {
 	word := "Doubtful"
 	if confidence > 0.7 {

@@ -115,7 +115,7 @@ func (p *picture) record(ctx context.Context, s settings, prepared *restore.Prep
 	if !s.mapsBlur() {
 		return record, nil
 	}
-	// The preview was prepared without the paint, but the command judges the painted part alone.
+	// The preview was prepared without the paint, but the command's confidence is that of the painted part alone.
 	found, err := p.search(ctx, s, nil)
 	record.Confidence = found.Confidence
 	return record, err

@@ -173,7 +173,8 @@ export class Preview {
 			}
 			this.#inWork = null;
 			after.dropStale();
-			// A stroke over a map of the blur shows at once, and only then is the painted part judged. The server still has the piece.
+			// A stroke over a map of the blur shows at once, and only then is the confidence for the painted part found.
+			// The server still has the piece.
 			if (last && !this.state.findings.card) {
 				await this.#findBlur(settings, job);
 				await restore(last, job);
