@@ -11,6 +11,10 @@ import (
 	"github.com/deblur/deblur/regularize"
 )
 
+var failures = [len(pipeline.Verdict{})]Failure{
+	pipeline.Finite: NotFinite, pipeline.Positive: NegativeLight, pipeline.Light: LostLight, pipeline.Fit: Unexplained, pipeline.Quiet: Noisier,
+}
+
 func newResult(p *pipeline.Plan, report pipeline.Report) *Result {
 	accounts, choices := report.Accounts, p.Choices()
 	result := &Result{Quality: Fast, Light: Light(p.Light()), Penalty: choices.Penalty, Peak: float64(report.Peak), Tiles: len(accounts), Stages: stagesOf(accounts, p.Penalty)}
@@ -22,12 +26,19 @@ func newResult(p *pipeline.Plan, report pipeline.Report) *Result {
 		return result
 	}
 	result.Lambda, result.Noise, result.Photons = choices.Lambda, choices.Noise, choices.Photons
+	result.Halftone = p.Levels.Profile.Halftone && p.Noise == nil
 	result.Kept = float64(report.Kept) / float64(area(p.Crop.Size()))
 	pixels := float64(len(accounts)) * float64(area(report.Window))
+	var verdict pipeline.Verdict
 	for _, a := range accounts {
+		for test, share := range a.Verdict {
+			verdict[test] += share / float64(len(accounts))
+		}
 		result.Impulses += float64(a.Impulses) / pixels / float64(p.Reader.Picture.Channels())
-		result.HeldBack += a.HeldBack / float64(len(accounts))
 		result.Clipped += float64(a.Clipped) / pixels / float64(p.Reader.Picture.Channels())
+	}
+	if result.HeldBack = verdict.HeldBack(); result.HeldBack > 0 {
+		result.Failure = failures[slices.Index(verdict[:], slices.Max(verdict[:]))]
 	}
 	var solves []optimize.Result
 	for _, a := range accounts {
@@ -40,6 +51,24 @@ func newResult(p *pipeline.Plan, report pipeline.Report) *Result {
 		result.Solve = inverse.InUnits(result.Solve, choices.ValueUnit)
 	}
 	return result
+}
+
+// ofChannels joins the results of separate channels. The values that were chosen are those of the one with the most noise.
+func ofChannels(results []*Result) *Result {
+	if len(results) == 1 {
+		return results[0]
+	}
+	all := *slices.MaxFunc(results, func(a, b *Result) int { return cmp.Compare(a.Noise, b.Noise) })
+	all.Separate, all.Impulses, all.Clipped, all.HeldBack = true, 0, 0, 0
+	all.Failure = slices.MaxFunc(results, func(a, b *Result) int { return cmp.Compare(a.HeldBack, b.HeldBack) }).Failure
+	var solves []optimize.Result
+	for _, r := range results {
+		count := float64(len(results))
+		all.Impulses, all.Clipped, all.HeldBack = all.Impulses+r.Impulses/count, all.Clipped+r.Clipped/count, all.HeldBack+r.HeldBack/count
+		all.Kept, all.Peak, solves = min(all.Kept, r.Kept), max(all.Peak, r.Peak), append(solves, r.Solve)
+	}
+	all.Solve = inverse.OfTiles(solves)
+	return &all
 }
 
 func unchanged(options *Options) *Result {

@@ -63,7 +63,7 @@ const (
 func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF) ([]Trial, error) {
 	options := c.Options
 	options.Tile, options.MaxIterations = NoTiles, cmp.Or(options.MaxIterations, 1000)
-	options.Blur, options.Quality, options.NoRobust = Known{PSF: psf}, Fast, true
+	options.Blur, options.Quality, options.NoRobust, options.Channels = Known{PSF: psf}, Fast, true, Colours
 	options.Light = cmp.Or(options.Light, StoredLight)
 	// The range in which the picture is read must suit every penalty.
 	if i := slices.IndexFunc(c.Penalties, func(p regularize.Penalty) bool { return !suitsAnyRange(p) }); i >= 0 {
@@ -97,7 +97,7 @@ func (c Comparison) Run(ctx context.Context, picture *raster.Image, psf blur.PSF
 		own.Threads, own.Progress = 1, parts.Part(i) // one core each, so that times compare
 		settings := own.settings(observation.Given, false)
 		settings.ByGradient = true
-		c.try(ctx, pipeline.NewPlan(prepared.diagnosis.Model, settings), &trials[i])
+		c.try(ctx, pipeline.NewPlan(prepared.diagnosis.Models[0], settings), &trials[i])
 		own.Progress(1)
 	})
 	if err := ctx.Err(); err != nil {

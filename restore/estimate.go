@@ -65,6 +65,7 @@ type Estimate struct {
 	promise, doubt float64       // as in observation.Blur
 	light          Light         // as With sets them
 	finish         *bool
+	exact          bool
 }
 
 func estimateOf(b observation.Blur) Estimate {
@@ -101,11 +102,11 @@ func (e Estimate) Candidate(number int) (Estimate, error) {
 	return append([]Estimate{e}, e.Others...)[number-1], nil
 }
 
-// With returns e with the Light and the Finish of some options, as far as they give them. Those are then
+// With returns e with the Light, the Finish and Exact of some options, as far as they give them. Those are then
 // saved with it, and hold wherever it is used unless other options give them.
 func (e Estimate) With(o Options) Estimate {
 	o.Blur = e
-	e.light, e.finish = o.light(), o.finish()
+	e.light, e.finish, e.exact = o.light(), o.finish(), o.exact() && e.Kind == KindGiven
 	return e
 }
 

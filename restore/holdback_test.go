@@ -8,7 +8,7 @@ func TestAWrongEstimateIsHeldBackAndATrueOneIsNot(t *testing.T) {
 	for _, name := range []string{"camera", "astronaut"} {
 		seen, sharp := photograph(t, name, 160, Damage{PSF: truth, Noise: 1.5})
 		try := func(spec string, noRobust bool) (gain, heldBack float64) {
-			result := must(undo(t.Context(), seen, psfOf(spec), Options{EstimatedPSF: true, Finish: new(false), NoRobust: noRobust, Light: StoredLight}))
+			result := must(undo(t.Context(), seen, psfOf(spec), Options{EstimatedPSF: true, Exact: true, Finish: new(false), NoRobust: noRobust, Light: StoredLight}))
 			return psnr(sharp, saved(result.Image)) - psnr(sharp, seen), result.HeldBack
 		}
 		plain, _ := try("motion:17:20", true)

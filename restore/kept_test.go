@@ -99,7 +99,7 @@ func TestNothingIsKeptOfAnEvenBlur(t *testing.T) {
 func TestAPSFThatNoPartHasIsStillUndone(t *testing.T) {
 	t.Parallel()
 	seen, _ := photograph(t, "camera", 200, Damage{Noise: 1})
-	if kept := must(undo(t.Context(), seen, psfOf("gaussian:1.5"), Options{MaxIterations: 1})).Kept; kept > 0 {
+	if kept := must(undo(t.Context(), seen, psfOf("gaussian:1.5"), Options{MaxIterations: 1, Exact: true})).Kept; kept > 0 {
 		t.Errorf("kept %.2f", kept)
 	}
 }

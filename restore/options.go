@@ -26,6 +26,11 @@ import (
 type Options struct {
 	// Blur says what to undo. The default is the zero Search.
 	Blur Blur
+	// Exact insists on a blur that is given. By default, one that the picture clearly does not
+	// fit is only the start of a search, and [Prepared.Estimate] tells what was found.
+	Exact bool
+	// Channels says whether those are colours. The default is to tell from the picture.
+	Channels Channels
 	// Light says what the blur acted on. The default is to tell from the picture.
 	Light Light
 	// Quality says whether the prior is the penalty or a denoiser.
@@ -158,6 +163,17 @@ const (
 // String returns "stored", "linear" or, for the zero Light, "auto".
 func (l Light) String() string { return spelling.Name(int(l), []string{"auto", "stored", "linear"}) }
 
+// Channels say what those of a picture stand for.
+type Channels int
+
+const (
+	// Colours are those of one scene, which share their edges.
+	Colours = Channels(diagnose.Colours)
+	// SeparateChannels are measurements of their own, as of dyes or through filters. Each has its
+	// own range and noise, and no light moves between them.
+	SeparateChannels = Channels(diagnose.Separate)
+)
+
 // NoTiles is the Options.Tile that solves a picture in one piece.
 const NoTiles = tile.Whole
 
@@ -174,7 +190,7 @@ func (o *Options) quality() Quality {
 	return cmp.Or(o.Quality, Fast)
 }
 
-// light and finish return those options, or else the ones with which the blur was used before.
+// light, finish and exact return those options, or else the ones with which the blur was used before.
 func (o *Options) light() Light {
 	e, _ := o.Blur.(Estimate)
 	return cmp.Or(o.Light, e.light)
@@ -185,6 +201,11 @@ func (o *Options) finish() *bool {
 	return cmp.Or(o.Finish, e.finish)
 }
 
+func (o *Options) exact() bool {
+	e, _ := o.Blur.(Estimate)
+	return o.Exact || e.exact
+}
+
 // suitsAnyRange reports whether a penalty is a power of the gradient, whose objective an offset and a gain do not change.
 func suitsAnyRange(p regularize.Penalty) bool {
 	return p.Domain() == regularize.Gradient && (p.Kind == regularize.TV || p.Kind == regularize.PNorm)
@@ -193,12 +214,12 @@ func suitsAnyRange(p regularize.Penalty) bool {
 // caseOf returns all that the options say of a picture.
 func (o *Options) caseOf(picture raster.Rows, progress func(float64)) (diagnose.Case, error) {
 	c := diagnose.Case{
-		Input: validity.Input{Picture: picture, Mask: o.Mask, Quantisation: o.Quantisation, Threads: o.Threads},
+		Input: validity.Input{Picture: picture, Mask: o.Mask, Quantisation: o.Quantisation, Robust: o.robust(), Threads: o.Threads},
 		Assumptions: observation.Assumptions{
-			Light: observation.Light(o.light()), Robust: o.robust(), Inexact: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels,
-			Poisson: o.NoiseModel == Poisson, Photons: o.Photons, SensorNoise: -1,
+			Light: observation.Light(o.light()), Inexact: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels,
+			Gaussian: o.Noise != nil || o.Lambda != nil, Poisson: o.NoiseModel == Poisson, Photons: o.Photons, SensorNoise: -1,
 		},
-		Boundary: o.Boundary, Only: firstNotEmpty(image.Rectangle{}, o.Only), OnlyMask: o.OnlyMask,
+		Boundary: o.Boundary, Channels: diagnose.Channels(o.Channels), Exact: o.exact(), Only: firstNotEmpty(image.Rectangle{}, o.Only), OnlyMask: o.OnlyMask,
 	}
 	if !suitsAnyRange(o.Penalty) {
 		c.Scaling = validity.Nominal
@@ -213,7 +234,7 @@ func (o *Options) caseOf(picture raster.Rows, progress func(float64)) (diagnose.
 func (o *Options) settings(kinds observation.Kind, inexact bool) pipeline.Settings {
 	guessed := inexact || kinds&(observation.Guessed|observation.Formulas) != 0
 	s := pipeline.Settings{
-		Strength: cmp.Or(o.Strength, 1), Noise: o.Noise, Lambda: o.Lambda, Robust: o.robust(), Refine: *cmp.Or(o.finish(), &guessed),
+		Strength: cmp.Or(o.Strength, 1), Noise: o.Noise, Lambda: o.Lambda, Refine: *cmp.Or(o.finish(), &guessed),
 		Penalty: o.Penalty, Boundary: o.Boundary, Crop: o.Crop,
 		Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner,
 		MaxIterations: cmp.Or(o.MaxIterations, pipeline.DefaultIterations), Tolerance: o.Tolerance,
@@ -247,6 +268,8 @@ func (o *Options) validate(picture raster.Rows) error {
 		return errors.New("lambda and the strength cannot exceed 1e12")
 	case o.Quality < 0 || o.Quality > Best || o.NoiseModel < 0 || o.NoiseModel > Poisson || o.Light < 0 || o.Light > LinearLight:
 		return errors.New("there is no such quality, noise model or light")
+	case o.Channels < 0 || o.Channels > SeparateChannels:
+		return errors.New("there is no such kind of channels")
 	case o.Denoiser < 0 || o.Denoiser > Patches:
 		return errors.New("there is no such denoiser")
 	case o.Denoiser != 0 && o.Quality == Fast:

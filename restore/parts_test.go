@@ -2,11 +2,13 @@ package restore
 
 import (
 	"bytes"
+	"context"
 	"image"
 	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/deblur/deblur/internal/ablation"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/raster"
 )
@@ -127,14 +129,17 @@ func TestSavedBlursOfVersionOne(t *testing.T) {
 	}
 }
 
-func TestFinishingCostsNothingUnderARightPSFOrAWrongOne(t *testing.T) {
+func TestFinishingGainsUnderARightPSFOrAWrongOne(t *testing.T) {
 	t.Parallel()
 	seen, sharp := photograph(t, "astronaut", 220, Damage{PSF: psfOf("motion:15:30"), Noise: 2})
+	idle := ablation.With(t.Context(), &ablation.Trial{Without: []string{"network: refiner"}})
 	for _, spec := range []string{"motion:15:30", "motion:19:40"} {
-		plain, _ := preparedAndRestored(t, seen, Options{Blur: Known{PSF: psfOf(spec)}})
-		finished, _ := preparedAndRestored(t, seen, Options{Blur: Known{PSF: psfOf(spec)}, Finish: new(true)})
-		if gain := psnr(sharp, finished) - max(psnr(sharp, plain), psnr(sharp, seen)); gain < 0 {
-			t.Errorf("%s: finishing gains %.1f dB", spec, gain)
+		score := func(ctx context.Context, finish bool) float64 {
+			return psnr(sharp, must(undo(ctx, seen, psfOf(spec), Options{Exact: true, Finish: &finish})).Image)
+		}
+		finished, solved, plain := score(t.Context(), true), score(idle, true), score(t.Context(), false)
+		if finished < solved+0.5 || finished < max(plain, psnr(sharp, seen)) {
+			t.Errorf("%s: finished %.1f dB, its solve alone %.1f, plain %.1f, input %.1f", spec, finished, solved, plain, psnr(sharp, seen))
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/deblur/deblur/internal/diagnose"
 	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/pipeline"
 	"github.com/deblur/deblur/internal/progress"
 	"github.com/deblur/deblur/raster"
@@ -139,12 +140,25 @@ func (p *Prepared) restore(ctx context.Context, dst raster.Canvas, options *Opti
 	if err != nil {
 		return nil, err
 	}
-	settings := options.settings(d.Blur.Kind, d.Inexact)
-	result, err := run(ctx, pipeline.NewPlan(d.Model, settings), dst)
-	if err == nil && options.WrapsAround {
-		err = mendJoin(ctx, dst, d.Model, settings)
+	var results []*Result
+	parts := progress.Split(options.Progress, len(d.Models))
+	for i, m := range d.Models {
+		settings, own := options.settings(d.Blur.Kind, m.Inexact), dst
+		if settings.Progress = parts.Part(i); len(d.Models) > 1 {
+			own = validity.Channel{Of: dst, Index: i}
+		}
+		result, err := run(ctx, pipeline.NewPlan(m, settings), own)
+		if err == nil && options.WrapsAround {
+			err = mendJoin(ctx, own, m, settings)
+		}
+		if err != nil {
+			return nil, err
+		}
+		results = append(results, result)
 	}
-	return result, err
+	result := ofChannels(results)
+	result.Confidence = min(d.Blur.Confidence, 1-result.HeldBack)
+	return result, nil
 }
 
 func run(ctx context.Context, plan *pipeline.Plan, dst raster.Canvas) (*Result, error) {

@@ -31,15 +31,23 @@ type Result struct {
 	Photons       float64 // 0 for Gaussian noise
 	Penalty       regularize.Penalty
 
+	// Halftone says that most of the noise that was removed is the screen of a print.
+	Halftone bool
+	// Separate says that each channel was restored by itself. The values above are then those of the noisiest.
+	Separate bool
+
 	// Impulses and Clipped are the shares of the samples that were found to be
 	// wrong, and that were taken as lower bounds.
 	Impulses, Clipped float64
 	// Kept is the share of the pixels that are as they were, because they do not
 	// follow the blur: bars, captions and sharp parts. It is 1 for KindNone.
 	Kept float64
-	// HeldBack is how far, on average, the rest was faded towards the input because
-	// the PSF does not explain it, from 0 to 1.
+	// HeldBack is how far, on average, the rest was faded towards the input because it failed
+	// the last check, from 0 to 1. Failure then names the test that took back most.
 	HeldBack float64
+	Failure  Failure
+	// Confidence is that of the Estimate, but no more than the share that has passed.
+	Confidence float64
 
 	// Peak is the highest sample, which a canvas of whole levels may have clipped.
 	Peak float64
@@ -54,6 +62,18 @@ type Result struct {
 	// theirs, and it has no history.
 	Solve optimize.Result
 }
+
+// A Failure says what is wrong with a part of a result. It completes "the result there …".
+type Failure string
+
+// The failures.
+const (
+	NotFinite     Failure = "was not a number"
+	NegativeLight Failure = "needed negative light"
+	LostLight     Failure = "did not keep the picture's light"
+	Unexplained   Failure = "did not explain the picture"
+	Noisier       Failure = "was noisier than the picture"
+)
 
 // A Stage is one step of a restoration.
 type Stage struct {

@@ -32,6 +32,7 @@ type savedBlur struct {
 	Spread     *local.Spread `json:"spread,omitempty"`
 	Light      string        `json:"light,omitempty"`
 	Finish     *bool         `json:"finish,omitempty"`
+	Exact      bool          `json:"exact,omitempty"`
 	PSF        rows          `json:"psf,omitempty"`
 	Field      *savedField   `json:"field,omitempty"`
 }
@@ -70,7 +71,7 @@ func (e Estimate) WriteJSON(w io.Writer) error {
 	s := savedBlur{
 		Format: savedFormat, Version: savedVersion, Estimated: e.Kind != KindGiven || e.Field != nil && e.Field.Estimated(),
 		Refusal: e.Refusal, Confidence: e.Confidence, ByPart: e.Kind == KindLocal, Stars: e.Stars, Photons: e.photons, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
-		Finish: e.finish,
+		Finish: e.finish, Exact: e.exact,
 	}
 	if e.light != 0 {
 		s.Light = e.light.String()
@@ -142,7 +143,7 @@ func (s savedBlur) kind() Kind {
 }
 
 func (s savedBlur) blur(maxSide int) (_ Blur, err error) {
-	e := Estimate{Kind: s.kind(), Stars: max(s.Stars, 0), photons: s.Photons, Spec: s.Spec, Confidence: s.Confidence, tone: s.Tone, spread: s.Spread, finish: s.Finish}
+	e := Estimate{Kind: s.kind(), Stars: max(s.Stars, 0), photons: s.Photons, Spec: s.Spec, Confidence: s.Confidence, tone: s.Tone, spread: s.Spread, finish: s.Finish, exact: s.Exact}
 	e.light = map[string]Light{StoredLight.String(): StoredLight, LinearLight.String(): LinearLight}[s.Light]
 	switch {
 	case s.Tone != tone.Curve{} && !s.Tone.Valid():
@@ -171,7 +172,7 @@ func (s savedBlur) blur(maxSide int) (_ Blur, err error) {
 			return nil, err
 		}
 	}
-	if e.Kind == KindGiven && e.light == 0 && e.finish == nil {
+	if e.Kind == KindGiven && e.light == 0 && e.finish == nil && !e.exact {
 		return Known{PSF: e.PSF, Field: e.Field}, nil
 	}
 	if e.Kind == KindTurning {

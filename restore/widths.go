@@ -3,7 +3,6 @@ package restore
 import (
 	"image"
 
-	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/planar"
@@ -15,8 +14,8 @@ import (
 func (p *Prepared) BlurMap() (m raster.Rows, widest float64) {
 	const leastWhite = 8 // so that a sharp picture's map is dark
 	cells := raster.NewPlane(1, 1)
-	if p.diagnosis.Blur.Kind != observation.None {
-		cells = p.diagnosis.Widths()
+	if models := p.diagnosis.Models; models != nil {
+		cells = models[len(models)/2].Widths()
 	}
 	white := max(vec.Max(cells.Pix), leastWhite)
 	vec.Combine(cells.Pix, 1/white, cells.Pix, 0, cells.Pix)

@@ -93,6 +93,7 @@ func restorationFlags() []cli.Flag {
 		text(modeling, "photons", "auto", "the gain for poisson noise: `N` photons give white, or 1 in a float file"),
 		text(modeling, "mask", "", "ignore the pixels that are white in the picture `FILE`"),
 		&cli.BoolFlag{Category: modeling, Name: "robust", Value: true, Usage: "--robust=false takes clipped highlights, bad pixels, overlays and sharp parts for blurred like the rest"},
+		text(modeling, "channels", "auto", "what the three channels `ARE`: colours, or separate measurements such as dyes, between which no light moves"),
 		text(modeling, "prior", "", "the `PRIOR`: learned or patches, which mean --quality best, or penalty, which means fast (default: learned for best)"),
 		text(modeling, "reg", "tv", "the `PENALTY`: "+penaltyNames),
 		text(solving, "beta", "mscg", "the conjugate gradient `RULE`, with any parameters: mscg:rho=0.8,u=y"),

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/diagnose/protect"
 	"github.com/deblur/deblur/internal/diagnose/search"
@@ -22,15 +21,15 @@ type Query struct {
 	Candidate int
 	Whole     *observation.Blur
 	Progress  func(fraction float64)
+
+	named *observation.Blur // as in search.Request
 }
 
 // find returns a diagnosis that has only its blurs.
 func (c *Case) find(ctx context.Context, r validity.Reader) (d Diagnosis, err error) {
 	q := c.Query
 	request := c.request(&r)
-	if c.Robust {
-		r.Flaws = validity.FindFlaws(r, blur.PSF{}, 0)
-	}
+	r = withFlaws(r)
 	if q.Kinds == search.Any && q.MaxSide == 0 && q.Region.Empty() && q.Candidate <= 1 {
 		if sky, ok := search.Sky(r, q.Point); ok {
 			q.Progress(1)
@@ -71,13 +70,13 @@ func NoCandidate(number, last int) error {
 // request returns that for the search, and has the reader look where the query says.
 func (c *Case) request(r *validity.Reader) search.Request {
 	q := c.Query
-	request := search.Request{Kinds: q.Kinds, Light: c.Light, MaxSide: q.MaxSide, Progress: q.Progress}
+	request := search.Request{Kinds: q.Kinds, Light: c.Light, MaxSide: q.MaxSide, Separate: c.isSeparate(r), Named: q.named, Progress: q.Progress}
 	switch {
 	case q.Point != nil:
 		*r, request.Kinds, request.Point = r.Whole(), observation.Trace, *q.Point
 	case !q.Region.Empty():
 		*r = r.Whole() // what the user points at is no overlay
-		r.Part = protect.NewPart(c.Picture.Bounds(), q.Region, raster.Plane{}, 1)
+		r.Part = protect.NewPart(c.Picture.Bounds(), q.Region, raster.Plane{}, 1).WithSurroundings(c.Picture.Bounds())
 	case r.Part != nil:
 		r.Part, request.Whole = r.Part.Core(), c.wholeBlur
 	}
@@ -99,4 +98,35 @@ func (c Case) wholeBlur(ctx context.Context) (observation.Blur, error) {
 	c.Query = &Query{Kinds: c.Query.Kinds, MaxSide: c.Query.MaxSide, Progress: func(float64) {}}
 	d, err := c.find(ctx, c.reader())
 	return d.Blur, err
+}
+
+// mayRefit reports whether a given blur may be replaced by the one that the picture shows. The search knows neither photons nor a blur that varies.
+func (c *Case) mayRefit() bool { return c.Robust && !c.Exact && !c.Poisson && c.Blur.Field == nil }
+
+// refitted takes a given blur for the start of a search, if no channel of the picture fits it.
+func (d Diagnosis) refitted(ctx context.Context, r validity.Reader) (Diagnosis, error) {
+	for _, m := range d.Models {
+		if misfits, err := m.Misfits(ctx); !misfits {
+			return d, err
+		}
+	}
+	searching := d.diagnosed
+	searching.Query = &Query{Kinds: search.Any &^ observation.Local, Progress: func(float64) {}, named: &d.Blur}
+	found, err := searching.find(ctx, r)
+	if err != nil {
+		return d, err
+	}
+	return found.fitted(ctx, d.diagnosed, r)
+}
+
+// Mismatch is observation.Mismatch for the one PSF that was given, whether or not another has taken its place.
+func (d *Diagnosis) Mismatch(ctx context.Context) (string, error) {
+	c := d.diagnosed
+	if c.Query != nil || c.Blur.Field != nil || c.Blur.Reach() == image.Pt(1, 1) {
+		return "", nil
+	}
+	if len(d.Models) == 1 {
+		return observation.Mismatch(ctx, &d.Models[0].Reader, c.Blur.PSF)
+	}
+	return observation.Mismatch(ctx, new(withFlaws(c.reader())), c.Blur.PSF)
 }

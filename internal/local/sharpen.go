@@ -5,11 +5,9 @@ import (
 	"image"
 	"slices"
 
-	"github.com/deblur/deblur/internal/ablation"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/planar"
-	"github.com/deblur/deblur/raster"
 )
 
 // A Sharpener holds work space. The zero value is ready. It is not safe for concurrent use.
@@ -17,7 +15,6 @@ type Sharpener struct {
 	Runner network.Runner
 	// BothWays takes the mean with the picture turned upside down, under which the blurs are the same. That doubles the time.
 	BothWays bool
-	Ablation *ablation.Trial
 
 	hinter
 	picture, shown, result, maps planar.Stack
@@ -35,45 +32,7 @@ const (
 // Change returns what to add to a region of the picture, and after those channels the square of the
 // error that is expected to remain in brightness. It is valid until the next call.
 func (s *Sharpener) Change(ctx context.Context, m *Map, region image.Rectangle) (planar.Stack, error) {
-	change, err := s.change(ctx, m, 0, region)
-	if err == nil {
-		s.spareHighlights(m, change)
-	}
-	return change, err
-}
-
-// spareHighlights takes the change back around burnt-out white that it would darken, and around its bright fringe. Nothing there tells a small lamp that was blurred from a large one that was not.
-func (s *Sharpener) spareHighlights(m *Map, change planar.Stack) {
-	const white, beyond, bright, darkening, rim, fringe = 0.97, 1.02, 0.5, 0.1, 3, 12
-	m.read(&s.picture, 0, change.Region)
-	planes, changes := s.picture.Planes(), change.Part(0, m.picture.Channels).Planes()
-	green, width := len(planes)/2, planes[0].Width
-	var front []int
-	for i := range vec.Large(planes[green].Pix, white) {
-		if least := min(planes[0].Pix[i], planes[green].Pix[i], planes[len(planes)-1].Pix[i]); least >= white && least < beyond && changes[green].Pix[i] < -darkening {
-			front = append(front, i)
-		}
-	}
-	if front == nil || !s.Ablation.Keeps("repair: highlights of the local model") {
-		return
-	}
-	darkened := raster.NewPlane(width, planes[0].Height)
-	for range fringe {
-		var next []int
-		for _, i := range front {
-			if i >= 0 && i < len(darkened.Pix) && darkened.Pix[i] == 0 && planes[green].Pix[i] > bright && changes[green].Pix[i] < -darkening {
-				darkened.Pix[i], next = 1, append(next, i-min(i%width, 1), i+min(width-1-i%width, 1), i-width, i+width)
-			}
-		}
-		front = next
-	}
-	shares := planar.Pooled(planar.Pooled(darkened, rim), rim).Pix
-	for i, near := range shares {
-		shares[i] = max(1-8*near, 0)
-	}
-	for _, p := range changes {
-		vec.Mul(p.Pix, p.Pix, shares)
-	}
+	return s.change(ctx, m, 0, region)
 }
 
 func (s *Sharpener) change(ctx context.Context, m *Map, depth int, region image.Rectangle) (planar.Stack, error) {
@@ -106,7 +65,7 @@ func (s *Sharpener) change(ctx context.Context, m *Map, depth int, region image.
 
 // ownChange sets dst to what the network adds on one level.
 func (s *Sharpener) ownChange(ctx context.Context, m *Map, depth int, dst planar.Stack) error {
-	const mapScale = 0.05 // as in training/local.py
+	const mapScale = 0.05 // as in training/tasks/local.py
 	l, model := m.levels[depth], network.Local()
 	seen := dst.Region.Inset(-model.Reach).Intersect(l.bounds)
 	m.read(&s.picture, depth, seen.Inset(-hintReach).Intersect(l.bounds))

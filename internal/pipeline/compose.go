@@ -15,19 +15,19 @@ func compose(p *Plan) *Stage {
 // putBack blends the picture into a region of the result: its protected parts, in which bad
 // pixels stay filled in, and all beyond the only part. It returns the number of pixels that are as they were.
 func (p *Plan) putBack(restored planar.Stack, r image.Rectangle) (count int) {
-	if p.Reader.Protected.Empty() && p.Reader.Part == nil {
+	if p.Reader.Protected.Empty() && p.Only == nil {
 		return 0
 	}
 	var within planar.Stack
 	within.Resize(r, 1)
-	if vec.Fill(within.Pix, 1); p.Reader.Part != nil {
-		p.Reader.Part.Shares(within)
+	if vec.Fill(within.Pix, 1); p.Only != nil {
+		p.Only.Shares(within)
 	}
 	shares, original := make([]float32, r.Dx()), make([]float32, r.Dx())
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		inside := within.Row(0, r.Min.X, y)
 		clear(shares)
-		if !p.Reader.Protected.Shares(shares, r.Min.X, y) && p.Reader.Part == nil {
+		if !p.Reader.Protected.Shares(shares, r.Min.X, y) && p.Only == nil {
 			continue
 		}
 		for x, share := range shares {

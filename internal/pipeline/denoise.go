@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"image"
 	"math"
 
 	"github.com/deblur/deblur/internal/diagnose/noise"
@@ -14,11 +15,34 @@ import (
 	"github.com/deblur/deblur/internal/planar"
 )
 
-// denoiseProblem is the learned prior for a picture without blur. Its data step can only fill holes.
-func (w *denoiser) denoiseProblem(data inverse.Problem) inverse.Problem {
-	data.Name = fmt.Sprint(LearnedName, " 1")
-	data.Prior = inverse.Round{Splitting: &w.splitting, Rho: byChannel(1e-3, 1e-3), First: true, Last: true, Denoise: w.removeNoise}
-	return data
+// denoiseProblems are the learned prior for a picture without blur. Their data steps can only fill holes.
+//
+// Where those are many, rounds with a falling strength first draw the fills onto the edges and the
+// texture that the other samples show, as in the method of Zhang et al. (2021).
+func (w *denoiser) denoiseProblems(data inverse.Problem) (problems []inverse.Problem) {
+	const (
+		manyHoles   = 0.04
+		rounds      = 6
+		first, last = 0.9, 0.2 // the strength of those rounds over the contrast, if all samples were holes
+		rho         = 1e-3     // so that the other samples stay as they are
+	)
+	round := inverse.Round{Splitting: &w.splitting, Rho: byChannel(rho, rho), First: true}
+	add := func() {
+		data.Name, data.Prior, round.First = fmt.Sprint(LearnedName, " ", len(problems)+1), round, false
+		problems = append(problems, data)
+	}
+	for i, holes := 0, float64(len(w.seen.Impulses))/float64(len(w.seen.Pix)); i < rounds && holes > manyHoles; i++ {
+		level := float32(math.Hypot(w.noise, math.Sqrt(holes)*w.contrast*first*math.Pow(last/first, float64(i)/(rounds-1))))
+		round.Denoise = func(ctx context.Context, z, noisy planar.Stack) error {
+			in := network.Show(noisy)
+			in.Maps = func(values []float32, _ int) { vec.Fill(values[:len(noise.Octaves{})*min(noisy.Channels(), 2)], level) }
+			return w.runner.Correct(ctx, network.Denoiser(), z, in, w.views(i, 1)...)
+		}
+		add()
+	}
+	round.Denoise, round.Last = w.removeNoise, true
+	add()
+	return problems
 }
 
 // removeNoise sets z from noisy.
@@ -79,15 +103,22 @@ func (w *denoiser) removeNoise(ctx context.Context, z, noisy planar.Stack) error
 	return nil
 }
 
-// unevenness returns the factor on the noise at each pixel, by the brightness around it.
+// unevenness returns the factor on the noise at each pixel, by its place and the brightness around it.
 func (w *denoiser) unevenness(picture planar.Stack) planar.Stack {
-	if len(w.profile.Tones) < 2 {
+	const reach, cell = 3, 16 // of the mean that tells the brightness; and the pixels over which the place hardly matters
+	if len(w.profile.Tones) < 2 && w.profile.Surface == (noise.Surface{}) {
 		return planar.Stack{}
 	}
-	factors := &w.factors
+	factors, tones := &w.factors, planar.Pooled(picture.Plane(0), reach)
 	factors.Resize(picture.Region, 1)
-	for i, tone := range planar.Pooled(picture.Plane(0), 3).Pix {
-		factors.Pix[i] = float32(w.profile.Factor(float64(tone)))
+	for y := range tones.Height {
+		var place float64
+		for x, tone := range tones.Row(y) {
+			if at := picture.Region.Min.Add(image.Pt(x, y)); x == 0 || at.X%cell == 0 {
+				place = w.profile.Surface.Factor(observation.PlaceOf(&w.Reader, image.Pt(at.X/cell*cell+cell/2, at.Y)))
+			}
+			factors.Pix[y*tones.Width+x] = float32(place * w.profile.Factor(float64(tone)))
+		}
 	}
 	return *factors
 }

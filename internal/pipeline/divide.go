@@ -5,6 +5,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/diagnose/observation"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/local"
 	"github.com/deblur/deblur/internal/parallel"
@@ -28,7 +29,7 @@ func (p *Plan) Divide() Division {
 // that it can. Its blur has some reach, or else is local.
 func Predict(s Settings, size image.Point, channels int, reach image.Point, isLocal bool) Division {
 	some, _ := blur.Motion(float64(min(reach.X*reach.Y, 3)), 0)
-	p := &Plan{Settings: s, Model: observation.Model{Operator: inverse.Uniform(some), Inexact: true, Terms: observation.Camera{Curve: tone.SRGB}}}
+	p := &Plan{Settings: s, Model: observation.Model{Reader: validity.Reader{Input: validity.Input{Robust: true}}, Operator: inverse.Uniform(some), Inexact: true, Terms: observation.Camera{Curve: tone.SRGB}}}
 	if isLocal {
 		p.Model = observation.Model{Map: new(local.Map)}
 	}

@@ -17,7 +17,7 @@ func TestWorkIsFittedToTheLimit(t *testing.T) {
 	size := image.Pt(4000, 3000)
 	for _, reach := range []image.Point{{15, 1}, {61, 61}, {201, 201}} {
 		within := func(limit int64, threads int) Division {
-			return Predict(Settings{Crop: image.Rectangle{Max: size}, Robust: true, MemoryLimit: limit, Threads: threads}, size, 3, reach, false)
+			return Predict(Settings{Crop: image.Rectangle{Max: size}, MemoryLimit: limit, Threads: threads}, size, 3, reach, false)
 		}
 		least, most := within(1, 16).Bytes, within(0, 16).Bytes
 		for limit := least; limit < most; limit += limit / 3 {
@@ -59,8 +59,7 @@ func TestStagesTakeTheMemoryThatTheyDeclare(t *testing.T) {
 			"photons":  {Assumptions: observation.Assumptions{Poisson: true, SensorNoise: -1}},
 			"denoiser": {Assumptions: observation.Assumptions{Light: observation.LinearLight}, Settings: Settings{Denoiser: Learned}},
 		} {
-			c.Assumptions.Robust, c.Settings.Robust = true, true
-			model, err := observation.Fit(t.Context(), validity.Open(validity.Input{Picture: picture, Mask: mask}), observation.Blur{Kind: observation.Given, PSF: psf}, c.Assumptions)
+			model, err := observation.Fit(t.Context(), validity.Open(validity.Input{Picture: picture, Mask: mask, Robust: true}), observation.Blur{Kind: observation.Given, PSF: psf}, c.Assumptions)
 			if err != nil {
 				t.Fatal(err)
 			}

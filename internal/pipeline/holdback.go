@@ -11,41 +11,25 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// holdsBack reports whether the PSF may be wrong for parts of the picture.
-func (p *Plan) holdsBack() bool {
-	return !p.Refine && (p.Inexact || p.PartlySharp) && p.Robust && p.Lambda == nil && p.IsBlurred()
-}
+// mayRing reports whether the PSF may be wrong for parts of the picture, and no refiner has seen to that.
+func (p *Plan) mayRing() bool { return !p.Refine && (p.Inexact || p.PartlySharp) && p.IsBlurred() }
 
-// holdBack fades the scene towards the input where it rings, and returns the mean of that fade.
-func (t *Tile) holdBack() float64 {
-	ringing, cell := t.ringing()
-	if len(ringing.Pix) == 0 {
-		return 0
-	}
-	fades := ringing
-	for i, d := range ringing.Pix {
+// ringing fails the cells in which the solve has made ripples, as it cannot explain the picture there.
+func (t *Tile) ringing() (fades raster.Plane, cell int) {
+	fades, cell = t.ripples()
+	for i, d := range fades.Pix {
 		fades.Pix[i] = float32(1 - 1/(1+math.Pow(float64(d)/fitted.HoldBack.Limit, fitted.HoldBack.Power)))
 	}
-	back, sum := make([]float32, t.kept.Dx()), 0.0
-	for y, fade := range t.keptRows(fades, cell) {
-		sum += vec.Sum(fade)
-		for c := range t.scene.Channels() {
-			x := t.scene.Row(c, t.kept.Min.X, y)[:len(fade)]
-			vec.Combine(back, 1, t.input.Row(c, t.kept.Min.X, y), -1, x)
-			vec.Mul(back, back, fade)
-			vec.Combine(x, 1, x, 1, back)
-		}
-	}
-	return sum / float64(t.kept.Dx()*t.kept.Dy())
+	return fades, cell
 }
 
-// ringing returns for square cells of the window, from local root mean squares,
+// ripples returns for square cells of the window, from local root mean squares,
 //
 //	(A·x − y)/∇y · (x − y)/∇x
 //
 // The first factor is the misfit beside the detail that was seen. The second is
 // high if the change has made halos and ripples rather than edges.
-func (t *Tile) ringing() (ringing raster.Plane, cell int) {
+func (t *Tile) ripples() (ringing raster.Plane, cell int) {
 	const usualRadius, cellSide, reach = 6, 4, 5
 	green := t.input.Channels() / 2
 	var inner, residual, light planar.Stack

@@ -21,7 +21,7 @@ func (p *Plan) isSmall() bool { return p.pixels() <= 1<<20 }
 // learnedProblems returns problems like data, with the learned prior.
 func (w *denoiser) learnedProblems(data inverse.Problem) (problems []inverse.Problem) {
 	if !w.IsBlurred() {
-		return []inverse.Problem{w.denoiseProblem(data)}
+		return w.denoiseProblems(data)
 	}
 	fit, psf, other := fitted.Learned, w.Operator.At(w.kept.Min.Add(w.kept.Max).Div(2)), &w.other
 	if w.isSmall() {

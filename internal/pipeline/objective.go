@@ -110,7 +110,12 @@ func (gaussian) objective(w *builder) objective {
 	return w.linearObjective()
 }
 
-func (gaussian) noise(p *Plan) (deviation, photon float64) { return p.noise, 0 }
+func (gaussian) noise(p *Plan) (deviation, photon float64) {
+	if p.Noise != nil {
+		return p.noise, 0
+	}
+	return p.Levels.Noise, 0
+}
 
 // The steps at which problems stop, as multiples of the plan's.
 const (

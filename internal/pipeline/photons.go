@@ -55,8 +55,10 @@ func (r photons) objective(w *builder) (o objective) {
 type stabilised struct{ photonCounter }
 
 func (r stabilised) adapt(p *Plan) {
-	p.noise = math.Sqrt(r.curve.Photon) / 2
-	p.colourNoise, p.profile = p.noise, noise.White(p.noise, p.noise)
+	// The finest noise gives the gain. A frame that was resampled or demosaiced has more at coarser scales.
+	if white := math.Sqrt(r.curve.Photon) / 2; p.profile.Brightness.Coarseness() == 0 || p.noise < white {
+		p.noise, p.colourNoise, p.profile = white, white, noise.White(white, white)
+	}
 }
 
 func (stabilised) objective(w *builder) objective {

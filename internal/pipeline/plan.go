@@ -29,13 +29,13 @@ const DefaultIterations = 200
 
 // Settings have the meaning of those in restore.Options, but only the Crop and the Views are left to a default.
 type Settings struct {
-	Denoiser       Denoiser
-	Strength       float64
-	Noise, Lambda  *float64 // nil for automatic ones
-	Robust, Refine bool
-	Penalty        regularize.Penalty
-	Boundary       blur.Boundary
-	Crop           image.Rectangle
+	Denoiser      Denoiser
+	Strength      float64
+	Noise, Lambda *float64 // nil for automatic ones
+	Refine        bool
+	Penalty       regularize.Penalty
+	Boundary      blur.Boundary
+	Crop          image.Rectangle
 	// Views, unless it is 0, limits the turned and mirrored views over which a network's answers are averaged.
 	Views int
 
@@ -87,7 +87,7 @@ const (
 func NewPlan(m observation.Model, s Settings) *Plan {
 	p := &Plan{
 		Settings: s, Model: m, recipe: recipeFor(m.Terms),
-		noise: m.Levels.Noise, colourNoise: m.Levels.ColourNoise, correlated: m.Levels.Correlated, profile: m.Levels.Profile,
+		noise: m.Levels.Error, colourNoise: m.Levels.ColourError, correlated: m.Levels.Correlated, profile: m.Levels.Profile,
 		usualStrength: 1, colourWeight: fitted.Variation.Colour, smoothing: fitted.Variation.Smoothing, firstStrength: fitted.Patches.First,
 	}
 	p.Crop, p.Refine = cmp.Or(p.Crop, m.Reader.Picture.Bounds()), p.Refine && p.IsBlurred()

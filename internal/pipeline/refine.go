@@ -30,7 +30,9 @@ type Refinement struct {
 	Noise, Width, Thickness float32
 
 	Result planar.Stack
-	Doubts planar.Stack // as in network.Runner
+	// Unexplained is the Residual of the Result.
+	Unexplained planar.Stack
+	Doubts      planar.Stack // as in network.Runner
 }
 
 type refiner struct {
@@ -51,10 +53,10 @@ func refine(p *Plan) *Stage {
 	if !p.Refine || !p.Reader.Ablation.Keeps("network: refiner") {
 		return nil
 	}
-	needs := Needs{Samples: 4, Pixels: 8, Network: network.Refiner(), Overlap: 8, Side: 448}
+	needs := Needs{Samples: 5, Pixels: 9, Network: network.Refiner(), Overlap: 8, Side: 448}
 	psf := p.Operator.At(p.Crop.Min.Add(p.Crop.Max).Div(2))
 	return &Stage{Needs: needs, Effort: 1, Start: func(t *Tile) Step {
-		t.refinement = Refinement{Noise: float32(p.Levels.Noise), Width: float32(observation.Width(psf)), Thickness: float32(thicknessOf(psf))}
+		t.refinement = Refinement{Noise: float32(p.Levels.Error), Width: float32(observation.Width(psf)), Thickness: float32(thicknessOf(psf))}
 		return (&refiner{Tile: t, Refinement: &t.refinement, runner: network.Runner{Threads: t.threads}}).refine
 	}}
 }
@@ -97,6 +99,7 @@ func (w *refiner) refine(ctx context.Context, _ func(float64)) error {
 	}
 	w.Result.FromOpponent()
 	w.scene.Copy(w.Result)
+	w.residual(&w.Unexplained, &w.light, w.input.Channels()/2)
 	w.Doubts, w.account.Outcomes = w.runner.Doubts, append(w.account.Outcomes, inverse.Outcome{Name: RefineName})
 	return nil
 }
@@ -107,6 +110,9 @@ func (w *refiner) show() {
 	green := w.input.Channels() / 2
 	w.Solution.Match(w.input)
 	w.Solution.Copy(w.scene)
+	if w.seen.Clipped > 0 {
+		w.unclipped.Set(w.Solution)
+	}
 	if w.Reader.ClipLevel > 0 {
 		vec.Clamp(w.Solution.Pix, w.Solution.Pix, 1-brightest, brightest)
 	}

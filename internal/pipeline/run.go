@@ -73,10 +73,10 @@ func (p *Plan) Trace(ctx context.Context) (*Refinement, error) {
 
 // wanted returns the part of the crop that can change.
 func (p *Plan) wanted() image.Rectangle {
-	if p.Reader.Part == nil {
+	if p.Only == nil {
 		return p.Crop
 	}
-	return p.Crop.Intersect(p.Reader.Part.Bounds)
+	return p.Crop.Intersect(p.Only.Bounds)
 }
 
 func area(r image.Rectangle) int { return r.Dx() * r.Dy() }

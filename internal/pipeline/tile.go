@@ -21,10 +21,11 @@ type Tile struct {
 	operator     inverse.Movable // nil for a local blur
 
 	seen  validity.Excerpt // y, which a recipe may take to other terms
-	input planar.Stack     // y as it was read, if a stage asks for it
+	input planar.Stack     // y as it was read
 	scene planar.Stack     // x, in the plan's terms until it has been minimised
 	// refinement is what the refiner saw, if it has run.
 	refinement Refinement
+	unclipped  planar.Stack // the solution, if the picture has clipped samples and the refiner has run
 	account    Account
 
 	taper, weights planar.Stack
@@ -33,8 +34,8 @@ type Tile struct {
 // An Account tells what happened to one tile.
 type Account struct {
 	Outcomes          []inverse.Outcome
-	Impulses, Clipped int     // samples
-	HeldBack          float64 // the mean fade towards the input
+	Impulses, Clipped int // samples
+	Verdict           Verdict
 }
 
 // read takes a tile from the picture.
@@ -51,9 +52,7 @@ func read(p *Plan) *Stage {
 func (t *Tile) read(context.Context, func(float64)) error {
 	t.Reader.Read(&t.seen, t.window)
 	t.account = Account{Impulses: len(t.seen.Impulses), Clipped: t.seen.Clipped}
-	if t.isChecked() {
-		t.input.Set(t.seen.Stack)
-	}
+	t.input.Set(t.seen.Stack)
 	if t.operator == nil {
 		t.scene.Set(t.seen.Stack)
 		return nil

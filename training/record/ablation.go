@@ -30,7 +30,7 @@ type ablated struct {
 }
 
 // costly are the parts without which most searches must be done again whole.
-var costly = []string{"proposer: paths", "network: ranker", "network: kernel refiner", "network: kernel ranker", "kernel: starts from lines", "kernel: starts from streaks", "reading: widened clipping"}
+var costly = []string{"proposer: paths", "network: ranker", "network: kernel refiner", "network: kernel ranker", "kernel: starts from lines"}
 
 func recordAblation(ctx context.Context, p *photo, file string) error {
 	whole, a := &ablation.Trial{Memo: new(sync.Map)}, ablated{Kind: p.Kind, Without: map[string]*float64{}}
@@ -83,11 +83,11 @@ func (p *photo) gainUnder(ctx context.Context, searching, restoring *ablation.Tr
 	}
 	origin, ctx = s.List[0].Origin, ablation.With(ctx, restoring)
 	gain, err = ablation.Memoized(restoring, "gain of "+origin, func() (float64, error) {
-		d, err := diagnose.Picture(ctx, diagnose.Case{Input: validity.Input{Picture: p.seen, Threads: 1}, Assumptions: observation.Assumptions{Robust: true}, Blur: s.Blurs()[0]})
+		d, err := diagnose.Picture(ctx, diagnose.Case{Input: validity.Input{Picture: p.seen, Robust: true, Threads: 1}, Blur: s.Blurs()[0]})
 		if err != nil {
 			return 0, err
 		}
-		plan := pipeline.NewPlan(d.Model, pipeline.Settings{Strength: 1, Robust: true, Refine: true, MaxIterations: pipeline.DefaultIterations, Threads: 1})
+		plan := pipeline.NewPlan(d.Models[0], pipeline.Settings{Strength: 1, Refine: true, MaxIterations: pipeline.DefaultIterations, Threads: 1})
 		result := p.seen.Clone()
 		_, err = plan.Run(ctx, plan.Divide(), result)
 		return p.gainOf(result.Luma()), err

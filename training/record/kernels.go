@@ -49,7 +49,7 @@ func recordKernels(ctx context.Context, p *photo, file string) error {
 				lastDepth, lists = depth, append(lists, nil)
 			}
 			last := &lists[len(lists)-1]
-			*last = append(*last, rival{features, gain(atDepth(p.psf, depth), k)})
+			*last = append(*last, rival{Features: features, Gain: gain(atDepth(p.psf, depth), k)})
 		},
 	}})
 	guesses, err := pyramid.Paths(ctx, 1, func(float64) {})

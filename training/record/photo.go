@@ -11,7 +11,6 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/ablation"
 	"github.com/deblur/deblur/internal/diagnose/observation"
-	"github.com/deblur/deblur/internal/diagnose/protect"
 	"github.com/deblur/deblur/internal/diagnose/search"
 	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/picturefile"
@@ -60,8 +59,8 @@ func (p *photo) isKnown() bool { return !p.psf.IsIdentity() || p.Kind == "sharp"
 
 // reader returns the one with which the program would restore the photo.
 func (p *photo) reader(ctx context.Context) validity.Reader {
-	r := validity.Open(validity.Input{Picture: p.seen, Threads: 1, Ablation: ablation.From(ctx)})
-	if overlays := protect.Overlays(p.seen, r.Gain, 1); overlays.Empty() || r.Ablation.Keeps("reading: overlays") {
+	r := validity.Open(validity.Input{Picture: p.seen, Robust: true, Threads: 1, Ablation: ablation.From(ctx)})
+	if overlays := r.Protected.WithOverlays(p.seen, r.Gain, 1); overlays.Empty() || r.Ablation.Keeps("reading: overlays") {
 		r.Protected = overlays
 	}
 	return r

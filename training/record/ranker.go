@@ -16,8 +16,10 @@ import (
 
 // A rival is one of a list that a ranker learns to order.
 type rival struct {
-	Features []float64 `json:"signs"`
+	Features []float64 `json:"features"`
 	Gain     float64   `json:"gain"`
+	Formula  bool      `json:"formula,omitempty"`
+	Origin   string    `json:"origin,omitempty"`
 }
 
 // A proposal is a candidate as a file holds it, for the refiner's cases.
@@ -53,7 +55,7 @@ func recordRanking(ctx context.Context, p *photo, file string) error {
 		var list []rival
 		for _, r := range s.List {
 			if gain, tried := gains[r.Candidate]; tried {
-				list, proposals = append(list, rival{s.Features(r.Candidate), gain}), append(proposals, proposalOf(r.Candidate))
+				list, proposals = append(list, rival{s.Features(r.Candidate), gain, r.Kind&observation.Formulas != 0, r.Origin}), append(proposals, proposalOf(r.Candidate))
 			}
 		}
 		lists = append(lists, list)

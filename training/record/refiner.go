@@ -34,11 +34,11 @@ func recordRefinement(ctx context.Context, p *photo, file string) error {
 	if !ok || !r.Displayable || min(p.seen.Bounds().Dx(), p.seen.Bounds().Dy()) <= crop {
 		return err
 	}
-	m, err := observation.Fit(ctx, r, b, observation.Assumptions{Robust: true, Inexact: true})
+	m, err := observation.Fit(ctx, r, b, observation.Assumptions{Inexact: true})
 	if err != nil || !m.IsBlurred() {
 		return err
 	}
-	seen, err := pipeline.NewPlan(m, pipeline.Settings{Strength: math.Exp(0.3 * p.random.NormFloat64()), Robust: true, Refine: true, Views: 1, MaxIterations: 40, Threads: 1}).Trace(ctx)
+	seen, err := pipeline.NewPlan(m, pipeline.Settings{Strength: math.Exp(0.3 * p.random.NormFloat64()), Refine: true, Views: 1, MaxIterations: 40, Threads: 1}).Trace(ctx)
 	if err != nil {
 		return err
 	}

@@ -202,6 +202,8 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
         | {"fence": 12, "trails": 7, "strings": 6, "print": 6, "laboratory": 14, "scan": 9, "drawing": 5},
         (300, 480),
     ),
+    # Sharp patterns that pass for a blur. They are rare, and a mistake ruins them.
+    "traps": ({"drawing": 12, "fence": 3, "sharp": 2, "subject": 2, "laboratory": 3}, (240, 360)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}
         | {"fence": 10, "trails": 4, "strings": 5, "print": 3, "laboratory": 13, "scan": 16},

@@ -16,23 +16,25 @@ from training.network import Network, Shape
 from training.simulate.random_source import Batch, RandomSource
 from training.tasks.task import Cases, Material, Task
 
-FEATURES_KEY = "signs"  # in the records
+
 CANDIDATES = 24  # the most in a list
 SCALE = 4  # decibels for an answer of 1
 HARM = 3  # a loss counts so many times a gain
+VISIBLE_LOSS, BETRAYAL = 0.3, 3  # and one that can be seen costs so many decibels more
 RUIN = -25  # the worth of a good photo that is spoilt
+FORMULA = 0.3  # what a blur is worth more if it can be named and set by hand
 CLEAR_GAIN = 1
-LEAST_WORTH = 0.4  # that of leaving a picture alone, as in internal/search
+LEAST_WORTH = 0.4  # that of leaving a picture alone, as in internal/diagnose/search
 
 
 def lists_in(files: list[Path]) -> list[list[list[float]]]:
-    """Each candidate is its gain, followed by its features."""
+    """Each candidate is its gain, whether it is a formula, and then its features."""
     lists = (candidates for file in files for candidates in json.loads(file.read_bytes()) or [] if candidates)
-    return [[[each["gain"], *each[FEATURES_KEY]] for each in candidates[:CANDIDATES]] for candidates in lists]
+    return [[[each["gain"], each.get("formula", False), *each["features"]] for each in candidates[:CANDIDATES]] for candidates in lists]
 
 
 def count_features(files: list[Path]) -> int:
-    counts = {len(candidate) - 1 for candidates in lists_in(files) for candidate in candidates}
+    counts = {len(candidate) - 2 for candidates in lists_in(files) for candidate in candidates}
     if len(counts) != 1:
         raise ValueError(f"the records in {files[0].parent} must all have one count of features, and have {sorted(counts)}; make them again")
     return counts.pop()
@@ -41,13 +43,14 @@ def count_features(files: list[Path]) -> int:
 def cases(material: Material, jitter: float) -> Cases:
     """Real photos differ from simulated ones, so the features are jittered by a share of their spread."""
     table = torch.tensor([candidates + [[math.nan] * len(candidates[0])] * (CANDIDATES - len(candidates)) for candidates in lists_in(material.records)])
-    spread = table[~table[..., 0].isnan()][:, 1:].std(0, correction=0).to(material.device)
+    spread = table[~table[..., 0].isnan()][:, 2:].std(0, correction=0).to(material.device)
     table = table.to(material.device)
 
     def batch(random: RandomSource, count: int, _: int) -> Batch:
         chosen = table[random.integers(len(table), count)]
         errors = random.white(count, 1, len(spread)) + 0.4 * random.white(count, CANDIDATES, len(spread))
-        return {"features": chosen[..., 1:].nan_to_num() + jitter * spread * errors, "gains": chosen[..., 0].nan_to_num(), "present": ~chosen[..., 0].isnan()}
+        present, chosen = ~chosen[..., 0].isnan(), chosen.nan_to_num()
+        return {"features": chosen[..., 2:] + jitter * spread * errors, "gains": chosen[..., 0], "formulas": chosen[..., 1], "present": present}
 
     return batch
 
@@ -75,13 +78,15 @@ def kernel_ranker_loss(network: Network, batch: Batch) -> Tensor:
 
 def ranker_loss(network: Network, batch: Batch) -> Tensor:
     answers, gains = answers_of(network, batch), batch["gains"]
-    worth = torch.where(gains < 0, HARM * gains, gains).clamp(RUIN, 12)
+    worth = torch.where(gains < 0, HARM * gains - BETRAYAL * (gains < -VISIBLE_LOSS), gains + FORMULA * batch["formulas"] * (gains > LEAST_WORTH)).clamp(RUIN, 12)
     predicted, worth = (F.pad(each, (0, 1), value=LEAST_WORTH) for each in (SCALE * answers[0], worth))
     present = F.pad(batch["present"], (0, 1), value=True)
     # The ranking minds only which candidate is best. What is at stake differs, most of all on a good photo.
-    won = (torch.where(present, 2 * predicted, -1e4).softmax(1) * worth).sum(1).mean()
-    confidence = mean_of(F.binary_cross_entropy_with_logits(answers[1], (gains >= CLEAR_GAIN).float(), reduction="none"), batch["present"])
-    return ranking(predicted, worth.clamp(min=-4), present) - won + 2 * confidence
+    chosen = torch.where(present, 2 * predicted, -1e4).softmax(1)
+    # A candidate comes first partly by the ranker's own errors, so the confidence must hold above all for the one that does.
+    misses = F.binary_cross_entropy_with_logits(answers[1], (gains >= CLEAR_GAIN).float(), reduction="none")
+    confidence = mean_of(misses, batch["present"]) + (chosen[:, :-1].detach() * misses).sum(1).mean()
+    return ranking(predicted, worth.clamp(min=-4), present) - (chosen * worth).sum(1).mean() + 2 * confidence
 
 
 def pointwise(outputs: int, width: int) -> Shape:

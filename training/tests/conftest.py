@@ -49,7 +49,7 @@ def write_lists():
         folder.mkdir(parents=True, exist_ok=True)
         for seed in range(photos):
             values = np.random.default_rng(seed).normal(size=(3, 5, features)).round(3).tolist()
-            (folder / f"{seed}.json").write_text(json.dumps([[{"signs": row, "gain": 3 * row[telling]} for row in rows] for rows in values]))
+            (folder / f"{seed}.json").write_text(json.dumps([[{"features": row, "gain": 3 * row[telling]} for row in rows] for rows in values]))
 
     return write
 

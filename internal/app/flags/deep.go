@@ -29,7 +29,7 @@ func (v *Values) PSF() string {
 }
 
 // flatOnly are the flags that mean nothing to a solve in three dimensions.
-var flatOnly = []string{"only", "mask", "quality", "prior", "reg", "reg-on", "finish", "linear", "robust", "region", "candidate", "save-psf", "save-map"}
+var flatOnly = []string{"only", "mask", "quality", "prior", "reg", "reg-on", "finish", "channels", "linear", "robust", "region", "candidate", "save-psf", "save-map"}
 
 // ReadDeep gives a job the blurs in three dimensions that some specs name, if they do. label names a spec in errors.
 func (v *Values) ReadDeep(j *job.Job, label string, specs ...string) error {

@@ -56,6 +56,11 @@ func parseNoiseModel(text string) (restore.NoiseModel, error) {
 	return []restore.NoiseModel{restore.Gaussian, restore.Poisson}[i], err
 }
 
+func parseChannels(text string) (restore.Channels, error) {
+	i, err := spelling.Index("kind of channels", text, []string{"auto", "colours", "separate"})
+	return []restore.Channels{0, restore.Colours, restore.SeparateChannels}[i], err
+}
+
 func parseTile(text string) (int, error) {
 	switch strings.ToLower(text) {
 	case "auto":
@@ -125,7 +130,7 @@ func (v *Values) restoration() restore.Options {
 		}
 		o.NoiseModel = restore.Poisson
 	}
-	o.Light = v.light()
+	o.Light, o.Exact, o.Channels = v.light(), v.Bool("exact"), Read(v, "channels", parseChannels)
 	if v.IsSet("reg") {
 		o.Penalty.On = o.Penalty.Domain() // so that even the default penalty counts as chosen
 	}

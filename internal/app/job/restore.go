@@ -137,10 +137,13 @@ func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds 
 	if blur.Kind == restore.KindGiven {
 		return record
 	}
-	if _, searched := j.Options.Blur.(restore.Search); searched {
+	if saved, isSaved := j.Options.Blur.(restore.Estimate); !isSaved || saved.Kind == restore.KindGiven {
+		if _, searched := j.Options.Blur.(restore.Search); !searched {
+			record.Given = j.PSFName
+		}
 		record.PSF = NameOf(blur)
 	}
-	record.Confidence, record.Candidates = blur.Confidence, 1+len(blur.Others)
+	record.Confidence, record.Candidates = result.Confidence, 1+len(blur.Others)
 	record.PSFWidth, record.PSFHeight = blur.PSF.Width(), blur.PSF.Height()
 	if blur.Refusal == "" {
 		record.Kind, record.Width = string(blur.Kind), blur.Width()

@@ -21,6 +21,9 @@ const Stack = "it is a stack of planes, and a blur guessed for each would stripe
 // doubtful is the confidence below which a result is more likely not to be clearly better.
 const doubtful = 0.5
 
+// worthAWord is the least share that is said to have been held back.
+const worthAWord = 0.01
+
 // Plain says for a photographer what was done, and what to try next.
 func Plain(r Restoration) (done, next string) {
 	switch {
@@ -39,7 +42,9 @@ func Plain(r Restoration) (done, next string) {
 			"If it is grainy or rings, try --strength 2; if it looks waxy, --strength 0.5."
 	}
 	done = fmt.Sprintf("undid %s; %s sure that it is clearly better%s", found(r), Percent(r.Confidence), asides(r))
-	next = "If it looks harsh, try --strength 2"
+	if next = "If it looks harsh, try --strength 2"; r.Given != "" {
+		return fmt.Sprintf("the picture does not fit %s, so %s", r.Given, done), next + "; to insist on the blur as you gave it, --exact."
+	}
 	if r.Confidence < doubtful {
 		next = "Look at it closely. " + next
 	}
@@ -68,6 +73,8 @@ func afterRefusal(r Restoration) string {
 		return "To remove grain, use deblur denoise; to sharpen any soft parts, --psf auto:local."
 	case search.SharpSubject:
 		return "--psf auto:local would sharpen all of the rest, and --only WxH+X+Y or --only MASK one part of it."
+	case search.NotNamed:
+		return "To undo that blur anyway, add --exact; to sharpen a little, use --psf gaussian:0.8."
 	case search.WrongKind:
 		return "Try --psf auto, which looks for every kind."
 	case search.Doubtful:
@@ -88,6 +95,15 @@ func asides(r Restoration) string {
 	var list strings.Builder
 	if r.Impulses >= 1e-6 {
 		fmt.Fprintf(&list, "; filled in %.2g%% bad pixels", 100*r.Impulses)
+	}
+	if r.Halftone {
+		list.WriteString("; most of it was the dots of a halftone")
+	}
+	if r.Separate {
+		list.WriteString("; each channel by itself")
+	}
+	if r.HeldBack >= worthAWord {
+		fmt.Fprintf(&list, "; %.0f%% was held back, as the result there %s", 100*r.HeldBack, r.Failure)
 	}
 	if r.Kept > 0 {
 		fmt.Fprintf(&list, "; %.3g%% kept as it was", 100*r.Kept)

@@ -76,6 +76,15 @@ type Restoration struct {
 	Candidates int     `json:"candidates,omitempty"`
 	Stars      int     `json:"stars,omitempty"` // from which it was measured
 
+	// Given is the blur that was named, if the picture did not fit it.
+	Given string `json:"given_psf,omitempty"`
+	// Failure says what was wrong with the part of the result that was held back.
+	Failure string `json:"failed_check,omitempty"`
+	// Halftone says that the noise was the screen of a print.
+	Halftone bool `json:"halftone,omitempty"`
+	// Separate says that each channel was restored by itself.
+	Separate bool `json:"separate_channels,omitempty"`
+
 	Field  *Field  `json:"field,omitempty"`
 	Volume *Volume `json:"volume,omitempty"`
 	// Damage is the warning that the input looks damaged.
@@ -138,7 +147,7 @@ func NewRestoration(psf, beta string, r *restore.Result, seconds float64) Restor
 	return Restoration{
 		Stages: stages, PSF: psf, Beta: beta, Reg: r.Penalty.String(), RegOn: r.Penalty.Domain().String(),
 		Lambda: Number(r.Lambda), Smoothing: Number(r.Penalty.Smoothing), Noise: Number(r.Noise), Tiles: r.Tiles,
-		Photons: r.Photons, Impulses: r.Impulses, Clipped: r.Clipped, Kept: r.Kept, HeldBack: r.HeldBack, Quality: r.Quality.String(), Light: r.Light.String(),
+		Photons: r.Photons, Impulses: r.Impulses, Clipped: r.Clipped, Kept: r.Kept, HeldBack: r.HeldBack, Failure: string(r.Failure), Quality: r.Quality.String(), Light: r.Light.String(), Separate: r.Separate, Halftone: r.Halftone,
 		Iterations: r.Solve.Iterations, Evaluations: r.Solve.Evaluations, Gradients: r.Solve.Gradients,
 		Restarts: r.Solve.Restarts, Objective: Number(r.Solve.Value), Stop: string(r.Solve.Stop), Seconds: seconds,
 	}

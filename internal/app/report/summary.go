@@ -59,7 +59,7 @@ func describeKept(kept, heldBack float64) (list string) {
 	if kept > 0 {
 		list += fmt.Sprintf(", %.3g%% kept as it was", 100*kept)
 	}
-	if heldBack >= 0.01 {
+	if heldBack >= worthAWord {
 		list += fmt.Sprintf(", %.0f%% held back", 100*heldBack)
 	}
 	return list

@@ -43,7 +43,7 @@ func TestWhiteNoise(t *testing.T) {
 		for _, sigma := range []float64{0.01, 0.03, 0.1} {
 			for _, spec := range []string{"motion:15:20", "gaussian:2", "disk:4"} {
 				p, psf := blurred(t, scene, spec)
-				if got, err := Spectral(t.Context(), []raster.Plane{withNoise(p, sigma)}, psf); err != nil || !near(got.Noise, sigma, 0.1) {
+				if got, err := Spectral(t.Context(), []raster.Plane{withNoise(p, sigma)}, psf); err != nil || !near(got.Error, sigma, 0.1) {
 					t.Errorf("%s, %s, noise %v: got %+v, %v", name, spec, sigma, got, err)
 				}
 			}
@@ -99,7 +99,7 @@ func TestPhotonCurve(t *testing.T) {
 		p.Pix[i] = float32(black + photon*distuv.Poisson{Lambda: float64(v) / photon, Src: random}.Rand())
 	}
 	for _, given := range []float64{0, photon} {
-		curve := Photons([]raster.Plane{withNoise(p, sensor)}, given)
+		curve, _ := Photons([]raster.Plane{withNoise(p, sensor)}, given)
 		if !near(curve.Photon, photon, 0.05) || !near(curve.Variance(black+0.1), 0.1*photon+sensor*sensor, 0.05) {
 			t.Errorf("given %v: got %+v", given, curve)
 		}

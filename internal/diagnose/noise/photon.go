@@ -2,10 +2,12 @@ package noise
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -24,8 +26,8 @@ func (c Curve) Variance(level float64) float64 {
 }
 
 // Photons fits a Curve to blocks of single channels, passing over NaN. If photon
-// is not zero, it is the Curve's Photon.
-func Photons(blocks []raster.Plane, photon float64) Curve {
+// is not zero, it is the Curve's Photon. plain reports whether the noise plainly is that of photons.
+func Photons(blocks []raster.Plane, photon float64) (_ Curve, plain bool) {
 	patches, _ := patchSpectra(blocks)
 	slices.SortFunc(patches, func(a, b patchSpectrum) int { return cmp.Compare(a.level, b.level) })
 	var levels, variances, weights []float64
@@ -43,7 +45,7 @@ func Photons(blocks []raster.Plane, photon float64) Curve {
 		}
 	}
 	if len(levels) == 0 {
-		return Curve{Photon: photon}
+		return Curve{Photon: photon}, false
 	}
 	// The weights are scaled because gonum takes them for counts.
 	for i, least := 0, slices.Min(weights); i < len(weights); i++ {
@@ -57,5 +59,15 @@ func Photons(blocks []raster.Plane, photon float64) Curve {
 		}
 	}
 	// Black cannot lie above the darkest patches, whatever gain was given.
-	return Curve{photon, max(variance-photon*level, -photon*max(levels[0], 0))}
+	c := Curve{photon, max(variance-photon*level, -photon*max(levels[0], 0))}
+	const (
+		leastGroups = 8
+		growth      = 10   // of the variance from the darkest group to the brightest. Any less, and a factor for each tone does as well.
+		scatter     = 0.25 // about the line, in the logarithm. A scene's own texture keeps to no line.
+	)
+	misses := make([]float64, len(levels))
+	for i, level := range levels {
+		misses[i] = math.Log(variances[i] / max(photon*level+c.Rest, variances[0]))
+	}
+	return c, len(levels) >= leastGroups && variances[len(levels)-1] > growth*variances[0] && stats.Deviation(misses) < scatter
 }

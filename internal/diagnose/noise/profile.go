@@ -8,13 +8,16 @@ import (
 	"github.com/deblur/deblur/internal/stats"
 )
 
-// A Profile describes noise by scale, colour and tone.
+// A Profile describes noise by scale, colour, tone and place.
 type Profile struct {
 	// Brightness and Colour hold for four octaves, from the finest, the standard
 	// deviation of the white noise that has the same power there.
 	Brightness, Colour Octaves
 	// Tones, in rising order, say how the noise depends on the picture's brightness. There may be none.
-	Tones []Tone
+	Tones   []Tone
+	Surface Surface
+	// Halftone says that most of the noise is the screen of a print.
+	Halftone bool
 }
 
 // Octaves end at 1/2, 1/4, 1/8 and 1/16 cycles a pixel.
@@ -67,10 +70,10 @@ func (p *Profile) Factor(level float64) float64 {
 	return below.Factor
 }
 
-// Evenness is 1 if the noise is about the same in most tones, and 0 if it is clearly not.
+// Evenness is 1 if the noise is about the same in most tones and places, and 0 if it is clearly not.
 func (p *Profile) Evenness() float64 {
-	if len(p.Tones) == 0 {
-		return 1
+	if p.Surface != (Surface{}) {
+		return 0
 	}
 	var departures []float64
 	for _, t := range p.Tones {
@@ -83,38 +86,63 @@ func (p *Profile) Evenness() float64 {
 type Reading struct {
 	// Tone is its brightness, and Blank the share of it that is clipped or missing.
 	Tone, Blank float64
+	Place
 	// Levels are those of brightness and then of colour. Doubts are their likely errors, as shares.
 	Levels, Doubts [2 * len(Octaves{})]float64
 }
 
-// telling is the level that shows best how noise depends on the tone: every kind has some in the second octave.
-const telling = 1
-
 // NewProfile pools some readings, which it reorders.
 func NewProfile(readings []Reading) (p Profile) {
-	const leastInTone, mostTones = 60, 8
 	if len(readings) == 0 {
 		return p
 	}
 	slices.SortStableFunc(readings, func(a, b Reading) int { return cmp.Compare(a.Tone, b.Tone) })
-	var levels [len(Reading{}.Levels)]float64
-	for i := range levels {
-		levels[i] = typical(readings, i, func(Reading) float64 { return 1 })
+	// Dark corners are both a tone and a place, so each is fitted to what the other leaves.
+	p.fitTones(readings)
+	if p.Surface = fitSurface(readings, p.excess); p.Surface != (Surface{}) {
+		p.fitTones(readings)
+		p.Surface = Surface{}
+		if p.Surface = fitSurface(readings, p.excess); p.Surface == (Surface{}) {
+			p.fitTones(readings)
+		}
+		p.fitLevels(readings)
 	}
+	return p
+}
+
+func (p *Profile) factorOf(r Reading) float64 { return p.Factor(r.Tone) * p.Surface.Factor(r.Place) }
+
+func (p *Profile) fitLevels(readings []Reading) {
+	for octave := range p.Brightness {
+		p.Brightness[octave], p.Colour[octave] = typical(readings, octave, p.factorOf), typical(readings, len(p.Brightness)+octave, p.factorOf)
+	}
+}
+
+// excess returns the logarithm of the factor by which some readings exceed the profile, in the two finest octaves: every kind of noise has some in the second.
+func (p *Profile) excess(readings []Reading) (mean float64) {
+	for octave, level := range p.Brightness[:2] {
+		mean += math.Log(typical(readings, octave, p.factorOf)/level) / 2
+	}
+	return mean
+}
+
+// fitTones sets the tones and the levels, from readings in the order of their tone.
+func (p *Profile) fitTones(readings []Reading) {
+	const (
+		leastInTone, mostTones = 60, 8
+		chance, most           = 0.04, 1.6 // in the logarithm; the second is the root of nine stops, about their middle
+	)
+	p.Tones = nil
+	p.fitLevels(readings)
+	var tones []Tone
 	count := min(len(readings)/leastInTone, mostTones)
 	for i := 0; i < count && count > 1; i++ {
-		const chance, most = 0.04, 1.2 // in the logarithm
-		tone, excess := readings[i*len(readings)/count:(i+1)*len(readings)/count], 0.0
-		for _, level := range []int{0, telling} {
-			excess += math.Log(typical(tone, level, func(Reading) float64 { return levels[level] })) / 2
-		}
-		p.Tones = append(p.Tones, Tone{tone[len(tone)/2].Tone, math.Exp(math.Copysign(min(max(math.Abs(excess)-chance, 0), most), excess))})
+		tone := readings[i*len(readings)/count : (i+1)*len(readings)/count]
+		excess := p.excess(tone)
+		tones = append(tones, Tone{tone[len(tone)/2].Tone, math.Exp(math.Copysign(min(max(math.Abs(excess)-chance, 0), most), excess))})
 	}
-	for i := range levels {
-		levels[i] = typical(readings, i, func(r Reading) float64 { return p.Factor(r.Tone) })
-	}
-	p.Brightness, p.Colour = Octaves(levels[:]), Octaves(levels[len(Octaves{}):])
-	return p
+	p.Tones = tones
+	p.fitLevels(readings)
 }
 
 // typical returns the weighted mean of the middle half of one level of some readings, each in its own unit.

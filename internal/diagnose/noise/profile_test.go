@@ -25,7 +25,7 @@ func TestOnlyALowReadingCanOutvoteTheRest(t *testing.T) {
 	}
 }
 
-// A meter that is cancelled leaves none.
+// An estimate that is cancelled leaves none.
 func TestNoReadingsGiveNoNoise(t *testing.T) {
 	if p := NewProfile(nil); p.Brightness != (Octaves{}) || p.Colour != (Octaves{}) {
 		t.Errorf("got %+v", p)

@@ -20,10 +20,10 @@ import (
 // Levels describe a picture at the frequencies where scene and error are about
 // equally strong, which are the ones that a restoration has to decide.
 type Levels struct {
-	// Noise is the standard deviation of the white noise that matches the
-	// error there: sensor noise, compression, and the error of the PSF.
-	Noise float64
-	// Correlated is the part of Noise that is not white, also as a standard deviation.
+	// Error is the standard deviation of the white noise that matches all that
+	// is not the blurred scene there: sensor noise, compression, and the error of the PSF.
+	Error float64
+	// Correlated is the part of Error that is not white, also as a standard deviation.
 	Correlated float64
 	// Contrast is the root mean square gradient of a scene whose spectrum
 	// falls as 1/|D|², the typical rate, and matches the sharp scene there.
@@ -129,9 +129,9 @@ func newSpectrumFit(bins []bin) *spectrumFit {
 // solve minimises by Fisher's scoring, damped as in the method of Levenberg and Marquardt.
 func (f *spectrumFit) solve(ctx context.Context) (theta []float64, err error) {
 	const (
-		mostSteps = 60
-		longestStep = 2 // in a logarithm. A part of the model that falls to nothing at once can never rise again.
-		smallFall = 1e-6 // of the negative log-likelihood of one frequency
+		mostSteps   = 60
+		longestStep = 2    // in a logarithm. A part of the model that falls to nothing at once can never rise again.
+		smallFall   = 1e-6 // of the negative log-likelihood of one frequency
 	)
 	here, next, damping := newScore(f.start()), newScore(f.start()), 1e-2
 	f.score(here)

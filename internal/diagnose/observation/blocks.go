@@ -17,6 +17,7 @@ type block struct {
 	// A pixel is foreign if it is clipped or marked, and so does not follow the
 	// blur. It is blank if it is foreign or black, and so lacks its noise.
 	foreign, blank []bool
+	missing        []bool  // the marked pixels, if there are any
 	mean           float64 // of the samples as they were read
 	holes          float64 // as a share of the samples
 }
@@ -46,12 +47,18 @@ func readBlock(r *validity.Reader, region image.Rectangle) block {
 	if e.Clipped > 0 || e.Holes > len(e.Impulses) {
 		b.foreign = make([]bool, len(b.blank))
 	}
+	if e.Holes > len(e.Impulses) {
+		b.missing = make([]bool, len(b.blank))
+	}
 	e.TrustGuesses() // or too few patches would be left
 	zero := r.Zero()
 	for c, p := range e.Planes() {
 		for i, v := range p.Pix {
 			if e.IsFlawed(c*len(p.Pix) + i) {
 				b.blank[i], b.foreign[i] = true, true
+				if b.missing != nil && e.Sound.Pix[c*len(p.Pix)+i] == 0 {
+					b.missing[i] = true
+				}
 			} else if v == zero {
 				b.blank[i] = true
 			}

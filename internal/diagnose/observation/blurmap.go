@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 
-	"github.com/deblur/deblur/internal/diagnose/protect"
 	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/local"
@@ -15,7 +14,6 @@ import (
 // BlurMap finds the blur of every part of a picture, at 1 or 2 of its pixels for one.
 func BlurMap(ctx context.Context, r validity.Reader, scale int) (*local.Map, error) {
 	r = r.Whole()
-	r.Flaws = validity.Flaws{}
 	picture := local.Picture{Size: r.Picture.Bounds().Size(), Channels: r.Picture.Channels(), Read: func(dst planar.Stack) {
 		r.Read(&validity.Excerpt{Stack: dst}, dst.Region)
 	}}
@@ -27,7 +25,7 @@ func BlurMap(ctx context.Context, r validity.Reader, scale int) (*local.Map, err
 
 // LocalModel returns the model of a Local blur. That leaves sharp parts and overlays alone by itself.
 func LocalModel(r validity.Reader, b Blur, m *local.Map) Model {
-	r.Protected = protect.Mask{}
+	r.Protected = r.Protected.OnlyFill()
 	return Model{Reader: r, Blur: b, Map: m, Terms: Stored{}}
 }
 

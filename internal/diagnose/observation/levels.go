@@ -18,7 +18,9 @@ import (
 // brightness, scaled to have the noise of one channel.
 type Levels struct {
 	noise.Levels
-	ColourNoise float64       // in each colour difference
+	// Noise is the part of the Error that the picture shows whatever its blur is taken to be.
+	Noise       float64
+	ColourError float64       // in each colour difference
 	Mean        float64       // of the samples, before any transform
 	Points      bool          // whether a blurred picture shows small lights on a smooth background
 	Profile     noise.Profile // of a picture without blur
@@ -34,12 +36,24 @@ func (m *Model) measure(ctx context.Context) (levels Levels, err error) {
 	}
 	levels.Levels, err = all.spectralLevels(ctx, m.Operator, m.Reader.Threads)
 	if err == nil && psf.IsIdentity() {
-		levels.Profile, err = profile(ctx, &m.Reader, m.Terms)
-		levels.Noise, levels.ColourNoise, levels.Correlated = levels.Profile.Brightness.Typical(), levels.Profile.Colour.Typical(), 0
+		levels.Profile, err = profile(ctx, &m.Reader, m.Terms, profilePixels)
+		levels.Error, levels.ColourError, levels.Correlated = levels.Profile.Brightness.Typical(), levels.Profile.Colour.Typical(), 0
 	} else {
-		levels.ColourNoise, levels.Points = levels.Noise, all.showPoints(psf, levels.Noise)
+		levels.ColourError, levels.Points = levels.Error, all.showPoints(psf, levels.Error)
 	}
+	levels.Noise = levels.Error
 	return levels, err
+}
+
+// measureNoise tells the noise from the rest of the error, unless that is plainly white.
+func (m *Model) measureNoise(ctx context.Context) error {
+	const white = 1.25 // the most error for a unit of the finest noise
+	if _, counts := m.Terms.(Photons); counts || !m.IsBlurred() || m.Levels.Error < white*m.Reader.FinestNoise {
+		return nil
+	}
+	p, err := profile(ctx, &m.Reader, m.Terms, levelPixels)
+	m.Levels.Noise = min(p.Brightness.Typical(), m.Levels.Error)
+	return err
 }
 
 // spectralLevels keeps the edges of foreign areas out of the spectrum, where
@@ -73,13 +87,13 @@ func (all blocks) spectralLevels(ctx context.Context, operator inverse.Blur, thr
 		if err != nil {
 			return levels, err
 		}
-		if other.Noise < levels.Noise {
+		if other.Error < levels.Error {
 			levels = other
 		}
 	}
 	if mostlyHidden || slices.Min(wholeShares) < 1-fewHoles {
 		limit := max(flatError*all.flatNoise(), psfError*levels.Contrast)
-		levels.Noise, levels.Correlated = min(levels.Noise, limit), min(levels.Correlated, limit)
+		levels.Error, levels.Correlated = min(levels.Error, limit), min(levels.Correlated, limit)
 	}
 	return levels, nil
 }
@@ -97,7 +111,7 @@ func (all blocks) undiluted(ctx context.Context, planes []raster.Plane, shares [
 	}
 	levels, err = noise.SpectralUnder(ctx, fullest, corners, operator)
 	scale := 1 / math.Sqrt(max(total/float64(len(fullest)), leastShare))
-	return noise.Levels{Noise: scale * levels.Noise, Correlated: scale * levels.Correlated, Contrast: scale * levels.Contrast}, err
+	return noise.Levels{Error: scale * levels.Error, Correlated: scale * levels.Correlated, Contrast: scale * levels.Contrast}, err
 }
 
 // flattest estimates the noise of brightness, away from blank pixels if it can.
@@ -120,17 +134,17 @@ func Noise(r *validity.Reader) float64 {
 	return min(all.flatNoise()/math.Sqrt(float64(r.Picture.Channels())), coarsest*r.FinestNoise)
 }
 
-// photonCurve returns how the noise grows with the light.
-func photonCurve(r *validity.Reader, psf blur.PSF, a Assumptions) noise.Curve {
+// photonCurve returns how the noise grows with the light, and whether it plainly does so as that of photons.
+func photonCurve(r *validity.Reader, psf blur.PSF, a Assumptions) (_ noise.Curve, plain bool) {
 	const leastPhoton = 1e-7 // even in a picture without noise
 	var photon float64       // its height, or 0 if that is unknown
 	if a.Photons > 0 {
 		photon = float64(r.Gain) / a.Photons
 	}
-	curve := noise.Photons(r.Channels(r.BlocksFor(psf, 1)), photon)
+	curve, plain := noise.Photons(r.Channels(r.BlocksFor(psf, 1)), photon)
 	curve.Photon = max(curve.Photon, leastPhoton)
-	if a.SensorNoise >= 0 {
+	if a.Poisson && a.SensorNoise >= 0 {
 		curve.Rest = math.Pow(a.SensorNoise*float64(r.Gain), 2)
 	}
-	return curve
+	return curve, plain
 }

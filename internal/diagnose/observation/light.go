@@ -58,7 +58,7 @@ func (m *Model) mixesLight(ctx context.Context) (bool, error) {
 	const developedTie, greyTie, plainTie = 0.01, 0.04, 0.06
 	// If the blur's error differs from place to place, that can outweigh the evidence of few pixels.
 	const pixels, mostNodes = 60_000, 3
-	lambda, smoothing := m.UsualLambda(m.Levels.Noise), fitted.Variation.Smoothing*m.Contrast(m.Levels.Noise)
+	lambda, smoothing := m.UsualLambda(m.Levels.Error), fitted.Variation.Smoothing*m.Contrast(m.Levels.Error)
 	regions := contrastingRegions(&m.Reader, m.Operator.Mean(), pixels*min(len(m.Operator.Nodes()), mostNodes))
 	values, errs := make([]float64, 2*len(regions)), make([]error, 2*len(regions))
 	parallel.For(m.Reader.Threads, len(values), func(_, i int) {
@@ -122,7 +122,6 @@ func (m *Model) objective(ctx context.Context, region image.Rectangle, asLight b
 	}
 	var e validity.Excerpt
 	m.Reader.Read(&e, region)
-	m.Reader.WidenClipping(&e)
 	green := e.Channels() / 2
 	seen := e.Part(green, green+1)
 	var x planar.Stack

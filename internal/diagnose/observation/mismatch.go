@@ -6,7 +6,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/diagnose/noise"
-	"github.com/deblur/deblur/internal/inverse"
+	"github.com/deblur/deblur/internal/diagnose/validity"
 )
 
 // mistakes are the usual ways in which a measured PSF comes to differ from a picture's blur.
@@ -22,15 +22,11 @@ var mistakes = []struct {
 	{[2][2]float64{{0, 1}, {-1, 0}}, "turned by a right angle, so the picture's orientation may have been applied to only one of them"},
 }
 
-// Mismatch names a change to the PSF that makes the picture's spectrum clearly likelier, or returns "".
-func (m *Model) Mismatch(ctx context.Context) (string, error) {
+// Mismatch names a change to psf that makes the picture's spectrum clearly likelier, or returns "".
+func Mismatch(ctx context.Context, r *validity.Reader, psf blur.PSF) (string, error) {
 	// The right PSF, when it is measured roughly, loses less than this to a smaller one.
 	const clearly = 0.015
-	if !m.IsBlurred() || inverse.Varies(m.Operator) {
-		return "", nil
-	}
-	psf := m.Operator.Mean()
-	planes := readBlocks(&m.Reader, luma{}, m.Reader.BlocksFor(psf, 1)).brightness()
+	planes := readBlocks(r, luma{}, r.BlocksFor(psf, 1)).brightness()
 	evidence := noise.NewEvidence(planes, 2*max(psf.Width(), psf.Height()))
 	costOf := func(psf blur.PSF) (float64, error) {
 		cost, err := evidence.Near(ctx, psf)
@@ -72,4 +68,52 @@ func mapped(psf blur.PSF, m [2][2]float64) blur.PSF {
 		return psf
 	}
 	return moved.Trim()
+}
+
+// Misfits reports whether the picture clearly has another blur than the model's, or none.
+func (m *Model) Misfits(ctx context.Context) (bool, error) {
+	const (
+		slight = 3.6 // the width of a blur that every picture has, and that a user may name only to sharpen one
+		// The right PSF leaves an error of under two fifths of the contrast, even under the wrong tone curve and among lamps.
+		// One that is a tenth too long leaves a tenth or more. Where the noise explains the error, any PSF fits.
+		grossError, suspectError   = 0.5, 0.1
+		grossNoises, suspectNoises = 3.5, 2
+		// A smooth PSF that is far too wide calls for an impossible contrast instead: more than that of a chequerboard of single pixels.
+		steepest = math.Sqrt2
+	)
+	l := m.Levels
+	exceeds := func(contrasts, noises float64) bool {
+		return l.Error > contrasts*l.Contrast && l.Error > noises*max(l.Noise, m.Reader.FinestNoise, leastNoise)
+	}
+	switch {
+	case !m.IsBlurred() || Width(m.Operator.Mean()) <= slight || l.Points:
+		return false, nil
+	case exceeds(grossError, grossNoises) || l.Contrast > steepest && m.Reader.Displayable:
+		return true, nil
+	case exceeds(suspectError, suspectNoises):
+		return isNearMiss(ctx, &m.Reader, m.Operator.Mean())
+	}
+	return false, nil
+}
+
+// leastNoise is about what rounding to 8 bits leaves.
+const leastNoise = 0.001
+
+// isNearMiss reports whether the picture's spectrum is likelier under psf if that is a little larger, smaller or turned.
+func isNearMiss(ctx context.Context, r *validity.Reader, psf blur.PSF) (bool, error) {
+	const (
+		turn = 0.1 // radians
+		// In the logarithm of the likelihood of one frequency, a right PSF loses 0.001 by chance, and one that is a fifth too large 0.01.
+		clearly = 0.004
+	)
+	planes := readBlocks(r, luma{}, r.BlocksFor(psf, 1)).brightness()
+	cost, err := noise.NewEvidence(planes, max(psf.Width(), psf.Height())).Near(ctx, psf)
+	own := cost(psf)
+	for _, change := range []struct{ scale, angle float64 }{{0.8, 0}, {0.9, 0}, {1.1, 0}, {1.25, 0}, {1, turn}, {1, -turn}} {
+		sin, cos := math.Sincos(change.angle)
+		if cost(mapped(psf, [2][2]float64{{change.scale * cos, -change.scale * sin}, {change.scale * sin, change.scale * cos}})) < own-clearly {
+			return true, err
+		}
+	}
+	return false, err
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/diagnose/noise"
+	"github.com/deblur/deblur/internal/diagnose/protect"
 	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/fitted"
 	"github.com/deblur/deblur/internal/inverse"
@@ -30,9 +31,10 @@ const (
 // Assumptions are what the user says of a picture. Equal assumptions give equal models.
 type Assumptions struct {
 	Light    Light
-	Robust   bool // whether to look for flaws, and for parts that do not follow the blur
 	Inexact  bool // whether the blur is only an estimate, whatever its kind
 	OnPixels bool // whether the penalty is, which rules out the model of a camera
+	// Gaussian says that the noise is as the user has given it, and no more where there is more light.
+	Gaussian bool
 	// Poisson says that the noise is that of photons. So many give a sample of 1, unless Photons is 0.
 	// SensorNoise is the deviation of the rest, unless it is negative.
 	Poisson              bool
@@ -43,6 +45,8 @@ type Assumptions struct {
 type Model struct {
 	Reader validity.Reader
 	Blur   Blur
+	// Only, if not nil, is the one part to restore. It lies within the reader's.
+	Only *protect.Part
 	// Inexact says that the blur is only an estimate, and PartlySharp that some parts have none.
 	Inexact, PartlySharp bool
 
@@ -68,13 +72,15 @@ func Fit(ctx context.Context, r validity.Reader, b Blur, a Assumptions) (m Model
 		m.Reader.Protected, m.Reader.Part = r.Protected, r.Part
 	}
 	var counts noise.Curve
-	if a.Poisson {
-		counts = photonCurve(&m.Reader, m.Operator.Mean(), a)
-		if m.Terms = (Stabilised{counts}); m.IsBlurred() {
-			m.Terms = Photons{counts}
+	// Without a blur, the unknown may as well be in whatever terms make the noise even.
+	if a.Poisson || !a.Gaussian && r.Robust && !r.Drawing && !m.IsBlurred() && r.Quantisation == nil {
+		if curve, plain := photonCurve(&m.Reader, m.Operator.Mean(), a); m.IsBlurred() {
+			counts, m.Terms = curve, Photons{curve}
+		} else if a.Poisson || plain {
+			counts, m.Terms = curve, Stabilised{curve}
 		}
 	}
-	if a.Robust {
+	if r.Robust {
 		if err := m.findFlaws(ctx, counts.Photon); err != nil {
 			return m, err
 		}
@@ -82,14 +88,16 @@ func Fit(ctx context.Context, r validity.Reader, b Blur, a Assumptions) (m Model
 	if m.Levels, err = m.measure(ctx); err == nil && a.Poisson && m.Levels.Mean < 0 {
 		err = errNegative
 	}
-	if err != nil || curve != (tone.Curve{}) || !suitsCamera {
-		return m, err
+	if err == nil && curve == (tone.Curve{}) && suitsCamera {
+		var mixed bool
+		if mixed, err = m.mixesLight(ctx); mixed {
+			m.Terms = Camera{tone.SRGB}
+			m.Levels, err = m.measure(ctx)
+		}
 	}
-	if mixed, err := m.mixesLight(ctx); !mixed {
-		return m, err
+	if err == nil && r.Robust {
+		err = m.measureNoise(ctx)
 	}
-	m.Terms = Camera{tone.SRGB}
-	m.Levels, err = m.measure(ctx)
 	return m, err
 }
 

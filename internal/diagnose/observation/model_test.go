@@ -36,7 +36,7 @@ func photographed(t *testing.T, psf blur.PSF, light Light, noise float64, gain f
 func TestFitFindsTheNoiseAtAnyScale(t *testing.T) {
 	psf, _ := blur.Disk(4)
 	for _, gain := range []float32{1, 3000, 1e-6} {
-		f, err := Fit(t.Context(), validity.Open(validity.Input{Picture: photographed(t, psf, StoredLight, 0.01, gain)}), Blur{Kind: Given, PSF: psf}, Assumptions{Robust: true})
+		f, err := Fit(t.Context(), validity.Open(validity.Input{Picture: photographed(t, psf, StoredLight, 0.01, gain), Robust: true}), Blur{Kind: Given, PSF: psf}, Assumptions{})
 		if got := f.Levels.Noise / float64(f.Reader.Gain*gain); err != nil || math.Abs(got/0.01-1) > 0.1 || f.Light() != StoredLight {
 			t.Errorf("gain %v: noise %v in light %v, %v", gain, got, f.Light(), err)
 		}

@@ -47,13 +47,18 @@ func Facts(r *validity.Reader, samples planar.Stack, strength float32) func(fact
 	}
 }
 
-// profile has the noise estimator measure a picture. Where the noise is too faint for it, the flattest patches tell.
-func profile(ctx context.Context, r *validity.Reader, terms Terms) (noise.Profile, error) {
+// So many pixels are enough to tell the noise of every tone and place, or its one level.
+const profilePixels, levelPixels = 600_000, 65_000
+
+// profile has the noise estimator measure about so many pixels of a picture. Where the noise is too faint for it, the flattest patches tell.
+func profile(ctx context.Context, r *validity.Reader, terms Terms, pixels float64) (noise.Profile, error) {
 	const (
-		side     = 128     // as in training: the network looks as far as the edges, and misreads a larger block
-		pixels   = 600_000 // are enough to tell the noise of every tone
+		side     = 128 // as in training: the network looks as far as the edges, and misreads a larger block
 		faintest = 1.0 / 255
 	)
+	if r.Drawing {
+		return noise.Profile{}, nil
+	}
 	all := readBlocks(r, terms, r.Spread(side, side, pixels))
 	_, stored := terms.(Stored)
 	readings, errs := make([][]noise.Reading, len(all)), make([]error, len(all))
@@ -67,10 +72,23 @@ func profile(ctx context.Context, r *validity.Reader, terms Terms) (noise.Profil
 		level := min(all.flattest(), faintest)
 		p = noise.White(level, level)
 	}
+	// The network tells a halftone's dots from a weave, and the spectrum tells them from other noise.
+	const least, most = 3 * faintest, 1.6
+	if deviation := p.Brightness.Deviation(); deviation > least && pixels == profilePixels {
+		periodic := noise.Periodic(all.brightness())
+		p.Halftone = most*periodic > deviation && most*deviation > periodic
+	}
 	if r.Picture.Channels() == 1 {
 		p.Colour = p.Brightness
 	}
 	return p, cmp.Or(errs...)
+}
+
+// PlaceOf returns that of a pixel in a reader's focus, or the nearest within it.
+func PlaceOf(r *validity.Reader, pixel image.Point) noise.Place {
+	focus := r.Focus()
+	along := func(at, from, to int) float64 { return min(max(float64(2*at+1-from-to)/float64(to-from), -1), 1) }
+	return noise.Place{X: along(pixel.X, focus.Min.X, focus.Max.X), Y: along(pixel.Y, focus.Min.Y, focus.Max.Y)}
 }
 
 // readings returns that of each cell of the block.
@@ -82,13 +100,19 @@ func (b block) readings(ctx context.Context, r *validity.Reader, runner *network
 		samples.Read(r.Picture, 1)
 	}
 	shown := planar.Stack{Pix: b.Pix, Region: image.Rectangle{Max: b.Region.Size()}} // so that cells start with it
+	if b.missing != nil {
+		shown.Pix = slices.Clone(b.Pix)
+		for _, p := range shown.Planes() {
+			validity.Mirror(p, b.missing)
+		}
+	}
 	model, in := network.NoiseEstimator(), network.Show(shown)
 	in.Maps = Facts(r, samples, 1)
 	positive := func(v float32) float64 { return (float64(v) + math.Hypot(float64(v), leastLevel)) / 2 }
 	err = runner.Answer(ctx, model, in, func(place image.Point, answers []float32) {
 		cell := image.Rectangle{place, place.Add(image.Pt(1, 1))}
 		cell = image.Rectangle{cell.Min.Mul(model.Stride()), cell.Max.Mul(model.Stride())}.Intersect(shown.Region)
-		reading, count := noise.Reading{}, float64(cell.Dx()*cell.Dy())
+		reading, count := noise.Reading{Place: PlaceOf(r, cell.Min.Add(cell.Max).Div(2).Add(b.Region.Min))}, float64(cell.Dx()*cell.Dy())
 		for y := cell.Min.Y; y < cell.Max.Y; y++ {
 			reading.Tone += vec.Sum(b.Plane(0).Row(y)[cell.Min.X:cell.Max.X]) / count
 			for _, foreign := range b.foreign[min(y*b.Region.Dx()+cell.Min.X, len(b.foreign)):min(y*b.Region.Dx()+cell.Max.X, len(b.foreign))] {

@@ -17,7 +17,7 @@ func profileOf(t *testing.T, sample func(x, y int) float64) noise.Profile {
 		m.Planes[0].Pix[i] = float32(sample(i%side, i/side))
 	}
 	r := validity.Open(validity.Input{Picture: m, Scaling: validity.Nominal})
-	profile, err := profile(t.Context(), &r, Stored{})
+	profile, err := profile(t.Context(), &r, Stored{}, profilePixels)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-// Package protect finds the parts of a picture that do not follow its blur: bars,
+// Package protect finds the parts of a picture that do not follow its blur: a fill of zeros, bars,
 // captions, and whatever is sharp already. They are best kept as they are.
 package protect
 
@@ -17,11 +17,15 @@ type Mask struct {
 	frame, inner image.Rectangle // bars lie between the two
 	border       border
 	cells        cells // empty if none is kept
+	fill         fill
 }
 
-// Overlays finds the bars, the border and the captions of a picture whose white is near 1/gain.
-func Overlays(picture raster.Rows, gain float32, threads int) Mask {
-	m := Mask{frame: picture.Bounds(), inner: withinBars(picture, gain)}
+// OnlyFill returns m without all else.
+func (m Mask) OnlyFill() Mask { return Mask{fill: m.fill} }
+
+// WithOverlays returns a Mask that also keeps the bars, the border and the captions of a picture whose range is near 1/gain.
+func (m Mask) WithOverlays(picture raster.Rows, gain float32, threads int) Mask {
+	m.frame, m.inner = picture.Bounds(), withinBars(picture, gain)
 	m.border = borderOf(picture, m.frame, gain)
 	return m.with(captions(picture, m.Inner(), gain, threads))
 }
@@ -35,7 +39,7 @@ func (m Mask) Inner() image.Rectangle {
 }
 
 // Empty reports whether nothing is kept.
-func (m Mask) Empty() bool { return m.Inner() == m.frame && m.cells.on == nil }
+func (m Mask) Empty() bool { return m.Inner() == m.frame && m.cells.on == nil && m.fill == nil }
 
 // with returns a Mask that keeps more cells.
 func (m Mask) with(more cells) Mask {
@@ -46,9 +50,14 @@ func (m Mask) with(more cells) Mask {
 	return m
 }
 
-// Runs yields the start and end of the stretches of row y that are kept between two columns.
+// Runs yields the start and end of the stretches of row y that are kept between two columns. They may overlap.
 func (m Mask) Runs(y, from, to int) iter.Seq2[int, int] {
 	return func(yield func(start, end int) bool) {
+		for start, end := range m.fill.near(y, from, to) {
+			if !yield(start, end) {
+				return
+			}
+		}
 		if m.frame.Empty() {
 			return
 		}

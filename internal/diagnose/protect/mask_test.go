@@ -47,7 +47,7 @@ func keptShare(t *testing.T, m Mask, r image.Rectangle) float64 {
 func TestBarsAreKeptAndThePictureIsNot(t *testing.T) {
 	seen, _ := blurred(t, image.Rectangle{})
 	clear(seen.Pix[:30*seen.Width])
-	m := Overlays(&raster.Image{Planes: []raster.Plane{seen}}, 1, 1)
+	m := (Mask{}).WithOverlays(&raster.Image{Planes: []raster.Plane{seen}}, 1, 1)
 	if bar, rest := keptShare(t, m, image.Rect(0, 0, 300, 30)), keptShare(t, m, image.Rect(0, 40, 300, 300)); bar != 1 || rest != 0 {
 		t.Errorf("kept %.2f of the bar and %.2f of the rest", bar, rest)
 	}
@@ -55,7 +55,7 @@ func TestBarsAreKeptAndThePictureIsNot(t *testing.T) {
 
 func TestTheBorderOfAPrintIsKeptAtAnyTilt(t *testing.T) {
 	photo, _ := blurred(t, image.Rectangle{})
-	if m := Overlays(&raster.Image{Planes: []raster.Plane{photo}}, 1, 1); m.Inner() != photo.Bounds() {
+	if m := (Mask{}).WithOverlays(&raster.Image{Planes: []raster.Plane{photo}}, 1, 1); m.Inner() != photo.Bounds() {
 		t.Errorf("a photo alone is cut to %v", m.Inner())
 	}
 	random := rand.New(rand.NewPCG(2, 2))
@@ -71,7 +71,7 @@ func TestTheBorderOfAPrintIsKeptAtAnyTilt(t *testing.T) {
 				scan.Pix[i] = map[bool]float32{true: 0.85, false: 0.97}[d < 20] + 0.006*float32(random.NormFloat64())
 			}
 		}
-		m, shares := Overlays(&raster.Image{Planes: []raster.Plane{scan}}, 1, 1), make([]float32, 300)
+		m, shares := (Mask{}).WithOverlays(&raster.Image{Planes: []raster.Plane{scan}}, 1, 1), make([]float32, 300)
 		for y := range 300 {
 			m.Shares(shares, 0, y)
 			for x, share := range shares {
@@ -86,7 +86,7 @@ func TestTheBorderOfAPrintIsKeptAtAnyTilt(t *testing.T) {
 func TestOnlyASharpPartIsKept(t *testing.T) {
 	for _, sharp := range []image.Rectangle{{}, image.Rect(100, 150, 300, 300)} {
 		seen, psf := blurred(t, sharp)
-		m, found, err := Overlays(&raster.Image{Planes: []raster.Plane{seen}}, 1, 1).WithSharpParts(t.Context(), Blurred{
+		m, found, err := (Mask{}).WithOverlays(&raster.Image{Planes: []raster.Plane{seen}}, 1, 1).WithSharpParts(t.Context(), Blurred{
 			Size: seen.Bounds().Size(), PSF: psf.Plane(), Threads: 1,
 			Read: func(_ int, window image.Rectangle) ([]raster.Plane, raster.Plane) {
 				return []raster.Plane{seen.Crop(window)}, raster.Plane{}

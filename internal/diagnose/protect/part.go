@@ -83,6 +83,19 @@ func (p *Part) Within(dst planar.Stack) {
 	}
 }
 
+// WithSurroundings returns the part, or if that is too small to show its blur and its noise, a box around it within a frame.
+func (p *Part) WithSurroundings(frame image.Rectangle) *Part {
+	const small, enough = 64, 128 // pixels a side. A box must hold several edges, each with a blur of some tens of pixels.
+	size := p.Bounds.Size()
+	if p.Bounds.Empty() || min(size.X, size.Y) >= small {
+		return p
+	}
+	size = image.Pt(min(max(size.X, enough), frame.Dx()), min(max(size.Y, enough), frame.Dy()))
+	corner := p.Bounds.Min.Add(p.Bounds.Max).Sub(size).Div(2)
+	corner = image.Pt(min(max(corner.X, 0), frame.Dx()-size.X), min(max(corner.Y, 0), frame.Dy()-size.Y))
+	return NewPart(frame, image.Rectangle{Max: size}.Add(corner), raster.Plane{}, 1)
+}
+
 // MarkOutside sets dst to NaN beyond the part, unless that is nil.
 func (p *Part) MarkOutside(dst planar.Stack) {
 	if p == nil {

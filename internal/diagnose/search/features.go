@@ -67,13 +67,13 @@ func quantiles(values []float32, shares ...float64) (some []float64) {
 
 // isAsked reports whether the user has said where the blur is, or of what kind, so that nothing is soft on purpose.
 func (s *Search) isAsked() bool {
-	return s.isPointed() || bits.OnesCount(uint(s.Kinds&^none)) == 1 && s.Kinds&(formulas|byPart) != 0
+	return s.isPointed() || s.Named != nil || bits.OnesCount(uint(s.Kinds&^none)) == 1 && s.Kinds&(formulas|byPart) != 0
 }
 
 // The offsets and factors of all features only bring them near 0 and 1, as the ranker has learnt them.
 func (s *Search) lookAtScene() (f sceneFeatures) {
 	sharp := s.inFocus(s.Map.Sharp())
-	f = sceneFeatures{float64(slices.Max(sharp)), shareAbove(sharp, sharpSubject), observation.LooksDeveloped(&s.luma.Reader), s.Map.Spread(s.mappedFocus()), nil}
+	f = sceneFeatures{float64(slices.Max(sharp)), shareAbove(sharp, sharpSubject), !s.Separate && observation.LooksDeveloped(&s.luma.Reader), s.Map.Spread(s.mappedFocus()), nil}
 	// A sharp place is evidence that the rest is soft on purpose, unless the user has said that it is not.
 	purpose := quantiles(sharp, 0.5, 0.85, 1)
 	for i := 0; s.isAsked() && i < len(purpose); i++ {
@@ -125,13 +125,22 @@ func (t *tally) add(p Patch) {
 		}
 		t.made, t.solved, t.both, t.doubts = t.made+made, t.solved+solved, t.both+both, t.doubts+doubts
 		weight := math.Sqrt(detail)
-		t.weights, t.gains = t.weights+weight, t.gains+weight*math.Log1p(made/(doubts+1e-9))
+		t.weights, t.gains = t.weights+weight, t.gains+weight*math.Log1p(made/(doubts+tiny))
 		if both < solved/2 {
 			t.takenBack += weight
 		}
 	}
 	t.noise = p.noise
 }
+
+// tiny keeps a quotient finite.
+const tiny = 1e-9
+
+// least returns a sum of squares that is too small to mean anything.
+func (t *tally) least() float64 { return 1e-8 * (t.pixels + 1) }
+
+// ratio returns the logarithm of that of two roots of sums of squares.
+func (t *tally) ratio(a, b float64) float64 { return math.Log((a+t.least())/(b+t.least())) / 2 }
 
 func addSlope(squares, lengths *float64, p raster.Plane, i int) float64 {
 	across, down := float64(p.Pix[i+1]-p.Pix[i]), float64(p.Pix[i+p.Width]-p.Pix[i])
@@ -142,9 +151,9 @@ func addSlope(squares, lengths *float64, p raster.Plane, i int) float64 {
 
 // trialFeatures say what a candidate is, and what it makes of the picture. They are zero if nothing could be restored.
 type trialFeatures struct {
-	predicted float64 // the gain by the refiner's own doubts, in units of the natural logarithm
-	bend      float64 // as in blind.Bend
-	own       []float64
+	predicted   float64 // the gain by the refiner's own doubts, in units of the natural logarithm
+	bend        float64 // as in blind.Bend
+	own, checks []float64
 }
 
 func (s *Search) featuresOf(c *Candidate, patches []Patch) trialFeatures {
@@ -155,21 +164,21 @@ func (s *Search) featuresOf(c *Candidate, patches []Patch) trialFeatures {
 	for _, p := range patches {
 		t.add(p)
 	}
-	least := 1e-8 * (t.pixels + 1)
-	ratio := func(a, b float64) float64 { return math.Log((a+least)/(b+least)) / 2 }
+	least, ratio := t.least(), t.ratio
 	kurtosis := func(squares, lengths float64) float64 { return ratio(squares, lengths*lengths/(t.pixels+1)) }
 	f := trialFeatures{predicted: math.Log1p(t.made / (t.doubts + least)), bend: s.bendOf(c, patches)}
 	kind := make([]float64, bits.Len(uint(byPart)))
 	kind[bits.TrailingZeros(uint(max(c.Kind&Any, shake)))] = 1
 	f.own = slices.Concat(kind[1:], s.agreement(c), []float64{
 		max(c.Tone.Gamma, 1) - 1.7, c.Tone.Contrast, math.Log2(float64(patches[0].Scale)), c.Promise / 4,
-		f.predicted, t.gains / (t.weights + 1e-9), t.takenBack / (t.weights + 1e-9), t.both / (t.solved + least),
+		f.predicted, t.gains / (t.weights + tiny), t.takenBack / (t.weights + 1e-9), t.both / (t.solved + least),
 		ratio(t.made, t.doubts), ratio(t.made, t.ySquares), ratio(t.solved, t.made), ratio(t.made+t.solved-2*t.both+t.solved/100, t.solved) + 1,
 		ratio(t.residual+t.ySquares/400, t.ySquares) + 1.5, ratio(t.residual+t.pixels*t.noise*t.noise/10, t.pixels*t.noise*t.noise),
 		ratio(t.fSquares, t.ySquares), ratio(t.xSquares, t.fSquares),
 		kurtosis(t.ySquares, t.yLengths), kurtosis(t.fSquares, t.fLengths), kurtosis(t.xSquares, t.xLengths),
 		ratio(t.ySquares, t.pixels) + 3.5, math.Log(t.noise+1e-3) + 5, math.Sqrt(t.clipped / (t.pixels + 1)), 2*t.level/(t.pixels+1) - 1,
 	})
+	f.checks = s.checksOf(c, patches, &t)
 	return f
 }
 

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/ablation"
 	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/internal/tone"
@@ -39,14 +38,13 @@ var rounds = []struct {
 		{name: "unchanged", kinds: none, start: when((*Search).mayStay), propose: only(none)},
 		{name: "trace", kinds: trace, start: when(func(*Search) bool { return true }), propose: (*Search).traces},
 		{name: "whole picture", kinds: kernels, start: when((*Search).mayShareBlur), propose: (*Search).whole},
+		{name: "named", kinds: kernels, start: when(func(s *Search) bool { return s.Named != nil }), propose: (*Search).named},
 		{name: "local model", kinds: byPart, start: when((*Search).mayBeAllSharpened), propose: only(byPart)},
 	}},
 	{1, []proposer{{name: "fitted trace", kinds: trace, start: building(trace, func(s *Search, r Ranked) bool { return !r.Exact && r.Chance <= convincing }), propose: (*Search).fittedTrace}}},
 	{10, []proposer{{name: "paths", kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths}}},
 	{0, []proposer{{name: "streaks", kinds: shake, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).streaks}}},
-	{2, []proposer{{name: "paths in other light", kinds: shake, start: when(func(s *Search) bool { return s.inDoubt() && slices.Contains(s.tones, s.otherLight()) }), propose: (*Search).pathsInOtherLight}}},
-	{2, []proposer{{name: "without highlights", kinds: shake | disk, start: when((*Search).inDoubt), propose: (*Search).withoutHighlights}}},
-	{1, []proposer{{name: "joined", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { _, ok := r.Joined(); return ok && r.Chance <= convincing }), propose: (*Search).joined}}},
+	{1, []proposer{{name: "joined", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { _, ok := r.Joined(); return ok }), propose: (*Search).joined}}},
 	{2, []proposer{{name: "polished", kinds: shake, start: building(shake, func(*Search, Ranked) bool { return true }), propose: (*Search).polished}}},
 	{1, []proposer{{name: "settled", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { return r.Chance <= convincing || s.pyramid.IsPrint(r.Guess) }), propose: (*Search).settled}}},
 	{2, []proposer{formula("motion", motion), formula("gaussian", gaussian), formula("disk", disk)}},
@@ -106,7 +104,7 @@ func (s *Search) mayStay() bool {
 
 // mayBeAllSharpened is false for a picture with a sharp subject, unless the user asks, as its background may be soft on purpose.
 func (s *Search) mayBeAllSharpened() bool {
-	return s.isAsked() || !s.scene.hasSharpSubject() || !s.ablation.Keeps("rule: no local model beside a sharp subject")
+	return s.isAsked() || !s.scene.hasSharpSubject()
 }
 
 // mayShareBlur reports whether a part may have the blur of the whole picture, which shows it better.
@@ -127,6 +125,21 @@ func (s *Search) whole(ctx context.Context, _ *Candidate, _ func(float64)) ([]*C
 		return nil, err
 	}
 	return candidates(b.Kind, blind.Guess{PSF: b.PSF, Field: b.Field, Spec: b.Spec, Tone: b.Tone, Promise: b.Promise, Doubt: b.Doubt}), nil
+}
+
+// named returns the user's blur, and what becomes of it when it is fitted to the picture freely and as each formula that it resembles.
+func (s *Search) named(ctx context.Context, _ *Candidate, _ func(float64)) ([]*Candidate, error) {
+	given := blind.Guess{PSF: s.Named.PSF, Tone: s.tones[0]}
+	free, err := s.pyramid.Polished(ctx, s.pyramid.Freed(given), given.Tone, nil)
+	list := candidates(shake, given, free)
+	for _, kind := range []observation.Kind{motion, gaussian, disk} {
+		if err == nil && blind.Resembles(given.PSF, families[kind]) {
+			var guesses []blind.Guess
+			guesses, err = s.pyramid.Formula(ctx, families[kind], given.PSF)
+			list = append(list, candidates(kind, guesses...)...)
+		}
+	}
+	return list, err
 }
 
 func (s *Search) traces(context.Context, *Candidate, func(float64)) ([]*Candidate, error) {
@@ -171,39 +184,6 @@ func (s *Search) lampLight() tone.Curve {
 // inDoubt reports whether a blurred picture has no convincing kernel yet.
 func (s *Search) inDoubt() bool {
 	return s.leader(shake).Chance < evenChance && !s.scene.isMostlySharp() && !s.isSettled()
-}
-
-// otherLight returns an end of the curves. Light is truer to a camera, which matters most beside lamps.
-func (s *Search) otherLight() tone.Curve {
-	if s.tones[0] == tone.None || s.tones[0] != tone.SRGB && s.pyramid.HasLamps() {
-		return tone.SRGB
-	}
-	return tone.None
-}
-
-func (s *Search) pathsInOtherLight(ctx context.Context, _ *Candidate, progress func(float64)) ([]*Candidate, error) {
-	guesses, err := s.newPyramid(s.luma.read(s.luma.Focus(), s.otherLight())).Paths(ctx, 1, progress)
-	return candidates(shake, guesses...), err
-}
-
-// withoutHighlights seeks a path and a disk in what lies between the lamps.
-func (s *Search) withoutHighlights(ctx context.Context, _ *Candidate, progress func(float64)) ([]*Candidate, error) {
-	picture, ok := blind.WithoutLamps(s.luma.read(s.luma.Focus(), s.lampLight()))
-	if !ok {
-		return nil, nil
-	}
-	var paths, disks []blind.Guess
-	var err error
-	pyramid := s.newPyramid(picture)
-	if s.Kinds&shake != 0 {
-		if paths, err = pyramid.Paths(ctx, 1, progress); len(paths) > 0 {
-			paths[0], err = pyramid.Polished(ctx, paths[0], picture.Tone, nil)
-		}
-	}
-	if s.Kinds&disk != 0 && err == nil {
-		disks, err = pyramid.Formula(ctx, blind.Disk)
-	}
-	return append(candidates(shake, paths...), candidates(disk, disks...)...), err
 }
 
 // polish fits a guess again under a curve.
@@ -254,20 +234,13 @@ func otherTones() (proposers []proposer) {
 	for _, curve := range tone.Family {
 		proposers = append(proposers, proposer{
 			name: "other tones", kinds: kernels | trace, curve: curve,
-			start: func(s *Search, ctx context.Context) (*Candidate, bool, error) {
+			start: func(s *Search, _ context.Context) (*Candidate, bool, error) {
 				best, ok := s.contender(s.Kinds & (kernels | trace))
 				off := func(c tone.Curve) float64 { return math.Abs(math.Log(c.Gamma / s.gamma())) }
 				if !ok || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+gammasError || curve.Contrast > 0 && off(curve) > gammasError {
 					return nil, false, nil
 				}
-				// The ranker cannot tell curves apart under a smooth blur. What no camera has developed must show by its misfit that it needs one.
-				if best.Tone != tone.None || s.scene.developed || !s.ablation.Keeps("rule: a curve must show in the misfit") {
-					return best.Candidate, true, nil
-				}
-				m, err := ablation.Memoized(s.ablation, "light of "+best.Origin, func() (observation.Model, error) {
-					return observation.Fit(ctx, s.luma.Reader, observation.Blur{Kind: observation.Given, PSF: best.PSF}, observation.Assumptions{})
-				})
-				return best.Candidate, m.Light() == observation.LinearLight, err
+				return best.Candidate, true, nil
 			},
 			propose: func(s *Search, ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
 				return s.polish(ctx, from.Kind, from.Guess, curve)

@@ -13,9 +13,6 @@ func (s *Search) bestToRefit(context.Context) (*Candidate, bool, error) {
 	if !ok || from.Worth < leastWorth || s.isPointed() {
 		return nil, false, nil
 	}
-	if smooth := s.List[s.preferred()]; smooth.Kind == gaussian {
-		from = smooth // such a blur leaves no fine detail that could correct the speckles of a free kernel
-	}
 	return from.Candidate, true, nil
 }
 

@@ -14,6 +14,8 @@ const (
 	SharpSubject = "the picture has a sharp part, and the rest may be soft on purpose"
 	Doubtful     = "no blur was found that would make a visible difference"
 	WrongKind    = "no blur of that kind explains the picture"
+	NotNamed     = "the picture does not have the blur that was named, and no other was found"
+	Drawing      = "the picture is a drawing of a few exact colours, which a blur would have mixed"
 	Slight       = "any blur is too slight to undo"
 )
 
@@ -51,6 +53,8 @@ func restoreAlike(a, b observation.Blur) bool {
 
 func (s *Search) reason() string {
 	switch {
+	case s.Named != nil:
+		return NotNamed
 	case s.obstacle != "":
 		return s.obstacle
 	case s.scene.isMostlySharp():

@@ -38,6 +38,10 @@ type Request struct {
 	Light   observation.Light
 	MaxSide int         // of a PSF, unless it is 0
 	Point   image.Point // for a Trace
+	// Separate says that no channel counts for more than another.
+	Separate bool
+	// Named, if not nil, is a blur that the user has given, and that does not quite fit.
+	Named *observation.Blur
 	// Whole, if not nil, returns the blur of the whole picture, which may be that of the Part too.
 	Whole    func(context.Context) (observation.Blur, error)
 	Progress func(fraction float64)
@@ -52,13 +56,14 @@ type Candidate struct {
 	// Origin names its proposer, and in brackets the candidate from which that started.
 	Origin string
 
+	root  *Candidate // the free kernel from which it was made, or itself
 	trial trialFeatures
 }
 
 // A Ranked candidate has the ranker's answers.
 type Ranked struct {
 	*Candidate
-	// Worth is the gain in decibels that the ranker expects, with a loss counted three times. Chance is the probability that it gains a decibel or more.
+	// Worth is the gain in decibels that the ranker expects, with a loss counted several times. Chance is the probability that it gains a decibel or more.
 	Worth, Chance float64
 }
 
@@ -70,12 +75,13 @@ type Search struct {
 	Map      *local.Map
 	MapScale int
 
-	luma     lumaReader
-	tones    []tone.Curve // that are allowed; the search starts under the first
-	obstacle string       // if not empty, why no kernel can be sought
-	scene    sceneFeatures
-	pyramid  *blind.Pyramid  // nil unless a kernel is sought
-	ablation *ablation.Trial // of the run
+	luma       lumaReader
+	tones      []tone.Curve // that are allowed; the search starts under the first
+	obstacle   string       // if not empty, why no kernel can be sought
+	scene      sceneFeatures
+	pyramid    *blind.Pyramid        // nil unless a kernel is sought
+	ablation   *ablation.Trial       // of the run
+	likenesses map[[2]string]float64 // by the origins of two candidates
 }
 
 // mappedPixels is the size from which a picture is ranked by a blur map of half its size. What only the whole shows is then sharp anyway.
@@ -83,7 +89,7 @@ const mappedPixels = 4_000_000
 
 // Open looks at a picture whose flaws are known.
 func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, err error) {
-	s = &Search{Request: request, MapScale: 1, luma: newLumaReader(r), tones: tonesOf(&r, request.Light)}
+	s = &Search{Request: request, MapScale: 1, luma: newLumaReader(r, request.Separate), tones: tonesOf(&r, request.Light)}
 	s.luma.noise = observation.Noise(&r)
 	if s.Kinds&kernels != 0 {
 		s.pyramid = s.newPyramid(s.luma.read(r.Focus(), s.tones[0]))
@@ -91,6 +97,9 @@ func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, e
 			box := r.Focus().Size()
 			s.obstacle = strings.Replace(s.obstacle, "the picture", fmt.Sprintf("the chosen box of %d×%d pixels", box.X, box.Y), 1)
 		}
+	}
+	if r.Drawing && s.Kinds&none != 0 {
+		s.obstacle = Drawing
 	}
 	if size := r.Picture.Bounds().Size(); s.Kinds != byPart && size.X*size.Y > mappedPixels {
 		s.MapScale = 2
@@ -106,12 +115,17 @@ func (s *Search) newPyramid(p blind.Picture) *blind.Pyramid {
 	return blind.NewPyramid(p, blind.Settings{MaxSide: s.MaxSide, Threads: s.luma.Threads, Ablation: s.luma.Ablation})
 }
 
+// isFutile reports whether no kernel can be sought, or the picture has far too little blur for the one that was named.
+func (s *Search) isFutile() bool {
+	return s.obstacle != "" || s.Named != nil && s.scene.isMostlySharp()
+}
+
 func (s *Search) isPointed() bool { return s.luma.Part != nil }
 
 // Run takes each round of proposers in turn, and ranks the list after each.
 func (s *Search) Run(ctx context.Context) error {
 	var total, done float64
-	s.ablation = ablation.From(ctx)
+	s.ablation, s.likenesses = ablation.From(ctx), map[[2]string]float64{}
 	for _, r := range rounds {
 		total += r.effort
 	}
@@ -125,7 +139,6 @@ func (s *Search) Run(ctx context.Context) error {
 	}
 	// Some were only steps on the way.
 	s.List, s.pyramid = slices.DeleteFunc(s.List, func(r Ranked) bool { return r.Kind&s.Kinds == 0 }), nil
-	s.preferFormula()
 	return ctx.Err()
 }
 
@@ -136,7 +149,7 @@ func (s *Search) runRound(ctx context.Context, proposers []proposer, report func
 	}
 	var starts []start
 	for _, p := range proposers {
-		if s.Kinds&p.kinds == 0 || s.obstacle != "" && p.kinds != none {
+		if s.Kinds&p.kinds == 0 || s.isFutile() && p.kinds != none {
 			continue
 		}
 		from, ok, err := p.start(s, ctx)
@@ -175,7 +188,9 @@ func (s *Search) propose(ctx context.Context, p proposer, from *Candidate, repor
 			return nil, err
 		}
 		for i, c := range candidates {
-			c.Origin = fmt.Sprint(origin, i)
+			if c.Origin, c.root = fmt.Sprint(origin, i), c; from != nil && p.kinds&^formulas != 0 {
+				c.root = from.root
+			}
 		}
 		return candidates, s.tryAll(ctx, candidates)
 	})

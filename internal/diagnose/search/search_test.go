@@ -1,13 +1,16 @@
 package search
 
 import (
+	"fmt"
 	"image"
+	"math"
 	"testing"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/internal/diagnose/validity"
+	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/internal/tone"
 )
@@ -23,6 +26,7 @@ func opened(t *testing.T, list ...*Candidate) *Search {
 	if err != nil || s.tryAll(t.Context(), list) != nil {
 		t.Fatal(err)
 	}
+	s.likenesses = map[[2]string]float64{}
 	for _, c := range list {
 		s.List = append(s.List, Ranked{Candidate: c})
 	}
@@ -39,7 +43,7 @@ func psfOf(t *testing.T, spec string) blur.PSF {
 }
 
 func candidate(t *testing.T, kind observation.Kind, spec string) *Candidate {
-	return &Candidate{Kind: kind, Guess: blind.Guess{PSF: psfOf(t, spec), Spec: spec, Tone: tone.None}}
+	return &Candidate{Kind: kind, Origin: fmt.Sprint(kind, spec), Guess: blind.Guess{PSF: psfOf(t, spec), Spec: spec, Tone: tone.None}}
 }
 
 func TestTheRankerKnowsTheTrueBlurFromOthers(t *testing.T) {
@@ -52,5 +56,20 @@ func TestTheRankerKnowsTheTrueBlurFromOthers(t *testing.T) {
 func TestAKernelThatHasShrunkToAPointIsWorthNothing(t *testing.T) {
 	if r := opened(t, candidate(t, shake, "none")).List[0]; r.Worth != 0 || r.Chance != 0 {
 		t.Errorf("it has a worth of %.1f and a chance of %.2f", r.Worth, r.Chance)
+	}
+}
+
+func TestNothingOverrulesTheRanker(t *testing.T) {
+	s := opened(t, candidate(t, shake, "disk:4"), candidate(t, disk, "disk:4.2"), candidate(t, gaussian, "gaussian:2"), candidate(t, motion, "motion:9"), candidate(t, byPart, "none"))
+	before, runner := math.Inf(1), network.Runner{}
+	for _, r := range s.List {
+		answer := runner.Apply(network.Ranker(), s.Features(r.Candidate))
+		if r.Worth != worthScale*float64(answer[0]) || math.Abs(math.Log(r.Chance/(1-r.Chance))-float64(answer[1])) > 1e-6 || r.Worth > before {
+			t.Errorf("%s has a worth of %.2f after %.2f and a chance of %.2f, though the ranker answers %.2f", r.Origin, r.Worth, before, r.Chance, answer)
+		}
+		before = r.Worth
+	}
+	if first := s.Blurs()[0]; first.Kind != s.List[0].Kind || first.Confidence != s.List[0].Chance {
+		t.Errorf("the blur that is offered first is of kind %d, and the best of kind %d", first.Kind, s.List[0].Kind)
 	}
 }

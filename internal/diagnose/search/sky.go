@@ -13,7 +13,7 @@ import (
 // That needs no ranking, as it is measured and not guessed. ok is false for any other picture.
 func Sky(r validity.Reader, near *image.Point) (_ observation.Blur, ok bool) {
 	const sampled = 2.2 // the width in pixels below which a star is as narrow as they can show
-	region, luma := stars.Region(r.Focus(), near), newLumaReader(r)
+	region, luma := stars.Region(r.Focus(), near), newLumaReader(r, r.Picture.Channels() > 1)
 	if near != nil {
 		near = new(near.Sub(region.Min))
 	}

@@ -31,8 +31,9 @@ const (
 type Patch struct {
 	Region image.Rectangle // in the picture
 	Scale  int             // its pixels for one of the planes', each way
-	// Solution is that of the objective, and Residual what it leaves unexplained. Doubts are the squares of the errors that are expected in the Result.
-	Photo, Solution, Result, Residual, Doubts raster.Plane
+	// Solution is that of the objective, and Residual what it leaves of the Photo when it is blurred again. Unexplained is that of the Result.
+	// Doubts are the squares of the errors that are expected in the Result.
+	Photo, Solution, Result, Residual, Unexplained, Doubts raster.Plane
 
 	flaws raster.Plane // as in blind.Picture
 	rim   int          // where a cut has spoilt the result
@@ -86,7 +87,8 @@ func (s *Search) try(ctx context.Context, c *Candidate) (patches []Patch, err er
 		if err != nil {
 			return nil, err
 		}
-		p.Solution, p.Result, p.Residual, p.Doubts, p.noise = t.Solution.Plane(0), t.Result.Plane(0), t.Residual.Plane(0), t.Doubts.Plane(0), m.Levels.Noise
+		p.Solution, p.Result, p.Residual, p.Doubts, p.noise = t.Solution.Plane(0), t.Result.Plane(0), t.Residual.Plane(0), t.Doubts.Plane(0), m.Levels.Error
+		p.Unexplained = t.Unexplained.Plane(0)
 		patches = append(patches, p)
 	}
 	return patches, nil
@@ -163,7 +165,7 @@ func (s *Search) tryLocal(ctx context.Context) (patches []Patch, err error) {
 		p.Result, p.Doubts, p.Residual = grey.Plane(0), change.Plane(channels).Clone(), raster.NewPlane(p.Photo.Width, p.Photo.Height)
 		vec.Combine(p.Result.Pix, 1, p.Result.Pix, 1, p.Photo.Pix)
 		vec.Combine(p.Doubts.Pix, 1/float32(channels), p.Doubts.Pix, 0, p.Doubts.Pix) // the opponent basis counts each channel
-		p.Solution = p.Result
+		p.Solution, p.Unexplained = p.Result, p.Residual
 		patches = append(patches, p)
 	}
 	return patches, nil

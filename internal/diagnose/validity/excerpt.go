@@ -32,7 +32,7 @@ func (r *Reader) Read(e *Excerpt, region image.Rectangle) {
 		e.work = vec.Resize(e.work, region.Dx())
 		for c, p := range e.Planes() {
 			var others []raster.Plane
-			if e.Channels() == 3 && r.Displayable {
+			if e.Channels() == 3 {
 				others = []raster.Plane{e.Plane((c + 1) % 3), e.Plane((c + 2) % 3)}
 			}
 			r.Impulses.Find(p, e.work, func(i int) { e.Impulses = append(e.Impulses, c*len(p.Pix)+i) }, others...)

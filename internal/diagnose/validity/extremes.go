@@ -8,13 +8,22 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// Extremes bound the samples of a picture that are measurements. Beyond them lie
-// those that stand for "no data", or are corrupt. The zero value excludes nothing.
+// Extremes bound the samples of a picture that are measurements. Beyond them lie those that stand
+// for "no data", or are corrupt. A bound of zero is none, so the zero value excludes nothing.
 type Extremes struct{ low, high float32 }
 
 // Exclude reports whether v lies beyond e.
 func (e Extremes) Exclude(v float32) bool {
-	return e.low < 0 && v <= e.low || e.high > 0 && v >= e.high
+	return e.low != 0 && v <= e.low || e.high != 0 && v >= e.high
+}
+
+// mark sets the samples beyond e to NaN.
+func (e Extremes) mark(samples []float32) {
+	for i := 0; e != (Extremes{}) && i < len(samples); i++ {
+		if e.Exclude(samples[i]) {
+			samples[i] = nan
+		}
+	}
 }
 
 // An octave tallies the samples of one sign and exponent.

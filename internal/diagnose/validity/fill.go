@@ -81,3 +81,34 @@ func flood(p raster.Plane, known []bool) {
 		}
 	}
 }
+
+// Mirror fills the wide holes of a plane with the samples beside them, turned over. Unlike the
+// guesses of Fill, those have the picture's noise and texture, so they do not mislead a network that measures the rest.
+func Mirror(p raster.Plane, holes []bool) {
+	holes = slices.Clone(holes)
+	for y := range p.Height {
+		mirrorLine(p.Pix, holes, y*p.Width, 1, p.Width)
+	}
+	for x := range p.Width {
+		mirrorLine(p.Pix, holes, x, p.Width, p.Height)
+	}
+}
+
+// mirrorLine repeats the longest sound run of a line back and forth through its holes, unless that run is a mere sliver.
+func mirrorLine(samples []float32, holes []bool, first, step, length int) {
+	const sliver = 8
+	var start, longest, run int
+	for i := range length {
+		if run++; holes[first+i*step] {
+			run = 0
+		} else if run > longest {
+			start, longest = i+1-run, run
+		}
+	}
+	for i := 0; i < length && longest >= sliver; i++ {
+		if at := first + i*step; holes[at] {
+			phase := ((i-start)%(2*longest) + 2*longest) % (2 * longest)
+			samples[at], holes[at] = samples[first+(start+min(phase, 2*longest-1-phase))*step], false
+		}
+	}
+}

@@ -2,6 +2,7 @@ package validity
 
 import (
 	"image"
+	"slices"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/fft"
@@ -18,6 +19,9 @@ type Flaws struct {
 
 // FindFlaws looks at a picture with some blur. photon is the height of one photon, if their noise is to be allowed for.
 func FindFlaws(r Reader, psf blur.PSF, photon float64) Flaws {
+	if r.Drawing {
+		return Flaws{ClipLevel: r.findClipLevel()}
+	}
 	var meanStep float32 // a JPEG's errors have a deviation of under a third of it
 	for i := 0; r.Quantisation != nil && i < len(r.Quantisation); i++ {
 		meanStep += r.Gain * float32(r.Quantisation[i]) / 255 / 64
@@ -37,29 +41,38 @@ func (r *Reader) BlocksFor(psf blur.PSF, factor int) []image.Rectangle {
 // NearlyWhite is the share of white from which a sample may be clipped. Compression leaves some a little lower.
 const NearlyWhite = 0.985
 
-// findClipLevel also looks for a pile-up at the peak, as a sensor need not clip at white.
+// findClipLevel also looks for a pile-up at the top of the range, as a sensor need not clip at white.
 func (r *Reader) findClipLevel() float32 {
-	const leastPile = 8 // samples; fewer may be equal by chance
-	level, at, under := NearlyWhite*r.Peak, 0, 0
-	if r.Peak == 1 && r.Displayable {
-		return level
+	if r.Displayable && (r.Peak == 1 || r.White == 1) {
+		return NearlyWhite
 	}
+	// A hot pixel may lie above it.
+	for _, top := range slices.Compact([]float32{r.Peak, r.White}) {
+		if top > 0 && r.pilesUpAt(top) {
+			return NearlyWhite * top
+		}
+	}
+	return 0
+}
+
+// pilesUpAt reports whether more samples have a value than lie just below it or above it, though not all.
+func (r *Reader) pilesUpAt(top float32) bool {
+	const leastPile = 8 // samples; fewer may be equal by chance
+	var at, near int
 	for _, count := range overRows(r, [2]int{}, func(count *[2]int, row []float32) {
-		if vec.Max(row) < level {
+		if vec.Max(row) < NearlyWhite*top {
 			return
 		}
 		for _, v := range row {
-			if v == r.Peak {
+			if v == top {
 				count[0]++
-			} else if v >= level {
+			} else if v >= NearlyWhite*top {
 				count[1]++
 			}
 		}
 	}) {
-		at, under = at+count[0], under+count[1]
+		at, near = at+count[0], near+count[1]
 	}
-	if size := r.Picture.Bounds().Size(); at < max(leastPile, under) || at == r.Picture.Channels()*size.X*size.Y {
-		return 0
-	}
-	return max(level, 0)
+	size := r.Picture.Bounds().Size()
+	return at >= max(leastPile, near) && at < r.Picture.Channels()*size.X*size.Y
 }

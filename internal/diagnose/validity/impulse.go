@@ -20,6 +20,7 @@ type Detector struct {
 	faint  float32 // the height below which a spike does no harm
 	spread int     // the fewest samples that the blur lets a point cover
 	grains []grain
+	dense  dense
 }
 
 // A grain is salt or pepper.
@@ -47,7 +48,11 @@ func NewDetector(blocks []raster.Plane, noise, peakTap, photon, ripple float32) 
 	}
 	least, most := slices.Min(values), slices.Max(values)
 	d.faint = max(0.08*(stats.Quantile(values, 0.99)-stats.Quantile(values, 0.01)), ripple)
+	d.dense = findDense(blocks, least, most, noise, values)
 	for _, value := range []float32{least, most} {
+		if slices.Contains(d.dense.values, value) {
+			continue
+		}
 		if density := d.density(blocks, value, step); density > 1e-3 {
 			// Each further grain makes a clump about this much less likely.
 			odds := min(6.8*density*math.Pow(1-density, 2.5), 0.85)
@@ -105,9 +110,16 @@ func (d *Detector) deviation(level float32) float32 {
 // spikeHeight is the least height of a spike, in standard deviations.
 const spikeHeight = 7
 
-// Find calls found with the index of each impulse in p, which may hold NaN.
+// Find calls found with the index of each impulse in p, which may hold NaN, and may set it to NaN.
 // work must be as long as a row. With a photo's other colours, it finds hot sites too.
 func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), otherColours ...raster.Plane) {
+	if d.dense.values != nil {
+		// No other impulse can be told among them, so they go first.
+		d.dense.find(p, func(i int) {
+			p.Pix[i] = nan
+			found(i)
+		})
+	}
 	// The second difference along both axes shows a spike in full, a pair of
 	// them by half, and most of a scene not at all.
 	w := int32(p.Width)
@@ -129,6 +141,9 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 				}
 			}
 			v, at := row[x], image.Pt(x, y)
+			if v != v {
+				continue
+			}
 			if g := slices.IndexFunc(d.grains, func(g grain) bool { return g.value == v }); g >= 0 && d.isGrain(p, at, d.grains[g]) ||
 				!(abs(work[x]) <= least) && d.isSpike(p, at) {
 				found(y*p.Width + x)

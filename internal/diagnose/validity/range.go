@@ -1,6 +1,7 @@
 package validity
 
 import (
+	"cmp"
 	"image"
 	"math"
 	"slices"
@@ -29,8 +30,8 @@ type Range struct {
 	Unit float32
 	// Displayable says that the numbers are read as they are, and fill enough of the range from 0 to 1 to be those of an encoded photo.
 	Displayable bool
-	// Peak is the highest sample as it is read.
-	Peak float32
+	// Peak is the highest sample as it is read, and White the highest that is no lone pixel.
+	Peak, White float32
 	// NoData are the numbers that stand for none.
 	NoData Extremes
 }
@@ -67,13 +68,30 @@ func (r *Range) denormalise(samples []float32) {
 	}
 }
 
-func findRange(in Input) Range {
-	r := Reader{Input: in, Range: Range{Gain: 1, Unit: 1}}
+// findRange takes a reader that reads the numbers as they are.
+func (r Reader) findRange() Range {
+	const (
+		// A sample is wild if it lies so many spans of the picture beyond it. The peak of a star that is one pixel wide does not.
+		wild = 32
+		// sampledPixels show whether a picture fills the range of a photo. Any other range needs all, as one star may set it.
+		sampledPixels = 500_000
+	)
 	size, peak := r.extremes()
 	if size > mostNominal {
-		if r.NoData = FindExtremes(in.Picture); r.NoData != (Extremes{}) {
+		if r.NoData = FindExtremes(r.Picture); r.NoData != (Extremes{}) {
 			size, peak = r.extremes()
 		}
+	}
+	fills := func(low, high float32) bool { return low >= belowBlack && high <= aboveWhite && high-low >= leastSpan }
+	frame := r.Picture.Bounds()
+	step := frame.Dx()*frame.Dy()/sampledPixels*2 + 1
+	low, high := r.levels(step)
+	if step > 1 && (!fills(low, high) || size > aboveWhite) {
+		low, high = r.levels(1)
+	}
+	if margin := wild * (high - low); r.Robust && !r.Decoded && margin > 0 && size > min(high+margin, margin-low) {
+		r.NoData = Extremes{max(low-margin, cmp.Or(r.NoData.low, low-margin)), min(high+margin, cmp.Or(r.NoData.high, high+margin))}
+		size, peak = r.extremes()
 	}
 	nominal := float32(1)
 	if size > mostNominal || size > 0 && size < leastNominal {
@@ -81,19 +99,18 @@ func findRange(in Input) Range {
 		_, exponent := math.Frexp(float64(size))
 		nominal = float32(math.Ldexp(1, -min(max(exponent, -mostExponent), mostExponent)))
 	}
-	low, high := r.levels()
 	switch {
-	case low >= belowBlack && high <= aboveWhite && high-low >= leastSpan:
-		nominal, r.Displayable = 1, !in.Decoded
-	case in.Scaling == Nominal, !(high-low > 0x1p-100): // a flat picture has no range
+	case fills(low, high):
+		nominal, r.Displayable = 1, !r.Decoded
+	case r.Scaling == Nominal, !(high-low > 0x1p-100): // a flat picture has no range
 		r.Gain = nominal
-	case in.Scaling == Linear:
+	case r.Scaling == Linear:
 		r.Gain = 1 / max(high, -low)
 	default:
 		r.Gain = (1 - 2*headroom) / (high - low)
 		r.Black = low - headroom/r.Gain
 	}
-	r.Unit, r.Peak = r.Gain/nominal, (peak-r.Black)*r.Gain
+	r.Unit, r.Peak, r.White = r.Gain/nominal, (peak-r.Black)*r.Gain, (high-r.Black)*r.Gain
 	return r.Range
 }
 
@@ -108,31 +125,32 @@ func (r *Reader) extremes() (size, peak float32) {
 	return size, peak
 }
 
-// levels returns the lowest and highest values that all four pixels of some square reach, which no stray pixel can move.
-func (r *Reader) levels() (low, high float32) {
-	const pixels = 500_000 // that are looked at, in rows all over the picture
+// levels returns the lowest and highest values that all four pixels of some square reach,
+// which no stray pixel can move. It looks at the squares that start in one row of so many.
+func (r *Reader) levels(step int) (low, high float32) {
 	size := r.Picture.Bounds().Size()
-	low, high = math.MaxFloat32, -math.MaxFloat32
-	var rows planar.Stack
 	right, down := min(size.X-1, 1), min(size.Y-1, 1)
-	for y := 0; y+down < size.Y; y += size.X*size.Y/pixels*2 + 1 {
-		rows.Resize(image.Rect(0, y, size.X, y+down+1), r.Picture.Channels())
-		r.ReadMarked(rows)
-		for _, p := range rows.Planes() {
+	workers := parallel.Threads(r.Threads)
+	pairs, lows, highs := make([]planar.Stack, workers), slices.Repeat([]float32{math.MaxFloat32}, workers), slices.Repeat([]float32{-math.MaxFloat32}, workers)
+	parallel.For(workers, (size.Y-down+step-1)/step, func(w, i int) {
+		pairs[w].Resize(image.Rect(0, i*step, size.X, i*step+down+1), r.Picture.Channels())
+		r.ReadMarked(pairs[w])
+		low, high := lows[w], highs[w]
+		for _, p := range pairs[w].Planes() {
 			upper, lower := p.Row(0), p.Row(down)
-			for x := range size.X - right {
+			for x, a := range upper[:size.X-right] {
 				// Each comparison fails for NaN.
-				a, b, c, d := upper[x], upper[x+right], lower[x], lower[x+right]
-				if a < low && b < low && c < low && d < low {
-					low = max(a, b, c, d)
+				if a < low && upper[x+right] < low && lower[x] < low && lower[x+right] < low {
+					low = max(a, upper[x+right], lower[x], lower[x+right])
 				}
-				if a > high && b > high && c > high && d > high {
-					high = min(a, b, c, d)
+				if a > high && upper[x+right] > high && lower[x] > high && lower[x+right] > high {
+					high = min(a, upper[x+right], lower[x], lower[x+right])
 				}
 			}
 		}
-	}
-	return low, high
+		lows[w], highs[w] = low, high
+	})
+	return slices.Min(lows), slices.Max(highs)
 }
 
 // overRows returns a tally for each band of the picture. add sees the samples of each row that are not marked, all channels together, unless there are none.

@@ -26,6 +26,8 @@ type Input struct {
 	// Decoded says that the samples are to be read as linear light, from sRGB.
 	Decoded bool
 	Scaling Scaling
+	// Robust says whether to look for samples that do not count, though they are numbers like any other.
+	Robust  bool
 	Threads int
 
 	Ablation *ablation.Trial
@@ -38,6 +40,8 @@ type Reader struct {
 	Range
 	// FinestNoise is what noise.Finest makes of the picture as it is read.
 	FinestNoise float64
+	// Drawing says that the picture has a few exact colours, and so neither noise nor impulses.
+	Drawing bool
 
 	// The rest is zero until someone has looked for it.
 	Flaws
@@ -47,17 +51,24 @@ type Reader struct {
 	Part      *protect.Part
 }
 
-// Open finds the range of a picture.
+// Open finds the fill and the range of a picture.
 func Open(in Input) Reader {
-	r := Reader{Input: in, Range: findRange(in)}
+	r := Reader{Input: in, Range: Range{Gain: 1}}
+	if in.Robust {
+		r.Protected = protect.Fill(in.Picture)
+	}
+	r.Range = r.findRange()
 	const side, pixels = 64, 120_000
-	r.FinestNoise = noise.Finest(r.Channels(r.Spread(side, side, pixels)))
+	regions := r.Spread(side, side, pixels)
+	if r.Drawing = in.Robust && r.isDrawing(regions); !r.Drawing {
+		r.FinestNoise = noise.Finest(r.Channels(regions))
+	}
 	return r
 }
 
-// Whole returns the reader without its Protected samples and its Part.
+// Whole returns the reader without its Part, and with only its fill Protected.
 func (r Reader) Whole() Reader {
-	r.Protected, r.Part = protect.Mask{}, nil
+	r.Protected, r.Part = r.Protected.OnlyFill(), nil
 	return r
 }
 
@@ -117,7 +128,8 @@ var nan = float32(math.NaN())
 // ReadMarked reads the picture in the region of dst, with NaN for every sample that is
 // masked, hidden, protected, no data or not finite. It reports whether there may be any.
 func (r *Reader) ReadMarked(dst planar.Stack) bool {
-	if dst.Read(r.Picture, 1); r.Decoded {
+	dst.Read(r.Picture, 1)
+	if r.NoData.mark(dst.Pix); r.Decoded {
 		srgb.Decode(dst.Pix)
 	}
 	r.normalise(dst.Pix)
@@ -127,9 +139,6 @@ func (r *Reader) ReadMarked(dst planar.Stack) bool {
 	}
 	if r.Mask.Pix != nil {
 		mark(dst, &raster.Image{Planes: []raster.Plane{r.Mask}}, 0, func(v float32) bool { return v >= masked })
-	}
-	for c := 0; r.NoData != (Extremes{}) && c < r.Picture.Channels(); c++ {
-		mark(dst, r.Picture, c, r.NoData.Exclude)
 	}
 	r.Protected.Mark(dst)
 	r.Part.MarkOutside(dst)

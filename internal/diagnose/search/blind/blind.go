@@ -63,9 +63,6 @@ type Pyramid struct {
 
 // NewPyramid takes over the planes of a picture.
 func NewPyramid(p Picture, s Settings) *Pyramid {
-	if p.Tone == tone.None {
-		whitenPaper(p.Flaws, s.Ablation)
-	}
 	extent := min(max(defaultExtent, min(p.Luma.Width, p.Luma.Height)/5), largestExtent)
 	return &Pyramid{s, newPyramid(newLevel(p, cmp.Or(s.MaxSide, extent)), s.Threads), p.Tone}
 }
@@ -94,5 +91,8 @@ func (p *Pyramid) guess(c candidate, curve tone.Curve) Guess {
 	return Guess{PSF: toPSF(whole), Tone: curve, Promise: c.gain, Doubt: c.doubt, candidate: c}
 }
 
+// Likeness returns the cosine between two PSFs at the shift that suits them best.
+func Likeness(a, b blur.PSF) float64 { return likeness(a.Plane(), b.Plane()) }
+
 // Alike reports whether two PSFs are too alike to be worth showing both.
-func Alike(a, b blur.PSF) bool { return likeness(a.Plane(), b.Plane()) > sameKernel }
+func Alike(a, b blur.PSF) bool { return Likeness(a, b) > sameKernel }

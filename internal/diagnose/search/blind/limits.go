@@ -42,8 +42,4 @@ const (
 	likeFormula = 0.7
 	// turningRoom is the least ratio of a picture's side to a blur's spread at which its parts can each show a kernel.
 	turningRoom = 45
-	// Between these shares of a picture, what is clipped is lamps that matter. More is paper.
-	fewestLamps, mostLamps = 0.003, 0.25
-	// mostHidden is the share that lamps and their rims may take, and leave enough else.
-	mostHidden = 0.7
 )

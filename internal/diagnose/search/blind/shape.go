@@ -3,6 +3,7 @@ package blind
 import (
 	"math"
 
+	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
@@ -48,3 +49,12 @@ func coherence(p raster.Plane) float64 {
 	}
 	return agreeing / (25 * vec.Sum(tensor[0].Pix))
 }
+
+// Shape returns what the ranker is told of a PSF's own: how even and thin it is, how much of it is haze or lies apart, and how like a line it is.
+func Shape(psf blur.PSF) []float64 {
+	s := shapeOf(psf.Plane())
+	return []float64{s[0]/2 + 2, s[1] - 0.5, 2 * s[2], 2 * s[3], 4 * s[5], 4 * (1 - s[6]), 2*s[7] - 1}
+}
+
+// ShapeLength is that of a Shape.
+const ShapeLength = 7
