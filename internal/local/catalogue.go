@@ -13,8 +13,11 @@ type Size struct{ Radius, Sigma, Right, Down float64 }
 // Length returns that of a line.
 func (s Size) Length() float64 { return math.Hypot(s.Right, s.Down) }
 
+// gaussianWidth is about the length, in sigmas, of the line that has a Gaussian's variance.
+const gaussianWidth = 3.5
+
 // Width returns about how far the blur spreads a point.
-func (s Size) Width() float64 { return 2*s.Radius + 3.5*s.Sigma + s.Length() }
+func (s Size) Width() float64 { return 2*s.Radius + gaussianWidth*s.Sigma + s.Length() }
 
 // Variance returns that of the blur along a direction.
 func (s Size) Variance(cos, sin float64) float64 {
@@ -29,16 +32,23 @@ func (s Size) times(factor float64) Size {
 // catalogue lists the blurs among which the classifier chooses, as training/catalogue.py does.
 // The last entry stands for whatever is larger than the others, and is not undone.
 var catalogue = func() []Size {
+	const (
+		disks, radiusRatio                = 29, 1.09
+		gaussians, leastSigma, sigmaRatio = 15, 0.6, 1.14
+		shortest, longest                 = 2.5, 34   // of the lines, in pixels
+		leastStep, stepShare              = 0.9, 0.04 // from one length to the next, in pixels and as a share of it
+		pairSteps                         = 2.4       // the lines of one length are counted in pairs, which lie about so many steps apart
+	)
 	sizes := []Size{{}}
-	for i := range 29 {
-		sizes = append(sizes, Size{Radius: math.Pow(1.09, float64(i))})
+	for i := range disks {
+		sizes = append(sizes, Size{Radius: math.Pow(radiusRatio, float64(i))})
 	}
-	for i := range 15 {
-		sizes = append(sizes, Size{Sigma: 0.6 * math.Pow(1.14, float64(i))})
+	for i := range gaussians {
+		sizes = append(sizes, Size{Sigma: leastSigma * math.Pow(sigmaRatio, float64(i))})
 	}
-	for length, step := 2.5, 0.0; length < 34; length += step {
-		step = 0.9 + 0.04*length
-		count := 2 * math.Round(math.Pi*length/step/2.4)
+	for length, step := shortest, 0.0; length < longest; length += step {
+		step = leastStep + stepShare*length
+		count := 2 * math.Round(math.Pi*length/step/pairSteps)
 		for i := range int(count) {
 			sin, cos := math.Sincos(math.Pi * float64(i) / count)
 			sizes = append(sizes, Size{Right: length * cos, Down: length * sin})
@@ -54,13 +64,17 @@ const narrow = 2.4
 
 // transfer returns what a blur lets through at a frequency. No real lens or path is quite crisp.
 func (s Size) transfer(across, down float64) float64 {
+	const (
+		diskSoftness, lineSoftness = 0.5, 0.35  // as the sigma of a Gaussian, in pixels
+		diskGuard, lineGuard       = 1e-6, 1e-9 // keep the quotients defined at zero
+	)
 	square, passed, softness := across*across+down*down, 1.0, s.Sigma
 	if s.Radius > 0 {
-		turn := 2*math.Pi*s.Radius*math.Sqrt(square) + 1e-6
-		passed, softness = 2*math.J1(turn)/turn, 0.5
+		turn := 2*math.Pi*s.Radius*math.Sqrt(square) + diskGuard
+		passed, softness = 2*math.J1(turn)/turn, diskSoftness
 	} else if s.Length() > 0 {
-		turn := math.Pi*math.Abs(s.Right*across+s.Down*down) + 1e-9
-		passed, softness = math.Sin(turn)/turn, 0.35
+		turn := math.Pi*math.Abs(s.Right*across+s.Down*down) + lineGuard
+		passed, softness = math.Sin(turn)/turn, lineSoftness
 	}
 	return passed * math.Exp(-2*math.Pi*math.Pi*softness*softness*square)
 }

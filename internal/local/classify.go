@@ -28,6 +28,10 @@ type lag struct {
 }
 
 var lags = sync.OnceValue(func() (all []lag) {
+	const (
+		// The cepstrum fades with the lag. The network was trained with these factors, which make up for that.
+		leastFactor, factorPerPixel, mostFactor = 0.25, 1.5, 12
+	)
 	var half []image.Point
 	for y := range CellSide {
 		for x := 1 - CellSide; x < CellSide; x++ {
@@ -38,7 +42,7 @@ var lags = sync.OnceValue(func() (all []lag) {
 	}
 	slices.SortStableFunc(half, func(a, b image.Point) int { return cmp.Compare(a.X*a.X+a.Y*a.Y, b.X*b.X+b.Y*b.Y) })
 	for _, at := range half {
-		all = append(all, lag{at.Y*windowSide + (at.X+windowSide)%windowSide, float32(min(0.25+1.5*math.Hypot(float64(at.X), float64(at.Y)), 12))})
+		all = append(all, lag{at.Y*windowSide + (at.X+windowSide)%windowSide, float32(min(leastFactor+factorPerPixel*math.Hypot(float64(at.X), float64(at.Y)), mostFactor))})
 	}
 	return all
 })

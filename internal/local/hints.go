@@ -28,11 +28,12 @@ type wiener struct {
 }
 
 func newWiener(size image.Point) *wiener {
+	const leastRoughness = 1e-7 // any less is rounding, at the frequency zero
 	w := &wiener{Plan: fft.NewPlan(size.X, size.Y, 1)}
 	w.squares = sampled(w.Plan, func(across, down float64) float64 { return across*across + down*down })
 	w.smoothing, w.work = w.Laplacian(), make([]float32, len(w.squares))
 	for i, rough := range w.smoothing {
-		if w.smoothing[i] = 0; rough > 1e-7 {
+		if w.smoothing[i] = 0; rough > leastRoughness {
 			w.smoothing[i] = 1 / rough
 		}
 	}
@@ -41,7 +42,8 @@ func newWiener(size image.Point) *wiener {
 
 // gains replaces the mean transfer of a blur by the best linear filter, given the mean of its square.
 func (w *wiener) gains(mean, square []float32, caution float32) []float32 {
-	vec.Reciprocals(w.work, square, w.squares, caution, 1e-12)
+	const leastPower = 1e-12 // keeps the filter finite where nothing passes
+	vec.Reciprocals(w.work, square, w.squares, caution, leastPower)
 	vec.Combine(mean, 1, mean, -1, square)
 	vec.Mul(mean, mean, w.work)
 	vec.Mul(mean, mean, w.smoothing)
@@ -60,6 +62,7 @@ type hinter struct {
 
 // hint makes the hints in a region from a picture that reaches beyond it, if there is more.
 func (h *hinter) hint(picture planar.Stack, region image.Rectangle, cells grid) {
+	const narrowWeight = 0.01 // so that the bold hint all but ignores the chance that a cell is sharp
 	if h.patches == nil {
 		h.patches = newWiener(image.Pt(patchSide, patchSide))
 		h.mean, h.square = make([]float32, len(h.patches.work)), make([]float32, len(h.patches.work))
@@ -83,7 +86,7 @@ func (h *hinter) hint(picture planar.Stack, region image.Rectangle, cells grid) 
 		h.filter(h.careful, h.rough, cells, at, careful, func(s class) float32 { return s.chance })
 		h.filter(h.bold, h.roughGrey, cells, at, bold, func(s class) float32 {
 			if catalogue[s.entry].Width() < narrow {
-				return 0.01 * s.chance * s.chance
+				return narrowWeight * s.chance * s.chance
 			}
 			return s.chance * s.chance
 		})

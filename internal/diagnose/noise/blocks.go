@@ -16,18 +16,24 @@ const GridSide = 8
 // between them. It is 0 if no grid shows. The corners of the blocks must be
 // multiples of GridSide apart.
 func Blockiness(blocks []raster.Plane) float64 {
+	const (
+		chanceRatio, doubtfulSpan = 1.08, 0.08 // chance gives ratios up to about the first; over the span above it, trust grows to 1
+		errorPerExcess            = 1.2        // the deviation of the error, over the excess at the grid's lines
+	)
 	across, acrossRatio := gridExcess(blocks, true)
 	down, downRatio := gridExcess(blocks, false)
-	// Chance gives ratios up to about 1.08.
-	if trust := min((min(acrossRatio, downRatio)-1.08)/0.08, 1); trust > 0 {
-		return 1.2 * trust * min(across, down)
+	if trust := min((min(acrossRatio, downRatio)-chanceRatio)/doubtfulSpan, 1); trust > 0 {
+		return errorPerExcess * trust * min(across, down)
 	}
 	return 0
 }
 
 // gridExcess compares the roughest phase of the grid along one axis with a typical one.
 func gridExcess(blocks []raster.Plane, across bool) (excess, ratio float64) {
-	const edge = 0.12 // a larger step belongs to the scene
+	const (
+		edge         = 0.12    // a larger step belongs to the scene
+		typicalPhase = 3.0 / 7 // the fourth smoothest of the eight
+	)
 	var sums, counts [GridSide]float64
 	for _, b := range blocks {
 		step := b.Width
@@ -55,6 +61,6 @@ func gridExcess(blocks []raster.Plane, across bool) (excess, ratio float64) {
 		sums[i] /= counts[i]
 	}
 	// A block's edge disturbs the phase on either side too, so the typical one is a little below the median.
-	roughest, typical := slices.Max(sums[:]), stats.Quantile(sums[:], 3.0/7)
+	roughest, typical := slices.Max(sums[:]), stats.Quantile(sums[:], typicalPhase)
 	return math.Sqrt(roughest*roughest - typical*typical), roughest / typical
 }

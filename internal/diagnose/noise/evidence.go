@@ -28,6 +28,9 @@ func NewEvidence(blocks []raster.Plane, psfSide int) *Evidence {
 	return e
 }
 
+// tiny keeps a quotient or a logarithm finite where there is no power at all.
+const tiny = 1e-30
+
 // Near fits the spectra of scene and noise for one PSF, as Spectral does. It
 // returns the negative log-likelihood per frequency of that PSF and others like it.
 func (e *Evidence) Near(ctx context.Context, psf blur.PSF) (cost func(blur.PSF) float64, err error) {
@@ -45,7 +48,7 @@ func (e *Evidence) Near(ctx context.Context, psf blur.PSF) (cost func(blur.PSF) 
 		transfer := e.periodogram.transfer(psf.Plane())
 		for i, place := range e.places {
 			model, b := scenes[i]*max(float64(real(transfer.At(place))), leastTransfer)+rests[i], &e.each.bins[i]
-			models[i], cost = float32(model+1e-30), cost+b.weight*b.power/model
+			models[i], cost = float32(model+tiny), cost+b.weight*b.power/model
 		}
 		vec.Log(models)
 		for i, logarithm := range models {
@@ -86,7 +89,7 @@ func (e *Evidence) cepstrum(visit func(x, y, value float64)) {
 	plan := e.periodogram.plan
 	logs, cepstrum := make([]float32, len(e.periodogram.power)), raster.NewPlane(plan.Width, plan.Height)
 	for i, power := range e.periodogram.power {
-		logs[i] = float32(math.Log(power + 1e-30))
+		logs[i] = float32(math.Log(power + tiny))
 	}
 	cepstrum.Pix[0] = 1
 	plan.Filter(cepstrum, cepstrum, logs)

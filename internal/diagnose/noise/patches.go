@@ -38,6 +38,10 @@ func (p *patchSpectrum) band(from, to int) float64 {
 // leaves independent. A camera or JPEG removes the finest noise, so if there is
 // clearly more at middle frequencies, that is the result.
 func Flattest(blocks []raster.Plane) float64 {
+	const (
+		textureDiscount = 0.25 // the power of the spectrum's fall by which the finest band is lowered
+		clearlyMore     = 1.3  // the ratio of variances from which the middle frequencies begin to count
+	)
 	patches, drawn := patchSpectra(blocks)
 	if len(patches) < min(30, max(len(blocks[0].Pix)/2000, 1)) || drawn > len(patches) {
 		return 0
@@ -54,13 +58,13 @@ func Flattest(blocks []raster.Plane) float64 {
 	}
 	finest, fine, middle, coarse := at(7, 14), at(5, 6), at(3, 4), at(2, 2)
 	// A picture that is all texture shows itself by a spectrum that keeps rising.
-	white := finest * min(math.Pow(finest/fine, 0.25), 1)
+	white := finest * min(math.Pow(finest/fine, textureDiscount), 1)
 	const rise = 3.2 // of a scene, from middle to coarse
 	level := min((rise*middle-coarse)/(rise-1), middle)
 	if !(white > 0) {
 		return math.Sqrt(max(level, 0))
 	}
-	share := min(max(level/white-1.3, 0), 1)
+	share := min(max(level/white-clearlyMore, 0), 1)
 	return math.Sqrt(white + share*(level-white))
 }
 
@@ -83,6 +87,10 @@ func measure(patches []patchSpectrum, bands func(*patchSpectrum) (choose, measur
 // patchSpectra transforms patches on a regular grid. It leaves out those that
 // hold NaN or lack noise: the flat, and the drawn, which it counts.
 func patchSpectra(blocks []raster.Plane) (patches []patchSpectrum, drawn int) {
+	const (
+		rounding    = 1e-14 // the share of a flat patch's power that float32 leaves in its detail
+		strongEdges = 1e-3  // as a variance
+	)
 	// An odd step meets every phase of a JPEG's grid.
 	step := int(math.Sqrt(float64(len(blocks)*len(blocks[0].Pix))/maxPatches))/2*2 + 3
 	for _, block := range blocks {
@@ -90,8 +98,8 @@ func patchSpectra(blocks []raster.Plane) (patches []patchSpectrum, drawn int) {
 			for x := 0; x+patchSide <= block.Width; x += step {
 				p, repeats := newPatchSpectrum(block, x, y)
 				switch detail := p.band(1, 14); {
-				case !(detail > 1e-14*p.power[0]):
-				case repeats >= patchSide*(patchSide-1)/2 && detail > 1e-3:
+				case !(detail > rounding*p.power[0]):
+				case repeats >= patchSide*(patchSide-1)/2 && detail > strongEdges:
 					drawn++ // strong edges between runs of equal samples
 				default:
 					patches = append(patches, p)

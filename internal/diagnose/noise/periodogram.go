@@ -100,8 +100,9 @@ const leastTransfer = 1e-7
 // and its angle. It leaves out the lowest, which the window mixes up and the
 // noise never reaches. How low those are depends on the side of the PSF.
 func (p *periodogram) frequencies(psfSide int, visit func(b bin, place int, angle float64)) {
+	const alwaysKept = 0.15 // in radians a pixel: however small the PSF, it excludes nothing above this
 	width, height := p.plan.Width, p.plan.Height
-	lowest := max(min(0.15, 2/float64(psfSide)), 3*math.Pi/float64(max(width, height)))
+	lowest := max(min(alwaysKept, 2/float64(psfSide)), 3*math.Pi/float64(max(width, height)))
 	laplacian := p.plan.Laplacian()
 	for ky := range height/2 + 1 {
 		for kx := range width {

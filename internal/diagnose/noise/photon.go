@@ -28,6 +28,7 @@ func (c Curve) Variance(level float64) float64 {
 // Photons fits a Curve to blocks of single channels, passing over NaN. If photon
 // is not zero, it is the Curve's Photon. plain reports whether the noise plainly is that of photons.
 func Photons(blocks []raster.Plane, photon float64) (_ Curve, plain bool) {
+	const leastRange = 1.3 // the ratio of variances that shows a slope
 	patches, _ := patchSpectra(blocks)
 	slices.SortFunc(patches, func(a, b patchSpectrum) int { return cmp.Compare(a.level, b.level) })
 	var levels, variances, weights []float64
@@ -54,7 +55,7 @@ func Photons(blocks []raster.Plane, photon float64) (_ Curve, plain bool) {
 	level, variance := stat.Mean(levels, weights), stat.Mean(variances, weights)
 	if photon == 0 {
 		// Without a range of levels there is no slope, and all noise is put down to photons.
-		if _, photon = stat.LinearRegression(levels, variances, weights, false); !(photon > 0) || slices.Max(variances) < 1.3*slices.Min(variances) {
+		if _, photon = stat.LinearRegression(levels, variances, weights, false); !(photon > 0) || slices.Max(variances) < leastRange*slices.Min(variances) {
 			photon = variance / max(level, variance)
 		}
 	}

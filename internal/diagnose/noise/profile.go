@@ -40,7 +40,10 @@ func (o Octaves) Deviation() float64 {
 func (o Octaves) Typical() float64 { return o[0] + o.Coarseness()*(o[1]-o[0]) }
 
 // Coarseness is 0 for white noise and 1 for noise that clearly has a grain.
-func (o Octaves) Coarseness() float64 { return min(max((o[1]/(o[0]+1e-30)-1.15)/0.25, 0), 1) }
+func (o Octaves) Coarseness() float64 {
+	const stillWhite, span = 1.15, 0.25 // of the ratio of the second octave to the finest
+	return min(max((o[1]/(o[0]+tiny)-stillWhite)/span, 0), 1)
+}
 
 // WithDeviation returns a profile of the same shape whose brightness has a given Deviation.
 func (p Profile) WithDeviation(deviation float64) Profile {
@@ -63,7 +66,7 @@ func (p *Profile) Factor(level float64) float64 {
 	below := p.Tones[0]
 	for _, above := range p.Tones[1:] {
 		if level < above.Level {
-			return below.Factor + (above.Factor-below.Factor)*max(level-below.Level, 0)/(above.Level-below.Level+1e-30)
+			return below.Factor + (above.Factor-below.Factor)*max(level-below.Level, 0)/(above.Level-below.Level+tiny)
 		}
 		below = above
 	}
@@ -72,6 +75,7 @@ func (p *Profile) Factor(level float64) float64 {
 
 // Evenness is 1 if the noise is about the same in most tones and places, and 0 if it is clearly not.
 func (p *Profile) Evenness() float64 {
+	const clearlyUneven = 0.15 // in the logarithm of a tone's factor
 	if p.Surface != (Surface{}) {
 		return 0
 	}
@@ -79,7 +83,7 @@ func (p *Profile) Evenness() float64 {
 	for _, t := range p.Tones {
 		departures = append(departures, math.Abs(math.Log(t.Factor)))
 	}
-	return max(1-stats.Median(departures)/0.15, 0)
+	return max(1-stats.Median(departures)/clearlyUneven, 0)
 }
 
 // A Reading is what the noise estimator makes of one cell.

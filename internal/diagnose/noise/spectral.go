@@ -103,11 +103,15 @@ type spectrumFit struct {
 
 // newSpectrumFit returns nil if the picture is flat.
 func newSpectrumFit(bins []bin) *spectrumFit {
+	const (
+		leastRadius = 0.3   // below it, a frequency's weight grows no more
+		leastPower  = 1e-14 // of the mean
+	)
 	f := &spectrumFit{}
 	var total float64
 	for _, b := range bins {
 		// Every radius gets an equal say, though high ones have more frequencies.
-		fb := fitBin{bin: b, weight: b.count / max(b.radius, 0.3)}
+		fb := fitBin{bin: b, weight: b.count / max(b.radius, leastRadius)}
 		fb.scene = [...]float64{1, math.Log(b.laplacian), b.laplacian/4 - 0.25, b.cos2, b.sin2, b.cos4}
 		for i, falloff := range noiseFalloff {
 			fb.noise[i] = math.Exp(-falloff * b.laplacian)
@@ -121,7 +125,7 @@ func newSpectrumFit(bins []bin) *spectrumFit {
 	}
 	for i := range f.bins {
 		f.bins[i].weight /= total
-		f.bins[i].power = max(f.bins[i].power/f.unit, 1e-14)
+		f.bins[i].power = max(f.bins[i].power/f.unit, leastPower)
 	}
 	return f
 }
@@ -129,11 +133,12 @@ func newSpectrumFit(bins []bin) *spectrumFit {
 // solve minimises by Fisher's scoring, damped as in the method of Levenberg and Marquardt.
 func (f *spectrumFit) solve(ctx context.Context) (theta []float64, err error) {
 	const (
-		mostSteps   = 60
-		longestStep = 2    // in a logarithm. A part of the model that falls to nothing at once can never rise again.
-		smallFall   = 1e-6 // of the negative log-likelihood of one frequency
+		mostSteps    = 60
+		longestStep  = 2    // in a logarithm. A part of the model that falls to nothing at once can never rise again.
+		smallFall    = 1e-6 // of the negative log-likelihood of one frequency
+		firstDamping = 1e-2
 	)
-	here, next, damping := newScore(f.start()), newScore(f.start()), 1e-2
+	here, next, damping := newScore(f.start()), newScore(f.start()), firstDamping
 	f.score(here)
 	var factors mat.Cholesky
 	damped, step := mat.NewSymDense(parameters, nil), mat.NewVecDense(parameters, nil)
@@ -169,17 +174,22 @@ func newScore(theta []float64) *score {
 }
 
 func (f *spectrumFit) start() []float64 {
+	const (
+		sceneRadius   = 0.4 // up to which all power is put down to the scene
+		noiseQuantile = 0.1 // the weakest bins are put down to noise
+		logPSFError   = -7
+	)
 	var powers []float64
 	var seen, expected float64
 	for _, b := range f.bins {
 		powers = append(powers, b.power)
-		if b.radius <= max(0.4, f.bins[0].radius) {
+		if b.radius <= max(sceneRadius, f.bins[0].radius) {
 			seen += b.power
 			expected += b.transfer * math.Pow(b.laplacian, sceneTypical[1])
 		}
 	}
-	floor := math.Log(stats.Quantile(powers, 0.1))
-	theta := append(slices.Clone(sceneTypical[:]), -7, floor, floor, floor)
+	floor := math.Log(stats.Quantile(powers, noiseQuantile))
+	theta := append(slices.Clone(sceneTypical[:]), logPSFError, floor, floor, floor)
 	theta[0] = math.Log(seen / expected)
 	return theta
 }

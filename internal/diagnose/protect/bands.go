@@ -21,6 +21,7 @@ type bands struct {
 }
 
 func measureBands(ctx context.Context, picture Blurred) (bands, error) {
+	const mostlyFlawed = 0.5
 	flawed, frame := newCells(picture.Size), image.Rectangle{Max: picture.Size}
 	b := bands{stopped: raster.NewPlane(flawed.width, flawed.height), passed: raster.NewPlane(flawed.width, flawed.height), flawed: flawed}
 	b.darkest = raster.NewPlane(flawed.width, flawed.height)
@@ -63,7 +64,7 @@ func measureBands(ctx context.Context, picture Blurred) (bands, error) {
 		}
 		for y := part.Min.Y; y < part.Max.Y && flaws.Pix != nil; y++ {
 			row := flaws.Row(y - window.Min.Y)[part.Min.X-window.Min.X:][:part.Dx()]
-			for x := range vec.Large(row, 0.5) {
+			for x := range vec.Large(row, mostlyFlawed) {
 				flawed.on[y/cellSide*flawed.width+(part.Min.X+x)/cellSide] = true
 			}
 		}
@@ -113,7 +114,10 @@ func (s *sieve) tune(taps raster.Plane) {
 // smoothed returns a power spectrum without its narrow gaps. A filter that
 // picked those out would ring far around a sharp part, and not tell where it is.
 func (s *sieve) smoothed(power []float32) []float32 {
-	const reach = 10
+	const (
+		reach      = 10
+		leastPower = 1e-20
+	)
 	clear(s.band.Pix)
 	s.band.Row(reach)[reach] = 1
 	s.plan.Filter(s.band, s.band, power)
@@ -123,7 +127,7 @@ func (s *sieve) smoothed(power []float32) []float32 {
 		lags.Pix[i] *= float32(math.Exp(-(x*x + y*y) * 5 / (reach * reach)))
 	}
 	smooth := s.plan.Kernel(lags, reach, reach).Power()
-	vec.Root(smooth, 1e-20)
+	vec.Root(smooth, leastPower)
 	return smooth
 }
 

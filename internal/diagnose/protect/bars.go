@@ -71,10 +71,19 @@ func (s side) departure(colour []float32, probe, depth int) (sum float32) {
 // is written on it. It ends at once along a straight line, as no sky or margin does.
 func (s side) bar() int {
 	const (
-		flat     = 1.5 / 255 // a bar has no noise
-		ringing  = 8.0 / 255 // but compression disturbs it near its edge
-		ringsFor = 16
-		inside   = 6 // a depth at which a blurred edge is still rising
+		flat       = 1.5 / 255 // a bar has no noise
+		ringing    = 8.0 / 255 // but compression disturbs it near its edge
+		ringsFor   = 16
+		inside     = 6    // a depth at which a blurred edge is still rising
+		suddenRise = 0.75 // the share of its height that an abrupt edge gains in two pixels
+
+		// The rest are shares of the probes along a line.
+		leastAbrupt    = 0.25 // at which the edge is abrupt
+		abruptOfUnlike = 0.6  // the same, among those at which the picture is unlike the bar
+		leastBar       = 0.5  // that have the bar's colour, on any line of it
+		leastRim       = 0.9  // the same on the outermost line, if no line is flat
+		flatOfNear     = 0.9  // that have it exactly, among those, on a flat line
+		paperAgain     = 0.85 // that have it beyond the edge, if it is only a margin
 	)
 	if min(s.length, s.depth) < 8*inside {
 		return 0
@@ -104,23 +113,23 @@ func (s side) bar() int {
 	endsAt := func(depth int) bool {
 		abrupt := share(func(i int) bool {
 			step := departure(i, depth+1) - departure(i, depth-1)
-			return step > 2*ringing && step > 0.75*departure(i, depth+inside)
+			return step > 2*ringing && step > suddenRise*departure(i, depth+inside)
 		})
-		if abrupt < 0.25 || abrupt < 0.6*(1-within(2*ringing, depth+inside)) {
+		if abrupt < leastAbrupt || abrupt < abruptOfUnlike*(1-within(2*ringing, depth+inside)) {
 			return false
 		}
 		// Below a line of print comes paper again.
 		for ahead := depth + 2; ahead < depth+(s.depth-depth)/8; ahead++ {
-			if within(ringing, ahead) > 0.85 {
+			if within(ringing, ahead) > paperAgain {
 				return false
 			}
 		}
 		return true
 	}
 	for depth, lastFlat := 1, 0; depth < s.depth*2/3-inside && depth <= lastFlat+ringsFor; depth++ {
-		if exact, near := within(flat, depth-1), within(ringing, depth-1); exact > max(0.5, 0.9*near) {
+		if exact, near := within(flat, depth-1), within(ringing, depth-1); exact > max(leastBar, flatOfNear*near) {
 			lastFlat = depth
-		} else if near < 0.5 || lastFlat == 0 && within(ringing, 0) < 0.9 {
+		} else if near < leastBar || lastFlat == 0 && within(ringing, 0) < leastRim {
 			break
 		}
 		if endsAt(depth) {

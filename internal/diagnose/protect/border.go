@@ -54,6 +54,7 @@ func (s side) endOfBand(start edge, soft int) (end edge, ok bool) {
 		plain       = 8.0 / 255
 		first, last = probes / 6, probes - probes/6 // the corners belong to other sides
 		steepest    = 0.1
+		suddenRise  = 0.75 // the share of its height that a border's edge gains at once
 	)
 	colour := make([]float32, s.picture.Channels())
 	for c := range colour {
@@ -85,7 +86,7 @@ func (s side) endOfBand(start edge, soft int) (end edge, ok bool) {
 		}
 	}
 	// The margin of a page is no border: its edge is as soft as the print, and the same paper shows within.
-	if 2*len(ends) < last-first || steps < 0.75*heights || 3*bare > len(ends) {
+	if 2*len(ends) < last-first || steps < suddenRise*heights || 3*bare > len(ends) {
 		return end, false
 	}
 	end = lineThrough(ends)

@@ -31,7 +31,12 @@ func noiseMap(energies []float32, tones raster.Plane, unsure cells) raster.Plane
 // noiseByTone returns the energy of the quieter cells in each band, but no less than that of rounding to 8 bits.
 // A tone curve is steepest in the shadows, so only there can the noise be above that of the whole picture.
 func noiseByTone(energies, tones []float32, unsure cells) (noises [toneBands]float32) {
-	const rounding, enough = 1.0 / (255 * 255 * 12), 60
+	const (
+		rounding, enough       = 1.0 / (255 * 255 * 12), 60
+		quietShare, toUsual    = 1.0 / 6, 1.5    // a quantile of the cells, and the factor from its energy to that of the noise
+		unknown                = 1e20            // so that nothing counts as sharp
+		midGrey, offset, gamma = 0.5, 0.055, 2.4 // of sRGB
+	)
 	var all []float32
 	var bands [toneBands][]float32
 	for i := 0; i < len(energies); i += 1 + len(energies)/10000 {
@@ -40,9 +45,9 @@ func noiseByTone(energies, tones []float32, unsure cells) (noises [toneBands]flo
 		}
 	}
 	quieter := func(some []float32) float32 {
-		return 1.5 * stats.Quantile(some, 1.0/6)
+		return toUsual * stats.Quantile(some, quietShare)
 	}
-	usual := float32(1e20) // so that nothing counts as sharp
+	usual := float32(unknown)
 	if len(all) > 0 {
 		usual = max(quieter(all), 4*rounding)
 	}
@@ -50,7 +55,7 @@ func noiseByTone(energies, tones []float32, unsure cells) (noises [toneBands]flo
 	for band, some := range slices.Backward(bands[:]) {
 		if len(some) >= enough {
 			// The slope of the sRGB curve in this band, over that at mid-grey.
-			steeper := max(math.Pow(0.555/(math.Pow((float64(band)+0.5)/toneBands, 2)+0.055), 1.4), 1)
+			steeper := max(math.Pow((midGrey+offset)/(math.Pow((float64(band)+0.5)/toneBands, 2)+offset), gamma-1), 1)
 			noise = min(max(quieter(some), usual), usual*float32(steeper*steeper))
 		}
 		noises[band] = noise

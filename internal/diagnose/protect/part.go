@@ -59,6 +59,7 @@ func NewPart(frame, bounds image.Rectangle, mask raster.Plane, side int) *Part {
 
 // Within sets the one channel of dst to the mask, from 0 outside the part to 1.
 func (p *Part) Within(dst planar.Stack) {
+	const coreCover = 0.95 // below which a pixel belongs to the rim
 	var inner planar.Stack
 	inner.Resize(dst.Region.Intersect(p.Bounds), 1)
 	switch mask := (planar.Stack{Pix: p.mask.Pix, Region: p.mask.Bounds()}); {
@@ -76,7 +77,7 @@ func (p *Part) Within(dst planar.Stack) {
 		inner.Match(dst)
 		inner.Stretch(p.cover, p.coverSide)
 		for i, cover := range inner.Pix {
-			if cover < 0.95*dst.Pix[i] {
+			if cover < coreCover*dst.Pix[i] {
 				dst.Pix[i] = 0
 			}
 		}
@@ -121,13 +122,17 @@ func (p Part) Core() *Part {
 
 // Shares is Within, but fades in from the part's edge, so that what lies outside stays exactly as it is.
 func (p *Part) Shares(dst planar.Stack) {
+	const (
+		slope     = 2.05 // a little over 2, so that the fade is complete just short of full cover
+		leastMask = 1e-6
+	)
 	var within planar.Stack
 	within.Match(dst)
 	p.Within(within)
 	dst.Stretch(p.cover, p.coverSide)
 	for i, cover := range dst.Pix {
 		// Half of the surroundings of an edge are within. A grey mask is as much as its own surroundings.
-		t := min(max(2.05*cover/max(within.Pix[i], 1e-6)-1, 0), 1)
+		t := min(max(slope*cover/max(within.Pix[i], leastMask)-1, 0), 1)
 		dst.Pix[i] = within.Pix[i] * t * t * (3 - 2*t)
 	}
 }

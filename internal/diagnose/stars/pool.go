@@ -52,11 +52,14 @@ func (m Image) core(level float32) (core []int) {
 
 // move resamples each line of n samples, which lie a step apart, at a distance further on. Lanczos's filter keeps a narrow peak narrow.
 func (m Image) move(step, n int, by float64) {
-	const lobes = 3
+	const (
+		lobes = 3
+		tiny  = 1e-9 // keeps sin(t)/t defined at zero
+	)
 	var taps [2 * lobes]float32
 	first := int(math.Floor(by)) - lobes + 1
 	for j := range taps {
-		t := math.Pi*(float64(first+j)-by) + 1e-9
+		t := math.Pi*(float64(first+j)-by) + tiny
 		taps[j] = float32(math.Sin(t) * math.Sin(t/lobes) / (t * t))
 	}
 	vec.Combine(taps[:], float32(1/vec.Sum(taps[:])), taps[:], 0, taps[:])
@@ -98,15 +101,16 @@ func Pooled(images []Image) Image {
 
 // clearNoise replaces each sample that is lost in the noise by the mean around it. Cut off at zero, that noise would add up to a haze.
 func (m Image) clearNoise() {
+	const lost, faint = 0.4, 2 // in deviations of the noise; the first is twice that of a mean of 25
 	for _, p := range m.Planes() {
 		mean := planar.Pooled(p, 2)
 		misses := slices.Clone(p.Pix)
 		vec.Combine(misses, 1, misses, -1, mean.Pix)
 		noise := stats.Deviation(misses)
 		for i, v := range mean.Pix {
-			if v < 0.4*noise { // twice the noise of the mean
+			if v < lost*noise {
 				p.Pix[i] = 0
-			} else if v < 2*noise {
+			} else if v < faint*noise {
 				p.Pix[i] = v
 			}
 		}

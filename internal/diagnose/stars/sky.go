@@ -61,6 +61,7 @@ type Field struct {
 
 // Measure reports false unless the picture is one of stars on a smooth background. If near is not nil, only the star there is measured.
 func (f Field) Measure(near *image.Point) (sky Sky, ok bool) {
+	const coreReach = 1.5 // in widths of a star
 	if min(f.Width, f.Height) < 4*widestStar {
 		return sky, false
 	}
@@ -88,7 +89,7 @@ func (f Field) Measure(near *image.Point) (sky Sky, ok bool) {
 	star := Pooled(images).Planes()[0]
 	smoothWings(star, 2*width)
 	sky = Sky{Count: len(images), Width: Width(star), Counted: stats.Median(backgrounds) > f.Zero+3*f.Noise}
-	core := star.Crop(star.Bounds().Inset(max(reach-int(math.Round(1.5*width)), 0)))
+	core := star.Crop(star.Bounds().Inset(max(reach-int(math.Round(coreReach*width)), 0)))
 	sky.PSF = narrowed(star, max(keptShare*sky.Width, keptWidth))
 	return sky, vec.Sum(core.Pix) > compactShare*vec.Sum(star.Pix)
 }
@@ -131,13 +132,16 @@ func smoothWings(star raster.Plane, radius float64) {
 
 // narrowed returns the PSF that blurs a Gaussian of some full width into a star, by some rounds of Richardson and Lucy's method.
 func narrowed(star raster.Plane, width float64) blur.PSF {
-	const rounds = 25
+	const (
+		rounds     = 25
+		leastLight = 1e-5 // keeps the ratio finite where the model is dark
+	)
 	gaussian, _ := blur.Gaussian(width/math.Sqrt(8*math.Ln2), 0)
 	a, err := blur.NewOperator(gaussian, blur.Frame{Width: star.Width, Height: star.Height, Boundary: blur.Zero}, 1)
 	taps, ratio, factors := star.Clone(), star.Clone(), star.Clone()
 	for i := 0; i < rounds && err == nil; i++ {
 		err = a.Apply(ratio, taps)
-		vec.Reciprocals(ratio.Pix, ratio.Pix, ratio.Pix, 0, 1e-5)
+		vec.Reciprocals(ratio.Pix, ratio.Pix, ratio.Pix, 0, leastLight)
 		vec.Mul(ratio.Pix, ratio.Pix, star.Pix)
 		err = errors.Join(err, a.Adjoint(factors, ratio))
 		vec.Mul(taps.Pix, taps.Pix, factors.Pix)

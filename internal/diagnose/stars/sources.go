@@ -61,6 +61,7 @@ func isPeak(p raster.Plane, at image.Point) bool {
 }
 
 func measured(p raster.Plane, at image.Point, reach int) (s Source, ok bool) {
+	const gaussianLight = 1.13 // the sum of a Gaussian, over its height and the square of its width
 	square := p.Crop(image.Rect(-reach, -reach, reach+1, reach+1).Add(at))
 	s = Source{Point: at, Background: Rim(square)}
 	s.Height = vec.Max(square.Crop(square.Bounds().Inset(reach-1)).Pix) - s.Background
@@ -76,8 +77,8 @@ func measured(p raster.Plane, at image.Point, reach int) (s Source, ok bool) {
 		}
 	}
 	if s.Width = 2 * math.Sqrt(float64(area)/math.Pi); area < 5 {
-		// So few pixels tell little. A Gaussian's light is 1.13 times its height and the square of its width.
-		s.Width = math.Sqrt(max(around/float64(s.Height), 0) / 1.13)
+		// So few pixels tell little.
+		s.Width = math.Sqrt(max(around/float64(s.Height), 0) / gaussianLight)
 	}
 	return s, area > 0
 }
@@ -94,7 +95,11 @@ func Rim(p raster.Plane) float32 {
 // Points returns up to so many of the sources that are images of a point, and their width. All of those have
 // one width, and nothing but a bad pixel is narrower. Clipped ones, clumps and galaxies are wider.
 func Points(all []Source, most int) (points []Source, width float64) {
-	const badPixel, alike = 1.25, 1.2
+	const (
+		badPixel, alike = 1.25, 1.2
+		pointQuantile   = 0.4 // below the median, since what is no point is wider
+		slack           = 0.3 // in pixels
+	)
 	all = slices.DeleteFunc(slices.Clone(all), func(s Source) bool { return s.Width < badPixel })
 	if all = all[:min(len(all), 3*most)]; len(all) == 0 {
 		return nil, 0
@@ -103,8 +108,8 @@ func Points(all []Source, most int) (points []Source, width float64) {
 	for _, s := range all {
 		widths = append(widths, s.Width)
 	}
-	width = stats.Quantile(widths, 0.4)
-	points = slices.DeleteFunc(all, func(s Source) bool { return s.Width > alike*width+0.3 || s.Width < width/alike-0.3 })
+	width = stats.Quantile(widths, pointQuantile)
+	points = slices.DeleteFunc(all, func(s Source) bool { return s.Width > alike*width+slack || s.Width < width/alike-slack })
 	return points[:min(len(points), most)], width
 }
 

@@ -35,6 +35,7 @@ func Hide(p raster.Plane, marked []bool, reach int) float64 {
 
 // distances returns roughly how far each sample is from a marked one, up to a limit.
 func distances(width int, marked []bool, limit float32) []float32 {
+	const diagonal = 1.4 // about √2
 	d := make([]float32, len(marked))
 	for i := range d {
 		if !marked[i] {
@@ -48,7 +49,7 @@ func distances(width int, marked []bool, limit float32) []float32 {
 			left := limit
 			for x, nearest := range row {
 				if above != nil {
-					nearest = smaller(smaller(nearest, above[x]+1), smaller(above[max(x-1, 0)], above[min(x+1, width-1)])+1.4)
+					nearest = smaller(smaller(nearest, above[x]+1), smaller(above[max(x-1, 0)], above[min(x+1, width-1)])+diagonal)
 				}
 				left = smaller(nearest, left+1)
 				row[x] = left

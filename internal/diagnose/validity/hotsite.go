@@ -7,6 +7,9 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
+// hotSiteProfile is the most of a hot site's height that is left at each distance, with room for noise and texture.
+var hotSiteProfile = [3]float32{1, 0.7, 0.3}
+
 // isHotSite reports whether the 3×3 samples around a pixel of p are what demosaicing makes of a
 // hot site on the sensor: a peak in one colour only, which falls by half or more in one pixel and
 // is gone in two. A lens draws a point wider than that, and the colour filters overlap.
@@ -31,7 +34,7 @@ func (d *Detector) isHotSite(p raster.Plane, otherColours []raster.Plane, at ima
 	}
 	for k := range 25 {
 		dx, dy := k%5-2, k/5-2
-		most := [3]float32{1, 0.7, 0.3}[max(dx, -dx, dy, -dy)] // with room for noise and texture
+		most := hotSiteProfile[max(dx, -dx, dy, -dy)]
 		if !(p.Pix[i+dy*w+dx]-ground <= most*height) {
 			return false
 		}

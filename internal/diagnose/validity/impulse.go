@@ -33,6 +33,14 @@ type grain struct {
 // finest scale, peakTap is the largest tap of its PSF, photon is the height of one photon if
 // their noise is to be allowed for, and ripple is the height that compression can give to a sample.
 func NewDetector(blocks []raster.Plane, noise, peakTap, photon, ripple float32) *Detector {
+	const (
+		coreShare, mostSpread = 0.6, 4     // the share of a point's light whose samples are counted, and the limit on that count
+		faintShare, tail      = 0.08, 0.01 // of the picture's range, without such a tail at either end
+		leastDensity          = 1e-3       // from which grains are sought
+		// With each grain, a clump can take so many times more shapes, and needs so many more clean samples around it.
+		shapesPerGrain, rimPerGrain = 6.8, 2.5
+		mostOdds, unlikely          = 0.85, 1e-3 // the second is the chance at which a clump is taken for a part of the scene
+	)
 	var values []float32
 	step := max(len(blocks)*len(blocks[0].Pix)/50000, 1) | 1
 	for _, b := range blocks {
@@ -42,21 +50,21 @@ func NewDetector(blocks []raster.Plane, noise, peakTap, photon, ripple float32) 
 			}
 		}
 	}
-	d := &Detector{noise: noise, photon: photon, spread: int(min(0.6/peakTap, 4))}
+	d := &Detector{noise: noise, photon: photon, spread: int(min(coreShare/peakTap, mostSpread))}
 	if len(values) == 0 {
 		return d
 	}
 	least, most := slices.Min(values), slices.Max(values)
-	d.faint = max(0.08*(stats.Quantile(values, 0.99)-stats.Quantile(values, 0.01)), ripple)
+	d.faint = max(faintShare*(stats.Quantile(values, 1-tail)-stats.Quantile(values, tail)), ripple)
 	d.dense = findDense(blocks, least, most, noise, values)
 	for _, value := range []float32{least, most} {
 		if slices.Contains(d.dense.values, value) {
 			continue
 		}
-		if density := d.density(blocks, value, step); density > 1e-3 {
+		if density := d.density(blocks, value, step); density > leastDensity {
 			// Each further grain makes a clump about this much less likely.
-			odds := min(6.8*density*math.Pow(1-density, 2.5), 0.85)
-			d.grains = append(d.grains, grain{value, 2 + int(math.Log(1e-3)/math.Log(odds))})
+			odds := min(shapesPerGrain*density*math.Pow(1-density, rimPerGrain), mostOdds)
+			d.grains = append(d.grains, grain{value, 2 + int(math.Log(unlikely)/math.Log(odds))})
 		}
 	}
 	return d
@@ -66,6 +74,10 @@ func NewDetector(blocks []raster.Plane, noise, peakTap, photon, ripple float32) 
 // agree with each other and are far from the grains' value. It passes over
 // clipped stars, which have halos, and the dots of print, which have strokes nearby.
 func (d *Detector) density(blocks []raster.Plane, value float32, step int) float64 {
+	const (
+		mostHalo     = 0.06 // of a grain's height, beside the noise
+		fewestGrains = 5
+	)
 	var places, grains float64
 	for _, b := range blocks {
 		for i := 4 * (b.Width + 1); i < len(b.Pix)-4*(b.Width+1); i += step {
@@ -78,12 +90,12 @@ func (d *Detector) density(blocks []raster.Plane, value float32, step int) float
 			if places++; b.Pix[i] != value {
 				continue
 			}
-			if ground, near := stats.Median(beyond), (low+high)/2; (near-ground)/(value-ground) < 0.06+d.noise/abs(value-ground) && !besideStroke(b, i, near) {
+			if ground, near := stats.Median(beyond), (low+high)/2; (near-ground)/(value-ground) < mostHalo+d.noise/abs(value-ground) && !besideStroke(b, i, near) {
 				grains++
 			}
 		}
 	}
-	if grains < 5 {
+	if grains < fewestGrains {
 		return 0
 	}
 	return grains / places
@@ -113,6 +125,7 @@ const spikeHeight = 7
 // Find calls found with the index of each impulse in p, which may hold NaN, and may set it to NaN.
 // work must be as long as a row. With a photo's other colours, it finds hot sites too.
 func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), otherColours ...raster.Plane) {
+	const pairShare = 0.45 // a little under the half that a pair of spikes shows
 	if d.dense.values != nil {
 		// No other impulse can be told among them, so they go first.
 		d.dense.find(p, func(i int) {
@@ -125,7 +138,7 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 	w := int32(p.Width)
 	offsets := [...]int32{0, 1, 2, w, w + 1, w + 2, 2 * w, 2*w + 1, 2*w + 2}
 	taps := [...]float32{0.25, -0.5, 0.25, -0.5, 1, -0.5, 0.25, -0.5, 0.25}
-	least := max(spikeHeight*d.deviation(0), d.faint) * 0.45
+	least := max(spikeHeight*d.deviation(0), d.faint) * pairShare
 	for y := range p.Height {
 		row := p.Row(y)
 		if y > 0 && y < p.Height-1 && p.Width > 2 {
@@ -172,6 +185,13 @@ func (d *Detector) isGrain(p raster.Plane, at image.Point, g grain) bool {
 }
 
 func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
+	const (
+		// All are shares of the spike's height.
+		inClump              = 0.4        // from which a neighbour is a part of it
+		aboveRing            = 0.5        // by which it must stand out from the wider ring too
+		cleanHalo, noisyHalo = 0.04, 0.12 // the most that its four neighbours may have, without noise and with any
+		nearbyStroke         = 0.45       // from which a sample of the ring is a stroke
+	)
 	var buffer [24]float32
 	v, near := p.Row(at.Y)[at.X], around(buffer[:0], p, at, 1)
 	above, below, least := 0, 0, max(spikeHeight*d.noise, d.faint)/2
@@ -191,11 +211,11 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 		return false
 	}
 	if d.spread > 1 {
-		return clump(p, at, d.spread, func(v float32) bool { return (v-ground)/height > 0.4 }) < d.spread && abs(height) > spikeHeight*roughness(p, at)
+		return clump(p, at, d.spread, func(v float32) bool { return (v-ground)/height > inClump }) < d.spread && abs(height) > spikeHeight*roughness(p, at)
 	}
 	// In a sharp picture a dot may be real. A star has a halo, and print has strokes nearby.
 	ring := around(buffer[:0], p, at, 2)
-	if ground = stats.Median(ring); (v-ground)/height < 0.5 {
+	if ground = stats.Median(ring); (v-ground)/height < aboveRing {
 		return false // it is the paper, seen through a letter
 	}
 	var halo float32
@@ -204,12 +224,15 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 			halo += (p.Row(next.Y)[next.X] - ground) / height / 4
 		}
 	}
-	return halo < min(0.04+d.noise/abs(height), 0.12) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < 0.45 && !recurs(p, at, height)
+	return halo < min(cleanHalo+d.noise/abs(height), noisyHalo) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < nearbyStroke && !recurs(p, at, height)
 }
 
 // roughness returns the deviation of the finest detail around a pixel. A thin path leaves much of it in fine print.
 func roughness(p raster.Plane, at image.Point) float32 {
-	const reach = 3
+	const (
+		reach          = 3
+		normalQuartile = 1.15 // the upper quartile of |x| for a unit normal x
+	)
 	var buffer [4 * reach * reach]float32
 	details := buffer[:0]
 	for y := max(at.Y-reach, 0); y < min(at.Y+reach, p.Height-1); y++ {
@@ -220,12 +243,15 @@ func roughness(p raster.Plane, at image.Point) float32 {
 			}
 		}
 	}
-	return stats.Quantile(details, 0.75) / 1.15 // the upper quartile of |x| for a unit normal x; half may be bare paper
+	return stats.Quantile(details, 0.75) / normalQuartile // not the median, as half may be bare paper
 }
 
 // recurs reports whether a dot is one of three like ones at even steps along a row or a column, as in a dotted line. Chance hardly does that.
 func recurs(p raster.Plane, at image.Point, height float32) bool {
-	const longestStep = 48
+	const (
+		longestStep         = 48
+		faintest, strongest = 0.6, 1.5 // the heights of a like dot, as shares of this one's
+	)
 	for _, along := range []image.Point{{1, 0}, {0, 1}} {
 		isDot := func(steps int) bool {
 			here, aside := at.Add(along.Mul(steps)), image.Pt(along.Y, along.X).Mul(2)
@@ -234,7 +260,7 @@ func recurs(p raster.Plane, at image.Point, height float32) bool {
 			}
 			sample := func(at image.Point) float32 { return p.Row(at.Y)[at.X] }
 			for _, beside := range []image.Point{aside, aside.Mul(-1), along.Mul(2), along.Mul(-2)} {
-				if share := (sample(here) - sample(here.Add(beside))) / height; !(share > 0.6 && share < 1.5) {
+				if share := (sample(here) - sample(here.Add(beside))) / height; !(share > faintest && share < strongest) {
 					return false
 				}
 			}

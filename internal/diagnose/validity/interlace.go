@@ -12,6 +12,7 @@ func LooksInterlaced(m raster.Rows) bool {
 		run, side    = 4, 8 // a cell has side×side means, each of a run of pixels
 		combed       = 2.5  // the ratio of the squared differences that chance does not reach in so many
 		leastShare   = 0.02 // of the cells
+		evenStripes  = 0.7  // the share of a cell's differences that alternate in step, from which it is a pattern and no comb
 	)
 	size := m.Bounds().Size()
 	columns := size.X / (run * side)
@@ -34,7 +35,7 @@ func LooksInterlaced(m raster.Rows) bool {
 				a, b := means.Row(y + 1)[x]-means.Row(y)[x], means.Row(y + 2)[x]-means.Row(y)[x]
 				next, after, alternating = next+a*a, after+b*b, alternating+a*float32(y%2*2-1)
 			}
-			if cells++; next > combed*after && alternating*alternating < 0.7*2*side*side*next {
+			if cells++; next > combed*after && alternating*alternating < evenStripes*2*side*side*next {
 				found++
 			}
 		}

@@ -96,7 +96,10 @@ func stepsOf(p raster.Plane, next image.Point, noise float32) []float32 {
 // offsetsFrom returns those of the lines, or nil unless there are stripes. Unlike a scene's own lines, stripes are the same
 // in every band, are in most lines, are no stronger than a few times the noise, and are fresh in each line, so that a step is followed by one back.
 func offsetsFrom(bands [stripeBands][]float32, noise float32) []float32 {
-	const clearly, fresh, strongest = 2, -0.3, 2
+	const (
+		clearly, fresh, strongest = 2, -0.3, 2
+		leastRatio                = 0.02 // of the variance of chance to that of the stripes; it keeps the offsets from drifting
+	)
 	n := len(bands[0])
 	common, apart := make([]float32, n), make([]float32, n)
 	for i := range n {
@@ -111,7 +114,7 @@ func offsetsFrom(bands [stripeBands][]float32, noise float32) []float32 {
 		return nil
 	}
 	// The offsets o minimise Σ (o[i+1] − o[i] − step)² + ridge·o², whose matrix has three diagonals.
-	ridge := 2 * max(chance*chance/(spread*spread-chance*chance), 0.02)
+	ridge := 2 * max(chance*chance/(spread*spread-chance*chance), leastRatio)
 	offsets, pivots := make([]float32, n+1), make([]float32, n+1)
 	for i := range offsets {
 		if pivots[i] = ridge; i < n {

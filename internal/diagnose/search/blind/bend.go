@@ -16,11 +16,14 @@ import (
 type Bend struct{ both, gaps, misfits float64 }
 
 // Value returns the correlation of the gap with what latent images leave unexplained. It is positive if the true gamma is higher.
-func (b Bend) Value() float64 { return b.both / math.Sqrt(b.gaps*b.misfits+1e-9) }
+func (b Bend) Value() float64 { return b.both / math.Sqrt(b.gaps*b.misfits+tiny) }
 
 // Add adds the evidence of a picture with some blur.
 func (b *Bend) Add(p Picture, psf blur.PSF) {
-	const price, pixels = 0.03, 100_000
+	const (
+		price, pixels = 0.03, 100_000
+		faintEdge     = 0.001 // the square of a step, in units of the local contrast, below which its vote fades
+	)
 	l, k := newLevel(p, 0), psf.Plane()
 	phi := func(light float32) float32 {
 		v := float64(light) + tone.Pedestal
@@ -46,7 +49,7 @@ func (b *Bend) Add(p Picture, psf blur.PSF) {
 			for _, step := range [...]int{1, gap.Width} {
 				if weight > 0 {
 					m, g, slope := misfit.Pix[i+step]-misfit.Pix[i], gap.Pix[i+step]-gap.Pix[i], c.y.Pix[i+step]-c.y.Pix[i]
-					vote := weight / (0.001 + weight*(m*m+g*g+slope*slope/10)) // a lamp has no more say than a faint edge
+					vote := weight / (faintEdge + weight*(m*m+g*g+slope*slope/10)) // a lamp has no more say than a faint edge
 					b.both, b.gaps, b.misfits = b.both+float64(vote*m*g), b.gaps+float64(vote*g*g), b.misfits+float64(vote*m*m)
 				}
 			}

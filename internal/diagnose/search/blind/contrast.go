@@ -29,21 +29,30 @@ func (l *level) statistics(region image.Rectangle, cell int) (means, variances r
 	return means, squares
 }
 
+// leastVariance keeps a flat picture from dividing by zero.
+const leastVariance = 1e-12
+
 // contrast sets the corner of dst to a mean of the variance around each pixel of a region
 // and that of the whole region. An edge is priced, and its evidence weighed, by
 // that, so that the shadows have a say beside the lamps. It returns the mean of the
 // noise's variance over it.
 func (l *level) contrast(dst raster.Plane, region image.Rectangle, kernelSide int) (noise float64) {
-	cell := max(int(0.7*float64(kernelSide)), 12)
+	const (
+		cellShare, leastCell = 0.7, 12 // a cell's side, as a share of the kernel's and in pixels
+		localPower           = 0.8     // the weight of the local variance in the geometric mean
+		floorShare           = 0.05    // of the region's variance, which even a flat cell is given
+		noiseWeight          = 30      // so that noise does not pass for edges where the contrast is low
+	)
+	cell := max(int(cellShare*float64(kernelSide)), leastCell)
 	means, variances := l.statistics(region, cell)
 	var typical float64
 	for _, variance := range variances.Pix {
 		typical += math.Sqrt(float64(variance)) / float64(len(variances.Pix))
 	}
-	typical = typical*typical + 1e-12
+	typical = typical*typical + leastVariance
 	for i, variance := range variances.Pix {
-		local := math.Pow(float64(variance)+0.05*typical, 0.8) * math.Pow(typical, 0.2)
-		variances.Pix[i] = float32(local + 30*l.noiseVariance(means.Pix[i]))
+		local := math.Pow(float64(variance)+floorShare*typical, localPower) * math.Pow(typical, 1-localPower)
+		variances.Pix[i] = float32(local + noiseWeight*l.noiseVariance(means.Pix[i]))
 		noise += l.noiseVariance(means.Pix[i]) / float64(variances.Pix[i]) / float64(len(means.Pix))
 	}
 	stretch(dst, region.Size(), variances, cell)
@@ -83,11 +92,14 @@ func stretch(dst raster.Plane, size image.Point, cells raster.Plane, cell int) {
 
 // paper sets the corner of dst to the brightness of the background in a region of print, however it is lit.
 func (l *level) paper(dst raster.Plane, region image.Rectangle) {
-	const cell = 32
+	const (
+		cell          = 32
+		paperQuantile = 0.92 // above the ink, and below the peaks of the noise
+	)
 	peaks := raster.NewPlane((region.Dx()+cell-1)/cell, (region.Dy()+cell-1)/cell)
 	for i := range peaks.Pix {
 		samples := l.Crop(image.Rect(-cell/2, -cell/2, 3*cell/2, 3*cell/2).Add(image.Pt(i%peaks.Width, i/peaks.Width).Mul(cell)).Add(region.Min)).Pix
-		peaks.Pix[i] = stats.Quantile(stats.Thinned(samples, 300), 0.92)
+		peaks.Pix[i] = stats.Quantile(stats.Thinned(samples, 300), paperQuantile)
 	}
 	stretch(dst, region.Size(), smoothed(peaks), cell)
 }
@@ -100,5 +112,5 @@ func (l *level) inkiness() float64 {
 		d := float64(l.Pix[i] - (l.Pix[i-apart]+l.Pix[i+apart]+l.Pix[i-apart*l.Width]+l.Pix[i+apart*l.Width])/4)
 		skew, size = skew+d*math.Abs(d), size+d*d
 	}
-	return -skew / (size + 1e-12)
+	return -skew / (size + leastVariance)
 }

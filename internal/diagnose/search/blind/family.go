@@ -48,6 +48,7 @@ func (m member) psf() blur.PSF {
 // some pixels to either side, along the size and along the angle, then halves
 // the step, and so on.
 func (m member) descend(cost func(blur.PSF) float64, step float64, steps, halvings int) member {
+	const leastSize = 0.2 // in pixels
 	least := cost(m.psf())
 	for range halvings + 1 {
 		turns := []float64{0}
@@ -59,7 +60,7 @@ func (m member) descend(cost func(blur.PSF) float64, step float64, steps, halvin
 			for i := -steps; i <= steps; i++ {
 				move := float64(i) * step
 				next := member{m.family, start.size + (1-turn)*move, start.angle + turn*move/start.size*180/math.Pi}
-				if i != 0 && next.size > 0.2 {
+				if i != 0 && next.size > leastSize {
 					if c := cost(next.psf()); c < least {
 						m, least = next, c
 					}
@@ -74,15 +75,16 @@ func (m member) descend(cost func(blur.PSF) float64, step float64, steps, halvin
 // resembling returns the member of a family that looks most like k, and the
 // cosine between the two.
 func resembling(k raster.Plane, family Family) (m member, likeness float64) {
+	const leastSigmaSquared, leastRadiusSquared = 0.1, 0.25 // so that a single tap has a size to descend from
 	cx, cy, xx, yy, xy := moments(k)
 	spread := math.Hypot(xx-yy, 2*xy) // between the variances along the two main axes
 	switch m.family = family; family {
 	case Motion:
 		m.size, m.angle = math.Sqrt(12*spread+1), -math.Atan2(2*xy, xx-yy)*90/math.Pi
 	case Gaussian:
-		m.size = math.Sqrt((xx+yy)/2 + 0.1)
+		m.size = math.Sqrt((xx+yy)/2 + leastSigmaSquared)
 	case Disk:
-		m.size = math.Sqrt(2*(xx+yy) + 0.25)
+		m.size = math.Sqrt(2*(xx+yy) + leastRadiusSquared)
 	}
 	// The two are compared through a soft spot at the centre of mass, which
 	// forgives a fraction of a pixel in place and in thickness.
@@ -106,9 +108,10 @@ func resembling(k raster.Plane, family Family) (m member, likeness float64) {
 // align moves the gaps in the spectrum of m onto those of the picture, which fix
 // a length or radius far better than a kernel does. It returns the cost there.
 func (m member) align(ctx context.Context, evidence *noise.Evidence) (member, float64, error) {
-	step := 0.5
+	const lengthStep, radiusStep = 0.5, 0.15 // in pixels
+	step := lengthStep
 	if m.family == Disk {
-		step = 0.15
+		step = radiusStep
 	}
 	for round := 0; ; round++ {
 		cost, err := evidence.Near(ctx, m.psf())

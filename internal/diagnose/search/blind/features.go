@@ -70,6 +70,7 @@ func featuresOn(l *level, kernels []raster.Plane, threads int) []Features {
 
 // featuresOf sums up the trials of several regions.
 func featuresOf(trials []trial) []Features {
+	const leastNoise = 1e-5 // bounds the logarithm for a picture without noise
 	count, share := len(trials[0].tallies), 1/float64(len(trials))
 	tallies, shapes := make([]tally, count), make([][shapeFeatures]float64, count)
 	var noise, clipped float64
@@ -84,7 +85,7 @@ func featuresOf(trials []trial) []Features {
 	for i := range features {
 		own := tallies[i].features()
 		floats.Sub(own[:], plain[:])
-		copy(features[i][:], slices.Concat(own[:], shapes[i][:], []float64{plain[1], plain[2], plain[6], math.Log(noise + 1e-5), math.Sqrt(clipped)}))
+		copy(features[i][:], slices.Concat(own[:], shapes[i][:], []float64{plain[1], plain[2], plain[6], math.Log(noise + leastNoise), math.Sqrt(clipped)}))
 	}
 	return features
 }

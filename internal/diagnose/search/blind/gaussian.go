@@ -8,6 +8,9 @@ import (
 	"github.com/deblur/deblur/internal/parallel"
 )
 
+// gaussianFit drops few faint taps, since those are a Gaussian's wings.
+var gaussianFit = leastSquares{pace: pace{rounds: 2, price: ramp{first: 0.06, last: 0.06}}, ridge: 0.002, faint: 0.005}
+
 // settled returns a Gaussian with its size measured from the edges, as its spectrum has no gaps to go by.
 //
 // Latent images take a soft edge for several steps, and find too little blur. Variational Bayes takes
@@ -18,7 +21,7 @@ func (m member) settled(ctx context.Context, l *level, threads int) (member, err
 		for range 3 - i {
 			k := withRoom(fits[i].psf().Plane(), l.maxSide)
 			if i == 0 {
-				errs[i] = leastSquares{pace: pace{2, [2]float64{0.06, 0.06}}, ridge: 0.002, faint: 0.005}.improve(ctx, l, k, 120_000, false)
+				errs[i] = gaussianFit.improve(ctx, l, k, 120_000, false)
 			} else {
 				errs[i] = alternateSlopes(ctx, l, k)
 			}

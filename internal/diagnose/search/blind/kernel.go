@@ -18,11 +18,12 @@ func point() raster.Plane { return raster.Plane{Pix: []float32{1}, Width: 1, Hei
 
 // normalise scales k to sum to 1, and reports whether that was possible.
 func normalise(k raster.Plane) bool {
+	const leastSum, largestSum = 1e-20, 1e20 // well within what a float32 can invert
 	var sum float32
 	for _, tap := range k.Pix {
 		sum += tap
 	}
-	if !(sum > 1e-20 && sum < 1e20) {
+	if !(sum > leastSum && sum < largestSum) {
 		return false
 	}
 	vec.Combine(k.Pix, 1/sum, k.Pix, 0, k.Pix)
@@ -64,8 +65,9 @@ func reframe(k raster.Plane, middle, size image.Point) raster.Plane {
 
 // withRoom returns k with a margin in which it can grow, up to a limit on the side.
 func withRoom(k raster.Plane, limit int) raster.Plane {
+	const leastMargin, marginShare = 3, 0.2 // in pixels, and of the kernel's extent
 	r := support(k)
-	margin := int(3 + 0.2*float64(max(r.Dx(), r.Dy())))
+	margin := int(leastMargin + marginShare*float64(max(r.Dx(), r.Dy())))
 	side := func(n int) int { return min((n+2*margin)|1, (limit-1)|1) }
 	return reframe(k, r.Min.Add(r.Size().Div(2)), image.Pt(side(r.Dx()), side(r.Dy())))
 }
@@ -128,10 +130,16 @@ func convolve(k raster.Plane, across, down []float32) raster.Plane {
 // clean removes haze and speckle from k. It judges by a softened copy, in which
 // a faint or dotted path is still a line.
 func clean(k raster.Plane, faint float64) {
+	const (
+		// A tap must exceed each of these.
+		aboveHaze    = 3     // times the median tap
+		ofTypicalTap = 0.015 // of the mean tap, weighted by itself
+		ofEvenLine   = 0.02  // of a tap of a line across the whole frame
+	)
 	soft := softened(k)
 	// Haze must go early: it raises the contrast of the sharp estimate, which breeds more.
 	haze := stats.Median(slices.Clone(soft.Pix))
-	floor := max(float32(faint)*vec.Max(soft.Pix), 3*haze, float32(0.015*vec.Dot(soft.Pix, soft.Pix)), 0.02/float32(max(k.Width, k.Height)))
+	floor := max(float32(faint)*vec.Max(soft.Pix), aboveHaze*haze, float32(ofTypicalTap*vec.Dot(soft.Pix, soft.Pix)), ofEvenLine/float32(max(k.Width, k.Height)))
 	keepIslands(k.Pix, soft.Pix, neighbours(k.Width, 0), floor)
 }
 

@@ -92,26 +92,34 @@ func wrapRound(p raster.Plane, size image.Point) {
 // has a gradient, by the half-quadratic splitting of Xu, Zheng and Jia (2013).
 // It leaves k∗x in work, and returns the transform of k and its power.
 func (c *latent) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, transfer []float32) {
+	const (
+		// The square of a step that is kept from the start. Blur takes most of the contrast from thin strokes.
+		sureInPhoto, sureInPrint = 20.0, 100.0
+		// The coupling of x to its edges grows by a factor in each round.
+		quickGrowth, slowGrowth, lastCoupling = 3.0, 2.0, 20
+		leastPrice                            = 4         // in variances of the noise
+		inkCoupling, inkThreshold             = 0.45, 0.7 // as shares of those of an edge
+	)
 	kernel = c.plan.Kernel(k, k.Width/2, k.Height/2)
 	transfer = kernel.Power()
-	sureEdge := 20.0 // the square of a step that is kept from the start
+	sureEdge := sureInPhoto
 	if c.paper.Pix != nil {
-		sureEdge = 100 // blur takes most of the contrast from thin strokes
+		sureEdge = sureInPrint
 	}
-	growth := 3.0
+	growth := quickGrowth
 	if c.size.X*c.size.Y < smallRegion {
-		growth = 2
+		growth = slowGrowth
 	}
-	price = max(price, 4*c.noise)
+	price = max(price, leastPrice*c.noise)
 	copy(c.x.Pix, c.y.Pix)
 	c.plan.Correlate(c.correlated, c.y, kernel)
-	for round, coupling := 1, price/sureEdge; coupling < 20; round, coupling = round+1, growth*coupling {
+	for round, coupling := 1, price/sureEdge; coupling < lastCoupling; round, coupling = round+1, growth*coupling {
 		c.keepEdges(float32(price / coupling))
 		vec.Combine(c.work.Pix, float32(coupling), c.work.Pix, 1, c.correlated.Pix)
 		var onInk float32
 		if c.paper.Pix != nil {
-			onInk = 0.45 * float32(coupling)
-			c.keepInk(0.7*float32(price/coupling), onInk)
+			onInk = inkCoupling * float32(coupling)
+			c.keepInk(inkThreshold*float32(price/coupling), onInk)
 		}
 		vec.Reciprocals(c.gains, transfer, c.laplacian, float32(coupling), onInk)
 		c.plan.Filter(c.x, c.work, c.gains)

@@ -32,6 +32,8 @@ const (
 	strayShare = 0.15
 	// sameKernel is the likeness from which two kernels restore alike.
 	sameKernel = 0.93
+	// samePath is the likeness from which two long kernels count as one path, reached from the starts of both.
+	samePath = 0.88
 	// likeStreak is the likeness from which two trails of light are drawn by one path.
 	likeStreak = 0.7
 	// sameTrace is the likeness from which two cuts of one trail would restore a picture alike.
@@ -43,3 +45,6 @@ const (
 	// turningRoom is the least ratio of a picture's side to a blur's spread at which its parts can each show a kernel.
 	turningRoom = 45
 )
+
+// tiny keeps a quotient or a logarithm finite where a region is flat.
+const tiny = 1e-9

@@ -11,6 +11,10 @@ import (
 
 // Obstacle says why no blur can be found in the picture, if that is so.
 func (p *Pyramid) Obstacle() string {
+	const (
+		// The typical difference counts as at least this share of the picture's deviation, and at least this step.
+		flatShare, leastStep = 0.01, 1e-6
+	)
 	l := p.levels[0]
 	if min(l.Width, l.Height) < leastSide {
 		return "the picture is too small to show its blur"
@@ -21,7 +25,7 @@ func (p *Pyramid) Obstacle() string {
 	for i := range directions {
 		sin, cos := math.Sincos(math.Pi * float64(i) / directions)
 		typical, large := differences(blocks, far*cos, far*sin)
-		relief, height = max(relief, large/max(typical, 0.01*math.Sqrt(variance(plain[0])), 1e-6)), max(height, large-typical)
+		relief, height = max(relief, large/max(typical, flatShare*math.Sqrt(variance(plain[0])), leastStep)), max(height, large-typical)
 	}
 	switch {
 	case relief < leastRelief:
@@ -68,7 +72,10 @@ func differences(blocks []raster.Plane, dx, dy float64) (typical, large float64)
 // quantiles returns the median magnitude of a measure, and the one that only one
 // place in 500 exceeds. The measure may look up to 11 pixels sideways or down.
 func quantiles(blocks []raster.Plane, measure func(pix []float32, i int) float32) (typical, large float64) {
-	const samples, margin = 30_000, 12
+	const (
+		samples, margin = 30_000, 12
+		rare            = 1.0 / 500
+	)
 	var all []float32
 	for _, b := range blocks {
 		width := b.Width - 2*margin
@@ -78,5 +85,5 @@ func quantiles(blocks []raster.Plane, measure func(pix []float32, i int) float32
 			}
 		}
 	}
-	return float64(stats.Median(all)), float64(stats.Quantile(all, 1-1.0/500))
+	return float64(stats.Median(all)), float64(stats.Quantile(all, 1-rare))
 }

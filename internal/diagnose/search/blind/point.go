@@ -10,20 +10,25 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
+// traceCuts are the levels at which the trace of a light is cut from its background, as shares of its height.
+var traceCuts = [...]float32{0.02, 0.08, 0.2, 0.45}
+
 // FromPoint returns what the trace of a point of light, at or near a pixel, says of the PSF: one guess for each level above
 // the background at which it stands alone. A low level keeps the faint parts of the path, and a high one drops the lamp's glow and its neighbours.
 // A trace that is not clipped and stands far above an even background is Exact, and needs no other.
 func FromPoint(p Picture, at image.Point, maxSide int) (guesses []Guess) {
-	const slack = 8 // for an unsteady hand
+	const (
+		slack        = 8   // for an unsteady hand
+		leastClipped = 0.5 // of white
+	)
 	near := around(at, slack).Intersect(p.Luma.Bounds())
 	soft := softened(p.Luma.Crop(near))
 	brightest := slices.Index(soft.Pix, slices.Max(soft.Pix))
 	peak := near.Min.Add(image.Pt(brightest%soft.Width, brightest/soft.Width))
 	maxSide = cmp.Or(maxSide, LargestUnasked)
 	// The even top of a dim trace can pass for a clipping level.
-	burnt := p.Flaws.Pix != nil && p.Flaws.Row(peak.Y)[peak.X] > 0 && p.Luma.Row(peak.Y)[peak.X] > 0.5
-	shares := []float32{0.02, 0.08, 0.2, 0.45}
-	for _, share := range shares {
+	burnt := p.Flaws.Pix != nil && p.Flaws.Row(peak.Y)[peak.X] > 0 && p.Luma.Row(peak.Y)[peak.X] > leastClipped
+	for _, share := range traceCuts {
 		// The smallest window that holds the trace has the most even background.
 		for reach := 10; reach < max(maxSide, 11); reach = reach * 3 / 2 {
 			window := around(peak, reach).Intersect(p.Luma.Bounds())
@@ -31,7 +36,7 @@ func FromPoint(p Picture, at image.Point, maxSide int) (guesses []Guess) {
 				if trace = centred(trace, maxSide); len(guesses) == 0 || likeness(trace, guesses[len(guesses)-1].PSF.Plane()) < sameTrace {
 					guesses = append(guesses, Guess{PSF: toPSF(trace), Tone: p.Tone})
 				}
-				if share == shares[0] && relief > 1/share && !burnt {
+				if share == traceCuts[0] && relief > 1/share && !burnt {
 					guesses[0].Exact = true
 					return guesses
 				}
@@ -49,6 +54,7 @@ func around(at image.Point, reach int) image.Rectangle {
 // traceIn returns the light above the background that is joined to the pixel at start by a share of its height.
 // relief is that height over the background's unevenness. It reports false if that is faint, or reaches the window's rim.
 func traceIn(window raster.Plane, start image.Point, share float32) (_ raster.Plane, relief float32, ok bool) {
+	const leastHeight, lowestCut = 6, 2 // in units of the unevenness
 	inner := window.Bounds().Inset(2)
 	var rim []float32
 	for i, v := range window.Pix {
@@ -63,10 +69,10 @@ func traceIn(window raster.Plane, start image.Point, share float32) (_ raster.Pl
 	}
 	soft, trace := softened(window), raster.NewPlane(window.Width, window.Height)
 	height := soft.Row(start.Y)[start.X]
-	if !(height > 6*unevenness) {
+	if !(height > leastHeight*unevenness) {
 		return trace, 0, false
 	}
-	floor := max(share*height, 2*unevenness)
+	floor := max(share*height, lowestCut*unevenness)
 	for waiting := []image.Point{start}; len(waiting) > 0; waiting = waiting[1:] {
 		at := waiting[0]
 		if !(soft.Row(at.Y)[at.X] > floor) {

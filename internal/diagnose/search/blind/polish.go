@@ -10,6 +10,16 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
+// The penalties that least squares puts on a path, and the share of its peak below which a tap is dropped.
+const pathRidge, pathPruning, pathFaint = 0.015, 0.03, 0.05
+
+var (
+	// polishing starts from a good kernel, so it admits faint edges at once and keeps fainter taps.
+	polishing = leastSquares{pace: pace{rounds: 5, price: ramp{first: 0.008, last: 0.008}}, ridge: pathRidge, pruning: pathPruning, faint: 0.02}
+	// settling goes the whole way from strong edges to faint ones.
+	settling = leastSquares{pace: pace{rounds: 16, price: ramp{first: 0.1, last: 0.01}}, ridge: pathRidge, pruning: pathPruning, faint: pathFaint, momentum: 0.75}
+)
+
 // Polished returns a guess under a curve. A free kernel is fitted again, with fainter edges; for any other, p may be nil.
 // read returns a region of the picture under that curve.
 func (p *Pyramid) Polished(ctx context.Context, g Guess, curve tone.Curve, read func(image.Rectangle) Picture) (Guess, error) {
@@ -25,7 +35,7 @@ func (p *Pyramid) Polished(ctx context.Context, g Guess, curve tone.Curve, read 
 	}
 	// The kernel refiner smooths over what is odd in a path, and least squares fits noise. Their mean is truer than either.
 	plain := c.Clone()
-	err := leastSquares{pace: pace{5, [2]float64{0.008, 0.008}}, ridge: 0.015, pruning: 0.03, faint: 0.02}.improve(ctx, l, plain, polishPixels, c.ink)
+	err := polishing.improve(ctx, l, plain, polishPixels, c.ink)
 	vec.Combine(c.Pix, 0.5, c.Pix, 0.5, plain.Pix)
 	return p.guess(c, curve), err
 }
@@ -38,7 +48,7 @@ func (p *Pyramid) Settled(ctx context.Context, g Guess) (_ Guess, ok bool, err e
 	}
 	l, c := p.levels[g.depth], g.candidate
 	c.Plane, c.ink = framed(c.Plane, l.maxSide+2), p.IsPrint(g)
-	err = leastSquares{pace: pace{16, [2]float64{0.1, 0.01}}, ridge: 0.015, pruning: 0.03, faint: 0.05, momentum: 0.75}.improve(ctx, l, c.Plane, polishPixels, c.ink)
+	err = settling.improve(ctx, l, c.Plane, polishPixels, c.ink)
 	return p.guess(c, g.Tone), true, err
 }
 
@@ -47,12 +57,13 @@ func (p *Pyramid) IsPrint(g Guess) bool { return g.ink || p.levels[g.depth].inki
 
 // Freed returns a guess whose kernel may be fitted further, though it came from elsewhere.
 func (p *Pyramid) Freed(g Guess) Guess {
+	const faint = 0.01 // of the peak
 	extent, depth := float64(max(g.PSF.Width(), g.PSF.Height())), 0
 	for extent > longEnough*scaleOf(depth+1) && depth < len(p.levels)-1 {
 		depth++
 	}
 	g.Spec, g.candidate = "", candidate{Plane: Shrunk(g.PSF, scaleOf(depth)).Plane(), gain: g.Promise, depth: depth}
-	clean(g.Plane, 0.01)
+	clean(g.Plane, faint)
 	return g
 }
 

@@ -101,9 +101,10 @@ const MostNodes = 12
 
 // field returns the blur of a picture of some size, on a grid whose neighbours differ by about a pixel.
 func (s shake) field(size image.Point) (*blur.Field, error) {
+	const nodesPerPixel, fewestNodes = 2.5, 3 // along the longer side, for each pixel of roll and in all
 	_, _, roll := s.reach()
 	longer := float64(max(size.X, size.Y))
-	cell := longer / min(max(math.Ceil(2.5*roll), 3), MostNodes)
+	cell := longer / min(max(math.Ceil(nodesPerPixel*roll), fewestNodes), MostNodes)
 	columns, rows := max(int(math.Round(float64(size.X)/cell)), 1), max(int(math.Round(float64(size.Y)/cell)), 1)
 	right, down, meanRoll := s.mean()
 	s = slices.Clone(s).less(right, down, meanRoll) // or the picture would come out moved and turned a little

@@ -96,6 +96,10 @@ func (v *poseGrid) adjoint(dst, kernels []float32) {
 
 // minimise moves the weights towards the minimum of the sum of one quadratic for each patch.
 func (v *poseGrid) minimise(parts []*quadratic, threads int) {
+	const (
+		headroom, steps = 1.3, 25 // too low a curvature would make the descent diverge
+		leastSquare     = 1e-30   // keeps a probe of zeros finite
+	)
 	kernels, hessians := make([]float32, (len(parts)+2)*v.area()), make([]fft.Spectrum, len(parts))
 	of := func(patch int) raster.Plane { return v.plane(kernels[(patch+1)*v.area():]) }
 	for i, q := range parts {
@@ -114,11 +118,11 @@ func (v *poseGrid) minimise(parts []*quadratic, threads int) {
 	// The power method finds the largest curvature, from below.
 	probe, largest := slices.Clone(v.weights), 0.0
 	for range 6 {
-		vec.Combine(probe, float32(1/math.Sqrt(vec.Dot(probe, probe)+1e-30)), probe, 0, probe)
+		vec.Combine(probe, float32(1/math.Sqrt(vec.Dot(probe, probe)+leastSquare)), probe, 0, probe)
 		hessian(probe, probe)
 		largest = math.Sqrt(vec.Dot(probe, probe))
 	}
-	descendNonNegative(v.weights, hessian, linear, 1.3*largest, 25)
+	descendNonNegative(v.weights, hessian, linear, headroom*largest, steps)
 }
 
 // clean drops the weights below a share of the largest, and the specks that remain.

@@ -67,7 +67,7 @@ func (q *quadratic) recentre(k raster.Plane) {
 
 // aimAt moves the minimum to k, and evens out the curvature: between directions, and between strong and weak evidence.
 func (q *quadratic) aimAt(k raster.Plane) {
-	vec.Combine(q.lags.Pix, float32(1/math.Sqrt(q.diagonal()+1e-9)), q.lags.Pix, 0, q.lags.Pix)
+	vec.Combine(q.lags.Pix, float32(1/math.Sqrt(q.diagonal()+tiny)), q.lags.Pix, 0, q.lags.Pix)
 	q.penalise(q.diagonal()/2, 0)
 	clear(q.linear.Pix)
 	q.recentre(k)
@@ -80,8 +80,12 @@ func (q *quadratic) hessian() fft.Spectrum {
 	return q.plan.Kernel(q.lags, q.lags.Width/2, q.lags.Height/2)
 }
 
+// leastCurvature keeps the steps finite where there are no edges.
+const leastCurvature = 1e-6
+
 // steps takes linear for a gradient, and returns a short and a long step of Newton's method. It tapers the lags, which keeps H positive.
 func (q *quadratic) steps() (steps []raster.Plane) {
+	const shortRidge, longRidge = 1, 0.03 // in units of the diagonal
 	size := q.linear.Bounds().Max
 	for i := range q.lags.Pix {
 		away := func(at, side int) float32 { return max(1-float32(max(at-side+1, side-1-at))/float32(side/2+1), 0) }
@@ -90,9 +94,9 @@ func (q *quadratic) steps() (steps []raster.Plane) {
 	curvatures := q.hessian().Power()
 	vec.Root(curvatures, 0)
 	gains := make([]float32, len(curvatures))
-	for _, ridge := range []float64{1, 0.03} { // in units of the diagonal
+	for _, ridge := range []float64{shortRidge, longRidge} {
 		step := q.linear.Clone()
-		vec.Reciprocals(gains, curvatures, curvatures, 0, float32(ridge*q.diagonal()+1e-6))
+		vec.Reciprocals(gains, curvatures, curvatures, 0, float32(ridge*q.diagonal()+leastCurvature))
 		q.plan.Filter(step, step, gains)
 		vec.Combine(step.Pix, float32(-1-ridge), step.Pix, 0, step.Pix)
 		steps = append(steps, step)
@@ -102,9 +106,10 @@ func (q *quadratic) steps() (steps []raster.Plane) {
 
 // smeared returns H·k over the diagonal, which shows along which lines the edges leave a kernel free.
 func (q *quadratic) smeared(k raster.Plane) raster.Plane {
+	const scale = 0.25 // as the kernel refiner was trained to see it
 	k = k.Clone()
 	q.plan.Convolve(k, k, q.hessian())
-	vec.Combine(k.Pix, float32(0.25/(q.diagonal()+1e-6)), k.Pix, 0, k.Pix)
+	vec.Combine(k.Pix, float32(scale/(q.diagonal()+leastCurvature)), k.Pix, 0, k.Pix)
 	return k
 }
 

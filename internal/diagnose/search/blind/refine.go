@@ -21,18 +21,22 @@ type Round struct {
 // fainter edges take part. Its unit is the square of the local contrast.
 type pace struct {
 	rounds int
-	price  [2]float64
+	price  ramp
 }
 
+// A ramp is a setting's value in the first round and in the last.
+type ramp struct{ first, last float64 }
+
+// The paces of the search on the way to the finest level and on it, and that of the polish.
 var (
-	onward  = pace{3, [2]float64{0.2, 0.06}}
-	finest  = pace{3, [2]float64{0.2, 0.03}}
-	closing = pace{6, [2]float64{0.12, 0.012}}
+	onward  = pace{rounds: 3, price: ramp{first: 0.2, last: 0.06}}
+	finest  = pace{rounds: 3, price: ramp{first: 0.2, last: 0.03}}
+	closing = pace{rounds: 6, price: ramp{first: 0.12, last: 0.012}}
 )
 
-// between returns a value between the ends of a pair, by equal ratios from round to round.
-func (p pace) between(pair [2]float64, round int) float64 {
-	return pair[0] * math.Pow(pair[1]/pair[0], float64(round)/float64(max(p.rounds-1, 1)))
+// between returns a value between the ends of a ramp, by equal ratios from round to round.
+func (p pace) between(r ramp, round int) float64 {
+	return r.first * math.Pow(r.last/r.first, float64(round)/float64(max(p.rounds-1, 1)))
 }
 
 // usualDoubt is about that of a kernel that is right.
@@ -41,12 +45,12 @@ const usualDoubt = -8
 // trace improves a candidate from up to so many pixels of a level.
 func (p *Pyramid) trace(ctx context.Context, l *level, c *candidate, pace pace, pixels int) (err error) {
 	if c.ink {
-		pace.rounds, pace.price[0] = pace.rounds+2, 1 // blur has taken most of the contrast from thin strokes
+		pace.rounds, pace.price.first = pace.rounds+2, 1 // blur has taken most of the contrast from thin strokes
 	}
 	k := framed(c.Plane, l.maxSide+2)
 	if !p.Ablation.Keeps("network: kernel refiner") {
 		c.Plane, c.depth, c.doubt = k, l.depth, usualDoubt
-		return leastSquares{pace: pace, ridge: 0.015, pruning: 0.03, faint: 0.05}.improve(ctx, l, k, pixels, c.ink)
+		return leastSquares{pace: pace, ridge: pathRidge, pruning: pathPruning, faint: pathFaint}.improve(ctx, l, k, pixels, c.ink)
 	}
 	f := newFitting(l, k, l.regions(k.Bounds().Max, pixels+pixelsPerTap*len(k.Pix)), c.ink)
 	for i := 0; i < pace.rounds && err == nil; i++ {
@@ -85,6 +89,11 @@ func newFitting(l *level, k raster.Plane, regions []image.Rectangle, ink bool) *
 
 // show draws the latent images at a price for each edge, in units of the square of the local contrast.
 func (f *fitting) show(price float64) (r Round) {
+	const (
+		// These centre and bound the facts. The kernel refiner was trained with them.
+		usualPrice, usualNoise, noiseFloor = 0.06, 0.003, 0.03
+		factScale, largestFact             = 0.2, 3
+	)
 	f.whole.reset()
 	f.edges.reset()
 	for _, c := range f.latents {
@@ -106,9 +115,9 @@ func (f *fitting) show(price float64) (r Round) {
 		}
 	}
 	vec.Clamp(r.Planes.Pix, r.Planes.Pix, -mostShown, mostShown)
-	chance := 1 / math.Sqrt(f.edges.diagonal()+1e-9) / energy // about the noise of those steps
-	for _, fact := range []float64{1, share(f.fitted), share(f.ink), share(f.finest), math.Log(price/0.06) / 2, math.Log(chance) / 2, math.Log(f.noise/0.003+0.03) / 2, 4 * math.Sqrt(f.clipped)} {
-		r.Facts = append(r.Facts, float32(0.2*min(max(fact, -3), 3)))
+	chance := 1 / math.Sqrt(f.edges.diagonal()+tiny) / energy // about the noise of those steps
+	for _, fact := range []float64{1, share(f.fitted), share(f.ink), share(f.finest), math.Log(price/usualPrice) / 2, math.Log(chance) / 2, math.Log(f.noise/usualNoise+noiseFloor) / 2, 4 * math.Sqrt(f.clipped)} {
+		r.Facts = append(r.Facts, float32(factScale*min(max(fact, -largestFact), largestFact)))
 	}
 	return r
 }

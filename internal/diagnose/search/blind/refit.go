@@ -16,6 +16,11 @@ type Pair struct {
 // Refitted returns the kernel that best blurs some scenes into their pictures, starting from a PSF. Such a
 // scene has texture that a latent image lacks, and the ripples that the PSF's errors made have been taken out of it.
 func Refitted(psf blur.PSF, pairs []Pair) blur.PSF {
+	const (
+		ridge, pruning = 0.003, 0.04 // in units of the Hessian's diagonal
+		smoothing      = 0.3         // in units of the noise's energy
+		faint          = 0.03        // of the peak
+	)
 	k := withRoom(psf.Plane(), min(pairs[0].Luma.Width, pairs[0].Luma.Height)*2/3)
 	q, part := newQuadratic(k), newQuadratic(k)
 	var noise float64
@@ -33,10 +38,10 @@ func Refitted(psf blur.PSF, pairs []Pair) blur.PSF {
 		noise += c.noise * float64(len(l.Pix))
 	}
 	q.recentre(k)
-	q.penalise(0.003*q.diagonal(), 0.3*noise)
-	q.discourageFaint(k, 0.04)
+	q.penalise(ridge*q.diagonal(), smoothing*noise)
+	q.discourageFaint(k, pruning)
 	q.minimise(k)
-	clean(k, 0.03)
+	clean(k, faint)
 	return toPSF(centred(k, 2*max(k.Width, k.Height)))
 }
 

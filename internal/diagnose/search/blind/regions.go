@@ -12,6 +12,7 @@ const cell = 16
 
 // sumEdges returns Σ dx², Σ dy² and Σ dx·dy in each cell.
 func (l *level) sumEdges() [][3]float64 {
+	const darkest = 0.02 // bounds the weight of an edge in the shadows
 	columns, rows := (l.Width-1)/cell, (l.Height-1)/cell
 	tensors := make([][3]float64, columns*rows)
 	for y := 0; y < rows*cell-2; y += 2 {
@@ -20,7 +21,7 @@ func (l *level) sumEdges() [][3]float64 {
 				dx, dy, t := float64(l.Pix[i+2]-l.Pix[i]), float64(l.Pix[i+2*l.Width]-l.Pix[i]), &tensors[y/cell*columns+x/cell]
 				w := 1.0
 				if l.isLight {
-					w = 1 / float64(max(l.Pix[i]+l.Pix[i+2]+l.Pix[i+2*l.Width], 0)+0.02)
+					w = 1 / float64(max(l.Pix[i]+l.Pix[i+2]+l.Pix[i+2*l.Width], 0)+darkest)
 				}
 				t[0], t[1], t[2] = t[0]+w*dx*dx, t[1]+w*dy*dy, t[2]+w*dx*dy
 			}

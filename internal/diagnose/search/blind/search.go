@@ -108,6 +108,10 @@ func (s *search) newcomers(depth int) (next []candidate) {
 
 // improve traces every candidate, and has the kernel ranker look at it.
 func (s *search) improve(ctx context.Context, population []candidate, depth int) error {
+	const (
+		// The share of a gain that is carried over from the coarser level grows by one for so many pixels of spread.
+		leastMemory, mostMemory, memorySpread = 0.3, 0.7, 40
+	)
 	if len(population) == 0 {
 		return nil
 	}
@@ -134,7 +138,7 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 			s.Recorder.Record(depth, c.Plane, features.shown())
 		}
 		// The finer the level, the more a long kernel rings for its small errors, so the coarser ones still count.
-		memory := min(0.3+Spread(c.Plane)/40, 0.7)
+		memory := min(leastMemory+Spread(c.Plane)/memorySpread, mostMemory)
 		if c.young {
 			memory = 0
 		}
@@ -152,7 +156,7 @@ func corroborate(population []candidate) {
 		c := &population[i]
 		for _, other := range population {
 			joined := starts{c.starts.spots | other.starts.spots, c.starts.streaks | other.starts.streaks}
-			if joined != c.starts && Spread(c.Plane) > longPath && likeness(c.Plane, other.Plane) > 0.88 {
+			if joined != c.starts && Spread(c.Plane) > longPath && likeness(c.Plane, other.Plane) > samePath {
 				c.starts = joined
 			}
 		}

@@ -53,6 +53,7 @@ func coherence(p raster.Plane) float64 {
 // Shape returns what the ranker is told of a PSF's own: how even and thin it is, how much of it is haze or lies apart, and how like a line it is.
 func Shape(psf blur.PSF) []float64 {
 	s := shapeOf(psf.Plane())
+	// Each is centred and scaled as the ranker was trained to see it.
 	return []float64{s[0]/2 + 2, s[1] - 0.5, 2 * s[2], 2 * s[3], 4 * s[5], 4 * (1 - s[6]), 2*s[7] - 1}
 }
 

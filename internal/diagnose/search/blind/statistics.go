@@ -56,7 +56,11 @@ func (t *tally) add(u tally) {
 }
 
 func newTally(c *latent, places []int32, k raster.Plane, spectrum *texture, black float32) (t tally) {
-	const price = 0.08
+	const (
+		price                  = 0.08
+		smoothing              = 0.01        // the weight of the slopes in the linear restoration
+		gapFloor, falloffFloor = 0.003, 0.02 // the power that is expected even where the kernel passes none
+	)
 	if len(c.clipped) > len(c.y.Pix)/200 || 8*max(k.Width, k.Height) > min(c.size.X, c.size.Y) {
 		c.sharpen(k, price) // for a first guess of what clipping and the frame hide
 	}
@@ -72,22 +76,23 @@ func newTally(c *latent, places []int32, k raster.Plane, spectrum *texture, blac
 	}
 	t.pixels, t.latent = float64(len(places)+1), slopesOf(c, places, black)
 	c.plan.Correlate(c.x, c.y, kernel)
-	vec.Reciprocals(c.gains, transfer, c.laplacian, 0.01, 0)
+	vec.Reciprocals(c.gains, transfer, c.laplacian, smoothing, 0)
 	c.plan.Filter(c.x, c.x, c.gains)
 	t.filtered = slopesOf(c, places, black)
-	t.gaps = t.pixels * spectrum.cost(transfer, 0.003, 1)
-	t.falloff = t.pixels * spectrum.cost(transfer, 0.02, textureDirections)
+	t.gaps = t.pixels * spectrum.cost(transfer, gapFloor, 1)
+	t.falloff = t.pixels * spectrum.cost(transfer, falloffFloor, textureDirections)
 	return t
 }
 
 func (t *tally) features() [pictureFeatures]float64 {
-	log := func(sum float64) float64 { return math.Log(sum/t.pixels + 1e-9) }
+	const leastUndershoot = 0.01 // bounds the logarithm where nothing falls below black
+	log := func(sum float64) float64 { return math.Log(sum/t.pixels + tiny) }
 	f, c := t.filtered, t.latent
 	return [...]float64{
 		log(t.misfit + t.edges), log(t.edges), log(t.misfit), log(t.slopeMisfit),
 		log(c.first) - log(c.second)/2, log(f.first),
 		log(f.first) - log(f.second)/2, 2*log(f.half) - log(f.first), log(f.fourth) - 2*log(f.second),
-		math.Log(0.01 + math.Sqrt(f.undershoot/t.pixels)), math.Log(0.01 + math.Sqrt(c.undershoot/t.pixels)),
+		math.Log(leastUndershoot + math.Sqrt(f.undershoot/t.pixels)), math.Log(leastUndershoot + math.Sqrt(c.undershoot/t.pixels)),
 		t.gaps / t.pixels, t.falloff / t.pixels, log(c.height), log(f.height),
 	}
 }

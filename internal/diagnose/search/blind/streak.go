@@ -25,12 +25,17 @@ func (p *Pyramid) Streaks(curve tone.Curve) []Guess {
 // streaks returns what so many trails of small lights on a darker background have in
 // common. Each is a picture of the kernel, though thickened by its lamp and crossed by others.
 func (l *level) streaks() (k raster.Plane, count int) {
+	const (
+		longest, mostVoters = 60, 12
+		strictness          = 6   // the power of the likeness that makes a vote
+		ownVote             = 0.3 // so that a trail which is like no other keeps some merit
+	)
 	type streak struct {
 		raster.Plane
 		merit float64
 	}
 	var all []streak
-	reach := min(l.maxSide, 60)
+	reach := min(l.maxSide, longest)
 	for _, peak := range l.peaks() {
 		window := image.Rect(-reach, -reach, reach+1, reach+1).Add(peak).Intersect(l.Bounds())
 		if k, merit := trail(l.Crop(window), peak.Sub(window.Min), reach); merit > 0 {
@@ -39,18 +44,18 @@ func (l *level) streaks() (k raster.Plane, count int) {
 	}
 	// The same shape drawn by several lights is the blur's rather than the scene's.
 	slices.SortStableFunc(all, func(a, b streak) int { return cmp.Compare(b.merit, a.merit) })
-	if all = all[:min(len(all), 12)]; len(all) == 0 {
+	if all = all[:min(len(all), mostVoters)]; len(all) == 0 {
 		return k, 0
 	}
 	votes := make([]float64, len(all))
 	for i, a := range all {
 		for j, b := range all[:i] {
-			vote := math.Pow(likeness(a.Plane, b.Plane), 6)
+			vote := math.Pow(likeness(a.Plane, b.Plane), strictness)
 			votes[i], votes[j] = votes[i]+vote, votes[j]+vote
 		}
 	}
 	for i := range all {
-		all[i].merit *= 0.3 + votes[i]
+		all[i].merit *= ownVote + votes[i]
 	}
 	slices.SortStableFunc(all, func(a, b streak) int { return cmp.Compare(b.merit, a.merit) })
 	var alike []raster.Plane
@@ -83,7 +88,10 @@ func medianOf(kernels []raster.Plane) raster.Plane {
 
 // peaks returns the brightest pixel of the cells in which that stands highest above the mean.
 func (l *level) peaks() (peaks []image.Point) {
-	const cell, most = 24, 40
+	const (
+		cell, most = 24, 40
+		leastPeak  = 2.5 // times the mean of its cell
+	)
 	type peak struct {
 		image.Point
 		relief float32
@@ -100,7 +108,7 @@ func (l *level) peaks() (peaks []image.Point) {
 					brightest, row = v, y
 				}
 			}
-			if mean := sum / (cell * cell); brightest > 2.5*mean && mean > 0 {
+			if mean := sum / (cell * cell); brightest > leastPeak*mean && mean > 0 {
 				at := image.Pt(left+slices.Index(l.Row(row)[left:], brightest), row)
 				all = append(all, peak{at, (brightest - mean) / float32(math.Sqrt(float64(mean)))})
 			}
@@ -113,10 +121,14 @@ func (l *level) peaks() (peaks []image.Point) {
 	return peaks
 }
 
+// trailCuts are the levels at which a trail is cut from its background, as shares of its height. The lowest that isolates it is taken.
+var trailCuts = [...]float32{0.06, 0.12, 0.25, 0.45}
+
 // trail returns the bright shape that holds a point of p, and how like a lone, thin path it is. That is 0 if it is not.
 func trail(p raster.Plane, start image.Point, longest int) (k raster.Plane, merit float64) {
+	const shortest, thinnest = 7, 2.5 // in pixels; a thinner trail has no more merit
 	background, peak := stats.Median(stats.Thinned(p.Pix, 300)), p.Row(start.Y)[start.X]
-	for _, share := range []float32{0.06, 0.12, 0.25, 0.45} {
+	for _, share := range trailCuts {
 		floor := background + share*(peak-background)
 		shape, area := raster.NewPlane(p.Width, p.Height), 0
 		for queue := []image.Point{start}; len(queue) > 0 && area < 8*longest; queue = queue[1:] {
@@ -129,12 +141,12 @@ func trail(p raster.Plane, start image.Point, longest int) (k raster.Plane, meri
 		}
 		r := support(shape)
 		extent := float64(max(r.Dx(), r.Dy()))
-		if area >= 8*longest || extent > float64(longest) || extent < 7 || !r.In(p.Bounds().Inset(1)) || !normalise(shape) {
+		if area >= 8*longest || extent > float64(longest) || extent < shortest || !r.In(p.Bounds().Inset(1)) || !normalise(shape) {
 			continue
 		}
 		// A thin path has little area for its extent, even if it curls.
 		thickness := 1 / vec.Dot(shape.Pix, shape.Pix) / extent
-		return shape, math.Sqrt(extent) / max(thickness, 2.5) * math.Sqrt(float64((peak-background)/(peak+background)/share))
+		return shape, math.Sqrt(extent) / max(thickness, thinnest) * math.Sqrt(float64((peak-background)/(peak+background)/share))
 	}
 	return k, 0
 }

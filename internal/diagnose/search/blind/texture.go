@@ -15,6 +15,9 @@ type texture struct {
 
 const textureDirections, textureRadii = 6, 6
 
+// leastPower keeps the cost finite for a region that is flat, or too small to have middle frequencies.
+const leastPower = 1e-20
+
 // newTexture overwrites the work space of c.
 func newTexture(c *latent) *texture {
 	const lowest, thinned, highest = 0.02, 0.1, 0.33 // in cycles a pixel
@@ -38,7 +41,7 @@ func newTexture(c *latent) *texture {
 			}
 			direction := int(math.Atan2(v, u)/math.Pi*textureDirections+0.5) % textureDirections
 			t.places, t.bins = append(t.places, int32(place)), append(t.bins, uint8(int(10*math.Sqrt(radius))*textureDirections+direction))
-			t.power, t.weight = append(t.power, power[place]/c.laplacian[place]+1e-20), append(t.weight, float32(weight))
+			t.power, t.weight = append(t.power, power[place]/c.laplacian[place]+leastPower), append(t.weight, float32(weight))
 		}
 	}
 	return t
@@ -63,5 +66,5 @@ func (t *texture) cost(transfer []float32, floor float32, run uint8) float64 {
 			cost += weight * math.Log(sums[bin]/weight)
 		}
 	}
-	return cost / max(total, 1e-20)
+	return cost / max(total, leastPower)
 }

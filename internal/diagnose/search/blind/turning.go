@@ -17,10 +17,10 @@ func (p *Pyramid) Turning(ctx context.Context, from Guess) ([]Guess, error) {
 	}
 	// A kernel that holds for most of the frame needs only spreading over rolls.
 	// Without one, the search starts again on a level that shows a roll as a slight blur.
-	const startingSide = 250
+	const holdingGain, startingSide = sureGain - 0.5, 250
 	start := min(depth+2, len(levels)-1)
 	s := shakeOf(best.Plane).scaled(1 / scaleOf(start-depth))
-	if best.gain < sureGain-0.5 {
+	if best.gain < holdingGain {
 		s = shakeOf(point()).scaled(1)
 		for start < len(levels)-1 && max(levels[start].Width, levels[start].Height) > startingSide {
 			start++
@@ -69,7 +69,7 @@ type manner struct {
 	pace
 	// The ridge penalises ‖k‖², in units of the Hessian's diagonal. Alternation
 	// favours no blur, and a strong ridge drives it out of that trap.
-	ridge [2]float64
+	ridge ramp
 	// flatten is the power to which weights are raised on entering a level. A camera
 	// lingers nowhere for long, but a trapped kernel has one bright point.
 	flatten float64
@@ -78,9 +78,9 @@ type manner struct {
 }
 
 var (
-	tracingPoses = manner{pace{2, [2]float64{0.2, 0.1}}, [2]float64{0.1, 0.1}, 1, true}
-	posing       = manner{pace{4, [2]float64{0.3, 0.08}}, [2]float64{1.5, 0.4}, 0.5, false}
-	closingPoses = manner{pace{5, [2]float64{0.08, 0.015}}, [2]float64{0.5, 0.025}, 0.7, false}
+	tracingPoses = manner{pace: pace{rounds: 2, price: ramp{first: 0.2, last: 0.1}}, ridge: ramp{first: 0.1, last: 0.1}, flatten: 1, traced: true}
+	posing       = manner{pace: pace{rounds: 4, price: ramp{first: 0.3, last: 0.08}}, ridge: ramp{first: 1.5, last: 0.4}, flatten: 0.5}
+	closingPoses = manner{pace: pace{rounds: 5, price: ramp{first: 0.08, last: 0.015}}, ridge: ramp{first: 0.5, last: 0.025}, flatten: 0.7}
 )
 
 // faintPose is the share of the peak below which poses are dropped.

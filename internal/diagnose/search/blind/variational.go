@@ -30,9 +30,14 @@ func alternateSlopes(ctx context.Context, l *level, k raster.Plane) error {
 		return nil
 	}
 	// The noise that is assumed falls, so that ever fainter edges take part.
-	const rounds = 8
-	last := math.Hypot(0.3*math.Sqrt(squares/count), 2.2*math.Sqrt(l.noiseVariance(float32(vec.Sum(l.Pix)/float64(len(l.Pix))))))
-	first, q := max(2*math.Sqrt(squares/count), last), newQuadratic(k)
+	const (
+		rounds                      = 8
+		firstOfSlopes, lastOfSlopes = 2, 0.3 // in deviations of the picture's slopes
+		lastOfNoise                 = 2.2    // in deviations of its noise
+		uncertaintyWeight           = 0.8    // the method itself has 1
+	)
+	last := math.Hypot(lastOfSlopes*math.Sqrt(squares/count), lastOfNoise*math.Sqrt(l.noiseVariance(float32(vec.Sum(l.Pix)/float64(len(l.Pix))))))
+	first, q := max(firstOfSlopes*math.Sqrt(squares/count), last), newQuadratic(k)
 	for round := range rounds {
 		noise := first * math.Pow(last/first, float64(round)/float64(rounds-1))
 		kernel, uncertainty := slopes[0].plan.Kernel(k, k.Width/2, k.Height/2), 0.0
@@ -47,7 +52,7 @@ func alternateSlopes(ctx context.Context, l *level, k raster.Plane) error {
 			q.add(s.change, s.plane(s.work))
 		}
 		q.recentre(k)
-		if q.penalise(0.8*uncertainty, 0); round > 0 {
+		if q.penalise(uncertaintyWeight*uncertainty, 0); round > 0 {
 			q.minimise(k)
 		}
 	}
