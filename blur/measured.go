@@ -19,9 +19,9 @@ func (p PSF) Tidied() PSF {
 	if unwrapped := p.rolled(p.size().Div(2)); p.wrapsRound(unwrapped) {
 		p, done = unwrapped, append(done, "its origin was taken to be in the corner")
 	}
-	if ground, noise, ok := p.ground(); ok {
-		if spot, err := New(p.width, p.height, p.spot(ground, noise)); err == nil {
-			share := ground / (slices.Max(p.taps) - ground)
+	if background, noise, ok := p.background(); ok {
+		if spot, err := New(p.width, p.height, p.spot(background, noise)); err == nil {
+			share := background / (slices.Max(p.taps) - background)
 			p, done = spot.recentred(), append(done, fmt.Sprintf("a background of %.2g%% of its height was removed with its noise, and the rest was centred", 100*share))
 		}
 	}
@@ -66,9 +66,9 @@ func (p PSF) scatter() (variance float64, count int) {
 	return squares/n - (x*x+y*y)/(n*n), count
 }
 
-// ground returns the level and the noise of the background, if there is one. The wings of a
+// background returns the level and the noise of the background, if there is one. The wings of a
 // true PSF are smooth and keep falling, whereas a background is flat but for its noise.
-func (p PSF) ground() (level, noise float64, ok bool) {
+func (p PSF) background() (level, noise float64, ok bool) {
 	band := min(p.width, p.height) / 5
 	if band < 2 {
 		return 0, 0, false
@@ -97,8 +97,8 @@ func (p PSF) ground() (level, noise float64, ok bool) {
 	return level, noise, flat && present && height > 10*noise && height > 0
 }
 
-// spot returns the taps above the ground that are joined to the brightest, with a margin for their faint wings.
-func (p PSF) spot(ground, noise float64) []float64 {
+// spot returns the taps above the background that are joined to the brightest, with a margin for their faint wings.
+func (p PSF) spot(background, noise float64) []float64 {
 	const reach, margin = 1, 2
 	frame := image.Rectangle{Max: p.size()}
 	around := func(i, reach int, visit func(j int)) {
@@ -109,12 +109,12 @@ func (p PSF) spot(ground, noise float64) []float64 {
 	}
 	sums := make([]float64, len(p.taps))
 	for i := range sums {
-		around(i, reach, func(j int) { sums[i] += p.taps[j] - ground })
+		around(i, reach, func(j int) { sums[i] += p.taps[j] - background })
 	}
 	// The sum of 3×3 taps has three times their noise.
 	least, taps := 3*3*noise, make([]float64, len(p.taps))
 	for waiting := []int{slices.Index(sums, slices.Max(sums))}; len(waiting) > 0; waiting = waiting[1:] {
-		around(waiting[0], margin, func(j int) { taps[j] = max(p.taps[j]-ground, 0) })
+		around(waiting[0], margin, func(j int) { taps[j] = max(p.taps[j]-background, 0) })
 		around(waiting[0], 1, func(j int) {
 			if sums[j] > least {
 				sums[j], waiting = 0, append(waiting, j)

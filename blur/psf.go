@@ -161,7 +161,7 @@ func (p PSF) Warning() string {
 	w, h := p.Width(), p.Height()
 	corners := min(p.At(0, 0), p.At(w-1, 0), p.At(0, h-1), p.At(w-1, h-1))
 	if min(w, h) >= 5 && corners > 1.01/float64(w*h) {
-		return "the PSF is bright in its corners; it should be a light spot in the middle of a dark ground"
+		return "the PSF is bright in its corners; it should be a light spot in the middle of a dark background"
 	}
 	right, down := p.Offset()
 	if math.Abs(right) > max(1.5, float64(w)/6) || math.Abs(down) > max(1.5, float64(h)/6) {

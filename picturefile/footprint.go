@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// A Footprint foretells the memory that it takes to convert a file that is kept packed, page by page.
+// A Footprint predicts the memory that it takes to convert a file that is kept packed, page by page.
 type Footprint struct {
 	// Size is that of the largest page, and Channels is 1 or 3.
 	Size     image.Point

@@ -26,7 +26,7 @@ func OpenPSF(path string) (blur.PSF, error) {
 }
 
 // ReadPSF reads a point spread function of at most maxSide pixels a side, from a
-// picture of a light spot on a dark ground or from a table as [blur.ReadCSV] does.
+// picture of a light spot on a dark background or from a table as [blur.ReadCSV] does.
 // The result is [blur.PSF.Tidied], and a picture is also [blur.PSF.Centred], as a bead is cut out by hand. A table can mean a shift.
 func ReadPSF(r io.Reader, maxSide int) (blur.PSF, error) {
 	data, err := randomAccess(r)

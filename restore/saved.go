@@ -24,7 +24,7 @@ type savedBlur struct {
 	Estimated  bool          `json:"estimated"`
 	Refusal    string        `json:"unchanged,omitempty"`
 	Confidence float64       `json:"confidence,omitempty"`
-	ByPart     bool          `json:"by_part,omitempty"`
+	Local      bool          `json:"by_part,omitempty"`
 	Stars      int           `json:"stars,omitempty"`
 	Photons    bool          `json:"photons,omitempty"`
 	Spec       string        `json:"spec,omitempty"`
@@ -70,7 +70,7 @@ func (r rows) psf(maxSide int) (blur.PSF, error) {
 func (e Estimate) WriteJSON(w io.Writer) error {
 	s := savedBlur{
 		Format: savedFormat, Version: savedVersion, Estimated: e.Kind != KindGiven || e.Field != nil && e.Field.Estimated(),
-		Refusal: e.Refusal, Confidence: e.Confidence, ByPart: e.Kind == KindLocal, Stars: e.Stars, Photons: e.photons, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
+		Refusal: e.Refusal, Confidence: e.Confidence, Local: e.Kind == KindLocal, Stars: e.Stars, Photons: e.photons, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
 		Finish: e.finish, Exact: e.exact,
 	}
 	if e.light != 0 {
@@ -128,7 +128,7 @@ func (s savedBlur) kind() Kind {
 	switch {
 	case s.Refusal != "":
 		return KindNone
-	case s.ByPart:
+	case s.Local:
 		return KindLocal
 	case !s.Estimated:
 		return KindGiven

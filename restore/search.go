@@ -105,7 +105,7 @@ func (s Search) validate(bounds image.Rectangle) error {
 	case !s.Region.In(bounds) || s.Point != nil && !s.Point.In(bounds):
 		return fmt.Errorf("the place to estimate the blur from must lie within the picture's %d×%d pixels", bounds.Dx(), bounds.Dy())
 	case s.Family == LocalBlur && !s.Region.Empty():
-		return errors.New("a blur that differs by part cannot be taken from one region; restore only that part instead")
+		return errors.New("a spatially varying blur cannot be taken from one region; restore only that part instead")
 	}
 	return nil
 }

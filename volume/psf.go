@@ -40,9 +40,9 @@ func NewPSF(s Stack) (PSF, error) {
 	if peak == (Size{}) && min(size[0], size[1]) > 4 {
 		b, peak, warning = b.rolled(centre), centre, "the PSF's origin was taken to be in the corner"
 	}
-	if ground, height := b.ground(peak[2]), vec.Max(b.pix); ground > leastGround*height && ground < height {
-		vec.Shift(b.pix, -ground)
-		warning = fmt.Sprintf("a background of %.2g%% of the PSF's height was removed", 100*ground/(height-ground))
+	if background, height := b.background(peak[2]), vec.Max(b.pix); background > leastBackground*height && background < height {
+		vec.Shift(b.pix, -background)
+		warning = fmt.Sprintf("a background of %.2g%% of the PSF's height was removed", 100*background/(height-background))
 	}
 	if away := (Size{peak[0] - centre[0], peak[1] - centre[1], peak[2] - centre[2]}); max(slices.Max(away[:]), -slices.Min(away[:])) > 1 {
 		centre, warning = peak, fmt.Sprintf("the PSF's peak lay (%+d, %+d, %+d) voxels off its middle, and was taken for its centre", away[0], away[1], away[2])
@@ -56,11 +56,11 @@ func NewPSF(s Stack) (PSF, error) {
 	return psf, err
 }
 
-// leastGround is the share of a PSF's height that diffraction does not leave on the rim of its focal plane, once that is even.
-const leastGround = 1e-3
+// leastBackground is the share of a PSF's height that diffraction does not leave on the rim of its focal plane, once that is even.
+const leastBackground = 1e-3
 
-// ground returns the level of the rim of a plane, if the corners have it too. The wings of a true PSF keep falling.
-func (b block) ground(z int) float32 {
+// background returns the level of the rim of a plane, if the corners have it too. The wings of a true PSF keep falling.
+func (b block) background(z int) float32 {
 	if min(b.size[0], b.size[1]) < 9 {
 		return 0
 	}

@@ -134,7 +134,7 @@ func warnOfIdleFlags(c *cli.Context, r report.Restoration, ui *console) {
 		idle = append(idle, "beta", "line-search", "iterations", "tol", "precondition")
 	}
 	if r.Kind == report.Local {
-		idle, why = append(idle, "lambda", "noise", "noise-model", "photons", "quality", "prior", "boundary", "finish"), "a blur that differs by part is undone without a solve; use --strength"
+		idle, why = append(idle, "lambda", "noise", "noise-model", "photons", "quality", "prior", "boundary", "finish"), "a spatially varying blur is undone without a solve; use --strength"
 	}
 	if idle = slices.DeleteFunc(idle, func(name string) bool { return !c.IsSet(name) }); len(idle) > 0 {
 		ui.Warn("--" + strings.Join(idle, " and --") + " had no effect, as " + why)

@@ -74,7 +74,7 @@ func BenchmarkPage(b *testing.B) {
 	timed("slider", slide)
 	tab.Click("[value=local]")
 	tab.Settle()
-	timed("slider-by-part", slide)
+	timed("slider-local", slide)
 	tab.Click("#tool-paint")
 	row := -200.0
 	timed("stroke", func(float64) {

@@ -33,7 +33,7 @@ var Estimated = struct{ Error, Strength float64 }{
 }
 
 // HoldBack fades a result towards the input where its PSF fails. Half is left where
-// the ringing of restore/holdback.go reaches Limit, and Power says how abruptly it goes.
+// the ringing of internal/pipeline/holdback.go reaches Limit, and Power says how abruptly it goes.
 var HoldBack = struct{ Limit, Power float64 }{
 	Limit: 1.4,
 	Power: 3,

@@ -27,7 +27,7 @@ func (s *steepening) tune(x raster.Plane, usual, transfer, laplacian []float32, 
 	}
 }
 
-// mark sets S from the present x: 0 on flat ground, and near 1 where all four cells around a pixel are steep.
+// mark sets S from the present x: 0 where it is flat, and near 1 where all four cells around a pixel are steep.
 func (s *steepening) mark() {
 	for y := range s.x.Height {
 		cells := s.work.Row(y)

@@ -29,7 +29,7 @@ func (s Size) times(factor float64) Size {
 	return Size{factor * s.Radius, factor * s.Sigma, factor * s.Right, factor * s.Down}
 }
 
-// catalogue lists the blurs among which the classifier chooses, as training/catalogue.py does.
+// catalogue lists the blurs among which the classifier chooses, as training/tasks/catalogue.py does.
 // The last entry stands for whatever is larger than the others, and is not undone.
 var catalogue = func() []Size {
 	const (

@@ -54,7 +54,7 @@ func (c *cell) weigh(scores []float32) {
 	}
 }
 
-// summary returns what the network is told of a cell, as in training/hints.py.
+// summary returns what the network is told of a cell, as in training/tasks/hints.py.
 func (c *cell) summary() (traits [8]float32) {
 	var squares float64
 	for _, s := range c.likeliest {

@@ -10,7 +10,7 @@ import (
 	"github.com/deblur/deblur/internal/srgb"
 )
 
-// The sizes of training/hints.py, which says what the hints are.
+// The sizes of training/tasks/hints.py, which says what the hints are.
 const (
 	patchSide     = 4 * CellSide
 	careful, bold = 0.2, 0.04

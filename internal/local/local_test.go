@@ -119,7 +119,7 @@ func TestOnlyTheBlurredHalfIsSharpened(t *testing.T) {
 		}
 		widths := m.Mean(Size.Width)
 		if still, moved := widths.Row(5)[2], widths.Row(5)[11]; still > 3 || math.Abs(float64(moved)/width-1) > 0.2 {
-			t.Errorf("%s: the halves are gauged at %.1f and %.1f pixels", spec, still, moved)
+			t.Errorf("%s: the halves are mapped at %.1f and %.1f pixels", spec, still, moved)
 		}
 		result := sharpened(t, m, seen, seen.Region)
 		gain := decibels(result, sharp.Plane(0), right) - decibels(seen.Plane(0), sharp.Plane(0), right)

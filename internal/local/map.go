@@ -1,4 +1,4 @@
-// Package local undoes a blur that differs from part to part: a missed focus, a moving subject, soft corners.
+// Package local undoes a spatially varying blur: a missed focus, a moving subject, soft corners.
 //
 // One network classifies the blur of each cell. Wiener filters for the likeliest blurs give hints, and a second
 // network makes the picture from those. A large blur is a small one at a coarser scale, so both run on a pyramid.

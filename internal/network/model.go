@@ -1,6 +1,6 @@
 // Package network runs small U-Nets without biases, each built from the header of its weight file.
 //
-// training/network.py defines what they compute, and the lessons beside it what they are shown.
+// training/network.py defines what they compute, and training/tasks what they are shown.
 package network
 
 import (

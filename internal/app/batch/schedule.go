@@ -31,11 +31,11 @@ type Scheduler struct {
 func (s Scheduler) Run(ctx context.Context, tasks []Task) error {
 	tasks = slices.Clone(tasks)
 	slices.SortStableFunc(tasks, func(a, b Task) int { return cmp.Compare(b.Work, a.Work) })
-	meter := meter{report: s.Progress}
+	progress := tally{report: s.Progress}
 	for _, t := range tasks {
-		meter.total += float64(t.Work)
+		progress.total += float64(t.Work)
 	}
-	waiting, free, running := meter.total, s.Memory, 0
+	waiting, free, running := progress.total, s.Memory, 0
 	returned := make(chan int64)
 	for _, t := range tasks {
 		threads := s.threads(t, float64(t.Work)/waiting)
@@ -48,7 +48,7 @@ func (s Scheduler) Run(ctx context.Context, tasks []Task) error {
 		}
 		waiting, free, running = waiting-float64(t.Work), free-need, running+1
 		go func() {
-			meter.run(t, threads)
+			progress.run(t, threads)
 			returned <- need
 		}()
 	}
@@ -72,8 +72,8 @@ func (s Scheduler) threads(t Task, share float64) int {
 	return s.Cores
 }
 
-// A meter adds up the progress of tasks.
-type meter struct {
+// A tally adds up the progress of tasks.
+type tally struct {
 	report func(tasks int, fraction float64)
 	total  float64
 
@@ -82,7 +82,7 @@ type meter struct {
 	work  float64
 }
 
-func (m *meter) run(t Task, threads int) {
+func (m *tally) run(t Task, threads int) {
 	var done float64
 	advance := func(fraction float64, tasks int) {
 		m.mutex.Lock()

@@ -43,7 +43,7 @@ func builtIn(p problems.Problem) Problem {
 }
 
 // A joint objective computes its gradient along with its value, and holds it
-// back until asked. So a solver takes the same course as on the problem's file.
+// back until asked. So a solver takes the same steps as on the problem's file.
 type joint struct {
 	problems.Problem
 	grad []float64

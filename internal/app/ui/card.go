@@ -16,7 +16,7 @@ type card struct {
 	Picture    string  `json:"picture,omitempty"` // of the PSF, if there is one
 	Spec       string  `json:"spec"`
 	Confidence float64 `json:"confidence"`
-	ByPart     bool    `json:"byPart"`
+	Local      bool    `json:"byPart"`
 	Unchanged  bool    `json:"unchanged"`
 }
 
@@ -27,18 +27,18 @@ func (p *picture) card(ctx context.Context, s settings) (*card, error) {
 	}
 	record, err := p.record(ctx, s, prepared, &restore.Result{})
 	e := prepared.Estimate()
-	c := &card{Title: nameOf(e, s), Spec: record.PSF, Confidence: record.Confidence, ByPart: e.Kind == restore.KindLocal, Unchanged: e.Refusal != ""}
+	c := &card{Title: nameOf(e, s), Spec: record.PSF, Confidence: record.Confidence, Local: e.Kind == restore.KindLocal, Unchanged: e.Refusal != ""}
 	switch {
 	case c.Unchanged:
 		return c, err
 	case !s.searches():
 		c.Title, c.Detail = titleOfShape(record.PSF), "Set by you"
-	case c.ByPart:
+	case c.Local:
 		c.Title, c.Detail = fmt.Sprintf("%s, up to %.0f px", c.Title, record.Width), sureness(record.Confidence)
 	default:
 		c.Title, c.Detail = fmt.Sprintf("%s, %.0f px", c.Title, record.Width), sureness(record.Confidence)
 	}
-	if !c.ByPart {
+	if !c.Local {
 		c.Picture = dataURL(display{}.file(psfPicture(e.PSF)))
 	}
 	return c, err
@@ -53,7 +53,7 @@ func captionOf(e restore.Estimate, s settings) string {
 }
 
 var kindNames = map[restore.Kind]string{
-	restore.KindNone: "Left as it is", restore.KindShake: "Shake", restore.KindTurning: "Turning camera", restore.KindLocal: "Differs by part",
+	restore.KindNone: "Left as it is", restore.KindShake: "Shake", restore.KindTurning: "Turning camera", restore.KindLocal: "Varying blur",
 	restore.KindStars: "Measured from stars", restore.KindMotion: "Motion", restore.KindDisk: "Out of focus", restore.KindGaussian: "Soft",
 }
 

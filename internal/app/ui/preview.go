@@ -85,7 +85,7 @@ func restored(w http.ResponseWriter, r *http.Request, p *picture, v view, s sett
 	return p.display.replyWithPixels(w, r, p.display.pixels(result.Image, view{result.Image.Bounds(), v.step}))
 }
 
-// draft answers a change at once: with the blur that was last in use, a few iterations and no network. A blur that differs by part has no draft.
+// draft answers a change at once: with the blur that was last in use, a few iterations and no network. A spatially varying blur has no draft.
 func draft(w http.ResponseWriter, r *http.Request, p *picture, v view, s settings) error {
 	const iterations = 2
 	last := p.last.Load()
@@ -102,7 +102,7 @@ func draft(w http.ResponseWriter, r *http.Request, p *picture, v view, s setting
 	return p.display.replyWithPixels(w, r, p.display.pixels(result.Image, view{result.Image.Bounds(), v.step}))
 }
 
-// A piece is a part of the picture that was sharpened part by part, at a strength of 1.
+// A piece is a part of the picture that was sharpened locally, at a strength of 1.
 type piece struct {
 	prepared *restore.Prepared
 	region   image.Rectangle
@@ -113,7 +113,7 @@ type piece struct {
 // keptPieces are as many as fill a screen, and none is larger than keptPiecePixels.
 const keptPieces, keptPiecePixels = 3, 1_400_000
 
-// restorePiece remembers what was sharpened part by part, since a strength only scales that change.
+// restorePiece remembers what was sharpened locally, since a strength only scales that change.
 func (p *picture) restorePiece(ctx context.Context, prepared *restore.Prepared, region image.Rectangle, s settings) (*restore.Result, error) {
 	if prepared.Estimate().Kind != restore.KindLocal || region.Dx()*region.Dy() > keptPiecePixels {
 		return prepared.Restore(ctx, region, p.adjustment(s))

@@ -56,7 +56,7 @@ func (s *Server) compare(w http.ResponseWriter, r *http.Request, p *picture) err
 			return nil, err
 		}
 		if prepared.Estimate().Kind == restore.KindLocal {
-			return nil, errors.New("a blur that differs by part has no objective for rules to minimise; choose another kind")
+			return nil, errors.New("a spatially varying blur has no objective for rules to minimise; choose another kind")
 		}
 		psf := prepared.Estimate().PSF
 		if field := prepared.Estimate().Field; field != nil {

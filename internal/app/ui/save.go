@@ -149,7 +149,7 @@ func writePSF(ctx context.Context, v save) ([]string, error) {
 	case err != nil:
 		return nil, err
 	case e.Kind == restore.KindLocal:
-		return nil, errors.New("a blur that differs by part has no PSF; save the blur instead")
+		return nil, errors.New("a spatially varying blur has no PSF; save the blur instead")
 	case e.Field != nil:
 		return nil, job.WriteFile(ctx, v.out, e.Field.WriteCSV)
 	default:

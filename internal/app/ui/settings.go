@@ -56,7 +56,7 @@ func (s settings) unpainted() settings {
 	return s
 }
 
-// mapsBlur reports whether the search is for a blur that differs by part. That is mapped everywhere,
+// mapsBlur reports whether the search is for a spatially varying blur. That is mapped everywhere,
 // so what is painted changes how sure the search is, but not what it finds.
 func (s settings) mapsBlur() bool { return s.Options.Blur == restore.Search{Family: restore.LocalBlur} }
 

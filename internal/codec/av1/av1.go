@@ -88,7 +88,7 @@ type decoder struct {
 	planes        []video.Plane // of whole areas
 	cells         []cell        // row by row
 	motions       []motion      // of the cells, if any can move
-	field         []trail       // that earlier frames foretell, or nil
+	field         []trail       // that earlier frames predict, or nil
 	before, after *legacy
 	deringing     []int8        // the choice of strengths for each area, or −1
 	restorers     [3][]restorer // row by row

@@ -10,14 +10,14 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// Evidence judges PSFs by whether a picture's spectrum has gaps where theirs do.
+// Evidence scores PSFs by whether a picture's spectrum has gaps where theirs do.
 type Evidence struct {
 	periodogram *periodogram
 	each        *spectrumFit // with a bin for every frequency; nil for a flat picture
 	places      []int        // of those bins in a spectrum
 }
 
-// NewEvidence prepares to judge PSFs of about the given side by equal blocks of a picture.
+// NewEvidence prepares to score PSFs of about the given side by equal blocks of a picture.
 func NewEvidence(blocks []raster.Plane, psfSide int) *Evidence {
 	e := &Evidence{periodogram: newPeriodogram(blocks)}
 	var bins []bin

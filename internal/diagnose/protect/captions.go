@@ -54,7 +54,7 @@ func captions(picture raster.Rows, inner image.Rectangle, gain float32, threads 
 	if lines == nil || float64(others) > mostOthers*float64(len(drawn.on)) {
 		return cells{} // with many others, the picture is sharp
 	}
-	// A line goes on over brighter ground, and with dots and slanting letters.
+	// A line goes on over a brighter background, and with dots and slanting letters.
 	fainter := found.blank()
 	for _, line := range lines {
 		for c := range picture.Channels() {

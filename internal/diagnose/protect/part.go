@@ -114,7 +114,7 @@ func (p *Part) MarkOutside(dst planar.Stack) {
 	}
 }
 
-// Core returns a painted part without the rim where it fades in, much of which is ground.
+// Core returns a painted part without the rim where it fades in, much of which is background.
 func (p Part) Core() *Part {
 	p.rimless = p.mask.Pix != nil && !p.Bounds.Empty()
 	return &p

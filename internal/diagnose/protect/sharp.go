@@ -31,7 +31,7 @@ const faint = 4.5 / 255
 // WithSharpParts returns a Mask that also keeps what the blur has not touched.
 //
 // A blur leaves only noise at the frequencies that it stops, where a sharp scene has about as much
-// as those that pass would foretell. A part is sharp if it has a fair share of that, well above the noise.
+// as those that pass would predict. A part is sharp if it has a fair share of that, well above the noise.
 func (m Mask) WithSharpParts(ctx context.Context, picture Blurred) (_ Mask, found bool, err error) {
 	const (
 		sure, likely, leak = 0.015, 0.008, 0.002 // stopped over passed energy; a blur lets about the last through

@@ -45,7 +45,7 @@ func FindExtremes(m raster.Rows) (e Extremes) {
 	positive, negative := tallyOctaves(m)
 	usual := usualExponent(positive, negative)
 	size := func(exponent int) float32 { return float32(math.Ldexp(1, exponent-exponentOfOne)) }
-	// A ground far below 1 may be only what rounding has left of black.
+	// A background far below 1 may be only what rounding has left of black.
 	top, bottom := max(usual, exponentOfOne), usual
 	for i := usual + 1; i < exponents; i++ {
 		if n := negative[i]; n.count > 0 && e.low == 0 {

@@ -18,12 +18,12 @@ func (d *Detector) isHotSite(p raster.Plane, otherColours []raster.Plane, at ima
 		return false
 	}
 	i, w := at.Y*p.Width+at.X, p.Width
-	rise := func(p raster.Plane) (height, ground float32) {
-		ground = (p.Pix[i-2] + p.Pix[i+2] + p.Pix[i-2*w] + p.Pix[i+2*w]) / 4
-		return p.Pix[i] - ground, ground
+	rise := func(p raster.Plane) (height, background float32) {
+		background = (p.Pix[i-2] + p.Pix[i+2] + p.Pix[i-2*w] + p.Pix[i+2*w]) / 4
+		return p.Pix[i] - background, background
 	}
-	height, ground := rise(p)
-	if !(height > max(spikeHeight*d.deviation(ground), d.faint)) {
+	height, background := rise(p)
+	if !(height > max(spikeHeight*d.deviation(background), d.faint)) {
 		return false
 	}
 	if slices.ContainsFunc(otherColours, func(other raster.Plane) bool {
@@ -35,7 +35,7 @@ func (d *Detector) isHotSite(p raster.Plane, otherColours []raster.Plane, at ima
 	for k := range 25 {
 		dx, dy := k%5-2, k/5-2
 		most := hotSiteProfile[max(dx, -dx, dy, -dy)]
-		if !(p.Pix[i+dy*w+dx]-ground <= most*height) {
+		if !(p.Pix[i+dy*w+dx]-background <= most*height) {
 			return false
 		}
 	}

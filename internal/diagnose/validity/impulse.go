@@ -90,7 +90,7 @@ func (d *Detector) density(blocks []raster.Plane, value float32, step int) float
 			if places++; b.Pix[i] != value {
 				continue
 			}
-			if ground, near := stats.Median(beyond), (low+high)/2; (near-ground)/(value-ground) < mostHalo+d.noise/abs(value-ground) && !besideStroke(b, i, near) {
+			if background, near := stats.Median(beyond), (low+high)/2; (near-background)/(value-background) < mostHalo+d.noise/abs(value-background) && !besideStroke(b, i, near) {
 				grains++
 			}
 		}
@@ -102,9 +102,9 @@ func (d *Detector) density(blocks []raster.Plane, value float32, step int) float
 }
 
 // besideStroke reports whether three samples in a line, each more like sample i
-// than like the ground, start within two pixels of it.
-func besideStroke(p raster.Plane, i int, ground float32) bool {
-	inked := func(j int) bool { return j != i && abs(p.Pix[j]-p.Pix[i]) < abs(p.Pix[j]-ground) }
+// than like the background, start within two pixels of it.
+func besideStroke(p raster.Plane, i int, background float32) bool {
+	inked := func(j int) bool { return j != i && abs(p.Pix[j]-p.Pix[i]) < abs(p.Pix[j]-background) }
 	for k := range 49 {
 		j := i + (k/7-3)*p.Width + k%7 - 3
 		if inked(j) && (inked(j-1) && inked(j+1) || inked(j-p.Width) && inked(j+p.Width)) {
@@ -205,26 +205,26 @@ func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {
 	if len(near) < 3 || max(above, below) <= len(near)-max(d.spread, 1) {
 		return false
 	}
-	ground := stats.Median(near)
-	height := v - ground
-	if !(abs(height) > max(spikeHeight*d.deviation(ground), d.faint)) {
+	background := stats.Median(near)
+	height := v - background
+	if !(abs(height) > max(spikeHeight*d.deviation(background), d.faint)) {
 		return false
 	}
 	if d.spread > 1 {
-		return clump(p, at, d.spread, func(v float32) bool { return (v-ground)/height > inClump }) < d.spread && abs(height) > spikeHeight*roughness(p, at)
+		return clump(p, at, d.spread, func(v float32) bool { return (v-background)/height > inClump }) < d.spread && abs(height) > spikeHeight*roughness(p, at)
 	}
 	// In a sharp picture a dot may be real. A star has a halo, and print has strokes nearby.
 	ring := around(buffer[:0], p, at, 2)
-	if ground = stats.Median(ring); (v-ground)/height < aboveRing {
+	if background = stats.Median(ring); (v-background)/height < aboveRing {
 		return false // it is the paper, seen through a letter
 	}
 	var halo float32
 	for _, step := range []image.Point{{1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
 		if next := at.Add(step); next.In(p.Bounds()) {
-			halo += (p.Row(next.Y)[next.X] - ground) / height / 4
+			halo += (p.Row(next.Y)[next.X] - background) / height / 4
 		}
 	}
-	return halo < min(cleanHalo+d.noise/abs(height), noisyHalo) && max((ring[0]-ground)/height, (ring[len(ring)-1]-ground)/height) < nearbyStroke && !recurs(p, at, height)
+	return halo < min(cleanHalo+d.noise/abs(height), noisyHalo) && max((ring[0]-background)/height, (ring[len(ring)-1]-background)/height) < nearbyStroke && !recurs(p, at, height)
 }
 
 // roughness returns the deviation of the finest detail around a pixel. A thin path leaves much of it in fine print.

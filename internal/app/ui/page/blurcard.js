@@ -10,7 +10,7 @@ export function showBlur(state) {
 	const { widest } = state.findings;
 	element("blur").hidden = kind === "noise";
 	element("whole").hidden = kind === "local" || (!region && !point && !shape);
-	element("map-row").hidden = !state.byPart;
+	element("map-row").hidden = !state.isLocal;
 	element("legend").hidden = !widest;
 	element("widest").textContent = `${Math.round(widest ?? 0)} px`;
 	showCard(state);

@@ -76,10 +76,10 @@ export class Controls {
 	}
 
 	/** @param {State} state */
-	show({ settings, findings: { card, summary, noise = 0 }, byPart }) {
+	show({ settings, findings: { card, summary, noise = 0 }, isLocal }) {
 		for (const radio of group("kind")) radio.checked = radio.value === settings.kind;
 		const leftAlone = Boolean(card?.unchanged);
-		const unsolved = leftAlone || byPart;
+		const unsolved = leftAlone || isLocal;
 		for (const radio of group("quality")) Object.assign(radio, { checked: radio.value === qualityOf(settings), disabled: unsolved });
 		this.#showShape(settings, card?.spec ?? "");
 		this.strength.show(settings.strength, leftAlone || settings.lambda !== "");

@@ -16,7 +16,7 @@ const piecePixels = 1_300_000;
 const unpainted = (s) => ({ ...s, strokes: [] });
 
 /**
- * Returns the settings whose blur must be known before any piece can be restored. A blur that differs by part is mapped
+ * Returns the settings whose blur must be known before any piece can be restored. A spatially varying blur is mapped
  * everywhere, whatever is painted.
  * @type {(s: Settings) => Settings}
  */
@@ -192,9 +192,9 @@ export class Preview {
 		});
 	}
 
-	/** Shows or hides the map of a blur that differs by part, as its box says. */
+	/** Shows or hides the map of a spatially varying blur, as its box says. */
 	showMap() {
-		const wanted = input("show-map").checked && this.#studied && this.state.byPart;
+		const wanted = input("show-map").checked && this.#studied && this.state.isLocal;
 		status.run("mapping", "", async (job) => {
 			const map = wanted ? await this.picture.map(blurFlagsOf(toStudy(this.#settings)), job.signal) : null;
 			job.signal.throwIfAborted();

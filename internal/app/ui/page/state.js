@@ -64,7 +64,7 @@ export class State {
 		return Object.fromEntries(current.map(([name, { value }]) => [name, value]));
 	}
 
-	get byPart() {
+	get isLocal() {
 		return this.settings.kind === "local" || Boolean(this.findings.card?.byPart);
 	}
 

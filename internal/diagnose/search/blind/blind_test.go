@@ -77,7 +77,7 @@ func TestKernelGradientAgainstFiniteDifferences(t *testing.T) {
 	}
 }
 
-func TestTheSearchFindsAPathAndTheScoutKnowsIt(t *testing.T) {
+func TestTheSearchFindsAPathAndTheKernelRankerKnowsIt(t *testing.T) {
 	for seed := range uint64(3) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		psf := sample.Shake(random, 15)

@@ -20,7 +20,7 @@ const pictureFeatures, shapeFeatures = 15, 8
 
 // of completes the features with what a candidate knows of itself.
 func (s Features) of(c candidate) Features {
-	copy(s[len(s)-3:], []float64{float64(min(bits.OnesCount32(c.starts.spots), 3)), float64(min(bits.OnesCount32(c.starts.streaks), 3)), c.doubt/4 + 2})
+	copy(s[len(s)-3:], []float64{float64(min(bits.OnesCount32(c.starts.points), 3)), float64(min(bits.OnesCount32(c.starts.streaks), 3)), c.doubt/4 + 2})
 	return s
 }
 

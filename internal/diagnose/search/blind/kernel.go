@@ -127,7 +127,7 @@ func convolve(k raster.Plane, across, down []float32) raster.Plane {
 	return result
 }
 
-// clean removes haze and speckle from k. It judges by a softened copy, in which
+// clean removes haze and speckle from k. It goes by a softened copy, in which
 // a faint or dotted path is still a line.
 func clean(k raster.Plane, faint float64) {
 	const (

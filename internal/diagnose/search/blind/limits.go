@@ -22,7 +22,7 @@ const (
 	longEnough = 90
 	// costlyLevel is the count of pixels from which a level costs too much to carry kernels that trail by hopeless decibels.
 	costlyLevel, hopeless = 100_000, 2.5
-	// A kernel is traced from searchPixels and polished from polishPixels, with pixelsPerTap more for each unknown.
+	// A kernel is refined from searchPixels and polished from polishPixels, with pixelsPerTap more for each unknown.
 	searchPixels, polishPixels, pixelsPerTap = 50_000, 150_000, 60
 	// smallRegion is the count of pixels below which a latent image takes finer steps. Long paths are won or lost on such levels, which cost little.
 	smallRegion = 30_000

@@ -30,7 +30,7 @@ func (p *Pyramid) Polished(ctx context.Context, g Guess, curve tone.Curve, read 
 	if curve != p.tone {
 		l = p.excerpt(g, read)
 	}
-	if err := p.trace(ctx, l, &c, closing, polishPixels); err != nil {
+	if err := p.refine(ctx, l, &c, closing, polishPixels); err != nil {
 		return g, err
 	}
 	// The kernel refiner smooths over what is odd in a path, and least squares fits noise. Their mean is truer than either.

@@ -42,8 +42,8 @@ func (p pace) between(r ramp, round int) float64 {
 // usualDoubt is about that of a kernel that is right.
 const usualDoubt = -8
 
-// trace improves a candidate from up to so many pixels of a level.
-func (p *Pyramid) trace(ctx context.Context, l *level, c *candidate, pace pace, pixels int) (err error) {
+// refine improves a candidate from up to so many pixels of a level.
+func (p *Pyramid) refine(ctx context.Context, l *level, c *candidate, pace pace, pixels int) (err error) {
 	if c.ink {
 		pace.rounds, pace.price.first = pace.rounds+2, 1 // blur has taken most of the contrast from thin strokes
 	}

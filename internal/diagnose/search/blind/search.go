@@ -23,7 +23,7 @@ type candidate struct {
 }
 
 // starts has a bit for the depth of each start that has led to a kernel.
-type starts struct{ spots, streaks uint32 }
+type starts struct{ points, streaks uint32 }
 
 // A search carries a few kernels from the coarsest level to the finest. An estimate
 // succeeds or fails as a whole, so each level adds new starts and drops the worst.
@@ -86,17 +86,17 @@ func (s *search) newcomers(depth int) (next []candidate) {
 		next = append(next, candidate{Plane: k, ink: ink, young: true, starts: from})
 	}
 	if (depth > 0 || len(s.levels) == 1) && (len(s.levels)-depth)%2 == 1 {
-		add(soften(point(), 0, 0), false, starts{spots: 1 << depth})
+		add(soften(point(), 0, 0), false, starts{points: 1 << depth})
 	}
 	// A spot can hardly grow into a path that is long even on the coarsest levels, but a line can bend into it.
 	if depth > 0 && l.maxSide >= startingLine && l.maxSide < 3*startingLine && s.Ablation.Keeps("kernel: starts from lines") {
 		for _, step := range []image.Point{{1, 0}, {0, 1}, {1, 1}, {1, -1}} {
-			add(line(step), false, starts{spots: 1 << depth})
+			add(line(step), false, starts{points: 1 << depth})
 		}
 	}
 	// Print turns into stripes on coarse levels, so it needs a start on a fine one.
 	if (depth == 1 || depth == 2 || depth == 3 && len(l.Pix) > regionPixels) && l.inkiness() > perhapsPrint && s.Ablation.Keeps("kernel: a start for print") {
-		add(soften(point(), 0, 0), true, starts{spots: 1 << depth})
+		add(soften(point(), 0, 0), true, starts{points: 1 << depth})
 	}
 	if s.Recorder != nil {
 		for _, k := range s.Recorder.Starts(depth) {
@@ -106,7 +106,7 @@ func (s *search) newcomers(depth int) (next []candidate) {
 	return next
 }
 
-// improve traces every candidate, and has the kernel ranker look at it.
+// improve refines every candidate, and has the kernel ranker look at it.
 func (s *search) improve(ctx context.Context, population []candidate, depth int) error {
 	const (
 		// The share of a gain that is carried over from the coarser level grows by one for so many pixels of spread.
@@ -121,7 +121,7 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 		pace = finest
 	}
 	parallel.For(s.Threads, len(population), func(_, i int) {
-		errs[i] = s.trace(ctx, l, &population[i], pace, searchPixels)
+		errs[i] = s.refine(ctx, l, &population[i], pace, searchPixels)
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return err
@@ -155,7 +155,7 @@ func corroborate(population []candidate) {
 	for i := range population {
 		c := &population[i]
 		for _, other := range population {
-			joined := starts{c.starts.spots | other.starts.spots, c.starts.streaks | other.starts.streaks}
+			joined := starts{c.starts.points | other.starts.points, c.starts.streaks | other.starts.streaks}
 			if joined != c.starts && Spread(c.Plane) > longPath && likeness(c.Plane, other.Plane) > samePath {
 				c.starts = joined
 			}

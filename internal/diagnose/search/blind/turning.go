@@ -48,7 +48,7 @@ func turning(ctx context.Context, levels []*level, s shake, threads int) (_ shak
 			m = closingPoses
 		}
 		// Each of the two gets out of traps that hold the other.
-		for _, m := range []manner{tracingPoses, m} {
+		for _, m := range []manner{refiningPoses, m} {
 			if s, err = alternatePoses(ctx, levels[depth], s, m, threads); err != nil {
 				return nil, 0, err
 			}
@@ -73,14 +73,14 @@ type manner struct {
 	// flatten is the power to which weights are raised on entering a level. A camera
 	// lingers nowhere for long, but a trapped kernel has one bright point.
 	flatten float64
-	// traced says that the poses follow what the kernel refiner makes of each patch, rather than its least squares.
-	traced bool
+	// refined says that the poses follow what the kernel refiner makes of each patch, rather than its least squares.
+	refined bool
 }
 
 var (
-	tracingPoses = manner{pace: pace{rounds: 2, price: ramp{first: 0.2, last: 0.1}}, ridge: ramp{first: 0.1, last: 0.1}, flatten: 1, traced: true}
-	posing       = manner{pace: pace{rounds: 4, price: ramp{first: 0.3, last: 0.08}}, ridge: ramp{first: 1.5, last: 0.4}, flatten: 0.5}
-	closingPoses = manner{pace: pace{rounds: 5, price: ramp{first: 0.08, last: 0.015}}, ridge: ramp{first: 0.5, last: 0.025}, flatten: 0.7}
+	refiningPoses = manner{pace: pace{rounds: 2, price: ramp{first: 0.2, last: 0.1}}, ridge: ramp{first: 0.1, last: 0.1}, flatten: 1, refined: true}
+	posing        = manner{pace: pace{rounds: 4, price: ramp{first: 0.3, last: 0.08}}, ridge: ramp{first: 1.5, last: 0.4}, flatten: 0.5}
+	closingPoses  = manner{pace: pace{rounds: 5, price: ramp{first: 0.08, last: 0.015}}, ridge: ramp{first: 0.5, last: 0.025}, flatten: 0.7}
 )
 
 // faintPose is the share of the peak below which poses are dropped.
@@ -129,7 +129,7 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 // misfit returns that of one patch, as a function of its kernel.
 func (m manner) misfit(ctx context.Context, f *fitting, round int) (q *quadratic, err error) {
 	c, q, price, roughness := f.latents[0], f.whole, m.between(m.price, round), 0.0
-	if m.traced {
+	if m.refined {
 		_, err = f.answer(ctx, f.show(price))
 		q.aimAt(f.k)
 	} else {
