@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"image"
@@ -84,9 +85,9 @@ func IsSearch(spec string) bool {
 func ReadBlur(r io.Reader, maxSide int) (Blur, error) {
 	maxSide = cmp.Or(maxSide, blur.MaxSide)
 	stream := bufio.NewReader(r)
-	// An editor may have saved it with a byte order mark, or as UTF-16.
-	if start, _ := stream.Peek(64); bytes.HasPrefix(bytes.TrimLeft(start, "\xef\xbb\xbf\xff\xfe\x00 \t\r\n"), []byte("{")) {
-		return readJSON(transform.NewReader(stream, unicode.BOMOverride(transform.Nop)), maxSide)
+	start, _ := stream.Peek(stream.Size())
+	if first, _ := json.NewDecoder(asText(bytes.NewReader(start))).Token(); first == json.Delim('{') {
+		return readJSON(asText(stream), maxSide)
 	}
 	// A file is read in place, so that a huge one is refused by its header.
 	if file, ok := r.(io.Seeker); !ok {
@@ -103,6 +104,9 @@ func ReadBlur(r io.Reader, maxSide int) (Blur, error) {
 	}
 	return Known{PSF: psf, Field: field}, nil
 }
+
+// asText returns UTF-8. A byte order mark, which some editors add, may select UTF-16.
+func asText(r io.Reader) io.Reader { return transform.NewReader(r, unicode.BOMOverride(transform.Nop)) }
 
 func tooLarge(size image.Point, maxSide int) error {
 	return fmt.Errorf("the PSF is %d×%d, which is %w of %d a side", size.X, size.Y, ErrTooLarge, maxSide)

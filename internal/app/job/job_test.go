@@ -13,6 +13,9 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/optimize"
 	"github.com/deblur/deblur/picturefile"
@@ -178,6 +181,23 @@ func TestTheHistoryNamesNoFile(t *testing.T) {
 		words := strings.Join(strings.Fields(strings.ReplaceAll(data, "HISTORY", "")), " ")
 		if !regexp.MustCompile(`deblur 9\.9.*cropped to 16x12\+2\+3; restored with psf from a file, noise .* at strength 2`).MatchString(words) || strings.Contains(data, "secret") {
 			t.Errorf("%s: got %.1500q", name, words)
+		}
+	}
+}
+
+func TestASavedBlurIsReadAfterAnyByteOrderMark(t *testing.T) {
+	const saved = "\r\n " + `{"format":"deblur-blur","version":1,"estimated":true,"confidence":0.5,"psf":[[1,1,1]]}`
+	for name, e := range map[string]encoding.Encoding{
+		"plain": unicode.UTF8, "UTF-8": unicode.UTF8BOM,
+		"UTF-16LE": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16BE": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+	} {
+		text, err := e.NewEncoder().String(saved)
+		if err != nil {
+			t.Fatal(err)
+		}
+		b, err := restore.ReadBlur(strings.NewReader(text), 0)
+		if got, _ := b.(restore.Estimate); err != nil || got.Confidence != 0.5 || got.PSF.Width() != 3 {
+			t.Errorf("%s gives %+v, %v", name, b, err)
 		}
 	}
 }
