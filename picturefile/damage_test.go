@@ -111,7 +111,7 @@ func TestZerosInCompressedSamplesAreNoticed(t *testing.T) {
 		if pages, err := decodeAll(data, 1e6); err == nil && !slices.Contains(pages[0].Warnings, pages[0].Damage) {
 			t.Errorf("%s: the warnings are %q", name, pages[0].Warnings)
 		}
-		if _, err := ReadPSF(bytes.NewReader(data), 100); !errors.Is(err, ErrUnreadable) {
+		if _, _, err := ReadBlur(bytes.NewReader(data), 100); !errors.Is(err, ErrUnreadable) {
 			t.Errorf("%s: as a PSF it gives the error %v", name, err)
 		}
 	}

@@ -106,20 +106,15 @@ func (f Format) Extension() string {
 	return ""
 }
 
-// ForWriting returns f, or PNG if it can only be read.
-func (f Format) ForWriting() Format {
-	if f.Extension() == "" {
-		return PNG
-	}
-	return f
-}
-
 // OutputFormat returns the format of f, or the one that suits its picture if that can only be read.
 func (f *File) OutputFormat() Format {
 	if isPhoto := f.Format == HEIC || f.Format == AVIF; isPhoto && f.contents.Depth == 8 && f.contents.Samples <= 3 {
 		return JPEG
 	}
-	return f.Format.ForWriting()
+	if f.Format.Extension() == "" {
+		return PNG // its own format can only be read
+	}
+	return f.Format
 }
 
 // Extensions returns those of all the formats that can be read, in lower case.

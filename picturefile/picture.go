@@ -87,15 +87,6 @@ func (p *Picture) Save(ctx context.Context, path string) error {
 	return Encoding{}.Save(ctx, path, p)
 }
 
-// OpenMask opens a picture and returns its [Picture.Mask].
-func OpenMask(path string) (raster.Plane, error) {
-	picture, err := Open(path)
-	if err != nil {
-		return raster.Plane{}, err
-	}
-	return picture.Mask(), nil
-}
-
 // Mask returns a plane that is 0.5 or more at the visible pixels that are at
 // least half as bright as the brightest, so that a picture of zeros and ones
 // serves as a mask at any depth.

@@ -146,22 +146,29 @@ func TestMaskOfZerosAndOnes(t *testing.T) {
 	if err := (&Picture{Image: m}).Save(t.Context(), path); err != nil {
 		t.Fatal(err)
 	}
-	if got := must(OpenMask(path)).Pix; got[0] != 0 || got[1] < 0.99 || got[2] != 0 {
+	if got := must(Open(path)).Mask().Pix; got[0] != 0 || got[1] < 0.99 || got[2] != 0 {
 		t.Errorf("got %v", got)
 	}
 }
 
 func TestPSFFiles(t *testing.T) {
 	want := must(blur.Motion(9, 30))
-	for _, name := range []string{"k.csv", "k.TXT", "k.png", "k.tif"} {
-		path := filepath.Join(t.TempDir(), name)
-		if err := SavePSF(t.Context(), path, want); err != nil {
+	for _, name := range []string{"k.csv", "k.png", "k.tif"} {
+		var file bytes.Buffer
+		write := want.WriteCSV
+		if format, err := FormatOf(name); err == nil {
+			write = func(w io.Writer) error {
+				return Encoding{Format: format}.Write(w, &Picture{Image: want.Image(), Depth: 16})
+			}
+		}
+		if err := write(&file); err != nil {
 			t.Fatal(err)
 		}
-		if !slices.EqualFunc(must(OpenPSF(path)).Plane().Pix, want.Plane().Pix, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-5 }) {
-			t.Errorf("%s holds another PSF", name)
+		got, _, err := ReadBlur(bytes.NewReader(file.Bytes()), blur.MaxSide)
+		if err != nil || !slices.EqualFunc(got.Plane().Pix, want.Plane().Pix, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-5 }) {
+			t.Errorf("%s holds another PSF, or gives the error %v", name, err)
 		}
-		_, err := ReadPSF(bytes.NewReader(must(os.ReadFile(path))), 5)
+		_, _, err = ReadBlur(&file, 5)
 		if limit, ok := errors.AsType[*LimitError](err); !ok || limit.Size.X != want.Width() {
 			t.Errorf("%s: got the error %v", name, err)
 		}

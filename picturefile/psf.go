@@ -1,43 +1,20 @@
 package picturefile
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"image"
 	"io"
-	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/deblur/deblur/blur"
-	"github.com/deblur/deblur/internal/atomicfile"
 )
 
-// OpenPSF is [ReadPSF] for a path, with no limit but [blur.MaxSide].
-func OpenPSF(path string) (blur.PSF, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return blur.PSF{}, err
-	}
-	defer file.Close()
-	psf, err := ReadPSF(file, blur.MaxSide)
-	return psf, pathError("open", path, err)
-}
-
-// ReadPSF reads a point spread function of at most maxSide pixels a side, from a
+// ReadBlur reads a point spread function of at most maxSide pixels a side, from a
 // picture of a light spot on a dark background or from a table as [blur.ReadCSV] does.
 // The result is [blur.PSF.Tidied], and a picture is also [blur.PSF.Centred], as a bead is cut out by hand. A table can mean a shift.
-func ReadPSF(r io.Reader, maxSide int) (blur.PSF, error) {
-	data, err := randomAccess(r)
-	if err != nil {
-		return blur.PSF{}, err
-	}
-	return readPSF(data, maxSide)
-}
-
-// ReadBlur is [ReadPSF] for a file that may hold a field instead, as [blur.ReadField]
-// reads it. The field is nil if it does not, and otherwise the PSF is that of its centre.
+//
+// The file may hold a field instead, as [blur.ReadField] reads it. The field is nil
+// if it does not, and otherwise the PSF is that of its centre.
 func ReadBlur(r io.Reader, maxSide int) (blur.PSF, *blur.Field, error) {
 	data, err := randomAccess(r)
 	if err != nil {
@@ -104,13 +81,4 @@ func checkSide(size image.Point, maxSide int) error {
 		return &LimitError{size, fmt.Sprint(maxSide, " a side")}
 	}
 	return nil
-}
-
-// SavePSF writes a table if path ends in .csv or .txt, and otherwise a picture
-// of 16 bits whose peak is white. The file appears whole or not at all.
-func SavePSF(ctx context.Context, path string, psf blur.PSF) error {
-	if extension := strings.ToLower(filepath.Ext(path)); extension == ".csv" || extension == ".txt" {
-		return pathError("save", path, atomicfile.Write(ctx, path, psf.WriteCSV))
-	}
-	return Encoding{}.Save(ctx, path, &Picture{Image: psf.Image(), Depth: 16})
 }
