@@ -89,7 +89,7 @@ func writePSF(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := job.SaveBlur(c.Context, out, found, ui); err != nil {
+	if err := job.SaveBlur(c.Context, out, found.With(j.Options), ui); err != nil {
 		return err
 	}
 	return describePSF(c, out, writtenPSF{spec, found.PSF.Width(), found.PSF.Height(), 0, 0, report.NewField(found.Field)})

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"image"
 	"io"
 	"net/http"
 	"net/url"
@@ -223,6 +224,38 @@ func TestSavedFilesAreThoseOfTheCommandsShown(t *testing.T) {
 			}
 		}
 		runShown(t, folder, "mkdir photos && cp ./*-restored.* photos && "+cmp.Or(commands.Batch, commands.BatchWithBlur)+" && test -s restored/*")
+	}
+}
+
+func TestTheCardAndTheSavedBlurAgreeWithTheCommand(t *testing.T) {
+	t.Parallel()
+	type card struct {
+		Title, Detail, Spec string
+		Confidence          float64
+	}
+	s, folder := serve(t), t.TempDir()
+	sharp, shaken, saved := filepath.Join(folder, "sharp.png"), filepath.Join(folder, "shaken.png"), filepath.Join(folder, "blur.json")
+	if err := (&picturefile.Picture{Image: sample.Photo(t, "camera").Crop(image.Rect(122, 60, 282, 220))}).Save(t.Context(), sharp); err != nil {
+		t.Fatal(err)
+	}
+	deblur(t, "degrade", "--psf", "motion:15", "--noise", "1", sharp, shaken)
+	for _, c := range []struct{ path, spec, title, detail string }{
+		{shaken, "motion:15:0", "Motion, 15 px at 0°", "Set by you"},
+		{shaken, "motion:19:0", ", 15 px", "The picture does not fit motion:19:0. Sure"},
+		{sharp, "motion:15:0", "Left as it is", "The picture does not fit motion:15:0"},
+	} {
+		picture := s.upload("a.png", c.path)
+		got := decoded[struct{ Result struct{ Card card } }](ask("GET", picture+"/blur?psf="+c.spec, "")).Result.Card
+		if !strings.HasSuffix(got.Title, c.title) || !strings.HasPrefix(got.Detail, c.detail) {
+			t.Errorf("%+v: the card is %+v", c, got)
+		}
+		if c.path == sharp {
+			continue // there is no blur to save
+		}
+		deblur(t, "restore", "--force", "--quality", "fast", "--psf", c.spec, "--save-psf", saved, c.path, filepath.Join(folder, "out.png"))
+		if file := savedFile(t, picture+"/save/blur?psf="+c.spec); file != contentOf(saved) || decoded[card](0, file).Confidence != got.Confidence {
+			t.Errorf("%+v: the card is %+v, the page saves %.200s, and the command %.200s", c, got, file, contentOf(saved))
+		}
 	}
 }
 

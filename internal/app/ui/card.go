@@ -25,12 +25,15 @@ func (p *picture) card(ctx context.Context, s settings) (*card, error) {
 	if err != nil {
 		return nil, err
 	}
-	record, err := p.record(ctx, s, prepared, &restore.Result{})
 	e := prepared.Estimate()
+	record, err := p.record(ctx, s, prepared, &restore.Result{Confidence: e.Confidence})
 	c := &card{Title: nameOf(e, s), Spec: record.PSF, Confidence: record.Confidence, Local: e.Kind == restore.KindLocal, Unchanged: e.Refusal != ""}
 	switch {
 	case c.Unchanged:
+		c.Detail = misfitOf(record)
 		return c, err
+	case record.Given != "":
+		c.Title, c.Detail = fmt.Sprintf("%s, %.0f px", c.Title, record.Width), misfitOf(record)+". "+sureness(record.Confidence)
 	case !s.searches():
 		c.Title, c.Detail = titleOfShape(record.PSF), "Set by you"
 	case c.Local:
@@ -42,6 +45,14 @@ func (p *picture) card(ctx context.Context, s settings) (*card, error) {
 		c.Picture = dataURL(display{}.file(psfPicture(e.PSF)))
 	}
 	return c, err
+}
+
+// misfitOf names the blur that the user has set, if it was refitted or refused.
+func misfitOf(record report.Restoration) string {
+	if record.Given == "" {
+		return ""
+	}
+	return "The picture does not fit " + record.Given
 }
 
 // captionOf returns the words below a candidate's crop.
