@@ -72,12 +72,12 @@ func (s Stack) imageOf(at image.Point, reach Size) (m stars.Image, ok bool) {
 		axis[z] = float32(vec.Sum(p.Crop(image.Rect(-1, -1, 2, 2).Add(image.Pt(centre[0], centre[1]))).Pix)) / 9
 	}
 	centre[2] = max(slices.Index(axis, vec.Max(axis)), 0)
-	ground := stars.Rim(column.planes()[centre[2]])
-	vec.Shift(column.pix, -ground)
+	background := stars.Rim(column.planes()[centre[2]])
+	vec.Shift(column.pix, -background)
 	part := column.around(centre, reach, float32(math.NaN()))
 	m = stars.Image{Pix: part.pix, Size: part.size}
 	m.Centre()
-	return m, max(axis[0], axis[len(axis)-1])-ground < 0.7*(axis[centre[2]]-ground) && m.Peak() > 0
+	return m, max(axis[0], axis[len(axis)-1])-background < 0.7*(axis[centre[2]]-background) && m.Peak() > 0
 }
 
 // withoutSphere undoes the size of a bead by some rounds of Richardson and Lucy's method. width is that of its image, in pixels.

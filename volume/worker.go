@@ -25,7 +25,7 @@ type worker struct {
 }
 
 const (
-	// slopeShare is the weight of the slopes in the penalty, beside that of the bends. Those alone would let the dark ground wander.
+	// slopeShare is the weight of the slopes in the penalty, beside that of the bends. Those alone would let the dark background wander.
 	slopeShare = 0.05
 	// A widefield lens cannot tell at what depth an even haze arises, and the fewer the photons, the more of it a minimum
 	// puts inside the stack. A toll of hazeToll over the mean count evens that out, as measured on simulated specimens.

@@ -159,7 +159,6 @@ type Place struct{ Right, Down float64 }
 // The kinds of pointer.
 const (
 	Mouse  = "mouse"
-	Pen    = "pen"
 	Finger = "touch"
 )
 

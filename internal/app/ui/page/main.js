@@ -40,8 +40,8 @@ const change = (part, gesture) => state?.change(part, gesture);
 function addStroke(stroke) {
 	if (!state) return;
 	const [{ kind, point, strokes }, { card }] = [state.settings, state.findings];
-	const isLocal = strokes.length === 0 && kind === "automatic" && !point && (card?.unchanged || card?.byPart);
-	change({ strokes: [...strokes, stroke], ...(isLocal && { kind: "local", region: null }) });
+	const turnsLocal = strokes.length === 0 && kind === "automatic" && !point && (card?.unchanged || card?.byPart);
+	change({ strokes: [...strokes, stroke], ...(turnsLocal && { kind: "local", region: null }) });
 }
 
 const viewer = new Viewer(() => preview?.viewMoved());
