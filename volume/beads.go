@@ -58,7 +58,7 @@ func (s Stack) projection() (brightest raster.Plane, noise float32) {
 			}
 		}
 	}
-	return brightest, float32(math.Sqrt(meanOf(s.probes()).square))
+	return brightest, float32(math.Sqrt(meanOf(accountOf(s, 0).probes()).square))
 }
 
 // imageOf returns that of the bead in a column, unless its focus may lie beyond the stack.

@@ -20,7 +20,7 @@ type sensor struct {
 type probe struct{ level, square float64 }
 
 // probes returns some from all over the stack.
-func (s Stack) probes() (all []probe) {
+func (s account) probes() (all []probe) {
 	const wanted = 400_000
 	size := s.size()
 	var cube Size
@@ -91,7 +91,7 @@ func meanOf(probes []probe) (mean probe) {
 
 // measure finds what the options leave open. The variance falls to zero a little below the camera's offset, by the
 // sensor's own noise. An offset that is too high would cut off light, so it is only taken as far as it is sure.
-func (s Stack) measure(o *Options) (m sensor) {
+func (s account) measure(o *Options) (m sensor) {
 	probes := s.probes()
 	if len(probes) == 0 {
 		return sensor{photon: 1, mean: 1, rest: leastRest}

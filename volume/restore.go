@@ -6,6 +6,7 @@ import (
 	"errors"
 	"image"
 
+	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/progress"
 	"github.com/deblur/deblur/internal/tile"
 	"github.com/deblur/deblur/optimize"
@@ -28,7 +29,7 @@ type Result struct {
 }
 
 // Restore undoes a PSF. dst has a black canvas for each plane, of its size or the Crop's, to whose Channel the result is added.
-// Samples that are not finite are taken for missing. No result lies below the Offset.
+// Samples that are not finite, or lie far outside the range of the rest, are taken for missing. A fill of zeros stays, and no other result lies below the Offset.
 func Restore(ctx context.Context, dst []raster.Canvas, s Stack, psf PSF, o Options) (*Result, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
@@ -52,11 +53,13 @@ func Restore(ctx context.Context, dst []raster.Canvas, s Stack, psf PSF, o Optio
 		d.spans(1, [2]int{seen.Min.Y, seen.Max.Y}, [2]int{o.Crop.Min.Y, o.Crop.Max.Y}),
 		d.spans(2, [2]int{0, size[2]}, [2]int{0, size[2]}),
 	}
-	result, m, err := survey(ctx, s, psf, d, &o)
+	valid := accountOf(s, o.Threads)
+	result, m, err := diagnose(ctx, valid, psf, d, &o)
 	if err != nil {
 		return nil, err
 	}
-	w, parts := newWorker(s, m, psf, d, &o), progress.Split(o.Progress, d.counts.count())
+	w, parts := newWorker(valid, m, psf, d, &o), progress.Split(o.Progress, d.counts.count())
+	var solves []optimize.Result
 	for i := range d.counts.count() {
 		at := block{size: d.counts}.place(i)
 		if t := [3]tile.Span{spans[0][at[0]], spans[1][at[1]], spans[2][at[2]]}; t[0].Share != nil && t[1].Share != nil {
@@ -65,14 +68,12 @@ func Restore(ctx context.Context, dst []raster.Canvas, s Stack, psf PSF, o Optio
 			if err != nil {
 				return nil, err
 			}
-			result.record(solve)
+			solves = append(solves, solve)
 			result.Peak = max(result.Peak, w.add(dst, t, o.Crop.Min))
 		}
 		parts.Part(i)(1)
 	}
-	for _, count := range result.counts() {
-		*count = (*count + result.Tiles/2) / result.Tiles
-	}
+	result.Tiles, result.Solve = len(solves), inverse.OfTiles(solves)
 	return &result, nil
 }
 
@@ -101,23 +102,4 @@ func (s Stack) checkCanvases(dst []raster.Canvas, size image.Point) error {
 		return errors.New("each plane needs a canvas")
 	}
 	return nil
-}
-
-func (r *Result) counts() []*int {
-	return []*int{&r.Solve.Iterations, &r.Solve.Evaluations, &r.Solve.Gradients, &r.Solve.Restarts}
-}
-
-// record adds the counts of a tile's solve.
-func (r *Result) record(solve optimize.Result) {
-	more := Result{Solve: solve}
-	for i, count := range r.counts() {
-		*count += *more.counts()[i]
-	}
-	if r.Solve.History = nil; r.Tiles == 0 {
-		r.Solve.History = solve.History
-	}
-	if r.Tiles++; r.Solve.Stop != optimize.IterationLimit && r.Solve.Stop != optimize.LineSearchFailed {
-		r.Solve.Stop = solve.Stop
-	}
-	r.Solve.Value, r.Solve.GradientNorm = r.Solve.Value+solve.Value, max(r.Solve.GradientNorm, solve.GradientNorm)
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
-// survey makes the choices that hold for all tiles.
-func survey(ctx context.Context, s Stack, psf PSF, d division, o *Options) (r Result, m sensor, err error) {
+// diagnose makes the choices that hold for all tiles.
+func diagnose(ctx context.Context, s account, psf PSF, d division, o *Options) (r Result, m sensor, err error) {
 	m = s.measure(o)
 	r = Result{Noise: m.photon * math.Sqrt(m.mean+m.rest), Offset: m.offset}
 	if !m.gaussian {
@@ -26,7 +26,7 @@ func survey(ctx context.Context, s Stack, psf PSF, d division, o *Options) (r Re
 
 // usualLambda takes the penalty for a Gaussian prior, whose weight is the inverse of the variance of the bends. It measures
 // that where the light is, in short solves of the brightest part. The constants were fitted to simulated beads, threads and nuclei.
-func usualLambda(ctx context.Context, s Stack, m sensor, psf PSF, d division, o Options) (lambda float64, err error) {
+func usualLambda(ctx context.Context, s account, m sensor, psf PSF, d division, o Options) (lambda float64, err error) {
 	const side, depth, iterations = 96, 48, 15
 	window, outside := Size{min(d.window[0], side), min(d.window[1], side), min(d.window[2], depth)}, geometryOf(psf).outside
 	grid := goodSize(Size{window[0] + min(outside[0], side), window[1] + min(outside[1], side), window[2] + min(outside[2], depth)})
@@ -58,14 +58,14 @@ func (w *worker) bends() float64 {
 }
 
 // brightest returns the corner of the part of some size that has the most squared light, among parts that overlap by half.
-func (s Stack) brightest(part Size) (best Size) {
+func (s account) brightest(part Size) (best Size) {
 	const skip = 4 // rows
 	size, most := s.size(), -1.0
 	var places block
 	for axis := range part {
 		places.size[axis] = (2*(size[axis]-part[axis])+part[axis]-1)/part[axis] + 1
 	}
-	row := make([]float32, part[0])
+	row := newBlock(Size{part[0], 1, 1})
 	for i := range places.size.count() {
 		corner := places.place(i)
 		for axis := range corner {
@@ -73,10 +73,11 @@ func (s Stack) brightest(part Size) (best Size) {
 		}
 		var sum float64
 		for j := 0; j < part[1]*part[2]; j += skip {
-			s.Planes[corner[2]+j/part[1]].ReadRow(row, s.Channel, corner[0], corner[1]+j%part[1])
-			if squares := vec.Dot(row, row); squares < math.Inf(1) {
-				sum += squares
+			s.read(row, Size{corner[0], corner[1] + j%part[1], corner[2] + j/part[1]})
+			for x := range vec.Large(row.pix, float32(math.Inf(1))) {
+				row.pix[x] = 0
 			}
+			sum += vec.Dot(row.pix, row.pix)
 		}
 		if sum > most {
 			best, most = corner, sum

@@ -15,7 +15,7 @@ import (
 
 // A worker solves one tile after another.
 type worker struct {
-	Stack
+	account
 	sensor
 	prior         *roughness
 	solver        inverse.Solver
@@ -34,11 +34,11 @@ const (
 	smallStep = 0.003
 )
 
-func newWorker(s Stack, m sensor, psf PSF, d division, o *Options) *worker {
+func newWorker(s account, m sensor, psf PSF, d division, o *Options) *worker {
 	runtime.GC() // the worker before may have taken all the memory that is allowed
 	a := newOperator(psf, d.window, d.grid, o.Threads)
 	w := &worker{
-		Stack: s, sensor: m, seen: newBlock(d.window), root: newBlock(d.grid),
+		account: s, sensor: m, seen: newBlock(d.window), root: newBlock(d.grid),
 		prior:  &roughness{toll: hazeToll * psf.haze() / (1 + m.mean), window: d.window, steps: [3]int{1, d.grid[0], d.grid[0] * d.grid[1]}, weights: o.weights()},
 		solver: inverse.Solver{Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner, Tolerance: o.Tolerance},
 	}
@@ -93,6 +93,7 @@ func (w *worker) add(dst []raster.Canvas, t [3]tile.Span, corner image.Point) (p
 			root := w.root.row(y-t[1].Start, z-t[2].Start)[t[0].First-t[0].Start:]
 			vec.Product(light, float32(w.photon), root, root)
 			vec.Shift(light, float32(w.offset))
+			w.keepFill(light, Size{t[0].First, y, z})
 			peak = max(peak, float64(vec.Max(light)))
 			vec.Mul(light, light, t[0].Share)
 			dst[z].ReadRow(sum, w.Channel, t[0].First-corner.X, y-corner.Y)
