@@ -27,7 +27,7 @@ func restored(t *testing.T, seen *raster.Image, psf blur.PSF, options Options) *
 	return must(undo(t.Context(), seen, psf, options)).Image
 }
 
-// sky returns stars with Gaussian profiles on a dark ground.
+// sky returns stars with Gaussian profiles on a dark background.
 func sky(t *testing.T, side int) *raster.Image {
 	points, random := raster.New(side, side, 1), rand.New(rand.NewPCG(5, 6))
 	for range side * side / 500 {

@@ -61,15 +61,15 @@ func TestASharpSubjectStaysAsItIs(t *testing.T) {
 	t.Parallel()
 	subject, _ := photograph(t, "camera", 200, Damage{Noise: 1.5})
 	for _, spec := range []string{"motion:13:30", "disk:4"} {
-		psf, place, ground := psfOf(spec), image.Rect(110, 60, 190, 140), image.Rect(0, 0, 95, 200)
+		psf, place, background := psfOf(spec), image.Rect(110, 60, 190, 140), image.Rect(0, 0, 95, 200)
 		seen, sharp := photograph(t, "camera", 200, Damage{PSF: psf, Noise: 1.5})
-		without := psnr(sharp.Crop(ground), restored(t, seen, psf, Options{}).Crop(ground))
+		without := psnr(sharp.Crop(background), restored(t, seen, psf, Options{}).Crop(background))
 		for y := place.Min.Y; y < place.Max.Y; y++ {
 			copy(seen.Planes[0].Row(y)[place.Min.X:place.Max.X], subject.Planes[0].Row(y)[place.Min.X:])
 		}
 		result := restored(t, seen, psf, Options{})
-		if inside, beside := psnr(seen.Crop(place), result.Crop(place)), psnr(sharp.Crop(ground), result.Crop(ground)); inside < 38 || beside < without-1 {
-			t.Errorf("%s: the subject is kept at %.1f dB; the ground has %.1f, and %.1f without it", spec, inside, beside, without)
+		if inside, beside := psnr(seen.Crop(place), result.Crop(place)), psnr(sharp.Crop(background), result.Crop(background)); inside < 38 || beside < without-1 {
+			t.Errorf("%s: the subject is kept at %.1f dB; the background has %.1f, and %.1f without it", spec, inside, beside, without)
 		}
 	}
 }

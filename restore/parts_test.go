@@ -38,7 +38,7 @@ func gainIn(r image.Rectangle, sharp, seen, result *raster.Image) float64 {
 
 func TestALocalBlurIsUndoneWhereItIs(t *testing.T) {
 	t.Parallel()
-	inFocus := image.Rect(240, 20, 320, 236) // to the right of it, the photo's own ground is soft
+	inFocus := image.Rect(240, 20, 320, 236) // to the right of it, the photo's own background is soft
 	for _, spec := range []string{"disk:4", "motion:13:20"} {
 		seen, sharp := halfBlurred(t, spec)
 		result, prepared := preparedAndRestored(t, seen, Options{Blur: Search{Family: LocalBlur}})
@@ -68,7 +68,7 @@ func TestOnlyTheChosenPartChanges(t *testing.T) {
 	}
 	rest := image.Rect(softHalf.Max.X, 0, 384, 256)
 	for name, options := range map[string]Options{
-		"a search": {Only: softHalf}, "a mask": {OnlyMask: mask, Blur: Known{PSF: psfOf("disk:4")}}, "by part": {Only: softHalf, Blur: Search{Family: LocalBlur}},
+		"a search": {Only: softHalf}, "a mask": {OnlyMask: mask, Blur: Known{PSF: psfOf("disk:4")}}, "local": {Only: softHalf, Blur: Search{Family: LocalBlur}},
 	} {
 		result, _ := preparedAndRestored(t, seen, options)
 		if gain := gainIn(softInside, sharp, seen, result); gain < 3 || !reflect.DeepEqual(result.Crop(rest), seen.Crop(rest)) {
@@ -77,13 +77,13 @@ func TestOnlyTheChosenPartChanges(t *testing.T) {
 	}
 }
 
-func TestALooseMaskDoesNotShredTheGroundWithinIt(t *testing.T) {
+func TestALooseMaskDoesNotShredTheBackgroundWithinIt(t *testing.T) {
 	t.Parallel()
 	seen, sharp := halfBlurred(t, "motion:13:20")
-	loose, ground := image.Rect(0, 0, 214, 256), image.Rect(196, 0, 214, 256)
+	loose, background := image.Rect(0, 0, 214, 256), image.Rect(196, 0, 214, 256)
 	result, _ := preparedAndRestored(t, seen, Options{Only: loose, Blur: Known{PSF: psfOf("motion:13:20")}})
-	if gain, kept := gainIn(softInside, sharp, seen, result), psnr(seen.Crop(ground), result.Crop(ground)); gain < 5 || kept < 35 {
-		t.Errorf("the subject gains %.1f dB, and the ground is %.1f dB from the photo", gain, kept)
+	if gain, kept := gainIn(softInside, sharp, seen, result), psnr(seen.Crop(background), result.Crop(background)); gain < 5 || kept < 35 {
+		t.Errorf("the subject gains %.1f dB, and the background is %.1f dB from the photo", gain, kept)
 	}
 }
 

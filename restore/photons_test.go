@@ -42,7 +42,7 @@ func TestPoissonBeatsRichardsonLucy(t *testing.T) {
 
 func TestPoissonKeepsTheLight(t *testing.T) {
 	t.Parallel()
-	scene := mapped(sky(t, 160), func(v float32) float32 { return 40 * v }) // in counts, 0.8 on the ground
+	scene := mapped(sky(t, 160), func(v float32) float32 { return 40 * v }) // in counts, 0.8 on the background
 	for _, spec := range []string{"disk:2", "none"} {
 		seen := must(Degrade(t.Context(), scene, Damage{PSF: psfOf(spec), Photons: 1}))
 		for _, quality := range []Quality{Fast, Best} {

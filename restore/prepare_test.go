@@ -55,7 +55,7 @@ func TestStagesTellWhatRan(t *testing.T) {
 	}
 }
 
-func TestMemoryForetellsWhatIsInUse(t *testing.T) {
+func TestMemoryPredictsWhatIsInUse(t *testing.T) {
 	seen := repeated(t, "astronaut", 900, 700)
 	for _, psf := range []blur.PSF{psfOf("motion:15"), psfOf("disk:12")} {
 		options := Options{Blur: Known{PSF: psf}, Light: LinearLight, Threads: 2, MaxIterations: 1}

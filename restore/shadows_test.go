@@ -6,8 +6,8 @@ import (
 
 func TestAWrongPSFLeavesNoBlackBesideALamp(t *testing.T) {
 	t.Parallel()
-	const ground = 0.2
-	scene := uniform(96, 3, ground)
+	const background = 0.2
+	scene := uniform(96, 3, background)
 	for _, p := range scene.Planes {
 		for k := range 16 {
 			p.Row(46 + k/4)[46+k%4] = 3
@@ -18,7 +18,7 @@ func TestAWrongPSFLeavesNoBlackBesideALamp(t *testing.T) {
 	for _, v := range restored(t, seen, psfOf("motion:13:15"), Options{Light: LinearLight, EstimatedPSF: true}).Planes[1].Pix {
 		darkest = min(darkest, v)
 	}
-	if darkest < ground/2 {
-		t.Errorf("a ground of %v fell to %.2f", ground, darkest)
+	if darkest < background/2 {
+		t.Errorf("a background of %v fell to %.2f", background, darkest)
 	}
 }

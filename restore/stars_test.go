@@ -16,33 +16,33 @@ import (
 )
 
 // galaxy returns the counts of one among stars, and the places of those.
-func galaxy(t *testing.T, spec string) (seen, ground *raster.Image, stars []image.Point) {
+func galaxy(t *testing.T, spec string) (seen, background *raster.Image, stars []image.Point) {
 	const side = 240
 	random := rand.New(rand.NewPCG(1, 2))
-	ground = raster.New(side, side, 1)
-	for i := range ground.Planes[0].Pix {
-		ground.Planes[0].Pix[i] = float32(300 + 900*math.Exp(-math.Hypot(float64(i%side-120), 1.5*float64(i/side-110))/40))
+	background = raster.New(side, side, 1)
+	for i := range background.Planes[0].Pix {
+		background.Planes[0].Pix[i] = float32(300 + 900*math.Exp(-math.Hypot(float64(i%side-120), 1.5*float64(i/side-110))/40))
 	}
-	scene := ground.Clone()
+	scene := background.Clone()
 	for i := range 36 {
 		at := image.Pt(25+i%6*37+random.IntN(7), 25+i/6*37+random.IntN(7))
 		scene.Planes[0].Row(at.Y)[at.X], stars = scene.Planes[0].Row(at.Y)[at.X]+float32(2e4*math.Exp(2.5*random.Float64())), append(stars, at)
 	}
-	return must(Degrade(t.Context(), scene, Damage{PSF: psfOf(spec), Photons: 1})), ground, stars
+	return must(Degrade(t.Context(), scene, Damage{PSF: psfOf(spec), Photons: 1})), background, stars
 }
 
 func TestStarsGiveTheBlurOfASky(t *testing.T) {
 	t.Parallel()
-	seen, ground, stars := galaxy(t, "moffat:4")
+	seen, background, stars := galaxy(t, "moffat:4")
 	for _, search := range []Search{{}, {Point: new(stars[14].Add(image.Pt(2, -1)))}} {
 		prepared := must(Prepare(t.Context(), seen, Options{Blur: search}))
 		result := must(prepared.Restore(t.Context(), image.Rectangle{}))
-		// around returns the sum over all stars of what lies above the ground.
+		// around returns the sum over all stars of what lies above the background.
 		around := func(m *raster.Image) []float32 {
 			sum := make([]float32, 25*25)
 			for _, at := range stars {
 				square := image.Rect(-12, -12, 13, 13).Add(at)
-				vec.Mix3(sum, sum, m.Planes[0].Crop(square).Pix, ground.Planes[0].Crop(square).Pix, 1, 1, -1)
+				vec.Mix3(sum, sum, m.Planes[0].Crop(square).Pix, background.Planes[0].Crop(square).Pix, 1, 1, -1)
 			}
 			return sum
 		}

@@ -5,11 +5,11 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
-	"slices"
 	"testing"
 
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/sample"
+	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -65,7 +65,7 @@ func TestNoSeamOnARampWithStars(t *testing.T) {
 			levels := 255 * float64(v-whole.Image.Planes[0].Pix[i])
 			columns[i%size.X], rows[i/size.X] = append(columns[i%size.X], levels), append(rows[i/size.X], levels)
 		}
-		median := func(line []float64) float64 { slices.Sort(line); return line[len(line)/2] }
+		median := stats.Median[float64]
 		for _, lines := range [][][]float64{columns, rows} {
 			for i, line := range lines[1:] {
 				if step := median(line) - median(lines[i]); !(math.Abs(step) < 0.1) || tiled.Tiles < 3 {

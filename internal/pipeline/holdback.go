@@ -40,7 +40,7 @@ func (t *Tile) ripples() (ringing raster.Plane, cell int) {
 	if t.Reader.ClipLevel > 0 {
 		vec.Clamp(x.Pix, x.Pix, -t.Reader.ClipLevel, t.Reader.ClipLevel)
 	}
-	// A long blur is judged at a smaller size, and allowed a wider change.
+	// A long blur is tested at a smaller size, and allowed a wider change.
 	cell, length := cellSide, radiusOf(t.Operator.Mean())/usualRadius
 	for ; length > 2; length /= 2 {
 		x, y, misfit, cell = planar.Halved(x), planar.Halved(y), planar.Halved(misfit), 2*cell

@@ -134,6 +134,16 @@ def grainy(random: RandomSource, scenes: Scenes, count: int, channels: int) -> N
     return Noisy(with_channels(clean, channels), with_channels((clean + coarse_noise(random, count)).clamp(0, 1), channels))
 
 
+def blotchy(random: RandomSource, scenes: Scenes, count: int, _: int) -> Noisy:
+    """A high ISO after the camera's own filters: little noise in brightness, and strong blotches of colour, often in two opposite hues."""
+    clean, hue = scenes.draw(random, count, SIDE, 3, zoom=(0.5, 2)), random.uniform(count, 0, math.pi)
+    first, second = (grains(random, count, 2, 0.8, 3.5) * random.log_uniform(count, 4, 30) / 255).split(1, 1)
+    second = second * random.uniform(count, -0.6, 1).clamp(min=0)
+    blotches = mix(FROM_OPPONENT, torch.cat([0 * first, hue.cos() * first - hue.sin() * second, hue.sin() * first + hue.cos() * second], 1))
+    seen = clean + blotches + white_noise(random, count, 3) * random.log_uniform(count, 1, 10) / 255
+    return Noisy(clean, random.sometimes(0.7, lambda _, some: some.clamp(0, 1), seen))
+
+
 def any_interpolation(random: RandomSource, pictures: Tensor, angle: Tensor, zoom: Tensor) -> Tensor:
     return warped(pictures, angle, zoom, "bilinear").lerp(warped(pictures, angle, zoom, "bicubic"), random.uniform(len(pictures), -0.4, 1.3).clamp(0, 1))
 

@@ -34,6 +34,7 @@ KINDS: dict[Kind, tuple[float, float, float]] = {
     noise.white: (44, 19, 0.55),
     noise.photographed: (17, 24, 0.12),
     noise.grainy: (3, 24, 0.35),
+    noise.blotchy: (2, 16, 0),
     noise.enlarged: (2.5, 6, 0.16),
     noise.halftone: (2.5, 7, 0.55),
     noise.only_compressed: (7, 9, 0.25),

@@ -20,7 +20,7 @@ func (s *Search) checksOf(c *Candidate, patches []Patch, t *tally) []float64 {
 		sum.add(p, s.scene.spread)
 	}
 	shape := make([]float64, blind.ShapeLength)
-	if c.Kind != byPart {
+	if c.Kind != varying {
 		shape = blind.Shape(c.PSF)
 	}
 	share := func(count float64) float64 { return 4 * math.Sqrt(count/(sum.pixels+1)) }
@@ -84,7 +84,7 @@ func (e *evidence) add(p Patch, expected local.Spread) {
 func (s *Search) consensus(c *Candidate) []float64 {
 	var closest, widths, weights float64
 	for _, rival := range s.List {
-		if c.Kind == byPart || rival.Kind == byPart || rival.trial.own == nil {
+		if c.Kind == varying || rival.Kind == varying || rival.trial.own == nil {
 			continue
 		}
 		weight := rival.trial.predicted * rival.trial.predicted

@@ -67,7 +67,7 @@ func quantiles(values []float32, shares ...float64) (some []float64) {
 
 // isAsked reports whether the user has said where the blur is, or of what kind, so that nothing is soft on purpose.
 func (s *Search) isAsked() bool {
-	return s.isPointed() || s.Named != nil || bits.OnesCount(uint(s.Kinds&^none)) == 1 && s.Kinds&(formulas|byPart) != 0
+	return s.isPointed() || s.Named != nil || bits.OnesCount(uint(s.Kinds&^none)) == 1 && s.Kinds&(formulas|varying) != 0
 }
 
 // The offsets and factors of all features only bring them near 0 and 1, as the ranker has learnt them.
@@ -167,7 +167,7 @@ func (s *Search) featuresOf(c *Candidate, patches []Patch) trialFeatures {
 	least, ratio := t.least(), t.ratio
 	kurtosis := func(squares, lengths float64) float64 { return ratio(squares, lengths*lengths/(t.pixels+1)) }
 	f := trialFeatures{predicted: math.Log1p(t.made / (t.doubts + least)), bend: s.bendOf(c, patches)}
-	kind := make([]float64, bits.Len(uint(byPart)))
+	kind := make([]float64, bits.Len(uint(varying)))
 	kind[bits.TrailingZeros(uint(max(c.Kind&Any, shake)))] = 1
 	f.own = slices.Concat(kind[1:], s.agreement(c), []float64{
 		max(c.Tone.Gamma, 1) - 1.7, c.Tone.Contrast, math.Log2(float64(patches[0].Scale)), c.Promise / 4,
@@ -184,7 +184,7 @@ func (s *Search) featuresOf(c *Candidate, patches []Patch) trialFeatures {
 
 // agreement returns the size of a kernel, and how it compares with the blur map.
 func (s *Search) agreement(c *Candidate) []float64 {
-	if c.Kind == byPart {
+	if c.Kind == varying {
 		return make([]float64, 5)
 	}
 	own := observation.SpreadOf(c.PSF, s.MapScale)

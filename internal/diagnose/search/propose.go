@@ -39,7 +39,7 @@ var rounds = []struct {
 		{name: "trace", kinds: trace, start: when(func(*Search) bool { return true }), propose: (*Search).traces},
 		{name: "whole picture", kinds: kernels, start: when((*Search).mayShareBlur), propose: (*Search).whole},
 		{name: "named", kinds: kernels, start: when(func(s *Search) bool { return s.Named != nil }), propose: (*Search).named},
-		{name: "local model", kinds: byPart, start: when((*Search).mayBeAllSharpened), propose: only(byPart)},
+		{name: "local model", kinds: varying, start: when((*Search).mayBeAllSharpened), propose: only(varying)},
 	}},
 	{1, []proposer{{name: "fitted trace", kinds: trace, start: building(trace, func(s *Search, r Ranked) bool { return !r.Exact && r.Chance <= convincing }), propose: (*Search).fittedTrace}}},
 	{10, []proposer{{name: "paths", kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths}}},
@@ -99,7 +99,7 @@ func candidates(kind observation.Kind, guesses ...blind.Guess) (list []*Candidat
 
 // mayStay is false for a part that the user has called blurred, as the local model spares what is not.
 func (s *Search) mayStay() bool {
-	return !s.isPointed() || s.Kinds&byPart == 0 || s.obstacle != "" || s.scene.isMostlySharp()
+	return !s.isPointed() || s.Kinds&varying == 0 || s.obstacle != "" || s.scene.isMostlySharp()
 }
 
 // mayBeAllSharpened is false for a picture with a sharp subject, unless the user asks, as its background may be soft on purpose.

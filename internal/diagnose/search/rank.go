@@ -43,7 +43,7 @@ func (s *Search) Features(c *Candidate) []float64 {
 	for _, rival := range s.List {
 		lag = max(lag, rival.trial.predicted-c.trial.predicted)
 	}
-	if c.Kind != byPart && len(s.tones) > 1 {
+	if c.Kind != varying && len(s.tones) > 1 {
 		wanting = math.Log(s.gamma() / c.Tone.Gamma)
 	}
 	bend := c.trial.bend / bendPerGamma
@@ -58,7 +58,7 @@ func (s *Search) gamma() float64 {
 	const least, most = -0.3, 1.2 // its logarithm, for any camera
 	sum, weights := 0.0, tiny
 	for _, r := range s.List {
-		if r.trial.own != nil && r.Kind != byPart {
+		if r.trial.own != nil && r.Kind != varying {
 			weight := math.Pow(r.trial.predicted, 4)
 			sum, weights = sum+weight*(math.Log(r.Tone.Gamma)+r.trial.bend/bendPerGamma), weights+weight
 		}

@@ -27,7 +27,7 @@ func (s *Search) Blurs() (found []observation.Blur) {
 	const most, hardlyEver = 5, 0.05
 	for i, r := range s.List {
 		b := observation.Blur{Kind: r.Kind, PSF: r.PSF, Field: r.Field, Spec: r.Spec, Tone: r.Tone, Confidence: r.Chance, Promise: r.Promise, Doubt: r.Doubt}
-		if r.Kind == byPart && i+1 < len(s.List) {
+		if r.Kind == varying && i+1 < len(s.List) {
 			b.PSF = s.List[i+1].PSF
 		}
 		switch {
@@ -47,7 +47,7 @@ func (s *Search) Blurs() (found []observation.Blur) {
 }
 
 func restoreAlike(a, b observation.Blur) bool {
-	const apart = none | byPart | turning
+	const apart = none | varying | turning
 	return a.Kind&apart == b.Kind&apart && blind.Alike(a.PSF, b.PSF)
 }
 
@@ -59,7 +59,7 @@ func (s *Search) reason() string {
 		return s.obstacle
 	case s.scene.isMostlySharp():
 		return Sharp
-	case s.Kinds&(shake|byPart) == 0:
+	case s.Kinds&(shake|varying) == 0:
 		return WrongKind
 	case s.scene.hasSharpSubject() && !s.isPointed():
 		return SharpSubject

@@ -24,13 +24,13 @@ import (
 const (
 	none, shake, turning   = observation.None, observation.Shake, observation.Turning
 	motion, gaussian, disk = observation.Motion, observation.Gaussian, observation.Disk
-	byPart, trace          = observation.Local, observation.Trace
+	varying, trace         = observation.Local, observation.Trace
 	formulas               = observation.Formulas
 	kernels                = shake | formulas
 )
 
 // Any holds the kinds that are sought unasked.
-const Any = none | kernels | turning | byPart
+const Any = none | kernels | turning | varying
 
 // A Request says what to look for. The reader's Part, if it has one, is one that the user has called blurred.
 type Request struct {
@@ -101,7 +101,7 @@ func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, e
 	if r.Drawing && s.Kinds&none != 0 {
 		s.obstacle = Drawing
 	}
-	if size := r.Picture.Bounds().Size(); s.Kinds != byPart && size.X*size.Y > mappedPixels {
+	if size := r.Picture.Bounds().Size(); s.Kinds != varying && size.X*size.Y > mappedPixels {
 		s.MapScale = 2
 	}
 	if s.Map, err = observation.BlurMap(ctx, r, s.MapScale); err != nil {

@@ -60,7 +60,7 @@ func TestAKernelThatHasShrunkToAPointIsWorthNothing(t *testing.T) {
 }
 
 func TestNothingOverrulesTheRanker(t *testing.T) {
-	s := opened(t, candidate(t, shake, "disk:4"), candidate(t, disk, "disk:4.2"), candidate(t, gaussian, "gaussian:2"), candidate(t, motion, "motion:9"), candidate(t, byPart, "none"))
+	s := opened(t, candidate(t, shake, "disk:4"), candidate(t, disk, "disk:4.2"), candidate(t, gaussian, "gaussian:2"), candidate(t, motion, "motion:9"), candidate(t, varying, "none"))
 	before, runner := math.Inf(1), network.Runner{}
 	for _, r := range s.List {
 		answer := runner.Apply(network.Ranker(), s.Features(r.Candidate))

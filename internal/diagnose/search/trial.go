@@ -59,7 +59,7 @@ func (s *Search) try(ctx context.Context, c *Candidate) (patches []Patch, err er
 	switch c.Kind {
 	case none:
 		return nil, nil
-	case byPart:
+	case varying:
 		return s.tryLocal(ctx)
 	}
 	scale, width, focus := 1, observation.Width(c.PSF), s.luma.Focus()
@@ -102,7 +102,7 @@ func (s *Search) patch(region image.Rectangle, scale int) Patch {
 // bendOf returns that of a candidate in some patches, or 0 if there is no choice of curves.
 func (s *Search) bendOf(c *Candidate, patches []Patch) float64 {
 	var bend blind.Bend
-	for i := 0; i < len(patches) && c.Kind != byPart && len(s.tones) > 1; i++ {
+	for i := 0; i < len(patches) && c.Kind != varying && len(s.tones) > 1; i++ {
 		p, psf := patches[i], c.PSF
 		if middle := p.Region.Min.Add(p.Region.Max).Div(2); c.Field != nil {
 			psf = c.Field.At(middle.X, middle.Y)
