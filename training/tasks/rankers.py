@@ -22,6 +22,7 @@ SCALE = 4  # decibels for an answer of 1
 HARM = 3  # a loss counts so many times a gain
 VISIBLE_LOSS, BETRAYAL = 0.3, 3  # and one that can be seen costs so many decibels more
 RUIN = -25  # the worth of a good photo that is spoilt
+RISK = 2  # the weight of the penalty on putting such a loss above leaving the picture alone
 FORMULA = 0.3  # what a blur is worth more if it can be named and set by hand
 CLEAR_GAIN = 1
 LEAST_WORTH = 0.4  # that of leaving a picture alone, as in internal/diagnose/search
@@ -86,7 +87,9 @@ def ranker_loss(network: Network, batch: Batch) -> Tensor:
     # A candidate comes first partly by the ranker's own errors, so the confidence must hold above all for the one that does.
     misses = F.binary_cross_entropy_with_logits(answers[1], (gains >= CLEAR_GAIN).float(), reduction="none")
     confidence = mean_of(misses, batch["present"]) + (chosen[:, :-1].detach() * misses).sum(1).mean()
-    return ranking(predicted, worth.clamp(min=-4), present) - (chosen * worth).sum(1).mean() + 2 * confidence
+    # That has no slope where the ranker is sure and wrong, so every harmful candidate is also pushed below leaving the picture alone.
+    risk = (F.softplus(2 * (predicted - LEAST_WORTH)) * (present & (worth < -BETRAYAL))).amax(1).mean()
+    return ranking(predicted, worth.clamp(min=-4), present) - (chosen * worth).sum(1).mean() + RISK * risk + 2 * confidence
 
 
 def pointwise(outputs: int, width: int) -> Shape:

@@ -26,7 +26,7 @@ type sceneFeatures struct {
 	sharpest, sharpShare float64 // the highest chance that a place is sharp, and the share of those that are
 	developed            bool
 	spread               local.Spread
-	all                  []float64
+	all, texture         []float64
 }
 
 func (f *sceneFeatures) hasSharpSubject() bool { return f.sharpest >= sharpSubject }
@@ -73,7 +73,7 @@ func (s *Search) isAsked() bool {
 // The offsets and factors of all features only bring them near 0 and 1, as the ranker has learnt them.
 func (s *Search) lookAtScene() (f sceneFeatures) {
 	sharp := s.inFocus(s.Map.Sharp())
-	f = sceneFeatures{float64(slices.Max(sharp)), shareAbove(sharp, sharpSubject), !s.Separate && observation.LooksDeveloped(&s.luma.Reader), s.Map.Spread(s.mappedFocus()), nil}
+	f = sceneFeatures{float64(slices.Max(sharp)), shareAbove(sharp, sharpSubject), !s.Separate && observation.LooksDeveloped(&s.luma.Reader), s.Map.Spread(s.mappedFocus()), nil, s.texture()}
 	// A sharp place is evidence that the rest is soft on purpose, unless the user has said that it is not.
 	purpose := quantiles(sharp, 0.5, 0.85, 1)
 	for i := 0; s.isAsked() && i < len(purpose); i++ {
