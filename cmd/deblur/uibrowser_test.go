@@ -119,9 +119,7 @@ func estimatesFromAnAreaOrALight(v visitor) {
 	tab.Click("#tool-box")
 	tab.Drag("#canvas", place{Right: -10, Down: -8}, place{Right: 10, Down: 6})
 	v.expectCommand(tab, "--region 20x14+70+52 ")
-	if v.expect(tab, "#done", "box of 20×14 pixels is too small"); tab.Text("#size-number") != "" {
-		v.Errorf("no blur is in use, but its length is %s", tab.Text("#size-number"))
-	}
+	v.expect(tab, "#done", "a straight movement, about 9 pixels") // which so small a box takes from its surroundings
 	tab.Click("#tool-point")
 	tab.Drag("#canvas", place{Right: -60, Down: -40})
 	v.expect(tab, "#error-text", "no point of light")
@@ -136,6 +134,15 @@ func estimatesFromAnAreaOrALight(v visitor) {
 	want := filepath.Join(v.TempDir(), "psf.csv")
 	if deblur(v, "psf", "--from", path, "point:80,60", want); v.downloaded("star-psf.csv") != contentOf(want) {
 		v.Error("the saved PSF is not that of the command line")
+	}
+
+	tab.Choose(flatGrey(v))
+	v.expectCommand(tab, "flat")
+	tab.Click("[value=motion]")
+	tab.Click("#tool-box")
+	tab.Drag("#canvas", place{Right: -10, Down: -8}, place{Right: 10, Down: 6})
+	if v.expect(tab, "#done", "the chosen box"); tab.Text("#size-number") != "" {
+		v.Errorf("no blur is in use, but its length is %s", tab.Text("#size-number"))
 	}
 }
 

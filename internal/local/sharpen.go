@@ -5,9 +5,11 @@ import (
 	"image"
 	"slices"
 
+	"github.com/deblur/deblur/internal/ablation"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
 )
 
 // A Sharpener holds work space. The zero value is ready. It is not safe for concurrent use.
@@ -15,6 +17,7 @@ type Sharpener struct {
 	Runner network.Runner
 	// BothWays takes the mean with the picture turned upside down, under which the blurs are the same. That doubles the time.
 	BothWays bool
+	Ablation *ablation.Trial
 
 	hinter
 	picture, shown, result, maps planar.Stack
@@ -32,7 +35,49 @@ const (
 // Change returns what to add to a region of the picture, and after those channels the square of the
 // error that is expected to remain in brightness. It is valid until the next call.
 func (s *Sharpener) Change(ctx context.Context, m *Map, region image.Rectangle) (planar.Stack, error) {
-	return s.change(ctx, m, 0, region)
+	change, err := s.change(ctx, m, 0, region)
+	if err == nil {
+		s.spareHighlights(m, change)
+	}
+	return change, err
+}
+
+// spareHighlights takes the change back around burnt-out white that it would darken, and around its bright fringe. Nothing there tells a small lamp that was blurred from a large one that was not.
+func (s *Sharpener) spareHighlights(m *Map, change planar.Stack) {
+	const (
+		white, beyond     = 0.97, 1.02 // between which a sample is burnt out
+		bright, darkening = 0.5, 0.1   // the least level of its fringe, and the least change there that shows
+		rim, fringe       = 3, 12      // the pixels over which the change fades in, and the most that the fringe spans
+	)
+	m.read(&s.picture, 0, change.Region)
+	planes, changes := s.picture.Planes(), change.Part(0, m.picture.Channels).Planes()
+	green, width := len(planes)/2, planes[0].Width
+	var front []int
+	for i := range vec.Large(planes[green].Pix, white) {
+		if least := min(planes[0].Pix[i], planes[green].Pix[i], planes[len(planes)-1].Pix[i]); least >= white && least < beyond && changes[green].Pix[i] < -darkening {
+			front = append(front, i)
+		}
+	}
+	if front == nil || !s.Ablation.Keeps("repair: highlights of the local model") {
+		return
+	}
+	darkened := raster.NewPlane(width, planes[0].Height)
+	for range fringe {
+		var next []int
+		for _, i := range front {
+			if i >= 0 && i < len(darkened.Pix) && darkened.Pix[i] == 0 && planes[green].Pix[i] > bright && changes[green].Pix[i] < -darkening {
+				darkened.Pix[i], next = 1, append(next, i-min(i%width, 1), i+min(width-1-i%width, 1), i-width, i+width)
+			}
+		}
+		front = next
+	}
+	shares := planar.Pooled(planar.Pooled(darkened, rim), rim).Pix
+	for i, near := range shares {
+		shares[i] = max(1-8*near, 0)
+	}
+	for _, p := range changes {
+		vec.Mul(p.Pix, p.Pix, shares)
+	}
 }
 
 func (s *Sharpener) change(ctx context.Context, m *Map, depth int, region image.Rectangle) (planar.Stack, error) {

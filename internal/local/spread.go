@@ -4,6 +4,7 @@ import (
 	"image"
 	"math"
 
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
@@ -42,8 +43,10 @@ func (s Spread) Within(size Size) float64 {
 func (m *Map) With(spread Spread) raster.Plane {
 	const unlikely, likely = 0.25, 0.6
 	cells := m.Mean(spread.Within)
+	// A burnt-out highlight can pass for a blurred lamp, but a blur does not stop at the edge of one cell.
+	around := planar.Pooled(cells, 1)
 	for i, chance := range cells.Pix {
-		cells.Pix[i] = stats.Smoothstep(chance, unlikely, likely)
+		cells.Pix[i] = stats.Smoothstep(min(chance, around.Pix[i]), unlikely, likely)
 	}
 	return cells
 }

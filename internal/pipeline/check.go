@@ -50,6 +50,7 @@ func check(p *Plan) *Stage {
 		}
 		if t.unclipped.Pix != nil && t.seen.Clipped > 0 {
 			t.relightLamps()
+			t.scene.Copy(t.refinement.Result)
 		}
 		if p.Light() == observation.LinearLight {
 			t.liftShadows()

@@ -11,7 +11,7 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// relightLamps gives lamps back the light that the refiner has taken from them.
+// relightLamps gives the lamps in the refiner's result back the light that the refiner has taken from them.
 //
 // The solve gathers a lamp's trail into a point that is many times white. The refiner sees that clipped, and where it is not sure
 // of the place it answers with a dim dot. A steady camera would have shown a white one, as its lens spreads such a point.
@@ -45,5 +45,4 @@ func (t *Tile) relightLamps() {
 			result.Plane(c).Pix[i] = max(result.Plane(c).Pix[i], min(floor.Pix[i], t.Reader.ClipLevel/validity.NearlyWhite))
 		}
 	}
-	t.scene.Copy(result)
 }

@@ -19,7 +19,7 @@ func refineLocally(p *Plan) *Stage {
 		Overlap: 4, Margin: local.Margin, Side: 640, // tiles agree closely, as each reads its own margin
 	}
 	return &Stage{Needs: needs, Effort: 1, Start: func(t *Tile) Step {
-		sharpener := local.Sharpener{Runner: network.Runner{Threads: t.threads}, BothWays: len(p.views(0, 2)) > 1}
+		sharpener := local.Sharpener{Runner: network.Runner{Threads: t.threads}, BothWays: len(p.views(0, 2)) > 1, Ablation: p.Reader.Ablation}
 		return func(ctx context.Context, _ func(float64)) error {
 			change, err := sharpener.Change(ctx, p.Map, t.window)
 			// No strength can more than double the change, or turn it round.

@@ -13,11 +13,18 @@ import (
 // Those are so much brighter than their background that a small error in their trail takes away
 // all of its light. But unless most of the surroundings are bright, the picture shows the background.
 func (t *Tile) liftShadows() {
-	const cellSide, darkest = 4, 0.75 // the second as a share of the darkest cell nearby
+	const (
+		cellSide = 4
+		darkest  = 0.75 // the floor, as a share of the darkest cell nearby
+		radii    = 1.5  // of the blur, within which that is sought
+		// A lamp rises so far above the mean around it, for each level that its background falls below, and so far above that background.
+		leastRatio, fullRatio, leastHeight, fullHeight = 0.6, 1, 0.3, 0.45
+		flat, noFloor                                  = 0.01, -0.1
+	)
 	if min(t.input.Region.Dx(), t.input.Region.Dy()) < cellSide {
 		return
 	}
-	reach := int(1.5*radiusOf(t.Operator.Mean())/cellSide) + 1
+	reach := int(radii*radiusOf(t.Operator.Mean())/cellSide) + 1
 	cellsOf := func(c int) raster.Plane { return planar.Halved(planar.Halved(t.input.Plane(c))) }
 	green := cellsOf(t.input.Channels() / 2)
 	glare, lowest, highest := planar.Pooled(green, 2*reach), extremesAround(green, reach, 1), extremesAround(green, 3*reach, -1)
@@ -25,7 +32,7 @@ func (t *Tile) liftShadows() {
 	for i, mean := range glare.Pix {
 		// Print and twigs fall further below the mean than the light around them rises above it.
 		rise, fall := highest.Pix[i]-mean, max(mean-lowest.Pix[i], 0)
-		glare.Pix[i] = min(max(rise/(fall+0.01)-0.6, 0)/0.4, max(peaks.Pix[i]-lowest.Pix[i]-0.3, 0)/0.15, 1)
+		glare.Pix[i] = min(max(rise/(fall+flat)-leastRatio, 0)/(fullRatio-leastRatio), max(peaks.Pix[i]-lowest.Pix[i]-leastHeight, 0)/(fullHeight-leastHeight), 1)
 	}
 	if vec.Max(glare.Pix) == 0 || !t.Reader.Ablation.Keeps("repair: shadows") {
 		return
@@ -33,7 +40,7 @@ func (t *Tile) liftShadows() {
 	for c := range t.input.Channels() {
 		floors := extremesAround(cellsOf(c), reach, 1)
 		for i, share := range glare.Pix {
-			floors.Pix[i] = share*(darkest*floors.Pix[i]+0.1) - 0.1
+			floors.Pix[i] = share*(darkest*floors.Pix[i]-noFloor) + noFloor
 		}
 		for y, floor := range t.keptRows(floors, cellSide) {
 			x := t.scene.Row(c, t.kept.Min.X, y)[:len(floor)]
