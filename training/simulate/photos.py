@@ -193,6 +193,8 @@ RECIPES: dict[str, Callable[[Shoot], Photo]] = {
     "laboratory": functools.partial(degraded, scenery=USUAL | {name: 4 * odds for name, odds in PATTERNS.items()}, sides=(176, 400)),
     "scan": functools.partial(degraded, scenery={"page": 1}, sides=(256, 448)),
     "drawing": drawing,
+    "wall": functools.partial(degraded, scenery={"tiles": 5, "weave": 1, "fence": 2, "picture": 2}, sides=(200, 360)),
+    "tiled": functools.partial(taken, kinds={"shake": 6, "line": 1, "disk": 1, "soft": 1}, scenery={"tiles": 4, "weave": 1, "fence": 1}, nights=0),
     "layers": in_layers,
 }
 # The odds of the recipes, and the sides of a camera's photos. Those of "uniform" are small and have one PSF each.
@@ -204,6 +206,8 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
     ),
     # Sharp patterns that pass for a blur. They are rare, and a mistake ruins them.
     "traps": ({"drawing": 12, "fence": 3, "sharp": 2, "subject": 2, "laboratory": 3}, (240, 360)),
+    # Such patterns when they are blurred, lest they should all count as sharp.
+    "patterns": ({"wall": 2, "tiled": 1}, (280, 380)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}
         | {"fence": 10, "trails": 4, "strings": 5, "print": 3, "laboratory": 13, "scan": 16},

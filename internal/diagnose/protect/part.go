@@ -91,7 +91,8 @@ func (p *Part) WithSurroundings(frame image.Rectangle) *Part {
 	if p.Bounds.Empty() || min(size.X, size.Y) >= small {
 		return p
 	}
-	size = image.Pt(min(max(size.X, enough), frame.Dx()), min(max(size.Y, enough), frame.Dy()))
+	const margin = 24 // which holds the light that has left the part
+	size = image.Pt(min(max(size.X+2*margin, enough), frame.Dx()), min(max(size.Y+2*margin, enough), frame.Dy()))
 	corner := p.Bounds.Min.Add(p.Bounds.Max).Sub(size).Div(2)
 	corner = image.Pt(min(max(corner.X, 0), frame.Dx()-size.X), min(max(corner.Y, 0), frame.Dy()-size.Y))
 	return NewPart(frame, image.Rectangle{Max: size}.Add(corner), raster.Plane{}, 1)

@@ -44,7 +44,6 @@ var rounds = []struct {
 	{1, []proposer{{name: "fitted trace", kinds: trace, start: building(trace, func(s *Search, r Ranked) bool { return !r.Exact && r.Chance <= convincing }), propose: (*Search).fittedTrace}}},
 	{10, []proposer{{name: "paths", kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths}}},
 	{0, []proposer{{name: "streaks", kinds: shake, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).streaks}}},
-	{1, []proposer{{name: "joined", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { _, ok := r.Joined(); return ok }), propose: (*Search).joined}}},
 	{2, []proposer{{name: "polished", kinds: shake, start: building(shake, func(*Search, Ranked) bool { return true }), propose: (*Search).polished}}},
 	{1, []proposer{{name: "settled", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { return r.Chance <= convincing || s.pyramid.IsPrint(r.Guess) }), propose: (*Search).settled}}},
 	{2, []proposer{formula("motion", motion), formula("gaussian", gaussian), formula("disk", disk)}},
@@ -190,11 +189,6 @@ func (s *Search) inDoubt() bool {
 func (s *Search) polish(ctx context.Context, kind observation.Kind, g blind.Guess, curve tone.Curve) ([]*Candidate, error) {
 	g, err := s.pyramid.Polished(ctx, g, curve, func(r image.Rectangle) blind.Picture { return s.Luma(r, curve) })
 	return candidates(kind, g), err
-}
-
-func (s *Search) joined(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
-	guess, _ := from.Joined()
-	return s.polish(ctx, shake, guess, from.Tone)
 }
 
 func (s *Search) polished(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {

@@ -190,16 +190,3 @@ func TestVolumeAgainstItsPoses(t *testing.T) {
 		t.Errorf("the right edge moves by (%v, %v)", right, down)
 	}
 }
-
-func TestJoinedDropsAGhostAndKeepsAWholePath(t *testing.T) {
-	path := sample.Shake(rand.New(rand.NewPCG(3, 3)), 16).Plane()
-	middle, frame := path.Bounds().Max.Div(2), image.Pt(101, 41)
-	whole, ghost := reframe(path, middle.Add(image.Pt(22, 0)), frame), reframe(path, middle.Sub(image.Pt(22, 0)), frame)
-	if _, ok := (Guess{candidate: candidate{Plane: whole}}).Joined(); ok {
-		t.Error("a path of one piece is cut")
-	}
-	vec.Combine(ghost.Pix, 0.3, ghost.Pix, 0.7, whole.Pix)
-	if g, ok := (Guess{candidate: candidate{Plane: ghost}}).Joined(); !ok || likeness(g.Plane, path) < 0.99 {
-		t.Errorf("what is left of a path and its ghost has a likeness of %.3f", likeness(g.Plane, path))
-	}
-}

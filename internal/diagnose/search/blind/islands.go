@@ -3,7 +3,6 @@ package blind
 import (
 	"iter"
 
-	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -55,26 +54,4 @@ func keepIslands(weights, guide []float32, steps []int, floor float32) {
 	if normalise(kept) {
 		copy(weights, kept.Pix)
 	}
-}
-
-// Joined returns a free kernel with only its heaviest island, unless the others are too light to matter. A path is
-// all of one piece, but on a scene that repeats, a part of it may as well lie one period further.
-func (g Guess) Joined() (_ Guess, ok bool) {
-	if g.Pix == nil {
-		return g, false
-	}
-	soft, kept := softened(softened(g.Plane)), raster.NewPlane(g.Width, g.Height)
-	var most float32
-	for island, mass := range islands(soft.Pix, neighbours(soft.Width, 0), 3*faintTap*vec.Max(soft.Pix)) {
-		if mass > most {
-			most = mass
-			clear(kept.Pix)
-			for _, i := range island {
-				kept.Pix[i] = g.Pix[i]
-			}
-		}
-	}
-	ok = vec.Sum(kept.Pix) < 1-strayShare && normalise(kept)
-	g.Plane = kept
-	return g, ok
 }

@@ -28,8 +28,6 @@ const (
 	smallRegion = 30_000
 	// From these levels of inkiness, a picture may be print, and hardly anything else.
 	perhapsPrint, clearPrint = 0.03, 0.2
-	// strayShare is the share of a kernel apart from its main piece from which that is worth trying alone.
-	strayShare = 0.15
 	// sameKernel is the likeness from which two kernels restore alike.
 	sameKernel = 0.93
 	// samePath is the likeness from which two long kernels count as one path, reached from the starts of both.
