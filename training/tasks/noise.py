@@ -33,7 +33,7 @@ DENOISER_SHAPE = Shape(planes=3, maps=2 * OCTAVES + FACTS + 1, outputs=3, widths
 KINDS: dict[Kind, tuple[float, float, float]] = {
     noise.white: (44, 19, 0.55),
     noise.photographed: (17, 24, 0.12),
-    noise.grainy: (3, 24, 0.35),
+    noise.grainy: (3, 60, 0.35),
     noise.blotchy: (2, 16, 0),
     noise.enlarged: (2.5, 6, 0.16),
     noise.halftone: (2.5, 7, 0.55),
