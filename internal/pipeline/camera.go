@@ -26,6 +26,7 @@ type cameraWork struct {
 func (r camera) objective(w *builder) (o objective) {
 	const brighter = 1.12 // than white, in the root of the light, for what is a lamp rather than paper
 	w.Reader.Whiten(&w.seen, w.noise)
+	w.Reader.WidenClipping(&w.seen)
 	w.Curve().ToLight(w.seen.Pix)
 	w.roots.Basis = w.Terms.Basis()
 	if !w.solvesColourApart() || w.seen.ImpulsesMatter() {

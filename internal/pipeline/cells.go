@@ -77,6 +77,7 @@ func (t *Tile) addedNoise(photo, result cells) raster.Plane {
 		reach    = 3    // in cells: enough samples to know a deviation to a twentieth
 		foreseen = 2    // the most that an automatic λ lets noise grow
 		rough    = 0.7  // the share of its variance that noise has within a cell. What is blurred has far less.
+		burnt    = 0.9  // of the clipping level
 		faint    = 0.03 // of the range; more may be a fine texture
 	)
 	noise := max(t.Levels.Noise, t.Reader.FinestNoise)
@@ -84,10 +85,14 @@ func (t *Tile) addedNoise(photo, result cells) raster.Plane {
 	if t.Noise != nil {
 		factor *= max(noise/t.noise, 1)
 	}
-	all, fine, fades := photo.around(reach).variances(), planar.Pooled(photo.variances(), reach), planar.Pooled(result.variances(), reach)
+	around := photo.around(reach)
+	all, fine, fades := around.variances(), planar.Pooled(photo.variances(), reach), planar.Pooled(result.variances(), reach)
 	least, allowed := float32(noise*noise), float32(factor*factor)
 	for i, made := range fades.Pix {
-		fades.Pix[i] = 0
+		// What is burnt out is flat whatever the scene.
+		if fades.Pix[i] = 0; t.seen.Clipped > 0 && around.means.Pix[i] > burnt*t.Reader.ClipLevel {
+			continue
+		}
 		if most := allowed * max(all.Pix[i], least); made > most && (all.Pix[i] < 2*least || fine.Pix[i] > rough*all.Pix[i] && all.Pix[i] < faint*faint) {
 			fades.Pix[i] = 1 - float32(math.Sqrt(float64(most/made)))
 		}

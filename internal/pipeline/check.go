@@ -52,7 +52,7 @@ func check(p *Plan) *Stage {
 			t.relightLamps()
 			t.scene.Copy(t.refinement.Result)
 		}
-		if p.Light() == observation.LinearLight {
+		if (p.Refine || p.mayRing()) && p.Light() == observation.LinearLight {
 			t.liftShadows()
 		}
 		photo, result := t.cellsOf(t.input), t.cellsOf(t.scene)

@@ -122,6 +122,7 @@ func (m *Model) objective(ctx context.Context, region image.Rectangle, asLight b
 	}
 	var e validity.Excerpt
 	m.Reader.Read(&e, region)
+	m.Reader.WidenClipping(&e)
 	green := e.Channels() / 2
 	seen := e.Part(green, green+1)
 	var x planar.Stack

@@ -61,6 +61,7 @@ func (l *lumaReader) read(bounds image.Rectangle, curve tone.Curve) blind.Pictur
 		l.Read(e, image.Rect(0, i*stripRows, bounds.Dx(), (i+1)*stripRows).Add(bounds.Min).Intersect(bounds))
 		e.TrustGuesses()
 		if curve != tone.None {
+			l.WidenClipping(e)
 			curve.ToLight(e.Pix)
 		}
 		n := len(e.Pix) / len(l.shares)

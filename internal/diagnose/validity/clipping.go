@@ -36,3 +36,37 @@ func (r *Reader) Whiten(e *Excerpt, noise float64) {
 		}
 	}
 }
+
+// WidenClipping takes bright samples beside a clipped pixel as lower bounds too, if they
+// belong to a light on a darker background. Compression rings at such an edge and halves
+// its colour, which leaves many clipped samples well below white.
+func (r *Reader) WidenClipping(e *Excerpt) {
+	const (
+		away                 = 6        // how far off the background is sought
+		brightShare, darkest = 0.9, 0.6 // of white: how low ringing takes a clipped sample, and a background against which it rings
+	)
+	width, area := e.Region.Dx(), e.Region.Dx()*e.Region.Dy()
+	bright, dark := brightShare*r.ClipLevel, darkest*r.ClipLevel
+	var found []int
+	for at, bound := range e.Bounds.Pix {
+		if bound == 0 {
+			continue
+		}
+		plane, i := e.Pix[at/area*area:][:area], at%area
+		if min(plane[max(i-away, 0)], plane[min(i+away, area-1)], plane[max(i-away*width, i%width)], plane[min(i+away*width, area-width+i%width)]) > dark {
+			continue
+		}
+		for n := range 9 * e.Channels() {
+			x, y := i%width+n%3-1, i/width+n/3%3-1
+			if j := n/9*area + y*width + x; x >= 0 && x < width && y >= 0 && y*width < area && e.Pix[j] >= bright {
+				found = append(found, j)
+			}
+		}
+	}
+	if found == nil || !r.Ablation.Keeps("reading: widened clipping") {
+		return
+	}
+	for _, j := range found {
+		e.Bounds.Pix[j] = 1
+	}
+}
