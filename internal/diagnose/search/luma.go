@@ -45,7 +45,36 @@ func newLumaReader(r validity.Reader, separate bool) lumaReader {
 	if r.Picture.Channels() == 3 {
 		l.shares = []float32{planar.LumaRed, planar.LumaGreen, planar.LumaBlue}
 	}
+	// A sum of channels that clip in different places is no blur of anything, but each one is, up to its bound.
+	if hasBurntColours(&r) && r.Ablation.Keeps("reading: green under coloured lamps") {
+		l.shares = []float32{0, 1, 0}
+	}
 	return l
+}
+
+// hasBurntColours reports whether much of the picture is clipped in one channel and far from it in another, as under coloured lamps.
+func hasBurntColours(r *validity.Reader) bool {
+	const (
+		rows = 128
+		much = 0.02 // below that, the clipping costs less than a single channel's noise
+		far  = 0.8  // of white
+	)
+	if r.ClipLevel == 0 || r.Picture.Channels() != 3 {
+		return false
+	}
+	var row planar.Stack
+	size, burnt, all := r.Picture.Bounds().Size(), 0, 0
+	for y := 0; y < size.Y; y += size.Y/rows + 1 {
+		row.Resize(image.Rect(0, y, size.X, y+1), 3)
+		r.ReadMarked(row)
+		for x, red := range row.Pix[:size.X] {
+			green, blue := row.Pix[size.X+x], row.Pix[2*size.X+x]
+			if all++; max(red, green, blue) >= r.ClipLevel && min(red, green, blue) < far*r.ClipLevel {
+				burnt++
+			}
+		}
+	}
+	return float64(burnt) > much*float64(all)
 }
 
 // read returns the luma of the light in a region under some curve, and where it is flawed.
