@@ -30,7 +30,7 @@ type ablated struct {
 }
 
 // costly are the parts without which most searches must be done again whole.
-var costly = []string{"proposer: paths", "network: ranker", "network: kernel refiner", "network: kernel ranker", "kernel: starts from lines"}
+var costly = []string{"proposer: paths", "network: ranker", "network: kernel refiner", "network: kernel ranker", "kernel: starts from lines", "kernel: starts from streaks", "reading: widened clipping"}
 
 func recordAblation(ctx context.Context, p *photo, file string) error {
 	whole, a := &ablation.Trial{Memo: new(sync.Map)}, ablated{Kind: p.Kind, Without: map[string]*float64{}}

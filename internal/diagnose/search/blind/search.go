@@ -85,8 +85,13 @@ func (s *search) newcomers(depth int) (next []candidate) {
 	add := func(k raster.Plane, ink bool, from starts) {
 		next = append(next, candidate{Plane: k, ink: ink, young: true, starts: from})
 	}
-	if (depth > 0 || len(s.levels) == 1) && (len(s.levels)-depth)%2 == 1 {
-		add(soften(point(), 0, 0), false, starts{points: 1 << depth})
+	if depth > 0 || len(s.levels) == 1 {
+		if (len(s.levels)-depth)%2 == 1 {
+			add(soften(point(), 0, 0), false, starts{points: 1 << depth})
+		}
+		if k, count := l.streaks(); count > 0 && s.Ablation.Keeps("kernel: starts from streaks") {
+			add(k, false, starts{streaks: 1 << depth})
+		}
 	}
 	// A spot can hardly grow into a path that is long even on the coarsest levels, but a line can bend into it.
 	if depth > 0 && l.maxSide >= startingLine && l.maxSide < 3*startingLine && s.Ablation.Keeps("kernel: starts from lines") {
