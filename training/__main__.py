@@ -53,7 +53,7 @@ def parser() -> argparse.ArgumentParser:
     photos.add_argument("folder", type=Path)
     photos.add_argument("--first", type=int, required=True, help="the first seed")
     photos.add_argument("--count", type=count, required=True)
-    photos.add_argument("--collection", choices=COLLECTIONS, default="all", help="uniform has small photos with one PSF each")
+    photos.add_argument("--collection", choices=COLLECTIONS, default="all", help="uniform has small photos with one PSF each; traps and patterns are for the ranker")
     photos.add_argument("--held-out", action="store_true", help="take the scenes from the held-out pictures alone")
     return top
 

@@ -95,6 +95,9 @@ func (p *photo) gainUnder(ctx context.Context, searching, restoring *ablation.Tr
 	return gain, origin, err
 }
 
+// ruin is the least gain that counts in a mean. One good photo that is spoilt would otherwise outweigh all the rest.
+const ruin = -3
+
 // printAblation writes a table in Markdown. A part earns the mean loss without it, over all photos. It
 // saves a photo that is harmed only without it, and harms one that is harmed only with it.
 func printAblation(w io.Writer, folder string) error {
@@ -117,7 +120,7 @@ func printAblation(w io.Writer, folder string) error {
 			if o == nil {
 				continue
 			}
-			if losses = append(losses, a.With-*o); *o != a.With {
+			if losses = append(losses, max(a.With, ruin)-max(*o, ruin)); *o != a.With {
 				changes++
 			}
 			if *o < harm && a.With >= harm {
