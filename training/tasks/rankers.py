@@ -16,7 +16,6 @@ from training.network import Network, Shape
 from training.simulate.random_source import Batch, RandomSource
 from training.tasks.task import Cases, Material, Task
 
-
 CANDIDATES = 24  # the most in a list
 SCALE = 4  # decibels for an answer of 1
 HARM = 3  # a loss counts so many times a gain
