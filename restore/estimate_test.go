@@ -129,7 +129,7 @@ func TestSearchDoesNoHarm(t *testing.T) {
 		reason  string
 	}{
 		{sample.Photo(t, "camera"), "sharp"}, {sample.Photo(t, "coffee"), "sharp"}, {sample.Photo(t, "chelsea"), "sharp"}, {sample.Photo(t, "text"), "sharp"},
-		{finePrint(200), "sharp"}, {grey, "no edges"}, {raster.New(90, 90, 1), "no edges"},
+		{finePrint(200), "no blur"}, {grey, "no edges"}, {raster.New(90, 90, 1), "no edges"},
 		{must(Degrade(t.Context(), grey, Damage{Noise: 30})), "noise"}, {sample.Photo(t, "camera").Crop(image.Rect(0, 200, 512, 201)), "small"},
 	} {
 		result, estimate, err := sought(t.Context(), Search{}, c.picture, Options{})
@@ -170,7 +170,7 @@ func TestSearchFindsATurningCamera(t *testing.T) {
 		k, x, y := raster.NewPlane(31, 31), (float64(i%nodes)+0.5)/nodes-0.5, (float64(i/nodes)+0.5)/nodes-0.5
 		for pose := range poses {
 			when := (float64(pose)+0.5)/poses - 0.5
-			sample.Splat(k, 7*when-22*when*y, 12*when*when-1+22*when*x, 1)
+			sample.Splat(k, 15*when-18*when*y, 20*when*when-2+18*when*x, 1) // the shift leaves no place sharp
 		}
 		psfs[i] = must(blur.FromImage(&raster.Image{Planes: []raster.Plane{k}}))
 	}
@@ -181,13 +181,6 @@ func TestSearchFindsATurningCamera(t *testing.T) {
 	result, estimate, err := sought(t.Context(), Search{}, seen, Options{})
 	if err != nil {
 		t.Fatal(err)
-	}
-	// The centre of the roll is nearly sharp, so the picture may be left alone. The field must then be on offer.
-	if estimate.Refusal != "" {
-		if i := slices.IndexFunc(estimate.Others, func(e Estimate) bool { return e.Field != nil }); i >= 0 {
-			estimate = estimate.Others[i]
-			result.Image, _ = preparedAndRestored(t, seen, Options{Blur: estimate})
-		}
 	}
 	if gain := psnr(sharp, saved(result.Image)) - psnr(sharp, seen); estimate.Field == nil || !(gain > 1) {
 		t.Errorf("gained %.1f dB with %q, %q", gain, estimate.Spec, estimate.Refusal)

@@ -22,7 +22,7 @@ var modes = map[string]struct {
 	"denoise":  {"none", Options{Blur: NoBlur()}},
 	"patches":  {"none", Options{Blur: NoBlur(), Denoiser: Patches}},
 	"local":    {"disk:2.5", Options{Blur: Search{Family: LocalBlur}}},
-	"search":   {"disk:3", Options{Blur: Search{Family: DiskBlur}}},
+	"search":   {"motion:11", Options{Blur: Search{Family: MotionBlur}}},
 }
 
 const modeSide = 96

@@ -166,6 +166,20 @@ def degraded(shoot: Shoot, scenery: Mapping[str, float], sides: tuple[int, int])
     return Photo(kind, seen + noise * random.white(*seen.shape), scene, psf)
 
 
+def railing(random: RandomSource, light: Tensor) -> Tensor:
+    """Thick, pale bars and a lattice, with a subject before them. A kernel with an echo one period away explains those as well as the true one."""
+    side, period = light.shape[-1], random.log_uniform(1, 30, 90)
+    y, x = centred_grid(side, random.device)
+
+    def bars(place: Tensor, share: Tensor) -> Tensor:
+        return ((share / 2 - ((place / period) % 1 - 0.5).abs()) * period).clamp(0, 1)
+
+    share, band = random.uniform(1, 0.12, 0.35), ((y / (random.uniform(1, 2, 5) * period) + random.uniform(1, 0, 1)) % 1 < random.uniform(1, 0, 0.6))
+    cover = bars(x + random.normal(1, 0.03) * y, share).maximum(band * bars(x + y, share).maximum(bars(x - y, share)))
+    behind = smooth(light.flip(-1), random.uniform(1, 0, 3)) * random.uniform(1, 0.2, 0.7)
+    return behind.lerp(random.uniform(1, 0.3, 0.95), cover).lerp(light, silhouette(random, side))
+
+
 def drawing(shoot: Shoot) -> Photo:
     random = shoot.random
     picture = shoot.scenes.draw(random, 1, shoot.side(160, 280), shoot.channels(0.15), PATTERNS | {"pixel art": 2, "weave": 2})
@@ -187,6 +201,7 @@ RECIPES: dict[str, Callable[[Shoot], Photo]] = {
     "bokeh": functools.partial(taken, kinds={"bokeh": 1}, nights=0.5),
     "vast": functools.partial(taken, kinds={"long": 1}, sides=(680, 820)),  # a shake beyond the blur map's reach
     "fence": functools.partial(taken, kinds={"sharp": 4, "shake": 4, "soft": 1, "disk": 1}, scenery={"picture": 1}, nights=0.1, fenced=True),
+    "railing": functools.partial(taken, kinds={"shake": 5, "soft": 2, "sharp": 1}, scenery={"picture": 1}, nights=0, extra=railing),
     "trails": functools.partial(taken, kinds={"sharp": 1, "shake": 1}, scenery={"picture": 1}, nights=1, extra=with_trails),
     "strings": functools.partial(taken, kinds={"sharp": 2, "shake": 5, "bokeh": 1}, scenery={"picture": 1}, nights=1, extra=with_strings),
     "print": functools.partial(taken, kinds={"wide": 1}, scenery={"page": 2, "sign": 1}, nights=0),
@@ -208,6 +223,7 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
     "traps": ({"drawing": 12, "fence": 3, "sharp": 2, "subject": 2, "laboratory": 3}, (240, 360)),
     # Such patterns when they are blurred, lest they should all count as sharp.
     "patterns": ({"wall": 2, "tiled": 1}, (280, 380)),
+    "railings": ({"railing": 1}, (440, 540)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}
         | {"fence": 10, "trails": 4, "strings": 5, "print": 3, "laboratory": 13, "scan": 16},

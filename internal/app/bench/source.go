@@ -98,7 +98,7 @@ func (s *Source) resize() (err error) {
 			return fmt.Errorf("a built-in problem has no parameter %s; N is its size", name)
 		}
 		if n != 0 {
-			return errors.New("N and size both give the size of a built-in problem; leave one out")
+			return errors.New("both N and size give the size of a built-in problem; leave one out")
 		}
 		if n, err = size(value); err != nil {
 			return err

@@ -15,16 +15,15 @@ import (
 // texture returns the features that tell a scene which shows its blur from one which only seems to. A weave or an even mottle is
 // explained as well by many blurs as by none. A single crisp outline rules them all out, and is too thin for the blur map.
 func (s *Search) texture() []float64 {
-	const ample = 256 * 256 // the pixels beyond which more tell no more
 	var edges crispness
 	var details []float32
-	var periodic, pixels float64
+	var periodic float64
 	regions := s.regions(1)
 	for _, region := range regions {
 		p := s.patch(region, 1)
 		edges.add(p)
 		slopes := highPass(p.Photo)
-		periodic, pixels = periodic+peakShare(slopes)/float64(len(regions)), pixels+float64(len(slopes.Pix))
+		periodic += peakShare(slopes) / float64(len(regions))
 		vec.Mul(slopes.Pix, slopes.Pix, slopes.Pix)
 		details = append(details, planar.Halved(planar.Halved(planar.Halved(planar.Halved(slopes)))).Pix...)
 	}
@@ -38,7 +37,7 @@ func (s *Search) texture() []float64 {
 	shares := edges.shares()
 	return []float64{
 		slices.Min(shares), slices.Max(shares), math.Log1p(slices.Min(edges.crisp[:]))/2 - 1, math.Log1p(slices.Min(edges.all[:]))/2 - 3,
-		4*periodic - 1, spread(0.1), spread(0.6), math.Log(min(pixels+1, ample) / ample),
+		4*periodic - 1, spread(0.1), spread(0.6),
 	}
 }
 
