@@ -8,9 +8,10 @@ import (
 )
 
 // bestToRefit passes over a chosen part. That is drawn loosely, and least squares would mix in its sharp background.
+// It also passes over a kernel that is tried at a smaller size, where the fit would lose detail that no trial then misses.
 func (s *Search) bestToRefit(context.Context) (*Candidate, bool, error) {
 	from, ok := s.contender(kernels)
-	if !ok || from.Worth < leastWorth || s.isPointed() {
+	if !ok || from.Worth < leastWorth || s.isPointed() || s.scaleFor(from.Candidate) > 1 {
 		return nil, false, nil
 	}
 	return from.Candidate, true, nil
@@ -32,7 +33,5 @@ func (s *Search) refitted(ctx context.Context, from *Candidate, _ func(float64))
 		}
 		pairs = append(pairs, pair)
 	}
-	scale := patches[0].Scale
-	psf := s.pyramid.Enlarged(blind.Refitted(blind.Shrunk(from.PSF, scale), pairs), scale)
-	return candidates(shake, blind.Guess{PSF: psf, Tone: from.Tone, Promise: from.Promise, Doubt: from.Doubt}), nil
+	return candidates(shake, blind.Guess{PSF: blind.Refitted(from.PSF, pairs), Tone: from.Tone, Promise: from.Promise, Doubt: from.Doubt}), nil
 }

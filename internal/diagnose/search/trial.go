@@ -62,10 +62,7 @@ func (s *Search) try(ctx context.Context, c *Candidate) (patches []Patch, err er
 	case varying:
 		return s.tryLocal(ctx)
 	}
-	scale, width, focus := 1, observation.Width(c.PSF), s.luma.Focus()
-	for width > widestTried*float64(scale) && min(focus.Dx(), focus.Dy()) >= scale*patchSide {
-		scale *= 2
-	}
+	scale, width, focus := s.scaleFor(c), observation.Width(c.PSF), s.luma.Focus()
 	var m observation.Model
 	for i, region := range s.regions(scale) {
 		p := s.patch(region, scale)
@@ -92,6 +89,15 @@ func (s *Search) try(ctx context.Context, c *Candidate) (patches []Patch, err er
 		patches = append(patches, p)
 	}
 	return patches, nil
+}
+
+// scaleFor returns by how much the picture is shrunk for the trial of a kernel.
+func (s *Search) scaleFor(c *Candidate) int {
+	scale, width, focus := 1, observation.Width(c.PSF), s.luma.Focus()
+	for width > widestTried*float64(scale) && min(focus.Dx(), focus.Dy()) >= scale*patchSide {
+		scale *= 2
+	}
+	return scale
 }
 
 func (s *Search) patch(region image.Rectangle, scale int) Patch {

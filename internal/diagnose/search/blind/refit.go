@@ -1,8 +1,6 @@
 package blind
 
 import (
-	"cmp"
-
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/raster"
 )
@@ -43,15 +41,4 @@ func Refitted(psf blur.PSF, pairs []Pair) blur.PSF {
 	q.minimise(k)
 	clean(k, faint)
 	return toPSF(centred(k, 2*max(k.Width, k.Height)))
-}
-
-// Enlarged undoes Shrunk, within the bound of some settings.
-func (s Settings) Enlarged(psf blur.PSF, scale int) blur.PSF {
-	k := psf.Plane()
-	if scale > 1 {
-		k = enlarge(k, float64(scale))
-	} else if s.MaxSide == 0 {
-		return psf
-	}
-	return toPSF(centred(k, cmp.Or(s.MaxSide, 2*max(k.Width, k.Height))))
 }
