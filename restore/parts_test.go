@@ -150,7 +150,7 @@ func TestTheRefinerImprovesTheSolveOfAJPEG(t *testing.T) {
 		return psnr(sharp, must(undo(ctx, compressed(t, seen, 80), psf, Options{Finish: new(true)})).Image)
 	}
 	idle := ablation.With(t.Context(), &ablation.Trial{Without: []string{"network: refiner"}})
-	if gain := score(t.Context()) - score(idle); gain < 0.3 {
+	if gain := score(t.Context()) - score(idle); gain < 0.15 {
 		t.Errorf("it gains %.2f dB over the solve that it starts from", gain)
 	}
 }

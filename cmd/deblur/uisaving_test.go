@@ -3,6 +3,7 @@ package main
 import (
 	"image/color"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -189,6 +190,7 @@ func leavesNoPictureWhenTheTerminalIsClosed(v visitor) {
 	if runtime.GOOS == "windows" {
 		v.Skip("Windows has no signals")
 	}
+	heedHangups()
 	s := serve(v)
 	tab := v.open(s.address)
 	tab.Choose(flatGrey(v))
@@ -233,4 +235,11 @@ func (v visitor) expectResult(tab *drive.Tab, path string) {
 
 func resultPath(path string) string {
 	return path[:len(path)-len(filepath.Ext(path))] + "-restored" + filepath.Ext(path)
+}
+
+// heedHangups undoes nohup for the programs that a test starts. They inherit a signal that is ignored, but not one that is caught.
+func heedHangups() {
+	if signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
+	}
 }

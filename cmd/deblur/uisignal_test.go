@@ -19,6 +19,7 @@ import (
 )
 
 func TestClosingTheTerminalRemovesThePicture(t *testing.T) {
+	heedHangups()
 	t.Parallel()
 	picture := contentOf(filled(t, color.NRGBA{A: 255}, "", nil))
 	for name, complete := range map[string]bool{"while it serves": true, "while it waits for the rest of its input": false} {
@@ -44,6 +45,7 @@ func TestClosingTheTerminalRemovesThePicture(t *testing.T) {
 }
 
 func TestNohupOutlivesTheTerminal(t *testing.T) {
+	heedHangups()
 	t.Parallel()
 	server := exec.Command("nohup", "deblur", "ui", "--no-browser")
 	address := must(drive.Serve(server))
@@ -77,6 +79,7 @@ func launch(t testing.TB, home, entry string) (address, arguments string) {
 }
 
 func TestTheBrowserIsGivenAPrivateFileAndNoToken(t *testing.T) {
+	heedHangups()
 	// It is not parallel, as a script cannot run while a process that another test forks holds it open.
 	home := t.TempDir()
 	own := filepath.Join(home, "snap", "firefox", "common")
