@@ -136,8 +136,9 @@ func estimatesFromAnAreaOrALight(v visitor) {
 		v.Error("the saved PSF is not that of the command line")
 	}
 
-	tab.Choose(flatGrey(v))
-	v.expectCommand(tab, "flat")
+	s, tab = v.openUnsearched(flatGrey(v))
+	s.hold(`/blur\?psf=auto%3Amotion$`)
+	tab.Click("#actual")
 	tab.Click("[value=motion]")
 	tab.Click("#tool-box")
 	tab.Drag("#canvas", place{Right: -10, Down: -8}, place{Right: 10, Down: 6})
