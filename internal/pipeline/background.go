@@ -31,11 +31,11 @@ type plot struct {
 // shrink to points, and show every difference between two tiles, so all tiles are then treated alike.
 // Not so under photon noise, where solving to the end shrinks wide stars far past their true size.
 func (p *Plan) showsPoints() bool {
-	return p.Levels.Points && p.Reader.Robust && p.Lambda == nil && !p.countsPhotons()
+	return p.Levels.Points && p.isChecked() && !p.countsPhotons()
 }
 
 // hasFloor reports whether the scene may be kept from falling below the picture's background.
-func (p *Plan) hasFloor() bool { return p.Reader.Robust && p.Lambda == nil && p.IsBlurred() }
+func (p *Plan) hasFloor() bool { return p.isChecked() && p.IsBlurred() }
 
 func (p *Plan) backgroundNeeds() Needs {
 	switch {

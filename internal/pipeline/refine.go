@@ -30,7 +30,7 @@ type Refinement struct {
 	Noise, Width, Thickness float32
 
 	Result planar.Stack
-	// Unexplained is the Residual of the Result.
+	// Unexplained is the Residual of the Result. Only a Trace has it.
 	Unexplained planar.Stack
 	Doubts      planar.Stack // as in network.Runner
 }
@@ -99,7 +99,9 @@ func (w *refiner) refine(ctx context.Context, _ func(float64)) error {
 	}
 	w.Result.FromOpponent()
 	w.scene.Copy(w.Result)
-	w.residual(&w.Unexplained, &w.light, w.input.Channels()/2)
+	if w.traced {
+		w.residual(&w.Unexplained, &w.light, w.input.Channels()/2)
+	}
 	w.Doubts, w.account.Outcomes = w.runner.Doubts, append(w.account.Outcomes, inverse.Outcome{Name: RefineName})
 	return nil
 }

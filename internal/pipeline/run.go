@@ -63,7 +63,7 @@ func (p *Plan) Run(ctx context.Context, d Division, dst raster.Canvas) (Report, 
 // what the refiner saw of it with the result. The plan must refine, and the picture be read as it is stored.
 func (p *Plan) Trace(ctx context.Context) (*Refinement, error) {
 	frame := p.Reader.Picture.Bounds()
-	w := newWorker(&Tile{Plan: p, threads: parallel.Threads(p.Threads)}, p.stages())
+	w := newWorker(&Tile{Plan: p, threads: parallel.Threads(p.Threads), traced: true}, p.stages())
 	if err := w.run(ctx, frame, frame, func(float64) {}); err != nil {
 		return nil, err
 	}

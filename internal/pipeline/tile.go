@@ -17,6 +17,7 @@ import (
 type Tile struct {
 	*Plan
 	threads      int
+	traced       bool            // whether a Trace wants the refinement
 	window, kept image.Rectangle // the second is the part that is not thrown away
 	operator     inverse.Movable // nil for a local blur
 

@@ -83,7 +83,7 @@ func (m *Model) Misfits(ctx context.Context) (bool, error) {
 	)
 	l := m.Levels
 	exceeds := func(contrasts, noises float64) bool {
-		return l.Error > contrasts*l.Contrast && l.Error > noises*max(l.Noise, m.Reader.FinestNoise, leastNoise)
+		return l.Error > contrasts*l.Contrast && l.Error > noises*max(l.Noise, m.Reader.FinestNoise, LeastNoise)
 	}
 	switch {
 	case !m.IsBlurred() || Width(m.Operator.Mean()) <= slight || l.Points:
@@ -96,8 +96,8 @@ func (m *Model) Misfits(ctx context.Context) (bool, error) {
 	return false, nil
 }
 
-// leastNoise is about what rounding to 8 bits leaves.
-const leastNoise = 0.001
+// LeastNoise is about what rounding to 8 bits leaves.
+const LeastNoise = 0.001
 
 // isNearMiss reports whether the picture's spectrum is likelier under psf if that is a little larger, smaller or turned.
 func isNearMiss(ctx context.Context, r *validity.Reader, psf blur.PSF) (bool, error) {

@@ -24,7 +24,6 @@ const (
 // sceneFeatures say what the blur map makes of the picture, whatever the candidate.
 type sceneFeatures struct {
 	sharpest, sharpShare float64 // the highest chance that a place is sharp, and the share of those that are
-	developed            bool
 	spread               local.Spread
 	all, texture         []float64
 }
@@ -73,7 +72,7 @@ func (s *Search) isAsked() bool {
 // The offsets and factors of all features only bring them near 0 and 1, as the ranker has learnt them.
 func (s *Search) lookAtScene() (f sceneFeatures) {
 	sharp := s.inFocus(s.Map.Sharp())
-	f = sceneFeatures{float64(slices.Max(sharp)), shareAbove(sharp, sharpSubject), !s.Separate && observation.LooksDeveloped(&s.luma.Reader), s.Map.Spread(s.mappedFocus()), nil, s.texture()}
+	f = sceneFeatures{float64(slices.Max(sharp)), shareAbove(sharp, sharpSubject), s.Map.Spread(s.mappedFocus()), nil, s.texture()}
 	// A sharp place is evidence that the rest is soft on purpose, unless the user has said that it is not.
 	purpose := quantiles(sharp, 0.5, 0.85, 1)
 	for i := 0; s.isAsked() && i < len(purpose); i++ {
@@ -81,7 +80,7 @@ func (s *Search) lookAtScene() (f sceneFeatures) {
 	}
 	widths := s.inFocus(s.Map.Mean(func(size local.Size) float64 { return math.Log1p(size.Width()) - 2 }))
 	lines := s.inFocus(s.Map.Mean(func(size local.Size) float64 { return min(size.Length(), 1) }))
-	f.all = slices.Concat(purpose, quantiles(widths, 0.02, 0.25, 0.5, 0.9), quantiles(lines, 0.5), []float64{f.sharpShare, indicator(s.luma.Picture.Channels() == 3), indicator(f.developed)})
+	f.all = slices.Concat(purpose, quantiles(widths, 0.02, 0.25, 0.5, 0.9), quantiles(lines, 0.5), []float64{f.sharpShare, indicator(s.luma.Picture.Channels() == 3), indicator(!s.Separate && observation.LooksDeveloped(&s.luma.Reader))})
 	return f
 }
 
@@ -171,7 +170,7 @@ func (s *Search) featuresOf(c *Candidate, patches []Patch) trialFeatures {
 	kind[bits.TrailingZeros(uint(max(c.Kind&Any, shake)))] = 1
 	f.own = slices.Concat(kind[1:], s.agreement(c), []float64{
 		max(c.Tone.Gamma, 1) - 1.7, c.Tone.Contrast, math.Log2(float64(patches[0].Scale)), c.Promise / 4,
-		f.predicted, t.gains / (t.weights + tiny), t.takenBack / (t.weights + 1e-9), t.both / (t.solved + least),
+		f.predicted, t.gains / (t.weights + tiny), t.takenBack / (t.weights + tiny), t.both / (t.solved + least),
 		ratio(t.made, t.doubts), ratio(t.made, t.ySquares), ratio(t.solved, t.made), ratio(t.made+t.solved-2*t.both+t.solved/100, t.solved) + 1,
 		ratio(t.residual+t.ySquares/400, t.ySquares) + 1.5, ratio(t.residual+t.pixels*t.noise*t.noise/10, t.pixels*t.noise*t.noise),
 		ratio(t.fSquares, t.ySquares), ratio(t.xSquares, t.fSquares),

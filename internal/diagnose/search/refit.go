@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 
+	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/internal/tone"
 )
@@ -19,14 +20,13 @@ func (s *Search) bestToRefit(context.Context) (*Candidate, bool, error) {
 
 // refitted fits a free kernel to the picture as it is restored under another.
 func (s *Search) refitted(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
-	const leastNoise = 0.001 // about what rounding to 8 bits leaves
 	patches, err := s.try(ctx, from)
 	if len(patches) == 0 {
 		return nil, err
 	}
 	var pairs []blind.Pair
 	for _, p := range patches {
-		pair := blind.Pair{Picture: blind.Picture{Luma: p.Photo, Tone: from.Tone, Flaws: p.flaws, Noise: max(p.noise, leastNoise)}, Scene: p.Result}
+		pair := blind.Pair{Picture: blind.Picture{Luma: p.Photo, Tone: from.Tone, Flaws: p.flaws, Noise: max(p.noise, observation.LeastNoise)}, Scene: p.Result}
 		if from.Tone != tone.None {
 			from.Tone.ToLight(pair.Luma.Pix)
 			from.Tone.ToLight(pair.Scene.Pix)
