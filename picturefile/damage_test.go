@@ -20,7 +20,7 @@ func TestCutOffFilesAreRefusedOrWhole(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			data := fixture(t, name)
 			want, _ := decodeAll(data, 1e6)
-			for n := len(data) - 1; n > headSize; n -= 1 + (len(data)-n)/3 {
+			for n := len(data) - 1; n > 40; n -= 1 + (len(data)-n)/3 {
 				got, err := decodeAll(data[:n], 1e6)
 				if err != nil {
 					if !strings.Contains(err.Error(), "cut off") {

@@ -34,6 +34,8 @@ const (
 	HEIC Format = "HEIC"
 	AVIF Format = "AVIF"
 	FITS Format = "FITS"
+	// Video is read by FFmpeg. See [File.SeekFrame] and [File.Frames].
+	Video Format = "video"
 )
 
 // A fileType is a row of the table of formats.
@@ -63,10 +65,11 @@ var fileTypes = []fileType{
 	{Format: BMP, extensions: []string{".bmp"}, signature: `BM.{13}\x00\x00\x00`, open: bmp.Open,
 		newEncoder: onePage(bmp.Encode), depths: []int{8}, holds: alpha | profile},
 	{Format: GIF, extensions: []string{".gif"}, signature: `GIF8[79]a`, open: gif.Open},
-	{Format: AVIF, extensions: []string{".avif"}, signature: `....ftyp(....)*avi[fs]`, open: heif.Open},
+	{Format: AVIF, extensions: []string{".avif"}, signature: `....ftyp(....){0,7}avi[fs]`, open: heif.Open},
 	{Format: HEIC, extensions: []string{".heic", ".heif", ".hif"}, signature: `....ftyp(hei[cxms]|hev[cx]|m[is]f1)`, open: heif.Open},
 	{Format: FITS, extensions: []string{".fits", ".fit", ".fts"}, signature: `SIMPLE  = `, open: fits.Open,
 		newEncoder: fits.NewEncoder, depths: []int{8, 16, Float}, stacks: true, holds: fitsHeader},
+	{Format: Video, signature: videoSignature()},
 }
 
 // refusals name the pictures that cannot be read. They are tried first, as some
@@ -82,7 +85,7 @@ var refusals = []struct {
 var errRaw = errors.New("it is a camera raw file; develop it to a 16-bit TIFF first, with darktable or RawTherapee")
 
 // ErrNotPicture reports a file in no known picture format.
-var ErrNotPicture = errors.New("not a " + alternatives(func(t fileType) string { return string(t.Format) }) + " picture")
+var ErrNotPicture = errors.New("not a " + alternatives(func(t fileType) string { return string(t.Format) }) + " file")
 
 func onePage(encode func(io.Writer, *codec.Page, codec.Options) error) func(io.Writer, codec.Options) func(*codec.Page) error {
 	return func(w io.Writer, options codec.Options) func(*codec.Page) error {
@@ -165,27 +168,32 @@ func alternatives(word func(fileType) string) string {
 	return strings.Join(words[:last], ", ") + " or " + words[last]
 }
 
-// headSize is the number of bytes that the signatures need.
-const headSize = 40
+// headSize is the number of bytes that the signatures need: three packets of a transport stream.
+const headSize = 400
+
+// A head is the start of a file, with each byte taken as one character.
+type head string
+
+func headOf(r io.ReaderAt) head {
+	data := make([]byte, headSize)
+	n, _ := r.ReadAt(data, 0) // a shorter file may still match
+	return head(codec.FromLatin1(string(data[:n])))
+}
+
+func (h head) matches(signature string) bool {
+	return regexp.MustCompile(`(?s)^(?:` + signature + `)`).MatchString(string(h))
+}
 
 // recognise returns the type of a file by its first bytes.
 func recognise(r io.ReaderAt) (fileType, error) {
-	head := make([]byte, headSize)
-	n, _ := r.ReadAt(head, 0) // a shorter file may still match
-	characters := make([]rune, n)
-	for i := range characters {
-		characters[i] = rune(head[i])
-	}
-	matches := func(signature string) bool {
-		return regexp.MustCompile(`(?s)^(?:` + signature + `)`).MatchString(string(characters))
-	}
+	head := headOf(r)
 	for _, refusal := range refusals {
-		if matches(refusal.signature) {
+		if head.matches(refusal.signature) {
 			return fileType{}, refusal.err
 		}
 	}
 	for _, t := range fileTypes {
-		if matches(t.signature) {
+		if head.matches(t.signature) {
 			return t, nil
 		}
 	}

@@ -13,7 +13,9 @@ import (
 	"github.com/deblur/deblur/internal/codec/av1"
 	"github.com/deblur/deblur/internal/codec/fits"
 	"github.com/deblur/deblur/internal/codec/jpeg"
+	"github.com/deblur/deblur/internal/codec/movie"
 	"github.com/deblur/deblur/internal/codec/xmp"
+	"github.com/deblur/deblur/internal/delegate"
 )
 
 const (
@@ -51,7 +53,8 @@ type File struct {
 
 	data     *io.SectionReader
 	contents codec.Contents
-	closer   io.Closer // nil unless the File has opened it
+	movie    *movie.Movie // nil unless it is a video
+	closer   io.Closer    // nil unless the File has opened it
 }
 
 // OpenFile is [ReadFile] for a path. The caller must close the file.
@@ -99,11 +102,17 @@ func readHeader(data *io.SectionReader) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	contents, err := t.open(data)
+	f := &File{Format: t.Format, data: data}
+	if t.Format == Video {
+		err = f.openVideo()
+	} else {
+		f.contents, err = t.open(data)
+	}
 	if err != nil {
 		return nil, unreadableError{explain(t.Format, err)}
 	}
-	return &File{Format: t.Format, Sizes: slices.Clone(contents.Sizes), data: data, contents: contents}, nil
+	f.Sizes = slices.Clone(f.contents.Sizes)
+	return f, nil
 }
 
 // randomAccess returns the rest of a stream.
@@ -152,6 +161,11 @@ func (f *File) Page(i int) (*Picture, error) {
 	if err != nil {
 		return nil, unreadableError{explain(f.Format, err)}
 	}
+	return f.picture(page, i), nil
+}
+
+// picture finishes a decoded page.
+func (f *File) picture(page *codec.Page, i int) *Picture {
 	page.Layout, page.Number = f.contents.Layout, i
 	settle(page)
 	p := &Picture{
@@ -163,12 +177,18 @@ func (f *File) Page(i int) (*Picture, error) {
 	if !f.KeepPacked {
 		p.Image, p.Rows = p.unpacked(), nil
 	}
-	return p, nil
+	return p
 }
 
 // explain tells an unsupported file from a damaged one.
 func explain(format Format, err error) error {
+	switch err.(type) {
+	case delegate.MissingError, *delegate.Error, rangeError:
+		return err
+	}
 	switch feature, unsupported := errors.AsType[codec.UnsupportedError](err); {
+	case feature == movie.ErrNoVideo:
+		return errors.New("it holds sound or data, but no video")
 	case feature == codec.ErrRaw:
 		return errRaw
 	case feature == codec.ErrAnimated && format == WebP:

@@ -102,8 +102,8 @@ func (f *File) copyTo(w io.Writer) error {
 func (p *Picture) detach() error {
 	const mostMetadata = 64 << 20
 	size, file := p.Samples().Bounds().Size(), p.origin.file
-	if file.data.Size() > 16*int64(size.X)*int64(size.Y)+mostMetadata {
-		p.origin = nil // most of the file is not the picture
+	if file.Format.Extension() == "" || file.data.Size() > 16*int64(size.X)*int64(size.Y)+mostMetadata {
+		p.origin = nil // the file would never be copied, or most of it is not the picture
 		return nil
 	}
 	data := make([]byte, file.data.Size())

@@ -17,6 +17,7 @@ import (
 
 	"github.com/deblur/deblur/internal/app/job"
 	"github.com/deblur/deblur/internal/app/report"
+	"github.com/deblur/deblur/internal/delegate"
 	"github.com/deblur/deblur/internal/spelling"
 )
 
@@ -55,6 +56,7 @@ func main() {
 			err = ctx.Err()
 		}
 	}
+	delegate.EndAll()
 	if tidying.Wait(); err == nil {
 		return
 	}
