@@ -284,6 +284,18 @@ func convolve1In256(dst []float32, src []float32, weights []float32, pixels int,
 func convolve1In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
+func convolveRounded1In256(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func convolveRounded1In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func roundWindowsIn256(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
+
+//go:noescape
+func roundWindowsIn512(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
+
+//go:noescape
 func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
 
 //go:noescape
@@ -305,7 +317,16 @@ func multiplyAddsIn512(rounds int) int
 func convolve2In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
+func convolveRounded2In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
 func convolve3In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
+func convolveRounded3In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
 func convolve4In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func convolveRounded4In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)

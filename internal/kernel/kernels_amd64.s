@@ -8232,11 +8232,755 @@ label252:
 	VZEROUPPER
 	RET
 
+// func convolveRounded1In256(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX2
+TEXT ·convolveRounded1In256(SB), NOSPLIT, $0-157
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+96(FP), DX
+	MOVQ srcStep+112(FP), BX
+	SHLQ $0x02, BX
+	MOVQ units_base+72(FP), SI
+
+label253:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	LEAQ   (CX), DI
+	MOVQ   weights_base+48(FP), R8
+	MOVQ   groupStep+144(FP), R9
+	SHLQ   $0x02, R9
+	LEAQ   (R8), R8
+	MOVQ   rows+120(FP), R9
+
+label254:
+	LEAQ (DI), R10
+	LEAQ (R10)(BX*2), R11
+	ADDQ BX, R11
+	MOVQ run+136(FP), R12
+	SHRQ $0x01, R12
+
+label255:
+	VMOVUPS      (R8), Y12
+	VMOVUPS      32(R8), Y13
+	VBROADCASTSS (R10), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y0, Y0
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y1, Y1
+	VBROADCASTSS (R10)(BX*1), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y2, Y2
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y3, Y3
+	VBROADCASTSS (R10)(BX*2), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y4, Y4
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y5, Y5
+	VBROADCASTSS (R11), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y6, Y6
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y7, Y7
+	VBROADCASTSS (R11)(BX*1), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y8, Y8
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y9, Y9
+	VBROADCASTSS (R11)(BX*2), Y14
+	VPMADDWD     Y12, Y14, Y12
+	VPADDD       Y12, Y10, Y10
+	VPMADDWD     Y13, Y14, Y12
+	VPADDD       Y12, Y11, Y11
+	VMOVUPS      64(R8), Y12
+	VMOVUPS      96(R8), Y13
+	VBROADCASTSS 4(R10), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y0, Y0
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y1, Y1
+	VBROADCASTSS 4(R10)(BX*1), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y2, Y2
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y3, Y3
+	VBROADCASTSS 4(R10)(BX*2), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y4, Y4
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y5, Y5
+	VBROADCASTSS 4(R11), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y6, Y6
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y7, Y7
+	VBROADCASTSS 4(R11)(BX*1), Y14
+	VPMADDWD     Y12, Y14, Y15
+	VPADDD       Y15, Y8, Y8
+	VPMADDWD     Y13, Y14, Y14
+	VPADDD       Y14, Y9, Y9
+	VBROADCASTSS 4(R11)(BX*2), Y14
+	VPMADDWD     Y12, Y14, Y12
+	VPADDD       Y12, Y10, Y10
+	VPMADDWD     Y13, Y14, Y12
+	VPADDD       Y12, Y11, Y11
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000008, R11
+	DECQ         R12
+	JG           label255
+	MOVQ         rowStep+128(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         R10, DI
+	DECQ         R9
+	JG           label254
+	VBROADCASTSS (SI), Y12
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       Y12, Y0, Y0
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y12, Y1, Y1
+	VBROADCASTSS 4(SI), Y12
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y12, Y2, Y2
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y12, Y3, Y3
+	VBROADCASTSS 8(SI), Y12
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y12, Y4, Y4
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y12, Y5, Y5
+	VBROADCASTSS 12(SI), Y12
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       Y12, Y6, Y6
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y12, Y7, Y7
+	VBROADCASTSS 16(SI), Y12
+	VCVTDQ2PS    Y8, Y8
+	VMULPS       Y12, Y8, Y8
+	VCVTDQ2PS    Y9, Y9
+	VMULPS       Y12, Y9, Y9
+	VBROADCASTSS 20(SI), Y12
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y12, Y10, Y10
+	VCVTDQ2PS    Y11, Y11
+	VMULPS       Y12, Y11, Y11
+	ADDQ         $0x00000018, SI
+	MOVQ         dstStep+104(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+152(FP), Y12
+	MOVB         add+156(FP), R8
+	CMPB         R8, $0x00
+	JE           label256
+	LEAQ         (AX), R8
+	VADDPS       (R8), Y0, Y0
+	VADDPS       32(R8), Y1, Y1
+	ADDQ         DI, R8
+	VADDPS       (R8), Y2, Y2
+	VADDPS       32(R8), Y3, Y3
+	ADDQ         DI, R8
+	VADDPS       (R8), Y4, Y4
+	VADDPS       32(R8), Y5, Y5
+	ADDQ         DI, R8
+	VADDPS       (R8), Y6, Y6
+	VADDPS       32(R8), Y7, Y7
+	ADDQ         DI, R8
+	VADDPS       (R8), Y8, Y8
+	VADDPS       32(R8), Y9, Y9
+	ADDQ         DI, R8
+	VADDPS       (R8), Y10, Y10
+	VADDPS       32(R8), Y11, Y11
+	ADDQ         DI, R8
+
+label256:
+	LEAQ    (AX), R8
+	VMAXPS  Y0, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y1, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y2, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y3, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y4, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y5, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y6, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y7, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y8, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y9, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y10, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y11, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	SUBQ    $0x06, DX
+	JG      label253
+	VZEROUPPER
+	RET
+
+// func convolveRounded1In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
+TEXT ·convolveRounded1In512(SB), NOSPLIT, $0-157
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+96(FP), DX
+	MOVQ srcStep+112(FP), BX
+	SHLQ $0x02, BX
+	MOVQ units_base+72(FP), SI
+
+label257:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	LEAQ   (CX), DI
+	MOVQ   weights_base+48(FP), R8
+	MOVQ   groupStep+144(FP), R9
+	SHLQ   $0x02, R9
+	LEAQ   (R8), R8
+	MOVQ   rows+120(FP), R9
+
+label258:
+	LEAQ (DI), R10
+	LEAQ (R10)(BX*2), R11
+	ADDQ BX, R11
+	LEAQ (R11)(BX*2), R12
+	ADDQ BX, R12
+	LEAQ (R12)(BX*2), R13
+	ADDQ BX, R13
+	MOVQ run+136(FP), R14
+	SHRQ $0x01, R14
+
+label259:
+	VMOVUPS      (R8), Z12
+	VBROADCASTSS (R10), Z13
+	VPDPWSSD     Z12, Z13, Z0
+	VBROADCASTSS (R10)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z1
+	VBROADCASTSS (R10)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z2
+	VBROADCASTSS (R11), Z13
+	VPDPWSSD     Z12, Z13, Z3
+	VBROADCASTSS (R11)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z4
+	VBROADCASTSS (R11)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z5
+	VBROADCASTSS (R12), Z13
+	VPDPWSSD     Z12, Z13, Z6
+	VBROADCASTSS (R12)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z7
+	VBROADCASTSS (R12)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z8
+	VBROADCASTSS (R13), Z13
+	VPDPWSSD     Z12, Z13, Z9
+	VBROADCASTSS (R13)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z10
+	VBROADCASTSS (R13)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z11
+	VMOVUPS      64(R8), Z12
+	VBROADCASTSS 4(R10), Z13
+	VPDPWSSD     Z12, Z13, Z0
+	VBROADCASTSS 4(R10)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z1
+	VBROADCASTSS 4(R10)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z2
+	VBROADCASTSS 4(R11), Z13
+	VPDPWSSD     Z12, Z13, Z3
+	VBROADCASTSS 4(R11)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z4
+	VBROADCASTSS 4(R11)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z5
+	VBROADCASTSS 4(R12), Z13
+	VPDPWSSD     Z12, Z13, Z6
+	VBROADCASTSS 4(R12)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z7
+	VBROADCASTSS 4(R12)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z8
+	VBROADCASTSS 4(R13), Z13
+	VPDPWSSD     Z12, Z13, Z9
+	VBROADCASTSS 4(R13)(BX*1), Z13
+	VPDPWSSD     Z12, Z13, Z10
+	VBROADCASTSS 4(R13)(BX*2), Z13
+	VPDPWSSD     Z12, Z13, Z11
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000008, R11
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	DECQ         R14
+	JG           label259
+	MOVQ         rowStep+128(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         R10, DI
+	DECQ         R9
+	JG           label258
+	VBROADCASTSS (SI), Z12
+	VCVTDQ2PS    Z0, Z0
+	VMULPS       Z12, Z0, Z0
+	VBROADCASTSS 4(SI), Z12
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       Z12, Z1, Z1
+	VBROADCASTSS 8(SI), Z12
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z12, Z2, Z2
+	VBROADCASTSS 12(SI), Z12
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z12, Z3, Z3
+	VBROADCASTSS 16(SI), Z12
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z12, Z4, Z4
+	VBROADCASTSS 20(SI), Z12
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z12, Z5, Z5
+	VBROADCASTSS 24(SI), Z12
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z12, Z6, Z6
+	VBROADCASTSS 28(SI), Z12
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z12, Z7, Z7
+	VBROADCASTSS 32(SI), Z12
+	VCVTDQ2PS    Z8, Z8
+	VMULPS       Z12, Z8, Z8
+	VBROADCASTSS 36(SI), Z12
+	VCVTDQ2PS    Z9, Z9
+	VMULPS       Z12, Z9, Z9
+	VBROADCASTSS 40(SI), Z12
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z12, Z10, Z10
+	VBROADCASTSS 44(SI), Z12
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z12, Z11, Z11
+	ADDQ         $0x00000030, SI
+	MOVQ         dstStep+104(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+152(FP), Z12
+	MOVB         add+156(FP), R8
+	CMPB         R8, $0x00
+	JE           label260
+	LEAQ         (AX), R8
+	VADDPS       (R8), Z0, Z0
+	ADDQ         DI, R8
+	VADDPS       (R8), Z1, Z1
+	ADDQ         DI, R8
+	VADDPS       (R8), Z2, Z2
+	ADDQ         DI, R8
+	VADDPS       (R8), Z3, Z3
+	ADDQ         DI, R8
+	VADDPS       (R8), Z4, Z4
+	ADDQ         DI, R8
+	VADDPS       (R8), Z5, Z5
+	ADDQ         DI, R8
+	VADDPS       (R8), Z6, Z6
+	ADDQ         DI, R8
+	VADDPS       (R8), Z7, Z7
+	ADDQ         DI, R8
+	VADDPS       (R8), Z8, Z8
+	ADDQ         DI, R8
+	VADDPS       (R8), Z9, Z9
+	ADDQ         DI, R8
+	VADDPS       (R8), Z10, Z10
+	ADDQ         DI, R8
+	VADDPS       (R8), Z11, Z11
+	ADDQ         DI, R8
+
+label260:
+	LEAQ    (AX), R8
+	VMAXPS  Z0, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z1, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z2, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z3, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z4, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z5, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z6, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z7, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z8, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z9, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z10, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	VMAXPS  Z11, Z12, Z0
+	VMOVUPS Z0, (R8)
+	ADDQ    DI, R8
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	SUBQ    $0x0c, DX
+	JG      label257
+	VZEROUPPER
+	RET
+
+// func roundWindowsIn256(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·roundWindowsIn256(SB), NOSPLIT, $0-120
+	MOVQ srcStep+80(FP), AX
+	SHLQ $0x02, AX
+	MOVQ units_base+24(FP), CX
+	MOVQ src_base+48(FP), DX
+	MOVQ pixels+72(FP), BX
+
+label261:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	LEAQ   (DX), SI
+	MOVQ   rows+88(FP), DI
+
+label262:
+	LEAQ (SI), R8
+	LEAQ (R8)(AX*2), R9
+	ADDQ AX, R9
+	MOVQ run+104(FP), R10
+	SHRQ $0x04, R10
+
+label263:
+	VMOVUPS      (R8), Y4
+	VMOVUPS      32(R8), Y5
+	VFMADD231PS  Y4, Y4, Y0
+	VFMADD231PS  Y5, Y5, Y0
+	VMOVUPS      (R8)(AX*1), Y4
+	VMOVUPS      32(R8)(AX*1), Y5
+	VFMADD231PS  Y4, Y4, Y1
+	VFMADD231PS  Y5, Y5, Y1
+	VMOVUPS      (R8)(AX*2), Y4
+	VMOVUPS      32(R8)(AX*2), Y5
+	VFMADD231PS  Y4, Y4, Y2
+	VFMADD231PS  Y5, Y5, Y2
+	VMOVUPS      (R9), Y4
+	VMOVUPS      32(R9), Y5
+	VFMADD231PS  Y4, Y4, Y3
+	VFMADD231PS  Y5, Y5, Y3
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JG           label263
+	MOVQ         rowStep+96(FP), R8
+	SHLQ         $0x02, R8
+	ADDQ         R8, SI
+	DECQ         DI
+	JG           label262
+	VHADDPS      Y1, Y0, Y0
+	VHADDPS      Y3, Y2, Y2
+	VHADDPS      Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VADDPS       constant36<>+0(SB), X0, X0
+	VSQRTPS      X0, X0
+	VMOVUPS      X0, (CX)
+	LEAQ         (DX)(AX*4), DX
+	ADDQ         $0x00000010, CX
+	SUBQ         $0x04, BX
+	JG           label261
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         run+104(FP), DX
+	VBROADCASTSS length+112(FP), Y0
+	VBROADCASTSS unit+116(FP), Y1
+	MOVQ         rows+88(FP), BX
+	IMULQ        BX, DX
+	ADDQ         DX, DX
+	MOVQ         units_base+24(FP), BX
+	MOVQ         src_base+48(FP), SI
+	MOVQ         pixels+72(FP), DI
+
+label264:
+	VDIVPS       (BX), X0, X2
+	VMULPS       (BX), X1, X3
+	VMOVUPS      X3, (BX)
+	VPERMILPS    $0x00, X2, X3
+	VBROADCASTSS X3, Y4
+	VPERMILPS    $0x01, X2, X3
+	VBROADCASTSS X3, Y5
+	VPERMILPS    $0x02, X2, X3
+	VBROADCASTSS X3, Y6
+	VPERMILPS    $0x03, X2, X3
+	VBROADCASTSS X3, Y2
+	LEAQ         (CX), R8
+	LEAQ         (R8)(DX*2), R9
+	ADDQ         DX, R9
+	LEAQ         (SI), R10
+	MOVQ         rows+88(FP), R11
+
+label265:
+	LEAQ (R10), R12
+	LEAQ (R12)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ run+104(FP), R14
+	SHRQ $0x04, R14
+
+label266:
+	VMULPS    (R12), Y4, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R12), Y4, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R8)
+	VMULPS    (R12)(AX*1), Y5, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R12)(AX*1), Y5, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R8)(DX*1)
+	VMULPS    (R12)(AX*2), Y6, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R12)(AX*2), Y6, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R8)(DX*2)
+	VMULPS    (R13), Y2, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R13), Y2, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R9)
+	ADDQ      $0x00000020, R8
+	ADDQ      $0x00000020, R9
+	ADDQ      $0x00000040, R12
+	ADDQ      $0x00000040, R13
+	DECQ      R14
+	JG        label266
+	MOVQ      rowStep+96(FP), R12
+	SHLQ      $0x02, R12
+	ADDQ      R12, R10
+	DECQ      R11
+	JG        label265
+	LEAQ      (CX)(DX*4), CX
+	LEAQ      (SI)(AX*4), SI
+	ADDQ      $0x00000010, BX
+	SUBQ      $0x04, DI
+	JG        label264
+	VZEROUPPER
+	RET
+
+DATA constant36<>+0(SB)/4, $0x0da24260
+DATA constant36<>+4(SB)/4, $0x0da24260
+DATA constant36<>+8(SB)/4, $0x0da24260
+DATA constant36<>+12(SB)/4, $0x0da24260
+DATA constant36<>+16(SB)/4, $0x0da24260
+DATA constant36<>+20(SB)/4, $0x0da24260
+DATA constant36<>+24(SB)/4, $0x0da24260
+DATA constant36<>+28(SB)/4, $0x0da24260
+GLOBL constant36<>(SB), RODATA|NOPTR, $32
+
+// func roundWindowsIn512(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·roundWindowsIn512(SB), NOSPLIT, $0-120
+	MOVQ srcStep+80(FP), AX
+	SHLQ $0x02, AX
+	MOVQ units_base+24(FP), CX
+	MOVQ src_base+48(FP), DX
+	MOVQ pixels+72(FP), BX
+
+label267:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	LEAQ   (DX), SI
+	MOVQ   rows+88(FP), DI
+
+label268:
+	LEAQ (SI), R8
+	LEAQ (R8)(AX*2), R9
+	ADDQ AX, R9
+	MOVQ run+104(FP), R10
+	SHRQ $0x04, R10
+
+label269:
+	VMOVUPS       (R8), Z4
+	VFMADD231PS   Z4, Z4, Z0
+	VMOVUPS       (R8)(AX*1), Z4
+	VFMADD231PS   Z4, Z4, Z1
+	VMOVUPS       (R8)(AX*2), Z4
+	VFMADD231PS   Z4, Z4, Z2
+	VMOVUPS       (R9), Z4
+	VFMADD231PS   Z4, Z4, Z3
+	ADDQ          $0x00000040, R8
+	ADDQ          $0x00000040, R9
+	DECQ          R10
+	JG            label269
+	MOVQ          rowStep+96(FP), R8
+	SHLQ          $0x02, R8
+	ADDQ          R8, SI
+	DECQ          DI
+	JG            label268
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPS        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPS        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPS        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPS        Y4, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VADDPS        constant37<>+0(SB), X0, X0
+	VSQRTPS       X0, X0
+	VMOVUPS       X0, (CX)
+	LEAQ          (DX)(AX*4), DX
+	ADDQ          $0x00000010, CX
+	SUBQ          $0x04, BX
+	JG            label267
+	MOVQ          dst_base+0(FP), CX
+	MOVQ          run+104(FP), DX
+	VBROADCASTSS  length+112(FP), Z0
+	VBROADCASTSS  unit+116(FP), Z1
+	MOVQ          rows+88(FP), BX
+	IMULQ         BX, DX
+	ADDQ          DX, DX
+	MOVQ          units_base+24(FP), BX
+	MOVQ          src_base+48(FP), SI
+	MOVQ          pixels+72(FP), DI
+
+label270:
+	VDIVPS       (BX), X0, X2
+	VMULPS       (BX), X1, X3
+	VMOVUPS      X3, (BX)
+	VPERMILPS    $0x00, X2, X3
+	VBROADCASTSS X3, Z4
+	VPERMILPS    $0x01, X2, X3
+	VBROADCASTSS X3, Z5
+	VPERMILPS    $0x02, X2, X3
+	VBROADCASTSS X3, Z6
+	VPERMILPS    $0x03, X2, X3
+	VBROADCASTSS X3, Z2
+	LEAQ         (CX), R8
+	LEAQ         (R8)(DX*2), R9
+	ADDQ         DX, R9
+	LEAQ         (SI), R10
+	MOVQ         rows+88(FP), R11
+
+label271:
+	LEAQ (R10), R12
+	LEAQ (R12)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ run+104(FP), R14
+	SHRQ $0x04, R14
+
+label272:
+	VMULPS    (R12), Z4, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R8)
+	VMULPS    (R12)(AX*1), Z5, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R8)(DX*1)
+	VMULPS    (R12)(AX*2), Z6, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R8)(DX*2)
+	VMULPS    (R13), Z2, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R9)
+	ADDQ      $0x00000020, R8
+	ADDQ      $0x00000020, R9
+	ADDQ      $0x00000040, R12
+	ADDQ      $0x00000040, R13
+	DECQ      R14
+	JG        label272
+	MOVQ      rowStep+96(FP), R12
+	SHLQ      $0x02, R12
+	ADDQ      R12, R10
+	DECQ      R11
+	JG        label271
+	LEAQ      (CX)(DX*4), CX
+	LEAQ      (SI)(AX*4), SI
+	ADDQ      $0x00000010, BX
+	SUBQ      $0x04, DI
+	JG        label270
+	VZEROUPPER
+	RET
+
+DATA constant37<>+0(SB)/4, $0x0da24260
+DATA constant37<>+4(SB)/4, $0x0da24260
+DATA constant37<>+8(SB)/4, $0x0da24260
+DATA constant37<>+12(SB)/4, $0x0da24260
+DATA constant37<>+16(SB)/4, $0x0da24260
+DATA constant37<>+20(SB)/4, $0x0da24260
+DATA constant37<>+24(SB)/4, $0x0da24260
+DATA constant37<>+28(SB)/4, $0x0da24260
+DATA constant37<>+32(SB)/4, $0x0da24260
+DATA constant37<>+36(SB)/4, $0x0da24260
+DATA constant37<>+40(SB)/4, $0x0da24260
+DATA constant37<>+44(SB)/4, $0x0da24260
+DATA constant37<>+48(SB)/4, $0x0da24260
+DATA constant37<>+52(SB)/4, $0x0da24260
+DATA constant37<>+56(SB)/4, $0x0da24260
+DATA constant37<>+60(SB)/4, $0x0da24260
+GLOBL constant37<>(SB), RODATA|NOPTR, $64
+
 // func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
 // Requires: AVX, FMA3
 TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	VMOVUPS constant34<>+0(SB), Y0
-	VMOVUPS constant36<>+0(SB), Y1
+	VMOVUPS constant38<>+0(SB), Y1
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -8245,7 +8989,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label253:
+label273:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -8254,7 +8998,7 @@ label253:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label254:
+label274:
 	VMOVUPS      (DI), Y2
 	VMOVUPS      (DI)(BX*1), Y3
 	VMOVUPS      (DI)(BX*2), Y4
@@ -8286,7 +9030,7 @@ label254:
 	ADDQ         $0x00000020, R9
 	ADDQ         $0x00000020, R10
 	SUBQ         $0x08, R11
-	JG           label254
+	JG           label274
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -8294,25 +9038,25 @@ label254:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label253
+	JG           label273
 	VZEROUPPER
 	RET
 
-DATA constant36<>+0(SB)/4, $0x40800000
-DATA constant36<>+4(SB)/4, $0x40800000
-DATA constant36<>+8(SB)/4, $0x40800000
-DATA constant36<>+12(SB)/4, $0x40800000
-DATA constant36<>+16(SB)/4, $0x40800000
-DATA constant36<>+20(SB)/4, $0x40800000
-DATA constant36<>+24(SB)/4, $0x40800000
-DATA constant36<>+28(SB)/4, $0x40800000
-GLOBL constant36<>(SB), RODATA|NOPTR, $32
+DATA constant38<>+0(SB)/4, $0x40800000
+DATA constant38<>+4(SB)/4, $0x40800000
+DATA constant38<>+8(SB)/4, $0x40800000
+DATA constant38<>+12(SB)/4, $0x40800000
+DATA constant38<>+16(SB)/4, $0x40800000
+DATA constant38<>+20(SB)/4, $0x40800000
+DATA constant38<>+24(SB)/4, $0x40800000
+DATA constant38<>+28(SB)/4, $0x40800000
+GLOBL constant38<>(SB), RODATA|NOPTR, $32
 
 // func toWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
 // Requires: AVX, AVX512F
 TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
 	VMOVUPS constant35<>+0(SB), Z0
-	VMOVUPS constant37<>+0(SB), Z1
+	VMOVUPS constant39<>+0(SB), Z1
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -8321,7 +9065,7 @@ TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label255:
+label275:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -8330,7 +9074,7 @@ label255:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label256:
+label276:
 	VMOVUPS      (DI), Z2
 	VMOVUPS      (DI)(BX*1), Z3
 	VMOVUPS      (DI)(BX*2), Z4
@@ -8362,7 +9106,7 @@ label256:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x00000040, R10
 	SUBQ         $0x10, R11
-	JG           label256
+	JG           label276
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -8370,34 +9114,34 @@ label256:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label255
+	JG           label275
 	VZEROUPPER
 	RET
 
-DATA constant37<>+0(SB)/4, $0x40800000
-DATA constant37<>+4(SB)/4, $0x40800000
-DATA constant37<>+8(SB)/4, $0x40800000
-DATA constant37<>+12(SB)/4, $0x40800000
-DATA constant37<>+16(SB)/4, $0x40800000
-DATA constant37<>+20(SB)/4, $0x40800000
-DATA constant37<>+24(SB)/4, $0x40800000
-DATA constant37<>+28(SB)/4, $0x40800000
-DATA constant37<>+32(SB)/4, $0x40800000
-DATA constant37<>+36(SB)/4, $0x40800000
-DATA constant37<>+40(SB)/4, $0x40800000
-DATA constant37<>+44(SB)/4, $0x40800000
-DATA constant37<>+48(SB)/4, $0x40800000
-DATA constant37<>+52(SB)/4, $0x40800000
-DATA constant37<>+56(SB)/4, $0x40800000
-DATA constant37<>+60(SB)/4, $0x40800000
-GLOBL constant37<>(SB), RODATA|NOPTR, $64
+DATA constant39<>+0(SB)/4, $0x40800000
+DATA constant39<>+4(SB)/4, $0x40800000
+DATA constant39<>+8(SB)/4, $0x40800000
+DATA constant39<>+12(SB)/4, $0x40800000
+DATA constant39<>+16(SB)/4, $0x40800000
+DATA constant39<>+20(SB)/4, $0x40800000
+DATA constant39<>+24(SB)/4, $0x40800000
+DATA constant39<>+28(SB)/4, $0x40800000
+DATA constant39<>+32(SB)/4, $0x40800000
+DATA constant39<>+36(SB)/4, $0x40800000
+DATA constant39<>+40(SB)/4, $0x40800000
+DATA constant39<>+44(SB)/4, $0x40800000
+DATA constant39<>+48(SB)/4, $0x40800000
+DATA constant39<>+52(SB)/4, $0x40800000
+DATA constant39<>+56(SB)/4, $0x40800000
+DATA constant39<>+60(SB)/4, $0x40800000
+GLOBL constant39<>(SB), RODATA|NOPTR, $64
 
 // func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
 // Requires: AVX, FMA3
 TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	VMOVUPS constant34<>+0(SB), Y0
-	VMOVUPS constant36<>+0(SB), Y1
-	VMOVUPS constant38<>+0(SB), Y2
+	VMOVUPS constant38<>+0(SB), Y1
+	VMOVUPS constant40<>+0(SB), Y2
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -8406,7 +9150,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label257:
+label277:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -8415,7 +9159,7 @@ label257:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label258:
+label278:
 	VMOVUPS      (DI), Y3
 	VMOVUPS      (DI)(BX*1), Y4
 	VMOVUPS      (DI)(BX*2), Y5
@@ -8435,13 +9179,13 @@ label258:
 	VBROADCASTSS floor+96(FP), Y5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label259
+	JE           label279
 	VADDPS       (R9), Y3, Y3
 	VADDPS       (R9)(DX*1), Y4, Y4
 	VADDPS       (R9)(DX*2), Y9, Y9
 	VADDPS       (R10), Y7, Y7
 
-label259:
+label279:
 	VMAXPS  Y3, Y5, Y3
 	VMOVUPS Y3, (R9)
 	VMAXPS  Y4, Y5, Y3
@@ -8455,7 +9199,7 @@ label259:
 	ADDQ    $0x00000020, R9
 	ADDQ    $0x00000020, R10
 	SUBQ    $0x08, R11
-	JG      label258
+	JG      label278
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -8463,26 +9207,26 @@ label259:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label257
+	JG      label277
 	VZEROUPPER
 	RET
 
-DATA constant38<>+0(SB)/4, $0x41000000
-DATA constant38<>+4(SB)/4, $0x41000000
-DATA constant38<>+8(SB)/4, $0x41000000
-DATA constant38<>+12(SB)/4, $0x41000000
-DATA constant38<>+16(SB)/4, $0x41000000
-DATA constant38<>+20(SB)/4, $0x41000000
-DATA constant38<>+24(SB)/4, $0x41000000
-DATA constant38<>+28(SB)/4, $0x41000000
-GLOBL constant38<>(SB), RODATA|NOPTR, $32
+DATA constant40<>+0(SB)/4, $0x41000000
+DATA constant40<>+4(SB)/4, $0x41000000
+DATA constant40<>+8(SB)/4, $0x41000000
+DATA constant40<>+12(SB)/4, $0x41000000
+DATA constant40<>+16(SB)/4, $0x41000000
+DATA constant40<>+20(SB)/4, $0x41000000
+DATA constant40<>+24(SB)/4, $0x41000000
+DATA constant40<>+28(SB)/4, $0x41000000
+GLOBL constant40<>(SB), RODATA|NOPTR, $32
 
 // func fromWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
 // Requires: AVX, AVX512F
 TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
 	VMOVUPS constant35<>+0(SB), Z0
-	VMOVUPS constant37<>+0(SB), Z1
-	VMOVUPS constant39<>+0(SB), Z2
+	VMOVUPS constant39<>+0(SB), Z1
+	VMOVUPS constant41<>+0(SB), Z2
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -8491,7 +9235,7 @@ TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label260:
+label280:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -8500,7 +9244,7 @@ label260:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label261:
+label281:
 	VMOVUPS      (DI), Z3
 	VMOVUPS      (DI)(BX*1), Z4
 	VMOVUPS      (DI)(BX*2), Z5
@@ -8520,13 +9264,13 @@ label261:
 	VBROADCASTSS floor+96(FP), Z5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label262
+	JE           label282
 	VADDPS       (R9), Z3, Z3
 	VADDPS       (R9)(DX*1), Z4, Z4
 	VADDPS       (R9)(DX*2), Z9, Z9
 	VADDPS       (R10), Z7, Z7
 
-label262:
+label282:
 	VMAXPS  Z3, Z5, Z3
 	VMOVUPS Z3, (R9)
 	VMAXPS  Z4, Z5, Z3
@@ -8540,7 +9284,7 @@ label262:
 	ADDQ    $0x00000040, R9
 	ADDQ    $0x00000040, R10
 	SUBQ    $0x10, R11
-	JG      label261
+	JG      label281
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -8548,27 +9292,27 @@ label262:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label260
+	JG      label280
 	VZEROUPPER
 	RET
 
-DATA constant39<>+0(SB)/4, $0x41000000
-DATA constant39<>+4(SB)/4, $0x41000000
-DATA constant39<>+8(SB)/4, $0x41000000
-DATA constant39<>+12(SB)/4, $0x41000000
-DATA constant39<>+16(SB)/4, $0x41000000
-DATA constant39<>+20(SB)/4, $0x41000000
-DATA constant39<>+24(SB)/4, $0x41000000
-DATA constant39<>+28(SB)/4, $0x41000000
-DATA constant39<>+32(SB)/4, $0x41000000
-DATA constant39<>+36(SB)/4, $0x41000000
-DATA constant39<>+40(SB)/4, $0x41000000
-DATA constant39<>+44(SB)/4, $0x41000000
-DATA constant39<>+48(SB)/4, $0x41000000
-DATA constant39<>+52(SB)/4, $0x41000000
-DATA constant39<>+56(SB)/4, $0x41000000
-DATA constant39<>+60(SB)/4, $0x41000000
-GLOBL constant39<>(SB), RODATA|NOPTR, $64
+DATA constant41<>+0(SB)/4, $0x41000000
+DATA constant41<>+4(SB)/4, $0x41000000
+DATA constant41<>+8(SB)/4, $0x41000000
+DATA constant41<>+12(SB)/4, $0x41000000
+DATA constant41<>+16(SB)/4, $0x41000000
+DATA constant41<>+20(SB)/4, $0x41000000
+DATA constant41<>+24(SB)/4, $0x41000000
+DATA constant41<>+28(SB)/4, $0x41000000
+DATA constant41<>+32(SB)/4, $0x41000000
+DATA constant41<>+36(SB)/4, $0x41000000
+DATA constant41<>+40(SB)/4, $0x41000000
+DATA constant41<>+44(SB)/4, $0x41000000
+DATA constant41<>+48(SB)/4, $0x41000000
+DATA constant41<>+52(SB)/4, $0x41000000
+DATA constant41<>+56(SB)/4, $0x41000000
+DATA constant41<>+60(SB)/4, $0x41000000
+GLOBL constant41<>(SB), RODATA|NOPTR, $64
 
 // func multiplyAddsIn256(rounds int) int
 // Requires: AVX, FMA3
@@ -8589,7 +9333,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	VXORPS Y12, Y12, Y12
 	MOVQ   AX, CX
 
-label263:
+label283:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -8603,7 +9347,7 @@ label263:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	DECQ        CX
-	JG          label263
+	JG          label283
 	IMUL3Q      $0x00000060, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -8628,7 +9372,7 @@ TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
 	VXORPS Z12, Z12, Z12
 	MOVQ   AX, CX
 
-label264:
+label284:
 	VFMADD231PS Z12, Z12, Z0
 	VFMADD231PS Z12, Z12, Z1
 	VFMADD231PS Z12, Z12, Z2
@@ -8642,7 +9386,7 @@ label264:
 	VFMADD231PS Z12, Z12, Z10
 	VFMADD231PS Z12, Z12, Z11
 	DECQ        CX
-	JG          label264
+	JG          label284
 	IMUL3Q      $0x000000c0, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -8657,7 +9401,7 @@ TEXT ·convolve2In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label265:
+label285:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8677,14 +9421,14 @@ label265:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label266:
+label286:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label267:
+label287:
 	VMOVUPS      (DI), Z12
 	VMOVUPS      (DI)(R8*1), Z13
 	VBROADCASTSS (R10), Z14
@@ -8729,18 +9473,18 @@ label267:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label267
+	JG           label287
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label266
+	JG           label286
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label268
+	JE           label288
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -8761,7 +9505,7 @@ label267:
 	VADDPS       64(DI), Z11, Z11
 	ADDQ         SI, DI
 
-label268:
+label288:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -8800,7 +9544,195 @@ label268:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label265
+	JG      label285
+	VZEROUPPER
+	RET
+
+// func convolveRounded2In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
+TEXT ·convolveRounded2In512(SB), NOSPLIT, $0-157
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+96(FP), DX
+	MOVQ srcStep+112(FP), BX
+	SHLQ $0x02, BX
+	MOVQ units_base+72(FP), SI
+
+label289:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	LEAQ   (CX), DI
+	MOVQ   weights_base+48(FP), R8
+	MOVQ   groupStep+144(FP), R9
+	SHLQ   $0x02, R9
+	LEAQ   (R8), R8
+	MOVQ   rows+120(FP), R10
+
+label290:
+	LEAQ (DI), R11
+	LEAQ (R11)(BX*2), R12
+	ADDQ BX, R12
+	MOVQ run+136(FP), R13
+	SHRQ $0x01, R13
+
+label291:
+	VMOVUPS      (R8), Z12
+	VMOVUPS      (R8)(R9*1), Z13
+	VBROADCASTSS (R11), Z14
+	VPDPWSSD     Z12, Z14, Z0
+	VPDPWSSD     Z13, Z14, Z1
+	VBROADCASTSS (R11)(BX*1), Z14
+	VPDPWSSD     Z12, Z14, Z2
+	VPDPWSSD     Z13, Z14, Z3
+	VBROADCASTSS (R11)(BX*2), Z14
+	VPDPWSSD     Z12, Z14, Z4
+	VPDPWSSD     Z13, Z14, Z5
+	VBROADCASTSS (R12), Z14
+	VPDPWSSD     Z12, Z14, Z6
+	VPDPWSSD     Z13, Z14, Z7
+	VBROADCASTSS (R12)(BX*1), Z14
+	VPDPWSSD     Z12, Z14, Z8
+	VPDPWSSD     Z13, Z14, Z9
+	VBROADCASTSS (R12)(BX*2), Z14
+	VPDPWSSD     Z12, Z14, Z10
+	VPDPWSSD     Z13, Z14, Z11
+	VMOVUPS      64(R8), Z12
+	VMOVUPS      64(R8)(R9*1), Z13
+	VBROADCASTSS 4(R11), Z14
+	VPDPWSSD     Z12, Z14, Z0
+	VPDPWSSD     Z13, Z14, Z1
+	VBROADCASTSS 4(R11)(BX*1), Z14
+	VPDPWSSD     Z12, Z14, Z2
+	VPDPWSSD     Z13, Z14, Z3
+	VBROADCASTSS 4(R11)(BX*2), Z14
+	VPDPWSSD     Z12, Z14, Z4
+	VPDPWSSD     Z13, Z14, Z5
+	VBROADCASTSS 4(R12), Z14
+	VPDPWSSD     Z12, Z14, Z6
+	VPDPWSSD     Z13, Z14, Z7
+	VBROADCASTSS 4(R12)(BX*1), Z14
+	VPDPWSSD     Z12, Z14, Z8
+	VPDPWSSD     Z13, Z14, Z9
+	VBROADCASTSS 4(R12)(BX*2), Z14
+	VPDPWSSD     Z12, Z14, Z10
+	VPDPWSSD     Z13, Z14, Z11
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000008, R11
+	ADDQ         $0x00000008, R12
+	DECQ         R13
+	JG           label291
+	MOVQ         rowStep+128(FP), R11
+	SHLQ         $0x02, R11
+	ADDQ         R11, DI
+	DECQ         R10
+	JG           label290
+	VBROADCASTSS (SI), Z12
+	VCVTDQ2PS    Z0, Z0
+	VMULPS       Z12, Z0, Z0
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       Z12, Z1, Z1
+	VBROADCASTSS 4(SI), Z12
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z12, Z2, Z2
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z12, Z3, Z3
+	VBROADCASTSS 8(SI), Z12
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z12, Z4, Z4
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z12, Z5, Z5
+	VBROADCASTSS 12(SI), Z12
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z12, Z6, Z6
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z12, Z7, Z7
+	VBROADCASTSS 16(SI), Z12
+	VCVTDQ2PS    Z8, Z8
+	VMULPS       Z12, Z8, Z8
+	VCVTDQ2PS    Z9, Z9
+	VMULPS       Z12, Z9, Z9
+	VBROADCASTSS 20(SI), Z12
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z12, Z10, Z10
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z12, Z11, Z11
+	ADDQ         $0x00000018, SI
+	MOVQ         dstStep+104(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+152(FP), Z12
+	MOVB         add+156(FP), R8
+	CMPB         R8, $0x00
+	JE           label292
+	LEAQ         (AX), R8
+	VADDPS       (R8), Z0, Z0
+	VADDPS       64(R8), Z1, Z1
+	ADDQ         DI, R8
+	VADDPS       (R8), Z2, Z2
+	VADDPS       64(R8), Z3, Z3
+	ADDQ         DI, R8
+	VADDPS       (R8), Z4, Z4
+	VADDPS       64(R8), Z5, Z5
+	ADDQ         DI, R8
+	VADDPS       (R8), Z6, Z6
+	VADDPS       64(R8), Z7, Z7
+	ADDQ         DI, R8
+	VADDPS       (R8), Z8, Z8
+	VADDPS       64(R8), Z9, Z9
+	ADDQ         DI, R8
+	VADDPS       (R8), Z10, Z10
+	VADDPS       64(R8), Z11, Z11
+	ADDQ         DI, R8
+
+label292:
+	LEAQ    (AX), R8
+	VMAXPS  Z0, Z12, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z1, Z12, Z0
+	VMOVUPS Z0, 64(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z2, Z12, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z3, Z12, Z0
+	VMOVUPS Z0, 64(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z4, Z12, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z5, Z12, Z0
+	VMOVUPS Z0, 64(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z6, Z12, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z7, Z12, Z0
+	VMOVUPS Z0, 64(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z8, Z12, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z9, Z12, Z0
+	VMOVUPS Z0, 64(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z10, Z12, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z11, Z12, Z0
+	VMOVUPS Z0, 64(R8)
+	ADDQ    DI, R8
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	SUBQ    $0x06, DX
+	JG      label289
 	VZEROUPPER
 	RET
 
@@ -8813,7 +9745,7 @@ TEXT ·convolve3In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label269:
+label293:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8839,14 +9771,14 @@ label269:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label270:
+label294:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label271:
+label295:
 	VMOVUPS      (DI), Z18
 	VMOVUPS      (DI)(R8*1), Z19
 	VMOVUPS      (DI)(R8*2), Z20
@@ -8905,18 +9837,18 @@ label271:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label271
+	JG           label295
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label270
+	JG           label294
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z18
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label272
+	JE           label296
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -8943,7 +9875,7 @@ label271:
 	VADDPS       128(DI), Z17, Z17
 	ADDQ         SI, DI
 
-label272:
+label296:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (DI)
@@ -8994,7 +9926,245 @@ label272:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label269
+	JG      label293
+	VZEROUPPER
+	RET
+
+// func convolveRounded3In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
+TEXT ·convolveRounded3In512(SB), NOSPLIT, $0-157
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+96(FP), DX
+	MOVQ srcStep+112(FP), BX
+	SHLQ $0x02, BX
+	MOVQ units_base+72(FP), SI
+
+label297:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	VXORPS Z17, Z17, Z17
+	LEAQ   (CX), DI
+	MOVQ   weights_base+48(FP), R8
+	MOVQ   groupStep+144(FP), R9
+	SHLQ   $0x02, R9
+	LEAQ   (R8), R8
+	MOVQ   rows+120(FP), R10
+
+label298:
+	LEAQ (DI), R11
+	LEAQ (R11)(BX*2), R12
+	ADDQ BX, R12
+	MOVQ run+136(FP), R13
+	SHRQ $0x01, R13
+
+label299:
+	VMOVUPS      (R8), Z18
+	VMOVUPS      (R8)(R9*1), Z19
+	VMOVUPS      (R8)(R9*2), Z20
+	VBROADCASTSS (R11), Z21
+	VPDPWSSD     Z18, Z21, Z0
+	VPDPWSSD     Z19, Z21, Z1
+	VPDPWSSD     Z20, Z21, Z2
+	VBROADCASTSS (R11)(BX*1), Z21
+	VPDPWSSD     Z18, Z21, Z3
+	VPDPWSSD     Z19, Z21, Z4
+	VPDPWSSD     Z20, Z21, Z5
+	VBROADCASTSS (R11)(BX*2), Z21
+	VPDPWSSD     Z18, Z21, Z6
+	VPDPWSSD     Z19, Z21, Z7
+	VPDPWSSD     Z20, Z21, Z8
+	VBROADCASTSS (R12), Z21
+	VPDPWSSD     Z18, Z21, Z9
+	VPDPWSSD     Z19, Z21, Z10
+	VPDPWSSD     Z20, Z21, Z11
+	VBROADCASTSS (R12)(BX*1), Z21
+	VPDPWSSD     Z18, Z21, Z12
+	VPDPWSSD     Z19, Z21, Z13
+	VPDPWSSD     Z20, Z21, Z14
+	VBROADCASTSS (R12)(BX*2), Z21
+	VPDPWSSD     Z18, Z21, Z15
+	VPDPWSSD     Z19, Z21, Z16
+	VPDPWSSD     Z20, Z21, Z17
+	VMOVUPS      64(R8), Z18
+	VMOVUPS      64(R8)(R9*1), Z19
+	VMOVUPS      64(R8)(R9*2), Z20
+	VBROADCASTSS 4(R11), Z21
+	VPDPWSSD     Z18, Z21, Z0
+	VPDPWSSD     Z19, Z21, Z1
+	VPDPWSSD     Z20, Z21, Z2
+	VBROADCASTSS 4(R11)(BX*1), Z21
+	VPDPWSSD     Z18, Z21, Z3
+	VPDPWSSD     Z19, Z21, Z4
+	VPDPWSSD     Z20, Z21, Z5
+	VBROADCASTSS 4(R11)(BX*2), Z21
+	VPDPWSSD     Z18, Z21, Z6
+	VPDPWSSD     Z19, Z21, Z7
+	VPDPWSSD     Z20, Z21, Z8
+	VBROADCASTSS 4(R12), Z21
+	VPDPWSSD     Z18, Z21, Z9
+	VPDPWSSD     Z19, Z21, Z10
+	VPDPWSSD     Z20, Z21, Z11
+	VBROADCASTSS 4(R12)(BX*1), Z21
+	VPDPWSSD     Z18, Z21, Z12
+	VPDPWSSD     Z19, Z21, Z13
+	VPDPWSSD     Z20, Z21, Z14
+	VBROADCASTSS 4(R12)(BX*2), Z21
+	VPDPWSSD     Z18, Z21, Z15
+	VPDPWSSD     Z19, Z21, Z16
+	VPDPWSSD     Z20, Z21, Z17
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000008, R11
+	ADDQ         $0x00000008, R12
+	DECQ         R13
+	JG           label299
+	MOVQ         rowStep+128(FP), R11
+	SHLQ         $0x02, R11
+	ADDQ         R11, DI
+	DECQ         R10
+	JG           label298
+	VBROADCASTSS (SI), Z18
+	VCVTDQ2PS    Z0, Z0
+	VMULPS       Z18, Z0, Z0
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       Z18, Z1, Z1
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z18, Z2, Z2
+	VBROADCASTSS 4(SI), Z18
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z18, Z3, Z3
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z18, Z4, Z4
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z18, Z5, Z5
+	VBROADCASTSS 8(SI), Z18
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z18, Z6, Z6
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z18, Z7, Z7
+	VCVTDQ2PS    Z8, Z8
+	VMULPS       Z18, Z8, Z8
+	VBROADCASTSS 12(SI), Z18
+	VCVTDQ2PS    Z9, Z9
+	VMULPS       Z18, Z9, Z9
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z18, Z10, Z10
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z18, Z11, Z11
+	VBROADCASTSS 16(SI), Z18
+	VCVTDQ2PS    Z12, Z12
+	VMULPS       Z18, Z12, Z12
+	VCVTDQ2PS    Z13, Z13
+	VMULPS       Z18, Z13, Z13
+	VCVTDQ2PS    Z14, Z14
+	VMULPS       Z18, Z14, Z14
+	VBROADCASTSS 20(SI), Z18
+	VCVTDQ2PS    Z15, Z15
+	VMULPS       Z18, Z15, Z15
+	VCVTDQ2PS    Z16, Z16
+	VMULPS       Z18, Z16, Z16
+	VCVTDQ2PS    Z17, Z17
+	VMULPS       Z18, Z17, Z17
+	ADDQ         $0x00000018, SI
+	MOVQ         dstStep+104(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+152(FP), Z18
+	MOVB         add+156(FP), R8
+	CMPB         R8, $0x00
+	JE           label300
+	LEAQ         (AX), R8
+	VADDPS       (R8), Z0, Z0
+	VADDPS       64(R8), Z1, Z1
+	VADDPS       128(R8), Z2, Z2
+	ADDQ         DI, R8
+	VADDPS       (R8), Z3, Z3
+	VADDPS       64(R8), Z4, Z4
+	VADDPS       128(R8), Z5, Z5
+	ADDQ         DI, R8
+	VADDPS       (R8), Z6, Z6
+	VADDPS       64(R8), Z7, Z7
+	VADDPS       128(R8), Z8, Z8
+	ADDQ         DI, R8
+	VADDPS       (R8), Z9, Z9
+	VADDPS       64(R8), Z10, Z10
+	VADDPS       128(R8), Z11, Z11
+	ADDQ         DI, R8
+	VADDPS       (R8), Z12, Z12
+	VADDPS       64(R8), Z13, Z13
+	VADDPS       128(R8), Z14, Z14
+	ADDQ         DI, R8
+	VADDPS       (R8), Z15, Z15
+	VADDPS       64(R8), Z16, Z16
+	VADDPS       128(R8), Z17, Z17
+	ADDQ         DI, R8
+
+label300:
+	LEAQ    (AX), R8
+	VMAXPS  Z0, Z18, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z1, Z18, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z2, Z18, Z0
+	VMOVUPS Z0, 128(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z3, Z18, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z4, Z18, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z5, Z18, Z0
+	VMOVUPS Z0, 128(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z6, Z18, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z7, Z18, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z8, Z18, Z0
+	VMOVUPS Z0, 128(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z9, Z18, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z10, Z18, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z11, Z18, Z0
+	VMOVUPS Z0, 128(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z12, Z18, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z13, Z18, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z14, Z18, Z0
+	VMOVUPS Z0, 128(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z15, Z18, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z16, Z18, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z17, Z18, Z0
+	VMOVUPS Z0, 128(R8)
+	ADDQ    DI, R8
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	SUBQ    $0x06, DX
+	JG      label297
 	VZEROUPPER
 	RET
 
@@ -9007,7 +10177,7 @@ TEXT ·convolve4In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label273:
+label301:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9041,14 +10211,14 @@ label273:
 	ADDQ   R8, R9
 	MOVQ   rows+96(FP), R10
 
-label274:
+label302:
 	LEAQ (SI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label275:
+label303:
 	VMOVUPS      (DI), Z24
 	VMOVUPS      (DI)(R8*1), Z25
 	VMOVUPS      (DI)(R8*2), Z26
@@ -9122,18 +10292,18 @@ label275:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label275
+	JG           label303
 	MOVQ         rowStep+104(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, SI
 	DECQ         R10
-	JG           label274
+	JG           label302
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z24
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label276
+	JE           label304
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -9166,7 +10336,7 @@ label275:
 	VADDPS       192(DI), Z23, Z23
 	ADDQ         SI, DI
 
-label276:
+label304:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (DI)
@@ -9229,6 +10399,297 @@ label276:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label273
+	JG      label301
+	VZEROUPPER
+	RET
+
+// func convolveRounded4In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
+TEXT ·convolveRounded4In512(SB), NOSPLIT, $0-157
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+96(FP), DX
+	MOVQ srcStep+112(FP), BX
+	SHLQ $0x02, BX
+	MOVQ units_base+72(FP), SI
+
+label305:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	VXORPS Z17, Z17, Z17
+	VXORPS Z18, Z18, Z18
+	VXORPS Z19, Z19, Z19
+	VXORPS Z20, Z20, Z20
+	VXORPS Z21, Z21, Z21
+	VXORPS Z22, Z22, Z22
+	VXORPS Z23, Z23, Z23
+	LEAQ   (CX), DI
+	MOVQ   weights_base+48(FP), R8
+	MOVQ   groupStep+144(FP), R9
+	SHLQ   $0x02, R9
+	LEAQ   (R8), R8
+	LEAQ   (R8)(R9*2), R10
+	ADDQ   R9, R10
+	MOVQ   rows+120(FP), R11
+
+label306:
+	LEAQ (DI), R12
+	LEAQ (R12)(BX*2), R13
+	ADDQ BX, R13
+	MOVQ run+136(FP), R14
+	SHRQ $0x01, R14
+
+label307:
+	VMOVUPS      (R8), Z24
+	VMOVUPS      (R8)(R9*1), Z25
+	VMOVUPS      (R8)(R9*2), Z26
+	VMOVUPS      (R10), Z27
+	VBROADCASTSS (R12), Z28
+	VPDPWSSD     Z24, Z28, Z0
+	VPDPWSSD     Z25, Z28, Z1
+	VPDPWSSD     Z26, Z28, Z2
+	VPDPWSSD     Z27, Z28, Z3
+	VBROADCASTSS (R12)(BX*1), Z28
+	VPDPWSSD     Z24, Z28, Z4
+	VPDPWSSD     Z25, Z28, Z5
+	VPDPWSSD     Z26, Z28, Z6
+	VPDPWSSD     Z27, Z28, Z7
+	VBROADCASTSS (R12)(BX*2), Z28
+	VPDPWSSD     Z24, Z28, Z8
+	VPDPWSSD     Z25, Z28, Z9
+	VPDPWSSD     Z26, Z28, Z10
+	VPDPWSSD     Z27, Z28, Z11
+	VBROADCASTSS (R13), Z28
+	VPDPWSSD     Z24, Z28, Z12
+	VPDPWSSD     Z25, Z28, Z13
+	VPDPWSSD     Z26, Z28, Z14
+	VPDPWSSD     Z27, Z28, Z15
+	VBROADCASTSS (R13)(BX*1), Z28
+	VPDPWSSD     Z24, Z28, Z16
+	VPDPWSSD     Z25, Z28, Z17
+	VPDPWSSD     Z26, Z28, Z18
+	VPDPWSSD     Z27, Z28, Z19
+	VBROADCASTSS (R13)(BX*2), Z28
+	VPDPWSSD     Z24, Z28, Z20
+	VPDPWSSD     Z25, Z28, Z21
+	VPDPWSSD     Z26, Z28, Z22
+	VPDPWSSD     Z27, Z28, Z23
+	VMOVUPS      64(R8), Z24
+	VMOVUPS      64(R8)(R9*1), Z25
+	VMOVUPS      64(R8)(R9*2), Z26
+	VMOVUPS      64(R10), Z27
+	VBROADCASTSS 4(R12), Z28
+	VPDPWSSD     Z24, Z28, Z0
+	VPDPWSSD     Z25, Z28, Z1
+	VPDPWSSD     Z26, Z28, Z2
+	VPDPWSSD     Z27, Z28, Z3
+	VBROADCASTSS 4(R12)(BX*1), Z28
+	VPDPWSSD     Z24, Z28, Z4
+	VPDPWSSD     Z25, Z28, Z5
+	VPDPWSSD     Z26, Z28, Z6
+	VPDPWSSD     Z27, Z28, Z7
+	VBROADCASTSS 4(R12)(BX*2), Z28
+	VPDPWSSD     Z24, Z28, Z8
+	VPDPWSSD     Z25, Z28, Z9
+	VPDPWSSD     Z26, Z28, Z10
+	VPDPWSSD     Z27, Z28, Z11
+	VBROADCASTSS 4(R13), Z28
+	VPDPWSSD     Z24, Z28, Z12
+	VPDPWSSD     Z25, Z28, Z13
+	VPDPWSSD     Z26, Z28, Z14
+	VPDPWSSD     Z27, Z28, Z15
+	VBROADCASTSS 4(R13)(BX*1), Z28
+	VPDPWSSD     Z24, Z28, Z16
+	VPDPWSSD     Z25, Z28, Z17
+	VPDPWSSD     Z26, Z28, Z18
+	VPDPWSSD     Z27, Z28, Z19
+	VBROADCASTSS 4(R13)(BX*2), Z28
+	VPDPWSSD     Z24, Z28, Z20
+	VPDPWSSD     Z25, Z28, Z21
+	VPDPWSSD     Z26, Z28, Z22
+	VPDPWSSD     Z27, Z28, Z23
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000080, R10
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	DECQ         R14
+	JG           label307
+	MOVQ         rowStep+128(FP), R12
+	SHLQ         $0x02, R12
+	ADDQ         R12, DI
+	DECQ         R11
+	JG           label306
+	VBROADCASTSS (SI), Z24
+	VCVTDQ2PS    Z0, Z0
+	VMULPS       Z24, Z0, Z0
+	VCVTDQ2PS    Z1, Z1
+	VMULPS       Z24, Z1, Z1
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z24, Z2, Z2
+	VCVTDQ2PS    Z3, Z3
+	VMULPS       Z24, Z3, Z3
+	VBROADCASTSS 4(SI), Z24
+	VCVTDQ2PS    Z4, Z4
+	VMULPS       Z24, Z4, Z4
+	VCVTDQ2PS    Z5, Z5
+	VMULPS       Z24, Z5, Z5
+	VCVTDQ2PS    Z6, Z6
+	VMULPS       Z24, Z6, Z6
+	VCVTDQ2PS    Z7, Z7
+	VMULPS       Z24, Z7, Z7
+	VBROADCASTSS 8(SI), Z24
+	VCVTDQ2PS    Z8, Z8
+	VMULPS       Z24, Z8, Z8
+	VCVTDQ2PS    Z9, Z9
+	VMULPS       Z24, Z9, Z9
+	VCVTDQ2PS    Z10, Z10
+	VMULPS       Z24, Z10, Z10
+	VCVTDQ2PS    Z11, Z11
+	VMULPS       Z24, Z11, Z11
+	VBROADCASTSS 12(SI), Z24
+	VCVTDQ2PS    Z12, Z12
+	VMULPS       Z24, Z12, Z12
+	VCVTDQ2PS    Z13, Z13
+	VMULPS       Z24, Z13, Z13
+	VCVTDQ2PS    Z14, Z14
+	VMULPS       Z24, Z14, Z14
+	VCVTDQ2PS    Z15, Z15
+	VMULPS       Z24, Z15, Z15
+	VBROADCASTSS 16(SI), Z24
+	VCVTDQ2PS    Z16, Z16
+	VMULPS       Z24, Z16, Z16
+	VCVTDQ2PS    Z17, Z17
+	VMULPS       Z24, Z17, Z17
+	VCVTDQ2PS    Z18, Z18
+	VMULPS       Z24, Z18, Z18
+	VCVTDQ2PS    Z19, Z19
+	VMULPS       Z24, Z19, Z19
+	VBROADCASTSS 20(SI), Z24
+	VCVTDQ2PS    Z20, Z20
+	VMULPS       Z24, Z20, Z20
+	VCVTDQ2PS    Z21, Z21
+	VMULPS       Z24, Z21, Z21
+	VCVTDQ2PS    Z22, Z22
+	VMULPS       Z24, Z22, Z22
+	VCVTDQ2PS    Z23, Z23
+	VMULPS       Z24, Z23, Z23
+	ADDQ         $0x00000018, SI
+	MOVQ         dstStep+104(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+152(FP), Z24
+	MOVB         add+156(FP), R8
+	CMPB         R8, $0x00
+	JE           label308
+	LEAQ         (AX), R8
+	VADDPS       (R8), Z0, Z0
+	VADDPS       64(R8), Z1, Z1
+	VADDPS       128(R8), Z2, Z2
+	VADDPS       192(R8), Z3, Z3
+	ADDQ         DI, R8
+	VADDPS       (R8), Z4, Z4
+	VADDPS       64(R8), Z5, Z5
+	VADDPS       128(R8), Z6, Z6
+	VADDPS       192(R8), Z7, Z7
+	ADDQ         DI, R8
+	VADDPS       (R8), Z8, Z8
+	VADDPS       64(R8), Z9, Z9
+	VADDPS       128(R8), Z10, Z10
+	VADDPS       192(R8), Z11, Z11
+	ADDQ         DI, R8
+	VADDPS       (R8), Z12, Z12
+	VADDPS       64(R8), Z13, Z13
+	VADDPS       128(R8), Z14, Z14
+	VADDPS       192(R8), Z15, Z15
+	ADDQ         DI, R8
+	VADDPS       (R8), Z16, Z16
+	VADDPS       64(R8), Z17, Z17
+	VADDPS       128(R8), Z18, Z18
+	VADDPS       192(R8), Z19, Z19
+	ADDQ         DI, R8
+	VADDPS       (R8), Z20, Z20
+	VADDPS       64(R8), Z21, Z21
+	VADDPS       128(R8), Z22, Z22
+	VADDPS       192(R8), Z23, Z23
+	ADDQ         DI, R8
+
+label308:
+	LEAQ    (AX), R8
+	VMAXPS  Z0, Z24, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z1, Z24, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z2, Z24, Z0
+	VMOVUPS Z0, 128(R8)
+	VMAXPS  Z3, Z24, Z0
+	VMOVUPS Z0, 192(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z4, Z24, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z5, Z24, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z6, Z24, Z0
+	VMOVUPS Z0, 128(R8)
+	VMAXPS  Z7, Z24, Z0
+	VMOVUPS Z0, 192(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z8, Z24, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z9, Z24, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z10, Z24, Z0
+	VMOVUPS Z0, 128(R8)
+	VMAXPS  Z11, Z24, Z0
+	VMOVUPS Z0, 192(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z12, Z24, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z13, Z24, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z14, Z24, Z0
+	VMOVUPS Z0, 128(R8)
+	VMAXPS  Z15, Z24, Z0
+	VMOVUPS Z0, 192(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z16, Z24, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z17, Z24, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z18, Z24, Z0
+	VMOVUPS Z0, 128(R8)
+	VMAXPS  Z19, Z24, Z0
+	VMOVUPS Z0, 192(R8)
+	ADDQ    DI, R8
+	VMAXPS  Z20, Z24, Z0
+	VMOVUPS Z0, (R8)
+	VMAXPS  Z21, Z24, Z0
+	VMOVUPS Z0, 64(R8)
+	VMAXPS  Z22, Z24, Z0
+	VMOVUPS Z0, 128(R8)
+	VMAXPS  Z23, Z24, Z0
+	VMOVUPS Z0, 192(R8)
+	ADDQ    DI, R8
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	SUBQ    $0x06, DX
+	JG      label305
 	VZEROUPPER
 	RET

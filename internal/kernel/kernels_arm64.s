@@ -8147,7 +8147,7 @@ label248:
 TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
-	MOVD $constant36<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -8157,7 +8157,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label253:
+label273:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8168,7 +8168,7 @@ label253:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label254:
+label274:
 	FLDPQ 0(R7), (F4, F5)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F6, F7)
@@ -8222,7 +8222,7 @@ label254:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label254
+	BGT label274
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8230,16 +8230,16 @@ label254:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label253
+	BGT label273
 	RET
 
 // func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
 TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
-	MOVD $constant36<>+0(SB), R25
-	FLDPQ 0(R25), (F2, F3)
 	MOVD $constant38<>+0(SB), R25
+	FLDPQ 0(R25), (F2, F3)
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F4, F5)
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -8249,7 +8249,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label257:
+label277:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8260,7 +8260,7 @@ label257:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label258:
+label278:
 	FLDPQ 0(R7), (F6, F7)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F8, F9)
@@ -8296,7 +8296,7 @@ label258:
 	MOVBU add+100(FP), R12
 	CMP $0x00, R12
 	WORD $0x4eaa1d4b // orr v11 v10 v10
-	BEQ label259
+	BEQ label279
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e2dd4e7 // fadd.4s v7 v7 v13
 	WORD $0x4e2cd4c6 // fadd.4s v6 v6 v12
@@ -8312,7 +8312,7 @@ label258:
 	WORD $0x4e2dd5ef // fadd.4s v15 v15 v13
 	WORD $0x4e2cd5ce // fadd.4s v14 v14 v12
 
-label259:
+label279:
 	WORD $0x6ea6e54c // fcmgt.4s v12 v10 v6
 	WORD $0x6e661d4c // bsl v12 v10 v6
 	WORD $0x6ea7e56d // fcmgt.4s v13 v11 v7
@@ -8342,7 +8342,7 @@ label259:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label258
+	BGT label278
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8350,7 +8350,7 @@ label259:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label257
+	BGT label277
 	RET
 
 // func multiplyAddsIn256(rounds int) int
@@ -8384,7 +8384,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	WORD $0x6e381f18 // eor v24 v24 v24
 	MOVD R0, R1
 
-label263:
+label283:
 	WORD $0x4e39cf21 // fmla.4s v1 v25 v25
 	WORD $0x4e38cf00 // fmla.4s v0 v24 v24
 	WORD $0x4e39cf23 // fmla.4s v3 v25 v25
@@ -8410,7 +8410,7 @@ label263:
 	WORD $0x4e39cf37 // fmla.4s v23 v25 v25
 	WORD $0x4e38cf16 // fmla.4s v22 v24 v24
 	SUBS $1, R1
-	BGT label263
+	BGT label283
 	MOVD $0x00000060, R25
 	MUL R25, R0, R0
 	MOVD R0, ret+8(FP)
@@ -8702,22 +8702,22 @@ DATA constant34<>+24(SB)/4, $0x40000000
 DATA constant34<>+28(SB)/4, $0x40000000
 GLOBL constant34<>(SB), RODATA|NOPTR, $32
 
-DATA constant36<>+0(SB)/4, $0x40800000
-DATA constant36<>+4(SB)/4, $0x40800000
-DATA constant36<>+8(SB)/4, $0x40800000
-DATA constant36<>+12(SB)/4, $0x40800000
-DATA constant36<>+16(SB)/4, $0x40800000
-DATA constant36<>+20(SB)/4, $0x40800000
-DATA constant36<>+24(SB)/4, $0x40800000
-DATA constant36<>+28(SB)/4, $0x40800000
-GLOBL constant36<>(SB), RODATA|NOPTR, $32
-
-DATA constant38<>+0(SB)/4, $0x41000000
-DATA constant38<>+4(SB)/4, $0x41000000
-DATA constant38<>+8(SB)/4, $0x41000000
-DATA constant38<>+12(SB)/4, $0x41000000
-DATA constant38<>+16(SB)/4, $0x41000000
-DATA constant38<>+20(SB)/4, $0x41000000
-DATA constant38<>+24(SB)/4, $0x41000000
-DATA constant38<>+28(SB)/4, $0x41000000
+DATA constant38<>+0(SB)/4, $0x40800000
+DATA constant38<>+4(SB)/4, $0x40800000
+DATA constant38<>+8(SB)/4, $0x40800000
+DATA constant38<>+12(SB)/4, $0x40800000
+DATA constant38<>+16(SB)/4, $0x40800000
+DATA constant38<>+20(SB)/4, $0x40800000
+DATA constant38<>+24(SB)/4, $0x40800000
+DATA constant38<>+28(SB)/4, $0x40800000
 GLOBL constant38<>(SB), RODATA|NOPTR, $32
+
+DATA constant40<>+0(SB)/4, $0x41000000
+DATA constant40<>+4(SB)/4, $0x41000000
+DATA constant40<>+8(SB)/4, $0x41000000
+DATA constant40<>+12(SB)/4, $0x41000000
+DATA constant40<>+16(SB)/4, $0x41000000
+DATA constant40<>+20(SB)/4, $0x41000000
+DATA constant40<>+24(SB)/4, $0x41000000
+DATA constant40<>+28(SB)/4, $0x41000000
+GLOBL constant40<>(SB), RODATA|NOPTR, $32

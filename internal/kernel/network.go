@@ -7,12 +7,19 @@ package kernel
 // byGroups shares the groups of a convolution evenly among the loops for one group, two groups and so on.
 func byGroups(loops ...func(dst, src, weights []float32, pixels, dstStep, srcStep, rows, rowStep, run, groupStep int, floor float32, add bool)) func(dst, src, weights []float32, c *Convolution) {
 	return func(dst, src, weights []float32, c *Convolution) {
-		for done, calls := 0, (c.Groups+len(loops)-1)/len(loops); calls > 0; calls-- {
-			groups := (c.Groups - done) / calls
+		for done, groups := 0, 0; done < c.Groups; done += groups {
+			groups = share(c.Groups-done, len(loops))
 			loops[groups-1](dst[done*ConvolutionOutputs:], src, weights[done*c.GroupStep():], c.Pixels, c.DstStep, c.SrcStep, c.Rows, c.RowStep, c.Run, c.GroupStep(), c.Floor, c.Add)
-			done += groups
 		}
 	}
+}
+
+// share returns how many of the groups that are left to do next. It leaves no small remainder.
+func share(left, most int) int {
+	if left > most && left < 2*most {
+		return left / 2
+	}
+	return min(left, most)
 }
 
 func toWinogradBy(loop func(dst, src []float32, runs, run, dstStep, srcStep, dstRow, srcRow int)) func(dst, src []float32, c *Comb) {

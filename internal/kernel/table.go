@@ -93,6 +93,15 @@ type Table struct {
 	ToWinograd   func(dst, src []float32, c *Comb)
 	FromWinograd func(dst, src []float32, c *Comb, end Ending)
 	MultiplyAdds func(rounds int) int
+
+	// A processor that multiplies 16-bit integers faster than floats has these two as well.
+
+	// RoundWindows scales the window of each pixel to a Euclidean length, and rounds it. It packs the windows
+	// in dst, and sets units to their former lengths times unit. Run is a multiple of MaxLanes.
+	RoundWindows func(dst []int16, units, src []float32, c *Convolution, length, unit float32)
+	// ConvolveRounded is Convolve with a pair of integers for each float of src and
+	// weights. The sums of a pixel must fit in 32 bits, and are multiplied by its unit.
+	ConvolveRounded func(dst []float32, src, weights []int16, units []float32, c *Convolution)
 }
 
 // An Ending says what becomes of the sums of a convolution.

@@ -10,9 +10,15 @@ func accelerated() []Table {
 	case !x86.HasAVX2 || !x86.HasFMA:
 		return nil
 	case !x86.HasAVX512F || !x86.HasAVX512DQ || !x86.HasAVX512VL:
-		return []Table{in256("AVX2")}
+		return []Table{avx2()}
 	}
-	return []Table{in256("AVX2"), avx512()}
+	return []Table{avx2(), avx512()}
+}
+
+func avx2() Table {
+	t := in256("AVX2")
+	t.RoundWindows, t.ConvolveRounded = roundWindowsBy(roundWindowsIn256), roundedByGroups(convolveRounded1In256)
+	return t
 }
 
 // avx512 keeps the AVX2 loops that work on an fft.Block or on single rows of a
@@ -59,5 +65,25 @@ func avx512() Table {
 	t.ToWinograd = toWinogradBy(toWinogradIn512)
 	t.FromWinograd = fromWinogradBy(fromWinogradIn512)
 	t.MultiplyAdds = multiplyAddsIn512
+	if cpu.X86.HasAVX512VNNI {
+		t.RoundWindows = roundWindowsBy(roundWindowsIn512)
+		t.ConvolveRounded = roundedByGroups(convolveRounded1In512, convolveRounded2In512, convolveRounded3In512, convolveRounded4In512)
+	}
 	return t
+}
+
+func roundWindowsBy(loop func(dst []int16, units, src []float32, pixels, srcStep, rows, rowStep, run int, length, unit float32)) func(dst []int16, units, src []float32, c *Convolution, length, unit float32) {
+	return func(dst []int16, units, src []float32, c *Convolution, length, unit float32) {
+		loop(dst, units, src, c.Pixels, c.SrcStep, c.Rows, c.RowStep, c.Run, length, unit)
+	}
+}
+
+// roundedByGroups is byGroups for integers.
+func roundedByGroups(loops ...func(dst []float32, src, weights []int16, units []float32, pixels, dstStep, srcStep, rows, rowStep, run, groupStep int, floor float32, add bool)) func(dst []float32, src, weights []int16, units []float32, c *Convolution) {
+	return func(dst []float32, src, weights []int16, units []float32, c *Convolution) {
+		for done, groups := 0, 0; done < c.Groups; done += groups {
+			groups = share(c.Groups-done, len(loops))
+			loops[groups-1](dst[done*ConvolutionOutputs:], src, weights[2*done*c.GroupStep():], units, c.Pixels, c.DstStep, c.SrcStep, c.Rows, c.RowStep, c.Run, c.GroupStep(), c.Floor, c.Add)
+		}
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"unsafe"
 
 	"github.com/deblur/deblur/internal/kernel"
-	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // Channels come in groups, and those that only fill a group are zero.
@@ -47,10 +46,11 @@ func (m *featureMap) clearOverrun(y int) {
 }
 
 // aligned is vec.Resize for a slice that starts a cache line, so that no group straddles two.
-func aligned(s []float32, n int) []float32 {
-	if cap(s) < n {
-		s = vec.Resize[float32](nil, n+group)
-		s = s[-uintptr(unsafe.Pointer(&s[0]))%(4*group)/4:]
+func aligned[T float32 | int16](s []T, n int) []T {
+	const line = 64
+	if size := unsafe.Sizeof(T(0)); cap(s) < n {
+		s = make([]T, n+line/int(size))
+		s = s[-uintptr(unsafe.Pointer(&s[0]))%line/size:]
 	}
 	return s[:n]
 }

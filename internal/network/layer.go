@@ -18,6 +18,19 @@ var (
 	added     = kernel.Ending{Floor: -math.MaxFloat32, Add: true}
 )
 
+// batchSize is the most windows that a matrix is given at once. More would leave the cache, and fewer wait for the weights.
+const batchSize = 2 * kernel.ConvolutionPixels
+
+// A workbench holds a batch on its way through a layer.
+type workbench struct {
+	rows, inputs, products, sums []float32 // of Winograd's tiles
+	whole                        []int16   // the rounded windows
+	units                        [batchSize]float32
+	// What the kernels are told would be allocated for each call, if it were not here.
+	product, packed kernel.Convolution
+	comb            kernel.Comb
+}
+
 // filters are the weights of a convolution as PyTorch has them: by output, input, row and column.
 type filters struct {
 	taps                  []float32
@@ -29,94 +42,61 @@ func (f filters) of(output int) []float32 {
 }
 
 // layer returns filters of side 3 as a layer that keeps the size, and others as one that moves in steps of their side.
-func (f filters) layer() layer {
+func (f filters) layer(in precision) layer {
 	if f.side == 3 {
-		return newWinograd(f)
+		return newWinograd(f, in)
 	}
-	return f.direct(0, 1)
+	return direct{in(f.rows(0, 1), f.side*f.side*roundUp(f.inputs, group)), f.side}
 }
 
-// A direct layer has its weights by group of outputs, row, column, input and output.
-type direct struct {
-	weights []float32
-	side    int
-}
-
-// direct returns the layer of every step-th output from first.
-func (f filters) direct(first, step int) direct {
+// rows returns the weights of every step-th output from first, by row, column and input.
+func (f filters) rows(first, step int) []float32 {
 	outputs, inputs, area := f.outputs/step, roundUp(f.inputs, group), f.side*f.side
-	l := direct{aligned(nil, roundUp(outputs, group)*area*inputs), f.side}
+	rows := make([]float32, roundUp(outputs, group)*area*inputs)
 	for o := range outputs {
-		for i, tap := range f.of(first + o*step) {
-			l.weights[((o/group*area+i%area)*inputs+i/area)*group+o%group] = tap
+		for place, taps := 0, f.of(first+o*step); place < area; place++ {
+			for i, row := 0, rows[(o*area+place)*inputs:]; i < f.inputs; i++ {
+				row[i] = taps[i*area+place]
+			}
 		}
+	}
+	return rows
+}
+
+// A direct layer has one product for each weight and pixel.
+type direct struct {
+	matrix
+	side int
+}
+
+func (l direct) apply(p *pass, dst, src *featureMap, end kernel.Ending) {
+	parallel.For(p.threads, dst.height, func(worker, y int) { l.row(&p.benches[worker], dst, y, 1, src, l.side*y, end) })
+}
+
+// row computes one of dst, so many pixels from each of the windows whose top is a row of src.
+func (l direct) row(w *workbench, dst *featureMap, y, pixels int, src *featureMap, top int, end kernel.Ending) {
+	c, windows := &w.product, dst.width/pixels
+	*c = kernel.Convolution{
+		DstStep: pixels * dst.channels, SrcStep: l.side * src.channels,
+		Rows: l.side, RowStep: src.stride, Run: l.side * src.channels, Groups: pixels * dst.channels / group, Ending: end,
+	}
+	for x := 0; x < windows; x += batchSize {
+		c.Pixels = min(windows-x, batchSize)
+		l.multiply(w, dst.from(x*pixels, y), src.from(x*l.side, top), c)
+	}
+	dst.clearOverrun(y)
+}
+
+// An enlarging layer makes a 2×2 block of each pixel. It has a direct one for each row of that.
+type enlarging [2]direct
+
+func (f filters) enlarging(in precision) (l enlarging) {
+	for y := range l {
+		l[y] = direct{in(append(f.rows(2*y, 4), f.rows(2*y+1, 4)...), roundUp(f.inputs, group)), 1}
 	}
 	return l
 }
 
-func (l direct) apply(p *pass, dst, src *featureMap, end kernel.Ending) {
-	parallel.For(p.threads, dst.height, func(_, y int) { l.row(dst, 0, y, 1, src, l.side*y, end) })
-}
-
-// row computes outputs that lie step pixels apart from (x, y) of dst, from the windows whose top is a row of src.
-func (l direct) row(dst *featureMap, x, y, step int, src *featureMap, top int, end kernel.Ending) {
-	convolve(dst.from(x, y), src.from(0, top), l.weights, &kernel.Convolution{
-		Pixels: dst.width / step, DstStep: step * dst.channels, SrcStep: l.side * src.channels,
-		Rows: l.side, RowStep: src.stride, Run: l.side * src.channels, Groups: dst.channels / group, Ending: end,
-	})
-	dst.clearOverrun(y)
-}
-
-// An enlarging layer makes a 2×2 block of each pixel.
-type enlarging [4]direct
-
-func (f filters) enlarging() (block enlarging) {
-	for pixel := range block {
-		block[pixel] = f.direct(pixel, len(block))
-	}
-	return block
-}
-
 func (l enlarging) apply(p *pass, dst, src *featureMap, end kernel.Ending) {
-	parallel.For(p.threads, dst.height, func(_, y int) {
-		for x := range 2 {
-			l[y%2*2+x].row(dst, x, y, 2, src, y/2, end)
-		}
-	})
-}
-
-// convolve defines what kernel.Table.Convolve computes, and runs that if there is one.
-func convolve(dst, src, weights []float32, c *kernel.Convolution) {
-	if fast := kernel.Active.Convolve; fast != nil {
-		fast(dst, src, weights, c)
-		return
-	}
-	const half = group / 2 // as many sums as there are registers for
-	for first := 0; first < c.Groups*group; first += half {
-		for pixel := range c.Pixels {
-			var sums [half]float32
-			for row := range c.Rows {
-				addProducts(&sums, src[pixel*c.SrcStep+row*c.RowStep:][:c.Run], weights[first/group*c.GroupStep()+row*c.Run*group+first%group:])
-			}
-			for i, sum := range sums {
-				end(&dst[pixel*c.DstStep+first+i], sum, c.Ending)
-			}
-		}
-	}
-}
-
-func addProducts(sums *[8]float32, inputs, weights []float32) {
-	a, b, c, d, e, f, g, h := sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7]
-	for i, v := range inputs {
-		w := (*[8]float32)(weights[i*group:])
-		a, b, c, d, e, f, g, h = a+v*w[0], b+v*w[1], c+v*w[2], d+v*w[3], e+v*w[4], f+v*w[5], g+v*w[6], h+v*w[7]
-	}
-	*sums = [8]float32{a, b, c, d, e, f, g, h}
-}
-
-func end(dst *float32, sum float32, e kernel.Ending) {
-	if e.Add {
-		sum += *dst
-	}
-	*dst = max(sum, e.Floor)
+	parallel.For(p.threads, dst.height, func(worker, y int) { l[y%2].row(&p.benches[worker], dst, y, 2, src, y/2, end) })
 }

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/deblur/deblur/internal/kernel"
 )
 
 const magic = "deblur network 2"
@@ -55,7 +57,15 @@ func (s Shape) valid() bool {
 // A Model is a network with its weights.
 type Model struct {
 	Shape
-	layers func() *layers // which take some time and memory to make
+	exact, rounded func() *layers // which take some time and memory to make
+}
+
+// layers returns those that the processor runs fastest. A model that sees one pixel is too small for that to matter.
+func (m *Model) layers() *layers {
+	if kernel.Active.ConvolveRounded != nil && m.Cell()+m.Reach > 1 {
+		return m.rounded()
+	}
+	return m.exact()
 }
 
 type layers struct {
@@ -86,7 +96,7 @@ func (s Shape) weights() (large, small int) {
 	return large, small
 }
 
-// Memory returns the bytes that the weights take once they are in use.
+// Memory returns the most bytes that the weights take once they are in use.
 func (s Shape) Memory() int64 {
 	large, small := s.weights()
 	return 4 * int64(large/9*points*points+small)
@@ -112,7 +122,8 @@ func Parse(file string) (*Model, error) {
 	if large, small := m.weights(); len(data) != 2*(large+small) {
 		return nil, fmt.Errorf("the weight file has %d bytes of weights, and its header asks for %d", len(data), 2*(large+small))
 	}
-	m.layers = sync.OnceValue(func() *layers { return m.read(&reader{data, m.Inner}) })
+	m.exact = sync.OnceValue(func() *layers { return m.read(&reader{data, m.Inner, exact}) })
+	m.rounded = sync.OnceValue(func() *layers { return m.read(&reader{data, m.Inner, rounded}) })
 	return m, nil
 }
 
@@ -120,16 +131,20 @@ func (s Shape) read(r *reader) *layers {
 	m := new(layers)
 	for i, width := range s.Widths {
 		if i == 0 {
-			m.down = append(m.down, r.level(s.blinded(r.next(width, s.inputs(), s.Side)).layer(), width, s.Descent[i]))
+			head := r.precision
+			if s.Planes > 0 {
+				head = exact // or the tones of the picture would drown its faintest detail
+			}
+			m.down = append(m.down, r.level(s.blinded(r.next(width, s.inputs(), s.Side)).layer(head), width, s.Descent[i]))
 		} else {
-			m.down = append(m.down, r.level(r.next(width, s.Widths[i-1], 2).layer(), width, s.Descent[i]))
+			m.down = append(m.down, r.level(r.next(width, s.Widths[i-1], 2).layer(r.precision), width, s.Descent[i]))
 		}
 	}
 	for i, depth := range s.Ascent {
 		from := len(s.Widths) - 1 - i
-		m.up = append(m.up, r.level(r.next(4*s.Widths[from-1], s.Widths[from], 1).enlarging(), s.Widths[from-1], depth))
+		m.up = append(m.up, r.level(r.next(4*s.Widths[from-1], s.Widths[from], 1).enlarging(r.precision), s.Widths[from-1], depth))
 	}
-	m.tail = r.next(s.outputs(), s.Widths[s.last()], s.Side).layer()
+	m.tail = r.next(s.outputs(), s.Widths[s.last()], s.Side).layer(r.precision)
 	return m
 }
 
@@ -137,6 +152,7 @@ func (s Shape) read(r *reader) *layers {
 type reader struct {
 	data  string
 	inner int
+	precision
 }
 
 func (r *reader) next(outputs, inputs, side int) filters {
@@ -151,7 +167,7 @@ func (r *reader) next(outputs, inputs, side int) filters {
 func (r *reader) level(entry layer, width, depth int) level {
 	l := level{entry: entry}
 	for range depth {
-		l.blocks = append(l.blocks, [2]layer{r.next(width, width, r.inner).layer(), r.next(width, width, r.inner).layer()})
+		l.blocks = append(l.blocks, [2]layer{r.next(width, width, r.inner).layer(r.precision), r.next(width, width, r.inner).layer(r.precision)})
 	}
 	return l
 }

@@ -89,21 +89,32 @@ func TestEveryFileAnswersAsPyTorchDoes(t *testing.T) {
 			t.Fatal(name, err)
 		}
 		kerneltest.EachTable(t, func(t *testing.T) {
-			var r Runner
-			in := question(m.Shape)
-			if err := r.run(t.Context(), m, newGrid(in.Region, m.Cell(), 0, in.Region), in); err != nil {
-				t.Fatal(err)
+			if kernel.Active.ConvolveRounded != nil {
+				// A thousandth of white would show nowhere. The scores of a classifier may be larger.
+				if miss := largestDifference(answerOf(t, m), want); !(miss < 1e-3*max(vec.Largest(want), 1)) {
+					t.Errorf("%s: off by %g with integers", name, miss)
+				}
 			}
-			s, size := m.Spread, in.Region.Size().Div(m.Stride())
-			got := stack(image.Rectangle{Max: size}, m.Outputs, func(i int) float32 {
-				x, y, c := i%size.X, i/size.X%size.Y, i/size.X/size.Y
-				return r.ends.from(x/s, y/s)[(c*s+y%s)*s+x%s]
-			})
-			if miss, largest := largestDifference(got.Pix, want), vec.Largest(want); len(got.Pix) != len(want) || !(miss < 3e-4*largest) {
+			kernel.Active.ConvolveRounded = nil // for this subtest
+			got := answerOf(t, m)
+			if miss, largest := largestDifference(got, want), vec.Largest(want); len(got) != len(want) || !(miss < 3e-4*largest) {
 				t.Errorf("%s: off by %g in an answer of %g", name, miss, largest)
 			}
 		})
 	}
+}
+
+func answerOf(t *testing.T, m *Model) []float32 {
+	var r Runner
+	in := question(m.Shape)
+	if err := r.run(t.Context(), m, newGrid(in.Region, m.Cell(), 0, in.Region), in); err != nil {
+		t.Fatal(err)
+	}
+	s, size := m.Spread, in.Region.Size().Div(m.Stride())
+	return stack(image.Rectangle{Max: size}, m.Outputs, func(i int) float32 {
+		x, y, c := i%size.X, i/size.X%size.Y, i/size.X/size.Y
+		return r.ends.from(x/s, y/s)[(c*s+y%s)*s+x%s]
+	}).Pix
 }
 
 func TestAFileMustMatchItsHeader(t *testing.T) {

@@ -2,84 +2,89 @@ package network
 
 import (
 	"github.com/deblur/deblur/internal/kernel"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 )
 
 // A winograd layer finds 4×4 outputs of 3×3 filters with 36 products in place of 144 (Lavin
 // and Gray 2016). Inputs and filters are taken as polynomials, and multiplied at
-// the points 0, ±1, ±2 and ∞ in each direction. It has the weights of a 1×1 layer for each pair of points.
-type winograd [points * points][]float32
+// the points 0, ±1, ±2 and ∞ in each direction. It has a matrix for each pair of points.
+type winograd [points * points]matrix
 
-const (
-	tileSide, points = 4, 6
-	batchTiles       = 2 * kernel.ConvolutionPixels // more would leave the cache, and fewer wait for the weights
-)
+const tileSide, points = 4, 6
 
-func newWinograd(f filters) *winograd {
-	evaluated := func(a, b, c float32) [points]float32 {
-		return [points]float32{a / 4, (a + b + c) / -6, (a - b + c) / -6, (a + 2*b + 4*c) / 24, (a - 2*b + 4*c) / 24, c}
+func newWinograd(f filters, in precision) *winograd {
+	// Each point's factors on three taps, divided by its distances from the other points.
+	factors := [points][3]float32{{1. / 4, 0, 0}, {-1. / 6, -1. / 6, -1. / 6}, {-1. / 6, 1. / 6, -1. / 6}, {1. / 24, 1. / 12, 1. / 6}, {1. / 24, -1. / 12, 1. / 6}, {0, 0, 1}}
+	evaluate := func(dst, taps []float32, length, point int) {
+		for i, g := 0, factors[point]; i*length < len(dst); i++ {
+			three := taps[3*i*length:]
+			vec.Mix3(dst[i*length:][:length], three, three[length:], three[2*length:], g[0], g[1], g[2])
+		}
 	}
-	l, inputs := new(winograd), roundUp(f.inputs, group)
-	for point := range l {
-		l[point] = aligned(nil, roundUp(f.outputs, group)*inputs+group)
-	}
-	for first := 0; first < f.outputs; first += group {
-		for input := range f.inputs {
-			for o := first; o < min(first+group, f.outputs); o++ {
-				t := f.of(o)[9*input:]
-				left, middle, right := evaluated(t[0], t[3], t[6]), evaluated(t[1], t[4], t[7]), evaluated(t[2], t[5], t[8])
-				for i := range points {
-					for j, weight := range evaluated(left[i], middle[i], right[i]) {
-						l[i*points+j][first*inputs+input*group+o-first] = weight
-					}
-				}
-			}
+	l, inputs, taps := new(winograd), roundUp(f.inputs, group), f.rows(0, 1)
+	line, rows := make([]float32, len(taps)/3), make([]float32, len(taps)/9)
+	for i := range points {
+		evaluate(line, taps, 3*inputs, i)
+		for j := range points {
+			evaluate(rows, line, inputs, j)
+			l[i*points+j] = in(rows, inputs)
 		}
 	}
 	return l
 }
 
-// A workbench holds a batch of tiles on its way through a layer.
-type workbench struct{ rows, inputs, products, sums []float32 }
-
+// apply takes the tiles in reading order, so that the batches of a narrow map are full too.
 func (l *winograd) apply(p *pass, dst, src *featureMap, end kernel.Ending) {
-	tiles := roundUp(dst.width, tileSide) / tileSide
-	parallel.For(p.threads, roundUp(dst.height, tileSide)/tileSide, func(worker, strip int) {
-		for first := 0; first < tiles; first += batchTiles {
-			l.batch(&p.benches[worker], dst, src, first*tileSide, strip*tileSide, min(batchTiles, tiles-first), end)
+	across := roundUp(dst.width, tileSide) / tileSide
+	tiles := across * roundUp(dst.height, tileSide) / tileSide
+	parallel.For(p.threads, roundUp(tiles, batchSize)/batchSize, func(worker, batch int) {
+		strips := make([]strip, 0, batchSize)
+		for i, last := batch*batchSize, min((batch+1)*batchSize, tiles); i < last; i += strips[len(strips)-1].tiles {
+			strips = append(strips, strip{i % across * tileSide, i / across * tileSide, i % batchSize, min(across-i%across, last-i)})
 		}
-		for y := range tileSide {
-			dst.clearOverrun(strip*tileSide + y)
-		}
+		l.batch(&p.benches[worker], dst, src, strips, end)
 	})
+	for y := range roundUp(dst.height, tileSide) {
+		dst.clearOverrun(y)
+	}
 }
 
-// batch computes some tiles side by side from (x, y).
-func (l *winograd) batch(w *workbench, dst, src *featureMap, x, y, tiles int, end kernel.Ending) {
-	in, out := src.channels, dst.channels
+// A strip is some tiles side by side from (x, y), with the number of the first in their batch.
+type strip struct{ x, y, first, tiles int }
+
+func (l *winograd) batch(w *workbench, dst, src *featureMap, strips []strip, end kernel.Ending) {
+	in, out, last := src.channels, dst.channels, strips[len(strips)-1]
+	tiles := last.first + last.tiles
 	// The odd group keeps the six rows apart in the cache.
 	six := func(s *[]float32, length int) (step int) {
 		*s = aligned(*s, points*(length+group))
 		return length + group
 	}
-	row, sum := six(&w.rows, (batchTiles*tileSide+2)*in), six(&w.sums, batchTiles*tileSide*out)
-	input, product := six(&w.inputs, batchTiles*in), six(&w.products, batchTiles*out)
+	row, sum := six(&w.rows, batchSize*points*in), six(&w.sums, batchSize*tileSide*out)
+	input, product := six(&w.inputs, batchSize*in), six(&w.products, batchSize*out)
+	start := func(strip int) int { return (strips[strip].first*tileSide + 2*strip) * in } // in each of w.rows
 
-	down := kernel.Comb{Runs: 1, Run: (tiles*tileSide + 2) * in, DstRow: row, SrcRow: src.stride}
-	across := kernel.Comb{Runs: tiles, Run: in, DstStep: in, SrcStep: tileSide * in, DstRow: input, SrcRow: in}
-	multiply := kernel.Convolution{Pixels: tiles, DstStep: out, SrcStep: in, Rows: 1, Run: in, Groups: out / group, Ending: stored}
-	back := kernel.Comb{Runs: tiles, Run: out, DstStep: tileSide * out, SrcStep: out, DstRow: out, SrcRow: product}
-	up := kernel.Comb{Runs: 1, Run: tiles * tileSide * out, DstRow: dst.stride, SrcRow: sum}
-
-	toWinograd(w.rows, src.from(x-1, y-1), &down)
-	for i := range points {
-		toWinograd(w.inputs, w.rows[i*row:], &across)
-		for j := range points {
-			convolve(w.products[j*product:], w.inputs[j*input:], l[i*points+j], &multiply)
-		}
-		fromWinograd(w.sums[i*sum:], w.products, &back, stored)
+	for n, s := range strips {
+		w.comb = kernel.Comb{Runs: 1, Run: (s.tiles*tileSide + 2) * in, DstRow: row, SrcRow: src.stride}
+		toWinograd(w.rows[start(n):], src.from(s.x-1, s.y-1), &w.comb)
 	}
-	fromWinograd(dst.from(x, y), w.sums, &up, end)
+	w.product = kernel.Convolution{Pixels: tiles, DstStep: out, SrcStep: in, Rows: 1, Run: in, Groups: out / group, Ending: stored}
+	for i := range points {
+		for n, s := range strips {
+			w.comb = kernel.Comb{Runs: s.tiles, Run: in, DstStep: in, SrcStep: tileSide * in, DstRow: input, SrcRow: in}
+			toWinograd(w.inputs[s.first*in:], w.rows[i*row+start(n):], &w.comb)
+		}
+		for j := range points {
+			l[i*points+j].multiply(w, w.products[j*product:], w.inputs[j*input:], &w.product)
+		}
+		w.comb = kernel.Comb{Runs: tiles, Run: out, DstStep: tileSide * out, SrcStep: out, DstRow: out, SrcRow: product}
+		fromWinograd(w.sums[i*sum:], w.products, &w.comb, stored)
+	}
+	for _, s := range strips {
+		w.comb = kernel.Comb{Runs: 1, Run: s.tiles * tileSide * out, DstRow: dst.stride, SrcRow: sum}
+		fromWinograd(dst.from(s.x, s.y), w.sums[s.first*tileSide*out:], &w.comb, end)
+	}
 }
 
 // toWinograd takes six rows of inputs to their values at the points.

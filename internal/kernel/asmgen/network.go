@@ -14,13 +14,14 @@ const (
 )
 
 func networkKernels() {
-	for _, write := range []func(){func() { convolve(1) }, toWinograd, fromWinograd, multiplyAdds} {
+	for _, write := range []func(){func() { convolve(1, false) }, func() { convolve(1, true) }, round, toWinograd, fromWinograd, multiplyAdds} {
 		target(false, write)
 		target(true, write)
 	}
 	// Only with 32 registers is there room for several groups of outputs.
 	for groups := 2; groups <= 4; groups++ {
-		target(true, func() { convolve(groups) })
+		target(true, func() { convolve(groups, false) })
+		target(true, func() { convolve(groups, true) })
 	}
 }
 
@@ -44,12 +45,23 @@ func strided(first operand.Mem, step reg.Register, count int) (places, cursors [
 }
 
 // convolve keeps the outputs of several pixels in registers, so that each weight and
-// each input is loaded once for them all.
-func convolve(groups int) {
-	function(fmt.Sprint("convolve", groups), "func(dst, src, weights []float32, pixels, dstStep, srcStep, rows, rowStep, run, groupStep int, floor float32, add bool)")
+// each input is loaded once for them all. If rounded, a pair of integers takes the place of each float.
+func convolve(groups int, rounded bool) {
+	const walk = "pixels, dstStep, srcStep, rows, rowStep, run, groupStep int, floor float32, add bool)"
+	accumulate := addProduct
+	if rounded {
+		function(fmt.Sprint("convolveRounded", groups), "func(dst []float32, src, weights []int16, units []float32, "+walk)
+		accumulate = addPairProducts
+	} else {
+		function(fmt.Sprint("convolve", groups), "func(dst, src, weights []float32, "+walk)
+	}
 	vectors := groups * convolutionOutputs / lanes
 	pixels := max(accumulators/vectors, 6)
 	dst, src, left, step := slice("dst"), slice("src"), integer("pixels"), inBytes("srcStep")
+	var units operand.Mem
+	if rounded {
+		units = slice("units")
+	}
 	top := newLabel()
 	asm.Label(top)
 	sums, row := zeros(pixels*vectors), cursor(src)
@@ -69,7 +81,7 @@ func convolve(groups int) {
 			for pixel, at := range inputs {
 				input := broadcast(at.Offset(i * floatBytes))
 				for j := range w {
-					addProduct(sums[pixel*vectors+j], input, w[j])
+					accumulate(sums[pixel*vectors+j], input, w[j])
 				}
 			}
 		}
@@ -83,6 +95,16 @@ func convolve(groups int) {
 		asm.JG(operand.LabelRef(again))
 		asm.ADDQ(inBytes("rowStep"), row.Base)
 	})
+	if rounded {
+		for pixel := range pixels {
+			unit := broadcast(units.Offset(pixel * floatBytes))
+			for _, sum := range sums[pixel*vectors:][:vectors] {
+				asm.VCVTDQ2PS(sum, sum)
+				asm.VMULPS(unit, sum, sum)
+			}
+		}
+		advance(units, pixels*floatBytes)
+	}
 	dstStep := inBytes("dstStep")
 	storeOutputs(sums, func(do func(i int, at operand.Mem)) {
 		at := cursor(dst)
@@ -98,6 +120,106 @@ func convolve(groups int) {
 	}
 	asm.SUBQ(operand.U8(pixels), left)
 	asm.JG(operand.LabelRef(top))
+	finish()
+}
+
+// addPairProducts is addProduct for pairs of 16-bit integers, and sums of 32 bits.
+func addPairProducts(sum vector, a, b value) vector {
+	if wide {
+		asm.VPDPWSSD(b, a, sum)
+	} else {
+		asm.VPADDD(binary(asm.VPMADDWD, a, b), sum, sum)
+	}
+	return sum
+}
+
+// round measures all windows before it scales any, so that nothing waits for a root. It does four at a time.
+func round() {
+	const pixels, tiny = 4, 1e-30
+	function("roundWindows", "func(dst []int16, units, src []float32, pixels, srcStep, rows, rowStep, run int, length, unit float32)")
+	step := inBytes("srcStep")
+	// each runs body on every four pixels. Its windows runs a loop on every 16 inputs of those.
+	each := func(body func(units operand.Mem, windows func(func(inputs []operand.Mem)))) {
+		units, src, left, top := slice("units"), slice("src"), integer("pixels"), newLabel()
+		asm.Label(top)
+		body(units, func(inner func([]operand.Mem)) {
+			row := cursor(src)
+			repeat(integer("rows"), func() {
+				inputs, cursors := strided(row, step, pixels)
+				count := integer("run")
+				asm.SHRQ(operand.U8(4), count)
+				repeat(count, func() {
+					inner(inputs)
+					for _, m := range cursors {
+						advance(m, 16*floatBytes)
+					}
+				})
+				asm.ADDQ(inBytes("rowStep"), row.Base)
+			})
+		})
+		asm.LEAQ(src.Idx(step, pixels), src.Base)
+		advance(units, pixels*floatBytes)
+		asm.SUBQ(operand.U8(pixels), left)
+		asm.JG(operand.LabelRef(top))
+	}
+
+	each(func(units operand.Mem, windows func(func([]operand.Mem))) {
+		squares := zeros(pixels)
+		windows(func(inputs []operand.Mem) {
+			for pixel, at := range inputs {
+				for _, v := range loadAll(at, 16) {
+					addProduct(squares[pixel], v, v)
+				}
+			}
+		})
+		for _, v := range squares {
+			if wide {
+				asm.VADDPS(halves(v)[1], v.AsY(), v.AsY())
+			}
+		}
+		for _, pair := range [][2]int{{0, 1}, {2, 3}, {0, 2}} {
+			asm.VHADDPS(squares[pair[1]].AsY(), squares[pair[0]].AsY(), squares[pair[0]].AsY())
+		}
+		norms, upper := squares[0].AsX(), asm.XMM()
+		asm.VEXTRACTF128(operand.U8(1), squares[0].AsY(), upper)
+		asm.VADDPS(upper, norms, norms)
+		asm.VADDPS(constant(tiny), norms, norms)
+		asm.VSQRTPS(norms, norms)
+		asm.VMOVUPS(norms, units)
+	})
+
+	dst, dstStep, length, unit := slice("dst"), integer("run"), scalar("length").AsX(), scalar("unit").AsX()
+	asm.IMULQ(integer("rows"), dstStep)
+	asm.ADDQ(dstStep, dstStep)
+	each(func(units operand.Mem, windows func(func([]operand.Mem))) {
+		four, one := asm.XMM(), asm.XMM()
+		asm.VDIVPS(units, length, four)
+		asm.VMULPS(units, unit, one)
+		asm.VMOVUPS(one, units)
+		var factors [pixels]vector
+		for pixel := range factors {
+			asm.VPERMILPS(operand.U8(pixel), four, one)
+			factors[pixel] = unary(asm.VBROADCASTSS, one)
+		}
+		outputs, cursors := strided(dst, dstStep, pixels)
+		windows(func(inputs []operand.Mem) {
+			for pixel, at := range inputs {
+				whole := unary(asm.VCVTPS2DQ, mul(factors[pixel], at))
+				if wide {
+					asm.VPMOVDW(whole, outputs[pixel])
+					continue
+				}
+				const inOrder = operand.U8(0xd8) // packing works within each half
+				asm.VPACKSSDW(unary(asm.VCVTPS2DQ, mul(factors[pixel], at.Offset(vectorBytes))), whole, whole)
+				asm.VPERMQ(inOrder, whole, whole)
+				store(outputs[pixel], whole)
+			}
+			for _, m := range cursors {
+				advance(m, 32)
+			}
+		})
+		asm.LEAQ(dst.Idx(dstStep, pixels), dst.Base)
+	})
 	finish()
 }
 
