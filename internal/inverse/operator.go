@@ -39,8 +39,6 @@ type byChannel struct {
 
 	operator *blur.Operator
 	origin   image.Point // of the window that operator was built for
-	transfer []float32
-	plan     *fft.Plan // that transfer belongs to
 }
 
 func (c *byChannel) Window() image.Rectangle { return c.frame.Window }

@@ -18,13 +18,14 @@ func (u uniform) Mean() blur.PSF               { return u.psf }
 func (u uniform) Nodes() []blur.PSF            { return []blur.PSF{u.psf} }
 
 func (u uniform) Operator(frame blur.Frame, threads int) Movable {
-	return &convolution{byChannel: byChannel{frame: frame, threads: threads}, psf: u.psf}
+	return &convolution{byChannel: byChannel{frame: frame, threads: threads}, psf: u.psf, transfers: map[*fft.Plan][]float32{}}
 }
 
 type convolution struct {
 	byChannel
-	psf      blur.PSF
-	geometry geometry
+	psf       blur.PSF
+	geometry  geometry
+	transfers map[*fft.Plan][]float32
 }
 
 // A geometry holds all that a blur.Operator depends on, so that windows with
@@ -53,8 +54,8 @@ func (c *convolution) Move(window image.Rectangle) error {
 }
 
 func (c *convolution) Transfer(plan *fft.Plan) []float32 {
-	if plan != c.plan {
-		c.plan, c.transfer = plan, plan.Kernel(c.psf.Plane(), 0, 0).Power()
+	if c.transfers[plan] == nil {
+		c.transfers[plan] = plan.Kernel(c.psf.Plane(), 0, 0).Power()
 	}
-	return c.transfer
+	return c.transfers[plan]
 }

@@ -30,12 +30,14 @@ func (v varying) Mean() blur.PSF               { return v.mean }
 func (v varying) Nodes() []blur.PSF            { return v.nodes }
 
 func (v varying) Operator(frame blur.Frame, threads int) Movable {
-	return &mixture{byChannel{frame: frame, threads: threads}, v}
+	return &mixture{byChannel: byChannel{frame: frame, threads: threads}, blur: v}
 }
 
 type mixture struct {
 	byChannel
-	blur varying
+	transfer []float32
+	plan     *fft.Plan // that transfer belongs to
+	blur     varying
 }
 
 func (m *mixture) Move(window image.Rectangle) (err error) {

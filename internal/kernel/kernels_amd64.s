@@ -1218,6 +1218,61 @@ label68:
 	VZEROUPPER
 	RET
 
+// func largerIn256(dst []float32, a []float32, b []float32) int
+// Requires: AVX
+TEXT ·largerIn256(SB), NOSPLIT, $0-80
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	ANDQ $-8, CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ b_base+48(FP), SI
+	CMPQ AX, CX
+	JGE  label70
+
+label69:
+	VMOVUPS (SI)(AX*4), Y0
+	VMAXPS  (BX)(AX*4), Y0, Y0
+	VMOVUPS Y0, (DX)(AX*4)
+	ADDQ    $0x00000008, AX
+	CMPQ    AX, CX
+	JL      label69
+
+label70:
+	MOVQ AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func addMomentsIn256(first []float32, second []float32, weight float32, x []float32) int
+// Requires: AVX, FMA3
+TEXT ·addMomentsIn256(SB), NOSPLIT, $0-88
+	MOVQ         first_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         first_base+0(FP), DX
+	MOVQ         second_base+24(FP), BX
+	MOVQ         x_base+56(FP), SI
+	VBROADCASTSS weight+48(FP), Y0
+	CMPQ         AX, CX
+	JGE          label72
+
+label71:
+	VMOVUPS     (SI)(AX*4), Y1
+	VMULPS      Y0, Y1, Y2
+	VADDPS      (DX)(AX*4), Y2, Y3
+	VMOVUPS     Y3, (DX)(AX*4)
+	VMOVUPS     (BX)(AX*4), Y3
+	VFMADD231PS Y1, Y2, Y3
+	VMOVUPS     Y3, (BX)(AX*4)
+	ADDQ        $0x00000008, AX
+	CMPQ        AX, CX
+	JL          label71
+
+label72:
+	MOVQ AX, ret+80(FP)
+	VZEROUPPER
+	RET
+
 // func clampIn256(dst []float32, src []float32, low float32, high float32) int
 // Requires: AVX
 TEXT ·clampIn256(SB), NOSPLIT, $0-64
@@ -1229,20 +1284,129 @@ TEXT ·clampIn256(SB), NOSPLIT, $0-64
 	VBROADCASTSS low+48(FP), Y0
 	VBROADCASTSS high+52(FP), Y1
 	CMPQ         AX, CX
-	JGE          label70
+	JGE          label74
 
-label69:
+label73:
 	VMAXPS  (BX)(AX*4), Y0, Y2
 	VMINPS  Y2, Y1, Y2
 	VMOVUPS Y2, (DX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label69
+	JL      label73
 
-label70:
+label74:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
+
+// func logIn256(v []float32) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·logIn256(SB), NOSPLIT, $0-32
+	MOVQ    v_len+8(FP), CX
+	XORQ    AX, AX
+	ANDQ    $-8, CX
+	MOVQ    v_base+0(FP), DX
+	VMOVUPS constant3<>+0(SB), Y0
+	VMOVUPS constant5<>+0(SB), Y1
+	VMOVUPS constant6<>+0(SB), Y2
+	CMPQ    AX, CX
+	JGE     label76
+
+label75:
+	VPADDD      (DX)(AX*4), Y1, Y3
+	VANDPS      Y2, Y3, Y4
+	VPADDD      constant7<>+0(SB), Y4, Y4
+	VSUBPS      Y0, Y4, Y5
+	VADDPS      Y0, Y4, Y4
+	VDIVPS      Y4, Y5, Y4
+	VMULPS      Y4, Y4, Y5
+	VMOVUPS     constant8<>+0(SB), Y6
+	VMOVUPS     constant9<>+0(SB), Y7
+	VFMADD231PS constant10<>+0(SB), Y5, Y7
+	VFMADD231PS Y7, Y5, Y6
+	VMULPS      Y6, Y4, Y4
+	VANDNPS     Y3, Y2, Y3
+	VCVTDQ2PS   Y3, Y3
+	VFMADD231PS constant11<>+0(SB), Y3, Y4
+	VMOVUPS     Y4, (DX)(AX*4)
+	ADDQ        $0x00000008, AX
+	CMPQ        AX, CX
+	JL          label75
+
+label76:
+	MOVQ AX, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA constant5<>+0(SB)/4, $0xc0cafb0d
+DATA constant5<>+4(SB)/4, $0xc0cafb0d
+DATA constant5<>+8(SB)/4, $0xc0cafb0d
+DATA constant5<>+12(SB)/4, $0xc0cafb0d
+DATA constant5<>+16(SB)/4, $0xc0cafb0d
+DATA constant5<>+20(SB)/4, $0xc0cafb0d
+DATA constant5<>+24(SB)/4, $0xc0cafb0d
+DATA constant5<>+28(SB)/4, $0xc0cafb0d
+GLOBL constant5<>(SB), RODATA|NOPTR, $32
+
+DATA constant6<>+0(SB)/4, $0x007fffff
+DATA constant6<>+4(SB)/4, $0x007fffff
+DATA constant6<>+8(SB)/4, $0x007fffff
+DATA constant6<>+12(SB)/4, $0x007fffff
+DATA constant6<>+16(SB)/4, $0x007fffff
+DATA constant6<>+20(SB)/4, $0x007fffff
+DATA constant6<>+24(SB)/4, $0x007fffff
+DATA constant6<>+28(SB)/4, $0x007fffff
+GLOBL constant6<>(SB), RODATA|NOPTR, $32
+
+DATA constant7<>+0(SB)/4, $0x3f3504f3
+DATA constant7<>+4(SB)/4, $0x3f3504f3
+DATA constant7<>+8(SB)/4, $0x3f3504f3
+DATA constant7<>+12(SB)/4, $0x3f3504f3
+DATA constant7<>+16(SB)/4, $0x3f3504f3
+DATA constant7<>+20(SB)/4, $0x3f3504f3
+DATA constant7<>+24(SB)/4, $0x3f3504f3
+DATA constant7<>+28(SB)/4, $0x3f3504f3
+GLOBL constant7<>(SB), RODATA|NOPTR, $32
+
+DATA constant8<>+0(SB)/4, $0x40000000
+DATA constant8<>+4(SB)/4, $0x40000000
+DATA constant8<>+8(SB)/4, $0x40000000
+DATA constant8<>+12(SB)/4, $0x40000000
+DATA constant8<>+16(SB)/4, $0x40000000
+DATA constant8<>+20(SB)/4, $0x40000000
+DATA constant8<>+24(SB)/4, $0x40000000
+DATA constant8<>+28(SB)/4, $0x40000000
+GLOBL constant8<>(SB), RODATA|NOPTR, $32
+
+DATA constant9<>+0(SB)/4, $0x3f2a9fbe
+DATA constant9<>+4(SB)/4, $0x3f2a9fbe
+DATA constant9<>+8(SB)/4, $0x3f2a9fbe
+DATA constant9<>+12(SB)/4, $0x3f2a9fbe
+DATA constant9<>+16(SB)/4, $0x3f2a9fbe
+DATA constant9<>+20(SB)/4, $0x3f2a9fbe
+DATA constant9<>+24(SB)/4, $0x3f2a9fbe
+DATA constant9<>+28(SB)/4, $0x3f2a9fbe
+GLOBL constant9<>(SB), RODATA|NOPTR, $32
+
+DATA constant10<>+0(SB)/4, $0x3ed2f1aa
+DATA constant10<>+4(SB)/4, $0x3ed2f1aa
+DATA constant10<>+8(SB)/4, $0x3ed2f1aa
+DATA constant10<>+12(SB)/4, $0x3ed2f1aa
+DATA constant10<>+16(SB)/4, $0x3ed2f1aa
+DATA constant10<>+20(SB)/4, $0x3ed2f1aa
+DATA constant10<>+24(SB)/4, $0x3ed2f1aa
+DATA constant10<>+28(SB)/4, $0x3ed2f1aa
+GLOBL constant10<>(SB), RODATA|NOPTR, $32
+
+DATA constant11<>+0(SB)/4, $0x33b17218
+DATA constant11<>+4(SB)/4, $0x33b17218
+DATA constant11<>+8(SB)/4, $0x33b17218
+DATA constant11<>+12(SB)/4, $0x33b17218
+DATA constant11<>+16(SB)/4, $0x33b17218
+DATA constant11<>+20(SB)/4, $0x33b17218
+DATA constant11<>+24(SB)/4, $0x33b17218
+DATA constant11<>+28(SB)/4, $0x33b17218
+GLOBL constant11<>(SB), RODATA|NOPTR, $32
 
 // func sumIn256(x []float32) (n int, sum float64)
 // Requires: AVX, CMOV
@@ -1253,23 +1417,23 @@ TEXT ·sumIn256(SB), NOSPLIT, $0-40
 	MOVQ   x_base+0(FP), DX
 	VXORPS Y0, Y0, Y0
 	CMPQ   AX, CX
-	JGE    label72
+	JGE    label78
 
-label71:
+label77:
 	LEAQ    256(AX), BX
 	CMPQ    BX, CX
 	CMOVQGT CX, BX
 	VXORPS  Y1, Y1, Y1
 	CMPQ    AX, BX
-	JGE     label74
+	JGE     label80
 
-label73:
+label79:
 	VADDPS (DX)(AX*4), Y1, Y1
 	ADDQ   $0x00000008, AX
 	CMPQ   AX, BX
-	JL     label73
+	JL     label79
 
-label74:
+label80:
 	VEXTRACTF128 $0x01, Y1, X2
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
@@ -1277,9 +1441,9 @@ label74:
 	VADDPD       Y1, Y0, Y0
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label71
+	JL           label77
 
-label72:
+label78:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
@@ -1295,18 +1459,18 @@ TEXT ·maxIn256(SB), NOSPLIT, $0-36
 	XORQ    AX, AX
 	ANDQ    $-8, CX
 	MOVQ    x_base+0(FP), DX
-	VMOVUPS constant5<>+0(SB), Y0
+	VMOVUPS constant12<>+0(SB), Y0
 	CMPQ    AX, CX
-	JGE     label76
+	JGE     label82
 
-label75:
+label81:
 	VMOVUPS (DX)(AX*4), Y1
 	VMAXPS  Y0, Y1, Y0
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label75
+	JL      label81
 
-label76:
+label82:
 	VEXTRACTF128 $0x01, Y0, X1
 	VMAXPS       X1, X0, X0
 	VPERMILPS    $0x4e, X0, X1
@@ -1318,15 +1482,15 @@ label76:
 	VZEROUPPER
 	RET
 
-DATA constant5<>+0(SB)/4, $0xff800000
-DATA constant5<>+4(SB)/4, $0xff800000
-DATA constant5<>+8(SB)/4, $0xff800000
-DATA constant5<>+12(SB)/4, $0xff800000
-DATA constant5<>+16(SB)/4, $0xff800000
-DATA constant5<>+20(SB)/4, $0xff800000
-DATA constant5<>+24(SB)/4, $0xff800000
-DATA constant5<>+28(SB)/4, $0xff800000
-GLOBL constant5<>(SB), RODATA|NOPTR, $32
+DATA constant12<>+0(SB)/4, $0xff800000
+DATA constant12<>+4(SB)/4, $0xff800000
+DATA constant12<>+8(SB)/4, $0xff800000
+DATA constant12<>+12(SB)/4, $0xff800000
+DATA constant12<>+16(SB)/4, $0xff800000
+DATA constant12<>+20(SB)/4, $0xff800000
+DATA constant12<>+24(SB)/4, $0xff800000
+DATA constant12<>+28(SB)/4, $0xff800000
+GLOBL constant12<>(SB), RODATA|NOPTR, $32
 
 // func pairMeansIn256(dst []float32, above []float32, below []float32) int
 // Requires: AVX, AVX2
@@ -1337,12 +1501,12 @@ TEXT ·pairMeansIn256(SB), NOSPLIT, $0-80
 	MOVQ    dst_base+0(FP), DX
 	MOVQ    above_base+24(FP), BX
 	MOVQ    below_base+48(FP), SI
-	VMOVUPS constant6<>+0(SB), Y0
-	VMOVUPS constant7<>+0(SB), Y1
+	VMOVUPS constant13<>+0(SB), Y0
+	VMOVUPS constant14<>+0(SB), Y1
 	CMPQ    AX, CX
-	JGE     label78
+	JGE     label84
 
-label77:
+label83:
 	VMOVUPS (BX)(AX*8), Y2
 	VADDPS  (SI)(AX*8), Y2, Y2
 	VMOVUPS 32(BX)(AX*8), Y3
@@ -1355,32 +1519,32 @@ label77:
 	VMOVUPS Y2, (DX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label77
+	JL      label83
 
-label78:
+label84:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-DATA constant6<>+0(SB)/4, $0x3e800000
-DATA constant6<>+4(SB)/4, $0x3e800000
-DATA constant6<>+8(SB)/4, $0x3e800000
-DATA constant6<>+12(SB)/4, $0x3e800000
-DATA constant6<>+16(SB)/4, $0x3e800000
-DATA constant6<>+20(SB)/4, $0x3e800000
-DATA constant6<>+24(SB)/4, $0x3e800000
-DATA constant6<>+28(SB)/4, $0x3e800000
-GLOBL constant6<>(SB), RODATA|NOPTR, $32
+DATA constant13<>+0(SB)/4, $0x3e800000
+DATA constant13<>+4(SB)/4, $0x3e800000
+DATA constant13<>+8(SB)/4, $0x3e800000
+DATA constant13<>+12(SB)/4, $0x3e800000
+DATA constant13<>+16(SB)/4, $0x3e800000
+DATA constant13<>+20(SB)/4, $0x3e800000
+DATA constant13<>+24(SB)/4, $0x3e800000
+DATA constant13<>+28(SB)/4, $0x3e800000
+GLOBL constant13<>(SB), RODATA|NOPTR, $32
 
-DATA constant7<>+0(SB)/4, $0x00000000
-DATA constant7<>+4(SB)/4, $0x00000001
-DATA constant7<>+8(SB)/4, $0x00000004
-DATA constant7<>+12(SB)/4, $0x00000005
-DATA constant7<>+16(SB)/4, $0x00000002
-DATA constant7<>+20(SB)/4, $0x00000003
-DATA constant7<>+24(SB)/4, $0x00000006
-DATA constant7<>+28(SB)/4, $0x00000007
-GLOBL constant7<>(SB), RODATA|NOPTR, $32
+DATA constant14<>+0(SB)/4, $0x00000000
+DATA constant14<>+4(SB)/4, $0x00000001
+DATA constant14<>+8(SB)/4, $0x00000004
+DATA constant14<>+12(SB)/4, $0x00000005
+DATA constant14<>+16(SB)/4, $0x00000002
+DATA constant14<>+20(SB)/4, $0x00000003
+DATA constant14<>+24(SB)/4, $0x00000006
+DATA constant14<>+28(SB)/4, $0x00000007
+GLOBL constant14<>(SB), RODATA|NOPTR, $32
 
 // func keepEdgesIn256(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 // Requires: AVX
@@ -1395,9 +1559,9 @@ TEXT ·keepEdgesIn256(SB), NOSPLIT, $0-136
 	MOVQ         least_base+96(FP), R8
 	VBROADCASTSS scale+120(FP), Y0
 	CMPQ         AX, CX
-	JGE          label80
+	JGE          label86
 
-label79:
+label85:
 	VMOVUPS (SI)(AX*4), Y1
 	VMOVUPS 4(SI)(AX*4), Y2
 	VSUBPS  Y1, Y2, Y2
@@ -1414,9 +1578,9 @@ label79:
 	VMOVUPS Y1, (BX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label79
+	JL      label85
 
-label80:
+label86:
 	MOVQ AX, ret+128(FP)
 	VZEROUPPER
 	RET
@@ -1433,9 +1597,9 @@ TEXT ·rootsIn256(SB), NOSPLIT, $0-88
 	VBROADCASTSS floor+72(FP), Y0
 	VMOVUPS      constant3<>+0(SB), Y1
 	CMPQ         AX, CX
-	JGE          label82
+	JGE          label88
 
-label81:
+label87:
 	VMAXPS  (SI)(AX*4), Y0, Y2
 	VSQRTPS Y2, Y2
 	VMOVUPS Y2, (DX)(AX*4)
@@ -1443,9 +1607,9 @@ label81:
 	VMOVUPS Y2, (BX)(AX*4)
 	ADDQ    $0x00000008, AX
 	CMPQ    AX, CX
-	JL      label81
+	JL      label87
 
-label82:
+label88:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -1466,17 +1630,17 @@ TEXT ·misfitIn256(SB), NOSPLIT, $0-120
 	VSUBPS       Y0, Y2, Y2
 	VXORPS       Y3, Y3, Y3
 	CMPQ         AX, CX
-	JGE          label84
+	JGE          label90
 
-label83:
+label89:
 	LEAQ    256(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
 	VXORPS  Y4, Y4, Y4
 	CMPQ    AX, R8
-	JGE     label86
+	JGE     label92
 
-label85:
+label91:
 	VMOVUPS      (BX)(AX*4), Y5
 	VSUBPS       (SI)(AX*4), Y5, Y5
 	VMAXPS       Y5, Y2, Y6
@@ -1487,9 +1651,9 @@ label85:
 	VFMADD231PS  Y5, Y7, Y4
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, R8
-	JL           label85
+	JL           label91
 
-label86:
+label92:
 	VEXTRACTF128 $0x01, Y4, X5
 	VCVTPS2PD    X4, Y4
 	VADDPD       Y4, Y3, Y3
@@ -1497,9 +1661,9 @@ label86:
 	VADDPD       Y4, Y3, Y3
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label83
+	JL           label89
 
-label84:
+label90:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VHADDPD      X3, X3, X3
@@ -1526,17 +1690,17 @@ TEXT ·boundedMisfitIn256(SB), NOSPLIT, $0-144
 	VSUBPS       Y1, Y3, Y3
 	VXORPS       Y4, Y4, Y4
 	CMPQ         AX, CX
-	JGE          label88
+	JGE          label94
 
-label87:
+label93:
 	LEAQ    256(AX), R9
 	CMPQ    R9, CX
 	CMOVQGT CX, R9
 	VXORPS  Y5, Y5, Y5
 	CMPQ    AX, R9
-	JGE     label90
+	JGE     label96
 
-label89:
+label95:
 	VMOVUPS      (SI)(AX*4), Y6
 	VSUBPS       (DI)(AX*4), Y6, Y6
 	VMULPS       (DX)(AX*4), Y6, Y7
@@ -1550,9 +1714,9 @@ label89:
 	VFMADD231PS  Y6, Y8, Y5
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, R9
-	JL           label89
+	JL           label95
 
-label90:
+label96:
 	VEXTRACTF128 $0x01, Y5, X6
 	VCVTPS2PD    X5, Y5
 	VADDPD       Y5, Y4, Y4
@@ -1560,9 +1724,9 @@ label90:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x00000000, AX
 	CMPQ         AX, CX
-	JL           label87
+	JL           label93
 
-label88:
+label94:
 	VEXTRACTF128 $0x01, Y4, X0
 	VADDPD       X0, X4, X4
 	VHADDPD      X4, X4, X4
@@ -1583,17 +1747,17 @@ TEXT ·combineIn512(SB), NOSPLIT, $0-96
 	VBROADCASTSS p+24(FP), Z0
 	VBROADCASTSS q+56(FP), Z1
 	CMPQ         AX, CX
-	JGE          label92
+	JGE          label98
 
-label91:
+label97:
 	VMULPS      (BX)(AX*4), Z0, Z2
 	VFMADD231PS (SI)(AX*4), Z1, Z2
 	VMOVUPS     Z2, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label91
+	JL          label97
 
-label92:
+label98:
 	MOVQ AX, ret+88(FP)
 	VZEROUPPER
 	RET
@@ -1608,17 +1772,17 @@ TEXT ·mulIn512(SB), NOSPLIT, $0-80
 	MOVQ a_base+24(FP), BX
 	MOVQ b_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label94
+	JGE  label100
 
-label93:
+label99:
 	VMOVUPS (BX)(AX*4), Z0
 	VMULPS  (SI)(AX*4), Z0, Z0
 	VMOVUPS Z0, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label93
+	JL      label99
 
-label94:
+label100:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -1634,17 +1798,17 @@ TEXT ·productIn512(SB), NOSPLIT, $0-88
 	MOVQ         b_base+56(FP), SI
 	VBROADCASTSS factor+24(FP), Z0
 	CMPQ         AX, CX
-	JGE          label96
+	JGE          label102
 
-label95:
+label101:
 	VMULPS  (BX)(AX*4), Z0, Z1
 	VMULPS  (SI)(AX*4), Z1, Z1
 	VMOVUPS Z1, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label95
+	JL      label101
 
-label96:
+label102:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -1659,25 +1823,25 @@ TEXT ·dotIn512(SB), NOSPLIT, $0-64
 	MOVQ   b_base+24(FP), BX
 	VXORPS Z0, Z0, Z0
 	CMPQ   AX, CX
-	JGE    label98
+	JGE    label104
 
-label97:
+label103:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, SI
-	JGE     label100
+	JGE     label106
 
-label99:
+label105:
 	VMOVUPS (DX)(AX*4), Z2
 	VMULPS  (BX)(AX*4), Z2, Z2
 	VADDPS  Z2, Z1, Z1
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, SI
-	JL      label99
+	JL      label105
 
-label100:
+label106:
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -1685,9 +1849,9 @@ label100:
 	VADDPD        Z1, Z0, Z0
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label97
+	JL            label103
 
-label98:
+label104:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -1710,18 +1874,18 @@ TEXT ·advanceIn512(SB), NOSPLIT, $0-80
 	VXORPS       Z1, Z1, Z1
 	VXORPS       Z2, Z2, Z2
 	CMPQ         AX, CX
-	JGE          label102
+	JGE          label108
 
-label101:
+label107:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z3, Z3, Z3
 	VXORPS  Z4, Z4, Z4
 	CMPQ    AX, SI
-	JGE     label104
+	JGE     label110
 
-label103:
+label109:
 	VMOVUPS     (BX)(AX*4), Z5
 	VMOVUPS     (DX)(AX*4), Z6
 	VFMADD231PS Z5, Z0, Z6
@@ -1730,9 +1894,9 @@ label103:
 	VFMADD231PS Z5, Z5, Z4
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label103
+	JL          label109
 
-label104:
+label110:
 	VEXTRACTF64X4 $0x01, Z3, Y5
 	VCVTPS2PD     Y3, Z3
 	VADDPD        Z3, Z1, Z1
@@ -1745,9 +1909,9 @@ label104:
 	VADDPD        Z3, Z2, Z2
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label101
+	JL            label107
 
-label102:
+label108:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1776,26 +1940,26 @@ TEXT ·turnIn512(SB), NOSPLIT, $0-96
 	VBROADCASTSS beta+24(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	CMPQ         AX, CX
-	JGE          label106
+	JGE          label112
 
-label105:
+label111:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, DI
-	JGE     label108
+	JGE     label114
 
-label107:
+label113:
 	VMULPS      (DX)(AX*4), Z0, Z3
 	VSUBPS      (BX)(AX*4), Z3, Z3
 	VMOVUPS     Z3, (DX)(AX*4)
 	VFMADD231PS (SI)(AX*4), Z3, Z2
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label107
+	JL          label113
 
-label108:
+label114:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -1803,9 +1967,9 @@ label108:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label105
+	JL            label111
 
-label106:
+label112:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -1830,9 +1994,9 @@ TEXT ·productsIn512(SB), NOSPLIT, $0-128
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	CMPQ   AX, CX
-	JGE    label110
+	JGE    label116
 
-label109:
+label115:
 	LEAQ    512(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
@@ -1840,9 +2004,9 @@ label109:
 	VXORPS  Z4, Z4, Z4
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, R8
-	JGE     label112
+	JGE     label118
 
-label111:
+label117:
 	VMOVUPS     (DX)(AX*4), Z6
 	VMOVUPS     (SI)(AX*4), Z7
 	VSUBPS      (BX)(AX*4), Z6, Z8
@@ -1852,9 +2016,9 @@ label111:
 	VFMADD231PS Z6, Z8, Z5
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R8
-	JL          label111
+	JL          label117
 
-label112:
+label118:
 	VEXTRACTF64X4 $0x01, Z3, Y6
 	VCVTPS2PD     Y3, Z3
 	VADDPD        Z3, Z0, Z0
@@ -1872,9 +2036,9 @@ label112:
 	VADDPD        Z3, Z2, Z2
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label109
+	JL            label115
 
-label110:
+label116:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X3
@@ -1909,18 +2073,18 @@ TEXT ·parabolaIn512(SB), NOSPLIT, $0-96
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	CMPQ   AX, CX
-	JGE    label114
+	JGE    label120
 
-label113:
+label119:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	VXORPS  Z3, Z3, Z3
 	CMPQ    AX, DI
-	JGE     label116
+	JGE     label122
 
-label115:
+label121:
 	VMOVUPS (DX)(AX*4), Z4
 	VMULPS  (BX)(AX*4), Z4, Z5
 	VADDPS  Z5, Z2, Z2
@@ -1929,9 +2093,9 @@ label115:
 	VADDPS  Z4, Z3, Z3
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, DI
-	JL      label115
+	JL      label121
 
-label116:
+label122:
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -1944,9 +2108,9 @@ label116:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label113
+	JL            label119
 
-label114:
+label120:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X2
@@ -1974,26 +2138,26 @@ TEXT ·dotsIn512(SB), NOSPLIT, $0-72
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	CMPQ   AX, CX
-	JGE    label118
+	JGE    label124
 
-label117:
+label123:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z2, Z2, Z2
 	VXORPS  Z3, Z3, Z3
 	CMPQ    AX, SI
-	JGE     label120
+	JGE     label126
 
-label119:
+label125:
 	VMOVUPS     (DX)(AX*4), Z4
 	VFMADD231PS (BX)(AX*4), Z4, Z2
 	VFMADD231PS Z4, Z4, Z3
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label119
+	JL          label125
 
-label120:
+label126:
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -2006,9 +2170,9 @@ label120:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label117
+	JL            label123
 
-label118:
+label124:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X2
@@ -2032,19 +2196,19 @@ TEXT ·largestIn512(SB), NOSPLIT, $0-36
 	XORQ    AX, AX
 	ANDQ    $-16, CX
 	MOVQ    v_base+0(FP), DX
-	VMOVUPS constant8<>+0(SB), Z0
+	VMOVUPS constant15<>+0(SB), Z0
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, CX
-	JGE     label122
+	JGE     label128
 
-label121:
+label127:
 	VANDPS  (DX)(AX*4), Z0, Z2
 	VPMAXUD Z2, Z1, Z1
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label121
+	JL      label127
 
-label122:
+label128:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VPMAXUD       Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -2059,23 +2223,23 @@ label122:
 	VZEROUPPER
 	RET
 
-DATA constant8<>+0(SB)/4, $0x7fffffff
-DATA constant8<>+4(SB)/4, $0x7fffffff
-DATA constant8<>+8(SB)/4, $0x7fffffff
-DATA constant8<>+12(SB)/4, $0x7fffffff
-DATA constant8<>+16(SB)/4, $0x7fffffff
-DATA constant8<>+20(SB)/4, $0x7fffffff
-DATA constant8<>+24(SB)/4, $0x7fffffff
-DATA constant8<>+28(SB)/4, $0x7fffffff
-DATA constant8<>+32(SB)/4, $0x7fffffff
-DATA constant8<>+36(SB)/4, $0x7fffffff
-DATA constant8<>+40(SB)/4, $0x7fffffff
-DATA constant8<>+44(SB)/4, $0x7fffffff
-DATA constant8<>+48(SB)/4, $0x7fffffff
-DATA constant8<>+52(SB)/4, $0x7fffffff
-DATA constant8<>+56(SB)/4, $0x7fffffff
-DATA constant8<>+60(SB)/4, $0x7fffffff
-GLOBL constant8<>(SB), RODATA|NOPTR, $64
+DATA constant15<>+0(SB)/4, $0x7fffffff
+DATA constant15<>+4(SB)/4, $0x7fffffff
+DATA constant15<>+8(SB)/4, $0x7fffffff
+DATA constant15<>+12(SB)/4, $0x7fffffff
+DATA constant15<>+16(SB)/4, $0x7fffffff
+DATA constant15<>+20(SB)/4, $0x7fffffff
+DATA constant15<>+24(SB)/4, $0x7fffffff
+DATA constant15<>+28(SB)/4, $0x7fffffff
+DATA constant15<>+32(SB)/4, $0x7fffffff
+DATA constant15<>+36(SB)/4, $0x7fffffff
+DATA constant15<>+40(SB)/4, $0x7fffffff
+DATA constant15<>+44(SB)/4, $0x7fffffff
+DATA constant15<>+48(SB)/4, $0x7fffffff
+DATA constant15<>+52(SB)/4, $0x7fffffff
+DATA constant15<>+56(SB)/4, $0x7fffffff
+DATA constant15<>+60(SB)/4, $0x7fffffff
+GLOBL constant15<>(SB), RODATA|NOPTR, $64
 
 // func addHingeIn512(dst []float32, w []float32, a []float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
@@ -2089,17 +2253,17 @@ TEXT ·addHingeIn512(SB), NOSPLIT, $0-88
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	CMPQ   AX, CX
-	JGE    label124
+	JGE    label130
 
-label123:
+label129:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, DI
-	JGE     label126
+	JGE     label132
 
-label125:
+label131:
 	VMINPS      (SI)(AX*4), Z0, Z3
 	VMULPS      (BX)(AX*4), Z3, Z4
 	VADDPS      (DX)(AX*4), Z4, Z5
@@ -2107,9 +2271,9 @@ label125:
 	VFMADD231PS Z3, Z4, Z2
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label125
+	JL          label131
 
-label126:
+label132:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -2117,9 +2281,9 @@ label126:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label123
+	JL            label129
 
-label124:
+label130:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -2144,18 +2308,18 @@ TEXT ·hingeAlongIn512(SB), NOSPLIT, $0-104
 	VXORPS       Z2, Z2, Z2
 	VXORPS       Z3, Z3, Z3
 	CMPQ         AX, CX
-	JGE          label128
+	JGE          label134
 
-label127:
+label133:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z4, Z4, Z4
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, DI
-	JGE     label130
+	JGE     label136
 
-label129:
+label135:
 	VMOVUPS     (BX)(AX*4), Z6
 	VFMADD231PS (SI)(AX*4), Z0, Z6
 	VMINPS      Z6, Z1, Z6
@@ -2164,9 +2328,9 @@ label129:
 	VFMADD231PS (SI)(AX*4), Z7, Z5
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, DI
-	JL          label129
+	JL          label135
 
-label130:
+label136:
 	VEXTRACTF64X4 $0x01, Z4, Y6
 	VCVTPS2PD     Y4, Z4
 	VADDPD        Z4, Z2, Z2
@@ -2179,9 +2343,9 @@ label130:
 	VADDPD        Z4, Z3, Z3
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label127
+	JL            label133
 
-label128:
+label134:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X0
@@ -2218,9 +2382,9 @@ TEXT ·mixIn512(SB), NOSPLIT, $0-88
 	VBROADCASTSS 28(DX), Z7
 	VBROADCASTSS 32(DX), Z8
 	CMPQ         AX, CX
-	JGE          label132
+	JGE          label138
 
-label131:
+label137:
 	VMOVUPS     (BX)(AX*4), Z9
 	VMOVUPS     (SI)(AX*4), Z10
 	VMOVUPS     (DI)(AX*4), Z11
@@ -2238,9 +2402,9 @@ label131:
 	VMOVUPS     Z9, (DI)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label131
+	JL          label137
 
-label132:
+label138:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2258,9 +2422,9 @@ TEXT ·addGradientSquaresIn512(SB), NOSPLIT, $0-88
 	MOVQ         sum_len+8(FP), SI
 	SUBQ         $0x00000010, SI
 	CMPQ         AX, SI
-	JGE          label135
+	JGE          label141
 
-label134:
+label140:
 	VMOVUPS     (DX)(AX*4), Z1
 	VMOVUPS     4(DX)(AX*4), Z2
 	VMOVUPS     (BX)(AX*4), Z3
@@ -2278,17 +2442,17 @@ label134:
 	VMOVUPS     Z3, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, SI
-	JL          label134
+	JL          label140
 
-label135:
+label141:
 	CMPQ        AX, SI
-	JNE         label133
+	JNE         label139
 	VMOVUPS     (DX)(AX*4), Z1
-	VMOVUPS     constant9<>+0(SB), Z2
+	VMOVUPS     constant16<>+0(SB), Z2
 	VPERMPS     (DX)(AX*4), Z2, Z2
 	VMOVUPS     Z2, Z2
 	VMOVUPS     (BX)(AX*4), Z3
-	VMOVUPS     constant9<>+0(SB), Z4
+	VMOVUPS     constant16<>+0(SB), Z4
 	VPERMPS     (BX)(AX*4), Z4, Z4
 	VMOVUPS     Z4, Z4
 	VSUBPS      Z1, Z2, Z5
@@ -2304,28 +2468,28 @@ label135:
 	VMOVUPS     Z3, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label133:
+label139:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
 
-DATA constant9<>+0(SB)/4, $0x00000001
-DATA constant9<>+4(SB)/4, $0x00000002
-DATA constant9<>+8(SB)/4, $0x00000003
-DATA constant9<>+12(SB)/4, $0x00000004
-DATA constant9<>+16(SB)/4, $0x00000005
-DATA constant9<>+20(SB)/4, $0x00000006
-DATA constant9<>+24(SB)/4, $0x00000007
-DATA constant9<>+28(SB)/4, $0x00000008
-DATA constant9<>+32(SB)/4, $0x00000009
-DATA constant9<>+36(SB)/4, $0x0000000a
-DATA constant9<>+40(SB)/4, $0x0000000b
-DATA constant9<>+44(SB)/4, $0x0000000c
-DATA constant9<>+48(SB)/4, $0x0000000d
-DATA constant9<>+52(SB)/4, $0x0000000e
-DATA constant9<>+56(SB)/4, $0x0000000f
-DATA constant9<>+60(SB)/4, $0x0000000f
-GLOBL constant9<>(SB), RODATA|NOPTR, $64
+DATA constant16<>+0(SB)/4, $0x00000001
+DATA constant16<>+4(SB)/4, $0x00000002
+DATA constant16<>+8(SB)/4, $0x00000003
+DATA constant16<>+12(SB)/4, $0x00000004
+DATA constant16<>+16(SB)/4, $0x00000005
+DATA constant16<>+20(SB)/4, $0x00000006
+DATA constant16<>+24(SB)/4, $0x00000007
+DATA constant16<>+28(SB)/4, $0x00000008
+DATA constant16<>+32(SB)/4, $0x00000009
+DATA constant16<>+36(SB)/4, $0x0000000a
+DATA constant16<>+40(SB)/4, $0x0000000b
+DATA constant16<>+44(SB)/4, $0x0000000c
+DATA constant16<>+48(SB)/4, $0x0000000d
+DATA constant16<>+52(SB)/4, $0x0000000e
+DATA constant16<>+56(SB)/4, $0x0000000f
+DATA constant16<>+60(SB)/4, $0x0000000f
+GLOBL constant16<>(SB), RODATA|NOPTR, $64
 
 // func addGradientProductsIn512(xd []float32, dd []float32, weight float32, x []float32, xBelow []float32, d []float32, dBelow []float32) int
 // Requires: AVX, AVX512F
@@ -2343,9 +2507,9 @@ TEXT ·addGradientProductsIn512(SB), NOSPLIT, $0-160
 	MOVQ         xd_len+8(FP), R9
 	SUBQ         $0x00000010, R9
 	CMPQ         AX, R9
-	JGE          label138
+	JGE          label144
 
-label137:
+label143:
 	VMOVUPS     (BX)(AX*4), Z1
 	VMOVUPS     4(BX)(AX*4), Z2
 	VMOVUPS     (SI)(AX*4), Z3
@@ -2378,17 +2542,17 @@ label137:
 	VMOVUPS     Z1, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R9
-	JL          label137
+	JL          label143
 
-label138:
+label144:
 	CMPQ        AX, R9
-	JNE         label136
+	JNE         label142
 	VMOVUPS     (BX)(AX*4), Z1
-	VMOVUPS     constant9<>+0(SB), Z2
+	VMOVUPS     constant16<>+0(SB), Z2
 	VPERMPS     (BX)(AX*4), Z2, Z2
 	VMOVUPS     Z2, Z2
 	VMOVUPS     (SI)(AX*4), Z3
-	VMOVUPS     constant9<>+0(SB), Z4
+	VMOVUPS     constant16<>+0(SB), Z4
 	VPERMPS     (SI)(AX*4), Z4, Z4
 	VMOVUPS     Z4, Z4
 	VSUBPS      Z1, Z2, Z5
@@ -2396,11 +2560,11 @@ label138:
 	VSUBPS      Z1, Z3, Z1
 	VSUBPS      Z2, Z4, Z2
 	VMOVUPS     (DI)(AX*4), Z3
-	VMOVUPS     constant9<>+0(SB), Z4
+	VMOVUPS     constant16<>+0(SB), Z4
 	VPERMPS     (DI)(AX*4), Z4, Z4
 	VMOVUPS     Z4, Z4
 	VMOVUPS     (R8)(AX*4), Z7
-	VMOVUPS     constant9<>+0(SB), Z8
+	VMOVUPS     constant16<>+0(SB), Z8
 	VPERMPS     (R8)(AX*4), Z8, Z8
 	VMOVUPS     Z8, Z8
 	VSUBPS      Z3, Z4, Z9
@@ -2423,7 +2587,7 @@ label138:
 	VMOVUPS     Z1, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label136:
+label142:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
@@ -2442,7 +2606,7 @@ TEXT ·diffuseIn512(SB), NOSPLIT, $0-160
 	MOVQ         w_base+128(FP), R8
 	VBROADCASTSS scale+24(FP), Z0
 	VMOVUPS      (BX)(AX*4), Z1
-	VMOVUPS      constant10<>+0(SB), Z2
+	VMOVUPS      constant17<>+0(SB), Z2
 	VPERMPS      (BX)(AX*4), Z2, Z2
 	VSUBPS       Z2, Z1, Z2
 	VSUBPS       4(BX)(AX*4), Z1, Z3
@@ -2463,9 +2627,9 @@ TEXT ·diffuseIn512(SB), NOSPLIT, $0-160
 	MOVQ         dst_len+8(FP), R9
 	SUBQ         $0x00000010, R9
 	CMPQ         AX, R9
-	JGE          label141
+	JGE          label147
 
-label140:
+label146:
 	VMOVUPS     (BX)(AX*4), Z1
 	VSUBPS      -4(BX)(AX*4), Z1, Z2
 	VSUBPS      4(BX)(AX*4), Z1, Z3
@@ -2484,14 +2648,14 @@ label140:
 	VMOVUPS     Z1, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, R9
-	JL          label140
+	JL          label146
 
-label141:
+label147:
 	CMPQ        AX, R9
-	JNE         label139
+	JNE         label145
 	VMOVUPS     (BX)(AX*4), Z1
 	VSUBPS      -4(BX)(AX*4), Z1, Z2
-	VMOVUPS     constant9<>+0(SB), Z3
+	VMOVUPS     constant16<>+0(SB), Z3
 	VPERMPS     (BX)(AX*4), Z3, Z3
 	VSUBPS      Z3, Z1, Z3
 	VSUBPS      (DX)(AX*4), Z1, Z4
@@ -2509,28 +2673,28 @@ label141:
 	VMOVUPS     Z1, (CX)(AX*4)
 	ADDQ        $0x00000010, AX
 
-label139:
+label145:
 	MOVQ AX, ret+152(FP)
 	VZEROUPPER
 	RET
 
-DATA constant10<>+0(SB)/4, $0x00000000
-DATA constant10<>+4(SB)/4, $0x00000000
-DATA constant10<>+8(SB)/4, $0x00000001
-DATA constant10<>+12(SB)/4, $0x00000002
-DATA constant10<>+16(SB)/4, $0x00000003
-DATA constant10<>+20(SB)/4, $0x00000004
-DATA constant10<>+24(SB)/4, $0x00000005
-DATA constant10<>+28(SB)/4, $0x00000006
-DATA constant10<>+32(SB)/4, $0x00000007
-DATA constant10<>+36(SB)/4, $0x00000008
-DATA constant10<>+40(SB)/4, $0x00000009
-DATA constant10<>+44(SB)/4, $0x0000000a
-DATA constant10<>+48(SB)/4, $0x0000000b
-DATA constant10<>+52(SB)/4, $0x0000000c
-DATA constant10<>+56(SB)/4, $0x0000000d
-DATA constant10<>+60(SB)/4, $0x0000000e
-GLOBL constant10<>(SB), RODATA|NOPTR, $64
+DATA constant17<>+0(SB)/4, $0x00000000
+DATA constant17<>+4(SB)/4, $0x00000000
+DATA constant17<>+8(SB)/4, $0x00000001
+DATA constant17<>+12(SB)/4, $0x00000002
+DATA constant17<>+16(SB)/4, $0x00000003
+DATA constant17<>+20(SB)/4, $0x00000004
+DATA constant17<>+24(SB)/4, $0x00000005
+DATA constant17<>+28(SB)/4, $0x00000006
+DATA constant17<>+32(SB)/4, $0x00000007
+DATA constant17<>+36(SB)/4, $0x00000008
+DATA constant17<>+40(SB)/4, $0x00000009
+DATA constant17<>+44(SB)/4, $0x0000000a
+DATA constant17<>+48(SB)/4, $0x0000000b
+DATA constant17<>+52(SB)/4, $0x0000000c
+DATA constant17<>+56(SB)/4, $0x0000000d
+DATA constant17<>+60(SB)/4, $0x0000000e
+GLOBL constant17<>(SB), RODATA|NOPTR, $64
 
 // func inverseRootsIn512(dst []float32, squares []float32, floor float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
@@ -2543,31 +2707,31 @@ TEXT ·inverseRootsIn512(SB), NOSPLIT, $0-72
 	VBROADCASTSS floor+48(FP), Z0
 	VXORPS       Z1, Z1, Z1
 	CMPQ         AX, CX
-	JGE          label143
+	JGE          label149
 
-label142:
+label148:
 	LEAQ    512(AX), SI
 	CMPQ    SI, CX
 	CMOVQGT CX, SI
 	VXORPS  Z2, Z2, Z2
 	CMPQ    AX, SI
-	JGE     label145
+	JGE     label151
 
-label144:
+label150:
 	VADDPS       (BX)(AX*4), Z0, Z3
 	VRSQRT14PS   Z3, Z4
-	VMOVUPS      constant11<>+0(SB), Z5
+	VMOVUPS      constant18<>+0(SB), Z5
 	VMULPS       Z4, Z3, Z6
 	VFNMADD231PS Z4, Z6, Z5
-	VMULPS       constant12<>+0(SB), Z4, Z6
+	VMULPS       constant19<>+0(SB), Z4, Z6
 	VFMADD231PS  Z5, Z6, Z4
 	VMOVUPS      Z4, (DX)(AX*4)
 	VFMADD231PS  Z3, Z4, Z2
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, SI
-	JL           label144
+	JL           label150
 
-label145:
+label151:
 	VEXTRACTF64X4 $0x01, Z2, Y3
 	VCVTPS2PD     Y2, Z2
 	VADDPD        Z2, Z1, Z1
@@ -2575,9 +2739,9 @@ label145:
 	VADDPD        Z2, Z1, Z1
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label142
+	JL            label148
 
-label143:
+label149:
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF128  $0x01, Y1, X0
@@ -2588,41 +2752,41 @@ label143:
 	VZEROUPPER
 	RET
 
-DATA constant11<>+0(SB)/4, $0x3f800000
-DATA constant11<>+4(SB)/4, $0x3f800000
-DATA constant11<>+8(SB)/4, $0x3f800000
-DATA constant11<>+12(SB)/4, $0x3f800000
-DATA constant11<>+16(SB)/4, $0x3f800000
-DATA constant11<>+20(SB)/4, $0x3f800000
-DATA constant11<>+24(SB)/4, $0x3f800000
-DATA constant11<>+28(SB)/4, $0x3f800000
-DATA constant11<>+32(SB)/4, $0x3f800000
-DATA constant11<>+36(SB)/4, $0x3f800000
-DATA constant11<>+40(SB)/4, $0x3f800000
-DATA constant11<>+44(SB)/4, $0x3f800000
-DATA constant11<>+48(SB)/4, $0x3f800000
-DATA constant11<>+52(SB)/4, $0x3f800000
-DATA constant11<>+56(SB)/4, $0x3f800000
-DATA constant11<>+60(SB)/4, $0x3f800000
-GLOBL constant11<>(SB), RODATA|NOPTR, $64
+DATA constant18<>+0(SB)/4, $0x3f800000
+DATA constant18<>+4(SB)/4, $0x3f800000
+DATA constant18<>+8(SB)/4, $0x3f800000
+DATA constant18<>+12(SB)/4, $0x3f800000
+DATA constant18<>+16(SB)/4, $0x3f800000
+DATA constant18<>+20(SB)/4, $0x3f800000
+DATA constant18<>+24(SB)/4, $0x3f800000
+DATA constant18<>+28(SB)/4, $0x3f800000
+DATA constant18<>+32(SB)/4, $0x3f800000
+DATA constant18<>+36(SB)/4, $0x3f800000
+DATA constant18<>+40(SB)/4, $0x3f800000
+DATA constant18<>+44(SB)/4, $0x3f800000
+DATA constant18<>+48(SB)/4, $0x3f800000
+DATA constant18<>+52(SB)/4, $0x3f800000
+DATA constant18<>+56(SB)/4, $0x3f800000
+DATA constant18<>+60(SB)/4, $0x3f800000
+GLOBL constant18<>(SB), RODATA|NOPTR, $64
 
-DATA constant12<>+0(SB)/4, $0x3f000000
-DATA constant12<>+4(SB)/4, $0x3f000000
-DATA constant12<>+8(SB)/4, $0x3f000000
-DATA constant12<>+12(SB)/4, $0x3f000000
-DATA constant12<>+16(SB)/4, $0x3f000000
-DATA constant12<>+20(SB)/4, $0x3f000000
-DATA constant12<>+24(SB)/4, $0x3f000000
-DATA constant12<>+28(SB)/4, $0x3f000000
-DATA constant12<>+32(SB)/4, $0x3f000000
-DATA constant12<>+36(SB)/4, $0x3f000000
-DATA constant12<>+40(SB)/4, $0x3f000000
-DATA constant12<>+44(SB)/4, $0x3f000000
-DATA constant12<>+48(SB)/4, $0x3f000000
-DATA constant12<>+52(SB)/4, $0x3f000000
-DATA constant12<>+56(SB)/4, $0x3f000000
-DATA constant12<>+60(SB)/4, $0x3f000000
-GLOBL constant12<>(SB), RODATA|NOPTR, $64
+DATA constant19<>+0(SB)/4, $0x3f000000
+DATA constant19<>+4(SB)/4, $0x3f000000
+DATA constant19<>+8(SB)/4, $0x3f000000
+DATA constant19<>+12(SB)/4, $0x3f000000
+DATA constant19<>+16(SB)/4, $0x3f000000
+DATA constant19<>+20(SB)/4, $0x3f000000
+DATA constant19<>+24(SB)/4, $0x3f000000
+DATA constant19<>+28(SB)/4, $0x3f000000
+DATA constant19<>+32(SB)/4, $0x3f000000
+DATA constant19<>+36(SB)/4, $0x3f000000
+DATA constant19<>+40(SB)/4, $0x3f000000
+DATA constant19<>+44(SB)/4, $0x3f000000
+DATA constant19<>+48(SB)/4, $0x3f000000
+DATA constant19<>+52(SB)/4, $0x3f000000
+DATA constant19<>+56(SB)/4, $0x3f000000
+DATA constant19<>+60(SB)/4, $0x3f000000
+GLOBL constant19<>(SB), RODATA|NOPTR, $64
 
 // func rootsAlongIn512(xx []float32, xd []float32, dd []float32, step float32, floor float32) (n int, sum float64, slope float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
@@ -2639,18 +2803,18 @@ TEXT ·rootsAlongIn512(SB), NOSPLIT, $0-104
 	VXORPS       Z3, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         AX, CX
-	JGE          label147
+	JGE          label153
 
-label146:
+label152:
 	LEAQ    512(AX), DI
 	CMPQ    DI, CX
 	CMOVQGT CX, DI
 	VXORPS  Z5, Z5, Z5
 	VXORPS  Z6, Z6, Z6
 	CMPQ    AX, DI
-	JGE     label149
+	JGE     label155
 
-label148:
+label154:
 	VMOVUPS      (BX)(AX*4), Z7
 	VFMADD231PS  (SI)(AX*4), Z0, Z7
 	VMOVUPS      (DX)(AX*4), Z8
@@ -2659,18 +2823,18 @@ label148:
 	VMAXPS       Z8, Z2, Z8
 	VADDPS       Z1, Z8, Z8
 	VRSQRT14PS   Z8, Z9
-	VMOVUPS      constant11<>+0(SB), Z10
+	VMOVUPS      constant18<>+0(SB), Z10
 	VMULPS       Z9, Z8, Z11
 	VFNMADD231PS Z9, Z11, Z10
-	VMULPS       constant12<>+0(SB), Z9, Z11
+	VMULPS       constant19<>+0(SB), Z9, Z11
 	VFMADD231PS  Z10, Z11, Z9
 	VFMADD231PS  Z8, Z9, Z5
 	VFMADD231PS  Z7, Z9, Z6
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, DI
-	JL           label148
+	JL           label154
 
-label149:
+label155:
 	VEXTRACTF64X4 $0x01, Z5, Y7
 	VCVTPS2PD     Y5, Z5
 	VADDPD        Z5, Z3, Z3
@@ -2683,9 +2847,9 @@ label149:
 	VADDPD        Z5, Z4, Z4
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label146
+	JL            label152
 
-label147:
+label153:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -2716,9 +2880,9 @@ TEXT ·tapsIn512(SB), NOSPLIT, $0-96
 	MOVQ weights_base+72(FP), R9
 	SUBQ $0x00000040, DX
 	CMPQ AX, CX
-	JGE  label151
+	JGE  label157
 
-label150:
+label156:
 	CMPQ    AX, DX
 	CMOVQGT DX, AX
 	VXORPS  Z0, Z0, Z0
@@ -2728,17 +2892,17 @@ label150:
 	XORQ    R10, R10
 	LEAQ    (DI)(AX*4), R11
 
-label152:
+label158:
 	MOVLQSX      (R8)(R10*4), R12
 	VBROADCASTSS (R9)(R10*4), Z4
 	LEAQ         (R11)(R12*4), R14
 	INCQ         R10
 	CMPQ         R10, BX
-	JGE          label153
+	JGE          label159
 	MOVLQSX      (R8)(R10*4), R13
 	SUBQ         R12, R13
 	CMPQ         R13, $0x10
-	JNE          label153
+	JNE          label159
 	VBROADCASTSS (R9)(R10*4), Z5
 	VMOVUPS      (R14), Z6
 	VFMADD231PS  Z6, Z4, Z0
@@ -2754,26 +2918,26 @@ label152:
 	VMOVUPS      256(R14), Z4
 	VFMADD231PS  Z4, Z5, Z3
 	INCQ         R10
-	JMP          label154
+	JMP          label160
 
-label153:
+label159:
 	VFMADD231PS (R14), Z4, Z0
 	VFMADD231PS 64(R14), Z4, Z1
 	VFMADD231PS 128(R14), Z4, Z2
 	VFMADD231PS 192(R14), Z4, Z3
 
-label154:
+label160:
 	CMPQ    R10, BX
-	JL      label152
+	JL      label158
 	VMOVUPS Z0, (SI)(AX*4)
 	VMOVUPS Z1, 64(SI)(AX*4)
 	VMOVUPS Z2, 128(SI)(AX*4)
 	VMOVUPS Z3, 192(SI)(AX*4)
 	ADDQ    $0x00000040, AX
 	CMPQ    AX, CX
-	JL      label150
+	JL      label156
 
-label151:
+label157:
 	VZEROUPPER
 	RET
 
@@ -2791,18 +2955,18 @@ TEXT ·mix3In512(SB), NOSPLIT, $0-120
 	VBROADCASTSS q+100(FP), Z1
 	VBROADCASTSS r+104(FP), Z2
 	CMPQ         AX, CX
-	JGE          label156
+	JGE          label162
 
-label155:
+label161:
 	VMULPS      (BX)(AX*4), Z0, Z3
 	VFMADD231PS (SI)(AX*4), Z1, Z3
 	VFMADD231PS (DI)(AX*4), Z2, Z3
 	VMOVUPS     Z3, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label155
+	JL          label161
 
-label156:
+label162:
 	MOVQ AX, ret+112(FP)
 	VZEROUPPER
 	RET
@@ -2818,11 +2982,11 @@ TEXT ·reciprocalsIn512(SB), NOSPLIT, $0-88
 	MOVQ         b_base+48(FP), SI
 	VBROADCASTSS q+72(FP), Z0
 	VBROADCASTSS c+76(FP), Z1
-	VMOVUPS      constant11<>+0(SB), Z2
+	VMOVUPS      constant18<>+0(SB), Z2
 	CMPQ         AX, CX
-	JGE          label158
+	JGE          label164
 
-label157:
+label163:
 	VMOVUPS     (BX)(AX*4), Z3
 	VFMADD231PS (SI)(AX*4), Z0, Z3
 	VADDPS      Z1, Z3, Z3
@@ -2830,9 +2994,64 @@ label157:
 	VMOVUPS     Z3, (DX)(AX*4)
 	ADDQ        $0x00000010, AX
 	CMPQ        AX, CX
-	JL          label157
+	JL          label163
 
-label158:
+label164:
+	MOVQ AX, ret+80(FP)
+	VZEROUPPER
+	RET
+
+// func largerIn512(dst []float32, a []float32, b []float32) int
+// Requires: AVX, AVX512F
+TEXT ·largerIn512(SB), NOSPLIT, $0-80
+	MOVQ dst_len+8(FP), CX
+	XORQ AX, AX
+	ANDQ $-16, CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ b_base+48(FP), SI
+	CMPQ AX, CX
+	JGE  label166
+
+label165:
+	VMOVUPS (SI)(AX*4), Z0
+	VMAXPS  (BX)(AX*4), Z0, Z0
+	VMOVUPS Z0, (DX)(AX*4)
+	ADDQ    $0x00000010, AX
+	CMPQ    AX, CX
+	JL      label165
+
+label166:
+	MOVQ AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func addMomentsIn512(first []float32, second []float32, weight float32, x []float32) int
+// Requires: AVX, AVX512F
+TEXT ·addMomentsIn512(SB), NOSPLIT, $0-88
+	MOVQ         first_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-16, CX
+	MOVQ         first_base+0(FP), DX
+	MOVQ         second_base+24(FP), BX
+	MOVQ         x_base+56(FP), SI
+	VBROADCASTSS weight+48(FP), Z0
+	CMPQ         AX, CX
+	JGE          label168
+
+label167:
+	VMOVUPS     (SI)(AX*4), Z1
+	VMULPS      Z0, Z1, Z2
+	VADDPS      (DX)(AX*4), Z2, Z3
+	VMOVUPS     Z3, (DX)(AX*4)
+	VMOVUPS     (BX)(AX*4), Z3
+	VFMADD231PS Z1, Z2, Z3
+	VMOVUPS     Z3, (BX)(AX*4)
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, CX
+	JL          label167
+
+label168:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -2848,20 +3067,185 @@ TEXT ·clampIn512(SB), NOSPLIT, $0-64
 	VBROADCASTSS low+48(FP), Z0
 	VBROADCASTSS high+52(FP), Z1
 	CMPQ         AX, CX
-	JGE          label160
+	JGE          label170
 
-label159:
+label169:
 	VMAXPS  (BX)(AX*4), Z0, Z2
 	VMINPS  Z2, Z1, Z2
 	VMOVUPS Z2, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label159
+	JL      label169
 
-label160:
+label170:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
+
+// func logIn512(v []float32) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·logIn512(SB), NOSPLIT, $0-32
+	MOVQ    v_len+8(FP), CX
+	XORQ    AX, AX
+	ANDQ    $-16, CX
+	MOVQ    v_base+0(FP), DX
+	VMOVUPS constant18<>+0(SB), Z0
+	VMOVUPS constant20<>+0(SB), Z1
+	VMOVUPS constant21<>+0(SB), Z2
+	CMPQ    AX, CX
+	JGE     label172
+
+label171:
+	VPADDD      (DX)(AX*4), Z1, Z3
+	VANDPS      Z2, Z3, Z4
+	VPADDD      constant22<>+0(SB), Z4, Z4
+	VSUBPS      Z0, Z4, Z5
+	VADDPS      Z0, Z4, Z4
+	VDIVPS      Z4, Z5, Z4
+	VMULPS      Z4, Z4, Z5
+	VMOVUPS     constant23<>+0(SB), Z6
+	VMOVUPS     constant24<>+0(SB), Z7
+	VFMADD231PS constant25<>+0(SB), Z5, Z7
+	VFMADD231PS Z7, Z5, Z6
+	VMULPS      Z6, Z4, Z4
+	VANDNPS     Z3, Z2, Z3
+	VCVTDQ2PS   Z3, Z3
+	VFMADD231PS constant26<>+0(SB), Z3, Z4
+	VMOVUPS     Z4, (DX)(AX*4)
+	ADDQ        $0x00000010, AX
+	CMPQ        AX, CX
+	JL          label171
+
+label172:
+	MOVQ AX, ret+24(FP)
+	VZEROUPPER
+	RET
+
+DATA constant20<>+0(SB)/4, $0xc0cafb0d
+DATA constant20<>+4(SB)/4, $0xc0cafb0d
+DATA constant20<>+8(SB)/4, $0xc0cafb0d
+DATA constant20<>+12(SB)/4, $0xc0cafb0d
+DATA constant20<>+16(SB)/4, $0xc0cafb0d
+DATA constant20<>+20(SB)/4, $0xc0cafb0d
+DATA constant20<>+24(SB)/4, $0xc0cafb0d
+DATA constant20<>+28(SB)/4, $0xc0cafb0d
+DATA constant20<>+32(SB)/4, $0xc0cafb0d
+DATA constant20<>+36(SB)/4, $0xc0cafb0d
+DATA constant20<>+40(SB)/4, $0xc0cafb0d
+DATA constant20<>+44(SB)/4, $0xc0cafb0d
+DATA constant20<>+48(SB)/4, $0xc0cafb0d
+DATA constant20<>+52(SB)/4, $0xc0cafb0d
+DATA constant20<>+56(SB)/4, $0xc0cafb0d
+DATA constant20<>+60(SB)/4, $0xc0cafb0d
+GLOBL constant20<>(SB), RODATA|NOPTR, $64
+
+DATA constant21<>+0(SB)/4, $0x007fffff
+DATA constant21<>+4(SB)/4, $0x007fffff
+DATA constant21<>+8(SB)/4, $0x007fffff
+DATA constant21<>+12(SB)/4, $0x007fffff
+DATA constant21<>+16(SB)/4, $0x007fffff
+DATA constant21<>+20(SB)/4, $0x007fffff
+DATA constant21<>+24(SB)/4, $0x007fffff
+DATA constant21<>+28(SB)/4, $0x007fffff
+DATA constant21<>+32(SB)/4, $0x007fffff
+DATA constant21<>+36(SB)/4, $0x007fffff
+DATA constant21<>+40(SB)/4, $0x007fffff
+DATA constant21<>+44(SB)/4, $0x007fffff
+DATA constant21<>+48(SB)/4, $0x007fffff
+DATA constant21<>+52(SB)/4, $0x007fffff
+DATA constant21<>+56(SB)/4, $0x007fffff
+DATA constant21<>+60(SB)/4, $0x007fffff
+GLOBL constant21<>(SB), RODATA|NOPTR, $64
+
+DATA constant22<>+0(SB)/4, $0x3f3504f3
+DATA constant22<>+4(SB)/4, $0x3f3504f3
+DATA constant22<>+8(SB)/4, $0x3f3504f3
+DATA constant22<>+12(SB)/4, $0x3f3504f3
+DATA constant22<>+16(SB)/4, $0x3f3504f3
+DATA constant22<>+20(SB)/4, $0x3f3504f3
+DATA constant22<>+24(SB)/4, $0x3f3504f3
+DATA constant22<>+28(SB)/4, $0x3f3504f3
+DATA constant22<>+32(SB)/4, $0x3f3504f3
+DATA constant22<>+36(SB)/4, $0x3f3504f3
+DATA constant22<>+40(SB)/4, $0x3f3504f3
+DATA constant22<>+44(SB)/4, $0x3f3504f3
+DATA constant22<>+48(SB)/4, $0x3f3504f3
+DATA constant22<>+52(SB)/4, $0x3f3504f3
+DATA constant22<>+56(SB)/4, $0x3f3504f3
+DATA constant22<>+60(SB)/4, $0x3f3504f3
+GLOBL constant22<>(SB), RODATA|NOPTR, $64
+
+DATA constant23<>+0(SB)/4, $0x40000000
+DATA constant23<>+4(SB)/4, $0x40000000
+DATA constant23<>+8(SB)/4, $0x40000000
+DATA constant23<>+12(SB)/4, $0x40000000
+DATA constant23<>+16(SB)/4, $0x40000000
+DATA constant23<>+20(SB)/4, $0x40000000
+DATA constant23<>+24(SB)/4, $0x40000000
+DATA constant23<>+28(SB)/4, $0x40000000
+DATA constant23<>+32(SB)/4, $0x40000000
+DATA constant23<>+36(SB)/4, $0x40000000
+DATA constant23<>+40(SB)/4, $0x40000000
+DATA constant23<>+44(SB)/4, $0x40000000
+DATA constant23<>+48(SB)/4, $0x40000000
+DATA constant23<>+52(SB)/4, $0x40000000
+DATA constant23<>+56(SB)/4, $0x40000000
+DATA constant23<>+60(SB)/4, $0x40000000
+GLOBL constant23<>(SB), RODATA|NOPTR, $64
+
+DATA constant24<>+0(SB)/4, $0x3f2a9fbe
+DATA constant24<>+4(SB)/4, $0x3f2a9fbe
+DATA constant24<>+8(SB)/4, $0x3f2a9fbe
+DATA constant24<>+12(SB)/4, $0x3f2a9fbe
+DATA constant24<>+16(SB)/4, $0x3f2a9fbe
+DATA constant24<>+20(SB)/4, $0x3f2a9fbe
+DATA constant24<>+24(SB)/4, $0x3f2a9fbe
+DATA constant24<>+28(SB)/4, $0x3f2a9fbe
+DATA constant24<>+32(SB)/4, $0x3f2a9fbe
+DATA constant24<>+36(SB)/4, $0x3f2a9fbe
+DATA constant24<>+40(SB)/4, $0x3f2a9fbe
+DATA constant24<>+44(SB)/4, $0x3f2a9fbe
+DATA constant24<>+48(SB)/4, $0x3f2a9fbe
+DATA constant24<>+52(SB)/4, $0x3f2a9fbe
+DATA constant24<>+56(SB)/4, $0x3f2a9fbe
+DATA constant24<>+60(SB)/4, $0x3f2a9fbe
+GLOBL constant24<>(SB), RODATA|NOPTR, $64
+
+DATA constant25<>+0(SB)/4, $0x3ed2f1aa
+DATA constant25<>+4(SB)/4, $0x3ed2f1aa
+DATA constant25<>+8(SB)/4, $0x3ed2f1aa
+DATA constant25<>+12(SB)/4, $0x3ed2f1aa
+DATA constant25<>+16(SB)/4, $0x3ed2f1aa
+DATA constant25<>+20(SB)/4, $0x3ed2f1aa
+DATA constant25<>+24(SB)/4, $0x3ed2f1aa
+DATA constant25<>+28(SB)/4, $0x3ed2f1aa
+DATA constant25<>+32(SB)/4, $0x3ed2f1aa
+DATA constant25<>+36(SB)/4, $0x3ed2f1aa
+DATA constant25<>+40(SB)/4, $0x3ed2f1aa
+DATA constant25<>+44(SB)/4, $0x3ed2f1aa
+DATA constant25<>+48(SB)/4, $0x3ed2f1aa
+DATA constant25<>+52(SB)/4, $0x3ed2f1aa
+DATA constant25<>+56(SB)/4, $0x3ed2f1aa
+DATA constant25<>+60(SB)/4, $0x3ed2f1aa
+GLOBL constant25<>(SB), RODATA|NOPTR, $64
+
+DATA constant26<>+0(SB)/4, $0x33b17218
+DATA constant26<>+4(SB)/4, $0x33b17218
+DATA constant26<>+8(SB)/4, $0x33b17218
+DATA constant26<>+12(SB)/4, $0x33b17218
+DATA constant26<>+16(SB)/4, $0x33b17218
+DATA constant26<>+20(SB)/4, $0x33b17218
+DATA constant26<>+24(SB)/4, $0x33b17218
+DATA constant26<>+28(SB)/4, $0x33b17218
+DATA constant26<>+32(SB)/4, $0x33b17218
+DATA constant26<>+36(SB)/4, $0x33b17218
+DATA constant26<>+40(SB)/4, $0x33b17218
+DATA constant26<>+44(SB)/4, $0x33b17218
+DATA constant26<>+48(SB)/4, $0x33b17218
+DATA constant26<>+52(SB)/4, $0x33b17218
+DATA constant26<>+56(SB)/4, $0x33b17218
+DATA constant26<>+60(SB)/4, $0x33b17218
+GLOBL constant26<>(SB), RODATA|NOPTR, $64
 
 // func sumIn512(x []float32) (n int, sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV
@@ -2872,23 +3256,23 @@ TEXT ·sumIn512(SB), NOSPLIT, $0-40
 	MOVQ   x_base+0(FP), DX
 	VXORPS Z0, Z0, Z0
 	CMPQ   AX, CX
-	JGE    label162
+	JGE    label174
 
-label161:
+label173:
 	LEAQ    512(AX), BX
 	CMPQ    BX, CX
 	CMOVQGT CX, BX
 	VXORPS  Z1, Z1, Z1
 	CMPQ    AX, BX
-	JGE     label164
+	JGE     label176
 
-label163:
+label175:
 	VADDPS (DX)(AX*4), Z1, Z1
 	ADDQ   $0x00000010, AX
 	CMPQ   AX, BX
-	JL     label163
+	JL     label175
 
-label164:
+label176:
 	VEXTRACTF64X4 $0x01, Z1, Y2
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2896,9 +3280,9 @@ label164:
 	VADDPD        Z1, Z0, Z0
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label161
+	JL            label173
 
-label162:
+label174:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2916,18 +3300,18 @@ TEXT ·maxIn512(SB), NOSPLIT, $0-36
 	XORQ    AX, AX
 	ANDQ    $-16, CX
 	MOVQ    x_base+0(FP), DX
-	VMOVUPS constant13<>+0(SB), Z0
+	VMOVUPS constant27<>+0(SB), Z0
 	CMPQ    AX, CX
-	JGE     label166
+	JGE     label178
 
-label165:
+label177:
 	VMOVUPS (DX)(AX*4), Z1
 	VMAXPS  Z0, Z1, Z0
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label165
+	JL      label177
 
-label166:
+label178:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPS        Y1, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2941,23 +3325,23 @@ label166:
 	VZEROUPPER
 	RET
 
-DATA constant13<>+0(SB)/4, $0xff800000
-DATA constant13<>+4(SB)/4, $0xff800000
-DATA constant13<>+8(SB)/4, $0xff800000
-DATA constant13<>+12(SB)/4, $0xff800000
-DATA constant13<>+16(SB)/4, $0xff800000
-DATA constant13<>+20(SB)/4, $0xff800000
-DATA constant13<>+24(SB)/4, $0xff800000
-DATA constant13<>+28(SB)/4, $0xff800000
-DATA constant13<>+32(SB)/4, $0xff800000
-DATA constant13<>+36(SB)/4, $0xff800000
-DATA constant13<>+40(SB)/4, $0xff800000
-DATA constant13<>+44(SB)/4, $0xff800000
-DATA constant13<>+48(SB)/4, $0xff800000
-DATA constant13<>+52(SB)/4, $0xff800000
-DATA constant13<>+56(SB)/4, $0xff800000
-DATA constant13<>+60(SB)/4, $0xff800000
-GLOBL constant13<>(SB), RODATA|NOPTR, $64
+DATA constant27<>+0(SB)/4, $0xff800000
+DATA constant27<>+4(SB)/4, $0xff800000
+DATA constant27<>+8(SB)/4, $0xff800000
+DATA constant27<>+12(SB)/4, $0xff800000
+DATA constant27<>+16(SB)/4, $0xff800000
+DATA constant27<>+20(SB)/4, $0xff800000
+DATA constant27<>+24(SB)/4, $0xff800000
+DATA constant27<>+28(SB)/4, $0xff800000
+DATA constant27<>+32(SB)/4, $0xff800000
+DATA constant27<>+36(SB)/4, $0xff800000
+DATA constant27<>+40(SB)/4, $0xff800000
+DATA constant27<>+44(SB)/4, $0xff800000
+DATA constant27<>+48(SB)/4, $0xff800000
+DATA constant27<>+52(SB)/4, $0xff800000
+DATA constant27<>+56(SB)/4, $0xff800000
+DATA constant27<>+60(SB)/4, $0xff800000
+GLOBL constant27<>(SB), RODATA|NOPTR, $64
 
 // func pairMeansIn512(dst []float32, above []float32, below []float32) int
 // Requires: AVX, AVX512F
@@ -2968,12 +3352,12 @@ TEXT ·pairMeansIn512(SB), NOSPLIT, $0-80
 	MOVQ    dst_base+0(FP), DX
 	MOVQ    above_base+24(FP), BX
 	MOVQ    below_base+48(FP), SI
-	VMOVUPS constant14<>+0(SB), Z0
-	VMOVUPS constant15<>+0(SB), Z1
+	VMOVUPS constant28<>+0(SB), Z0
+	VMOVUPS constant29<>+0(SB), Z1
 	CMPQ    AX, CX
-	JGE     label168
+	JGE     label180
 
-label167:
+label179:
 	VMOVUPS (BX)(AX*8), Z2
 	VADDPS  (SI)(AX*8), Z2, Z2
 	VMOVUPS 64(BX)(AX*8), Z3
@@ -2986,48 +3370,48 @@ label167:
 	VMOVUPS Z2, (DX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label167
+	JL      label179
 
-label168:
+label180:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
 
-DATA constant14<>+0(SB)/4, $0x3e800000
-DATA constant14<>+4(SB)/4, $0x3e800000
-DATA constant14<>+8(SB)/4, $0x3e800000
-DATA constant14<>+12(SB)/4, $0x3e800000
-DATA constant14<>+16(SB)/4, $0x3e800000
-DATA constant14<>+20(SB)/4, $0x3e800000
-DATA constant14<>+24(SB)/4, $0x3e800000
-DATA constant14<>+28(SB)/4, $0x3e800000
-DATA constant14<>+32(SB)/4, $0x3e800000
-DATA constant14<>+36(SB)/4, $0x3e800000
-DATA constant14<>+40(SB)/4, $0x3e800000
-DATA constant14<>+44(SB)/4, $0x3e800000
-DATA constant14<>+48(SB)/4, $0x3e800000
-DATA constant14<>+52(SB)/4, $0x3e800000
-DATA constant14<>+56(SB)/4, $0x3e800000
-DATA constant14<>+60(SB)/4, $0x3e800000
-GLOBL constant14<>(SB), RODATA|NOPTR, $64
+DATA constant28<>+0(SB)/4, $0x3e800000
+DATA constant28<>+4(SB)/4, $0x3e800000
+DATA constant28<>+8(SB)/4, $0x3e800000
+DATA constant28<>+12(SB)/4, $0x3e800000
+DATA constant28<>+16(SB)/4, $0x3e800000
+DATA constant28<>+20(SB)/4, $0x3e800000
+DATA constant28<>+24(SB)/4, $0x3e800000
+DATA constant28<>+28(SB)/4, $0x3e800000
+DATA constant28<>+32(SB)/4, $0x3e800000
+DATA constant28<>+36(SB)/4, $0x3e800000
+DATA constant28<>+40(SB)/4, $0x3e800000
+DATA constant28<>+44(SB)/4, $0x3e800000
+DATA constant28<>+48(SB)/4, $0x3e800000
+DATA constant28<>+52(SB)/4, $0x3e800000
+DATA constant28<>+56(SB)/4, $0x3e800000
+DATA constant28<>+60(SB)/4, $0x3e800000
+GLOBL constant28<>(SB), RODATA|NOPTR, $64
 
-DATA constant15<>+0(SB)/4, $0x00000000
-DATA constant15<>+4(SB)/4, $0x00000001
-DATA constant15<>+8(SB)/4, $0x00000004
-DATA constant15<>+12(SB)/4, $0x00000005
-DATA constant15<>+16(SB)/4, $0x00000008
-DATA constant15<>+20(SB)/4, $0x00000009
-DATA constant15<>+24(SB)/4, $0x0000000c
-DATA constant15<>+28(SB)/4, $0x0000000d
-DATA constant15<>+32(SB)/4, $0x00000002
-DATA constant15<>+36(SB)/4, $0x00000003
-DATA constant15<>+40(SB)/4, $0x00000006
-DATA constant15<>+44(SB)/4, $0x00000007
-DATA constant15<>+48(SB)/4, $0x0000000a
-DATA constant15<>+52(SB)/4, $0x0000000b
-DATA constant15<>+56(SB)/4, $0x0000000e
-DATA constant15<>+60(SB)/4, $0x0000000f
-GLOBL constant15<>(SB), RODATA|NOPTR, $64
+DATA constant29<>+0(SB)/4, $0x00000000
+DATA constant29<>+4(SB)/4, $0x00000001
+DATA constant29<>+8(SB)/4, $0x00000004
+DATA constant29<>+12(SB)/4, $0x00000005
+DATA constant29<>+16(SB)/4, $0x00000008
+DATA constant29<>+20(SB)/4, $0x00000009
+DATA constant29<>+24(SB)/4, $0x0000000c
+DATA constant29<>+28(SB)/4, $0x0000000d
+DATA constant29<>+32(SB)/4, $0x00000002
+DATA constant29<>+36(SB)/4, $0x00000003
+DATA constant29<>+40(SB)/4, $0x00000006
+DATA constant29<>+44(SB)/4, $0x00000007
+DATA constant29<>+48(SB)/4, $0x0000000a
+DATA constant29<>+52(SB)/4, $0x0000000b
+DATA constant29<>+56(SB)/4, $0x0000000e
+DATA constant29<>+60(SB)/4, $0x0000000f
+GLOBL constant29<>(SB), RODATA|NOPTR, $64
 
 // func keepEdgesIn512(dx []float32, dy []float32, x []float32, below []float32, least []float32, scale float32) int
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3042,9 +3426,9 @@ TEXT ·keepEdgesIn512(SB), NOSPLIT, $0-136
 	MOVQ         least_base+96(FP), R8
 	VBROADCASTSS scale+120(FP), Z0
 	CMPQ         AX, CX
-	JGE          label170
+	JGE          label182
 
-label169:
+label181:
 	VMOVUPS  (SI)(AX*4), Z1
 	VMOVUPS  4(SI)(AX*4), Z2
 	VSUBPS   Z1, Z2, Z2
@@ -3062,9 +3446,9 @@ label169:
 	VMOVUPS  Z1, (BX)(AX*4)
 	ADDQ     $0x00000010, AX
 	CMPQ     AX, CX
-	JL       label169
+	JL       label181
 
-label170:
+label182:
 	MOVQ AX, ret+128(FP)
 	VZEROUPPER
 	RET
@@ -3079,11 +3463,11 @@ TEXT ·rootsIn512(SB), NOSPLIT, $0-88
 	MOVQ         inverse_base+24(FP), BX
 	MOVQ         squares_base+48(FP), SI
 	VBROADCASTSS floor+72(FP), Z0
-	VMOVUPS      constant11<>+0(SB), Z1
+	VMOVUPS      constant18<>+0(SB), Z1
 	CMPQ         AX, CX
-	JGE          label172
+	JGE          label184
 
-label171:
+label183:
 	VMAXPS  (SI)(AX*4), Z0, Z2
 	VSQRTPS Z2, Z2
 	VMOVUPS Z2, (DX)(AX*4)
@@ -3091,9 +3475,9 @@ label171:
 	VMOVUPS Z2, (BX)(AX*4)
 	ADDQ    $0x00000010, AX
 	CMPQ    AX, CX
-	JL      label171
+	JL      label183
 
-label172:
+label184:
 	MOVQ AX, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -3109,22 +3493,22 @@ TEXT ·misfitIn512(SB), NOSPLIT, $0-120
 	MOVQ         y_base+48(FP), SI
 	MOVQ         w_base+72(FP), DI
 	VBROADCASTSS limit+96(FP), Z0
-	VMOVUPS      constant12<>+0(SB), Z1
+	VMOVUPS      constant19<>+0(SB), Z1
 	VXORPS       Z2, Z2, Z2
 	VSUBPS       Z0, Z2, Z2
 	VXORPS       Z3, Z3, Z3
 	CMPQ         AX, CX
-	JGE          label174
+	JGE          label186
 
-label173:
+label185:
 	LEAQ    512(AX), R8
 	CMPQ    R8, CX
 	CMOVQGT CX, R8
 	VXORPS  Z4, Z4, Z4
 	CMPQ    AX, R8
-	JGE     label176
+	JGE     label188
 
-label175:
+label187:
 	VMOVUPS      (BX)(AX*4), Z5
 	VSUBPS       (SI)(AX*4), Z5, Z5
 	VMAXPS       Z5, Z2, Z6
@@ -3135,9 +3519,9 @@ label175:
 	VFMADD231PS  Z5, Z7, Z4
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, R8
-	JL           label175
+	JL           label187
 
-label176:
+label188:
 	VEXTRACTF64X4 $0x01, Z4, Y5
 	VCVTPS2PD     Y4, Z4
 	VADDPD        Z4, Z3, Z3
@@ -3145,9 +3529,9 @@ label176:
 	VADDPD        Z4, Z3, Z3
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label173
+	JL            label185
 
-label174:
+label186:
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF128  $0x01, Y3, X0
@@ -3171,22 +3555,22 @@ TEXT ·boundedMisfitIn512(SB), NOSPLIT, $0-144
 	MOVQ         y_base+48(FP), DI
 	MOVQ         w_base+72(FP), R8
 	VBROADCASTSS limit+120(FP), Z1
-	VMOVUPS      constant12<>+0(SB), Z2
+	VMOVUPS      constant19<>+0(SB), Z2
 	VXORPS       Z3, Z3, Z3
 	VSUBPS       Z1, Z3, Z3
 	VXORPS       Z4, Z4, Z4
 	CMPQ         AX, CX
-	JGE          label178
+	JGE          label190
 
-label177:
+label189:
 	LEAQ    512(AX), R9
 	CMPQ    R9, CX
 	CMOVQGT CX, R9
 	VXORPS  Z5, Z5, Z5
 	CMPQ    AX, R9
-	JGE     label180
+	JGE     label192
 
-label179:
+label191:
 	VMOVUPS      (SI)(AX*4), Z6
 	VSUBPS       (DI)(AX*4), Z6, Z6
 	VMULPS       (DX)(AX*4), Z6, Z7
@@ -3201,9 +3585,9 @@ label179:
 	VFMADD231PS  Z6, Z8, Z5
 	ADDQ         $0x00000010, AX
 	CMPQ         AX, R9
-	JL           label179
+	JL           label191
 
-label180:
+label192:
 	VEXTRACTF64X4 $0x01, Z5, Y6
 	VCVTPS2PD     Y5, Z5
 	VADDPD        Z5, Z4, Z4
@@ -3211,9 +3595,9 @@ label180:
 	VADDPD        Z5, Z4, Z4
 	ADDQ          $0x00000000, AX
 	CMPQ          AX, CX
-	JL            label177
+	JL            label189
 
-label178:
+label190:
 	VEXTRACTF64X4 $0x01, Z4, Y0
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF128  $0x01, Y4, X0
@@ -3221,6 +3605,59 @@ label178:
 	VHADDPD       X4, X4, X4
 	VMOVSD        X4, sum+136(FP)
 	MOVQ          AX, n+128(FP)
+	VZEROUPPER
+	RET
+
+// func skipSmallIn256(v []float32, size float32) int
+// Requires: AVX, AVX2
+TEXT ·skipSmallIn256(SB), NOSPLIT, $0-40
+	MOVQ         v_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         v_base+0(FP), CX
+	VBROADCASTSS size+24(FP), Y0
+	VMOVUPS      constant0<>+0(SB), Y1
+	MOVQ         v_len+8(FP), DX
+	ANDQ         $-32, DX
+	CMPQ         AX, DX
+	JGE          label195
+
+label194:
+	VANDPS    (CX)(AX*4), Y1, Y2
+	VANDPS    32(CX)(AX*4), Y1, Y3
+	VPMAXUD   Y3, Y2, Y2
+	VANDPS    64(CX)(AX*4), Y1, Y3
+	VPMAXUD   Y3, Y2, Y2
+	VANDPS    96(CX)(AX*4), Y1, Y3
+	VPMAXUD   Y3, Y2, Y2
+	VCMPPS    $0x11, Y0, Y2, Y2
+	VMOVMSKPS Y2, BX
+	CMPQ      BX, $0x000000ff
+	JNE       label193
+	ADDQ      $0x00000020, AX
+	CMPQ      AX, DX
+	JL        label194
+
+label195:
+label193:
+	MOVQ v_len+8(FP), DX
+	ANDQ $-8, DX
+	CMPQ AX, DX
+	JGE  label198
+
+label197:
+	VANDPS    (CX)(AX*4), Y1, Y2
+	VCMPPS    $0x11, Y0, Y2, Y2
+	VMOVMSKPS Y2, BX
+	CMPQ      BX, $0x000000ff
+	JNE       label196
+	ADDQ      $0x00000008, AX
+	CMPQ      AX, DX
+	JL        label197
+
+label198:
+label196:
+	MOVQ AX, ret+32(FP)
 	VZEROUPPER
 	RET
 
@@ -3234,18 +3671,18 @@ TEXT ·fromBytesIn256(SB), NOSPLIT, $0-64
 	MOVQ         src_base+24(FP), BX
 	VBROADCASTSS white+48(FP), Y0
 	CMPQ         AX, CX
-	JGE          label182
+	JGE          label200
 
-label181:
+label199:
 	VPMOVZXBD (BX)(AX*1), Y1
 	VCVTDQ2PS Y1, Y1
 	VDIVPS    Y0, Y1, Y1
 	VMOVUPS   Y1, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label181
+	JL        label199
 
-label182:
+label200:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -3261,11 +3698,11 @@ TEXT ·toBytesIn256(SB), NOSPLIT, $0-64
 	VBROADCASTSS scale+48(FP), Y0
 	VBROADCASTSS offset+52(FP), Y1
 	VXORPS       Y2, Y2, Y2
-	VMOVUPS      constant16<>+0(SB), Y3
+	VMOVUPS      constant30<>+0(SB), Y3
 	CMPQ         AX, CX
-	JGE          label184
+	JGE          label202
 
-label183:
+label201:
 	VMULPS       (BX)(AX*4), Y0, Y4
 	VADDPS       Y1, Y4, Y4
 	VMAXPS       Y2, Y4, Y4
@@ -3277,22 +3714,22 @@ label183:
 	VMOVQ        X4, (DX)(AX*1)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label183
+	JL           label201
 
-label184:
+label202:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
 
-DATA constant16<>+0(SB)/4, $0x437f0000
-DATA constant16<>+4(SB)/4, $0x437f0000
-DATA constant16<>+8(SB)/4, $0x437f0000
-DATA constant16<>+12(SB)/4, $0x437f0000
-DATA constant16<>+16(SB)/4, $0x437f0000
-DATA constant16<>+20(SB)/4, $0x437f0000
-DATA constant16<>+24(SB)/4, $0x437f0000
-DATA constant16<>+28(SB)/4, $0x437f0000
-GLOBL constant16<>(SB), RODATA|NOPTR, $32
+DATA constant30<>+0(SB)/4, $0x437f0000
+DATA constant30<>+4(SB)/4, $0x437f0000
+DATA constant30<>+8(SB)/4, $0x437f0000
+DATA constant30<>+12(SB)/4, $0x437f0000
+DATA constant30<>+16(SB)/4, $0x437f0000
+DATA constant30<>+20(SB)/4, $0x437f0000
+DATA constant30<>+24(SB)/4, $0x437f0000
+DATA constant30<>+28(SB)/4, $0x437f0000
+GLOBL constant30<>(SB), RODATA|NOPTR, $32
 
 // func fromShortsIn256(dst []float32, src []int16, factors []float32) int
 // Requires: AVX, AVX2
@@ -3304,18 +3741,18 @@ TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label186
+	JGE  label204
 
-label185:
+label203:
 	VPMOVSXWD (BX)(AX*2), Y0
 	VCVTDQ2PS Y0, Y0
 	VMULPS    (SI)(AX*4), Y0, Y0
 	VMOVUPS   Y0, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label185
+	JL        label203
 
-label186:
+label204:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3330,9 +3767,9 @@ TEXT ·toShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label188
+	JGE  label206
 
-label187:
+label205:
 	VMOVUPS      (BX)(AX*4), Y0
 	VMULPS       (SI)(AX*4), Y0, Y0
 	VCVTPS2DQ    Y0, Y0
@@ -3341,9 +3778,9 @@ label187:
 	VMOVDQU      X0, (DX)(AX*2)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label187
+	JL           label205
 
-label188:
+label206:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3356,12 +3793,12 @@ TEXT ·doubleIn256(SB), NOSPLIT, $0-56
 	ANDQ    $-8, CX
 	MOVQ    dst_base+0(FP), DX
 	MOVQ    src_base+24(FP), BX
-	VMOVUPS constant17<>+0(SB), Y0
-	VMOVUPS constant6<>+0(SB), Y1
+	VMOVUPS constant31<>+0(SB), Y0
+	VMOVUPS constant13<>+0(SB), Y1
 	CMPQ    AX, CX
-	JGE     label190
+	JGE     label208
 
-label189:
+label207:
 	VMULPS       (BX)(AX*4), Y0, Y2
 	VMULPS       -4(BX)(AX*4), Y1, Y3
 	VADDPS       Y3, Y2, Y3
@@ -3375,22 +3812,22 @@ label189:
 	VEXTRACTF128 $0x01, Y2, 48(DX)(AX*8)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label189
+	JL           label207
 
-label190:
+label208:
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
 
-DATA constant17<>+0(SB)/4, $0x3f400000
-DATA constant17<>+4(SB)/4, $0x3f400000
-DATA constant17<>+8(SB)/4, $0x3f400000
-DATA constant17<>+12(SB)/4, $0x3f400000
-DATA constant17<>+16(SB)/4, $0x3f400000
-DATA constant17<>+20(SB)/4, $0x3f400000
-DATA constant17<>+24(SB)/4, $0x3f400000
-DATA constant17<>+28(SB)/4, $0x3f400000
-GLOBL constant17<>(SB), RODATA|NOPTR, $32
+DATA constant31<>+0(SB)/4, $0x3f400000
+DATA constant31<>+4(SB)/4, $0x3f400000
+DATA constant31<>+8(SB)/4, $0x3f400000
+DATA constant31<>+12(SB)/4, $0x3f400000
+DATA constant31<>+16(SB)/4, $0x3f400000
+DATA constant31<>+20(SB)/4, $0x3f400000
+DATA constant31<>+24(SB)/4, $0x3f400000
+DATA constant31<>+28(SB)/4, $0x3f400000
+GLOBL constant31<>(SB), RODATA|NOPTR, $32
 
 // func forwardStage2In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
@@ -3404,7 +3841,7 @@ TEXT ·forwardStage2In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label191:
+label209:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3421,10 +3858,10 @@ label191:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label192
+	JZ      label210
 	MOVQ    BX, R8
 
-label193:
+label211:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3446,12 +3883,12 @@ label193:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label193
+	JG           label211
 
-label192:
+label210:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label191
+	JG   label209
 	VZEROUPPER
 	RET
 
@@ -3467,7 +3904,7 @@ TEXT ·inverseStage2In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label194:
+label212:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3484,10 +3921,10 @@ label194:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label195
+	JZ      label213
 	MOVQ    BX, R8
 
-label196:
+label214:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3509,12 +3946,12 @@ label196:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label196
+	JG           label214
 
-label195:
+label213:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label194
+	JG   label212
 	VZEROUPPER
 	RET
 
@@ -3530,7 +3967,7 @@ TEXT ·forwardStage3In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label197:
+label215:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3546,10 +3983,10 @@ label197:
 	VADDPS      Y5, Y3, Y7
 	VMOVUPS     Y6, (AX)
 	VMOVUPS     Y7, 32(AX)
-	VFMADD231PS constant18<>+0(SB), Y4, Y2
-	VFMADD231PS constant18<>+0(SB), Y5, Y3
-	VMULPS      constant19<>+0(SB), Y0, Y0
-	VMULPS      constant19<>+0(SB), Y1, Y1
+	VFMADD231PS constant32<>+0(SB), Y4, Y2
+	VFMADD231PS constant32<>+0(SB), Y5, Y3
+	VMULPS      constant33<>+0(SB), Y0, Y0
+	VMULPS      constant33<>+0(SB), Y1, Y1
 	VADDPS      Y1, Y2, Y4
 	VSUBPS      Y0, Y3, Y5
 	VMOVUPS     Y4, (AX)(SI*1)
@@ -3561,10 +3998,10 @@ label197:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label198
+	JZ          label216
 	MOVQ        BX, R8
 
-label199:
+label217:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3579,10 +4016,10 @@ label199:
 	VADDPS       Y5, Y3, Y7
 	VMOVUPS      Y6, (AX)
 	VMOVUPS      Y7, 32(AX)
-	VFMADD231PS  constant18<>+0(SB), Y4, Y2
-	VFMADD231PS  constant18<>+0(SB), Y5, Y3
-	VMULPS       constant19<>+0(SB), Y0, Y0
-	VMULPS       constant19<>+0(SB), Y1, Y1
+	VFMADD231PS  constant32<>+0(SB), Y4, Y2
+	VFMADD231PS  constant32<>+0(SB), Y5, Y3
+	VMULPS       constant33<>+0(SB), Y0, Y0
+	VMULPS       constant33<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y2, Y4
 	VSUBPS       Y0, Y3, Y5
 	VBROADCASTSS (DX), Y6
@@ -3606,34 +4043,34 @@ label199:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label199
+	JG           label217
 
-label198:
+label216:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label197
+	JG   label215
 	VZEROUPPER
 	RET
 
-DATA constant18<>+0(SB)/4, $0xbf000000
-DATA constant18<>+4(SB)/4, $0xbf000000
-DATA constant18<>+8(SB)/4, $0xbf000000
-DATA constant18<>+12(SB)/4, $0xbf000000
-DATA constant18<>+16(SB)/4, $0xbf000000
-DATA constant18<>+20(SB)/4, $0xbf000000
-DATA constant18<>+24(SB)/4, $0xbf000000
-DATA constant18<>+28(SB)/4, $0xbf000000
-GLOBL constant18<>(SB), RODATA|NOPTR, $32
+DATA constant32<>+0(SB)/4, $0xbf000000
+DATA constant32<>+4(SB)/4, $0xbf000000
+DATA constant32<>+8(SB)/4, $0xbf000000
+DATA constant32<>+12(SB)/4, $0xbf000000
+DATA constant32<>+16(SB)/4, $0xbf000000
+DATA constant32<>+20(SB)/4, $0xbf000000
+DATA constant32<>+24(SB)/4, $0xbf000000
+DATA constant32<>+28(SB)/4, $0xbf000000
+GLOBL constant32<>(SB), RODATA|NOPTR, $32
 
-DATA constant19<>+0(SB)/4, $0x3f5db3d7
-DATA constant19<>+4(SB)/4, $0x3f5db3d7
-DATA constant19<>+8(SB)/4, $0x3f5db3d7
-DATA constant19<>+12(SB)/4, $0x3f5db3d7
-DATA constant19<>+16(SB)/4, $0x3f5db3d7
-DATA constant19<>+20(SB)/4, $0x3f5db3d7
-DATA constant19<>+24(SB)/4, $0x3f5db3d7
-DATA constant19<>+28(SB)/4, $0x3f5db3d7
-GLOBL constant19<>(SB), RODATA|NOPTR, $32
+DATA constant33<>+0(SB)/4, $0x3f5db3d7
+DATA constant33<>+4(SB)/4, $0x3f5db3d7
+DATA constant33<>+8(SB)/4, $0x3f5db3d7
+DATA constant33<>+12(SB)/4, $0x3f5db3d7
+DATA constant33<>+16(SB)/4, $0x3f5db3d7
+DATA constant33<>+20(SB)/4, $0x3f5db3d7
+DATA constant33<>+24(SB)/4, $0x3f5db3d7
+DATA constant33<>+28(SB)/4, $0x3f5db3d7
+GLOBL constant33<>(SB), RODATA|NOPTR, $32
 
 // func inverseStage3In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
@@ -3647,7 +4084,7 @@ TEXT ·inverseStage3In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label200:
+label218:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3663,10 +4100,10 @@ label200:
 	VADDPS      Y5, Y3, Y7
 	VMOVUPS     Y6, (AX)
 	VMOVUPS     Y7, 32(AX)
-	VFMADD231PS constant18<>+0(SB), Y4, Y2
-	VFMADD231PS constant18<>+0(SB), Y5, Y3
-	VMULPS      constant19<>+0(SB), Y0, Y0
-	VMULPS      constant19<>+0(SB), Y1, Y1
+	VFMADD231PS constant32<>+0(SB), Y4, Y2
+	VFMADD231PS constant32<>+0(SB), Y5, Y3
+	VMULPS      constant33<>+0(SB), Y0, Y0
+	VMULPS      constant33<>+0(SB), Y1, Y1
 	VADDPS      Y1, Y2, Y4
 	VSUBPS      Y0, Y3, Y5
 	VMOVUPS     Y4, (AX)(SI*2)
@@ -3678,10 +4115,10 @@ label200:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label201
+	JZ          label219
 	MOVQ        BX, R8
 
-label202:
+label220:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -3708,10 +4145,10 @@ label202:
 	VADDPS       Y3, Y5, Y7
 	VMOVUPS      Y6, (AX)
 	VMOVUPS      Y7, 32(AX)
-	VFMADD231PS  constant18<>+0(SB), Y0, Y2
-	VFMADD231PS  constant18<>+0(SB), Y3, Y5
-	VMULPS       constant19<>+0(SB), Y4, Y0
-	VMULPS       constant19<>+0(SB), Y1, Y1
+	VFMADD231PS  constant32<>+0(SB), Y0, Y2
+	VFMADD231PS  constant32<>+0(SB), Y3, Y5
+	VMULPS       constant33<>+0(SB), Y4, Y0
+	VMULPS       constant33<>+0(SB), Y1, Y1
 	VADDPS       Y1, Y2, Y3
 	VSUBPS       Y0, Y5, Y4
 	VMOVUPS      Y3, (AX)(SI*2)
@@ -3723,12 +4160,12 @@ label202:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label202
+	JG           label220
 
-label201:
+label219:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label200
+	JG   label218
 	VZEROUPPER
 	RET
 
@@ -3744,7 +4181,7 @@ TEXT ·forwardStage4In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label203:
+label221:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3781,10 +4218,10 @@ label203:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label204
+	JZ      label222
 	MOVQ    BX, R9
 
-label205:
+label223:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3838,12 +4275,12 @@ label205:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label205
+	JG           label223
 
-label204:
+label222:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label203
+	JG   label221
 	VZEROUPPER
 	RET
 
@@ -3859,7 +4296,7 @@ TEXT ·inverseStage4In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label206:
+label224:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3896,10 +4333,10 @@ label206:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label207
+	JZ      label225
 	MOVQ    BX, R9
 
-label208:
+label226:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -3953,12 +4390,12 @@ label208:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label208
+	JG           label226
 
-label207:
+label225:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label206
+	JG   label224
 	VZEROUPPER
 	RET
 
@@ -3974,7 +4411,7 @@ TEXT ·forwardStage5In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label209:
+label227:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3992,14 +4429,14 @@ label209:
 	VADDPS      Y7, Y3, Y9
 	VSUBPS      Y6, Y2, Y2
 	VSUBPS      Y7, Y3, Y3
-	VMULPS      constant20<>+0(SB), Y0, Y6
-	VMULPS      constant20<>+0(SB), Y1, Y7
-	VFMADD231PS constant21<>+0(SB), Y2, Y6
-	VFMADD231PS constant21<>+0(SB), Y3, Y7
-	VMULPS      constant21<>+0(SB), Y0, Y0
-	VMULPS      constant21<>+0(SB), Y1, Y1
-	VFMADD231PS constant22<>+0(SB), Y2, Y0
-	VFMADD231PS constant22<>+0(SB), Y3, Y1
+	VMULPS      constant34<>+0(SB), Y0, Y6
+	VMULPS      constant34<>+0(SB), Y1, Y7
+	VFMADD231PS constant35<>+0(SB), Y2, Y6
+	VFMADD231PS constant35<>+0(SB), Y3, Y7
+	VMULPS      constant35<>+0(SB), Y0, Y0
+	VMULPS      constant35<>+0(SB), Y1, Y1
+	VFMADD231PS constant36<>+0(SB), Y2, Y0
+	VFMADD231PS constant36<>+0(SB), Y3, Y1
 	VMOVUPS     (AX), Y2
 	VMOVUPS     32(AX), Y3
 	VADDPS      Y4, Y2, Y10
@@ -4010,14 +4447,14 @@ label209:
 	VMOVUPS     Y11, 32(AX)
 	VMOVUPS     Y2, Y10
 	VMOVUPS     Y3, Y11
-	VFMADD231PS constant23<>+0(SB), Y4, Y10
-	VFMADD231PS constant23<>+0(SB), Y5, Y11
-	VFMADD231PS constant24<>+0(SB), Y8, Y10
-	VFMADD231PS constant24<>+0(SB), Y9, Y11
-	VFMADD231PS constant24<>+0(SB), Y4, Y2
-	VFMADD231PS constant24<>+0(SB), Y5, Y3
-	VFMADD231PS constant23<>+0(SB), Y8, Y2
-	VFMADD231PS constant23<>+0(SB), Y9, Y3
+	VFMADD231PS constant37<>+0(SB), Y4, Y10
+	VFMADD231PS constant37<>+0(SB), Y5, Y11
+	VFMADD231PS constant38<>+0(SB), Y8, Y10
+	VFMADD231PS constant38<>+0(SB), Y9, Y11
+	VFMADD231PS constant38<>+0(SB), Y4, Y2
+	VFMADD231PS constant38<>+0(SB), Y5, Y3
+	VFMADD231PS constant37<>+0(SB), Y8, Y2
+	VFMADD231PS constant37<>+0(SB), Y9, Y3
 	VADDPS      Y7, Y10, Y4
 	VSUBPS      Y6, Y11, Y5
 	VMOVUPS     Y4, (AX)(SI*1)
@@ -4037,10 +4474,10 @@ label209:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label210
+	JZ          label228
 	MOVQ        BX, R9
 
-label211:
+label229:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*4), Y2
@@ -4057,14 +4494,14 @@ label211:
 	VADDPS       Y7, Y3, Y9
 	VSUBPS       Y6, Y2, Y2
 	VSUBPS       Y7, Y3, Y3
-	VMULPS       constant20<>+0(SB), Y0, Y6
-	VMULPS       constant20<>+0(SB), Y1, Y7
-	VFMADD231PS  constant21<>+0(SB), Y2, Y6
-	VFMADD231PS  constant21<>+0(SB), Y3, Y7
-	VMULPS       constant21<>+0(SB), Y0, Y0
-	VMULPS       constant21<>+0(SB), Y1, Y1
-	VFMADD231PS  constant22<>+0(SB), Y2, Y0
-	VFMADD231PS  constant22<>+0(SB), Y3, Y1
+	VMULPS       constant34<>+0(SB), Y0, Y6
+	VMULPS       constant34<>+0(SB), Y1, Y7
+	VFMADD231PS  constant35<>+0(SB), Y2, Y6
+	VFMADD231PS  constant35<>+0(SB), Y3, Y7
+	VMULPS       constant35<>+0(SB), Y0, Y0
+	VMULPS       constant35<>+0(SB), Y1, Y1
+	VFMADD231PS  constant36<>+0(SB), Y2, Y0
+	VFMADD231PS  constant36<>+0(SB), Y3, Y1
 	VMOVUPS      (AX), Y2
 	VMOVUPS      32(AX), Y3
 	VADDPS       Y4, Y2, Y10
@@ -4075,14 +4512,14 @@ label211:
 	VMOVUPS      Y11, 32(AX)
 	VMOVUPS      Y2, Y10
 	VMOVUPS      Y3, Y11
-	VFMADD231PS  constant23<>+0(SB), Y4, Y10
-	VFMADD231PS  constant23<>+0(SB), Y5, Y11
-	VFMADD231PS  constant24<>+0(SB), Y8, Y10
-	VFMADD231PS  constant24<>+0(SB), Y9, Y11
-	VFMADD231PS  constant24<>+0(SB), Y4, Y2
-	VFMADD231PS  constant24<>+0(SB), Y5, Y3
-	VFMADD231PS  constant23<>+0(SB), Y8, Y2
-	VFMADD231PS  constant23<>+0(SB), Y9, Y3
+	VFMADD231PS  constant37<>+0(SB), Y4, Y10
+	VFMADD231PS  constant37<>+0(SB), Y5, Y11
+	VFMADD231PS  constant38<>+0(SB), Y8, Y10
+	VFMADD231PS  constant38<>+0(SB), Y9, Y11
+	VFMADD231PS  constant38<>+0(SB), Y4, Y2
+	VFMADD231PS  constant38<>+0(SB), Y5, Y3
+	VFMADD231PS  constant37<>+0(SB), Y8, Y2
+	VFMADD231PS  constant37<>+0(SB), Y9, Y3
 	VADDPS       Y7, Y10, Y4
 	VSUBPS       Y6, Y11, Y5
 	VBROADCASTSS (DX), Y8
@@ -4126,64 +4563,64 @@ label211:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label211
+	JG           label229
 
-label210:
+label228:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label209
+	JG   label227
 	VZEROUPPER
 	RET
 
-DATA constant20<>+0(SB)/4, $0x3f737871
-DATA constant20<>+4(SB)/4, $0x3f737871
-DATA constant20<>+8(SB)/4, $0x3f737871
-DATA constant20<>+12(SB)/4, $0x3f737871
-DATA constant20<>+16(SB)/4, $0x3f737871
-DATA constant20<>+20(SB)/4, $0x3f737871
-DATA constant20<>+24(SB)/4, $0x3f737871
-DATA constant20<>+28(SB)/4, $0x3f737871
-GLOBL constant20<>(SB), RODATA|NOPTR, $32
+DATA constant34<>+0(SB)/4, $0x3f737871
+DATA constant34<>+4(SB)/4, $0x3f737871
+DATA constant34<>+8(SB)/4, $0x3f737871
+DATA constant34<>+12(SB)/4, $0x3f737871
+DATA constant34<>+16(SB)/4, $0x3f737871
+DATA constant34<>+20(SB)/4, $0x3f737871
+DATA constant34<>+24(SB)/4, $0x3f737871
+DATA constant34<>+28(SB)/4, $0x3f737871
+GLOBL constant34<>(SB), RODATA|NOPTR, $32
 
-DATA constant21<>+0(SB)/4, $0x3f167918
-DATA constant21<>+4(SB)/4, $0x3f167918
-DATA constant21<>+8(SB)/4, $0x3f167918
-DATA constant21<>+12(SB)/4, $0x3f167918
-DATA constant21<>+16(SB)/4, $0x3f167918
-DATA constant21<>+20(SB)/4, $0x3f167918
-DATA constant21<>+24(SB)/4, $0x3f167918
-DATA constant21<>+28(SB)/4, $0x3f167918
-GLOBL constant21<>(SB), RODATA|NOPTR, $32
+DATA constant35<>+0(SB)/4, $0x3f167918
+DATA constant35<>+4(SB)/4, $0x3f167918
+DATA constant35<>+8(SB)/4, $0x3f167918
+DATA constant35<>+12(SB)/4, $0x3f167918
+DATA constant35<>+16(SB)/4, $0x3f167918
+DATA constant35<>+20(SB)/4, $0x3f167918
+DATA constant35<>+24(SB)/4, $0x3f167918
+DATA constant35<>+28(SB)/4, $0x3f167918
+GLOBL constant35<>(SB), RODATA|NOPTR, $32
 
-DATA constant22<>+0(SB)/4, $0xbf737871
-DATA constant22<>+4(SB)/4, $0xbf737871
-DATA constant22<>+8(SB)/4, $0xbf737871
-DATA constant22<>+12(SB)/4, $0xbf737871
-DATA constant22<>+16(SB)/4, $0xbf737871
-DATA constant22<>+20(SB)/4, $0xbf737871
-DATA constant22<>+24(SB)/4, $0xbf737871
-DATA constant22<>+28(SB)/4, $0xbf737871
-GLOBL constant22<>(SB), RODATA|NOPTR, $32
+DATA constant36<>+0(SB)/4, $0xbf737871
+DATA constant36<>+4(SB)/4, $0xbf737871
+DATA constant36<>+8(SB)/4, $0xbf737871
+DATA constant36<>+12(SB)/4, $0xbf737871
+DATA constant36<>+16(SB)/4, $0xbf737871
+DATA constant36<>+20(SB)/4, $0xbf737871
+DATA constant36<>+24(SB)/4, $0xbf737871
+DATA constant36<>+28(SB)/4, $0xbf737871
+GLOBL constant36<>(SB), RODATA|NOPTR, $32
 
-DATA constant23<>+0(SB)/4, $0x3e9e377a
-DATA constant23<>+4(SB)/4, $0x3e9e377a
-DATA constant23<>+8(SB)/4, $0x3e9e377a
-DATA constant23<>+12(SB)/4, $0x3e9e377a
-DATA constant23<>+16(SB)/4, $0x3e9e377a
-DATA constant23<>+20(SB)/4, $0x3e9e377a
-DATA constant23<>+24(SB)/4, $0x3e9e377a
-DATA constant23<>+28(SB)/4, $0x3e9e377a
-GLOBL constant23<>(SB), RODATA|NOPTR, $32
+DATA constant37<>+0(SB)/4, $0x3e9e377a
+DATA constant37<>+4(SB)/4, $0x3e9e377a
+DATA constant37<>+8(SB)/4, $0x3e9e377a
+DATA constant37<>+12(SB)/4, $0x3e9e377a
+DATA constant37<>+16(SB)/4, $0x3e9e377a
+DATA constant37<>+20(SB)/4, $0x3e9e377a
+DATA constant37<>+24(SB)/4, $0x3e9e377a
+DATA constant37<>+28(SB)/4, $0x3e9e377a
+GLOBL constant37<>(SB), RODATA|NOPTR, $32
 
-DATA constant24<>+0(SB)/4, $0xbf4f1bbd
-DATA constant24<>+4(SB)/4, $0xbf4f1bbd
-DATA constant24<>+8(SB)/4, $0xbf4f1bbd
-DATA constant24<>+12(SB)/4, $0xbf4f1bbd
-DATA constant24<>+16(SB)/4, $0xbf4f1bbd
-DATA constant24<>+20(SB)/4, $0xbf4f1bbd
-DATA constant24<>+24(SB)/4, $0xbf4f1bbd
-DATA constant24<>+28(SB)/4, $0xbf4f1bbd
-GLOBL constant24<>(SB), RODATA|NOPTR, $32
+DATA constant38<>+0(SB)/4, $0xbf4f1bbd
+DATA constant38<>+4(SB)/4, $0xbf4f1bbd
+DATA constant38<>+8(SB)/4, $0xbf4f1bbd
+DATA constant38<>+12(SB)/4, $0xbf4f1bbd
+DATA constant38<>+16(SB)/4, $0xbf4f1bbd
+DATA constant38<>+20(SB)/4, $0xbf4f1bbd
+DATA constant38<>+24(SB)/4, $0xbf4f1bbd
+DATA constant38<>+28(SB)/4, $0xbf4f1bbd
+GLOBL constant38<>(SB), RODATA|NOPTR, $32
 
 // func inverseStage5In256(data *float32, runs int, span int, twiddles *complex64)
 // Requires: AVX, FMA3
@@ -4197,7 +4634,7 @@ TEXT ·inverseStage5In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label212:
+label230:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4215,14 +4652,14 @@ label212:
 	VADDPS      Y7, Y3, Y9
 	VSUBPS      Y6, Y2, Y2
 	VSUBPS      Y7, Y3, Y3
-	VMULPS      constant20<>+0(SB), Y0, Y6
-	VMULPS      constant20<>+0(SB), Y1, Y7
-	VFMADD231PS constant21<>+0(SB), Y2, Y6
-	VFMADD231PS constant21<>+0(SB), Y3, Y7
-	VMULPS      constant21<>+0(SB), Y0, Y0
-	VMULPS      constant21<>+0(SB), Y1, Y1
-	VFMADD231PS constant22<>+0(SB), Y2, Y0
-	VFMADD231PS constant22<>+0(SB), Y3, Y1
+	VMULPS      constant34<>+0(SB), Y0, Y6
+	VMULPS      constant34<>+0(SB), Y1, Y7
+	VFMADD231PS constant35<>+0(SB), Y2, Y6
+	VFMADD231PS constant35<>+0(SB), Y3, Y7
+	VMULPS      constant35<>+0(SB), Y0, Y0
+	VMULPS      constant35<>+0(SB), Y1, Y1
+	VFMADD231PS constant36<>+0(SB), Y2, Y0
+	VFMADD231PS constant36<>+0(SB), Y3, Y1
 	VMOVUPS     (AX), Y2
 	VMOVUPS     32(AX), Y3
 	VADDPS      Y4, Y2, Y10
@@ -4233,14 +4670,14 @@ label212:
 	VMOVUPS     Y11, 32(AX)
 	VMOVUPS     Y2, Y10
 	VMOVUPS     Y3, Y11
-	VFMADD231PS constant23<>+0(SB), Y4, Y10
-	VFMADD231PS constant23<>+0(SB), Y5, Y11
-	VFMADD231PS constant24<>+0(SB), Y8, Y10
-	VFMADD231PS constant24<>+0(SB), Y9, Y11
-	VFMADD231PS constant24<>+0(SB), Y4, Y2
-	VFMADD231PS constant24<>+0(SB), Y5, Y3
-	VFMADD231PS constant23<>+0(SB), Y8, Y2
-	VFMADD231PS constant23<>+0(SB), Y9, Y3
+	VFMADD231PS constant37<>+0(SB), Y4, Y10
+	VFMADD231PS constant37<>+0(SB), Y5, Y11
+	VFMADD231PS constant38<>+0(SB), Y8, Y10
+	VFMADD231PS constant38<>+0(SB), Y9, Y11
+	VFMADD231PS constant38<>+0(SB), Y4, Y2
+	VFMADD231PS constant38<>+0(SB), Y5, Y3
+	VFMADD231PS constant37<>+0(SB), Y8, Y2
+	VFMADD231PS constant37<>+0(SB), Y9, Y3
 	VADDPS      Y7, Y10, Y4
 	VSUBPS      Y6, Y11, Y5
 	VMOVUPS     Y4, (AX)(SI*4)
@@ -4260,10 +4697,10 @@ label212:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label213
+	JZ          label231
 	MOVQ        BX, R9
 
-label214:
+label232:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -4304,14 +4741,14 @@ label214:
 	VADDPS       Y6, Y5, Y7
 	VSUBPS       Y10, Y8, Y8
 	VSUBPS       Y6, Y5, Y5
-	VMULPS       constant20<>+0(SB), Y4, Y6
-	VMULPS       constant20<>+0(SB), Y1, Y9
-	VFMADD231PS  constant21<>+0(SB), Y8, Y6
-	VFMADD231PS  constant21<>+0(SB), Y5, Y9
-	VMULPS       constant21<>+0(SB), Y4, Y4
-	VMULPS       constant21<>+0(SB), Y1, Y1
-	VFMADD231PS  constant22<>+0(SB), Y8, Y4
-	VFMADD231PS  constant22<>+0(SB), Y5, Y1
+	VMULPS       constant34<>+0(SB), Y4, Y6
+	VMULPS       constant34<>+0(SB), Y1, Y9
+	VFMADD231PS  constant35<>+0(SB), Y8, Y6
+	VFMADD231PS  constant35<>+0(SB), Y5, Y9
+	VMULPS       constant35<>+0(SB), Y4, Y4
+	VMULPS       constant35<>+0(SB), Y1, Y1
+	VFMADD231PS  constant36<>+0(SB), Y8, Y4
+	VFMADD231PS  constant36<>+0(SB), Y5, Y1
 	VMOVUPS      (AX), Y5
 	VMOVUPS      32(AX), Y8
 	VADDPS       Y0, Y5, Y10
@@ -4322,14 +4759,14 @@ label214:
 	VMOVUPS      Y11, 32(AX)
 	VMOVUPS      Y5, Y10
 	VMOVUPS      Y8, Y11
-	VFMADD231PS  constant23<>+0(SB), Y0, Y10
-	VFMADD231PS  constant23<>+0(SB), Y3, Y11
-	VFMADD231PS  constant24<>+0(SB), Y2, Y10
-	VFMADD231PS  constant24<>+0(SB), Y7, Y11
-	VFMADD231PS  constant24<>+0(SB), Y0, Y5
-	VFMADD231PS  constant24<>+0(SB), Y3, Y8
-	VFMADD231PS  constant23<>+0(SB), Y2, Y5
-	VFMADD231PS  constant23<>+0(SB), Y7, Y8
+	VFMADD231PS  constant37<>+0(SB), Y0, Y10
+	VFMADD231PS  constant37<>+0(SB), Y3, Y11
+	VFMADD231PS  constant38<>+0(SB), Y2, Y10
+	VFMADD231PS  constant38<>+0(SB), Y7, Y11
+	VFMADD231PS  constant38<>+0(SB), Y0, Y5
+	VFMADD231PS  constant38<>+0(SB), Y3, Y8
+	VFMADD231PS  constant37<>+0(SB), Y2, Y5
+	VFMADD231PS  constant37<>+0(SB), Y7, Y8
 	VADDPS       Y9, Y10, Y0
 	VSUBPS       Y6, Y11, Y2
 	VMOVUPS      Y0, (AX)(SI*4)
@@ -4349,12 +4786,12 @@ label214:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label214
+	JG           label232
 
-label213:
+label231:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label212
+	JG   label230
 	VZEROUPPER
 	RET
 
@@ -5059,7 +5496,7 @@ TEXT ·copyBlocksIn256(SB), NOSPLIT, $0-44
 	VBROADCASTSS scale+40(FP), Y0
 	MOVQ         n+32(FP), SI
 
-label215:
+label233:
 	PREFETCHT1 64(CX)
 	PREFETCHT1 64(AX)
 	VMOVUPS    (CX), Y1
@@ -5071,7 +5508,7 @@ label215:
 	LEAQ       (AX)(DX*4), AX
 	LEAQ       (CX)(BX*4), CX
 	DECQ       SI
-	JG         label215
+	JG         label233
 	VZEROUPPER
 	RET
 
@@ -5083,7 +5520,7 @@ TEXT ·multiplyBlocksIn256(SB), NOSPLIT, $0-28
 	VBROADCASTSS sign+24(FP), Y0
 	MOVQ         n+16(FP), DX
 
-label216:
+label234:
 	VMOVUPS      (AX), Y1
 	VMOVUPS      32(AX), Y2
 	VMOVUPS      (CX), Y3
@@ -5097,7 +5534,7 @@ label216:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	DECQ         DX
-	JG           label216
+	JG           label234
 	VZEROUPPER
 	RET
 
@@ -5108,7 +5545,7 @@ TEXT ·amplifyBlocksIn256(SB), NOSPLIT, $0-24
 	MOVQ gains+8(FP), CX
 	MOVQ n+16(FP), DX
 
-label217:
+label235:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS (CX), Y2
@@ -5119,7 +5556,7 @@ label217:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000020, CX
 	DECQ    DX
-	JG      label217
+	JG      label235
 	VZEROUPPER
 	RET
 
@@ -5133,18 +5570,18 @@ TEXT ·countBelowIn256(SB), NOSPLIT, $0-40
 	VBROADCASTSS limit+24(FP), Y0
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label219
+	JGE          label237
 
-label218:
+label236:
 	VPCMPGTD  (DX)(AX*4), Y0, Y1
 	VMOVMSKPS Y1, SI
 	POPCNTQ   SI, SI
 	ADDQ      SI, BX
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label218
+	JL        label236
 
-label219:
+label237:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -5160,9 +5597,9 @@ TEXT ·keepBelowIn256(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         packings+32(FP), SI
 	CMPQ         AX, CX
-	JGE          label221
+	JGE          label239
 
-label220:
+label238:
 	VMOVUPS   (DX)(AX*4), Y1
 	LEAQ      (DX)(BX*4), DI
 	VPCMPGTD  Y1, Y0, Y2
@@ -5174,9 +5611,9 @@ label220:
 	VMOVUPS   Y1, (DI)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label220
+	JL        label238
 
-label221:
+label239:
 	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -5191,7 +5628,7 @@ TEXT ·gatherPatchesIn256(SB), NOSPLIT, $0-80
 	SHLQ $0x02, BX
 	MOVQ corners_len+64(FP), SI
 
-label222:
+label240:
 	MOVLQSX (DX), DI
 	LEAQ    (CX)(DI*4), DI
 	VMOVUPS (DI), Y0
@@ -5221,7 +5658,7 @@ label222:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000100, AX
 	DECQ    SI
-	JG      label222
+	JG      label240
 	VZEROUPPER
 	RET
 
@@ -5245,7 +5682,7 @@ TEXT ·scatterPatchesIn256(SB), NOSPLIT, $0-92
 	SHLQ         $0x02, BX
 	MOVQ         corners_len+64(FP), SI
 
-label223:
+label241:
 	MOVLQSX     (DX), DI
 	LEAQ        (CX)(DI*4), DI
 	VMOVUPS     (DI), Y9
@@ -5291,7 +5728,7 @@ label223:
 	ADDQ        $0x00000004, DX
 	ADDQ        $0x00000100, AX
 	DECQ        SI
-	JG          label223
+	JG          label241
 	VZEROUPPER
 	RET
 
@@ -5303,7 +5740,7 @@ TEXT ·transformPatchesIn256(SB), NOSPLIT, $0-32
 	MOVQ group_len+8(FP), DX
 	SHRQ $0x06, DX
 
-label224:
+label242:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -5450,7 +5887,7 @@ label224:
 	VMOVUPS      Y0, 224(CX)
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JG           label224
+	JG           label242
 	VMOVUPS      256(AX), Y0
 	VMOVUPS      288(AX), Y1
 	VMOVUPS      320(AX), Y2
@@ -5463,7 +5900,7 @@ label224:
 	MOVQ         group_len+8(FP), CX
 	SHRQ         $0x06, CX
 
-label225:
+label243:
 	VBROADCASTSS (AX), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(AX), Y9
@@ -5602,7 +6039,7 @@ label225:
 	VMOVUPS      Y8, 224(AX)
 	ADDQ         $0x00000100, AX
 	DECQ         CX
-	JG           label225
+	JG           label243
 	VZEROUPPER
 	RET
 
@@ -5617,9 +6054,9 @@ TEXT ·thresholdIn256(SB), NOSPLIT, $0-40
 	VMOVUPS      constant0<>+0(SB), Y1
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label227
+	JGE          label245
 
-label226:
+label244:
 	VMOVUPS   (DX)(AX*4), Y2
 	VANDPS    Y1, Y2, Y3
 	VPCMPGTD  Y0, Y3, Y3
@@ -5630,9 +6067,9 @@ label226:
 	VMOVUPS   Y2, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label226
+	JL        label244
 
-label227:
+label245:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -5644,7 +6081,7 @@ TEXT ·transposePatchesIn256(SB), NOSPLIT, $0-48
 	MOVQ group_base+24(FP), CX
 	MOVQ $0x00000010, DX
 
-label228:
+label246:
 	VBROADCASTF128 (CX), Y0
 	VINSERTF128    $0x01, 1024(CX), Y0, Y0
 	VBROADCASTF128 256(CX), Y1
@@ -5728,7 +6165,7 @@ label228:
 	ADDQ           $0x00000010, CX
 	ADDQ           $0x00000200, AX
 	DECQ           DX
-	JG             label228
+	JG             label246
 	VZEROUPPER
 	RET
 
@@ -5778,10 +6215,10 @@ TEXT ·compareCellIn256(SB), NOSPLIT, $512-80
 	VBROADCASTSS 12(BX), Y0
 	VMOVUPS      Y0, 480(SP)
 	ADDQ         DI, BX
-	VMOVUPS      constant25<>+0(SB), Y0
+	VMOVUPS      constant39<>+0(SB), Y0
 	MOVQ         $0x00000010, BX
 
-label229:
+label247:
 	VXORPS      Y1, Y1, Y1
 	VXORPS      Y2, Y2, Y2
 	VXORPS      Y3, Y3, Y3
@@ -6134,106 +6571,106 @@ label229:
 	ADDQ        DI, R8
 	VADDPS      (CX), Y1, Y9
 	VADDPS      (DX), Y9, Y10
-	VANDPS      constant26<>+0(SB), Y10, Y10
+	VANDPS      constant40<>+0(SB), Y10, Y10
 	VORPS       Y0, Y10, Y10
 	VMOVUPS     Y10, (AX)
 	VMOVUPS     Y1, (CX)
 	VMOVUPS     Y9, (DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	VADDPS      32(CX), Y2, Y1
 	VADDPS      32(DX), Y1, Y9
-	VANDPS      constant26<>+0(SB), Y9, Y9
+	VANDPS      constant40<>+0(SB), Y9, Y9
 	VORPS       Y0, Y9, Y9
 	VMOVUPS     Y9, 32(AX)
 	VMOVUPS     Y2, 32(CX)
 	VMOVUPS     Y1, 32(DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	VADDPS      64(CX), Y3, Y1
 	VADDPS      64(DX), Y1, Y2
-	VANDPS      constant26<>+0(SB), Y2, Y2
+	VANDPS      constant40<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 64(AX)
 	VMOVUPS     Y3, 64(CX)
 	VMOVUPS     Y1, 64(DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	VADDPS      96(CX), Y4, Y1
 	VADDPS      96(DX), Y1, Y2
-	VANDPS      constant26<>+0(SB), Y2, Y2
+	VANDPS      constant40<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 96(AX)
 	VMOVUPS     Y4, 96(CX)
 	VMOVUPS     Y1, 96(DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	VADDPS      128(CX), Y5, Y1
 	VADDPS      128(DX), Y1, Y2
-	VANDPS      constant26<>+0(SB), Y2, Y2
+	VANDPS      constant40<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 128(AX)
 	VMOVUPS     Y5, 128(CX)
 	VMOVUPS     Y1, 128(DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	VADDPS      160(CX), Y6, Y1
 	VADDPS      160(DX), Y1, Y2
-	VANDPS      constant26<>+0(SB), Y2, Y2
+	VANDPS      constant40<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 160(AX)
 	VMOVUPS     Y6, 160(CX)
 	VMOVUPS     Y1, 160(DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	VADDPS      192(CX), Y7, Y1
 	VADDPS      192(DX), Y1, Y2
-	VANDPS      constant26<>+0(SB), Y2, Y2
+	VANDPS      constant40<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 192(AX)
 	VMOVUPS     Y7, 192(CX)
 	VMOVUPS     Y1, 192(DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	VADDPS      224(CX), Y8, Y1
 	VADDPS      224(DX), Y1, Y2
-	VANDPS      constant26<>+0(SB), Y2, Y2
+	VANDPS      constant40<>+0(SB), Y2, Y2
 	VORPS       Y0, Y2, Y2
 	VMOVUPS     Y2, 224(AX)
 	VMOVUPS     Y8, 224(CX)
 	VMOVUPS     Y1, 224(DX)
-	VPADDD      constant27<>+0(SB), Y0, Y0
+	VPADDD      constant41<>+0(SB), Y0, Y0
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	ADDQ        $0x00000100, DX
 	LEAQ        (SI)(DI*2), SI
 	DECQ        BX
-	JG          label229
+	JG          label247
 	VZEROUPPER
 	RET
 
-DATA constant25<>+0(SB)/4, $0x00000000
-DATA constant25<>+4(SB)/4, $0x00000001
-DATA constant25<>+8(SB)/4, $0x00000002
-DATA constant25<>+12(SB)/4, $0x00000003
-DATA constant25<>+16(SB)/4, $0x00000004
-DATA constant25<>+20(SB)/4, $0x00000005
-DATA constant25<>+24(SB)/4, $0x00000006
-DATA constant25<>+28(SB)/4, $0x00000007
-GLOBL constant25<>(SB), RODATA|NOPTR, $32
+DATA constant39<>+0(SB)/4, $0x00000000
+DATA constant39<>+4(SB)/4, $0x00000001
+DATA constant39<>+8(SB)/4, $0x00000002
+DATA constant39<>+12(SB)/4, $0x00000003
+DATA constant39<>+16(SB)/4, $0x00000004
+DATA constant39<>+20(SB)/4, $0x00000005
+DATA constant39<>+24(SB)/4, $0x00000006
+DATA constant39<>+28(SB)/4, $0x00000007
+GLOBL constant39<>(SB), RODATA|NOPTR, $32
 
-DATA constant26<>+0(SB)/4, $0xfffffc00
-DATA constant26<>+4(SB)/4, $0xfffffc00
-DATA constant26<>+8(SB)/4, $0xfffffc00
-DATA constant26<>+12(SB)/4, $0xfffffc00
-DATA constant26<>+16(SB)/4, $0xfffffc00
-DATA constant26<>+20(SB)/4, $0xfffffc00
-DATA constant26<>+24(SB)/4, $0xfffffc00
-DATA constant26<>+28(SB)/4, $0xfffffc00
-GLOBL constant26<>(SB), RODATA|NOPTR, $32
+DATA constant40<>+0(SB)/4, $0xfffffc00
+DATA constant40<>+4(SB)/4, $0xfffffc00
+DATA constant40<>+8(SB)/4, $0xfffffc00
+DATA constant40<>+12(SB)/4, $0xfffffc00
+DATA constant40<>+16(SB)/4, $0xfffffc00
+DATA constant40<>+20(SB)/4, $0xfffffc00
+DATA constant40<>+24(SB)/4, $0xfffffc00
+DATA constant40<>+28(SB)/4, $0xfffffc00
+GLOBL constant40<>(SB), RODATA|NOPTR, $32
 
-DATA constant27<>+0(SB)/4, $0x00000008
-DATA constant27<>+4(SB)/4, $0x00000008
-DATA constant27<>+8(SB)/4, $0x00000008
-DATA constant27<>+12(SB)/4, $0x00000008
-DATA constant27<>+16(SB)/4, $0x00000008
-DATA constant27<>+20(SB)/4, $0x00000008
-DATA constant27<>+24(SB)/4, $0x00000008
-DATA constant27<>+28(SB)/4, $0x00000008
-GLOBL constant27<>(SB), RODATA|NOPTR, $32
+DATA constant41<>+0(SB)/4, $0x00000008
+DATA constant41<>+4(SB)/4, $0x00000008
+DATA constant41<>+8(SB)/4, $0x00000008
+DATA constant41<>+12(SB)/4, $0x00000008
+DATA constant41<>+16(SB)/4, $0x00000008
+DATA constant41<>+20(SB)/4, $0x00000008
+DATA constant41<>+24(SB)/4, $0x00000008
+DATA constant41<>+28(SB)/4, $0x00000008
+GLOBL constant41<>(SB), RODATA|NOPTR, $32
 
 // func compareCellIn512(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -6265,10 +6702,10 @@ TEXT ·compareCellIn512(SB), NOSPLIT, $512-80
 	VBROADCASTSS 8(BX), Z14
 	VBROADCASTSS 12(BX), Z15
 	ADDQ         DI, BX
-	VMOVUPS      constant28<>+0(SB), Z16
+	VMOVUPS      constant42<>+0(SB), Z16
 	MOVQ         $0x00000008, BX
 
-label230:
+label248:
 	VXORPS      Z17, Z17, Z17
 	VXORPS      Z18, Z18, Z18
 	VXORPS      Z19, Z19, Z19
@@ -6599,130 +7036,130 @@ label230:
 	ADDQ        DI, R8
 	VADDPS      (CX), Z17, Z25
 	VADDPS      (DX), Z25, Z26
-	VANDPS      constant29<>+0(SB), Z26, Z26
+	VANDPS      constant43<>+0(SB), Z26, Z26
 	VORPS       Z16, Z26, Z26
 	VMOVUPS     Z26, (AX)
 	VMOVUPS     Z17, (CX)
 	VMOVUPS     Z25, (DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	VADDPS      64(CX), Z18, Z17
 	VADDPS      64(DX), Z17, Z25
-	VANDPS      constant29<>+0(SB), Z25, Z25
+	VANDPS      constant43<>+0(SB), Z25, Z25
 	VORPS       Z16, Z25, Z25
 	VMOVUPS     Z25, 64(AX)
 	VMOVUPS     Z18, 64(CX)
 	VMOVUPS     Z17, 64(DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	VADDPS      128(CX), Z19, Z17
 	VADDPS      128(DX), Z17, Z18
-	VANDPS      constant29<>+0(SB), Z18, Z18
+	VANDPS      constant43<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 128(AX)
 	VMOVUPS     Z19, 128(CX)
 	VMOVUPS     Z17, 128(DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	VADDPS      192(CX), Z20, Z17
 	VADDPS      192(DX), Z17, Z18
-	VANDPS      constant29<>+0(SB), Z18, Z18
+	VANDPS      constant43<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 192(AX)
 	VMOVUPS     Z20, 192(CX)
 	VMOVUPS     Z17, 192(DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	VADDPS      256(CX), Z21, Z17
 	VADDPS      256(DX), Z17, Z18
-	VANDPS      constant29<>+0(SB), Z18, Z18
+	VANDPS      constant43<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 256(AX)
 	VMOVUPS     Z21, 256(CX)
 	VMOVUPS     Z17, 256(DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	VADDPS      320(CX), Z22, Z17
 	VADDPS      320(DX), Z17, Z18
-	VANDPS      constant29<>+0(SB), Z18, Z18
+	VANDPS      constant43<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 320(AX)
 	VMOVUPS     Z22, 320(CX)
 	VMOVUPS     Z17, 320(DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	VADDPS      384(CX), Z23, Z17
 	VADDPS      384(DX), Z17, Z18
-	VANDPS      constant29<>+0(SB), Z18, Z18
+	VANDPS      constant43<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 384(AX)
 	VMOVUPS     Z23, 384(CX)
 	VMOVUPS     Z17, 384(DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	VADDPS      448(CX), Z24, Z17
 	VADDPS      448(DX), Z17, Z18
-	VANDPS      constant29<>+0(SB), Z18, Z18
+	VANDPS      constant43<>+0(SB), Z18, Z18
 	VORPS       Z16, Z18, Z18
 	VMOVUPS     Z18, 448(AX)
 	VMOVUPS     Z24, 448(CX)
 	VMOVUPS     Z17, 448(DX)
-	VPADDD      constant30<>+0(SB), Z16, Z16
+	VPADDD      constant44<>+0(SB), Z16, Z16
 	ADDQ        $0x00000200, AX
 	ADDQ        $0x00000200, CX
 	ADDQ        $0x00000200, DX
 	LEAQ        (SI)(DI*4), SI
 	DECQ        BX
-	JG          label230
+	JG          label248
 	VZEROUPPER
 	RET
 
-DATA constant28<>+0(SB)/4, $0x00000000
-DATA constant28<>+4(SB)/4, $0x00000001
-DATA constant28<>+8(SB)/4, $0x00000002
-DATA constant28<>+12(SB)/4, $0x00000003
-DATA constant28<>+16(SB)/4, $0x00000004
-DATA constant28<>+20(SB)/4, $0x00000005
-DATA constant28<>+24(SB)/4, $0x00000006
-DATA constant28<>+28(SB)/4, $0x00000007
-DATA constant28<>+32(SB)/4, $0x00000008
-DATA constant28<>+36(SB)/4, $0x00000009
-DATA constant28<>+40(SB)/4, $0x0000000a
-DATA constant28<>+44(SB)/4, $0x0000000b
-DATA constant28<>+48(SB)/4, $0x0000000c
-DATA constant28<>+52(SB)/4, $0x0000000d
-DATA constant28<>+56(SB)/4, $0x0000000e
-DATA constant28<>+60(SB)/4, $0x0000000f
-GLOBL constant28<>(SB), RODATA|NOPTR, $64
+DATA constant42<>+0(SB)/4, $0x00000000
+DATA constant42<>+4(SB)/4, $0x00000001
+DATA constant42<>+8(SB)/4, $0x00000002
+DATA constant42<>+12(SB)/4, $0x00000003
+DATA constant42<>+16(SB)/4, $0x00000004
+DATA constant42<>+20(SB)/4, $0x00000005
+DATA constant42<>+24(SB)/4, $0x00000006
+DATA constant42<>+28(SB)/4, $0x00000007
+DATA constant42<>+32(SB)/4, $0x00000008
+DATA constant42<>+36(SB)/4, $0x00000009
+DATA constant42<>+40(SB)/4, $0x0000000a
+DATA constant42<>+44(SB)/4, $0x0000000b
+DATA constant42<>+48(SB)/4, $0x0000000c
+DATA constant42<>+52(SB)/4, $0x0000000d
+DATA constant42<>+56(SB)/4, $0x0000000e
+DATA constant42<>+60(SB)/4, $0x0000000f
+GLOBL constant42<>(SB), RODATA|NOPTR, $64
 
-DATA constant29<>+0(SB)/4, $0xfffffc00
-DATA constant29<>+4(SB)/4, $0xfffffc00
-DATA constant29<>+8(SB)/4, $0xfffffc00
-DATA constant29<>+12(SB)/4, $0xfffffc00
-DATA constant29<>+16(SB)/4, $0xfffffc00
-DATA constant29<>+20(SB)/4, $0xfffffc00
-DATA constant29<>+24(SB)/4, $0xfffffc00
-DATA constant29<>+28(SB)/4, $0xfffffc00
-DATA constant29<>+32(SB)/4, $0xfffffc00
-DATA constant29<>+36(SB)/4, $0xfffffc00
-DATA constant29<>+40(SB)/4, $0xfffffc00
-DATA constant29<>+44(SB)/4, $0xfffffc00
-DATA constant29<>+48(SB)/4, $0xfffffc00
-DATA constant29<>+52(SB)/4, $0xfffffc00
-DATA constant29<>+56(SB)/4, $0xfffffc00
-DATA constant29<>+60(SB)/4, $0xfffffc00
-GLOBL constant29<>(SB), RODATA|NOPTR, $64
+DATA constant43<>+0(SB)/4, $0xfffffc00
+DATA constant43<>+4(SB)/4, $0xfffffc00
+DATA constant43<>+8(SB)/4, $0xfffffc00
+DATA constant43<>+12(SB)/4, $0xfffffc00
+DATA constant43<>+16(SB)/4, $0xfffffc00
+DATA constant43<>+20(SB)/4, $0xfffffc00
+DATA constant43<>+24(SB)/4, $0xfffffc00
+DATA constant43<>+28(SB)/4, $0xfffffc00
+DATA constant43<>+32(SB)/4, $0xfffffc00
+DATA constant43<>+36(SB)/4, $0xfffffc00
+DATA constant43<>+40(SB)/4, $0xfffffc00
+DATA constant43<>+44(SB)/4, $0xfffffc00
+DATA constant43<>+48(SB)/4, $0xfffffc00
+DATA constant43<>+52(SB)/4, $0xfffffc00
+DATA constant43<>+56(SB)/4, $0xfffffc00
+DATA constant43<>+60(SB)/4, $0xfffffc00
+GLOBL constant43<>(SB), RODATA|NOPTR, $64
 
-DATA constant30<>+0(SB)/4, $0x00000010
-DATA constant30<>+4(SB)/4, $0x00000010
-DATA constant30<>+8(SB)/4, $0x00000010
-DATA constant30<>+12(SB)/4, $0x00000010
-DATA constant30<>+16(SB)/4, $0x00000010
-DATA constant30<>+20(SB)/4, $0x00000010
-DATA constant30<>+24(SB)/4, $0x00000010
-DATA constant30<>+28(SB)/4, $0x00000010
-DATA constant30<>+32(SB)/4, $0x00000010
-DATA constant30<>+36(SB)/4, $0x00000010
-DATA constant30<>+40(SB)/4, $0x00000010
-DATA constant30<>+44(SB)/4, $0x00000010
-DATA constant30<>+48(SB)/4, $0x00000010
-DATA constant30<>+52(SB)/4, $0x00000010
-DATA constant30<>+56(SB)/4, $0x00000010
-DATA constant30<>+60(SB)/4, $0x00000010
-GLOBL constant30<>(SB), RODATA|NOPTR, $64
+DATA constant44<>+0(SB)/4, $0x00000010
+DATA constant44<>+4(SB)/4, $0x00000010
+DATA constant44<>+8(SB)/4, $0x00000010
+DATA constant44<>+12(SB)/4, $0x00000010
+DATA constant44<>+16(SB)/4, $0x00000010
+DATA constant44<>+20(SB)/4, $0x00000010
+DATA constant44<>+24(SB)/4, $0x00000010
+DATA constant44<>+28(SB)/4, $0x00000010
+DATA constant44<>+32(SB)/4, $0x00000010
+DATA constant44<>+36(SB)/4, $0x00000010
+DATA constant44<>+40(SB)/4, $0x00000010
+DATA constant44<>+44(SB)/4, $0x00000010
+DATA constant44<>+48(SB)/4, $0x00000010
+DATA constant44<>+52(SB)/4, $0x00000010
+DATA constant44<>+56(SB)/4, $0x00000010
+DATA constant44<>+60(SB)/4, $0x00000010
+GLOBL constant44<>(SB), RODATA|NOPTR, $64
 
 // func centrePatchesIn256(group []float32, mean *[64]float32)
 // Requires: AVX
@@ -6739,7 +7176,7 @@ TEXT ·centrePatchesIn256(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label231:
+label249:
 	VADDPS  (CX), Y0, Y0
 	VADDPS  32(CX), Y1, Y1
 	VADDPS  64(CX), Y2, Y2
@@ -6750,27 +7187,27 @@ label231:
 	VADDPS  224(CX), Y7, Y7
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label231
-	VMULPS  constant31<>+0(SB), Y0, Y0
+	JG      label249
+	VMULPS  constant45<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
-	VMULPS  constant31<>+0(SB), Y1, Y1
+	VMULPS  constant45<>+0(SB), Y1, Y1
 	VMOVUPS Y1, 32(AX)
-	VMULPS  constant31<>+0(SB), Y2, Y2
+	VMULPS  constant45<>+0(SB), Y2, Y2
 	VMOVUPS Y2, 64(AX)
-	VMULPS  constant31<>+0(SB), Y3, Y3
+	VMULPS  constant45<>+0(SB), Y3, Y3
 	VMOVUPS Y3, 96(AX)
-	VMULPS  constant31<>+0(SB), Y4, Y4
+	VMULPS  constant45<>+0(SB), Y4, Y4
 	VMOVUPS Y4, 128(AX)
-	VMULPS  constant31<>+0(SB), Y5, Y5
+	VMULPS  constant45<>+0(SB), Y5, Y5
 	VMOVUPS Y5, 160(AX)
-	VMULPS  constant31<>+0(SB), Y6, Y6
+	VMULPS  constant45<>+0(SB), Y6, Y6
 	VMOVUPS Y6, 192(AX)
-	VMULPS  constant31<>+0(SB), Y7, Y7
+	VMULPS  constant45<>+0(SB), Y7, Y7
 	VMOVUPS Y7, 224(AX)
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label232:
+label250:
 	VMOVUPS (AX), Y8
 	VSUBPS  Y0, Y8, Y8
 	VMOVUPS Y8, (AX)
@@ -6797,19 +7234,19 @@ label232:
 	VMOVUPS Y8, 224(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label232
+	JG      label250
 	VZEROUPPER
 	RET
 
-DATA constant31<>+0(SB)/4, $0x3d000000
-DATA constant31<>+4(SB)/4, $0x3d000000
-DATA constant31<>+8(SB)/4, $0x3d000000
-DATA constant31<>+12(SB)/4, $0x3d000000
-DATA constant31<>+16(SB)/4, $0x3d000000
-DATA constant31<>+20(SB)/4, $0x3d000000
-DATA constant31<>+24(SB)/4, $0x3d000000
-DATA constant31<>+28(SB)/4, $0x3d000000
-GLOBL constant31<>(SB), RODATA|NOPTR, $32
+DATA constant45<>+0(SB)/4, $0x3d000000
+DATA constant45<>+4(SB)/4, $0x3d000000
+DATA constant45<>+8(SB)/4, $0x3d000000
+DATA constant45<>+12(SB)/4, $0x3d000000
+DATA constant45<>+16(SB)/4, $0x3d000000
+DATA constant45<>+20(SB)/4, $0x3d000000
+DATA constant45<>+24(SB)/4, $0x3d000000
+DATA constant45<>+28(SB)/4, $0x3d000000
+GLOBL constant45<>(SB), RODATA|NOPTR, $32
 
 // func centrePatchesIn512(group []float32, mean *[64]float32)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -6822,26 +7259,26 @@ TEXT ·centrePatchesIn512(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label233:
+label251:
 	VADDPS  (CX), Z0, Z0
 	VADDPS  64(CX), Z1, Z1
 	VADDPS  128(CX), Z2, Z2
 	VADDPS  192(CX), Z3, Z3
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label233
-	VMULPS  constant32<>+0(SB), Z0, Z0
+	JG      label251
+	VMULPS  constant46<>+0(SB), Z0, Z0
 	VMOVUPS Z0, (AX)
-	VMULPS  constant32<>+0(SB), Z1, Z1
+	VMULPS  constant46<>+0(SB), Z1, Z1
 	VMOVUPS Z1, 64(AX)
-	VMULPS  constant32<>+0(SB), Z2, Z2
+	VMULPS  constant46<>+0(SB), Z2, Z2
 	VMOVUPS Z2, 128(AX)
-	VMULPS  constant32<>+0(SB), Z3, Z3
+	VMULPS  constant46<>+0(SB), Z3, Z3
 	VMOVUPS Z3, 192(AX)
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label234:
+label252:
 	VMOVUPS (AX), Z4
 	VSUBPS  Z0, Z4, Z4
 	VMOVUPS Z4, (AX)
@@ -6856,27 +7293,27 @@ label234:
 	VMOVUPS Z4, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label234
+	JG      label252
 	VZEROUPPER
 	RET
 
-DATA constant32<>+0(SB)/4, $0x3d000000
-DATA constant32<>+4(SB)/4, $0x3d000000
-DATA constant32<>+8(SB)/4, $0x3d000000
-DATA constant32<>+12(SB)/4, $0x3d000000
-DATA constant32<>+16(SB)/4, $0x3d000000
-DATA constant32<>+20(SB)/4, $0x3d000000
-DATA constant32<>+24(SB)/4, $0x3d000000
-DATA constant32<>+28(SB)/4, $0x3d000000
-DATA constant32<>+32(SB)/4, $0x3d000000
-DATA constant32<>+36(SB)/4, $0x3d000000
-DATA constant32<>+40(SB)/4, $0x3d000000
-DATA constant32<>+44(SB)/4, $0x3d000000
-DATA constant32<>+48(SB)/4, $0x3d000000
-DATA constant32<>+52(SB)/4, $0x3d000000
-DATA constant32<>+56(SB)/4, $0x3d000000
-DATA constant32<>+60(SB)/4, $0x3d000000
-GLOBL constant32<>(SB), RODATA|NOPTR, $64
+DATA constant46<>+0(SB)/4, $0x3d000000
+DATA constant46<>+4(SB)/4, $0x3d000000
+DATA constant46<>+8(SB)/4, $0x3d000000
+DATA constant46<>+12(SB)/4, $0x3d000000
+DATA constant46<>+16(SB)/4, $0x3d000000
+DATA constant46<>+20(SB)/4, $0x3d000000
+DATA constant46<>+24(SB)/4, $0x3d000000
+DATA constant46<>+28(SB)/4, $0x3d000000
+DATA constant46<>+32(SB)/4, $0x3d000000
+DATA constant46<>+36(SB)/4, $0x3d000000
+DATA constant46<>+40(SB)/4, $0x3d000000
+DATA constant46<>+44(SB)/4, $0x3d000000
+DATA constant46<>+48(SB)/4, $0x3d000000
+DATA constant46<>+52(SB)/4, $0x3d000000
+DATA constant46<>+56(SB)/4, $0x3d000000
+DATA constant46<>+60(SB)/4, $0x3d000000
+GLOBL constant46<>(SB), RODATA|NOPTR, $64
 
 // func multiplyMatricesIn256(c []float32, a []float32, b []float32, inner int, columns int)
 // Requires: AVX, FMA3
@@ -6892,12 +7329,12 @@ TEXT ·multiplyMatricesIn256(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label235:
+label253:
 	XORQ R8, R8
 	CMPQ R8, SI
-	JGE  label237
+	JGE  label255
 
-label236:
+label254:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -6910,7 +7347,7 @@ label236:
 	LEAQ   (CX), R10
 	MOVQ   inner+72(FP), R11
 
-label238:
+label256:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      32(R9), Y9
 	VMOVUPS      64(R9), Y10
@@ -6928,7 +7365,7 @@ label238:
 	ADDQ         $0x00000004, R10
 	ADDQ         SI, R9
 	DECQ         R11
-	JG           label238
+	JG           label256
 	LEAQ         (AX)(R8*1), R9
 	VMOVUPS      Y0, (R9)
 	VMOVUPS      Y1, 32(R9)
@@ -6942,13 +7379,13 @@ label238:
 	ADDQ         SI, R9
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, SI
-	JL           label236
+	JL           label254
 
-label237:
+label255:
 	LEAQ (CX)(BX*2), CX
 	LEAQ (AX)(SI*2), AX
 	CMPQ AX, DI
-	JB   label235
+	JB   label253
 	VZEROUPPER
 	RET
 
@@ -6966,12 +7403,12 @@ TEXT ·multiplyMatricesIn512(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label239:
+label257:
 	XORQ R9, R9
 	CMPQ R9, SI
-	JGE  label241
+	JGE  label259
 
-label240:
+label258:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -6993,7 +7430,7 @@ label240:
 	LEAQ   (CX)(BX*4), R12
 	MOVQ   inner+72(FP), R13
 
-label242:
+label260:
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VBROADCASTSS (R11), Z18
@@ -7024,7 +7461,7 @@ label242:
 	ADDQ         $0x00000004, R12
 	ADDQ         SI, R10
 	DECQ         R13
-	JG           label242
+	JG           label260
 	LEAQ         (AX)(R9*1), R10
 	VMOVUPS      Z0, (R10)
 	VMOVUPS      Z1, 64(R10)
@@ -7052,13 +7489,13 @@ label242:
 	ADDQ         SI, R10
 	ADDQ         $0x00000080, R9
 	CMPQ         R9, SI
-	JL           label240
+	JL           label258
 
-label241:
+label259:
 	LEAQ (CX)(BX*8), CX
 	LEAQ (AX)(SI*8), AX
 	CMPQ AX, DI
-	JB   label239
+	JB   label257
 	VZEROUPPER
 	RET
 
@@ -7068,10 +7505,10 @@ TEXT ·invertMatrixIn256(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
-	LEAQ constant33<>+128(SB), BX
+	LEAQ constant47<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label243:
+label261:
 	VMOVUPS      constant3<>+0(SB), Y0
 	VBROADCASTSS (DX), Y1
 	VDIVPS       Y1, Y0, Y0
@@ -7084,28 +7521,28 @@ label243:
 	VMULPS       Y0, Y1, Y6
 	VMOVUPS      Y6, (SP)
 	VMOVUPS      (CX), Y6
-	VFNMADD231PS constant34<>+0(SB), Y5, Y6
+	VFNMADD231PS constant8<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, (CX)
 	VMOVUPS      32(BX), Y5
 	VSUBPS       Y5, Y2, Y2
 	VMULPS       Y0, Y2, Y6
 	VMOVUPS      Y6, 32(SP)
 	VMOVUPS      32(CX), Y6
-	VFNMADD231PS constant34<>+0(SB), Y5, Y6
+	VFNMADD231PS constant8<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, 32(CX)
 	VMOVUPS      64(BX), Y5
 	VSUBPS       Y5, Y3, Y3
 	VMULPS       Y0, Y3, Y6
 	VMOVUPS      Y6, 64(SP)
 	VMOVUPS      64(CX), Y6
-	VFNMADD231PS constant34<>+0(SB), Y5, Y6
+	VFNMADD231PS constant8<>+0(SB), Y5, Y6
 	VMOVUPS      Y6, 64(CX)
 	VMOVUPS      96(BX), Y5
 	VSUBPS       Y5, Y4, Y4
 	VMULPS       Y0, Y4, Y0
 	VMOVUPS      Y0, 96(SP)
 	VMOVUPS      96(CX), Y0
-	VFNMADD231PS constant34<>+0(SB), Y5, Y0
+	VFNMADD231PS constant8<>+0(SB), Y5, Y0
 	VMOVUPS      Y0, 96(CX)
 	VBROADCASTSS (SP), Y0
 	VMOVUPS      (AX), Y5
@@ -7527,85 +7964,75 @@ label243:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label243
+	JG           label261
 	VZEROUPPER
 	RET
 
-DATA constant33<>+0(SB)/4, $0x00000000
-DATA constant33<>+4(SB)/4, $0x00000000
-DATA constant33<>+8(SB)/4, $0x00000000
-DATA constant33<>+12(SB)/4, $0x00000000
-DATA constant33<>+16(SB)/4, $0x00000000
-DATA constant33<>+20(SB)/4, $0x00000000
-DATA constant33<>+24(SB)/4, $0x00000000
-DATA constant33<>+28(SB)/4, $0x00000000
-DATA constant33<>+32(SB)/4, $0x00000000
-DATA constant33<>+36(SB)/4, $0x00000000
-DATA constant33<>+40(SB)/4, $0x00000000
-DATA constant33<>+44(SB)/4, $0x00000000
-DATA constant33<>+48(SB)/4, $0x00000000
-DATA constant33<>+52(SB)/4, $0x00000000
-DATA constant33<>+56(SB)/4, $0x00000000
-DATA constant33<>+60(SB)/4, $0x00000000
-DATA constant33<>+64(SB)/4, $0x00000000
-DATA constant33<>+68(SB)/4, $0x00000000
-DATA constant33<>+72(SB)/4, $0x00000000
-DATA constant33<>+76(SB)/4, $0x00000000
-DATA constant33<>+80(SB)/4, $0x00000000
-DATA constant33<>+84(SB)/4, $0x00000000
-DATA constant33<>+88(SB)/4, $0x00000000
-DATA constant33<>+92(SB)/4, $0x00000000
-DATA constant33<>+96(SB)/4, $0x00000000
-DATA constant33<>+100(SB)/4, $0x00000000
-DATA constant33<>+104(SB)/4, $0x00000000
-DATA constant33<>+108(SB)/4, $0x00000000
-DATA constant33<>+112(SB)/4, $0x00000000
-DATA constant33<>+116(SB)/4, $0x00000000
-DATA constant33<>+120(SB)/4, $0x00000000
-DATA constant33<>+124(SB)/4, $0x00000000
-DATA constant33<>+128(SB)/4, $0x3f800000
-DATA constant33<>+132(SB)/4, $0x00000000
-DATA constant33<>+136(SB)/4, $0x00000000
-DATA constant33<>+140(SB)/4, $0x00000000
-DATA constant33<>+144(SB)/4, $0x00000000
-DATA constant33<>+148(SB)/4, $0x00000000
-DATA constant33<>+152(SB)/4, $0x00000000
-DATA constant33<>+156(SB)/4, $0x00000000
-DATA constant33<>+160(SB)/4, $0x00000000
-DATA constant33<>+164(SB)/4, $0x00000000
-DATA constant33<>+168(SB)/4, $0x00000000
-DATA constant33<>+172(SB)/4, $0x00000000
-DATA constant33<>+176(SB)/4, $0x00000000
-DATA constant33<>+180(SB)/4, $0x00000000
-DATA constant33<>+184(SB)/4, $0x00000000
-DATA constant33<>+188(SB)/4, $0x00000000
-DATA constant33<>+192(SB)/4, $0x00000000
-DATA constant33<>+196(SB)/4, $0x00000000
-DATA constant33<>+200(SB)/4, $0x00000000
-DATA constant33<>+204(SB)/4, $0x00000000
-DATA constant33<>+208(SB)/4, $0x00000000
-DATA constant33<>+212(SB)/4, $0x00000000
-DATA constant33<>+216(SB)/4, $0x00000000
-DATA constant33<>+220(SB)/4, $0x00000000
-DATA constant33<>+224(SB)/4, $0x00000000
-DATA constant33<>+228(SB)/4, $0x00000000
-DATA constant33<>+232(SB)/4, $0x00000000
-DATA constant33<>+236(SB)/4, $0x00000000
-DATA constant33<>+240(SB)/4, $0x00000000
-DATA constant33<>+244(SB)/4, $0x00000000
-DATA constant33<>+248(SB)/4, $0x00000000
-DATA constant33<>+252(SB)/4, $0x00000000
-GLOBL constant33<>(SB), RODATA|NOPTR, $256
-
-DATA constant34<>+0(SB)/4, $0x40000000
-DATA constant34<>+4(SB)/4, $0x40000000
-DATA constant34<>+8(SB)/4, $0x40000000
-DATA constant34<>+12(SB)/4, $0x40000000
-DATA constant34<>+16(SB)/4, $0x40000000
-DATA constant34<>+20(SB)/4, $0x40000000
-DATA constant34<>+24(SB)/4, $0x40000000
-DATA constant34<>+28(SB)/4, $0x40000000
-GLOBL constant34<>(SB), RODATA|NOPTR, $32
+DATA constant47<>+0(SB)/4, $0x00000000
+DATA constant47<>+4(SB)/4, $0x00000000
+DATA constant47<>+8(SB)/4, $0x00000000
+DATA constant47<>+12(SB)/4, $0x00000000
+DATA constant47<>+16(SB)/4, $0x00000000
+DATA constant47<>+20(SB)/4, $0x00000000
+DATA constant47<>+24(SB)/4, $0x00000000
+DATA constant47<>+28(SB)/4, $0x00000000
+DATA constant47<>+32(SB)/4, $0x00000000
+DATA constant47<>+36(SB)/4, $0x00000000
+DATA constant47<>+40(SB)/4, $0x00000000
+DATA constant47<>+44(SB)/4, $0x00000000
+DATA constant47<>+48(SB)/4, $0x00000000
+DATA constant47<>+52(SB)/4, $0x00000000
+DATA constant47<>+56(SB)/4, $0x00000000
+DATA constant47<>+60(SB)/4, $0x00000000
+DATA constant47<>+64(SB)/4, $0x00000000
+DATA constant47<>+68(SB)/4, $0x00000000
+DATA constant47<>+72(SB)/4, $0x00000000
+DATA constant47<>+76(SB)/4, $0x00000000
+DATA constant47<>+80(SB)/4, $0x00000000
+DATA constant47<>+84(SB)/4, $0x00000000
+DATA constant47<>+88(SB)/4, $0x00000000
+DATA constant47<>+92(SB)/4, $0x00000000
+DATA constant47<>+96(SB)/4, $0x00000000
+DATA constant47<>+100(SB)/4, $0x00000000
+DATA constant47<>+104(SB)/4, $0x00000000
+DATA constant47<>+108(SB)/4, $0x00000000
+DATA constant47<>+112(SB)/4, $0x00000000
+DATA constant47<>+116(SB)/4, $0x00000000
+DATA constant47<>+120(SB)/4, $0x00000000
+DATA constant47<>+124(SB)/4, $0x00000000
+DATA constant47<>+128(SB)/4, $0x3f800000
+DATA constant47<>+132(SB)/4, $0x00000000
+DATA constant47<>+136(SB)/4, $0x00000000
+DATA constant47<>+140(SB)/4, $0x00000000
+DATA constant47<>+144(SB)/4, $0x00000000
+DATA constant47<>+148(SB)/4, $0x00000000
+DATA constant47<>+152(SB)/4, $0x00000000
+DATA constant47<>+156(SB)/4, $0x00000000
+DATA constant47<>+160(SB)/4, $0x00000000
+DATA constant47<>+164(SB)/4, $0x00000000
+DATA constant47<>+168(SB)/4, $0x00000000
+DATA constant47<>+172(SB)/4, $0x00000000
+DATA constant47<>+176(SB)/4, $0x00000000
+DATA constant47<>+180(SB)/4, $0x00000000
+DATA constant47<>+184(SB)/4, $0x00000000
+DATA constant47<>+188(SB)/4, $0x00000000
+DATA constant47<>+192(SB)/4, $0x00000000
+DATA constant47<>+196(SB)/4, $0x00000000
+DATA constant47<>+200(SB)/4, $0x00000000
+DATA constant47<>+204(SB)/4, $0x00000000
+DATA constant47<>+208(SB)/4, $0x00000000
+DATA constant47<>+212(SB)/4, $0x00000000
+DATA constant47<>+216(SB)/4, $0x00000000
+DATA constant47<>+220(SB)/4, $0x00000000
+DATA constant47<>+224(SB)/4, $0x00000000
+DATA constant47<>+228(SB)/4, $0x00000000
+DATA constant47<>+232(SB)/4, $0x00000000
+DATA constant47<>+236(SB)/4, $0x00000000
+DATA constant47<>+240(SB)/4, $0x00000000
+DATA constant47<>+244(SB)/4, $0x00000000
+DATA constant47<>+248(SB)/4, $0x00000000
+DATA constant47<>+252(SB)/4, $0x00000000
+GLOBL constant47<>(SB), RODATA|NOPTR, $256
 
 // func invertMatrixIn512(m *[1024]float32)
 // Requires: AVX, AVX512F
@@ -7613,11 +8040,11 @@ TEXT ·invertMatrixIn512(SB), NOSPLIT, $128-8
 	MOVQ m+0(FP), AX
 	LEAQ (AX), CX
 	LEAQ (AX), DX
-	LEAQ constant33<>+128(SB), BX
+	LEAQ constant47<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label244:
-	VMOVUPS      constant11<>+0(SB), Z0
+label262:
+	VMOVUPS      constant18<>+0(SB), Z0
 	VBROADCASTSS (DX), Z1
 	VDIVPS       Z1, Z0, Z0
 	VMOVUPS      (CX), Z1
@@ -7627,14 +8054,14 @@ label244:
 	VMULPS       Z0, Z1, Z4
 	VMOVUPS      Z4, (SP)
 	VMOVUPS      (CX), Z4
-	VFNMADD231PS constant35<>+0(SB), Z3, Z4
+	VFNMADD231PS constant23<>+0(SB), Z3, Z4
 	VMOVUPS      Z4, (CX)
 	VMOVUPS      64(BX), Z3
 	VSUBPS       Z3, Z2, Z2
 	VMULPS       Z0, Z2, Z0
 	VMOVUPS      Z0, 64(SP)
 	VMOVUPS      64(CX), Z0
-	VFNMADD231PS constant35<>+0(SB), Z3, Z0
+	VFNMADD231PS constant23<>+0(SB), Z3, Z0
 	VMOVUPS      Z0, 64(CX)
 	VBROADCASTSS (SP), Z0
 	VMOVUPS      (AX), Z3
@@ -7864,27 +8291,9 @@ label244:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label244
+	JG           label262
 	VZEROUPPER
 	RET
-
-DATA constant35<>+0(SB)/4, $0x40000000
-DATA constant35<>+4(SB)/4, $0x40000000
-DATA constant35<>+8(SB)/4, $0x40000000
-DATA constant35<>+12(SB)/4, $0x40000000
-DATA constant35<>+16(SB)/4, $0x40000000
-DATA constant35<>+20(SB)/4, $0x40000000
-DATA constant35<>+24(SB)/4, $0x40000000
-DATA constant35<>+28(SB)/4, $0x40000000
-DATA constant35<>+32(SB)/4, $0x40000000
-DATA constant35<>+36(SB)/4, $0x40000000
-DATA constant35<>+40(SB)/4, $0x40000000
-DATA constant35<>+44(SB)/4, $0x40000000
-DATA constant35<>+48(SB)/4, $0x40000000
-DATA constant35<>+52(SB)/4, $0x40000000
-DATA constant35<>+56(SB)/4, $0x40000000
-DATA constant35<>+60(SB)/4, $0x40000000
-GLOBL constant35<>(SB), RODATA|NOPTR, $64
 
 // func convolve1In256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 // Requires: AVX, FMA3
@@ -7895,7 +8304,7 @@ TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label245:
+label263:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7915,14 +8324,14 @@ label245:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
-label246:
+label264:
 	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
 	MOVQ run+112(FP), R11
 	SHRQ $0x01, R11
 
-label247:
+label265:
 	VMOVUPS      (DI), Y12
 	VMOVUPS      32(DI), Y13
 	VBROADCASTSS (R9), Y14
@@ -7967,18 +8376,18 @@ label247:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000008, R10
 	DECQ         R11
-	JG           label247
+	JG           label265
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, SI
 	DECQ         R8
-	JG           label246
+	JG           label264
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Y12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label248
+	JE           label266
 	LEAQ         (AX), DI
 	VADDPS       (DI), Y0, Y0
 	VADDPS       32(DI), Y1, Y1
@@ -7999,7 +8408,7 @@ label247:
 	VADDPS       32(DI), Y11, Y11
 	ADDQ         SI, DI
 
-label248:
+label266:
 	LEAQ    (AX), DI
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (DI)
@@ -8038,7 +8447,7 @@ label248:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label245
+	JG      label263
 	VZEROUPPER
 	RET
 
@@ -8051,7 +8460,7 @@ TEXT ·convolve1In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label249:
+label267:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8071,7 +8480,7 @@ label249:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
-label250:
+label268:
 	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
@@ -8082,7 +8491,7 @@ label250:
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label251:
+label269:
 	VMOVUPS      (DI), Z12
 	VBROADCASTSS (R9), Z13
 	VFMADD231PS  Z12, Z13, Z0
@@ -8139,18 +8548,18 @@ label251:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label251
+	JG           label269
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, SI
 	DECQ         R8
-	JG           label250
+	JG           label268
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label252
+	JE           label270
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	ADDQ         SI, DI
@@ -8177,7 +8586,7 @@ label251:
 	VADDPS       (DI), Z11, Z11
 	ADDQ         SI, DI
 
-label252:
+label270:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -8228,7 +8637,7 @@ label252:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x0c, DX
-	JG      label249
+	JG      label267
 	VZEROUPPER
 	RET
 
@@ -8242,7 +8651,7 @@ TEXT ·convolveRounded1In256(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label253:
+label271:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8262,14 +8671,14 @@ label253:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label254:
+label272:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+136(FP), R12
 	SHRQ $0x01, R12
 
-label255:
+label273:
 	VMOVUPS      (R8), Y12
 	VMOVUPS      32(R8), Y13
 	VBROADCASTSS (R10), Y14
@@ -8338,12 +8747,12 @@ label255:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label255
+	JG           label273
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label254
+	JG           label272
 	VBROADCASTSS (SI), Y12
 	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y12, Y0, Y0
@@ -8380,7 +8789,7 @@ label255:
 	VBROADCASTSS floor+152(FP), Y12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label256
+	JE           label274
 	LEAQ         (AX), R8
 	VADDPS       (R8), Y0, Y0
 	VADDPS       32(R8), Y1, Y1
@@ -8401,7 +8810,7 @@ label255:
 	VADDPS       32(R8), Y11, Y11
 	ADDQ         DI, R8
 
-label256:
+label274:
 	LEAQ    (AX), R8
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (R8)
@@ -8440,7 +8849,7 @@ label256:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label253
+	JG      label271
 	VZEROUPPER
 	RET
 
@@ -8454,7 +8863,7 @@ TEXT ·convolveRounded1In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label257:
+label275:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8474,7 +8883,7 @@ label257:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label258:
+label276:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
@@ -8485,7 +8894,7 @@ label258:
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label259:
+label277:
 	VMOVUPS      (R8), Z12
 	VBROADCASTSS (R10), Z13
 	VPDPWSSD     Z12, Z13, Z0
@@ -8542,12 +8951,12 @@ label259:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label259
+	JG           label277
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label258
+	JG           label276
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -8590,7 +8999,7 @@ label259:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label260
+	JE           label278
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	ADDQ         DI, R8
@@ -8617,7 +9026,7 @@ label259:
 	VADDPS       (R8), Z11, Z11
 	ADDQ         DI, R8
 
-label260:
+label278:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -8668,7 +9077,7 @@ label260:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x0c, DX
-	JG      label257
+	JG      label275
 	VZEROUPPER
 	RET
 
@@ -8681,7 +9090,7 @@ TEXT ·roundWindowsIn256(SB), NOSPLIT, $0-120
 	MOVQ src_base+48(FP), DX
 	MOVQ pixels+72(FP), BX
 
-label261:
+label279:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8689,14 +9098,14 @@ label261:
 	LEAQ   (DX), SI
 	MOVQ   rows+88(FP), DI
 
-label262:
+label280:
 	LEAQ (SI), R8
 	LEAQ (R8)(AX*2), R9
 	ADDQ AX, R9
 	MOVQ run+104(FP), R10
 	SHRQ $0x04, R10
 
-label263:
+label281:
 	VMOVUPS      (R8), Y4
 	VMOVUPS      32(R8), Y5
 	VFMADD231PS  Y4, Y4, Y0
@@ -8716,24 +9125,24 @@ label263:
 	ADDQ         $0x00000040, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           label263
+	JG           label281
 	MOVQ         rowStep+96(FP), R8
 	SHLQ         $0x02, R8
 	ADDQ         R8, SI
 	DECQ         DI
-	JG           label262
+	JG           label280
 	VHADDPS      Y1, Y0, Y0
 	VHADDPS      Y3, Y2, Y2
 	VHADDPS      Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VADDPS       constant36<>+0(SB), X0, X0
+	VADDPS       constant48<>+0(SB), X0, X0
 	VSQRTPS      X0, X0
 	VMOVUPS      X0, (CX)
 	LEAQ         (DX)(AX*4), DX
 	ADDQ         $0x00000010, CX
 	SUBQ         $0x04, BX
-	JG           label261
+	JG           label279
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         run+104(FP), DX
 	VBROADCASTSS length+112(FP), Y0
@@ -8745,7 +9154,7 @@ label263:
 	MOVQ         src_base+48(FP), SI
 	MOVQ         pixels+72(FP), DI
 
-label264:
+label282:
 	VDIVPS       (BX), X0, X2
 	VMULPS       (BX), X1, X3
 	VMOVUPS      X3, (BX)
@@ -8763,14 +9172,14 @@ label264:
 	LEAQ         (SI), R10
 	MOVQ         rows+88(FP), R11
 
-label265:
+label283:
 	LEAQ (R10), R12
 	LEAQ (R12)(AX*2), R13
 	ADDQ AX, R13
 	MOVQ run+104(FP), R14
 	SHRQ $0x04, R14
 
-label266:
+label284:
 	VMULPS    (R12), Y4, Y3
 	VCVTPS2DQ Y3, Y3
 	VMULPS    32(R12), Y4, Y7
@@ -8804,29 +9213,29 @@ label266:
 	ADDQ      $0x00000040, R12
 	ADDQ      $0x00000040, R13
 	DECQ      R14
-	JG        label266
+	JG        label284
 	MOVQ      rowStep+96(FP), R12
 	SHLQ      $0x02, R12
 	ADDQ      R12, R10
 	DECQ      R11
-	JG        label265
+	JG        label283
 	LEAQ      (CX)(DX*4), CX
 	LEAQ      (SI)(AX*4), SI
 	ADDQ      $0x00000010, BX
 	SUBQ      $0x04, DI
-	JG        label264
+	JG        label282
 	VZEROUPPER
 	RET
 
-DATA constant36<>+0(SB)/4, $0x0da24260
-DATA constant36<>+4(SB)/4, $0x0da24260
-DATA constant36<>+8(SB)/4, $0x0da24260
-DATA constant36<>+12(SB)/4, $0x0da24260
-DATA constant36<>+16(SB)/4, $0x0da24260
-DATA constant36<>+20(SB)/4, $0x0da24260
-DATA constant36<>+24(SB)/4, $0x0da24260
-DATA constant36<>+28(SB)/4, $0x0da24260
-GLOBL constant36<>(SB), RODATA|NOPTR, $32
+DATA constant48<>+0(SB)/4, $0x0da24260
+DATA constant48<>+4(SB)/4, $0x0da24260
+DATA constant48<>+8(SB)/4, $0x0da24260
+DATA constant48<>+12(SB)/4, $0x0da24260
+DATA constant48<>+16(SB)/4, $0x0da24260
+DATA constant48<>+20(SB)/4, $0x0da24260
+DATA constant48<>+24(SB)/4, $0x0da24260
+DATA constant48<>+28(SB)/4, $0x0da24260
+GLOBL constant48<>(SB), RODATA|NOPTR, $32
 
 // func roundWindowsIn512(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -8837,7 +9246,7 @@ TEXT ·roundWindowsIn512(SB), NOSPLIT, $0-120
 	MOVQ src_base+48(FP), DX
 	MOVQ pixels+72(FP), BX
 
-label267:
+label285:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8845,14 +9254,14 @@ label267:
 	LEAQ   (DX), SI
 	MOVQ   rows+88(FP), DI
 
-label268:
+label286:
 	LEAQ (SI), R8
 	LEAQ (R8)(AX*2), R9
 	ADDQ AX, R9
 	MOVQ run+104(FP), R10
 	SHRQ $0x04, R10
 
-label269:
+label287:
 	VMOVUPS       (R8), Z4
 	VFMADD231PS   Z4, Z4, Z0
 	VMOVUPS       (R8)(AX*1), Z4
@@ -8864,12 +9273,12 @@ label269:
 	ADDQ          $0x00000040, R8
 	ADDQ          $0x00000040, R9
 	DECQ          R10
-	JG            label269
+	JG            label287
 	MOVQ          rowStep+96(FP), R8
 	SHLQ          $0x02, R8
 	ADDQ          R8, SI
 	DECQ          DI
-	JG            label268
+	JG            label286
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPS        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -8883,13 +9292,13 @@ label269:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VADDPS        constant37<>+0(SB), X0, X0
+	VADDPS        constant49<>+0(SB), X0, X0
 	VSQRTPS       X0, X0
 	VMOVUPS       X0, (CX)
 	LEAQ          (DX)(AX*4), DX
 	ADDQ          $0x00000010, CX
 	SUBQ          $0x04, BX
-	JG            label267
+	JG            label285
 	MOVQ          dst_base+0(FP), CX
 	MOVQ          run+104(FP), DX
 	VBROADCASTSS  length+112(FP), Z0
@@ -8901,7 +9310,7 @@ label269:
 	MOVQ          src_base+48(FP), SI
 	MOVQ          pixels+72(FP), DI
 
-label270:
+label288:
 	VDIVPS       (BX), X0, X2
 	VMULPS       (BX), X1, X3
 	VMOVUPS      X3, (BX)
@@ -8919,14 +9328,14 @@ label270:
 	LEAQ         (SI), R10
 	MOVQ         rows+88(FP), R11
 
-label271:
+label289:
 	LEAQ (R10), R12
 	LEAQ (R12)(AX*2), R13
 	ADDQ AX, R13
 	MOVQ run+104(FP), R14
 	SHRQ $0x04, R14
 
-label272:
+label290:
 	VMULPS    (R12), Z4, Z3
 	VCVTPS2DQ Z3, Z3
 	VPMOVDW   Z3, (R8)
@@ -8944,43 +9353,43 @@ label272:
 	ADDQ      $0x00000040, R12
 	ADDQ      $0x00000040, R13
 	DECQ      R14
-	JG        label272
+	JG        label290
 	MOVQ      rowStep+96(FP), R12
 	SHLQ      $0x02, R12
 	ADDQ      R12, R10
 	DECQ      R11
-	JG        label271
+	JG        label289
 	LEAQ      (CX)(DX*4), CX
 	LEAQ      (SI)(AX*4), SI
 	ADDQ      $0x00000010, BX
 	SUBQ      $0x04, DI
-	JG        label270
+	JG        label288
 	VZEROUPPER
 	RET
 
-DATA constant37<>+0(SB)/4, $0x0da24260
-DATA constant37<>+4(SB)/4, $0x0da24260
-DATA constant37<>+8(SB)/4, $0x0da24260
-DATA constant37<>+12(SB)/4, $0x0da24260
-DATA constant37<>+16(SB)/4, $0x0da24260
-DATA constant37<>+20(SB)/4, $0x0da24260
-DATA constant37<>+24(SB)/4, $0x0da24260
-DATA constant37<>+28(SB)/4, $0x0da24260
-DATA constant37<>+32(SB)/4, $0x0da24260
-DATA constant37<>+36(SB)/4, $0x0da24260
-DATA constant37<>+40(SB)/4, $0x0da24260
-DATA constant37<>+44(SB)/4, $0x0da24260
-DATA constant37<>+48(SB)/4, $0x0da24260
-DATA constant37<>+52(SB)/4, $0x0da24260
-DATA constant37<>+56(SB)/4, $0x0da24260
-DATA constant37<>+60(SB)/4, $0x0da24260
-GLOBL constant37<>(SB), RODATA|NOPTR, $64
+DATA constant49<>+0(SB)/4, $0x0da24260
+DATA constant49<>+4(SB)/4, $0x0da24260
+DATA constant49<>+8(SB)/4, $0x0da24260
+DATA constant49<>+12(SB)/4, $0x0da24260
+DATA constant49<>+16(SB)/4, $0x0da24260
+DATA constant49<>+20(SB)/4, $0x0da24260
+DATA constant49<>+24(SB)/4, $0x0da24260
+DATA constant49<>+28(SB)/4, $0x0da24260
+DATA constant49<>+32(SB)/4, $0x0da24260
+DATA constant49<>+36(SB)/4, $0x0da24260
+DATA constant49<>+40(SB)/4, $0x0da24260
+DATA constant49<>+44(SB)/4, $0x0da24260
+DATA constant49<>+48(SB)/4, $0x0da24260
+DATA constant49<>+52(SB)/4, $0x0da24260
+DATA constant49<>+56(SB)/4, $0x0da24260
+DATA constant49<>+60(SB)/4, $0x0da24260
+GLOBL constant49<>(SB), RODATA|NOPTR, $64
 
 // func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
 // Requires: AVX, FMA3
 TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
-	VMOVUPS constant34<>+0(SB), Y0
-	VMOVUPS constant38<>+0(SB), Y1
+	VMOVUPS constant8<>+0(SB), Y0
+	VMOVUPS constant50<>+0(SB), Y1
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -8989,7 +9398,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label273:
+label291:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -8998,7 +9407,7 @@ label273:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label274:
+label292:
 	VMOVUPS      (DI), Y2
 	VMOVUPS      (DI)(BX*1), Y3
 	VMOVUPS      (DI)(BX*2), Y4
@@ -9030,7 +9439,7 @@ label274:
 	ADDQ         $0x00000020, R9
 	ADDQ         $0x00000020, R10
 	SUBQ         $0x08, R11
-	JG           label274
+	JG           label292
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -9038,25 +9447,25 @@ label274:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label273
+	JG           label291
 	VZEROUPPER
 	RET
 
-DATA constant38<>+0(SB)/4, $0x40800000
-DATA constant38<>+4(SB)/4, $0x40800000
-DATA constant38<>+8(SB)/4, $0x40800000
-DATA constant38<>+12(SB)/4, $0x40800000
-DATA constant38<>+16(SB)/4, $0x40800000
-DATA constant38<>+20(SB)/4, $0x40800000
-DATA constant38<>+24(SB)/4, $0x40800000
-DATA constant38<>+28(SB)/4, $0x40800000
-GLOBL constant38<>(SB), RODATA|NOPTR, $32
+DATA constant50<>+0(SB)/4, $0x40800000
+DATA constant50<>+4(SB)/4, $0x40800000
+DATA constant50<>+8(SB)/4, $0x40800000
+DATA constant50<>+12(SB)/4, $0x40800000
+DATA constant50<>+16(SB)/4, $0x40800000
+DATA constant50<>+20(SB)/4, $0x40800000
+DATA constant50<>+24(SB)/4, $0x40800000
+DATA constant50<>+28(SB)/4, $0x40800000
+GLOBL constant50<>(SB), RODATA|NOPTR, $32
 
 // func toWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
 // Requires: AVX, AVX512F
 TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
-	VMOVUPS constant35<>+0(SB), Z0
-	VMOVUPS constant39<>+0(SB), Z1
+	VMOVUPS constant23<>+0(SB), Z0
+	VMOVUPS constant51<>+0(SB), Z1
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -9065,7 +9474,7 @@ TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label275:
+label293:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9074,7 +9483,7 @@ label275:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label276:
+label294:
 	VMOVUPS      (DI), Z2
 	VMOVUPS      (DI)(BX*1), Z3
 	VMOVUPS      (DI)(BX*2), Z4
@@ -9106,7 +9515,7 @@ label276:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x00000040, R10
 	SUBQ         $0x10, R11
-	JG           label276
+	JG           label294
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -9114,34 +9523,34 @@ label276:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label275
+	JG           label293
 	VZEROUPPER
 	RET
 
-DATA constant39<>+0(SB)/4, $0x40800000
-DATA constant39<>+4(SB)/4, $0x40800000
-DATA constant39<>+8(SB)/4, $0x40800000
-DATA constant39<>+12(SB)/4, $0x40800000
-DATA constant39<>+16(SB)/4, $0x40800000
-DATA constant39<>+20(SB)/4, $0x40800000
-DATA constant39<>+24(SB)/4, $0x40800000
-DATA constant39<>+28(SB)/4, $0x40800000
-DATA constant39<>+32(SB)/4, $0x40800000
-DATA constant39<>+36(SB)/4, $0x40800000
-DATA constant39<>+40(SB)/4, $0x40800000
-DATA constant39<>+44(SB)/4, $0x40800000
-DATA constant39<>+48(SB)/4, $0x40800000
-DATA constant39<>+52(SB)/4, $0x40800000
-DATA constant39<>+56(SB)/4, $0x40800000
-DATA constant39<>+60(SB)/4, $0x40800000
-GLOBL constant39<>(SB), RODATA|NOPTR, $64
+DATA constant51<>+0(SB)/4, $0x40800000
+DATA constant51<>+4(SB)/4, $0x40800000
+DATA constant51<>+8(SB)/4, $0x40800000
+DATA constant51<>+12(SB)/4, $0x40800000
+DATA constant51<>+16(SB)/4, $0x40800000
+DATA constant51<>+20(SB)/4, $0x40800000
+DATA constant51<>+24(SB)/4, $0x40800000
+DATA constant51<>+28(SB)/4, $0x40800000
+DATA constant51<>+32(SB)/4, $0x40800000
+DATA constant51<>+36(SB)/4, $0x40800000
+DATA constant51<>+40(SB)/4, $0x40800000
+DATA constant51<>+44(SB)/4, $0x40800000
+DATA constant51<>+48(SB)/4, $0x40800000
+DATA constant51<>+52(SB)/4, $0x40800000
+DATA constant51<>+56(SB)/4, $0x40800000
+DATA constant51<>+60(SB)/4, $0x40800000
+GLOBL constant51<>(SB), RODATA|NOPTR, $64
 
 // func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
 // Requires: AVX, FMA3
 TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
-	VMOVUPS constant34<>+0(SB), Y0
-	VMOVUPS constant38<>+0(SB), Y1
-	VMOVUPS constant40<>+0(SB), Y2
+	VMOVUPS constant8<>+0(SB), Y0
+	VMOVUPS constant50<>+0(SB), Y1
+	VMOVUPS constant52<>+0(SB), Y2
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -9150,7 +9559,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label277:
+label295:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9159,7 +9568,7 @@ label277:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label278:
+label296:
 	VMOVUPS      (DI), Y3
 	VMOVUPS      (DI)(BX*1), Y4
 	VMOVUPS      (DI)(BX*2), Y5
@@ -9179,13 +9588,13 @@ label278:
 	VBROADCASTSS floor+96(FP), Y5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label279
+	JE           label297
 	VADDPS       (R9), Y3, Y3
 	VADDPS       (R9)(DX*1), Y4, Y4
 	VADDPS       (R9)(DX*2), Y9, Y9
 	VADDPS       (R10), Y7, Y7
 
-label279:
+label297:
 	VMAXPS  Y3, Y5, Y3
 	VMOVUPS Y3, (R9)
 	VMAXPS  Y4, Y5, Y3
@@ -9199,7 +9608,7 @@ label279:
 	ADDQ    $0x00000020, R9
 	ADDQ    $0x00000020, R10
 	SUBQ    $0x08, R11
-	JG      label278
+	JG      label296
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -9207,26 +9616,26 @@ label279:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label277
+	JG      label295
 	VZEROUPPER
 	RET
 
-DATA constant40<>+0(SB)/4, $0x41000000
-DATA constant40<>+4(SB)/4, $0x41000000
-DATA constant40<>+8(SB)/4, $0x41000000
-DATA constant40<>+12(SB)/4, $0x41000000
-DATA constant40<>+16(SB)/4, $0x41000000
-DATA constant40<>+20(SB)/4, $0x41000000
-DATA constant40<>+24(SB)/4, $0x41000000
-DATA constant40<>+28(SB)/4, $0x41000000
-GLOBL constant40<>(SB), RODATA|NOPTR, $32
+DATA constant52<>+0(SB)/4, $0x41000000
+DATA constant52<>+4(SB)/4, $0x41000000
+DATA constant52<>+8(SB)/4, $0x41000000
+DATA constant52<>+12(SB)/4, $0x41000000
+DATA constant52<>+16(SB)/4, $0x41000000
+DATA constant52<>+20(SB)/4, $0x41000000
+DATA constant52<>+24(SB)/4, $0x41000000
+DATA constant52<>+28(SB)/4, $0x41000000
+GLOBL constant52<>(SB), RODATA|NOPTR, $32
 
 // func fromWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
 // Requires: AVX, AVX512F
 TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
-	VMOVUPS constant35<>+0(SB), Z0
-	VMOVUPS constant39<>+0(SB), Z1
-	VMOVUPS constant41<>+0(SB), Z2
+	VMOVUPS constant23<>+0(SB), Z0
+	VMOVUPS constant51<>+0(SB), Z1
+	VMOVUPS constant53<>+0(SB), Z2
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    src_base+24(FP), CX
 	MOVQ    dstRow+80(FP), DX
@@ -9235,7 +9644,7 @@ TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label280:
+label298:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9244,7 +9653,7 @@ label280:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label281:
+label299:
 	VMOVUPS      (DI), Z3
 	VMOVUPS      (DI)(BX*1), Z4
 	VMOVUPS      (DI)(BX*2), Z5
@@ -9264,13 +9673,13 @@ label281:
 	VBROADCASTSS floor+96(FP), Z5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label282
+	JE           label300
 	VADDPS       (R9), Z3, Z3
 	VADDPS       (R9)(DX*1), Z4, Z4
 	VADDPS       (R9)(DX*2), Z9, Z9
 	VADDPS       (R10), Z7, Z7
 
-label282:
+label300:
 	VMAXPS  Z3, Z5, Z3
 	VMOVUPS Z3, (R9)
 	VMAXPS  Z4, Z5, Z3
@@ -9284,7 +9693,7 @@ label282:
 	ADDQ    $0x00000040, R9
 	ADDQ    $0x00000040, R10
 	SUBQ    $0x10, R11
-	JG      label281
+	JG      label299
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -9292,27 +9701,27 @@ label282:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label280
+	JG      label298
 	VZEROUPPER
 	RET
 
-DATA constant41<>+0(SB)/4, $0x41000000
-DATA constant41<>+4(SB)/4, $0x41000000
-DATA constant41<>+8(SB)/4, $0x41000000
-DATA constant41<>+12(SB)/4, $0x41000000
-DATA constant41<>+16(SB)/4, $0x41000000
-DATA constant41<>+20(SB)/4, $0x41000000
-DATA constant41<>+24(SB)/4, $0x41000000
-DATA constant41<>+28(SB)/4, $0x41000000
-DATA constant41<>+32(SB)/4, $0x41000000
-DATA constant41<>+36(SB)/4, $0x41000000
-DATA constant41<>+40(SB)/4, $0x41000000
-DATA constant41<>+44(SB)/4, $0x41000000
-DATA constant41<>+48(SB)/4, $0x41000000
-DATA constant41<>+52(SB)/4, $0x41000000
-DATA constant41<>+56(SB)/4, $0x41000000
-DATA constant41<>+60(SB)/4, $0x41000000
-GLOBL constant41<>(SB), RODATA|NOPTR, $64
+DATA constant53<>+0(SB)/4, $0x41000000
+DATA constant53<>+4(SB)/4, $0x41000000
+DATA constant53<>+8(SB)/4, $0x41000000
+DATA constant53<>+12(SB)/4, $0x41000000
+DATA constant53<>+16(SB)/4, $0x41000000
+DATA constant53<>+20(SB)/4, $0x41000000
+DATA constant53<>+24(SB)/4, $0x41000000
+DATA constant53<>+28(SB)/4, $0x41000000
+DATA constant53<>+32(SB)/4, $0x41000000
+DATA constant53<>+36(SB)/4, $0x41000000
+DATA constant53<>+40(SB)/4, $0x41000000
+DATA constant53<>+44(SB)/4, $0x41000000
+DATA constant53<>+48(SB)/4, $0x41000000
+DATA constant53<>+52(SB)/4, $0x41000000
+DATA constant53<>+56(SB)/4, $0x41000000
+DATA constant53<>+60(SB)/4, $0x41000000
+GLOBL constant53<>(SB), RODATA|NOPTR, $64
 
 // func multiplyAddsIn256(rounds int) int
 // Requires: AVX, FMA3
@@ -9333,7 +9742,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	VXORPS Y12, Y12, Y12
 	MOVQ   AX, CX
 
-label283:
+label301:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -9347,7 +9756,7 @@ label283:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	DECQ        CX
-	JG          label283
+	JG          label301
 	IMUL3Q      $0x00000060, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -9372,7 +9781,7 @@ TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
 	VXORPS Z12, Z12, Z12
 	MOVQ   AX, CX
 
-label284:
+label302:
 	VFMADD231PS Z12, Z12, Z0
 	VFMADD231PS Z12, Z12, Z1
 	VFMADD231PS Z12, Z12, Z2
@@ -9386,7 +9795,7 @@ label284:
 	VFMADD231PS Z12, Z12, Z10
 	VFMADD231PS Z12, Z12, Z11
 	DECQ        CX
-	JG          label284
+	JG          label302
 	IMUL3Q      $0x000000c0, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -9401,7 +9810,7 @@ TEXT ·convolve2In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label285:
+label303:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9421,14 +9830,14 @@ label285:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label286:
+label304:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label287:
+label305:
 	VMOVUPS      (DI), Z12
 	VMOVUPS      (DI)(R8*1), Z13
 	VBROADCASTSS (R10), Z14
@@ -9473,18 +9882,18 @@ label287:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label287
+	JG           label305
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label286
+	JG           label304
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label288
+	JE           label306
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -9505,7 +9914,7 @@ label287:
 	VADDPS       64(DI), Z11, Z11
 	ADDQ         SI, DI
 
-label288:
+label306:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -9544,7 +9953,7 @@ label288:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label285
+	JG      label303
 	VZEROUPPER
 	RET
 
@@ -9558,7 +9967,7 @@ TEXT ·convolveRounded2In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label289:
+label307:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9578,14 +9987,14 @@ label289:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label290:
+label308:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label291:
+label309:
 	VMOVUPS      (R8), Z12
 	VMOVUPS      (R8)(R9*1), Z13
 	VBROADCASTSS (R11), Z14
@@ -9630,12 +10039,12 @@ label291:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label291
+	JG           label309
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label290
+	JG           label308
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -9672,7 +10081,7 @@ label291:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label292
+	JE           label310
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -9693,7 +10102,7 @@ label291:
 	VADDPS       64(R8), Z11, Z11
 	ADDQ         DI, R8
 
-label292:
+label310:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -9732,7 +10141,7 @@ label292:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label289
+	JG      label307
 	VZEROUPPER
 	RET
 
@@ -9745,7 +10154,7 @@ TEXT ·convolve3In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label293:
+label311:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9771,14 +10180,14 @@ label293:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label294:
+label312:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label295:
+label313:
 	VMOVUPS      (DI), Z18
 	VMOVUPS      (DI)(R8*1), Z19
 	VMOVUPS      (DI)(R8*2), Z20
@@ -9837,18 +10246,18 @@ label295:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label295
+	JG           label313
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label294
+	JG           label312
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z18
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label296
+	JE           label314
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -9875,7 +10284,7 @@ label295:
 	VADDPS       128(DI), Z17, Z17
 	ADDQ         SI, DI
 
-label296:
+label314:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (DI)
@@ -9926,7 +10335,7 @@ label296:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label293
+	JG      label311
 	VZEROUPPER
 	RET
 
@@ -9940,7 +10349,7 @@ TEXT ·convolveRounded3In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label297:
+label315:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9966,14 +10375,14 @@ label297:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label298:
+label316:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label299:
+label317:
 	VMOVUPS      (R8), Z18
 	VMOVUPS      (R8)(R9*1), Z19
 	VMOVUPS      (R8)(R9*2), Z20
@@ -10032,12 +10441,12 @@ label299:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label299
+	JG           label317
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label298
+	JG           label316
 	VBROADCASTSS (SI), Z18
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z18, Z0, Z0
@@ -10086,7 +10495,7 @@ label299:
 	VBROADCASTSS floor+152(FP), Z18
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label300
+	JE           label318
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10113,7 +10522,7 @@ label299:
 	VADDPS       128(R8), Z17, Z17
 	ADDQ         DI, R8
 
-label300:
+label318:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (R8)
@@ -10164,7 +10573,7 @@ label300:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label297
+	JG      label315
 	VZEROUPPER
 	RET
 
@@ -10177,7 +10586,7 @@ TEXT ·convolve4In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label301:
+label319:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10211,14 +10620,14 @@ label301:
 	ADDQ   R8, R9
 	MOVQ   rows+96(FP), R10
 
-label302:
+label320:
 	LEAQ (SI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label303:
+label321:
 	VMOVUPS      (DI), Z24
 	VMOVUPS      (DI)(R8*1), Z25
 	VMOVUPS      (DI)(R8*2), Z26
@@ -10292,18 +10701,18 @@ label303:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label303
+	JG           label321
 	MOVQ         rowStep+104(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, SI
 	DECQ         R10
-	JG           label302
+	JG           label320
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z24
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label304
+	JE           label322
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -10336,7 +10745,7 @@ label303:
 	VADDPS       192(DI), Z23, Z23
 	ADDQ         SI, DI
 
-label304:
+label322:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (DI)
@@ -10399,7 +10808,7 @@ label304:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label301
+	JG      label319
 	VZEROUPPER
 	RET
 
@@ -10413,7 +10822,7 @@ TEXT ·convolveRounded4In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label305:
+label323:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10447,14 +10856,14 @@ label305:
 	ADDQ   R9, R10
 	MOVQ   rows+120(FP), R11
 
-label306:
+label324:
 	LEAQ (DI), R12
 	LEAQ (R12)(BX*2), R13
 	ADDQ BX, R13
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label307:
+label325:
 	VMOVUPS      (R8), Z24
 	VMOVUPS      (R8)(R9*1), Z25
 	VMOVUPS      (R8)(R9*2), Z26
@@ -10528,12 +10937,12 @@ label307:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label307
+	JG           label325
 	MOVQ         rowStep+128(FP), R12
 	SHLQ         $0x02, R12
 	ADDQ         R12, DI
 	DECQ         R11
-	JG           label306
+	JG           label324
 	VBROADCASTSS (SI), Z24
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z24, Z0, Z0
@@ -10594,7 +11003,7 @@ label307:
 	VBROADCASTSS floor+152(FP), Z24
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label308
+	JE           label326
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10627,7 +11036,7 @@ label307:
 	VADDPS       192(R8), Z23, Z23
 	ADDQ         DI, R8
 
-label308:
+label326:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (R8)
@@ -10690,6 +11099,6 @@ label308:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label305
+	JG      label323
 	VZEROUPPER
 	RET

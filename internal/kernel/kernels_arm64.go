@@ -68,7 +68,16 @@ func mix3In256(dst []float32, a []float32, b []float32, c []float32, p float32, 
 func reciprocalsIn256(dst []float32, a []float32, b []float32, q float32, c float32) int
 
 //go:noescape
+func largerIn256(dst []float32, a []float32, b []float32) int
+
+//go:noescape
+func addMomentsIn256(first []float32, second []float32, weight float32, x []float32) int
+
+//go:noescape
 func clampIn256(dst []float32, src []float32, low float32, high float32) int
+
+//go:noescape
+func logIn256(v []float32) int
 
 //go:noescape
 func sumIn256(x []float32) (n int, sum float64)
@@ -90,6 +99,9 @@ func misfitIn256(force []float32, model []float32, y []float32, w []float32, lim
 
 //go:noescape
 func boundedMisfitIn256(force []float32, model []float32, y []float32, w []float32, bound []float32, limit float32) (n int, sum float64)
+
+//go:noescape
+func skipSmallIn256(v []float32, size float32) int
 
 //go:noescape
 func fromBytesIn256(dst []float32, src []uint8, white float32) int

@@ -1755,6 +1755,75 @@ label68:
 	MOVD R0, ret+80(FP)
 	RET
 
+// func largerIn256(dst []float32, a []float32, b []float32) int
+TEXT ·largerIn256(SB), NOSPLIT, $0-80
+	MOVD dst_len+8(FP), R1
+	EOR R0, R0
+	AND $-8, R1
+	MOVD dst_base+0(FP), R2
+	MOVD a_base+24(FP), R3
+	MOVD b_base+48(FP), R6
+	CMP R1, R0
+	BGE label70
+
+label69:
+	ADD R0<<2, R6, R19
+	FLDPQ 0(R19), (F0, F1)
+	ADD R0<<2, R3, R20
+	FLDPQ 0(R20), (F2, F3)
+	WORD $0x6ea2e404 // fcmgt.4s v4 v0 v2
+	WORD $0x6e621c04 // bsl v4 v0 v2
+	WORD $0x6ea3e425 // fcmgt.4s v5 v1 v3
+	WORD $0x6e631c25 // bsl v5 v1 v3
+	WORD $0x4ea51ca1 // orr v1 v5 v5
+	WORD $0x4ea41c80 // orr v0 v4 v4
+	ADD R0<<2, R2, R21
+	FSTPQ (F0, F1), 0(R21)
+	ADD $0x00000008, R0
+	CMP R1, R0
+	BLT label69
+
+label70:
+	MOVD R0, ret+72(FP)
+	RET
+
+// func addMomentsIn256(first []float32, second []float32, weight float32, x []float32) int
+TEXT ·addMomentsIn256(SB), NOSPLIT, $0-88
+	MOVD first_len+8(FP), R1
+	EOR R0, R0
+	AND $-8, R1
+	MOVD first_base+0(FP), R2
+	MOVD second_base+24(FP), R3
+	MOVD x_base+56(FP), R6
+	FMOVS weight+48(FP), F0
+	VDUP V0.S[0], V0.S4
+	CMP R1, R0
+	WORD $0x4ea01c01 // orr v1 v0 v0
+	BGE label72
+
+label71:
+	ADD R0<<2, R6, R19
+	FLDPQ 0(R19), (F2, F3)
+	WORD $0x6e21dc65 // fmul.4s v5 v3 v1
+	WORD $0x6e20dc44 // fmul.4s v4 v2 v0
+	ADD R0<<2, R2, R20
+	FLDPQ 0(R20), (F8, F9)
+	WORD $0x4e29d4a7 // fadd.4s v7 v5 v9
+	WORD $0x4e28d486 // fadd.4s v6 v4 v8
+	FSTPQ (F6, F7), 0(R20)
+	ADD R0<<2, R3, R21
+	FLDPQ 0(R21), (F6, F7)
+	WORD $0x4e23cca7 // fmla.4s v7 v5 v3
+	WORD $0x4e22cc86 // fmla.4s v6 v4 v2
+	FSTPQ (F6, F7), 0(R21)
+	ADD $0x00000008, R0
+	CMP R1, R0
+	BLT label71
+
+label72:
+	MOVD R0, ret+80(FP)
+	RET
+
 // func clampIn256(dst []float32, src []float32, low float32, high float32) int
 TEXT ·clampIn256(SB), NOSPLIT, $0-64
 	MOVD dst_len+8(FP), R1
@@ -1769,9 +1838,9 @@ TEXT ·clampIn256(SB), NOSPLIT, $0-64
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
 	WORD $0x4ea21c43 // orr v3 v2 v2
-	BGE label70
+	BGE label74
 
-label69:
+label73:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F6, F7)
 	WORD $0x6ea6e404 // fcmgt.4s v4 v0 v6
@@ -1788,10 +1857,73 @@ label69:
 	FSTPQ (F4, F5), 0(R20)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label69
+	BLT label73
 
-label70:
+label74:
 	MOVD R0, ret+56(FP)
+	RET
+
+// func logIn256(v []float32) int
+TEXT ·logIn256(SB), NOSPLIT, $0-32
+	MOVD v_len+8(FP), R1
+	EOR R0, R0
+	AND $-8, R1
+	MOVD v_base+0(FP), R2
+	MOVD $constant3<>+0(SB), R25
+	FLDPQ 0(R25), (F0, F1)
+	MOVD $constant5<>+0(SB), R25
+	FLDPQ 0(R25), (F2, F3)
+	MOVD $constant6<>+0(SB), R25
+	FLDPQ 0(R25), (F4, F5)
+	CMP R1, R0
+	BGE label76
+
+label75:
+	ADD R0<<2, R2, R19
+	FLDPQ 0(R19), (F8, F9)
+	WORD $0x4ea98467 // add.4s v7 v3 v9
+	WORD $0x4ea88446 // add.4s v6 v2 v8
+	WORD $0x4e251ce9 // and v9 v7 v5
+	WORD $0x4e241cc8 // and v8 v6 v4
+	MOVD $constant7<>+0(SB), R25
+	FLDPQ 0(R25), (F10, F11)
+	WORD $0x4eab8529 // add.4s v9 v9 v11
+	WORD $0x4eaa8508 // add.4s v8 v8 v10
+	WORD $0x4ea1d52b // fsub.4s v11 v9 v1
+	WORD $0x4ea0d50a // fsub.4s v10 v8 v0
+	WORD $0x4e21d529 // fadd.4s v9 v9 v1
+	WORD $0x4e20d508 // fadd.4s v8 v8 v0
+	WORD $0x6e29fd69 // fdiv.4s v9 v11 v9
+	WORD $0x6e28fd48 // fdiv.4s v8 v10 v8
+	WORD $0x6e29dd2b // fmul.4s v11 v9 v9
+	WORD $0x6e28dd0a // fmul.4s v10 v8 v8
+	MOVD $constant8<>+0(SB), R25
+	FLDPQ 0(R25), (F12, F13)
+	MOVD $constant9<>+0(SB), R25
+	FLDPQ 0(R25), (F14, F15)
+	MOVD $constant10<>+0(SB), R25
+	FLDPQ 0(R25), (F16, F17)
+	WORD $0x4e31cd6f // fmla.4s v15 v11 v17
+	WORD $0x4e30cd4e // fmla.4s v14 v10 v16
+	WORD $0x4e2fcd6d // fmla.4s v13 v11 v15
+	WORD $0x4e2ecd4c // fmla.4s v12 v10 v14
+	WORD $0x6e2ddd29 // fmul.4s v9 v9 v13
+	WORD $0x6e2cdd08 // fmul.4s v8 v8 v12
+	WORD $0x4e651ce7 // bic v7 v7 v5
+	WORD $0x4e641cc6 // bic v6 v6 v4
+	WORD $0x4e21d8e7 // scvtf.4s v7 v7
+	WORD $0x4e21d8c6 // scvtf.4s v6 v6
+	MOVD $constant11<>+0(SB), R25
+	FLDPQ 0(R25), (F10, F11)
+	WORD $0x4e2bcce9 // fmla.4s v9 v7 v11
+	WORD $0x4e2accc8 // fmla.4s v8 v6 v10
+	FSTPQ (F8, F9), 0(R19)
+	ADD $0x00000008, R0
+	CMP R1, R0
+	BLT label75
+
+label76:
+	MOVD R0, ret+24(FP)
 	RET
 
 // func sumIn256(x []float32) (n int, sum float64)
@@ -1803,27 +1935,27 @@ TEXT ·sumIn256(SB), NOSPLIT, $0-40
 	WORD $0x6e211c21 // eor v1 v1 v1
 	WORD $0x6e201c00 // eor v0 v0 v0
 	CMP R1, R0
-	BGE label72
+	BGE label78
 
-label71:
+label77:
 	ADD $256, R0, R3
 	CMP R1, R3
 	CSEL GT, R1, R3, R3
 	WORD $0x6e231c63 // eor v3 v3 v3
 	WORD $0x6e221c42 // eor v2 v2 v2
 	CMP R3, R0
-	BGE label74
+	BGE label80
 
-label73:
+label79:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F4, F5)
 	WORD $0x4e25d463 // fadd.4s v3 v3 v5
 	WORD $0x4e24d442 // fadd.4s v2 v2 v4
 	ADD $0x00000008, R0
 	CMP R3, R0
-	BLT label73
+	BLT label79
 
-label74:
+label80:
 	WORD $0x4ea31c64 // orr v4 v3 v3
 	WORD $0x4e617843 // fcvtl2.2d v3 v2
 	WORD $0x0e617842 // fcvtl.2d v2 v2
@@ -1835,9 +1967,9 @@ label74:
 	WORD $0x4e62d400 // fadd.2d v0 v0 v2
 	ADD $0x00000000, R0
 	CMP R1, R0
-	BLT label71
+	BLT label77
 
-label72:
+label78:
 	WORD $0x4ea11c22 // orr v2 v1 v1
 	WORD $0x4e62d400 // fadd.2d v0 v0 v2
 	WORD $0x6e60d400 // faddp.2d v0 v0 v0
@@ -1851,12 +1983,12 @@ TEXT ·maxIn256(SB), NOSPLIT, $0-36
 	EOR R0, R0
 	AND $-8, R1
 	MOVD x_base+0(FP), R2
-	MOVD $constant5<>+0(SB), R25
+	MOVD $constant12<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	CMP R1, R0
-	BGE label76
+	BGE label82
 
-label75:
+label81:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F2, F3)
 	WORD $0x6ea0e444 // fcmgt.4s v4 v2 v0
@@ -1867,9 +1999,9 @@ label75:
 	WORD $0x4ea41c80 // orr v0 v4 v4
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label75
+	BLT label81
 
-label76:
+label82:
 	WORD $0x4ea11c22 // orr v2 v1 v1
 	WORD $0x6ea2e404 // fcmgt.4s v4 v0 v2
 	WORD $0x6e621c04 // bsl v4 v0 v2
@@ -1894,14 +2026,14 @@ TEXT ·pairMeansIn256(SB), NOSPLIT, $0-80
 	MOVD dst_base+0(FP), R2
 	MOVD above_base+24(FP), R3
 	MOVD below_base+48(FP), R6
-	MOVD $constant6<>+0(SB), R25
+	MOVD $constant13<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
-	MOVD $constant7<>+0(SB), R25
+	MOVD $constant14<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	CMP R1, R0
-	BGE label78
+	BGE label84
 
-label77:
+label83:
 	ADD R0<<3, R3, R19
 	FLDPQ 0(R19), (F4, F5)
 	ADD R0<<3, R6, R20
@@ -1936,9 +2068,9 @@ label77:
 	FSTPQ (F4, F5), 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label77
+	BLT label83
 
-label78:
+label84:
 	MOVD R0, ret+72(FP)
 	RET
 
@@ -1956,9 +2088,9 @@ TEXT ·keepEdgesIn256(SB), NOSPLIT, $0-136
 	VDUP V0.S[0], V0.S4
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label80
+	BGE label86
 
-label79:
+label85:
 	ADD R0<<2, R6, R19
 	FLDPQ 0(R19), (F2, F3)
 	FLDPQ 4(R19), (F4, F5)
@@ -1990,9 +2122,9 @@ label79:
 	FSTPQ (F2, F3), 0(R23)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label79
+	BLT label85
 
-label80:
+label86:
 	MOVD R0, ret+128(FP)
 	RET
 
@@ -2010,9 +2142,9 @@ TEXT ·rootsIn256(SB), NOSPLIT, $0-88
 	FLDPQ 0(R25), (F2, F3)
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label82
+	BGE label88
 
-label81:
+label87:
 	ADD R0<<2, R6, R19
 	FLDPQ 0(R19), (F6, F7)
 	WORD $0x6ea6e404 // fcmgt.4s v4 v0 v6
@@ -2029,9 +2161,9 @@ label81:
 	FSTPQ (F4, F5), 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label81
+	BLT label87
 
-label82:
+label88:
 	MOVD R0, ret+80(FP)
 	RET
 
@@ -2056,18 +2188,18 @@ TEXT ·misfitIn256(SB), NOSPLIT, $0-120
 	WORD $0x6e261cc6 // eor v6 v6 v6
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label84
+	BGE label90
 
-label83:
+label89:
 	ADD $256, R0, R8
 	CMP R1, R8
 	CSEL GT, R1, R8, R8
 	WORD $0x6e291d29 // eor v9 v9 v9
 	WORD $0x6e281d08 // eor v8 v8 v8
 	CMP R8, R0
-	BGE label86
+	BGE label92
 
-label85:
+label91:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F10, F11)
 	ADD R0<<2, R6, R20
@@ -2096,9 +2228,9 @@ label85:
 	WORD $0x4e2acdc8 // fmla.4s v8 v14 v10
 	ADD $0x00000008, R0
 	CMP R8, R0
-	BLT label85
+	BLT label91
 
-label86:
+label92:
 	WORD $0x4ea91d2a // orr v10 v9 v9
 	WORD $0x4e617909 // fcvtl2.2d v9 v8
 	WORD $0x0e617908 // fcvtl.2d v8 v8
@@ -2110,9 +2242,9 @@ label86:
 	WORD $0x4e68d4c6 // fadd.2d v6 v6 v8
 	ADD $0x00000000, R0
 	CMP R1, R0
-	BLT label83
+	BLT label89
 
-label84:
+label90:
 	WORD $0x4ea71ce0 // orr v0 v7 v7
 	WORD $0x4e60d4c6 // fadd.2d v6 v6 v0
 	WORD $0x6e66d4c6 // faddp.2d v6 v6 v6
@@ -2144,18 +2276,18 @@ TEXT ·boundedMisfitIn256(SB), NOSPLIT, $0-144
 	WORD $0x6e281d08 // eor v8 v8 v8
 	CMP R1, R0
 	WORD $0x4ea21c43 // orr v3 v2 v2
-	BGE label88
+	BGE label94
 
-label87:
+label93:
 	ADD $256, R0, R9
 	CMP R1, R9
 	CSEL GT, R1, R9, R9
 	WORD $0x6e2b1d6b // eor v11 v11 v11
 	WORD $0x6e2a1d4a // eor v10 v10 v10
 	CMP R9, R0
-	BGE label90
+	BGE label96
 
-label89:
+label95:
 	ADD R0<<2, R6, R19
 	FLDPQ 0(R19), (F12, F13)
 	ADD R0<<2, R7, R20
@@ -2192,9 +2324,9 @@ label89:
 	WORD $0x4e2cce0a // fmla.4s v10 v16 v12
 	ADD $0x00000008, R0
 	CMP R9, R0
-	BLT label89
+	BLT label95
 
-label90:
+label96:
 	WORD $0x4eab1d6c // orr v12 v11 v11
 	WORD $0x4e61794b // fcvtl2.2d v11 v10
 	WORD $0x0e61794a // fcvtl.2d v10 v10
@@ -2206,14 +2338,99 @@ label90:
 	WORD $0x4e6ad508 // fadd.2d v8 v8 v10
 	ADD $0x00000000, R0
 	CMP R1, R0
-	BLT label87
+	BLT label93
 
-label88:
+label94:
 	WORD $0x4ea91d20 // orr v0 v9 v9
 	WORD $0x4e60d508 // fadd.2d v8 v8 v0
 	WORD $0x6e68d508 // faddp.2d v8 v8 v8
 	FMOVD F8, sum+136(FP)
 	MOVD R0, n+128(FP)
+	RET
+
+// func skipSmallIn256(v []float32, size float32) int
+TEXT ·skipSmallIn256(SB), NOSPLIT, $0-40
+	MOVD v_len+8(FP), R1
+	EOR R0, R0
+	AND $-8, R1
+	MOVD v_base+0(FP), R1
+	FMOVS size+24(FP), F0
+	VDUP V0.S[0], V0.S4
+	MOVD $constant0<>+0(SB), R25
+	FLDPQ 0(R25), (F2, F3)
+	MOVD v_len+8(FP), R2
+	AND $-32, R2
+	CMP R2, R0
+	WORD $0x4ea01c01 // orr v1 v0 v0
+	BGE label195
+
+label194:
+	ADD R0<<2, R1, R19
+	FLDPQ 0(R19), (F6, F7)
+	WORD $0x4e271c65 // and v5 v3 v7
+	WORD $0x4e261c44 // and v4 v2 v6
+	FLDPQ 32(R19), (F8, F9)
+	WORD $0x4e291c67 // and v7 v3 v9
+	WORD $0x4e281c46 // and v6 v2 v8
+	WORD $0x6ea764a5 // umax.4s v5 v5 v7
+	WORD $0x6ea66484 // umax.4s v4 v4 v6
+	FLDPQ 64(R19), (F8, F9)
+	WORD $0x4e291c67 // and v7 v3 v9
+	WORD $0x4e281c46 // and v6 v2 v8
+	WORD $0x6ea764a5 // umax.4s v5 v5 v7
+	WORD $0x6ea66484 // umax.4s v4 v4 v6
+	FLDPQ 96(R19), (F8, F9)
+	WORD $0x4e291c67 // and v7 v3 v9
+	WORD $0x4e281c46 // and v6 v2 v8
+	WORD $0x6ea764a5 // umax.4s v5 v5 v7
+	WORD $0x6ea66484 // umax.4s v4 v4 v6
+	WORD $0x6ea5e425 // fcmgt.4s v5 v1 v5
+	WORD $0x6ea4e404 // fcmgt.4s v4 v0 v4
+	WORD $0x4e455886 // uzp2.8h v6 v4 v5
+	WORD $0x0f0884c6 // shrn.8b v6 v6
+	FMOVD F6, R3
+	AND $0x8080808080808080, R3
+	MOVD $0x0002040810204081, R25
+	MUL R25, R3
+	LSR $56, R3
+	CMP $0x000000ff, R3
+	BNE label193
+	ADD $0x00000020, R0
+	CMP R2, R0
+	BLT label194
+
+label195:
+
+label193:
+	MOVD v_len+8(FP), R2
+	AND $-8, R2
+	CMP R2, R0
+	BGE label198
+
+label197:
+	ADD R0<<2, R1, R19
+	FLDPQ 0(R19), (F6, F7)
+	WORD $0x4e271c65 // and v5 v3 v7
+	WORD $0x4e261c44 // and v4 v2 v6
+	WORD $0x6ea5e425 // fcmgt.4s v5 v1 v5
+	WORD $0x6ea4e404 // fcmgt.4s v4 v0 v4
+	WORD $0x4e455886 // uzp2.8h v6 v4 v5
+	WORD $0x0f0884c6 // shrn.8b v6 v6
+	FMOVD F6, R3
+	AND $0x8080808080808080, R3
+	MOVD $0x0002040810204081, R25
+	MUL R25, R3
+	LSR $56, R3
+	CMP $0x000000ff, R3
+	BNE label196
+	ADD $0x00000008, R0
+	CMP R2, R0
+	BLT label197
+
+label198:
+
+label196:
+	MOVD R0, ret+32(FP)
 	RET
 
 // func fromBytesIn256(dst []float32, src []uint8, white float32) int
@@ -2227,9 +2444,9 @@ TEXT ·fromBytesIn256(SB), NOSPLIT, $0-64
 	VDUP V0.S[0], V0.S4
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label182
+	BGE label200
 
-label181:
+label199:
 	ADD R0<<0, R3, R19
 	FMOVD 0(R19), F2
 	WORD $0x2f08a442 // uxtl.8h v2 v2
@@ -2243,9 +2460,9 @@ label181:
 	FSTPQ (F2, F3), 0(R20)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label181
+	BLT label199
 
-label182:
+label200:
 	MOVD R0, ret+56(FP)
 	RET
 
@@ -2262,14 +2479,14 @@ TEXT ·toBytesIn256(SB), NOSPLIT, $0-64
 	VDUP V2.S[0], V2.S4
 	WORD $0x6e251ca5 // eor v5 v5 v5
 	WORD $0x6e241c84 // eor v4 v4 v4
-	MOVD $constant16<>+0(SB), R25
+	MOVD $constant30<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
 	WORD $0x4ea21c43 // orr v3 v2 v2
-	BGE label184
+	BGE label202
 
-label183:
+label201:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F10, F11)
 	WORD $0x6e2bdc29 // fmul.4s v9 v1 v11
@@ -2301,9 +2518,9 @@ label183:
 	FMOVD F8, 0(R20)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label183
+	BLT label201
 
-label184:
+label202:
 	MOVD R0, ret+56(FP)
 	RET
 
@@ -2316,9 +2533,9 @@ TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVD src_base+24(FP), R3
 	MOVD factors_base+48(FP), R6
 	CMP R1, R0
-	BGE label186
+	BGE label204
 
-label185:
+label203:
 	ADD R0<<1, R3, R19
 	FMOVQ 0(R19), F0
 	WORD $0x4f10a401 // sxtl2.4s v1 v0
@@ -2333,9 +2550,9 @@ label185:
 	FSTPQ (F0, F1), 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label185
+	BLT label203
 
-label186:
+label204:
 	MOVD R0, ret+72(FP)
 	RET
 
@@ -2348,9 +2565,9 @@ TEXT ·toShortsIn256(SB), NOSPLIT, $0-80
 	MOVD src_base+24(FP), R3
 	MOVD factors_base+48(FP), R6
 	CMP R1, R0
-	BGE label188
+	BGE label206
 
-label187:
+label205:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F0, F1)
 	ADD R0<<2, R6, R20
@@ -2367,9 +2584,9 @@ label187:
 	FMOVQ F0, 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label187
+	BLT label205
 
-label188:
+label206:
 	MOVD R0, ret+72(FP)
 	RET
 
@@ -2380,14 +2597,14 @@ TEXT ·doubleIn256(SB), NOSPLIT, $0-56
 	AND $-8, R1
 	MOVD dst_base+0(FP), R2
 	MOVD src_base+24(FP), R3
-	MOVD $constant17<>+0(SB), R25
+	MOVD $constant31<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
-	MOVD $constant6<>+0(SB), R25
+	MOVD $constant13<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	CMP R1, R0
-	BGE label190
+	BGE label208
 
-label189:
+label207:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F6, F7)
 	WORD $0x6e27dc25 // fmul.4s v5 v1 v7
@@ -2413,9 +2630,9 @@ label189:
 	FMOVQ F5, 48(R20)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label189
+	BLT label207
 
-label190:
+label208:
 	MOVD R0, ret+48(FP)
 	RET
 
@@ -2432,7 +2649,7 @@ TEXT ·forwardStage2In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label191:
+label209:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -2454,10 +2671,10 @@ label191:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	TST R3, R3
-	BEQ label192
+	BEQ label210
 	MOVD R3, R8
 
-label193:
+label211:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<0, R0, R19
@@ -2489,13 +2706,13 @@ label193:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	SUBS $1, R8
-	BGT label193
+	BGT label211
 
-label192:
+label210:
 	ADD R6<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label191
+	BGT label209
 	RET
 
 // func inverseStage2In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2511,7 +2728,7 @@ TEXT ·inverseStage2In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label194:
+label212:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -2533,10 +2750,10 @@ label194:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	TST R3, R3
-	BEQ label195
+	BEQ label213
 	MOVD R3, R8
 
-label196:
+label214:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<0, R0, R19
@@ -2568,13 +2785,13 @@ label196:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	SUBS $1, R8
-	BGT label196
+	BGT label214
 
-label195:
+label213:
 	ADD R6<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label194
+	BGT label212
 	RET
 
 // func forwardStage3In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2590,7 +2807,7 @@ TEXT ·forwardStage3In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label197:
+label215:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -2614,19 +2831,19 @@ label197:
 	WORD $0x4e2ad4ce // fadd.4s v14 v6 v10
 	FSTPQ (F12, F13), 0(R0)
 	FSTPQ (F14, F15), 32(R0)
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F12, F13)
 	WORD $0x4e2dcd25 // fmla.4s v5 v9 v13
 	WORD $0x4e2ccd04 // fmla.4s v4 v8 v12
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29cd67 // fmla.4s v7 v11 v9
 	WORD $0x4e28cd46 // fmla.4s v6 v10 v8
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x6e29dc21 // fmul.4s v1 v1 v9
 	WORD $0x6e28dc00 // fmul.4s v0 v0 v8
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x6e29dc63 // fmul.4s v3 v3 v9
 	WORD $0x6e28dc42 // fmul.4s v2 v2 v8
@@ -2645,10 +2862,10 @@ label197:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	TST R3, R3
-	BEQ label198
+	BEQ label216
 	MOVD R3, R8
 
-label199:
+label217:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -2671,19 +2888,19 @@ label199:
 	WORD $0x4e2ad4ce // fadd.4s v14 v6 v10
 	FSTPQ (F12, F13), 0(R0)
 	FSTPQ (F14, F15), 32(R0)
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F12, F13)
 	WORD $0x4e2dcd25 // fmla.4s v5 v9 v13
 	WORD $0x4e2ccd04 // fmla.4s v4 v8 v12
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29cd67 // fmla.4s v7 v11 v9
 	WORD $0x4e28cd46 // fmla.4s v6 v10 v8
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x6e29dc21 // fmul.4s v1 v1 v9
 	WORD $0x6e28dc00 // fmul.4s v0 v0 v8
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x6e29dc63 // fmul.4s v3 v3 v9
 	WORD $0x6e28dc42 // fmul.4s v2 v2 v8
@@ -2725,13 +2942,13 @@ label199:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	SUBS $1, R8
-	BGT label199
+	BGT label217
 
-label198:
+label216:
 	ADD R6<<1, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label197
+	BGT label215
 	RET
 
 // func inverseStage3In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2747,7 +2964,7 @@ TEXT ·inverseStage3In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label200:
+label218:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -2771,19 +2988,19 @@ label200:
 	WORD $0x4e2ad4ce // fadd.4s v14 v6 v10
 	FSTPQ (F12, F13), 0(R0)
 	FSTPQ (F14, F15), 32(R0)
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F12, F13)
 	WORD $0x4e2dcd25 // fmla.4s v5 v9 v13
 	WORD $0x4e2ccd04 // fmla.4s v4 v8 v12
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29cd67 // fmla.4s v7 v11 v9
 	WORD $0x4e28cd46 // fmla.4s v6 v10 v8
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x6e29dc21 // fmul.4s v1 v1 v9
 	WORD $0x6e28dc00 // fmul.4s v0 v0 v8
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x6e29dc63 // fmul.4s v3 v3 v9
 	WORD $0x6e28dc42 // fmul.4s v2 v2 v8
@@ -2802,10 +3019,10 @@ label200:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	TST R3, R3
-	BEQ label201
+	BEQ label219
 	MOVD R3, R8
 
-label202:
+label220:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -2851,19 +3068,19 @@ label202:
 	WORD $0x4e26d54e // fadd.4s v14 v10 v6
 	FSTPQ (F12, F13), 0(R0)
 	FSTPQ (F14, F15), 32(R0)
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F12, F13)
 	WORD $0x4e2dcc25 // fmla.4s v5 v1 v13
 	WORD $0x4e2ccc04 // fmla.4s v4 v0 v12
-	MOVD $constant18<>+0(SB), R25
+	MOVD $constant32<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	WORD $0x4e21cceb // fmla.4s v11 v7 v1
 	WORD $0x4e20ccca // fmla.4s v10 v6 v0
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	WORD $0x6e27dd21 // fmul.4s v1 v9 v7
 	WORD $0x6e26dd00 // fmul.4s v0 v8 v6
-	MOVD $constant19<>+0(SB), R25
+	MOVD $constant33<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	WORD $0x6e27dc63 // fmul.4s v3 v3 v7
 	WORD $0x6e26dc42 // fmul.4s v2 v2 v6
@@ -2882,13 +3099,13 @@ label202:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	SUBS $1, R8
-	BGT label202
+	BGT label220
 
-label201:
+label219:
 	ADD R6<<1, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label200
+	BGT label218
 	RET
 
 // func forwardStage4In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2904,7 +3121,7 @@ TEXT ·forwardStage4In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label203:
+label221:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -2960,10 +3177,10 @@ label203:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	TST R3, R3
-	BEQ label204
+	BEQ label222
 	MOVD R3, R9
 
-label205:
+label223:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<1, R0, R19
@@ -3053,13 +3270,13 @@ label205:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	SUBS $1, R9
-	BGT label205
+	BGT label223
 
-label204:
+label222:
 	ADD R7<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label203
+	BGT label221
 	RET
 
 // func inverseStage4In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3075,7 +3292,7 @@ TEXT ·inverseStage4In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label206:
+label224:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -3131,10 +3348,10 @@ label206:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	TST R3, R3
-	BEQ label207
+	BEQ label225
 	MOVD R3, R9
 
-label208:
+label226:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<1, R0, R19
@@ -3224,13 +3441,13 @@ label208:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	SUBS $1, R9
-	BGT label208
+	BGT label226
 
-label207:
+label225:
 	ADD R7<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label206
+	BGT label224
 	RET
 
 // func forwardStage5In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3246,7 +3463,7 @@ TEXT ·forwardStage5In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label209:
+label227:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3276,35 +3493,35 @@ label209:
 	WORD $0x4eacd484 // fsub.4s v4 v4 v12
 	WORD $0x4eafd4e7 // fsub.4s v7 v7 v15
 	WORD $0x4eaed4c6 // fsub.4s v6 v6 v14
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F14, F15)
 	WORD $0x6e2fdc2d // fmul.4s v13 v1 v15
 	WORD $0x6e2edc0c // fmul.4s v12 v0 v14
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc6f // fmul.4s v15 v3 v21
 	WORD $0x6e34dc4e // fmul.4s v14 v2 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ccad // fmla.4s v13 v5 v21
 	WORD $0x4e34cc8c // fmla.4s v12 v4 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ccef // fmla.4s v15 v7 v21
 	WORD $0x4e34ccce // fmla.4s v14 v6 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc21 // fmul.4s v1 v1 v21
 	WORD $0x6e34dc00 // fmul.4s v0 v0 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc63 // fmul.4s v3 v3 v21
 	WORD $0x6e34dc42 // fmul.4s v2 v2 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35cca1 // fmla.4s v1 v5 v21
 	WORD $0x4e34cc80 // fmla.4s v0 v4 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F4, F5)
 	WORD $0x4e25cce3 // fmla.4s v3 v7 v5
 	WORD $0x4e24ccc2 // fmla.4s v2 v6 v4
@@ -3324,35 +3541,35 @@ label209:
 	WORD $0x4ea41c94 // orr v20 v4 v4
 	WORD $0x4ea71cf7 // orr v23 v7 v7
 	WORD $0x4ea61cd6 // orr v22 v6 v6
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd35 // fmla.4s v21 v9 v25
 	WORD $0x4e38cd14 // fmla.4s v20 v8 v24
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd77 // fmla.4s v23 v11 v25
 	WORD $0x4e38cd56 // fmla.4s v22 v10 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ce35 // fmla.4s v21 v17 v25
 	WORD $0x4e38ce14 // fmla.4s v20 v16 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ce77 // fmla.4s v23 v19 v25
 	WORD $0x4e38ce56 // fmla.4s v22 v18 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd25 // fmla.4s v5 v9 v25
 	WORD $0x4e38cd04 // fmla.4s v4 v8 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29cd67 // fmla.4s v7 v11 v9
 	WORD $0x4e28cd46 // fmla.4s v6 v10 v8
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29ce25 // fmla.4s v5 v17 v9
 	WORD $0x4e28ce04 // fmla.4s v4 v16 v8
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29ce67 // fmla.4s v7 v19 v9
 	WORD $0x4e28ce46 // fmla.4s v6 v18 v8
@@ -3383,10 +3600,10 @@ label209:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	TST R3, R3
-	BEQ label210
+	BEQ label228
 	MOVD R3, R9
 
-label211:
+label229:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -3415,35 +3632,35 @@ label211:
 	WORD $0x4eacd484 // fsub.4s v4 v4 v12
 	WORD $0x4eafd4e7 // fsub.4s v7 v7 v15
 	WORD $0x4eaed4c6 // fsub.4s v6 v6 v14
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F14, F15)
 	WORD $0x6e2fdc2d // fmul.4s v13 v1 v15
 	WORD $0x6e2edc0c // fmul.4s v12 v0 v14
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc6f // fmul.4s v15 v3 v21
 	WORD $0x6e34dc4e // fmul.4s v14 v2 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ccad // fmla.4s v13 v5 v21
 	WORD $0x4e34cc8c // fmla.4s v12 v4 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ccef // fmla.4s v15 v7 v21
 	WORD $0x4e34ccce // fmla.4s v14 v6 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc21 // fmul.4s v1 v1 v21
 	WORD $0x6e34dc00 // fmul.4s v0 v0 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc63 // fmul.4s v3 v3 v21
 	WORD $0x6e34dc42 // fmul.4s v2 v2 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35cca1 // fmla.4s v1 v5 v21
 	WORD $0x4e34cc80 // fmla.4s v0 v4 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F4, F5)
 	WORD $0x4e25cce3 // fmla.4s v3 v7 v5
 	WORD $0x4e24ccc2 // fmla.4s v2 v6 v4
@@ -3463,35 +3680,35 @@ label211:
 	WORD $0x4ea41c94 // orr v20 v4 v4
 	WORD $0x4ea71cf7 // orr v23 v7 v7
 	WORD $0x4ea61cd6 // orr v22 v6 v6
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd35 // fmla.4s v21 v9 v25
 	WORD $0x4e38cd14 // fmla.4s v20 v8 v24
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd77 // fmla.4s v23 v11 v25
 	WORD $0x4e38cd56 // fmla.4s v22 v10 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ce35 // fmla.4s v21 v17 v25
 	WORD $0x4e38ce14 // fmla.4s v20 v16 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ce77 // fmla.4s v23 v19 v25
 	WORD $0x4e38ce56 // fmla.4s v22 v18 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd25 // fmla.4s v5 v9 v25
 	WORD $0x4e38cd04 // fmla.4s v4 v8 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29cd67 // fmla.4s v7 v11 v9
 	WORD $0x4e28cd46 // fmla.4s v6 v10 v8
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29ce25 // fmla.4s v5 v17 v9
 	WORD $0x4e28ce04 // fmla.4s v4 v16 v8
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29ce67 // fmla.4s v7 v19 v9
 	WORD $0x4e28ce46 // fmla.4s v6 v18 v8
@@ -3569,13 +3786,13 @@ label211:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	SUBS $1, R9
-	BGT label211
+	BGT label229
 
-label210:
+label228:
 	ADD R6<<2, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label209
+	BGT label227
 	RET
 
 // func inverseStage5In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3591,7 +3808,7 @@ TEXT ·inverseStage5In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label212:
+label230:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3621,35 +3838,35 @@ label212:
 	WORD $0x4eacd484 // fsub.4s v4 v4 v12
 	WORD $0x4eafd4e7 // fsub.4s v7 v7 v15
 	WORD $0x4eaed4c6 // fsub.4s v6 v6 v14
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F14, F15)
 	WORD $0x6e2fdc2d // fmul.4s v13 v1 v15
 	WORD $0x6e2edc0c // fmul.4s v12 v0 v14
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc6f // fmul.4s v15 v3 v21
 	WORD $0x6e34dc4e // fmul.4s v14 v2 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ccad // fmla.4s v13 v5 v21
 	WORD $0x4e34cc8c // fmla.4s v12 v4 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ccef // fmla.4s v15 v7 v21
 	WORD $0x4e34ccce // fmla.4s v14 v6 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc21 // fmul.4s v1 v1 v21
 	WORD $0x6e34dc00 // fmul.4s v0 v0 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc63 // fmul.4s v3 v3 v21
 	WORD $0x6e34dc42 // fmul.4s v2 v2 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35cca1 // fmla.4s v1 v5 v21
 	WORD $0x4e34cc80 // fmla.4s v0 v4 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F4, F5)
 	WORD $0x4e25cce3 // fmla.4s v3 v7 v5
 	WORD $0x4e24ccc2 // fmla.4s v2 v6 v4
@@ -3669,35 +3886,35 @@ label212:
 	WORD $0x4ea41c94 // orr v20 v4 v4
 	WORD $0x4ea71cf7 // orr v23 v7 v7
 	WORD $0x4ea61cd6 // orr v22 v6 v6
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd35 // fmla.4s v21 v9 v25
 	WORD $0x4e38cd14 // fmla.4s v20 v8 v24
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd77 // fmla.4s v23 v11 v25
 	WORD $0x4e38cd56 // fmla.4s v22 v10 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ce35 // fmla.4s v21 v17 v25
 	WORD $0x4e38ce14 // fmla.4s v20 v16 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ce77 // fmla.4s v23 v19 v25
 	WORD $0x4e38ce56 // fmla.4s v22 v18 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cd25 // fmla.4s v5 v9 v25
 	WORD $0x4e38cd04 // fmla.4s v4 v8 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29cd67 // fmla.4s v7 v11 v9
 	WORD $0x4e28cd46 // fmla.4s v6 v10 v8
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29ce25 // fmla.4s v5 v17 v9
 	WORD $0x4e28ce04 // fmla.4s v4 v16 v8
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F8, F9)
 	WORD $0x4e29ce67 // fmla.4s v7 v19 v9
 	WORD $0x4e28ce46 // fmla.4s v6 v18 v8
@@ -3728,10 +3945,10 @@ label212:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	TST R3, R3
-	BEQ label213
+	BEQ label231
 	MOVD R3, R9
 
-label214:
+label232:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -3807,35 +4024,35 @@ label214:
 	WORD $0x4eb4d610 // fsub.4s v16 v16 v20
 	WORD $0x4eadd56b // fsub.4s v11 v11 v13
 	WORD $0x4eacd54a // fsub.4s v10 v10 v12
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F18, F19)
 	WORD $0x6e33dd2d // fmul.4s v13 v9 v19
 	WORD $0x6e32dd0c // fmul.4s v12 v8 v18
-	MOVD $constant20<>+0(SB), R25
+	MOVD $constant34<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc73 // fmul.4s v19 v3 v21
 	WORD $0x6e34dc52 // fmul.4s v18 v2 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ce2d // fmla.4s v13 v17 v21
 	WORD $0x4e34ce0c // fmla.4s v12 v16 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35cd73 // fmla.4s v19 v11 v21
 	WORD $0x4e34cd52 // fmla.4s v18 v10 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dd29 // fmul.4s v9 v9 v21
 	WORD $0x6e34dd08 // fmul.4s v8 v8 v20
-	MOVD $constant21<>+0(SB), R25
+	MOVD $constant35<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x6e35dc63 // fmul.4s v3 v3 v21
 	WORD $0x6e34dc42 // fmul.4s v2 v2 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e35ce29 // fmla.4s v9 v17 v21
 	WORD $0x4e34ce08 // fmla.4s v8 v16 v20
-	MOVD $constant22<>+0(SB), R25
+	MOVD $constant36<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x4e31cd63 // fmla.4s v3 v11 v17
 	WORD $0x4e30cd42 // fmla.4s v2 v10 v16
@@ -3855,35 +4072,35 @@ label214:
 	WORD $0x4eaa1d54 // orr v20 v10 v10
 	WORD $0x4eb11e37 // orr v23 v17 v17
 	WORD $0x4eb01e16 // orr v22 v16 v16
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cc35 // fmla.4s v21 v1 v25
 	WORD $0x4e38cc14 // fmla.4s v20 v0 v24
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ccf7 // fmla.4s v23 v7 v25
 	WORD $0x4e38ccd6 // fmla.4s v22 v6 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39ccb5 // fmla.4s v21 v5 v25
 	WORD $0x4e38cc94 // fmla.4s v20 v4 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cdf7 // fmla.4s v23 v15 v25
 	WORD $0x4e38cdd6 // fmla.4s v22 v14 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F24, F25)
 	WORD $0x4e39cc2b // fmla.4s v11 v1 v25
 	WORD $0x4e38cc0a // fmla.4s v10 v0 v24
-	MOVD $constant24<>+0(SB), R25
+	MOVD $constant38<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	WORD $0x4e21ccf1 // fmla.4s v17 v7 v1
 	WORD $0x4e20ccd0 // fmla.4s v16 v6 v0
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	WORD $0x4e21ccab // fmla.4s v11 v5 v1
 	WORD $0x4e20cc8a // fmla.4s v10 v4 v0
-	MOVD $constant23<>+0(SB), R25
+	MOVD $constant37<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	WORD $0x4e21cdf1 // fmla.4s v17 v15 v1
 	WORD $0x4e20cdd0 // fmla.4s v16 v14 v0
@@ -3914,13 +4131,13 @@ label214:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	SUBS $1, R9
-	BGT label214
+	BGT label232
 
-label213:
+label231:
 	ADD R6<<2, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label212
+	BGT label230
 	RET
 
 // func splitBandIn256(dst *float32, band *float32, mirrors *int32)
@@ -4974,7 +5191,7 @@ TEXT ·copyBlocksIn256(SB), NOSPLIT, $0-44
 	MOVD n+32(FP), R6
 	WORD $0x4ea01c01 // orr v1 v0 v0
 
-label215:
+label233:
 	PRFM 64(R1), PLDL2KEEP
 	PRFM 64(R0), PLDL2KEEP
 	FLDPQ 0(R1), (F2, F3)
@@ -4990,7 +5207,7 @@ label215:
 	ADD R3<<2, R1, R20
 	ADD $0, R20, R1
 	SUBS $1, R6
-	BGT label215
+	BGT label233
 	RET
 
 // func multiplyBlocksIn256(data *float32, factors *float32, n int, sign float32)
@@ -5002,7 +5219,7 @@ TEXT ·multiplyBlocksIn256(SB), NOSPLIT, $0-28
 	MOVD n+16(FP), R2
 	WORD $0x4ea01c01 // orr v1 v0 v0
 
-label216:
+label234:
 	FLDPQ 0(R0), (F2, F3)
 	FLDPQ 32(R0), (F4, F5)
 	FLDPQ 0(R1), (F6, F7)
@@ -5022,7 +5239,7 @@ label216:
 	ADD $0x00000040, R0
 	ADD $0x00000040, R1
 	SUBS $1, R2
-	BGT label216
+	BGT label234
 	RET
 
 // func amplifyBlocksIn256(data *float32, gains *float32, n int)
@@ -5031,7 +5248,7 @@ TEXT ·amplifyBlocksIn256(SB), NOSPLIT, $0-24
 	MOVD gains+8(FP), R1
 	MOVD n+16(FP), R2
 
-label217:
+label235:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 0(R1), (F4, F5)
@@ -5044,7 +5261,7 @@ label217:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R1
 	SUBS $1, R2
-	BGT label217
+	BGT label235
 	RET
 
 // func countBelowIn256(keys []int32, limit int32) int
@@ -5058,9 +5275,9 @@ TEXT ·countBelowIn256(SB), NOSPLIT, $0-40
 	EOR R3, R3
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label219
+	BGE label237
 
-label218:
+label236:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F4, F5)
 	WORD $0x4ea53423 // cmgt.4s v3 v1 v5
@@ -5079,9 +5296,9 @@ label218:
 	ADD R6, R3
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label218
+	BLT label236
 
-label219:
+label237:
 	MOVD R3, ret+32(FP)
 	RET
 
@@ -5097,9 +5314,9 @@ TEXT ·keepBelowIn256(SB), NOSPLIT, $0-48
 	MOVD packings+32(FP), R6
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label221
+	BGE label239
 
-label220:
+label238:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F2, F3)
 	ADD R3<<2, R2, R20
@@ -5138,9 +5355,9 @@ label220:
 	FSTPQ (F2, F3), 0(R7)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label220
+	BLT label238
 
-label221:
+label239:
 	MOVD R3, ret+40(FP)
 	RET
 
@@ -5153,7 +5370,7 @@ TEXT ·gatherPatchesIn256(SB), NOSPLIT, $0-80
 	LSL $0x02, R3
 	MOVD corners_len+64(FP), R6
 
-label222:
+label240:
 	MOVW 0(R2), R7
 	ADD R7<<2, R1, R19
 	ADD $0, R19, R7
@@ -5184,7 +5401,7 @@ label222:
 	ADD $0x00000004, R2
 	ADD $0x00000100, R0
 	SUBS $1, R6
-	BGT label222
+	BGT label240
 	RET
 
 // func scatterPatchesIn256(plane []float32, group []float32, stride int, corners []int32, base *[64]float32, weight float32)
@@ -5208,7 +5425,7 @@ TEXT ·scatterPatchesIn256(SB), NOSPLIT, $0-92
 	MOVD corners_len+64(FP), R6
 	WORD $0x4eb01e11 // orr v17 v16 v16
 
-label223:
+label241:
 	MOVW 0(R2), R7
 	ADD R7<<2, R1, R19
 	ADD $0, R19, R7
@@ -5279,7 +5496,7 @@ label223:
 	ADD $0x00000004, R2
 	ADD $0x00000100, R0
 	SUBS $1, R6
-	BGT label223
+	BGT label241
 	RET
 
 // func transformPatchesIn256(group []float32, b *[2][8][8]float32)
@@ -5289,7 +5506,7 @@ TEXT ·transformPatchesIn256(SB), NOSPLIT, $0-32
 	MOVD group_len+8(FP), R2
 	LSR $0x06, R2
 
-label224:
+label242:
 	FLDPQ 0(R1), (F0, F1)
 	FLDPQ 32(R1), (F2, F3)
 	FLDPQ 64(R1), (F4, F5)
@@ -5563,7 +5780,7 @@ label224:
 	FSTPQ (F0, F1), 224(R1)
 	ADD $0x00000100, R1
 	SUBS $1, R2
-	BGT label224
+	BGT label242
 	FLDPQ 256(R0), (F0, F1)
 	FLDPQ 288(R0), (F2, F3)
 	FLDPQ 320(R0), (F4, F5)
@@ -5576,7 +5793,7 @@ label224:
 	MOVD group_len+8(FP), R1
 	LSR $0x06, R1
 
-label225:
+label243:
 	VLD1R (R0), [V16.S4]
 	WORD $0x6e21de11 // fmul.4s v17 v16 v1
 	WORD $0x6e20de10 // fmul.4s v16 v16 v0
@@ -5842,7 +6059,7 @@ label225:
 	FSTPQ (F16, F17), 224(R0)
 	ADD $0x00000100, R0
 	SUBS $1, R1
-	BGT label225
+	BGT label243
 	RET
 
 // func thresholdIn256(group []float32, limit float32) int
@@ -5858,9 +6075,9 @@ TEXT ·thresholdIn256(SB), NOSPLIT, $0-40
 	EOR R3, R3
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label227
+	BGE label245
 
-label226:
+label244:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F4, F5)
 	WORD $0x4e231ca7 // and v7 v5 v3
@@ -5884,9 +6101,9 @@ label226:
 	FSTPQ (F4, F5), 0(R19)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label226
+	BLT label244
 
-label227:
+label245:
 	MOVD R3, ret+32(FP)
 	RET
 
@@ -5896,7 +6113,7 @@ TEXT ·transposePatchesIn256(SB), NOSPLIT, $0-48
 	MOVD group_base+24(FP), R1
 	MOVD $0x00000010, R2
 
-label228:
+label246:
 	FMOVQ 0(R1), F0
 	FMOVQ 1024(R1), F1
 	FMOVQ 256(R1), F2
@@ -6012,7 +6229,7 @@ label228:
 	ADD $0x00000010, R1
 	ADD $0x00000200, R0
 	SUBS $1, R2
-	BGT label228
+	BGT label246
 	RET
 
 // func compareCellIn256(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
@@ -6088,11 +6305,11 @@ TEXT ·compareCellIn256(SB), NOSPLIT, $528-80
 	WORD $0x4ea01c01 // orr v1 v0 v0
 	FSTPQ (F0, F1), 496(RSP)
 	ADD R7, R3
-	MOVD $constant25<>+0(SB), R25
+	MOVD $constant39<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	MOVD $0x00000010, R3
 
-label229:
+label247:
 	WORD $0x6e231c63 // eor v3 v3 v3
 	WORD $0x6e221c42 // eor v2 v2 v2
 	WORD $0x6e251ca5 // eor v5 v5 v5
@@ -6841,7 +7058,7 @@ label229:
 	FLDPQ 0(R2), (F22, F23)
 	WORD $0x4e37d675 // fadd.4s v21 v19 v23
 	WORD $0x4e36d654 // fadd.4s v20 v18 v22
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F22, F23)
 	WORD $0x4e371eb5 // and v21 v21 v23
 	WORD $0x4e361e94 // and v20 v20 v22
@@ -6850,7 +7067,7 @@ label229:
 	FSTPQ (F20, F21), 0(R0)
 	FSTPQ (F2, F3), 0(R1)
 	FSTPQ (F18, F19), 0(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6860,7 +7077,7 @@ label229:
 	FLDPQ 32(R2), (F20, F21)
 	WORD $0x4e35d473 // fadd.4s v19 v3 v21
 	WORD $0x4e34d452 // fadd.4s v18 v2 v20
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F20, F21)
 	WORD $0x4e351e73 // and v19 v19 v21
 	WORD $0x4e341e52 // and v18 v18 v20
@@ -6869,7 +7086,7 @@ label229:
 	FSTPQ (F18, F19), 32(R0)
 	FSTPQ (F4, F5), 32(R1)
 	FSTPQ (F2, F3), 32(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6879,7 +7096,7 @@ label229:
 	FLDPQ 64(R2), (F18, F19)
 	WORD $0x4e33d465 // fadd.4s v5 v3 v19
 	WORD $0x4e32d444 // fadd.4s v4 v2 v18
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F18, F19)
 	WORD $0x4e331ca5 // and v5 v5 v19
 	WORD $0x4e321c84 // and v4 v4 v18
@@ -6888,7 +7105,7 @@ label229:
 	FSTPQ (F4, F5), 64(R0)
 	FSTPQ (F6, F7), 64(R1)
 	FSTPQ (F2, F3), 64(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6898,7 +7115,7 @@ label229:
 	FLDPQ 96(R2), (F6, F7)
 	WORD $0x4e27d465 // fadd.4s v5 v3 v7
 	WORD $0x4e26d444 // fadd.4s v4 v2 v6
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	WORD $0x4e271ca5 // and v5 v5 v7
 	WORD $0x4e261c84 // and v4 v4 v6
@@ -6907,7 +7124,7 @@ label229:
 	FSTPQ (F4, F5), 96(R0)
 	FSTPQ (F8, F9), 96(R1)
 	FSTPQ (F2, F3), 96(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6917,7 +7134,7 @@ label229:
 	FLDPQ 128(R2), (F6, F7)
 	WORD $0x4e27d465 // fadd.4s v5 v3 v7
 	WORD $0x4e26d444 // fadd.4s v4 v2 v6
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	WORD $0x4e271ca5 // and v5 v5 v7
 	WORD $0x4e261c84 // and v4 v4 v6
@@ -6926,7 +7143,7 @@ label229:
 	FSTPQ (F4, F5), 128(R0)
 	FSTPQ (F10, F11), 128(R1)
 	FSTPQ (F2, F3), 128(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6936,7 +7153,7 @@ label229:
 	FLDPQ 160(R2), (F6, F7)
 	WORD $0x4e27d465 // fadd.4s v5 v3 v7
 	WORD $0x4e26d444 // fadd.4s v4 v2 v6
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	WORD $0x4e271ca5 // and v5 v5 v7
 	WORD $0x4e261c84 // and v4 v4 v6
@@ -6945,7 +7162,7 @@ label229:
 	FSTPQ (F4, F5), 160(R0)
 	FSTPQ (F12, F13), 160(R1)
 	FSTPQ (F2, F3), 160(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6955,7 +7172,7 @@ label229:
 	FLDPQ 192(R2), (F6, F7)
 	WORD $0x4e27d465 // fadd.4s v5 v3 v7
 	WORD $0x4e26d444 // fadd.4s v4 v2 v6
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	WORD $0x4e271ca5 // and v5 v5 v7
 	WORD $0x4e261c84 // and v4 v4 v6
@@ -6964,7 +7181,7 @@ label229:
 	FSTPQ (F4, F5), 192(R0)
 	FSTPQ (F14, F15), 192(R1)
 	FSTPQ (F2, F3), 192(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6974,7 +7191,7 @@ label229:
 	FLDPQ 224(R2), (F6, F7)
 	WORD $0x4e27d465 // fadd.4s v5 v3 v7
 	WORD $0x4e26d444 // fadd.4s v4 v2 v6
-	MOVD $constant26<>+0(SB), R25
+	MOVD $constant40<>+0(SB), R25
 	FLDPQ 0(R25), (F6, F7)
 	WORD $0x4e271ca5 // and v5 v5 v7
 	WORD $0x4e261c84 // and v4 v4 v6
@@ -6983,7 +7200,7 @@ label229:
 	FSTPQ (F4, F5), 224(R0)
 	FSTPQ (F16, F17), 224(R1)
 	FSTPQ (F2, F3), 224(R2)
-	MOVD $constant27<>+0(SB), R25
+	MOVD $constant41<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	WORD $0x4ea38421 // add.4s v1 v1 v3
 	WORD $0x4ea28400 // add.4s v0 v0 v2
@@ -6993,7 +7210,7 @@ label229:
 	ADD R7<<1, R6, R19
 	ADD $0, R19, R6
 	SUBS $1, R3
-	BGT label229
+	BGT label247
 	RET
 
 // func centrePatchesIn256(group []float32, mean *[64]float32)
@@ -7018,7 +7235,7 @@ TEXT ·centrePatchesIn256(SB), NOSPLIT, $0-32
 	MOVD group_base+0(FP), R1
 	MOVD $0x00000020, R2
 
-label231:
+label249:
 	FLDPQ 0(R1), (F16, F17)
 	WORD $0x4e31d421 // fadd.4s v1 v1 v17
 	WORD $0x4e30d400 // fadd.4s v0 v0 v16
@@ -7045,43 +7262,43 @@ label231:
 	WORD $0x4e30d5ce // fadd.4s v14 v14 v16
 	ADD $0x00000100, R1
 	SUBS $1, R2
-	BGT label231
-	MOVD $constant31<>+0(SB), R25
+	BGT label249
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dc21 // fmul.4s v1 v1 v17
 	WORD $0x6e30dc00 // fmul.4s v0 v0 v16
 	FSTPQ (F0, F1), 0(R0)
-	MOVD $constant31<>+0(SB), R25
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dc63 // fmul.4s v3 v3 v17
 	WORD $0x6e30dc42 // fmul.4s v2 v2 v16
 	FSTPQ (F2, F3), 32(R0)
-	MOVD $constant31<>+0(SB), R25
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dca5 // fmul.4s v5 v5 v17
 	WORD $0x6e30dc84 // fmul.4s v4 v4 v16
 	FSTPQ (F4, F5), 64(R0)
-	MOVD $constant31<>+0(SB), R25
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dce7 // fmul.4s v7 v7 v17
 	WORD $0x6e30dcc6 // fmul.4s v6 v6 v16
 	FSTPQ (F6, F7), 96(R0)
-	MOVD $constant31<>+0(SB), R25
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dd29 // fmul.4s v9 v9 v17
 	WORD $0x6e30dd08 // fmul.4s v8 v8 v16
 	FSTPQ (F8, F9), 128(R0)
-	MOVD $constant31<>+0(SB), R25
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dd6b // fmul.4s v11 v11 v17
 	WORD $0x6e30dd4a // fmul.4s v10 v10 v16
 	FSTPQ (F10, F11), 160(R0)
-	MOVD $constant31<>+0(SB), R25
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31ddad // fmul.4s v13 v13 v17
 	WORD $0x6e30dd8c // fmul.4s v12 v12 v16
 	FSTPQ (F12, F13), 192(R0)
-	MOVD $constant31<>+0(SB), R25
+	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31ddef // fmul.4s v15 v15 v17
 	WORD $0x6e30ddce // fmul.4s v14 v14 v16
@@ -7089,7 +7306,7 @@ label231:
 	MOVD group_base+0(FP), R0
 	MOVD $0x00000020, R1
 
-label232:
+label250:
 	FLDPQ 0(R0), (F16, F17)
 	WORD $0x4ea1d631 // fsub.4s v17 v17 v1
 	WORD $0x4ea0d610 // fsub.4s v16 v16 v0
@@ -7124,7 +7341,7 @@ label232:
 	FSTPQ (F16, F17), 224(R0)
 	ADD $0x00000100, R0
 	SUBS $1, R1
-	BGT label232
+	BGT label250
 	RET
 
 // func multiplyMatricesIn256(c []float32, a []float32, b []float32, inner int, columns int)
@@ -7142,12 +7359,12 @@ TEXT ·multiplyMatricesIn256(SB), NOSPLIT, $0-88
 	ADD R3<<1, R3, R20
 	ADD $0, R20, R8
 
-label235:
+label253:
 	EOR R8, R8
 	CMP R6, R8
-	BGE label237
+	BGE label255
 
-label236:
+label254:
 	WORD $0x6e211c21 // eor v1 v1 v1
 	WORD $0x6e201c00 // eor v0 v0 v0
 	WORD $0x6e231c63 // eor v3 v3 v3
@@ -7169,7 +7386,7 @@ label236:
 	ADD $0, R1, R10
 	MOVD inner+72(FP), R11
 
-label238:
+label256:
 	FLDPQ 0(R9), (F16, F17)
 	FLDPQ 32(R9), (F18, F19)
 	FLDPQ 64(R9), (F20, F21)
@@ -7196,7 +7413,7 @@ label238:
 	ADD $0x00000004, R10
 	ADD R6, R9
 	SUBS $1, R11
-	BGT label238
+	BGT label256
 	ADD R8<<0, R0, R20
 	ADD $0, R20, R9
 	FSTPQ (F0, F1), 0(R9)
@@ -7211,15 +7428,15 @@ label238:
 	ADD R6, R9
 	ADD $0x00000080, R8
 	CMP R6, R8
-	BLT label236
+	BLT label254
 
-label237:
+label255:
 	ADD R3<<1, R1, R19
 	ADD $0, R19, R1
 	ADD R6<<1, R0, R20
 	ADD $0, R20, R0
 	CMP R7, R0
-	BLO label235
+	BLO label253
 	RET
 
 // func invertMatrixIn256(m *[1024]float32)
@@ -7227,11 +7444,11 @@ TEXT ·invertMatrixIn256(SB), NOSPLIT, $144-8
 	MOVD m+0(FP), R0
 	ADD $0, R0, R1
 	ADD $0, R0, R2
-	MOVD $constant33<>+128(SB), R25
+	MOVD $constant47<>+128(SB), R25
 	ADD $0, R25, R3
 	MOVD $0x00000020, R6
 
-label243:
+label261:
 	MOVD $constant3<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	VLD1R (R2), [V2.S4]
@@ -7248,7 +7465,7 @@ label243:
 	WORD $0x6e20dc4c // fmul.4s v12 v2 v0
 	FSTPQ (F12, F13), 16(RSP)
 	FLDPQ 0(R1), (F12, F13)
-	MOVD $constant34<>+0(SB), R25
+	MOVD $constant8<>+0(SB), R25
 	FLDPQ 0(R25), (F14, F15)
 	WORD $0x4eafcd6d // fmls.4s v13 v11 v15
 	WORD $0x4eaecd4c // fmls.4s v12 v10 v14
@@ -7260,7 +7477,7 @@ label243:
 	WORD $0x6e20dc8c // fmul.4s v12 v4 v0
 	FSTPQ (F12, F13), 48(RSP)
 	FLDPQ 32(R1), (F12, F13)
-	MOVD $constant34<>+0(SB), R25
+	MOVD $constant8<>+0(SB), R25
 	FLDPQ 0(R25), (F14, F15)
 	WORD $0x4eafcd6d // fmls.4s v13 v11 v15
 	WORD $0x4eaecd4c // fmls.4s v12 v10 v14
@@ -7272,7 +7489,7 @@ label243:
 	WORD $0x6e20dccc // fmul.4s v12 v6 v0
 	FSTPQ (F12, F13), 80(RSP)
 	FLDPQ 64(R1), (F12, F13)
-	MOVD $constant34<>+0(SB), R25
+	MOVD $constant8<>+0(SB), R25
 	FLDPQ 0(R25), (F14, F15)
 	WORD $0x4eafcd6d // fmls.4s v13 v11 v15
 	WORD $0x4eaecd4c // fmls.4s v12 v10 v14
@@ -7284,7 +7501,7 @@ label243:
 	WORD $0x6e20dd00 // fmul.4s v0 v8 v0
 	FSTPQ (F0, F1), 112(RSP)
 	FLDPQ 96(R1), (F0, F1)
-	MOVD $constant34<>+0(SB), R25
+	MOVD $constant8<>+0(SB), R25
 	FLDPQ 0(R25), (F12, F13)
 	WORD $0x4eadcd61 // fmls.4s v1 v11 v13
 	WORD $0x4eaccd40 // fmls.4s v0 v10 v12
@@ -7869,7 +8086,7 @@ label243:
 	ADD $0x00000084, R2
 	SUBS $0x04, R3
 	SUBS $1, R6
-	BGT label243
+	BGT label261
 	RET
 
 // func convolve1In256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
@@ -7880,7 +8097,7 @@ TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVD srcStep+88(FP), R3
 	LSL $0x02, R3
 
-label245:
+label263:
 	WORD $0x6e211c21 // eor v1 v1 v1
 	WORD $0x6e201c00 // eor v0 v0 v0
 	WORD $0x6e231c63 // eor v3 v3 v3
@@ -7912,7 +8129,7 @@ label245:
 	ADD $0, R7, R7
 	MOVD rows+96(FP), R8
 
-label246:
+label264:
 	ADD $0, R6, R9
 	ADD R3<<1, R9, R19
 	ADD $0, R19, R10
@@ -7920,7 +8137,7 @@ label246:
 	MOVD run+112(FP), R11
 	LSR $0x01, R11
 
-label247:
+label265:
 	FLDPQ 0(R7), (F24, F25)
 	FLDPQ 32(R7), (F26, F27)
 	VLD1R (R9), [V28.S4]
@@ -7999,12 +8216,12 @@ label247:
 	ADD $0x00000008, R9
 	ADD $0x00000008, R10
 	SUBS $1, R11
-	BGT label247
+	BGT label265
 	MOVD rowStep+104(FP), R9
 	LSL $0x02, R9
 	ADD R9, R6
 	SUBS $1, R8
-	BGT label246
+	BGT label264
 	MOVD dstStep+80(FP), R6
 	LSL $0x02, R6
 	FMOVS floor+128(FP), F24
@@ -8012,7 +8229,7 @@ label247:
 	MOVBU add+132(FP), R7
 	CMP $0x00, R7
 	WORD $0x4eb81f19 // orr v25 v24 v24
-	BEQ label248
+	BEQ label266
 	ADD $0, R0, R7
 	FLDPQ 0(R7), (F26, F27)
 	WORD $0x4e3bd421 // fadd.4s v1 v1 v27
@@ -8057,7 +8274,7 @@ label247:
 	WORD $0x4e3ad6d6 // fadd.4s v22 v22 v26
 	ADD R6, R7
 
-label248:
+label266:
 	ADD $0, R0, R7
 	WORD $0x6ea0e71a // fcmgt.4s v26 v24 v0
 	WORD $0x6e601f1a // bsl v26 v24 v0
@@ -8140,14 +8357,14 @@ label248:
 	ADD R6<<1, R0, R24
 	ADD $0, R24, R0
 	SUBS $0x06, R2
-	BGT label245
+	BGT label263
 	RET
 
 // func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
 TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
-	MOVD $constant34<>+0(SB), R25
+	MOVD $constant8<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
-	MOVD $constant38<>+0(SB), R25
+	MOVD $constant50<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -8157,7 +8374,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label273:
+label291:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8168,7 +8385,7 @@ label273:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label274:
+label292:
 	FLDPQ 0(R7), (F4, F5)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F6, F7)
@@ -8222,7 +8439,7 @@ label274:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label274
+	BGT label292
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8230,16 +8447,16 @@ label274:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label273
+	BGT label291
 	RET
 
 // func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
 TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
-	MOVD $constant34<>+0(SB), R25
+	MOVD $constant8<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
-	MOVD $constant38<>+0(SB), R25
+	MOVD $constant50<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
-	MOVD $constant40<>+0(SB), R25
+	MOVD $constant52<>+0(SB), R25
 	FLDPQ 0(R25), (F4, F5)
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -8249,7 +8466,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label277:
+label295:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8260,7 +8477,7 @@ label277:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label278:
+label296:
 	FLDPQ 0(R7), (F6, F7)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F8, F9)
@@ -8296,7 +8513,7 @@ label278:
 	MOVBU add+100(FP), R12
 	CMP $0x00, R12
 	WORD $0x4eaa1d4b // orr v11 v10 v10
-	BEQ label279
+	BEQ label297
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e2dd4e7 // fadd.4s v7 v7 v13
 	WORD $0x4e2cd4c6 // fadd.4s v6 v6 v12
@@ -8312,7 +8529,7 @@ label278:
 	WORD $0x4e2dd5ef // fadd.4s v15 v15 v13
 	WORD $0x4e2cd5ce // fadd.4s v14 v14 v12
 
-label279:
+label297:
 	WORD $0x6ea6e54c // fcmgt.4s v12 v10 v6
 	WORD $0x6e661d4c // bsl v12 v10 v6
 	WORD $0x6ea7e56d // fcmgt.4s v13 v11 v7
@@ -8342,7 +8559,7 @@ label279:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label278
+	BGT label296
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8350,7 +8567,7 @@ label279:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label277
+	BGT label295
 	RET
 
 // func multiplyAddsIn256(rounds int) int
@@ -8384,7 +8601,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	WORD $0x6e381f18 // eor v24 v24 v24
 	MOVD R0, R1
 
-label283:
+label301:
 	WORD $0x4e39cf21 // fmla.4s v1 v25 v25
 	WORD $0x4e38cf00 // fmla.4s v0 v24 v24
 	WORD $0x4e39cf23 // fmla.4s v3 v25 v25
@@ -8410,7 +8627,7 @@ label283:
 	WORD $0x4e39cf37 // fmla.4s v23 v25 v25
 	WORD $0x4e38cf16 // fmla.4s v22 v24 v24
 	SUBS $1, R1
-	BGT label283
+	BGT label301
 	MOVD $0x00000060, R25
 	MUL R25, R0, R0
 	MOVD R0, ret+8(FP)
@@ -8466,258 +8683,318 @@ DATA constant4<>+24(SB)/4, $0x3f000000
 DATA constant4<>+28(SB)/4, $0x3f000000
 GLOBL constant4<>(SB), RODATA|NOPTR, $32
 
-DATA constant5<>+0(SB)/4, $0xff800000
-DATA constant5<>+4(SB)/4, $0xff800000
-DATA constant5<>+8(SB)/4, $0xff800000
-DATA constant5<>+12(SB)/4, $0xff800000
-DATA constant5<>+16(SB)/4, $0xff800000
-DATA constant5<>+20(SB)/4, $0xff800000
-DATA constant5<>+24(SB)/4, $0xff800000
-DATA constant5<>+28(SB)/4, $0xff800000
+DATA constant5<>+0(SB)/4, $0xc0cafb0d
+DATA constant5<>+4(SB)/4, $0xc0cafb0d
+DATA constant5<>+8(SB)/4, $0xc0cafb0d
+DATA constant5<>+12(SB)/4, $0xc0cafb0d
+DATA constant5<>+16(SB)/4, $0xc0cafb0d
+DATA constant5<>+20(SB)/4, $0xc0cafb0d
+DATA constant5<>+24(SB)/4, $0xc0cafb0d
+DATA constant5<>+28(SB)/4, $0xc0cafb0d
 GLOBL constant5<>(SB), RODATA|NOPTR, $32
 
-DATA constant6<>+0(SB)/4, $0x3e800000
-DATA constant6<>+4(SB)/4, $0x3e800000
-DATA constant6<>+8(SB)/4, $0x3e800000
-DATA constant6<>+12(SB)/4, $0x3e800000
-DATA constant6<>+16(SB)/4, $0x3e800000
-DATA constant6<>+20(SB)/4, $0x3e800000
-DATA constant6<>+24(SB)/4, $0x3e800000
-DATA constant6<>+28(SB)/4, $0x3e800000
+DATA constant6<>+0(SB)/4, $0x007fffff
+DATA constant6<>+4(SB)/4, $0x007fffff
+DATA constant6<>+8(SB)/4, $0x007fffff
+DATA constant6<>+12(SB)/4, $0x007fffff
+DATA constant6<>+16(SB)/4, $0x007fffff
+DATA constant6<>+20(SB)/4, $0x007fffff
+DATA constant6<>+24(SB)/4, $0x007fffff
+DATA constant6<>+28(SB)/4, $0x007fffff
 GLOBL constant6<>(SB), RODATA|NOPTR, $32
 
-DATA constant7<>+0(SB)/4, $0x00000000
-DATA constant7<>+4(SB)/4, $0x00000001
-DATA constant7<>+8(SB)/4, $0x00000004
-DATA constant7<>+12(SB)/4, $0x00000005
-DATA constant7<>+16(SB)/4, $0x00000002
-DATA constant7<>+20(SB)/4, $0x00000003
-DATA constant7<>+24(SB)/4, $0x00000006
-DATA constant7<>+28(SB)/4, $0x00000007
+DATA constant7<>+0(SB)/4, $0x3f3504f3
+DATA constant7<>+4(SB)/4, $0x3f3504f3
+DATA constant7<>+8(SB)/4, $0x3f3504f3
+DATA constant7<>+12(SB)/4, $0x3f3504f3
+DATA constant7<>+16(SB)/4, $0x3f3504f3
+DATA constant7<>+20(SB)/4, $0x3f3504f3
+DATA constant7<>+24(SB)/4, $0x3f3504f3
+DATA constant7<>+28(SB)/4, $0x3f3504f3
 GLOBL constant7<>(SB), RODATA|NOPTR, $32
 
-DATA constant16<>+0(SB)/4, $0x437f0000
-DATA constant16<>+4(SB)/4, $0x437f0000
-DATA constant16<>+8(SB)/4, $0x437f0000
-DATA constant16<>+12(SB)/4, $0x437f0000
-DATA constant16<>+16(SB)/4, $0x437f0000
-DATA constant16<>+20(SB)/4, $0x437f0000
-DATA constant16<>+24(SB)/4, $0x437f0000
-DATA constant16<>+28(SB)/4, $0x437f0000
-GLOBL constant16<>(SB), RODATA|NOPTR, $32
+DATA constant8<>+0(SB)/4, $0x40000000
+DATA constant8<>+4(SB)/4, $0x40000000
+DATA constant8<>+8(SB)/4, $0x40000000
+DATA constant8<>+12(SB)/4, $0x40000000
+DATA constant8<>+16(SB)/4, $0x40000000
+DATA constant8<>+20(SB)/4, $0x40000000
+DATA constant8<>+24(SB)/4, $0x40000000
+DATA constant8<>+28(SB)/4, $0x40000000
+GLOBL constant8<>(SB), RODATA|NOPTR, $32
 
-DATA constant17<>+0(SB)/4, $0x3f400000
-DATA constant17<>+4(SB)/4, $0x3f400000
-DATA constant17<>+8(SB)/4, $0x3f400000
-DATA constant17<>+12(SB)/4, $0x3f400000
-DATA constant17<>+16(SB)/4, $0x3f400000
-DATA constant17<>+20(SB)/4, $0x3f400000
-DATA constant17<>+24(SB)/4, $0x3f400000
-DATA constant17<>+28(SB)/4, $0x3f400000
-GLOBL constant17<>(SB), RODATA|NOPTR, $32
+DATA constant9<>+0(SB)/4, $0x3f2a9fbe
+DATA constant9<>+4(SB)/4, $0x3f2a9fbe
+DATA constant9<>+8(SB)/4, $0x3f2a9fbe
+DATA constant9<>+12(SB)/4, $0x3f2a9fbe
+DATA constant9<>+16(SB)/4, $0x3f2a9fbe
+DATA constant9<>+20(SB)/4, $0x3f2a9fbe
+DATA constant9<>+24(SB)/4, $0x3f2a9fbe
+DATA constant9<>+28(SB)/4, $0x3f2a9fbe
+GLOBL constant9<>(SB), RODATA|NOPTR, $32
 
-DATA constant18<>+0(SB)/4, $0xbf000000
-DATA constant18<>+4(SB)/4, $0xbf000000
-DATA constant18<>+8(SB)/4, $0xbf000000
-DATA constant18<>+12(SB)/4, $0xbf000000
-DATA constant18<>+16(SB)/4, $0xbf000000
-DATA constant18<>+20(SB)/4, $0xbf000000
-DATA constant18<>+24(SB)/4, $0xbf000000
-DATA constant18<>+28(SB)/4, $0xbf000000
-GLOBL constant18<>(SB), RODATA|NOPTR, $32
+DATA constant10<>+0(SB)/4, $0x3ed2f1aa
+DATA constant10<>+4(SB)/4, $0x3ed2f1aa
+DATA constant10<>+8(SB)/4, $0x3ed2f1aa
+DATA constant10<>+12(SB)/4, $0x3ed2f1aa
+DATA constant10<>+16(SB)/4, $0x3ed2f1aa
+DATA constant10<>+20(SB)/4, $0x3ed2f1aa
+DATA constant10<>+24(SB)/4, $0x3ed2f1aa
+DATA constant10<>+28(SB)/4, $0x3ed2f1aa
+GLOBL constant10<>(SB), RODATA|NOPTR, $32
 
-DATA constant19<>+0(SB)/4, $0x3f5db3d7
-DATA constant19<>+4(SB)/4, $0x3f5db3d7
-DATA constant19<>+8(SB)/4, $0x3f5db3d7
-DATA constant19<>+12(SB)/4, $0x3f5db3d7
-DATA constant19<>+16(SB)/4, $0x3f5db3d7
-DATA constant19<>+20(SB)/4, $0x3f5db3d7
-DATA constant19<>+24(SB)/4, $0x3f5db3d7
-DATA constant19<>+28(SB)/4, $0x3f5db3d7
-GLOBL constant19<>(SB), RODATA|NOPTR, $32
+DATA constant11<>+0(SB)/4, $0x33b17218
+DATA constant11<>+4(SB)/4, $0x33b17218
+DATA constant11<>+8(SB)/4, $0x33b17218
+DATA constant11<>+12(SB)/4, $0x33b17218
+DATA constant11<>+16(SB)/4, $0x33b17218
+DATA constant11<>+20(SB)/4, $0x33b17218
+DATA constant11<>+24(SB)/4, $0x33b17218
+DATA constant11<>+28(SB)/4, $0x33b17218
+GLOBL constant11<>(SB), RODATA|NOPTR, $32
 
-DATA constant20<>+0(SB)/4, $0x3f737871
-DATA constant20<>+4(SB)/4, $0x3f737871
-DATA constant20<>+8(SB)/4, $0x3f737871
-DATA constant20<>+12(SB)/4, $0x3f737871
-DATA constant20<>+16(SB)/4, $0x3f737871
-DATA constant20<>+20(SB)/4, $0x3f737871
-DATA constant20<>+24(SB)/4, $0x3f737871
-DATA constant20<>+28(SB)/4, $0x3f737871
-GLOBL constant20<>(SB), RODATA|NOPTR, $32
+DATA constant12<>+0(SB)/4, $0xff800000
+DATA constant12<>+4(SB)/4, $0xff800000
+DATA constant12<>+8(SB)/4, $0xff800000
+DATA constant12<>+12(SB)/4, $0xff800000
+DATA constant12<>+16(SB)/4, $0xff800000
+DATA constant12<>+20(SB)/4, $0xff800000
+DATA constant12<>+24(SB)/4, $0xff800000
+DATA constant12<>+28(SB)/4, $0xff800000
+GLOBL constant12<>(SB), RODATA|NOPTR, $32
 
-DATA constant21<>+0(SB)/4, $0x3f167918
-DATA constant21<>+4(SB)/4, $0x3f167918
-DATA constant21<>+8(SB)/4, $0x3f167918
-DATA constant21<>+12(SB)/4, $0x3f167918
-DATA constant21<>+16(SB)/4, $0x3f167918
-DATA constant21<>+20(SB)/4, $0x3f167918
-DATA constant21<>+24(SB)/4, $0x3f167918
-DATA constant21<>+28(SB)/4, $0x3f167918
-GLOBL constant21<>(SB), RODATA|NOPTR, $32
+DATA constant13<>+0(SB)/4, $0x3e800000
+DATA constant13<>+4(SB)/4, $0x3e800000
+DATA constant13<>+8(SB)/4, $0x3e800000
+DATA constant13<>+12(SB)/4, $0x3e800000
+DATA constant13<>+16(SB)/4, $0x3e800000
+DATA constant13<>+20(SB)/4, $0x3e800000
+DATA constant13<>+24(SB)/4, $0x3e800000
+DATA constant13<>+28(SB)/4, $0x3e800000
+GLOBL constant13<>(SB), RODATA|NOPTR, $32
 
-DATA constant22<>+0(SB)/4, $0xbf737871
-DATA constant22<>+4(SB)/4, $0xbf737871
-DATA constant22<>+8(SB)/4, $0xbf737871
-DATA constant22<>+12(SB)/4, $0xbf737871
-DATA constant22<>+16(SB)/4, $0xbf737871
-DATA constant22<>+20(SB)/4, $0xbf737871
-DATA constant22<>+24(SB)/4, $0xbf737871
-DATA constant22<>+28(SB)/4, $0xbf737871
-GLOBL constant22<>(SB), RODATA|NOPTR, $32
+DATA constant14<>+0(SB)/4, $0x00000000
+DATA constant14<>+4(SB)/4, $0x00000001
+DATA constant14<>+8(SB)/4, $0x00000004
+DATA constant14<>+12(SB)/4, $0x00000005
+DATA constant14<>+16(SB)/4, $0x00000002
+DATA constant14<>+20(SB)/4, $0x00000003
+DATA constant14<>+24(SB)/4, $0x00000006
+DATA constant14<>+28(SB)/4, $0x00000007
+GLOBL constant14<>(SB), RODATA|NOPTR, $32
 
-DATA constant23<>+0(SB)/4, $0x3e9e377a
-DATA constant23<>+4(SB)/4, $0x3e9e377a
-DATA constant23<>+8(SB)/4, $0x3e9e377a
-DATA constant23<>+12(SB)/4, $0x3e9e377a
-DATA constant23<>+16(SB)/4, $0x3e9e377a
-DATA constant23<>+20(SB)/4, $0x3e9e377a
-DATA constant23<>+24(SB)/4, $0x3e9e377a
-DATA constant23<>+28(SB)/4, $0x3e9e377a
-GLOBL constant23<>(SB), RODATA|NOPTR, $32
+DATA constant30<>+0(SB)/4, $0x437f0000
+DATA constant30<>+4(SB)/4, $0x437f0000
+DATA constant30<>+8(SB)/4, $0x437f0000
+DATA constant30<>+12(SB)/4, $0x437f0000
+DATA constant30<>+16(SB)/4, $0x437f0000
+DATA constant30<>+20(SB)/4, $0x437f0000
+DATA constant30<>+24(SB)/4, $0x437f0000
+DATA constant30<>+28(SB)/4, $0x437f0000
+GLOBL constant30<>(SB), RODATA|NOPTR, $32
 
-DATA constant24<>+0(SB)/4, $0xbf4f1bbd
-DATA constant24<>+4(SB)/4, $0xbf4f1bbd
-DATA constant24<>+8(SB)/4, $0xbf4f1bbd
-DATA constant24<>+12(SB)/4, $0xbf4f1bbd
-DATA constant24<>+16(SB)/4, $0xbf4f1bbd
-DATA constant24<>+20(SB)/4, $0xbf4f1bbd
-DATA constant24<>+24(SB)/4, $0xbf4f1bbd
-DATA constant24<>+28(SB)/4, $0xbf4f1bbd
-GLOBL constant24<>(SB), RODATA|NOPTR, $32
-
-DATA constant25<>+0(SB)/4, $0x00000000
-DATA constant25<>+4(SB)/4, $0x00000001
-DATA constant25<>+8(SB)/4, $0x00000002
-DATA constant25<>+12(SB)/4, $0x00000003
-DATA constant25<>+16(SB)/4, $0x00000004
-DATA constant25<>+20(SB)/4, $0x00000005
-DATA constant25<>+24(SB)/4, $0x00000006
-DATA constant25<>+28(SB)/4, $0x00000007
-GLOBL constant25<>(SB), RODATA|NOPTR, $32
-
-DATA constant26<>+0(SB)/4, $0xfffffc00
-DATA constant26<>+4(SB)/4, $0xfffffc00
-DATA constant26<>+8(SB)/4, $0xfffffc00
-DATA constant26<>+12(SB)/4, $0xfffffc00
-DATA constant26<>+16(SB)/4, $0xfffffc00
-DATA constant26<>+20(SB)/4, $0xfffffc00
-DATA constant26<>+24(SB)/4, $0xfffffc00
-DATA constant26<>+28(SB)/4, $0xfffffc00
-GLOBL constant26<>(SB), RODATA|NOPTR, $32
-
-DATA constant27<>+0(SB)/4, $0x00000008
-DATA constant27<>+4(SB)/4, $0x00000008
-DATA constant27<>+8(SB)/4, $0x00000008
-DATA constant27<>+12(SB)/4, $0x00000008
-DATA constant27<>+16(SB)/4, $0x00000008
-DATA constant27<>+20(SB)/4, $0x00000008
-DATA constant27<>+24(SB)/4, $0x00000008
-DATA constant27<>+28(SB)/4, $0x00000008
-GLOBL constant27<>(SB), RODATA|NOPTR, $32
-
-DATA constant31<>+0(SB)/4, $0x3d000000
-DATA constant31<>+4(SB)/4, $0x3d000000
-DATA constant31<>+8(SB)/4, $0x3d000000
-DATA constant31<>+12(SB)/4, $0x3d000000
-DATA constant31<>+16(SB)/4, $0x3d000000
-DATA constant31<>+20(SB)/4, $0x3d000000
-DATA constant31<>+24(SB)/4, $0x3d000000
-DATA constant31<>+28(SB)/4, $0x3d000000
+DATA constant31<>+0(SB)/4, $0x3f400000
+DATA constant31<>+4(SB)/4, $0x3f400000
+DATA constant31<>+8(SB)/4, $0x3f400000
+DATA constant31<>+12(SB)/4, $0x3f400000
+DATA constant31<>+16(SB)/4, $0x3f400000
+DATA constant31<>+20(SB)/4, $0x3f400000
+DATA constant31<>+24(SB)/4, $0x3f400000
+DATA constant31<>+28(SB)/4, $0x3f400000
 GLOBL constant31<>(SB), RODATA|NOPTR, $32
 
-DATA constant33<>+0(SB)/4, $0x00000000
-DATA constant33<>+4(SB)/4, $0x00000000
-DATA constant33<>+8(SB)/4, $0x00000000
-DATA constant33<>+12(SB)/4, $0x00000000
-DATA constant33<>+16(SB)/4, $0x00000000
-DATA constant33<>+20(SB)/4, $0x00000000
-DATA constant33<>+24(SB)/4, $0x00000000
-DATA constant33<>+28(SB)/4, $0x00000000
-DATA constant33<>+32(SB)/4, $0x00000000
-DATA constant33<>+36(SB)/4, $0x00000000
-DATA constant33<>+40(SB)/4, $0x00000000
-DATA constant33<>+44(SB)/4, $0x00000000
-DATA constant33<>+48(SB)/4, $0x00000000
-DATA constant33<>+52(SB)/4, $0x00000000
-DATA constant33<>+56(SB)/4, $0x00000000
-DATA constant33<>+60(SB)/4, $0x00000000
-DATA constant33<>+64(SB)/4, $0x00000000
-DATA constant33<>+68(SB)/4, $0x00000000
-DATA constant33<>+72(SB)/4, $0x00000000
-DATA constant33<>+76(SB)/4, $0x00000000
-DATA constant33<>+80(SB)/4, $0x00000000
-DATA constant33<>+84(SB)/4, $0x00000000
-DATA constant33<>+88(SB)/4, $0x00000000
-DATA constant33<>+92(SB)/4, $0x00000000
-DATA constant33<>+96(SB)/4, $0x00000000
-DATA constant33<>+100(SB)/4, $0x00000000
-DATA constant33<>+104(SB)/4, $0x00000000
-DATA constant33<>+108(SB)/4, $0x00000000
-DATA constant33<>+112(SB)/4, $0x00000000
-DATA constant33<>+116(SB)/4, $0x00000000
-DATA constant33<>+120(SB)/4, $0x00000000
-DATA constant33<>+124(SB)/4, $0x00000000
-DATA constant33<>+128(SB)/4, $0x3f800000
-DATA constant33<>+132(SB)/4, $0x00000000
-DATA constant33<>+136(SB)/4, $0x00000000
-DATA constant33<>+140(SB)/4, $0x00000000
-DATA constant33<>+144(SB)/4, $0x00000000
-DATA constant33<>+148(SB)/4, $0x00000000
-DATA constant33<>+152(SB)/4, $0x00000000
-DATA constant33<>+156(SB)/4, $0x00000000
-DATA constant33<>+160(SB)/4, $0x00000000
-DATA constant33<>+164(SB)/4, $0x00000000
-DATA constant33<>+168(SB)/4, $0x00000000
-DATA constant33<>+172(SB)/4, $0x00000000
-DATA constant33<>+176(SB)/4, $0x00000000
-DATA constant33<>+180(SB)/4, $0x00000000
-DATA constant33<>+184(SB)/4, $0x00000000
-DATA constant33<>+188(SB)/4, $0x00000000
-DATA constant33<>+192(SB)/4, $0x00000000
-DATA constant33<>+196(SB)/4, $0x00000000
-DATA constant33<>+200(SB)/4, $0x00000000
-DATA constant33<>+204(SB)/4, $0x00000000
-DATA constant33<>+208(SB)/4, $0x00000000
-DATA constant33<>+212(SB)/4, $0x00000000
-DATA constant33<>+216(SB)/4, $0x00000000
-DATA constant33<>+220(SB)/4, $0x00000000
-DATA constant33<>+224(SB)/4, $0x00000000
-DATA constant33<>+228(SB)/4, $0x00000000
-DATA constant33<>+232(SB)/4, $0x00000000
-DATA constant33<>+236(SB)/4, $0x00000000
-DATA constant33<>+240(SB)/4, $0x00000000
-DATA constant33<>+244(SB)/4, $0x00000000
-DATA constant33<>+248(SB)/4, $0x00000000
-DATA constant33<>+252(SB)/4, $0x00000000
-GLOBL constant33<>(SB), RODATA|NOPTR, $256
+DATA constant32<>+0(SB)/4, $0xbf000000
+DATA constant32<>+4(SB)/4, $0xbf000000
+DATA constant32<>+8(SB)/4, $0xbf000000
+DATA constant32<>+12(SB)/4, $0xbf000000
+DATA constant32<>+16(SB)/4, $0xbf000000
+DATA constant32<>+20(SB)/4, $0xbf000000
+DATA constant32<>+24(SB)/4, $0xbf000000
+DATA constant32<>+28(SB)/4, $0xbf000000
+GLOBL constant32<>(SB), RODATA|NOPTR, $32
 
-DATA constant34<>+0(SB)/4, $0x40000000
-DATA constant34<>+4(SB)/4, $0x40000000
-DATA constant34<>+8(SB)/4, $0x40000000
-DATA constant34<>+12(SB)/4, $0x40000000
-DATA constant34<>+16(SB)/4, $0x40000000
-DATA constant34<>+20(SB)/4, $0x40000000
-DATA constant34<>+24(SB)/4, $0x40000000
-DATA constant34<>+28(SB)/4, $0x40000000
+DATA constant33<>+0(SB)/4, $0x3f5db3d7
+DATA constant33<>+4(SB)/4, $0x3f5db3d7
+DATA constant33<>+8(SB)/4, $0x3f5db3d7
+DATA constant33<>+12(SB)/4, $0x3f5db3d7
+DATA constant33<>+16(SB)/4, $0x3f5db3d7
+DATA constant33<>+20(SB)/4, $0x3f5db3d7
+DATA constant33<>+24(SB)/4, $0x3f5db3d7
+DATA constant33<>+28(SB)/4, $0x3f5db3d7
+GLOBL constant33<>(SB), RODATA|NOPTR, $32
+
+DATA constant34<>+0(SB)/4, $0x3f737871
+DATA constant34<>+4(SB)/4, $0x3f737871
+DATA constant34<>+8(SB)/4, $0x3f737871
+DATA constant34<>+12(SB)/4, $0x3f737871
+DATA constant34<>+16(SB)/4, $0x3f737871
+DATA constant34<>+20(SB)/4, $0x3f737871
+DATA constant34<>+24(SB)/4, $0x3f737871
+DATA constant34<>+28(SB)/4, $0x3f737871
 GLOBL constant34<>(SB), RODATA|NOPTR, $32
 
-DATA constant38<>+0(SB)/4, $0x40800000
-DATA constant38<>+4(SB)/4, $0x40800000
-DATA constant38<>+8(SB)/4, $0x40800000
-DATA constant38<>+12(SB)/4, $0x40800000
-DATA constant38<>+16(SB)/4, $0x40800000
-DATA constant38<>+20(SB)/4, $0x40800000
-DATA constant38<>+24(SB)/4, $0x40800000
-DATA constant38<>+28(SB)/4, $0x40800000
+DATA constant35<>+0(SB)/4, $0x3f167918
+DATA constant35<>+4(SB)/4, $0x3f167918
+DATA constant35<>+8(SB)/4, $0x3f167918
+DATA constant35<>+12(SB)/4, $0x3f167918
+DATA constant35<>+16(SB)/4, $0x3f167918
+DATA constant35<>+20(SB)/4, $0x3f167918
+DATA constant35<>+24(SB)/4, $0x3f167918
+DATA constant35<>+28(SB)/4, $0x3f167918
+GLOBL constant35<>(SB), RODATA|NOPTR, $32
+
+DATA constant36<>+0(SB)/4, $0xbf737871
+DATA constant36<>+4(SB)/4, $0xbf737871
+DATA constant36<>+8(SB)/4, $0xbf737871
+DATA constant36<>+12(SB)/4, $0xbf737871
+DATA constant36<>+16(SB)/4, $0xbf737871
+DATA constant36<>+20(SB)/4, $0xbf737871
+DATA constant36<>+24(SB)/4, $0xbf737871
+DATA constant36<>+28(SB)/4, $0xbf737871
+GLOBL constant36<>(SB), RODATA|NOPTR, $32
+
+DATA constant37<>+0(SB)/4, $0x3e9e377a
+DATA constant37<>+4(SB)/4, $0x3e9e377a
+DATA constant37<>+8(SB)/4, $0x3e9e377a
+DATA constant37<>+12(SB)/4, $0x3e9e377a
+DATA constant37<>+16(SB)/4, $0x3e9e377a
+DATA constant37<>+20(SB)/4, $0x3e9e377a
+DATA constant37<>+24(SB)/4, $0x3e9e377a
+DATA constant37<>+28(SB)/4, $0x3e9e377a
+GLOBL constant37<>(SB), RODATA|NOPTR, $32
+
+DATA constant38<>+0(SB)/4, $0xbf4f1bbd
+DATA constant38<>+4(SB)/4, $0xbf4f1bbd
+DATA constant38<>+8(SB)/4, $0xbf4f1bbd
+DATA constant38<>+12(SB)/4, $0xbf4f1bbd
+DATA constant38<>+16(SB)/4, $0xbf4f1bbd
+DATA constant38<>+20(SB)/4, $0xbf4f1bbd
+DATA constant38<>+24(SB)/4, $0xbf4f1bbd
+DATA constant38<>+28(SB)/4, $0xbf4f1bbd
 GLOBL constant38<>(SB), RODATA|NOPTR, $32
 
-DATA constant40<>+0(SB)/4, $0x41000000
-DATA constant40<>+4(SB)/4, $0x41000000
-DATA constant40<>+8(SB)/4, $0x41000000
-DATA constant40<>+12(SB)/4, $0x41000000
-DATA constant40<>+16(SB)/4, $0x41000000
-DATA constant40<>+20(SB)/4, $0x41000000
-DATA constant40<>+24(SB)/4, $0x41000000
-DATA constant40<>+28(SB)/4, $0x41000000
+DATA constant39<>+0(SB)/4, $0x00000000
+DATA constant39<>+4(SB)/4, $0x00000001
+DATA constant39<>+8(SB)/4, $0x00000002
+DATA constant39<>+12(SB)/4, $0x00000003
+DATA constant39<>+16(SB)/4, $0x00000004
+DATA constant39<>+20(SB)/4, $0x00000005
+DATA constant39<>+24(SB)/4, $0x00000006
+DATA constant39<>+28(SB)/4, $0x00000007
+GLOBL constant39<>(SB), RODATA|NOPTR, $32
+
+DATA constant40<>+0(SB)/4, $0xfffffc00
+DATA constant40<>+4(SB)/4, $0xfffffc00
+DATA constant40<>+8(SB)/4, $0xfffffc00
+DATA constant40<>+12(SB)/4, $0xfffffc00
+DATA constant40<>+16(SB)/4, $0xfffffc00
+DATA constant40<>+20(SB)/4, $0xfffffc00
+DATA constant40<>+24(SB)/4, $0xfffffc00
+DATA constant40<>+28(SB)/4, $0xfffffc00
 GLOBL constant40<>(SB), RODATA|NOPTR, $32
+
+DATA constant41<>+0(SB)/4, $0x00000008
+DATA constant41<>+4(SB)/4, $0x00000008
+DATA constant41<>+8(SB)/4, $0x00000008
+DATA constant41<>+12(SB)/4, $0x00000008
+DATA constant41<>+16(SB)/4, $0x00000008
+DATA constant41<>+20(SB)/4, $0x00000008
+DATA constant41<>+24(SB)/4, $0x00000008
+DATA constant41<>+28(SB)/4, $0x00000008
+GLOBL constant41<>(SB), RODATA|NOPTR, $32
+
+DATA constant45<>+0(SB)/4, $0x3d000000
+DATA constant45<>+4(SB)/4, $0x3d000000
+DATA constant45<>+8(SB)/4, $0x3d000000
+DATA constant45<>+12(SB)/4, $0x3d000000
+DATA constant45<>+16(SB)/4, $0x3d000000
+DATA constant45<>+20(SB)/4, $0x3d000000
+DATA constant45<>+24(SB)/4, $0x3d000000
+DATA constant45<>+28(SB)/4, $0x3d000000
+GLOBL constant45<>(SB), RODATA|NOPTR, $32
+
+DATA constant47<>+0(SB)/4, $0x00000000
+DATA constant47<>+4(SB)/4, $0x00000000
+DATA constant47<>+8(SB)/4, $0x00000000
+DATA constant47<>+12(SB)/4, $0x00000000
+DATA constant47<>+16(SB)/4, $0x00000000
+DATA constant47<>+20(SB)/4, $0x00000000
+DATA constant47<>+24(SB)/4, $0x00000000
+DATA constant47<>+28(SB)/4, $0x00000000
+DATA constant47<>+32(SB)/4, $0x00000000
+DATA constant47<>+36(SB)/4, $0x00000000
+DATA constant47<>+40(SB)/4, $0x00000000
+DATA constant47<>+44(SB)/4, $0x00000000
+DATA constant47<>+48(SB)/4, $0x00000000
+DATA constant47<>+52(SB)/4, $0x00000000
+DATA constant47<>+56(SB)/4, $0x00000000
+DATA constant47<>+60(SB)/4, $0x00000000
+DATA constant47<>+64(SB)/4, $0x00000000
+DATA constant47<>+68(SB)/4, $0x00000000
+DATA constant47<>+72(SB)/4, $0x00000000
+DATA constant47<>+76(SB)/4, $0x00000000
+DATA constant47<>+80(SB)/4, $0x00000000
+DATA constant47<>+84(SB)/4, $0x00000000
+DATA constant47<>+88(SB)/4, $0x00000000
+DATA constant47<>+92(SB)/4, $0x00000000
+DATA constant47<>+96(SB)/4, $0x00000000
+DATA constant47<>+100(SB)/4, $0x00000000
+DATA constant47<>+104(SB)/4, $0x00000000
+DATA constant47<>+108(SB)/4, $0x00000000
+DATA constant47<>+112(SB)/4, $0x00000000
+DATA constant47<>+116(SB)/4, $0x00000000
+DATA constant47<>+120(SB)/4, $0x00000000
+DATA constant47<>+124(SB)/4, $0x00000000
+DATA constant47<>+128(SB)/4, $0x3f800000
+DATA constant47<>+132(SB)/4, $0x00000000
+DATA constant47<>+136(SB)/4, $0x00000000
+DATA constant47<>+140(SB)/4, $0x00000000
+DATA constant47<>+144(SB)/4, $0x00000000
+DATA constant47<>+148(SB)/4, $0x00000000
+DATA constant47<>+152(SB)/4, $0x00000000
+DATA constant47<>+156(SB)/4, $0x00000000
+DATA constant47<>+160(SB)/4, $0x00000000
+DATA constant47<>+164(SB)/4, $0x00000000
+DATA constant47<>+168(SB)/4, $0x00000000
+DATA constant47<>+172(SB)/4, $0x00000000
+DATA constant47<>+176(SB)/4, $0x00000000
+DATA constant47<>+180(SB)/4, $0x00000000
+DATA constant47<>+184(SB)/4, $0x00000000
+DATA constant47<>+188(SB)/4, $0x00000000
+DATA constant47<>+192(SB)/4, $0x00000000
+DATA constant47<>+196(SB)/4, $0x00000000
+DATA constant47<>+200(SB)/4, $0x00000000
+DATA constant47<>+204(SB)/4, $0x00000000
+DATA constant47<>+208(SB)/4, $0x00000000
+DATA constant47<>+212(SB)/4, $0x00000000
+DATA constant47<>+216(SB)/4, $0x00000000
+DATA constant47<>+220(SB)/4, $0x00000000
+DATA constant47<>+224(SB)/4, $0x00000000
+DATA constant47<>+228(SB)/4, $0x00000000
+DATA constant47<>+232(SB)/4, $0x00000000
+DATA constant47<>+236(SB)/4, $0x00000000
+DATA constant47<>+240(SB)/4, $0x00000000
+DATA constant47<>+244(SB)/4, $0x00000000
+DATA constant47<>+248(SB)/4, $0x00000000
+DATA constant47<>+252(SB)/4, $0x00000000
+GLOBL constant47<>(SB), RODATA|NOPTR, $256
+
+DATA constant50<>+0(SB)/4, $0x40800000
+DATA constant50<>+4(SB)/4, $0x40800000
+DATA constant50<>+8(SB)/4, $0x40800000
+DATA constant50<>+12(SB)/4, $0x40800000
+DATA constant50<>+16(SB)/4, $0x40800000
+DATA constant50<>+20(SB)/4, $0x40800000
+DATA constant50<>+24(SB)/4, $0x40800000
+DATA constant50<>+28(SB)/4, $0x40800000
+GLOBL constant50<>(SB), RODATA|NOPTR, $32
+
+DATA constant52<>+0(SB)/4, $0x41000000
+DATA constant52<>+4(SB)/4, $0x41000000
+DATA constant52<>+8(SB)/4, $0x41000000
+DATA constant52<>+12(SB)/4, $0x41000000
+DATA constant52<>+16(SB)/4, $0x41000000
+DATA constant52<>+20(SB)/4, $0x41000000
+DATA constant52<>+24(SB)/4, $0x41000000
+DATA constant52<>+28(SB)/4, $0x41000000
+GLOBL constant52<>(SB), RODATA|NOPTR, $32

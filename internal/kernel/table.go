@@ -29,6 +29,7 @@ type Table struct {
 	Sum                 func(x []float32) (n int, sum float64)
 	Max                 func(x []float32) (n int, most float32)
 	Largest             func(v []float32) (n int, bits uint32)
+	SkipSmall           func(v []float32, size float32) int // passes only samples whose size is less
 	Mul                 func(dst, a, b []float32) int
 	Product             func(dst []float32, factor float32, a, b []float32) int
 	Parabola            func(d, grad, w []float32) (n int, slope, curvature float64)
@@ -36,6 +37,9 @@ type Table struct {
 	Mix                 func(a, b, c []float32, m *[3][3]float32) int
 	Mix3                func(dst, a, b, c []float32, p, q, r float32) int
 	Reciprocals         func(dst, a, b []float32, q, c float32) int
+	Larger              func(dst, a, b []float32) int
+	AddMoments          func(first, second []float32, weight float32, x []float32) int
+	Log                 func(v []float32) int
 	Clamp               func(dst, src []float32, low, high float32) int
 	PairMeans           func(dst, above, below []float32) int
 	KeepEdges           func(dx, dy, x, below, least []float32, scale float32) int

@@ -38,6 +38,9 @@ func avx512() Table {
 	t.Mix = mixIn512
 	t.Mix3 = mix3In512
 	t.Reciprocals = reciprocalsIn512
+	t.Larger = largerIn512
+	t.AddMoments = addMomentsIn512
+	t.Log = logIn512
 	t.Clamp = clampIn512
 	t.PairMeans = pairMeansIn512
 	t.KeepEdges = keepEdgesIn512

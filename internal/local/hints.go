@@ -40,13 +40,13 @@ func newWiener(size image.Point) *wiener {
 	return w
 }
 
-// gains replaces the mean transfer of a blur by the best linear filter, given the mean of its square.
-func (w *wiener) gains(mean, square []float32, caution float32) []float32 {
+// gains replaces the mean transfer of a blur by the best linear filter, given the mean of its square. Both start at some place of the spectrum.
+func (w *wiener) gains(mean, square []float32, first int, caution float32) []float32 {
 	const leastPower = 1e-12 // keeps the filter finite where nothing passes
-	vec.Reciprocals(w.work, square, w.squares, caution, leastPower)
+	vec.Reciprocals(w.work[:len(mean)], square, w.squares[first:], caution, leastPower)
 	vec.Combine(mean, 1, mean, -1, square)
 	vec.Mul(mean, mean, w.work)
-	vec.Mul(mean, mean, w.smoothing)
+	vec.Mul(mean, mean, w.smoothing[first:])
 	return mean
 }
 
@@ -55,7 +55,8 @@ type hinter struct {
 	careful, bold, disks planar.Stack
 
 	grey, light, rough, roughGrey, patch planar.Stack
-	taper, fade, mean, square            []float32
+	taper, mean, square                  []float32
+	sliders                              [3]*fft.Slider
 	patches, whole                       *wiener
 	diskGains                            [len(diskRadii)][]float32
 }
@@ -80,17 +81,13 @@ func (h *hinter) hint(picture planar.Stack, region image.Rectangle, cells grid) 
 	h.bold.Resize(region, 1)
 	clear(h.careful.Pix)
 	clear(h.bold.Pix)
-	near := cells.near(region)
-	for i := range near.Dx() * near.Dy() {
-		at := near.Min.Add(image.Pt(i%near.Dx(), i/near.Dx()))
-		h.filter(h.careful, h.rough, cells, at, careful, func(s class) float32 { return s.chance })
-		h.filter(h.bold, h.roughGrey, cells, at, bold, func(s class) float32 {
-			if catalogue[s.entry].Width() < narrow {
-				return narrowWeight * s.chance * s.chance
-			}
-			return s.chance * s.chance
-		})
-	}
+	h.filter(h.careful, h.rough, cells, careful, func(s class) float32 { return s.chance })
+	h.filter(h.bold, h.roughGrey, cells, bold, func(s class) float32 {
+		if catalogue[s.entry].Width() < narrow {
+			return narrowWeight * s.chance * s.chance
+		}
+		return s.chance * s.chance
+	})
 	asStored(h.careful, h.light, picture)
 	h.careful.ToOpponent()
 	h.hintDisks(region)
@@ -101,44 +98,75 @@ func (h *hinter) hint(picture planar.Stack, region image.Rectangle, cells grid) 
 	}
 }
 
-// filter adds to dst what the surroundings of a cell lack under its likeliest, faded into its neighbours'.
-func (h *hinter) filter(dst, rough planar.Stack, cells grid, at image.Point, caution float32, weigh func(class) float32) {
-	const negligible = 0.002
+// filter adds to dst what the surroundings of each cell lack under its likeliest blurs, faded into its neighbours'.
+func (h *hinter) filter(dst, rough planar.Stack, cells grid, caution float32, weigh func(class) float32) {
+	near, taper, sliders := cells.near(dst.Region), fft.NewProfile(h.taper), h.sliders[:dst.Channels()]
+	var fades []fft.Profile
+	for cell := near.Min.X; cell < near.Max.X; cell++ {
+		var fade [2 * CellSide]float32
+		for x := range fade {
+			fade[x] = h.share(cell*CellSide-CellSide/2+x, cell, cells.bounds.Dx())
+		}
+		fades = append(fades, fft.NewProfile(fade[:]))
+	}
+	for at := near.Min; at.Y < near.Max.Y; at.Y++ {
+		row := around(at, patchSide).Union(around(image.Pt(near.Max.X-1, at.Y), patchSide))
+		h.patch.Resize(row, 1)
+		for c := range sliders {
+			if sliders[c] == nil || sliders[c].Width() < row.Dx() {
+				sliders[c] = fft.NewSlider(h.patches.Plan, row.Dx())
+			}
+			clear(h.patch.Pix)
+			for r, y := row.Intersect(rough.Region), max(row.Min.Y, rough.Region.Min.Y); y < r.Max.Y; y++ {
+				samples := rough.Row(c, r.Min.X, y)
+				vec.Combine(h.patch.Row(0, r.Min.X, y)[:r.Dx()], h.taper[y-row.Min.Y], samples, 0, samples)
+			}
+			sliders[c].Load(h.patch.Plane(0))
+		}
+		for i, fade := range fades {
+			gains := h.gains(cells.at(at.Add(image.Pt(i, 0))), caution, weigh)
+			for c := 0; c < len(sliders) && gains != nil; c++ {
+				sliders[c].Add(i*CellSide, taper, gains, fade)
+			}
+		}
+		for c, slider := range sliders {
+			slider.Store(h.patch.Plane(0))
+			r := row.Inset(CellSide).Intersect(dst.Region)
+			for y := r.Min.Y; y < r.Max.Y; y++ {
+				sums := dst.Row(c, r.Min.X, y)[:r.Dx()]
+				vec.Combine(sums, 1, sums, h.share(y, at.Y, cells.bounds.Dy()), h.patch.Row(0, r.Min.X, y))
+			}
+		}
+	}
+}
+
+// gains returns the filter of a cell, or nil if that is surely sharp.
+func (h *hinter) gains(c *cell, caution float32, weigh func(class) float32) []float32 {
+	const negligible, run = 0.002, 1024 // a run of frequencies stays in the nearest cache
 	var total, blurred float32
-	for _, s := range cells.at(at).likeliest {
+	for _, s := range c.likeliest {
 		total += weigh(s)
 	}
-	clear(h.mean)
-	clear(h.square)
-	for _, s := range cells.at(at).likeliest {
+	blurs := make([]class, 0, len(c.likeliest))
+	for _, s := range c.likeliest {
 		if weight := weigh(s) / total; weight > negligible && catalogue[s.entry] != (Size{}) {
-			transfer := transfers[s.entry]()
-			vec.Combine(h.mean, 1, h.mean, weight, transfer)
-			vec.Mul(h.patches.work, transfer, transfer)
-			vec.Combine(h.square, 1, h.square, weight, h.patches.work)
-			blurred += weight
+			blurs, blurred = append(blurs, class{s.entry, weight}), blurred+weight
 		}
 	}
 	if blurred == 0 {
-		return
+		return nil
 	}
-	vec.Shift(h.mean, 1-blurred)
-	vec.Shift(h.square, 1-blurred)
-	gains, r := h.patches.gains(h.mean, h.square, caution), around(at, 2*CellSide).Intersect(dst.Region)
-	h.fade = vec.Resize(h.fade, r.Dx())
-	for x := range h.fade {
-		h.fade[x] = h.share(r.Min.X+x, at.X, cells.bounds.Dx())
-	}
-	h.patch.Resize(around(at, patchSide), 1)
-	for c := range dst.Channels() {
-		cut(h.patch, rough.Part(c, c+1), h.taper)
-		h.patches.Filter(h.patch.Plane(0), h.patch.Plane(0), gains)
-		for y := r.Min.Y; y < r.Max.Y; y++ {
-			row, sums := h.patch.Row(0, r.Min.X, y)[:r.Dx()], dst.Row(c, r.Min.X, y)[:r.Dx()]
-			vec.Mul(row, row, h.fade)
-			vec.Combine(sums, 1, sums, h.share(y, at.Y, cells.bounds.Dy()), row)
+	for first := 0; first < len(h.mean); first += run {
+		mean := h.mean[first:min(first+run, len(h.mean))]
+		square := h.square[:len(mean)]
+		vec.Fill(mean, 1-blurred)
+		copy(square, mean)
+		for _, s := range blurs {
+			vec.AddMoments(mean, square, s.chance, transfers[s.entry]()[first:])
 		}
+		h.patches.gains(mean, square, first, caution)
 	}
+	return h.mean
 }
 
 // share returns that of one of so many cells along an axis in a pixel.
@@ -164,7 +192,7 @@ func (h *hinter) hintDisks(region image.Rectangle) {
 			mean := sampled(h.whole.Plan, radial(Size{Radius: radius}))
 			square := make([]float32, len(mean))
 			vec.Mul(square, mean, mean)
-			h.diskGains[i] = h.whole.gains(mean, square, careful)
+			h.diskGains[i] = h.whole.gains(mean, square, 0, careful)
 		}
 	}
 	h.disks.Resize(region, len(diskRadii))

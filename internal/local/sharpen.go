@@ -28,9 +28,12 @@ type Sharpener struct {
 // pixel of a region with its Margin, and the bytes that all share.
 const (
 	Samples, Pixels = 8, 20
-	Margin          = 40 + hintReach
+	Margin          = surroundings + 16 + hintReach
 	SharedBytes     = 560 * 4 * (patchSide/2 + 8) * patchSide
 )
+
+// surroundings is the least that the network sees around a region. Its hints have already looked further.
+const surroundings = 24
 
 // Change returns what to add to a region of the picture, and after those channels the square of the
 // error that is expected to remain in brightness. It is valid until the next call.
@@ -112,7 +115,10 @@ func (s *Sharpener) change(ctx context.Context, m *Map, depth int, region image.
 func (s *Sharpener) ownChange(ctx context.Context, m *Map, depth int, dst planar.Stack) error {
 	const mapScale = 0.05 // as in training/tasks/local.py
 	l, model := m.levels[depth], network.Local()
-	seen := dst.Region.Inset(-model.Reach).Intersect(l.bounds)
+	seen := dst.Region.Inset(-surroundings)
+	// The network sees whole cells, so they may as well be filled with the picture.
+	cell := model.Cell()
+	seen = image.Rect(seen.Min.X&-cell, seen.Min.Y&-cell, (seen.Max.X+cell-1)&-cell, (seen.Max.Y+cell-1)&-cell).Intersect(l.bounds)
 	m.read(&s.picture, depth, seen.Inset(-hintReach).Intersect(l.bounds))
 	s.hint(s.picture, seen, l.cells)
 	s.shown.Resize(seen, s.picture.Channels())

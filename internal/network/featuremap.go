@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/deblur/deblur/internal/kernel"
+	"github.com/deblur/deblur/internal/kernel/vec"
 )
 
 // Channels come in groups, and those that only fill a group are zero.
@@ -49,7 +50,7 @@ func (m *featureMap) clearOverrun(y int) {
 func aligned[T float32 | int16](s []T, n int) []T {
 	const line = 64
 	if size := unsafe.Sizeof(T(0)); cap(s) < n {
-		s = make([]T, n+line/int(size))
+		s = vec.Resize(s, n+line/int(size))
 		s = s[-uintptr(unsafe.Pointer(&s[0]))%line/size:]
 	}
 	return s[:n]

@@ -64,7 +64,11 @@ func (r *Runner) Correct(ctx context.Context, m *Model, dst planar.Stack, in Inp
 		r.Doubts.Resize(in.Region, 1)
 		clear(r.Doubts.Pix)
 	}
-	for _, piece := range planar.Pieces(in.Region, pieceSide) {
+	side := pieceSide
+	if whole := max(in.Region.Dx(), in.Region.Dy()); whole <= pieceSide+2*m.Reach {
+		side = max(whole, 1) // which takes no more memory than a piece with its margins
+	}
+	for _, piece := range planar.Pieces(in.Region, side) {
 		for _, view := range views {
 			g := newGrid(piece.Inset(-m.Reach).Intersect(in.Region), m.Cell(), view, in.Region)
 			if err := r.run(ctx, m, g, in); err != nil {

@@ -89,7 +89,7 @@ func leastSide(stages []*Stage) (side int) {
 func (p *Plan) layout(size, reach image.Point, stages []*Stage) tile.Layout {
 	l := tile.Layout{Size: size, Wanted: p.wanted(), Taps: reach, Side: p.TileSide, Overlaps: 10, LeastSide: leastSide(stages)}
 	for _, stage := range stages {
-		l.Context += stage.Overlap
+		l.Context, l.Rim = l.Context+stage.Overlap, max(l.Rim, stage.Margin)
 	}
 	if p.Operator != nil && inverse.Varies(p.Operator) {
 		l.Overlaps /= 2 // the less the blur varies within a tile, the better its preconditioner fits

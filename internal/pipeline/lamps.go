@@ -22,17 +22,18 @@ func (t *Tile) relightLamps() {
 		dimmed, lit = 0.6, 0.85
 		near        = 3 // how far the refiner may have moved it
 	)
-	t.Curve().Decode(t.unclipped.Pix)
 	if vec.Max(t.unclipped.Pix) <= 1 || !t.Reader.Ablation.Keeps("repair: lamps") {
 		return
 	}
 	psf, _ := blur.Gaussian(glare, 0) // which is valid
 	result, lens := t.refinement.Result, psf.Plane()
 	shown := extremesAround(planar.Pooled(result.Plane(result.Channels()/2), 1), near, -1)
-	floor := raster.NewPlane(shown.Width, shown.Height)
+	floor, visible := raster.NewPlane(shown.Width, shown.Height), []float32{visibleLevel}
+	t.Curve().Decode(visible)
 	for c, light := range t.unclipped.Planes() {
 		clear(floor.Pix)
 		for i := range vec.Large(light.Pix, 1) {
+			t.Curve().Decode(light.Pix[i : i+1]) // few are above white, which every curve keeps
 			lost := max(light.Pix[i]-1, 0) * (1 - stats.Smoothstep(shown.Pix[i], dimmed, lit))
 			around := lens.Bounds().Add(image.Pt(i%floor.Width-lens.Width/2, i/floor.Width-lens.Height/2))
 			for y, within := 0, around.Intersect(floor.Bounds()); y < within.Dy() && lost > 0; y++ {
@@ -40,8 +41,8 @@ func (t *Tile) relightLamps() {
 				vec.Combine(row, 1, row, lost, lens.Row(within.Min.Y + y - around.Min.Y)[within.Min.X-around.Min.X:])
 			}
 		}
-		t.Curve().Encode(floor.Pix)
-		for i := range vec.Large(floor.Pix, visibleLevel) {
+		for i := range vec.Large(floor.Pix, visible[0]) {
+			t.Curve().Encode(floor.Pix[i : i+1])
 			result.Plane(c).Pix[i] = max(result.Plane(c).Pix[i], min(floor.Pix[i], t.Reader.ClipLevel/validity.NearlyWhite))
 		}
 	}

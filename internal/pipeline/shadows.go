@@ -1,7 +1,7 @@
 package pipeline
 
 import (
-	"image"
+	"slices"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
@@ -44,22 +44,21 @@ func (t *Tile) liftShadows() {
 		}
 		for y, floor := range t.keptRows(floors, cellSide) {
 			x := t.scene.Row(c, t.kept.Min.X, y)[:len(floor)]
-			for i, least := range floor {
-				if x[i] < least {
-					x[i] = least
-				}
-			}
+			vec.Larger(x, x, floor)
 		}
 	}
 }
 
 // peaksOf returns the greatest sample of each whole cell. A mean would miss half of a thin streak.
 func peaksOf(p raster.Plane, side int) raster.Plane {
-	peaks := raster.NewPlane(p.Width/side, p.Height/side)
-	for y := range peaks.Height * side {
-		row := peaks.Row(y / side)
-		for x, v := range p.Row(y)[:peaks.Width*side] {
-			row[x/side] = max(row[x/side], v)
+	peaks, columns := raster.NewPlane(p.Width/side, p.Height/side), make([]float32, p.Width)
+	for y := range peaks.Height {
+		copy(columns, p.Row(y*side))
+		for i := 1; i < side; i++ {
+			vec.Larger(columns, columns, p.Row(y*side+i))
+		}
+		for x := range peaks.Width {
+			peaks.Pix[y*peaks.Width+x] = max(slices.Max(columns[x*side:][:side]), 0)
 		}
 	}
 	return peaks
@@ -67,18 +66,20 @@ func peaksOf(p raster.Plane, side int) raster.Plane {
 
 // extremesAround returns the least sample within reach of each, or for a sign of −1 the greatest.
 func extremesAround(p raster.Plane, reach int, sign float32) raster.Plane {
-	for _, step := range []image.Point{{1, 0}, {0, 1}} {
-		next := p.Clone()
-		for distance := 1; distance <= reach; distance++ {
-			d := step.Mul(distance)
-			for y := range p.Height - d.Y {
-				here, there, first, second := p.Row(y), p.Row(y+d.Y), next.Row(y), next.Row(y+d.Y)
-				for x := range p.Width - d.X {
-					first[x], second[x+d.X] = sign*min(sign*first[x], sign*there[x+d.X]), sign*min(sign*second[x+d.X], sign*here[x])
-				}
-			}
+	// widen sets each sample to the greatest among those that lie within reach, in steps of some length.
+	widen := func(dst, src []float32, step int) {
+		copy(dst, src)
+		for d := step; d <= reach*step && d < len(src); d += step {
+			vec.Larger(dst[d:], dst[d:], src)
+			vec.Larger(dst[:len(dst)-d], dst, src[d:])
 		}
-		p = next
 	}
-	return p
+	result, across := raster.NewPlane(p.Width, p.Height), raster.NewPlane(p.Width, p.Height)
+	vec.Combine(result.Pix, -sign, p.Pix, 0, p.Pix)
+	for y := range p.Height {
+		widen(across.Row(y), result.Row(y), 1)
+	}
+	widen(result.Pix, across.Pix, p.Width)
+	vec.Combine(result.Pix, -sign, result.Pix, 0, result.Pix)
+	return result
 }

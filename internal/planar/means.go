@@ -1,6 +1,8 @@
 package planar
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
@@ -16,32 +18,31 @@ func Halved(p raster.Plane) raster.Plane {
 
 // Pooled returns the means of p over squares that reach so far from each sample.
 func Pooled(p raster.Plane, reach int) raster.Plane {
-	means, sums := raster.NewPlane(p.Width, p.Height), make([]float64, p.Width)
-	for y := -reach; y < p.Height; y++ {
-		if y+reach < p.Height {
-			for x, v := range p.Row(y + reach) {
-				sums[x] += float64(v)
-			}
+	// The sums of the columns have a rim of zeros.
+	means, sums, zeros, shares := raster.NewPlane(p.Width, p.Height), make([]float64, p.Width+2*reach), make([]float32, p.Width), make([]float64, p.Width)
+	count := func(at, length int) float64 { return float64(min(at+reach+1, length) - max(at-reach, 0)) }
+	for x := range shares {
+		shares[x] = 1 / count(x, p.Width)
+	}
+	row := func(y int) []float32 {
+		if y < 0 || y >= p.Height {
+			return zeros
 		}
-		if y > reach {
-			for x, v := range p.Row(y - reach - 1) {
-				sums[x] -= float64(v)
-			}
+		return p.Row(y)
+	}
+	for y := -reach; y < p.Height; y++ {
+		entering, leaving, columns := row(y + reach)[:len(shares)], row(y - reach - 1)[:len(shares)], sums[reach:][:len(shares)]
+		for x := range columns {
+			columns[x] += float64(entering[x]) - float64(leaving[x])
 		}
 		if y < 0 {
 			continue
 		}
-		sum, rows, dst := 0.0, min(y+reach+1, p.Height)-max(y-reach, 0), means.Row(y)
-		for x := -reach; x < p.Width; x++ {
-			if x+reach < p.Width {
-				sum += sums[x+reach]
-			}
-			if x > reach {
-				sum -= sums[x-reach-1]
-			}
-			if x >= 0 {
-				dst[x] = float32(sum) / float32(rows*(min(x+reach+1, p.Width)-max(x-reach, 0)))
-			}
+		sum, share := floats.Sum(sums[:2*reach]), 1/count(y, p.Height)
+		dst, behind, ahead := means.Row(y)[:len(shares)], sums[:len(shares)], sums[2*reach:][:len(shares)]
+		for x := range dst {
+			dst[x] = float32((sum + ahead[x]) * (share * shares[x]))
+			sum += ahead[x] - behind[x]
 		}
 	}
 	return means

@@ -32,6 +32,8 @@ type Layout struct {
 	Taps   image.Point     // the size of the PSF
 	// Context is how far from a cut the result is disturbed, beyond the reach of the PSF.
 	Context int
+	// Rim is how far around its window a tile has work to do.
+	Rim int
 	// Side is the preferred side of a tile. The default is Overlaps times what
 	// two neighbours share, and at least LeastSide, but at most MostSide if the overlaps allow.
 	Side, Overlaps, LeastSide, MostSide int
@@ -52,7 +54,7 @@ func (l Layout) Cut() (tiles []Tile) {
 }
 
 func (l Layout) axis(length, from, to, taps int, good func(int) int) axisLayout {
-	a := axisLayout{length: length, from: from, to: to, taps: taps, good: good, margin: taps + l.Context}
+	a := axisLayout{length: length, from: from, to: to, taps: taps, good: good, margin: taps + l.Context, rim: l.Rim}
 	a.side = cmp.Or(l.Side, min(max(l.LeastSide, l.Overlaps*(2*a.margin+taps)), l.MostSide))
 	if l.Side == Whole {
 		a.margin, a.side = length, math.MaxInt32/4

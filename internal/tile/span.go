@@ -15,6 +15,7 @@ type axisLayout struct {
 	from, to int           // the pixels that are wanted
 	taps     int           // of the PSF
 	margin   int           // how far the error of a cut edge reaches
+	rim      int           // as in Layout
 	side     int           // the preferred length of a span's scene
 	good     func(int) int // rounds up to a length that transforms quickly
 }
@@ -73,8 +74,8 @@ func (a axisLayout) cheapestCut(pixels int) (count, size int) {
 	least := math.MaxInt
 	for scene := a.good(max(side*3/4, 2*overlap+reach)); count == 0 || scene <= side*9/8; scene = a.good(scene + 1) {
 		step := scene - reach - overlap
-		if n := (pixels - overlap + step - 1) / step; n*scene < least {
-			least, count, size = n*scene, n, min(scene-reach, pixels)
+		if n := (pixels - overlap + step - 1) / step; n*(scene+2*a.rim) < least {
+			least, count, size = n*(scene+2*a.rim), n, min(scene-reach, pixels)
 		}
 	}
 	return count, size

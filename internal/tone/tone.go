@@ -50,29 +50,26 @@ func (c Curve) sample(light float64) float64 {
 
 // A table samples a rising function from 0 to some end. It is continued in a straight line, and mirrored below 0.
 type table struct {
-	values []float32
-	scale  float32
+	lines *[knots]struct{ value, slope float32 } // from each knot to the next
+	scale float32
 }
 
 const knots = 4096
 
 func newTable(end float64, f func(float64) float64) table {
-	t := table{make([]float32, knots+1), float32(knots / end)}
-	for i := range t.values {
-		t.values[i] = float32(f(end * float64(i) / knots))
+	t, value := table{new([knots]struct{ value, slope float32 }), float32(knots / end)}, float32(f(0))
+	for i := range t.lines {
+		next := float32(f(end * float64(i+1) / knots))
+		t.lines[i].value, t.lines[i].slope, value = value, next-value, next
 	}
 	return t
 }
 
+// at takes a number that is not negative.
 func (t table) at(x float32) float32 {
-	if x < 0 {
-		return -t.at(-x)
-	}
-	place, i := x*t.scale, knots-1
-	if place < knots-1 { // which NaN is not
-		i = int(place)
-	}
-	return t.values[i] + (t.values[i+1]-t.values[i])*(place-float32(i))
+	place := x * t.scale
+	i := min(uint32(int32(place)), knots-1) // which also bounds what a conversion makes of NaN
+	return t.lines[i].value + t.lines[i].slope*(place-float32(int32(i)))
 }
 
 // tables hold the light of a sample, and the sample of the root of a light.
@@ -103,7 +100,11 @@ func (c Curve) Decode(samples []float32) {
 	default:
 		t := c.tables().decoding
 		for i, v := range samples {
-			samples[i] = t.at(v)
+			if v < 0 {
+				samples[i] = -t.at(-v)
+			} else {
+				samples[i] = t.at(v)
+			}
 		}
 	}
 }
@@ -117,7 +118,11 @@ func (c Curve) Encode(light []float32) {
 	default:
 		t := c.tables().encoding
 		for i, v := range light {
-			light[i] = t.at(float32(math.Copysign(math.Sqrt(math.Abs(float64(v))), float64(v))))
+			if v < 0 {
+				light[i] = -t.at(float32(math.Sqrt(float64(-v))))
+			} else {
+				light[i] = t.at(float32(math.Sqrt(float64(v))))
+			}
 		}
 	}
 }

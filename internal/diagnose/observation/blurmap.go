@@ -7,16 +7,13 @@ import (
 	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/local"
-	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
 )
 
 // BlurMap finds the blur of every part of a picture, at 1 or 2 of its pixels for one.
 func BlurMap(ctx context.Context, r validity.Reader, scale int) (*local.Map, error) {
 	r = r.Whole()
-	picture := local.Picture{Size: r.Picture.Bounds().Size(), Channels: r.Picture.Channels(), Read: func(dst planar.Stack) {
-		r.Read(&validity.Excerpt{Stack: dst}, dst.Region)
-	}}
+	picture := local.Picture{Size: r.Picture.Bounds().Size(), Channels: r.Picture.Channels(), Read: r.ReadFilled}
 	if scale == 2 {
 		picture = picture.Halved()
 	}

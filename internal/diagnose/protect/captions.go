@@ -71,7 +71,6 @@ func captions(picture raster.Rows, inner image.Rectangle, gain float32, threads 
 // countStrokes adds the strokes within inner to counts, and their cells to drawn.
 // A stroke is at least three pixels long, which noise, stars and hot pixels are not.
 func countStrokes(picture raster.Rows, channel int, inner image.Rectangle, drawn cells, counts []strokes, least float32, threads int) {
-	const stretch = 64 // pixels that are passed over at once if all are soft
 	r := inner.Inset(1)
 	if r.Empty() {
 		return
@@ -101,21 +100,16 @@ func countStrokes(picture raster.Rows, channel int, inner image.Rectangle, drawn
 			start := (y-top+1)*width + 1
 			vec.Mix3(across, rows[start-1:], rows[start:], rows[start+1:], 1, -2, 1)
 			vec.Mix3(down, rows[start-width:], rows[start:], rows[start+width:], 1, -2, 1)
-			for from := 0; from < r.Dx(); from += stretch {
-				to := min(from+stretch, r.Dx())
-				if vec.Largest(across[from:to]) < least && vec.Largest(down[from:to]) < least {
-					continue
+			for x := range vec.Large(across, least) {
+				if cell := j*drawn.width + (r.Min.X+x)/cellSide; isStroke(start+x, 1, width) {
+					counts[cell].upright++
+					drawn.on[cell] = true
 				}
-				for x := from; x < to; x++ {
-					cell := j*drawn.width + (r.Min.X+x)/cellSide
-					if isStroke(start+x, 1, width) {
-						counts[cell].upright++
-						drawn.on[cell] = true
-					}
-					if isStroke(start+x, width, 1) {
-						counts[cell].level++
-						drawn.on[cell] = true
-					}
+			}
+			for x := range vec.Large(down, least) {
+				if cell := j*drawn.width + (r.Min.X+x)/cellSide; isStroke(start+x, width, 1) {
+					counts[cell].level++
+					drawn.on[cell] = true
 				}
 			}
 		}

@@ -3,6 +3,7 @@ package validity
 import (
 	"image"
 	"math"
+	"sync"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
@@ -25,6 +26,30 @@ type Excerpt struct {
 
 // Read sets e to a region of the picture, with guesses in its holes.
 func (r *Reader) Read(e *Excerpt, region image.Rectangle) {
+	r.fill(e, region)
+	if r.ClipLevel > 0 && vec.Largest(e.Pix) >= r.ClipLevel {
+		e.Clipped = e.indicate(&e.Bounds, r.ClipLevel)
+	}
+	if e.Clipped == 0 {
+		e.Bounds.Pix = e.Bounds.Pix[:0]
+	} else if e.Holes > 0 {
+		vec.Mul(e.Bounds.Pix, e.Bounds.Pix, e.Sound.Pix)
+	}
+}
+
+// ReadFilled sets dst to the samples that Read gives for its region.
+func (r *Reader) ReadFilled(dst planar.Stack) {
+	e := spareExcerpts.Get().(*Excerpt)
+	e.Stack = dst
+	r.fill(e, dst.Region)
+	e.Stack = planar.Stack{}
+	spareExcerpts.Put(e)
+}
+
+var spareExcerpts = sync.Pool{New: func() any { return new(Excerpt) }}
+
+// fill is Read but for the clipping.
+func (r *Reader) fill(e *Excerpt, region image.Rectangle) {
 	e.Resize(region, r.Picture.Channels())
 	e.Holes, e.Clipped, e.Impulses = 0, 0, e.Impulses[:0]
 	marked := r.ReadMarked(e.Stack)
@@ -45,25 +70,15 @@ func (r *Reader) Read(e *Excerpt, region image.Rectangle) {
 		e.Sound.Match(e.Stack)
 		vec.Fill(e.Sound.Pix, 1)
 		for c, p := range e.Planes() {
-			sound, before := e.Sound.Plane(c).Pix, e.Holes
-			for i := range vec.Large(p.Pix, float32(math.Inf(1))) {
+			sound, holes := e.Sound.Plane(c).Pix, vec.Large(p.Pix, float32(math.Inf(1)))
+			for i := range holes {
 				sound[i], e.Holes = 0, e.Holes+1
 			}
-			if e.Holes > before {
-				Fill(p, sound)
-			}
+			fillHoles(p, sound, holes)
 		}
-	}
-	if r.ClipLevel > 0 && vec.Largest(e.Pix) >= r.ClipLevel {
-		e.Clipped = e.indicate(&e.Bounds, r.ClipLevel)
 	}
 	if e.Holes == 0 {
 		e.Sound.Pix = e.Sound.Pix[:0]
-	}
-	if e.Clipped == 0 {
-		e.Bounds.Pix = e.Bounds.Pix[:0]
-	} else if e.Holes > 0 {
-		vec.Mul(e.Bounds.Pix, e.Bounds.Pix, e.Sound.Pix)
 	}
 }
 

@@ -1,6 +1,7 @@
 package validity
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -10,9 +11,20 @@ import (
 // Fill replaces each sample of p whose weight is zero by a guess from the others.
 // With no others, it is black.
 func Fill(p raster.Plane, weights []float32) {
+	fillHoles(p, weights, func(yield func(int) bool) {
+		for i, weight := range weights {
+			if !(weight > 0) && !yield(i) {
+				return
+			}
+		}
+	})
+}
+
+// fillHoles is Fill for a caller that knows where they are.
+func fillHoles(p raster.Plane, weights []float32, holes iter.Seq[int]) {
 	var known []bool // nil while no hole is left
-	for i, weight := range weights {
-		if weight > 0 || bridge(p, weights, i) {
+	for i := range holes {
+		if bridge(p, weights, i) {
 			continue
 		}
 		if known == nil {

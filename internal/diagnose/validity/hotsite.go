@@ -13,21 +13,21 @@ var hotSiteProfile = [3]float32{1, 0.7, 0.3}
 // isHotSite reports whether the 3×3 samples around a pixel of p are what demosaicing makes of a
 // hot site on the sensor: a peak in one colour only, which falls by half or more in one pixel and
 // is gone in two. A lens draws a point wider than that, and the colour filters overlap.
-func (d *Detector) isHotSite(p raster.Plane, otherColours []raster.Plane, at image.Point) bool {
-	if len(otherColours) == 0 || !at.In(p.Bounds().Inset(2)) {
+func (d *Detector) isHotSite(p *raster.Plane, otherColours []raster.Plane, at image.Point) bool {
+	if len(otherColours) == 0 || min(at.X, at.Y) < 2 || at.X >= p.Width-2 || at.Y >= p.Height-2 {
 		return false
 	}
 	i, w := at.Y*p.Width+at.X, p.Width
-	rise := func(p raster.Plane) (height, background float32) {
-		background = (p.Pix[i-2] + p.Pix[i+2] + p.Pix[i-2*w] + p.Pix[i+2*w]) / 4
-		return p.Pix[i] - background, background
+	rise := func(pix []float32) (height, background float32) {
+		background = (pix[i-2] + pix[i+2] + pix[i-2*w] + pix[i+2*w]) / 4
+		return pix[i] - background, background
 	}
-	height, background := rise(p)
-	if !(height > max(spikeHeight*d.deviation(background), d.faint)) {
+	height, background := rise(p.Pix)
+	if !(height > d.faint && height > spikeHeight*d.deviation(background)) {
 		return false
 	}
 	if slices.ContainsFunc(otherColours, func(other raster.Plane) bool {
-		h, _ := rise(other)
+		h, _ := rise(other.Pix)
 		return !(h < height/3)
 	}) {
 		return false

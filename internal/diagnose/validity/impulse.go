@@ -139,6 +139,7 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 	offsets := [...]int32{0, 1, 2, w, w + 1, w + 2, 2 * w, 2*w + 1, 2*w + 2}
 	taps := [...]float32{0.25, -0.5, 0.25, -0.5, 1, -0.5, 0.25, -0.5, 0.25}
 	least := max(spikeHeight*d.deviation(0), d.faint) * pairShare
+	height := max(spikeHeight*d.noise, d.faint)
 	for y := range p.Height {
 		row := p.Row(y)
 		if y > 0 && y < p.Height-1 && p.Width > 2 {
@@ -158,9 +159,9 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 				continue
 			}
 			if g := slices.IndexFunc(d.grains, func(g grain) bool { return g.value == v }); g >= 0 && d.isGrain(p, at, d.grains[g]) ||
-				!(abs(work[x]) <= least) && d.isSpike(p, at) {
+				!(abs(work[x]) <= least) && standsOut(&p, at, height) && d.isSpike(p, at) {
 				found(y*p.Width + x)
-			} else if work[x] > least && d.isHotSite(p, otherColours, at) {
+			} else if work[x] > least && d.isHotSite(&p, otherColours, at) {
 				for k := range 9 {
 					found((y+k/3-1)*p.Width + x + k%3 - 1)
 				}
@@ -182,6 +183,26 @@ func (d *Detector) isGrain(p raster.Plane, at image.Point, g grain) bool {
 	tolerance := min(4*d.noise, height/16) // for the noise of ink
 	// A blurred picture has no fine print to spare.
 	return d.spread > 1 || clump(p, at, g.clump, func(v float32) bool { return abs(v-g.value) <= tolerance }) < g.clump
+}
+
+// standsOut reports whether half of the numbers around a sample lie some height below it, or above. That is quick to tell, and true of every spike.
+func standsOut(p *raster.Plane, at image.Point, height float32) bool {
+	v, left, right := p.Pix[at.Y*p.Width+at.X], max(at.X-1, 0), min(at.X+2, p.Width)
+	above, below, others := 0, 0, -1
+	for y := max(at.Y-1, 0); y < min(at.Y+2, p.Height); y++ {
+		for _, other := range p.Pix[y*p.Width+left : y*p.Width+right] {
+			if v-other > height {
+				above++
+			}
+			if other-v > height {
+				below++
+			}
+			if other == other {
+				others++
+			}
+		}
+	}
+	return 2*max(above, below) >= others
 }
 
 func (d *Detector) isSpike(p raster.Plane, at image.Point) bool {

@@ -21,10 +21,44 @@ func elementwise() {
 	s.each(func() { store(dst, div(one, add(addProduct(load(a), q, b), shift))) })
 	s.finish()
 
+	function("larger", "func(dst, a, b []float32) int")
+	s = newSweep("dst", lanes)
+	dst, a, b = s.at("dst"), s.at("a"), s.at("b")
+	s.each(func() { store(dst, larger(load(b), a)) })
+	s.finish()
+
+	function("addMoments", "func(first, second []float32, weight float32, x []float32) int")
+	s = newSweep("first", lanes)
+	first, second, x, weight := s.at("first"), s.at("second"), s.at("x"), scalar("weight")
+	s.each(func() {
+		v := load(x)
+		weighted := mul(v, weight)
+		store(first, add(weighted, first))
+		store(second, addProduct(load(second), weighted, v))
+	})
+	s.finish()
+
 	function("clamp", "func(dst, src []float32, low, high float32) int")
 	s = newSweep("dst", lanes)
 	dst, src, low, high := s.at("dst"), s.at("src"), scalar("low"), scalar("high")
 	s.each(func() { store(dst, clamp(low, high, src)) })
+	s.finish()
+}
+
+// logarithm follows vec.Log.
+func logarithm() {
+	const rootHalf, fraction = 0x3f3504f3, 1<<23 - 1
+	function("log", "func(v []float32) int")
+	s := newSweep("v", lanes)
+	v, one, lower, mask := s.at("v"), load(constant(1)), load(repeated(1<<32-rootHalf)), load(repeated(fraction))
+	s.each(func() {
+		bits := binary(asm.VPADDD, lower, v)
+		m := binary(asm.VPADDD, and(bits, mask), repeated(rootHalf))
+		t := div(sub(m, one), add(m, one))
+		square := mul(t, t)
+		series := addProduct(load(constant(2)), square, addProduct(load(constant(0.6665)), square, constant(0.412)))
+		store(v, addProduct(mul(t, series), unary(asm.VCVTDQ2PS, zeroWhere(mask, bits)), constant(math.Ln2/(1<<23))))
+	})
 	s.finish()
 }
 

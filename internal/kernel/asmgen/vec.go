@@ -9,11 +9,12 @@ func vecKernels() {
 	for _, avx512 := range []bool{false, true} {
 		for _, write := range []func(){
 			productsAndCombinations, solverSums, largest, hinges, mix, gradients, roots, taps,
-			elementwise, reductions, pairs, keepEdges, exactRoots, misfits,
+			elementwise, logarithm, reductions, pairs, keepEdges, exactRoots, misfits,
 		} {
 			target(avx512, write)
 		}
 	}
+	target(false, skipSmall)
 }
 
 func productsAndCombinations() {
@@ -106,6 +107,28 @@ func largest() {
 	bits := asm.GP32()
 	asm.VMOVD(foldToLane(asm.VPMAXUD, most), bits)
 	asm.Store(bits, asm.ReturnIndex(1))
+	s.finish()
+}
+
+// skipSmall looks at four vectors at a time, and then at one.
+func skipSmall() {
+	function("skipSmall", "func(v []float32, size float32) int")
+	s := newSweep("v", lanes)
+	v, size, noSign := s.at("v"), scalar("size"), load(repeated(0x7fffffff))
+	for _, vectors := range []int{4, 1} {
+		end, found := length("v"), newLabel()
+		asm.ANDQ(operand.I32(-vectors*lanes), end)
+		s.until(end, vectors*lanes, func() {
+			most, small := and(noSign, v), asm.GP64()
+			for i := 1; i < vectors; i++ {
+				asm.VPMAXUD(and(noSign, v.Offset(i*vectorBytes)), most, most)
+			}
+			asm.VMOVMSKPS(less(most, size), small.As32())
+			asm.CMPQ(small, operand.U32(1<<lanes-1))
+			asm.JNE(operand.LabelRef(found))
+		})
+		asm.Label(found)
+	}
 	s.finish()
 }
 

@@ -2,6 +2,7 @@ package fft
 
 import (
 	"math"
+	"sync"
 
 	"github.com/deblur/deblur/internal/kernel"
 )
@@ -27,7 +28,13 @@ type stage struct {
 	twiddles    []complex64 // radix−1 factors for each of the span butterflies
 }
 
+// lines holds those that have been made, by length. They are few, and never change.
+var lines sync.Map
+
 func newLine(n int) line {
+	if known, ok := lines.Load(n); ok {
+		return known.(line)
+	}
 	l := line{position: make([]int, n)}
 	for length := n; length > 1; {
 		radix := nextRadix(length)
@@ -48,6 +55,7 @@ func newLine(n int) line {
 			digits /= s.radix
 		}
 	}
+	lines.Store(n, l)
 	return l
 }
 

@@ -63,6 +63,7 @@ type job struct {
 	sign     float32
 	gains    []float32
 	scale    float32 // of dst; 0 stands for 1
+	onlyDown bool    // whether to leave the rows as they are
 }
 
 // NewPlan returns a plan for the least grid that holds width×height samples.
@@ -119,7 +120,9 @@ func (p *Plan) run(j job) {
 	if j.src.Pix != nil {
 		p.team.Do(p.Width/bandWidth, p.loadPass)
 	}
-	p.team.Do(len(p.strips), p.rowPass)
+	if !j.onlyDown {
+		p.team.Do(len(p.strips), p.rowPass)
+	}
 	if j.dst.Pix != nil {
 		p.team.Do((j.dst.Width+bandWidth-1)/bandWidth, p.storePass)
 	}

@@ -2,7 +2,9 @@ package fft
 
 import (
 	"math"
+	"slices"
 
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -48,15 +50,21 @@ func (s Spectrum) PowerInto(dst []float32) {
 // Kernel returns the transform of taps, wrapped round the grid so that the
 // tap at (x0, y0) lies at the origin.
 func (p *Plan) Kernel(taps raster.Plane, x0, y0 int) Spectrum {
-	grid := raster.NewPlane(p.Width, p.Height)
+	// Only the columns that hold taps are transformed down. They move to their places after that.
+	columns := raster.NewPlane(min(taps.Width, p.Width), p.Height)
 	for y := range taps.Height {
-		row := grid.Row(wrap(y-y0, p.Height))
-		for x, tap := range taps.Row(y) {
-			row[wrap(x-x0, p.Width)] += tap
+		row := columns.Row(wrap(y-y0, p.Height))
+		for part := range slices.Chunk(taps.Row(y), p.Width) {
+			vec.Combine(row[:len(part)], 1, row, 1, part)
 		}
 	}
-	kernel := p.NewSpectrum()
-	p.Forward(kernel, grid)
+	p.run(job{src: columns, spectrum: p.work, onlyDown: true})
+	kernel, first := p.NewSpectrum(), wrap(x0, p.Width)
+	p.team.Do(len(p.strips), func(_, i int) {
+		strip, unmoved := kernel[i*p.Width:][:p.Width], p.work[i*p.Width:][:p.Width]
+		copy(strip[copy(strip, unmoved[first:]):], unmoved)
+		p.rows.forward(strip)
+	})
 	return kernel
 }
 

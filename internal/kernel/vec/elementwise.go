@@ -93,3 +93,30 @@ func KeepEdges(dx, dy, x, below, least []float32, scale float32) {
 		dx[i], dy[i] = across, down
 	}
 }
+
+// Larger sets dst to b where that is greater than a, and else to a.
+func Larger(dst, a, b []float32) {
+	n, done := len(dst), 0
+	if fast := kernel.Active.Larger; fast != nil {
+		done = fast(dst, a[:n], b[:n])
+	}
+	for i := done; i < n; i++ {
+		v := a[i]
+		if b[i] > v {
+			v = b[i]
+		}
+		dst[i] = v
+	}
+}
+
+// AddMoments adds weight·x to first, and weight·x² to second.
+func AddMoments(first, second []float32, weight float32, x []float32) {
+	n, done := len(first), 0
+	if fast := kernel.Active.AddMoments; fast != nil {
+		done = fast(first, second[:n], weight, x[:n])
+	}
+	for i := done; i < n; i++ {
+		first[i] += weight * x[i]
+		second[i] += weight * x[i] * x[i]
+	}
+}

@@ -45,12 +45,12 @@ func Misfit(force, model, y, w, bound []float32, limit float32) (sum float64) {
 
 // Shift adds a constant to every element.
 func Shift(v []float32, by float32) {
-	var constant [256]float32
-	Fill(constant[:], by)
-	for part := range slices.Chunk(v, len(constant)) {
-		Combine(part, 1, part, 1, constant[:])
+	for part := range slices.Chunk(v, len(ones)) {
+		Combine(part, 1, part, by, ones)
 	}
 }
+
+var ones = slices.Repeat([]float32{1}, 1024)
 
 // Root replaces each element by √max(element, floor).
 func Root(v []float32, floor float32) {

@@ -1,10 +1,17 @@
 package vec
 
-import "math"
+import (
+	"math"
+
+	"github.com/deblur/deblur/internal/kernel"
+)
 
 // Log replaces each element, which must be a positive normal number, by its logarithm, to about 1e-6.
 func Log(v []float32) {
 	const rootHalf = 0x3f3504f3 // the bits of √½
+	if fast := kernel.Active.Log; fast != nil {
+		v = v[fast(v):]
+	}
 	for i, x := range v {
 		// x is m·2ᵉ with m between √½ and √2, where the series of artanh is short.
 		bits := math.Float32bits(x)

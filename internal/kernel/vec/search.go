@@ -1,22 +1,22 @@
 package vec
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/deblur/deblur/internal/kernel"
+)
 
 // FirstLarge returns the first index, from start on, of a sample that is NaN or
 // has at least a given size, or else len(v). It suits samples that are rare.
 func FirstLarge(v []float32, start int, size float32) int {
-	const near, stretch = 4, 96
-	for end := min(start+near, len(v)); start < len(v); end = min(start+stretch, len(v)) {
-		for ; start < end; start++ {
-			if !(v[start] < size && v[start] > -size) {
-				return start
-			}
-		}
-		for start < len(v) && Largest(v[start:min(start+stretch, len(v))]) < size {
-			start += stretch
-		}
+	isSmall := func() bool { return start < len(v) && v[start] < size && v[start] > -size }
+	if fast := kernel.Active.SkipSmall; fast != nil && isSmall() { // large ones come in runs
+		start += fast(v[start:], size)
 	}
-	return len(v)
+	for isSmall() {
+		start++
+	}
+	return min(start, len(v))
 }
 
 // Large yields the index of every sample that [FirstLarge] would find.

@@ -55,6 +55,13 @@ func workedByHand(t *testing.T) {
 	expect(t, "Mix3", a, 11, 102, 115)
 	Reciprocals(a, repeat(1, 1, 3), repeat(0, 1, 2), 2, 1)
 	expect(t, "Reciprocals", a, 0.5, 0.25, 0.125)
+	Larger(a, repeat(-3, nan, 7), repeat(-2, 1, nan))
+	expect(t, "Larger", a, -2, nan, 7)
+	Fill(a, 1)
+	Fill(b, 2)
+	AddMoments(a, b, 0.5, repeat(2, -4, 0))
+	expect(t, "AddMoments, first", a, 2, -1, 1)
+	expect(t, "AddMoments, second", b, 4, 10, 2)
 	Clamp(a, repeat(-3, nan, 7), -1, 2)
 	expect(t, "Clamp", a, -1, nan, 2)
 

@@ -176,7 +176,7 @@ func Resize[T any](s []T, n int) []T {
 	if n <= cap(s) {
 		return s[:n]
 	}
-	return make([]T, n)
+	return make([]T, n, n+min(cap(s), n/8)) // what has grown once may well grow again
 }
 
 // TapPair is the distance at which two taps share most of their loads.

@@ -83,6 +83,21 @@ var kernels = map[string]func(o *operands) [4]float64{
 		Reciprocals(o.v[0], o.v[1], o.v[2], 3, .01)
 		return
 	},
+	"Larger": func(o *operands) (s [4]float64) {
+		Larger(o.v[0], o.v[1], o.long)
+		return
+	},
+	"AddMoments": func(o *operands) (s [4]float64) {
+		AddMoments(o.v[0], o.v[1], .3, o.long)
+		return
+	},
+	"Log": func(o *operands) (s [4]float64) {
+		for i, v := range o.v[0] {
+			o.v[0][i] = v*v + 1e-9
+		}
+		Log(o.v[0])
+		return
+	},
 	"Clamp": func(o *operands) (s [4]float64) {
 		Clamp(o.v[0], o.long, -.2, .1)
 		return
