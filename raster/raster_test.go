@@ -93,3 +93,23 @@ func TestValidate(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestARowReachesItsGreatestSampleAndNoMore(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for trial := range 2000 {
+		width, most := 1+random.IntN(30), random.Float32()*1.1
+		p, row, peak := NewPacked(image.Pt(width, 2), 3, true, 8+trial%3*4), make([]float32, width), float32(0)
+		for c := range 3 {
+			for x := range row {
+				row[x] = most * random.Float32()
+			}
+			p.WriteRow(row, c, 0, 1)
+			p.ReadRow(row, c, 0, 1)
+			peak = max(peak, slices.Max(row))
+		}
+		p.WriteRow(slices.Repeat([]float32{1}, width), 3, 0, 1)
+		if !p.Reaches(1, peak-1e-6) || !p.Reaches(1, peak*random.Float32()) || p.Reaches(1, peak+1e-6) || p.Reaches(0, 1e-6) {
+			t.Fatalf("trial %d: a peak of %v is missed", trial, peak)
+		}
+	}
+}

@@ -1,9 +1,12 @@
 package raster
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
+	"math"
+	"slices"
 
 	"github.com/deblur/deblur/internal/hugepage"
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -130,10 +133,45 @@ func (p *Packed) HasAlpha() bool { return len(p.bytes)+len(p.words) > p.channels
 
 func (p *Packed) white() float32 { return float32(int(1)<<p.depth - 1) }
 
+// Reaches reports whether any channel but alpha has a sample in row y that is at least some level. That is quicker than reading the row.
+func (p *Packed) Reaches(y int, level float32) bool {
+	least := int(min(max(math.Ceil(float64(level*p.white())), 0), math.MaxUint16+1))
+	for c := range p.channels {
+		if p.bytes == nil && p.size.X > 0 && int(slices.Max(p.words[c][y*p.size.X:][:p.size.X])) >= least ||
+			p.bytes != nil && anyReaches(p.bytes[c][y*p.size.X:][:p.size.X], least) {
+			return true
+		}
+	}
+	return false
+}
+
+// anyReaches looks at eight levels at once: adding 256 − least to one that reaches it carries out of its byte.
+func anyReaches(levels []uint8, least int) bool {
+	const each, highBits = 0x0101010101010101, 0x8080808080808080
+	if least <= 0 || least > math.MaxUint8 {
+		return least <= 0 && len(levels) > 0
+	}
+	lack, carries := uint64(256-least)*each, uint64(0)
+	for ; len(levels) >= 8; levels = levels[8:] {
+		v := binary.LittleEndian.Uint64(levels)
+		carries |= v&lack | (v|lack)&^(v+lack)
+	}
+	return carries&highBits != 0 || slices.ContainsFunc(levels, func(v uint8) bool { return int(v) >= least })
+}
+
+// foresee fetches what lies a few rows below some samples. No processor guesses that it will be wanted next.
+func (p *Packed) foresee(channel, at, length int) {
+	const rows = 3
+	if plane, below := p.bytes[channel], at+rows*p.size.X; below+length <= len(plane) {
+		vec.Prefetch(plane[below:][:length])
+	}
+}
+
 // ReadRow is that of [Rows].
 func (p *Packed) ReadRow(dst []float32, channel, x, y int) {
 	at, white := y*p.size.X+x, p.white()
 	if p.bytes != nil {
+		p.foresee(channel, at, len(dst))
 		vec.FromBytes(dst, p.bytes[channel][at:], white)
 		return
 	}
@@ -145,6 +183,7 @@ func (p *Packed) ReadRow(dst []float32, channel, x, y int) {
 // WriteRow rounds and clips samples, and stores them from column x of row y on. NaN becomes 0.
 func (p *Packed) WriteRow(src []float32, channel, x, y int) {
 	if at := y*p.size.X + x; p.bytes != nil {
+		p.foresee(channel, at, len(src))
 		vec.ToBytes(p.bytes[channel][at:][:len(src)], src, p.white(), 0)
 	} else {
 		vec.Quantize(p.words[channel][at:], 1, src, p.depth)

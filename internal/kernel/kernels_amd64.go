@@ -203,6 +203,9 @@ func skipSmallIn256(v []float32, size float32) int
 func fromBytesIn256(dst []float32, src []uint8, white float32) int
 
 //go:noescape
+func prefetchIn256(src []uint8)
+
+//go:noescape
 func toBytesIn256(dst []uint8, src []float32, scale float32, offset float32) int
 
 //go:noescape

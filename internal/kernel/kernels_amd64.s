@@ -3687,6 +3687,25 @@ label200:
 	VZEROUPPER
 	RET
 
+// func prefetchIn256(src []uint8)
+// Requires: MMX+
+TEXT ·prefetchIn256(SB), NOSPLIT, $0-24
+	MOVQ src_len+8(FP), CX
+	XORQ AX, AX
+	ANDQ $-1, CX
+	MOVQ src_base+0(FP), DX
+	CMPQ AX, CX
+	JGE  label202
+
+label201:
+	PREFETCHT1 (DX)(AX*1)
+	ADDQ       $0x00000040, AX
+	CMPQ       AX, CX
+	JL         label201
+
+label202:
+	RET
+
 // func toBytesIn256(dst []uint8, src []float32, scale float32, offset float32) int
 // Requires: AVX
 TEXT ·toBytesIn256(SB), NOSPLIT, $0-64
@@ -3700,9 +3719,9 @@ TEXT ·toBytesIn256(SB), NOSPLIT, $0-64
 	VXORPS       Y2, Y2, Y2
 	VMOVUPS      constant30<>+0(SB), Y3
 	CMPQ         AX, CX
-	JGE          label202
+	JGE          label204
 
-label201:
+label203:
 	VMULPS       (BX)(AX*4), Y0, Y4
 	VADDPS       Y1, Y4, Y4
 	VMAXPS       Y2, Y4, Y4
@@ -3714,9 +3733,9 @@ label201:
 	VMOVQ        X4, (DX)(AX*1)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label201
+	JL           label203
 
-label202:
+label204:
 	MOVQ AX, ret+56(FP)
 	VZEROUPPER
 	RET
@@ -3741,18 +3760,18 @@ TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label204
+	JGE  label206
 
-label203:
+label205:
 	VPMOVSXWD (BX)(AX*2), Y0
 	VCVTDQ2PS Y0, Y0
 	VMULPS    (SI)(AX*4), Y0, Y0
 	VMOVUPS   Y0, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label203
+	JL        label205
 
-label204:
+label206:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3767,9 +3786,9 @@ TEXT ·toShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label206
+	JGE  label208
 
-label205:
+label207:
 	VMOVUPS      (BX)(AX*4), Y0
 	VMULPS       (SI)(AX*4), Y0, Y0
 	VCVTPS2DQ    Y0, Y0
@@ -3778,9 +3797,9 @@ label205:
 	VMOVDQU      X0, (DX)(AX*2)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label205
+	JL           label207
 
-label206:
+label208:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3796,9 +3815,9 @@ TEXT ·doubleIn256(SB), NOSPLIT, $0-56
 	VMOVUPS constant31<>+0(SB), Y0
 	VMOVUPS constant13<>+0(SB), Y1
 	CMPQ    AX, CX
-	JGE     label208
+	JGE     label210
 
-label207:
+label209:
 	VMULPS       (BX)(AX*4), Y0, Y2
 	VMULPS       -4(BX)(AX*4), Y1, Y3
 	VADDPS       Y3, Y2, Y3
@@ -3812,9 +3831,9 @@ label207:
 	VEXTRACTF128 $0x01, Y2, 48(DX)(AX*8)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label207
+	JL           label209
 
-label208:
+label210:
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -3841,7 +3860,7 @@ TEXT ·forwardStage2In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label209:
+label211:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3858,10 +3877,10 @@ label209:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label210
+	JZ      label212
 	MOVQ    BX, R8
 
-label211:
+label213:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3883,12 +3902,12 @@ label211:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label211
+	JG           label213
 
-label210:
+label212:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label209
+	JG   label211
 	VZEROUPPER
 	RET
 
@@ -3904,7 +3923,7 @@ TEXT ·inverseStage2In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label212:
+label214:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3921,10 +3940,10 @@ label212:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label213
+	JZ      label215
 	MOVQ    BX, R8
 
-label214:
+label216:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3946,12 +3965,12 @@ label214:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label214
+	JG           label216
 
-label213:
+label215:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label212
+	JG   label214
 	VZEROUPPER
 	RET
 
@@ -3967,7 +3986,7 @@ TEXT ·forwardStage3In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label215:
+label217:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -3998,10 +4017,10 @@ label215:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label216
+	JZ          label218
 	MOVQ        BX, R8
 
-label217:
+label219:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -4043,12 +4062,12 @@ label217:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label217
+	JG           label219
 
-label216:
+label218:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label215
+	JG   label217
 	VZEROUPPER
 	RET
 
@@ -4084,7 +4103,7 @@ TEXT ·inverseStage3In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label218:
+label220:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4115,10 +4134,10 @@ label218:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label219
+	JZ          label221
 	MOVQ        BX, R8
 
-label220:
+label222:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -4160,12 +4179,12 @@ label220:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label220
+	JG           label222
 
-label219:
+label221:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label218
+	JG   label220
 	VZEROUPPER
 	RET
 
@@ -4181,7 +4200,7 @@ TEXT ·forwardStage4In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label221:
+label223:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -4218,10 +4237,10 @@ label221:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label222
+	JZ      label224
 	MOVQ    BX, R9
 
-label223:
+label225:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -4275,12 +4294,12 @@ label223:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label223
+	JG           label225
 
-label222:
+label224:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label221
+	JG   label223
 	VZEROUPPER
 	RET
 
@@ -4296,7 +4315,7 @@ TEXT ·inverseStage4In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label224:
+label226:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -4333,10 +4352,10 @@ label224:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label225
+	JZ      label227
 	MOVQ    BX, R9
 
-label226:
+label228:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -4390,12 +4409,12 @@ label226:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label226
+	JG           label228
 
-label225:
+label227:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label224
+	JG   label226
 	VZEROUPPER
 	RET
 
@@ -4411,7 +4430,7 @@ TEXT ·forwardStage5In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label227:
+label229:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4474,10 +4493,10 @@ label227:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label228
+	JZ          label230
 	MOVQ        BX, R9
 
-label229:
+label231:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*4), Y2
@@ -4563,12 +4582,12 @@ label229:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label229
+	JG           label231
 
-label228:
+label230:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label227
+	JG   label229
 	VZEROUPPER
 	RET
 
@@ -4634,7 +4653,7 @@ TEXT ·inverseStage5In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label230:
+label232:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4697,10 +4716,10 @@ label230:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label231
+	JZ          label233
 	MOVQ        BX, R9
 
-label232:
+label234:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -4786,12 +4805,12 @@ label232:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label232
+	JG           label234
 
-label231:
+label233:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label230
+	JG   label232
 	VZEROUPPER
 	RET
 
@@ -5496,7 +5515,7 @@ TEXT ·copyBlocksIn256(SB), NOSPLIT, $0-44
 	VBROADCASTSS scale+40(FP), Y0
 	MOVQ         n+32(FP), SI
 
-label233:
+label235:
 	PREFETCHT1 64(CX)
 	PREFETCHT1 64(AX)
 	VMOVUPS    (CX), Y1
@@ -5508,7 +5527,7 @@ label233:
 	LEAQ       (AX)(DX*4), AX
 	LEAQ       (CX)(BX*4), CX
 	DECQ       SI
-	JG         label233
+	JG         label235
 	VZEROUPPER
 	RET
 
@@ -5520,7 +5539,7 @@ TEXT ·multiplyBlocksIn256(SB), NOSPLIT, $0-28
 	VBROADCASTSS sign+24(FP), Y0
 	MOVQ         n+16(FP), DX
 
-label234:
+label236:
 	VMOVUPS      (AX), Y1
 	VMOVUPS      32(AX), Y2
 	VMOVUPS      (CX), Y3
@@ -5534,7 +5553,7 @@ label234:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	DECQ         DX
-	JG           label234
+	JG           label236
 	VZEROUPPER
 	RET
 
@@ -5545,7 +5564,7 @@ TEXT ·amplifyBlocksIn256(SB), NOSPLIT, $0-24
 	MOVQ gains+8(FP), CX
 	MOVQ n+16(FP), DX
 
-label235:
+label237:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS (CX), Y2
@@ -5556,7 +5575,7 @@ label235:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000020, CX
 	DECQ    DX
-	JG      label235
+	JG      label237
 	VZEROUPPER
 	RET
 
@@ -5570,18 +5589,18 @@ TEXT ·countBelowIn256(SB), NOSPLIT, $0-40
 	VBROADCASTSS limit+24(FP), Y0
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label237
+	JGE          label239
 
-label236:
+label238:
 	VPCMPGTD  (DX)(AX*4), Y0, Y1
 	VMOVMSKPS Y1, SI
 	POPCNTQ   SI, SI
 	ADDQ      SI, BX
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label236
+	JL        label238
 
-label237:
+label239:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -5597,9 +5616,9 @@ TEXT ·keepBelowIn256(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         packings+32(FP), SI
 	CMPQ         AX, CX
-	JGE          label239
+	JGE          label241
 
-label238:
+label240:
 	VMOVUPS   (DX)(AX*4), Y1
 	LEAQ      (DX)(BX*4), DI
 	VPCMPGTD  Y1, Y0, Y2
@@ -5611,9 +5630,9 @@ label238:
 	VMOVUPS   Y1, (DI)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label238
+	JL        label240
 
-label239:
+label241:
 	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -5628,7 +5647,7 @@ TEXT ·gatherPatchesIn256(SB), NOSPLIT, $0-80
 	SHLQ $0x02, BX
 	MOVQ corners_len+64(FP), SI
 
-label240:
+label242:
 	MOVLQSX (DX), DI
 	LEAQ    (CX)(DI*4), DI
 	VMOVUPS (DI), Y0
@@ -5658,7 +5677,7 @@ label240:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000100, AX
 	DECQ    SI
-	JG      label240
+	JG      label242
 	VZEROUPPER
 	RET
 
@@ -5682,7 +5701,7 @@ TEXT ·scatterPatchesIn256(SB), NOSPLIT, $0-92
 	SHLQ         $0x02, BX
 	MOVQ         corners_len+64(FP), SI
 
-label241:
+label243:
 	MOVLQSX     (DX), DI
 	LEAQ        (CX)(DI*4), DI
 	VMOVUPS     (DI), Y9
@@ -5728,7 +5747,7 @@ label241:
 	ADDQ        $0x00000004, DX
 	ADDQ        $0x00000100, AX
 	DECQ        SI
-	JG          label241
+	JG          label243
 	VZEROUPPER
 	RET
 
@@ -5740,7 +5759,7 @@ TEXT ·transformPatchesIn256(SB), NOSPLIT, $0-32
 	MOVQ group_len+8(FP), DX
 	SHRQ $0x06, DX
 
-label242:
+label244:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -5887,7 +5906,7 @@ label242:
 	VMOVUPS      Y0, 224(CX)
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JG           label242
+	JG           label244
 	VMOVUPS      256(AX), Y0
 	VMOVUPS      288(AX), Y1
 	VMOVUPS      320(AX), Y2
@@ -5900,7 +5919,7 @@ label242:
 	MOVQ         group_len+8(FP), CX
 	SHRQ         $0x06, CX
 
-label243:
+label245:
 	VBROADCASTSS (AX), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(AX), Y9
@@ -6039,7 +6058,7 @@ label243:
 	VMOVUPS      Y8, 224(AX)
 	ADDQ         $0x00000100, AX
 	DECQ         CX
-	JG           label243
+	JG           label245
 	VZEROUPPER
 	RET
 
@@ -6054,9 +6073,9 @@ TEXT ·thresholdIn256(SB), NOSPLIT, $0-40
 	VMOVUPS      constant0<>+0(SB), Y1
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label245
+	JGE          label247
 
-label244:
+label246:
 	VMOVUPS   (DX)(AX*4), Y2
 	VANDPS    Y1, Y2, Y3
 	VPCMPGTD  Y0, Y3, Y3
@@ -6067,9 +6086,9 @@ label244:
 	VMOVUPS   Y2, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label244
+	JL        label246
 
-label245:
+label247:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -6081,7 +6100,7 @@ TEXT ·transposePatchesIn256(SB), NOSPLIT, $0-48
 	MOVQ group_base+24(FP), CX
 	MOVQ $0x00000010, DX
 
-label246:
+label248:
 	VBROADCASTF128 (CX), Y0
 	VINSERTF128    $0x01, 1024(CX), Y0, Y0
 	VBROADCASTF128 256(CX), Y1
@@ -6165,7 +6184,7 @@ label246:
 	ADDQ           $0x00000010, CX
 	ADDQ           $0x00000200, AX
 	DECQ           DX
-	JG             label246
+	JG             label248
 	VZEROUPPER
 	RET
 
@@ -6218,7 +6237,7 @@ TEXT ·compareCellIn256(SB), NOSPLIT, $512-80
 	VMOVUPS      constant39<>+0(SB), Y0
 	MOVQ         $0x00000010, BX
 
-label247:
+label249:
 	VXORPS      Y1, Y1, Y1
 	VXORPS      Y2, Y2, Y2
 	VXORPS      Y3, Y3, Y3
@@ -6638,7 +6657,7 @@ label247:
 	ADDQ        $0x00000100, DX
 	LEAQ        (SI)(DI*2), SI
 	DECQ        BX
-	JG          label247
+	JG          label249
 	VZEROUPPER
 	RET
 
@@ -6705,7 +6724,7 @@ TEXT ·compareCellIn512(SB), NOSPLIT, $512-80
 	VMOVUPS      constant42<>+0(SB), Z16
 	MOVQ         $0x00000008, BX
 
-label248:
+label250:
 	VXORPS      Z17, Z17, Z17
 	VXORPS      Z18, Z18, Z18
 	VXORPS      Z19, Z19, Z19
@@ -7103,7 +7122,7 @@ label248:
 	ADDQ        $0x00000200, DX
 	LEAQ        (SI)(DI*4), SI
 	DECQ        BX
-	JG          label248
+	JG          label250
 	VZEROUPPER
 	RET
 
@@ -7176,7 +7195,7 @@ TEXT ·centrePatchesIn256(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label249:
+label251:
 	VADDPS  (CX), Y0, Y0
 	VADDPS  32(CX), Y1, Y1
 	VADDPS  64(CX), Y2, Y2
@@ -7187,7 +7206,7 @@ label249:
 	VADDPS  224(CX), Y7, Y7
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label249
+	JG      label251
 	VMULPS  constant45<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
 	VMULPS  constant45<>+0(SB), Y1, Y1
@@ -7207,7 +7226,7 @@ label249:
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label250:
+label252:
 	VMOVUPS (AX), Y8
 	VSUBPS  Y0, Y8, Y8
 	VMOVUPS Y8, (AX)
@@ -7234,7 +7253,7 @@ label250:
 	VMOVUPS Y8, 224(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label250
+	JG      label252
 	VZEROUPPER
 	RET
 
@@ -7259,14 +7278,14 @@ TEXT ·centrePatchesIn512(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label251:
+label253:
 	VADDPS  (CX), Z0, Z0
 	VADDPS  64(CX), Z1, Z1
 	VADDPS  128(CX), Z2, Z2
 	VADDPS  192(CX), Z3, Z3
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label251
+	JG      label253
 	VMULPS  constant46<>+0(SB), Z0, Z0
 	VMOVUPS Z0, (AX)
 	VMULPS  constant46<>+0(SB), Z1, Z1
@@ -7278,7 +7297,7 @@ label251:
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label252:
+label254:
 	VMOVUPS (AX), Z4
 	VSUBPS  Z0, Z4, Z4
 	VMOVUPS Z4, (AX)
@@ -7293,7 +7312,7 @@ label252:
 	VMOVUPS Z4, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label252
+	JG      label254
 	VZEROUPPER
 	RET
 
@@ -7329,12 +7348,12 @@ TEXT ·multiplyMatricesIn256(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label253:
+label255:
 	XORQ R8, R8
 	CMPQ R8, SI
-	JGE  label255
+	JGE  label257
 
-label254:
+label256:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7347,7 +7366,7 @@ label254:
 	LEAQ   (CX), R10
 	MOVQ   inner+72(FP), R11
 
-label256:
+label258:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      32(R9), Y9
 	VMOVUPS      64(R9), Y10
@@ -7365,7 +7384,7 @@ label256:
 	ADDQ         $0x00000004, R10
 	ADDQ         SI, R9
 	DECQ         R11
-	JG           label256
+	JG           label258
 	LEAQ         (AX)(R8*1), R9
 	VMOVUPS      Y0, (R9)
 	VMOVUPS      Y1, 32(R9)
@@ -7379,13 +7398,13 @@ label256:
 	ADDQ         SI, R9
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, SI
-	JL           label254
+	JL           label256
 
-label255:
+label257:
 	LEAQ (CX)(BX*2), CX
 	LEAQ (AX)(SI*2), AX
 	CMPQ AX, DI
-	JB   label253
+	JB   label255
 	VZEROUPPER
 	RET
 
@@ -7403,12 +7422,12 @@ TEXT ·multiplyMatricesIn512(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label257:
+label259:
 	XORQ R9, R9
 	CMPQ R9, SI
-	JGE  label259
+	JGE  label261
 
-label258:
+label260:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -7430,7 +7449,7 @@ label258:
 	LEAQ   (CX)(BX*4), R12
 	MOVQ   inner+72(FP), R13
 
-label260:
+label262:
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VBROADCASTSS (R11), Z18
@@ -7461,7 +7480,7 @@ label260:
 	ADDQ         $0x00000004, R12
 	ADDQ         SI, R10
 	DECQ         R13
-	JG           label260
+	JG           label262
 	LEAQ         (AX)(R9*1), R10
 	VMOVUPS      Z0, (R10)
 	VMOVUPS      Z1, 64(R10)
@@ -7489,13 +7508,13 @@ label260:
 	ADDQ         SI, R10
 	ADDQ         $0x00000080, R9
 	CMPQ         R9, SI
-	JL           label258
+	JL           label260
 
-label259:
+label261:
 	LEAQ (CX)(BX*8), CX
 	LEAQ (AX)(SI*8), AX
 	CMPQ AX, DI
-	JB   label257
+	JB   label259
 	VZEROUPPER
 	RET
 
@@ -7508,7 +7527,7 @@ TEXT ·invertMatrixIn256(SB), NOSPLIT, $128-8
 	LEAQ constant47<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label261:
+label263:
 	VMOVUPS      constant3<>+0(SB), Y0
 	VBROADCASTSS (DX), Y1
 	VDIVPS       Y1, Y0, Y0
@@ -7964,7 +7983,7 @@ label261:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label261
+	JG           label263
 	VZEROUPPER
 	RET
 
@@ -8043,7 +8062,7 @@ TEXT ·invertMatrixIn512(SB), NOSPLIT, $128-8
 	LEAQ constant47<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label262:
+label264:
 	VMOVUPS      constant18<>+0(SB), Z0
 	VBROADCASTSS (DX), Z1
 	VDIVPS       Z1, Z0, Z0
@@ -8291,7 +8310,7 @@ label262:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label262
+	JG           label264
 	VZEROUPPER
 	RET
 
@@ -8304,7 +8323,7 @@ TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label263:
+label265:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8324,14 +8343,14 @@ label263:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
-label264:
+label266:
 	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
 	MOVQ run+112(FP), R11
 	SHRQ $0x01, R11
 
-label265:
+label267:
 	VMOVUPS      (DI), Y12
 	VMOVUPS      32(DI), Y13
 	VBROADCASTSS (R9), Y14
@@ -8376,18 +8395,18 @@ label265:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000008, R10
 	DECQ         R11
-	JG           label265
+	JG           label267
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, SI
 	DECQ         R8
-	JG           label264
+	JG           label266
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Y12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label266
+	JE           label268
 	LEAQ         (AX), DI
 	VADDPS       (DI), Y0, Y0
 	VADDPS       32(DI), Y1, Y1
@@ -8408,7 +8427,7 @@ label265:
 	VADDPS       32(DI), Y11, Y11
 	ADDQ         SI, DI
 
-label266:
+label268:
 	LEAQ    (AX), DI
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (DI)
@@ -8447,7 +8466,7 @@ label266:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label263
+	JG      label265
 	VZEROUPPER
 	RET
 
@@ -8460,7 +8479,7 @@ TEXT ·convolve1In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label267:
+label269:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8480,7 +8499,7 @@ label267:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
-label268:
+label270:
 	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
@@ -8491,7 +8510,7 @@ label268:
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label269:
+label271:
 	VMOVUPS      (DI), Z12
 	VBROADCASTSS (R9), Z13
 	VFMADD231PS  Z12, Z13, Z0
@@ -8548,18 +8567,18 @@ label269:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label269
+	JG           label271
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, SI
 	DECQ         R8
-	JG           label268
+	JG           label270
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label270
+	JE           label272
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	ADDQ         SI, DI
@@ -8586,7 +8605,7 @@ label269:
 	VADDPS       (DI), Z11, Z11
 	ADDQ         SI, DI
 
-label270:
+label272:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -8637,7 +8656,7 @@ label270:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x0c, DX
-	JG      label267
+	JG      label269
 	VZEROUPPER
 	RET
 
@@ -8651,7 +8670,7 @@ TEXT ·convolveRounded1In256(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label271:
+label273:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8671,14 +8690,14 @@ label271:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label272:
+label274:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+136(FP), R12
 	SHRQ $0x01, R12
 
-label273:
+label275:
 	VMOVUPS      (R8), Y12
 	VMOVUPS      32(R8), Y13
 	VBROADCASTSS (R10), Y14
@@ -8747,12 +8766,12 @@ label273:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label273
+	JG           label275
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label272
+	JG           label274
 	VBROADCASTSS (SI), Y12
 	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y12, Y0, Y0
@@ -8789,7 +8808,7 @@ label273:
 	VBROADCASTSS floor+152(FP), Y12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label274
+	JE           label276
 	LEAQ         (AX), R8
 	VADDPS       (R8), Y0, Y0
 	VADDPS       32(R8), Y1, Y1
@@ -8810,7 +8829,7 @@ label273:
 	VADDPS       32(R8), Y11, Y11
 	ADDQ         DI, R8
 
-label274:
+label276:
 	LEAQ    (AX), R8
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (R8)
@@ -8849,7 +8868,7 @@ label274:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label271
+	JG      label273
 	VZEROUPPER
 	RET
 
@@ -8863,7 +8882,7 @@ TEXT ·convolveRounded1In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label275:
+label277:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8883,7 +8902,7 @@ label275:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label276:
+label278:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
@@ -8894,7 +8913,7 @@ label276:
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label277:
+label279:
 	VMOVUPS      (R8), Z12
 	VBROADCASTSS (R10), Z13
 	VPDPWSSD     Z12, Z13, Z0
@@ -8951,12 +8970,12 @@ label277:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label277
+	JG           label279
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label276
+	JG           label278
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -8999,7 +9018,7 @@ label277:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label278
+	JE           label280
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	ADDQ         DI, R8
@@ -9026,7 +9045,7 @@ label277:
 	VADDPS       (R8), Z11, Z11
 	ADDQ         DI, R8
 
-label278:
+label280:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -9077,7 +9096,7 @@ label278:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x0c, DX
-	JG      label275
+	JG      label277
 	VZEROUPPER
 	RET
 
@@ -9090,7 +9109,7 @@ TEXT ·roundWindowsIn256(SB), NOSPLIT, $0-120
 	MOVQ src_base+48(FP), DX
 	MOVQ pixels+72(FP), BX
 
-label279:
+label281:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -9098,14 +9117,14 @@ label279:
 	LEAQ   (DX), SI
 	MOVQ   rows+88(FP), DI
 
-label280:
+label282:
 	LEAQ (SI), R8
 	LEAQ (R8)(AX*2), R9
 	ADDQ AX, R9
 	MOVQ run+104(FP), R10
 	SHRQ $0x04, R10
 
-label281:
+label283:
 	VMOVUPS      (R8), Y4
 	VMOVUPS      32(R8), Y5
 	VFMADD231PS  Y4, Y4, Y0
@@ -9125,12 +9144,12 @@ label281:
 	ADDQ         $0x00000040, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           label281
+	JG           label283
 	MOVQ         rowStep+96(FP), R8
 	SHLQ         $0x02, R8
 	ADDQ         R8, SI
 	DECQ         DI
-	JG           label280
+	JG           label282
 	VHADDPS      Y1, Y0, Y0
 	VHADDPS      Y3, Y2, Y2
 	VHADDPS      Y2, Y0, Y0
@@ -9142,7 +9161,7 @@ label281:
 	LEAQ         (DX)(AX*4), DX
 	ADDQ         $0x00000010, CX
 	SUBQ         $0x04, BX
-	JG           label279
+	JG           label281
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         run+104(FP), DX
 	VBROADCASTSS length+112(FP), Y0
@@ -9154,7 +9173,7 @@ label281:
 	MOVQ         src_base+48(FP), SI
 	MOVQ         pixels+72(FP), DI
 
-label282:
+label284:
 	VDIVPS       (BX), X0, X2
 	VMULPS       (BX), X1, X3
 	VMOVUPS      X3, (BX)
@@ -9172,14 +9191,14 @@ label282:
 	LEAQ         (SI), R10
 	MOVQ         rows+88(FP), R11
 
-label283:
+label285:
 	LEAQ (R10), R12
 	LEAQ (R12)(AX*2), R13
 	ADDQ AX, R13
 	MOVQ run+104(FP), R14
 	SHRQ $0x04, R14
 
-label284:
+label286:
 	VMULPS    (R12), Y4, Y3
 	VCVTPS2DQ Y3, Y3
 	VMULPS    32(R12), Y4, Y7
@@ -9213,17 +9232,17 @@ label284:
 	ADDQ      $0x00000040, R12
 	ADDQ      $0x00000040, R13
 	DECQ      R14
-	JG        label284
+	JG        label286
 	MOVQ      rowStep+96(FP), R12
 	SHLQ      $0x02, R12
 	ADDQ      R12, R10
 	DECQ      R11
-	JG        label283
+	JG        label285
 	LEAQ      (CX)(DX*4), CX
 	LEAQ      (SI)(AX*4), SI
 	ADDQ      $0x00000010, BX
 	SUBQ      $0x04, DI
-	JG        label282
+	JG        label284
 	VZEROUPPER
 	RET
 
@@ -9246,7 +9265,7 @@ TEXT ·roundWindowsIn512(SB), NOSPLIT, $0-120
 	MOVQ src_base+48(FP), DX
 	MOVQ pixels+72(FP), BX
 
-label285:
+label287:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9254,14 +9273,14 @@ label285:
 	LEAQ   (DX), SI
 	MOVQ   rows+88(FP), DI
 
-label286:
+label288:
 	LEAQ (SI), R8
 	LEAQ (R8)(AX*2), R9
 	ADDQ AX, R9
 	MOVQ run+104(FP), R10
 	SHRQ $0x04, R10
 
-label287:
+label289:
 	VMOVUPS       (R8), Z4
 	VFMADD231PS   Z4, Z4, Z0
 	VMOVUPS       (R8)(AX*1), Z4
@@ -9273,12 +9292,12 @@ label287:
 	ADDQ          $0x00000040, R8
 	ADDQ          $0x00000040, R9
 	DECQ          R10
-	JG            label287
+	JG            label289
 	MOVQ          rowStep+96(FP), R8
 	SHLQ          $0x02, R8
 	ADDQ          R8, SI
 	DECQ          DI
-	JG            label286
+	JG            label288
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPS        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -9298,7 +9317,7 @@ label287:
 	LEAQ          (DX)(AX*4), DX
 	ADDQ          $0x00000010, CX
 	SUBQ          $0x04, BX
-	JG            label285
+	JG            label287
 	MOVQ          dst_base+0(FP), CX
 	MOVQ          run+104(FP), DX
 	VBROADCASTSS  length+112(FP), Z0
@@ -9310,7 +9329,7 @@ label287:
 	MOVQ          src_base+48(FP), SI
 	MOVQ          pixels+72(FP), DI
 
-label288:
+label290:
 	VDIVPS       (BX), X0, X2
 	VMULPS       (BX), X1, X3
 	VMOVUPS      X3, (BX)
@@ -9328,14 +9347,14 @@ label288:
 	LEAQ         (SI), R10
 	MOVQ         rows+88(FP), R11
 
-label289:
+label291:
 	LEAQ (R10), R12
 	LEAQ (R12)(AX*2), R13
 	ADDQ AX, R13
 	MOVQ run+104(FP), R14
 	SHRQ $0x04, R14
 
-label290:
+label292:
 	VMULPS    (R12), Z4, Z3
 	VCVTPS2DQ Z3, Z3
 	VPMOVDW   Z3, (R8)
@@ -9353,17 +9372,17 @@ label290:
 	ADDQ      $0x00000040, R12
 	ADDQ      $0x00000040, R13
 	DECQ      R14
-	JG        label290
+	JG        label292
 	MOVQ      rowStep+96(FP), R12
 	SHLQ      $0x02, R12
 	ADDQ      R12, R10
 	DECQ      R11
-	JG        label289
+	JG        label291
 	LEAQ      (CX)(DX*4), CX
 	LEAQ      (SI)(AX*4), SI
 	ADDQ      $0x00000010, BX
 	SUBQ      $0x04, DI
-	JG        label288
+	JG        label290
 	VZEROUPPER
 	RET
 
@@ -9398,7 +9417,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label291:
+label293:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9407,7 +9426,7 @@ label291:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label292:
+label294:
 	VMOVUPS      (DI), Y2
 	VMOVUPS      (DI)(BX*1), Y3
 	VMOVUPS      (DI)(BX*2), Y4
@@ -9439,7 +9458,7 @@ label292:
 	ADDQ         $0x00000020, R9
 	ADDQ         $0x00000020, R10
 	SUBQ         $0x08, R11
-	JG           label292
+	JG           label294
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -9447,7 +9466,7 @@ label292:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label291
+	JG           label293
 	VZEROUPPER
 	RET
 
@@ -9474,7 +9493,7 @@ TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label293:
+label295:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9483,7 +9502,7 @@ label293:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label294:
+label296:
 	VMOVUPS      (DI), Z2
 	VMOVUPS      (DI)(BX*1), Z3
 	VMOVUPS      (DI)(BX*2), Z4
@@ -9515,7 +9534,7 @@ label294:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x00000040, R10
 	SUBQ         $0x10, R11
-	JG           label294
+	JG           label296
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -9523,7 +9542,7 @@ label294:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label293
+	JG           label295
 	VZEROUPPER
 	RET
 
@@ -9559,7 +9578,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label295:
+label297:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9568,7 +9587,7 @@ label295:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label296:
+label298:
 	VMOVUPS      (DI), Y3
 	VMOVUPS      (DI)(BX*1), Y4
 	VMOVUPS      (DI)(BX*2), Y5
@@ -9588,13 +9607,13 @@ label296:
 	VBROADCASTSS floor+96(FP), Y5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label297
+	JE           label299
 	VADDPS       (R9), Y3, Y3
 	VADDPS       (R9)(DX*1), Y4, Y4
 	VADDPS       (R9)(DX*2), Y9, Y9
 	VADDPS       (R10), Y7, Y7
 
-label297:
+label299:
 	VMAXPS  Y3, Y5, Y3
 	VMOVUPS Y3, (R9)
 	VMAXPS  Y4, Y5, Y3
@@ -9608,7 +9627,7 @@ label297:
 	ADDQ    $0x00000020, R9
 	ADDQ    $0x00000020, R10
 	SUBQ    $0x08, R11
-	JG      label296
+	JG      label298
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -9616,7 +9635,7 @@ label297:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label295
+	JG      label297
 	VZEROUPPER
 	RET
 
@@ -9644,7 +9663,7 @@ TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label298:
+label300:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9653,7 +9672,7 @@ label298:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label299:
+label301:
 	VMOVUPS      (DI), Z3
 	VMOVUPS      (DI)(BX*1), Z4
 	VMOVUPS      (DI)(BX*2), Z5
@@ -9673,13 +9692,13 @@ label299:
 	VBROADCASTSS floor+96(FP), Z5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label300
+	JE           label302
 	VADDPS       (R9), Z3, Z3
 	VADDPS       (R9)(DX*1), Z4, Z4
 	VADDPS       (R9)(DX*2), Z9, Z9
 	VADDPS       (R10), Z7, Z7
 
-label300:
+label302:
 	VMAXPS  Z3, Z5, Z3
 	VMOVUPS Z3, (R9)
 	VMAXPS  Z4, Z5, Z3
@@ -9693,7 +9712,7 @@ label300:
 	ADDQ    $0x00000040, R9
 	ADDQ    $0x00000040, R10
 	SUBQ    $0x10, R11
-	JG      label299
+	JG      label301
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -9701,7 +9720,7 @@ label300:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label298
+	JG      label300
 	VZEROUPPER
 	RET
 
@@ -9742,7 +9761,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	VXORPS Y12, Y12, Y12
 	MOVQ   AX, CX
 
-label301:
+label303:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -9756,7 +9775,7 @@ label301:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	DECQ        CX
-	JG          label301
+	JG          label303
 	IMUL3Q      $0x00000060, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -9781,7 +9800,7 @@ TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
 	VXORPS Z12, Z12, Z12
 	MOVQ   AX, CX
 
-label302:
+label304:
 	VFMADD231PS Z12, Z12, Z0
 	VFMADD231PS Z12, Z12, Z1
 	VFMADD231PS Z12, Z12, Z2
@@ -9795,7 +9814,7 @@ label302:
 	VFMADD231PS Z12, Z12, Z10
 	VFMADD231PS Z12, Z12, Z11
 	DECQ        CX
-	JG          label302
+	JG          label304
 	IMUL3Q      $0x000000c0, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -9810,7 +9829,7 @@ TEXT ·convolve2In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label303:
+label305:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9830,14 +9849,14 @@ label303:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label304:
+label306:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label305:
+label307:
 	VMOVUPS      (DI), Z12
 	VMOVUPS      (DI)(R8*1), Z13
 	VBROADCASTSS (R10), Z14
@@ -9882,18 +9901,18 @@ label305:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label305
+	JG           label307
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label304
+	JG           label306
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label306
+	JE           label308
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -9914,7 +9933,7 @@ label305:
 	VADDPS       64(DI), Z11, Z11
 	ADDQ         SI, DI
 
-label306:
+label308:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -9953,7 +9972,7 @@ label306:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label303
+	JG      label305
 	VZEROUPPER
 	RET
 
@@ -9967,7 +9986,7 @@ TEXT ·convolveRounded2In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label307:
+label309:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9987,14 +10006,14 @@ label307:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label308:
+label310:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label309:
+label311:
 	VMOVUPS      (R8), Z12
 	VMOVUPS      (R8)(R9*1), Z13
 	VBROADCASTSS (R11), Z14
@@ -10039,12 +10058,12 @@ label309:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label309
+	JG           label311
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label308
+	JG           label310
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -10081,7 +10100,7 @@ label309:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label310
+	JE           label312
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10102,7 +10121,7 @@ label309:
 	VADDPS       64(R8), Z11, Z11
 	ADDQ         DI, R8
 
-label310:
+label312:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -10141,7 +10160,7 @@ label310:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label307
+	JG      label309
 	VZEROUPPER
 	RET
 
@@ -10154,7 +10173,7 @@ TEXT ·convolve3In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label311:
+label313:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10180,14 +10199,14 @@ label311:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label312:
+label314:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label313:
+label315:
 	VMOVUPS      (DI), Z18
 	VMOVUPS      (DI)(R8*1), Z19
 	VMOVUPS      (DI)(R8*2), Z20
@@ -10246,18 +10265,18 @@ label313:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label313
+	JG           label315
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label312
+	JG           label314
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z18
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label314
+	JE           label316
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -10284,7 +10303,7 @@ label313:
 	VADDPS       128(DI), Z17, Z17
 	ADDQ         SI, DI
 
-label314:
+label316:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (DI)
@@ -10335,7 +10354,7 @@ label314:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label311
+	JG      label313
 	VZEROUPPER
 	RET
 
@@ -10349,7 +10368,7 @@ TEXT ·convolveRounded3In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label315:
+label317:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10375,14 +10394,14 @@ label315:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label316:
+label318:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label317:
+label319:
 	VMOVUPS      (R8), Z18
 	VMOVUPS      (R8)(R9*1), Z19
 	VMOVUPS      (R8)(R9*2), Z20
@@ -10441,12 +10460,12 @@ label317:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label317
+	JG           label319
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label316
+	JG           label318
 	VBROADCASTSS (SI), Z18
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z18, Z0, Z0
@@ -10495,7 +10514,7 @@ label317:
 	VBROADCASTSS floor+152(FP), Z18
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label318
+	JE           label320
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10522,7 +10541,7 @@ label317:
 	VADDPS       128(R8), Z17, Z17
 	ADDQ         DI, R8
 
-label318:
+label320:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (R8)
@@ -10573,7 +10592,7 @@ label318:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label315
+	JG      label317
 	VZEROUPPER
 	RET
 
@@ -10586,7 +10605,7 @@ TEXT ·convolve4In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label319:
+label321:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10620,14 +10639,14 @@ label319:
 	ADDQ   R8, R9
 	MOVQ   rows+96(FP), R10
 
-label320:
+label322:
 	LEAQ (SI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label321:
+label323:
 	VMOVUPS      (DI), Z24
 	VMOVUPS      (DI)(R8*1), Z25
 	VMOVUPS      (DI)(R8*2), Z26
@@ -10701,18 +10720,18 @@ label321:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label321
+	JG           label323
 	MOVQ         rowStep+104(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, SI
 	DECQ         R10
-	JG           label320
+	JG           label322
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z24
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label322
+	JE           label324
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -10745,7 +10764,7 @@ label321:
 	VADDPS       192(DI), Z23, Z23
 	ADDQ         SI, DI
 
-label322:
+label324:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (DI)
@@ -10808,7 +10827,7 @@ label322:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label319
+	JG      label321
 	VZEROUPPER
 	RET
 
@@ -10822,7 +10841,7 @@ TEXT ·convolveRounded4In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label323:
+label325:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10856,14 +10875,14 @@ label323:
 	ADDQ   R9, R10
 	MOVQ   rows+120(FP), R11
 
-label324:
+label326:
 	LEAQ (DI), R12
 	LEAQ (R12)(BX*2), R13
 	ADDQ BX, R13
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label325:
+label327:
 	VMOVUPS      (R8), Z24
 	VMOVUPS      (R8)(R9*1), Z25
 	VMOVUPS      (R8)(R9*2), Z26
@@ -10937,12 +10956,12 @@ label325:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label325
+	JG           label327
 	MOVQ         rowStep+128(FP), R12
 	SHLQ         $0x02, R12
 	ADDQ         R12, DI
 	DECQ         R11
-	JG           label324
+	JG           label326
 	VBROADCASTSS (SI), Z24
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z24, Z0, Z0
@@ -11003,7 +11022,7 @@ label325:
 	VBROADCASTSS floor+152(FP), Z24
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label326
+	JE           label328
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -11036,7 +11055,7 @@ label325:
 	VADDPS       192(R8), Z23, Z23
 	ADDQ         DI, R8
 
-label326:
+label328:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (R8)
@@ -11099,6 +11118,6 @@ label326:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label323
+	JG      label325
 	VZEROUPPER
 	RET

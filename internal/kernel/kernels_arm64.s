@@ -2466,6 +2466,25 @@ label200:
 	MOVD R0, ret+56(FP)
 	RET
 
+// func prefetchIn256(src []uint8)
+TEXT ·prefetchIn256(SB), NOSPLIT, $0-24
+	MOVD src_len+8(FP), R1
+	EOR R0, R0
+	AND $-1, R1
+	MOVD src_base+0(FP), R2
+	CMP R1, R0
+	BGE label202
+
+label201:
+	ADD R0<<0, R2, R19
+	PRFM 0(R19), PLDL2KEEP
+	ADD $0x00000040, R0
+	CMP R1, R0
+	BLT label201
+
+label202:
+	RET
+
 // func toBytesIn256(dst []uint8, src []float32, scale float32, offset float32) int
 TEXT ·toBytesIn256(SB), NOSPLIT, $0-64
 	MOVD dst_len+8(FP), R1
@@ -2484,9 +2503,9 @@ TEXT ·toBytesIn256(SB), NOSPLIT, $0-64
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
 	WORD $0x4ea21c43 // orr v3 v2 v2
-	BGE label202
+	BGE label204
 
-label201:
+label203:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F10, F11)
 	WORD $0x6e2bdc29 // fmul.4s v9 v1 v11
@@ -2518,9 +2537,9 @@ label201:
 	FMOVD F8, 0(R20)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label201
+	BLT label203
 
-label202:
+label204:
 	MOVD R0, ret+56(FP)
 	RET
 
@@ -2533,9 +2552,9 @@ TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVD src_base+24(FP), R3
 	MOVD factors_base+48(FP), R6
 	CMP R1, R0
-	BGE label204
+	BGE label206
 
-label203:
+label205:
 	ADD R0<<1, R3, R19
 	FMOVQ 0(R19), F0
 	WORD $0x4f10a401 // sxtl2.4s v1 v0
@@ -2550,9 +2569,9 @@ label203:
 	FSTPQ (F0, F1), 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label203
+	BLT label205
 
-label204:
+label206:
 	MOVD R0, ret+72(FP)
 	RET
 
@@ -2565,9 +2584,9 @@ TEXT ·toShortsIn256(SB), NOSPLIT, $0-80
 	MOVD src_base+24(FP), R3
 	MOVD factors_base+48(FP), R6
 	CMP R1, R0
-	BGE label206
+	BGE label208
 
-label205:
+label207:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F0, F1)
 	ADD R0<<2, R6, R20
@@ -2584,9 +2603,9 @@ label205:
 	FMOVQ F0, 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label205
+	BLT label207
 
-label206:
+label208:
 	MOVD R0, ret+72(FP)
 	RET
 
@@ -2602,9 +2621,9 @@ TEXT ·doubleIn256(SB), NOSPLIT, $0-56
 	MOVD $constant13<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	CMP R1, R0
-	BGE label208
+	BGE label210
 
-label207:
+label209:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F6, F7)
 	WORD $0x6e27dc25 // fmul.4s v5 v1 v7
@@ -2630,9 +2649,9 @@ label207:
 	FMOVQ F5, 48(R20)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label207
+	BLT label209
 
-label208:
+label210:
 	MOVD R0, ret+48(FP)
 	RET
 
@@ -2649,7 +2668,7 @@ TEXT ·forwardStage2In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label209:
+label211:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -2671,10 +2690,10 @@ label209:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	TST R3, R3
-	BEQ label210
+	BEQ label212
 	MOVD R3, R8
 
-label211:
+label213:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<0, R0, R19
@@ -2706,13 +2725,13 @@ label211:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	SUBS $1, R8
-	BGT label211
+	BGT label213
 
-label210:
+label212:
 	ADD R6<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label209
+	BGT label211
 	RET
 
 // func inverseStage2In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2728,7 +2747,7 @@ TEXT ·inverseStage2In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label212:
+label214:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -2750,10 +2769,10 @@ label212:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	TST R3, R3
-	BEQ label213
+	BEQ label215
 	MOVD R3, R8
 
-label214:
+label216:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<0, R0, R19
@@ -2785,13 +2804,13 @@ label214:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	SUBS $1, R8
-	BGT label214
+	BGT label216
 
-label213:
+label215:
 	ADD R6<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label212
+	BGT label214
 	RET
 
 // func forwardStage3In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2807,7 +2826,7 @@ TEXT ·forwardStage3In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label215:
+label217:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -2862,10 +2881,10 @@ label215:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	TST R3, R3
-	BEQ label216
+	BEQ label218
 	MOVD R3, R8
 
-label217:
+label219:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -2942,13 +2961,13 @@ label217:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	SUBS $1, R8
-	BGT label217
+	BGT label219
 
-label216:
+label218:
 	ADD R6<<1, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label215
+	BGT label217
 	RET
 
 // func inverseStage3In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2964,7 +2983,7 @@ TEXT ·inverseStage3In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label218:
+label220:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3019,10 +3038,10 @@ label218:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	TST R3, R3
-	BEQ label219
+	BEQ label221
 	MOVD R3, R8
 
-label220:
+label222:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -3099,13 +3118,13 @@ label220:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	SUBS $1, R8
-	BGT label220
+	BGT label222
 
-label219:
+label221:
 	ADD R6<<1, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label218
+	BGT label220
 	RET
 
 // func forwardStage4In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3121,7 +3140,7 @@ TEXT ·forwardStage4In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label221:
+label223:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -3177,10 +3196,10 @@ label221:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	TST R3, R3
-	BEQ label222
+	BEQ label224
 	MOVD R3, R9
 
-label223:
+label225:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<1, R0, R19
@@ -3270,13 +3289,13 @@ label223:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	SUBS $1, R9
-	BGT label223
+	BGT label225
 
-label222:
+label224:
 	ADD R7<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label221
+	BGT label223
 	RET
 
 // func inverseStage4In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3292,7 +3311,7 @@ TEXT ·inverseStage4In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label224:
+label226:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -3348,10 +3367,10 @@ label224:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	TST R3, R3
-	BEQ label225
+	BEQ label227
 	MOVD R3, R9
 
-label226:
+label228:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<1, R0, R19
@@ -3441,13 +3460,13 @@ label226:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	SUBS $1, R9
-	BGT label226
+	BGT label228
 
-label225:
+label227:
 	ADD R7<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label224
+	BGT label226
 	RET
 
 // func forwardStage5In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3463,7 +3482,7 @@ TEXT ·forwardStage5In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label227:
+label229:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3600,10 +3619,10 @@ label227:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	TST R3, R3
-	BEQ label228
+	BEQ label230
 	MOVD R3, R9
 
-label229:
+label231:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -3786,13 +3805,13 @@ label229:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	SUBS $1, R9
-	BGT label229
+	BGT label231
 
-label228:
+label230:
 	ADD R6<<2, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label227
+	BGT label229
 	RET
 
 // func inverseStage5In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3808,7 +3827,7 @@ TEXT ·inverseStage5In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label230:
+label232:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3945,10 +3964,10 @@ label230:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	TST R3, R3
-	BEQ label231
+	BEQ label233
 	MOVD R3, R9
 
-label232:
+label234:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -4131,13 +4150,13 @@ label232:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	SUBS $1, R9
-	BGT label232
+	BGT label234
 
-label231:
+label233:
 	ADD R6<<2, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label230
+	BGT label232
 	RET
 
 // func splitBandIn256(dst *float32, band *float32, mirrors *int32)
@@ -5191,7 +5210,7 @@ TEXT ·copyBlocksIn256(SB), NOSPLIT, $0-44
 	MOVD n+32(FP), R6
 	WORD $0x4ea01c01 // orr v1 v0 v0
 
-label233:
+label235:
 	PRFM 64(R1), PLDL2KEEP
 	PRFM 64(R0), PLDL2KEEP
 	FLDPQ 0(R1), (F2, F3)
@@ -5207,7 +5226,7 @@ label233:
 	ADD R3<<2, R1, R20
 	ADD $0, R20, R1
 	SUBS $1, R6
-	BGT label233
+	BGT label235
 	RET
 
 // func multiplyBlocksIn256(data *float32, factors *float32, n int, sign float32)
@@ -5219,7 +5238,7 @@ TEXT ·multiplyBlocksIn256(SB), NOSPLIT, $0-28
 	MOVD n+16(FP), R2
 	WORD $0x4ea01c01 // orr v1 v0 v0
 
-label234:
+label236:
 	FLDPQ 0(R0), (F2, F3)
 	FLDPQ 32(R0), (F4, F5)
 	FLDPQ 0(R1), (F6, F7)
@@ -5239,7 +5258,7 @@ label234:
 	ADD $0x00000040, R0
 	ADD $0x00000040, R1
 	SUBS $1, R2
-	BGT label234
+	BGT label236
 	RET
 
 // func amplifyBlocksIn256(data *float32, gains *float32, n int)
@@ -5248,7 +5267,7 @@ TEXT ·amplifyBlocksIn256(SB), NOSPLIT, $0-24
 	MOVD gains+8(FP), R1
 	MOVD n+16(FP), R2
 
-label235:
+label237:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 0(R1), (F4, F5)
@@ -5261,7 +5280,7 @@ label235:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R1
 	SUBS $1, R2
-	BGT label235
+	BGT label237
 	RET
 
 // func countBelowIn256(keys []int32, limit int32) int
@@ -5275,9 +5294,9 @@ TEXT ·countBelowIn256(SB), NOSPLIT, $0-40
 	EOR R3, R3
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label237
+	BGE label239
 
-label236:
+label238:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F4, F5)
 	WORD $0x4ea53423 // cmgt.4s v3 v1 v5
@@ -5296,9 +5315,9 @@ label236:
 	ADD R6, R3
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label236
+	BLT label238
 
-label237:
+label239:
 	MOVD R3, ret+32(FP)
 	RET
 
@@ -5314,9 +5333,9 @@ TEXT ·keepBelowIn256(SB), NOSPLIT, $0-48
 	MOVD packings+32(FP), R6
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label239
+	BGE label241
 
-label238:
+label240:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F2, F3)
 	ADD R3<<2, R2, R20
@@ -5355,9 +5374,9 @@ label238:
 	FSTPQ (F2, F3), 0(R7)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label238
+	BLT label240
 
-label239:
+label241:
 	MOVD R3, ret+40(FP)
 	RET
 
@@ -5370,7 +5389,7 @@ TEXT ·gatherPatchesIn256(SB), NOSPLIT, $0-80
 	LSL $0x02, R3
 	MOVD corners_len+64(FP), R6
 
-label240:
+label242:
 	MOVW 0(R2), R7
 	ADD R7<<2, R1, R19
 	ADD $0, R19, R7
@@ -5401,7 +5420,7 @@ label240:
 	ADD $0x00000004, R2
 	ADD $0x00000100, R0
 	SUBS $1, R6
-	BGT label240
+	BGT label242
 	RET
 
 // func scatterPatchesIn256(plane []float32, group []float32, stride int, corners []int32, base *[64]float32, weight float32)
@@ -5425,7 +5444,7 @@ TEXT ·scatterPatchesIn256(SB), NOSPLIT, $0-92
 	MOVD corners_len+64(FP), R6
 	WORD $0x4eb01e11 // orr v17 v16 v16
 
-label241:
+label243:
 	MOVW 0(R2), R7
 	ADD R7<<2, R1, R19
 	ADD $0, R19, R7
@@ -5496,7 +5515,7 @@ label241:
 	ADD $0x00000004, R2
 	ADD $0x00000100, R0
 	SUBS $1, R6
-	BGT label241
+	BGT label243
 	RET
 
 // func transformPatchesIn256(group []float32, b *[2][8][8]float32)
@@ -5506,7 +5525,7 @@ TEXT ·transformPatchesIn256(SB), NOSPLIT, $0-32
 	MOVD group_len+8(FP), R2
 	LSR $0x06, R2
 
-label242:
+label244:
 	FLDPQ 0(R1), (F0, F1)
 	FLDPQ 32(R1), (F2, F3)
 	FLDPQ 64(R1), (F4, F5)
@@ -5780,7 +5799,7 @@ label242:
 	FSTPQ (F0, F1), 224(R1)
 	ADD $0x00000100, R1
 	SUBS $1, R2
-	BGT label242
+	BGT label244
 	FLDPQ 256(R0), (F0, F1)
 	FLDPQ 288(R0), (F2, F3)
 	FLDPQ 320(R0), (F4, F5)
@@ -5793,7 +5812,7 @@ label242:
 	MOVD group_len+8(FP), R1
 	LSR $0x06, R1
 
-label243:
+label245:
 	VLD1R (R0), [V16.S4]
 	WORD $0x6e21de11 // fmul.4s v17 v16 v1
 	WORD $0x6e20de10 // fmul.4s v16 v16 v0
@@ -6059,7 +6078,7 @@ label243:
 	FSTPQ (F16, F17), 224(R0)
 	ADD $0x00000100, R0
 	SUBS $1, R1
-	BGT label243
+	BGT label245
 	RET
 
 // func thresholdIn256(group []float32, limit float32) int
@@ -6075,9 +6094,9 @@ TEXT ·thresholdIn256(SB), NOSPLIT, $0-40
 	EOR R3, R3
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label245
+	BGE label247
 
-label244:
+label246:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F4, F5)
 	WORD $0x4e231ca7 // and v7 v5 v3
@@ -6101,9 +6120,9 @@ label244:
 	FSTPQ (F4, F5), 0(R19)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label244
+	BLT label246
 
-label245:
+label247:
 	MOVD R3, ret+32(FP)
 	RET
 
@@ -6113,7 +6132,7 @@ TEXT ·transposePatchesIn256(SB), NOSPLIT, $0-48
 	MOVD group_base+24(FP), R1
 	MOVD $0x00000010, R2
 
-label246:
+label248:
 	FMOVQ 0(R1), F0
 	FMOVQ 1024(R1), F1
 	FMOVQ 256(R1), F2
@@ -6229,7 +6248,7 @@ label246:
 	ADD $0x00000010, R1
 	ADD $0x00000200, R0
 	SUBS $1, R2
-	BGT label246
+	BGT label248
 	RET
 
 // func compareCellIn256(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
@@ -6309,7 +6328,7 @@ TEXT ·compareCellIn256(SB), NOSPLIT, $528-80
 	FLDPQ 0(R25), (F0, F1)
 	MOVD $0x00000010, R3
 
-label247:
+label249:
 	WORD $0x6e231c63 // eor v3 v3 v3
 	WORD $0x6e221c42 // eor v2 v2 v2
 	WORD $0x6e251ca5 // eor v5 v5 v5
@@ -7210,7 +7229,7 @@ label247:
 	ADD R7<<1, R6, R19
 	ADD $0, R19, R6
 	SUBS $1, R3
-	BGT label247
+	BGT label249
 	RET
 
 // func centrePatchesIn256(group []float32, mean *[64]float32)
@@ -7235,7 +7254,7 @@ TEXT ·centrePatchesIn256(SB), NOSPLIT, $0-32
 	MOVD group_base+0(FP), R1
 	MOVD $0x00000020, R2
 
-label249:
+label251:
 	FLDPQ 0(R1), (F16, F17)
 	WORD $0x4e31d421 // fadd.4s v1 v1 v17
 	WORD $0x4e30d400 // fadd.4s v0 v0 v16
@@ -7262,7 +7281,7 @@ label249:
 	WORD $0x4e30d5ce // fadd.4s v14 v14 v16
 	ADD $0x00000100, R1
 	SUBS $1, R2
-	BGT label249
+	BGT label251
 	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dc21 // fmul.4s v1 v1 v17
@@ -7306,7 +7325,7 @@ label249:
 	MOVD group_base+0(FP), R0
 	MOVD $0x00000020, R1
 
-label250:
+label252:
 	FLDPQ 0(R0), (F16, F17)
 	WORD $0x4ea1d631 // fsub.4s v17 v17 v1
 	WORD $0x4ea0d610 // fsub.4s v16 v16 v0
@@ -7341,7 +7360,7 @@ label250:
 	FSTPQ (F16, F17), 224(R0)
 	ADD $0x00000100, R0
 	SUBS $1, R1
-	BGT label250
+	BGT label252
 	RET
 
 // func multiplyMatricesIn256(c []float32, a []float32, b []float32, inner int, columns int)
@@ -7359,12 +7378,12 @@ TEXT ·multiplyMatricesIn256(SB), NOSPLIT, $0-88
 	ADD R3<<1, R3, R20
 	ADD $0, R20, R8
 
-label253:
+label255:
 	EOR R8, R8
 	CMP R6, R8
-	BGE label255
+	BGE label257
 
-label254:
+label256:
 	WORD $0x6e211c21 // eor v1 v1 v1
 	WORD $0x6e201c00 // eor v0 v0 v0
 	WORD $0x6e231c63 // eor v3 v3 v3
@@ -7386,7 +7405,7 @@ label254:
 	ADD $0, R1, R10
 	MOVD inner+72(FP), R11
 
-label256:
+label258:
 	FLDPQ 0(R9), (F16, F17)
 	FLDPQ 32(R9), (F18, F19)
 	FLDPQ 64(R9), (F20, F21)
@@ -7413,7 +7432,7 @@ label256:
 	ADD $0x00000004, R10
 	ADD R6, R9
 	SUBS $1, R11
-	BGT label256
+	BGT label258
 	ADD R8<<0, R0, R20
 	ADD $0, R20, R9
 	FSTPQ (F0, F1), 0(R9)
@@ -7428,15 +7447,15 @@ label256:
 	ADD R6, R9
 	ADD $0x00000080, R8
 	CMP R6, R8
-	BLT label254
+	BLT label256
 
-label255:
+label257:
 	ADD R3<<1, R1, R19
 	ADD $0, R19, R1
 	ADD R6<<1, R0, R20
 	ADD $0, R20, R0
 	CMP R7, R0
-	BLO label253
+	BLO label255
 	RET
 
 // func invertMatrixIn256(m *[1024]float32)
@@ -7448,7 +7467,7 @@ TEXT ·invertMatrixIn256(SB), NOSPLIT, $144-8
 	ADD $0, R25, R3
 	MOVD $0x00000020, R6
 
-label261:
+label263:
 	MOVD $constant3<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	VLD1R (R2), [V2.S4]
@@ -8086,7 +8105,7 @@ label261:
 	ADD $0x00000084, R2
 	SUBS $0x04, R3
 	SUBS $1, R6
-	BGT label261
+	BGT label263
 	RET
 
 // func convolve1In256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
@@ -8097,7 +8116,7 @@ TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVD srcStep+88(FP), R3
 	LSL $0x02, R3
 
-label263:
+label265:
 	WORD $0x6e211c21 // eor v1 v1 v1
 	WORD $0x6e201c00 // eor v0 v0 v0
 	WORD $0x6e231c63 // eor v3 v3 v3
@@ -8129,7 +8148,7 @@ label263:
 	ADD $0, R7, R7
 	MOVD rows+96(FP), R8
 
-label264:
+label266:
 	ADD $0, R6, R9
 	ADD R3<<1, R9, R19
 	ADD $0, R19, R10
@@ -8137,7 +8156,7 @@ label264:
 	MOVD run+112(FP), R11
 	LSR $0x01, R11
 
-label265:
+label267:
 	FLDPQ 0(R7), (F24, F25)
 	FLDPQ 32(R7), (F26, F27)
 	VLD1R (R9), [V28.S4]
@@ -8216,12 +8235,12 @@ label265:
 	ADD $0x00000008, R9
 	ADD $0x00000008, R10
 	SUBS $1, R11
-	BGT label265
+	BGT label267
 	MOVD rowStep+104(FP), R9
 	LSL $0x02, R9
 	ADD R9, R6
 	SUBS $1, R8
-	BGT label264
+	BGT label266
 	MOVD dstStep+80(FP), R6
 	LSL $0x02, R6
 	FMOVS floor+128(FP), F24
@@ -8229,7 +8248,7 @@ label265:
 	MOVBU add+132(FP), R7
 	CMP $0x00, R7
 	WORD $0x4eb81f19 // orr v25 v24 v24
-	BEQ label266
+	BEQ label268
 	ADD $0, R0, R7
 	FLDPQ 0(R7), (F26, F27)
 	WORD $0x4e3bd421 // fadd.4s v1 v1 v27
@@ -8274,7 +8293,7 @@ label265:
 	WORD $0x4e3ad6d6 // fadd.4s v22 v22 v26
 	ADD R6, R7
 
-label266:
+label268:
 	ADD $0, R0, R7
 	WORD $0x6ea0e71a // fcmgt.4s v26 v24 v0
 	WORD $0x6e601f1a // bsl v26 v24 v0
@@ -8357,7 +8376,7 @@ label266:
 	ADD R6<<1, R0, R24
 	ADD $0, R24, R0
 	SUBS $0x06, R2
-	BGT label263
+	BGT label265
 	RET
 
 // func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
@@ -8374,7 +8393,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label291:
+label293:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8385,7 +8404,7 @@ label291:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label292:
+label294:
 	FLDPQ 0(R7), (F4, F5)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F6, F7)
@@ -8439,7 +8458,7 @@ label292:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label292
+	BGT label294
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8447,7 +8466,7 @@ label292:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label291
+	BGT label293
 	RET
 
 // func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
@@ -8466,7 +8485,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label295:
+label297:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8477,7 +8496,7 @@ label295:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label296:
+label298:
 	FLDPQ 0(R7), (F6, F7)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F8, F9)
@@ -8513,7 +8532,7 @@ label296:
 	MOVBU add+100(FP), R12
 	CMP $0x00, R12
 	WORD $0x4eaa1d4b // orr v11 v10 v10
-	BEQ label297
+	BEQ label299
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e2dd4e7 // fadd.4s v7 v7 v13
 	WORD $0x4e2cd4c6 // fadd.4s v6 v6 v12
@@ -8529,7 +8548,7 @@ label296:
 	WORD $0x4e2dd5ef // fadd.4s v15 v15 v13
 	WORD $0x4e2cd5ce // fadd.4s v14 v14 v12
 
-label297:
+label299:
 	WORD $0x6ea6e54c // fcmgt.4s v12 v10 v6
 	WORD $0x6e661d4c // bsl v12 v10 v6
 	WORD $0x6ea7e56d // fcmgt.4s v13 v11 v7
@@ -8559,7 +8578,7 @@ label297:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label296
+	BGT label298
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8567,7 +8586,7 @@ label297:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label295
+	BGT label297
 	RET
 
 // func multiplyAddsIn256(rounds int) int
@@ -8601,7 +8620,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	WORD $0x6e381f18 // eor v24 v24 v24
 	MOVD R0, R1
 
-label301:
+label303:
 	WORD $0x4e39cf21 // fmla.4s v1 v25 v25
 	WORD $0x4e38cf00 // fmla.4s v0 v24 v24
 	WORD $0x4e39cf23 // fmla.4s v3 v25 v25
@@ -8627,7 +8646,7 @@ label301:
 	WORD $0x4e39cf37 // fmla.4s v23 v25 v25
 	WORD $0x4e38cf16 // fmla.4s v22 v24 v24
 	SUBS $1, R1
-	BGT label301
+	BGT label303
 	MOVD $0x00000060, R25
 	MUL R25, R0, R0
 	MOVD R0, ret+8(FP)

@@ -63,6 +63,8 @@ type Table struct {
 	ToShorts   func(dst []int16, src, factors []float32) int
 	Double     func(dst, src []float32) int // reads one sample before src and one after
 
+	Prefetch func(src []uint8)
+
 	// Taps, also of package vec, does the whole row.
 	Taps func(dst, src []float32, offsets []int32, weights []float32)
 

@@ -45,6 +45,7 @@ func in256(name string) Table {
 		ToBytes:    toBytesIn256,
 		FromShorts: fromShortsIn256,
 		ToShorts:   toShortsIn256,
+		Prefetch:   prefetchIn256,
 		Double:     doubleIn256,
 
 		ForwardStage:   [...]stage{2: forwardStage2In256, forwardStage3In256, forwardStage4In256, forwardStage5In256},

@@ -2,6 +2,7 @@ package network
 
 import (
 	"context"
+	"sync"
 
 	"github.com/deblur/deblur/internal/parallel"
 )
@@ -11,12 +12,20 @@ type pass struct {
 	threads int
 	ends    featureMap   // the input, then what lies within a residual block, then the output
 	levels  []featureMap // from fine to coarse
-	benches []workbench  // one for each thread
+	benches []*workbench // one for each thread
 }
+
+// spareBenches serve the many runners that see only a few small inputs.
+var spareBenches = sync.Pool{New: func() any { return new(workbench) }}
 
 // forward takes the input in p.ends to the output there.
 func (p *pass) forward(ctx context.Context, m *Model) error {
-	p.levels, p.benches = grown(p.levels, len(m.Widths)), grown(p.benches, parallel.Threads(p.threads))
+	p.levels, p.benches = append(p.levels, make([]featureMap, max(len(m.Widths)-len(p.levels), 0))...), p.benches[:0]
+	for range parallel.Threads(p.threads) {
+		w := spareBenches.Get().(*workbench)
+		defer spareBenches.Put(w)
+		p.benches = append(p.benches, w)
+	}
 	layers, width, height, from := m.layers(), p.ends.width, p.ends.height, &p.ends
 	for i, l := range layers.down {
 		x := &p.levels[i]
@@ -49,5 +58,3 @@ func (p *pass) refine(ctx context.Context, x *featureMap, blocks [][2]layer) err
 	}
 	return ctx.Err()
 }
-
-func grown[T any](s []T, n int) []T { return append(s, make([]T, max(n-len(s), 0))...) }

@@ -70,7 +70,7 @@ type direct struct {
 }
 
 func (l direct) apply(p *pass, dst, src *featureMap, end kernel.Ending) {
-	parallel.For(p.threads, dst.height, func(worker, y int) { l.row(&p.benches[worker], dst, y, 1, src, l.side*y, end) })
+	parallel.For(p.threads, dst.height, func(worker, y int) { l.row(p.benches[worker], dst, y, 1, src, l.side*y, end) })
 }
 
 // row computes one of dst, so many pixels from each of the windows whose top is a row of src.
@@ -98,5 +98,5 @@ func (f filters) enlarging(in precision) (l enlarging) {
 }
 
 func (l enlarging) apply(p *pass, dst, src *featureMap, end kernel.Ending) {
-	parallel.For(p.threads, dst.height, func(worker, y int) { l[y%2].row(&p.benches[worker], dst, y, 2, src, y/2, end) })
+	parallel.For(p.threads, dst.height, func(worker, y int) { l[y%2].row(p.benches[worker], dst, y, 2, src, y/2, end) })
 }

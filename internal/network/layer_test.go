@@ -40,7 +40,7 @@ func testLayers(t *testing.T, in precision, tolerance float64) {
 		src, dst := randomMap(random, step*width, step*height, inputs), randomMap(random, width, height, outputs)
 		before, ending := *dst, []kernel.Ending{stored, rectified, added}[trial/3%3]
 		before.pix = append([]float32(nil), dst.pix...)
-		f.layer(in).apply(&pass{threads: 1, benches: make([]workbench, 1)}, dst, src, ending)
+		f.layer(in).apply(&pass{threads: 1, benches: []*workbench{{}}}, dst, src, ending)
 		for range 300 {
 			x, y, o := random.IntN(width+2)-1, random.IntN(height+2)-1, random.IntN(outputs)
 			var want float32 // in the border

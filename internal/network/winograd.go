@@ -43,7 +43,7 @@ func (l *winograd) apply(p *pass, dst, src *featureMap, end kernel.Ending) {
 		for i, last := batch*batchSize, min((batch+1)*batchSize, tiles); i < last; i += strips[len(strips)-1].tiles {
 			strips = append(strips, strip{i % across * tileSide, i / across * tileSide, i % batchSize, min(across-i%across, last-i)})
 		}
-		l.batch(&p.benches[worker], dst, src, strips, end)
+		l.batch(p.benches[worker], dst, src, strips, end)
 	})
 	for y := range roundUp(dst.height, tileSide) {
 		dst.clearOverrun(y)

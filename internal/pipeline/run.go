@@ -43,6 +43,7 @@ func (p *Plan) Run(ctx context.Context, d Division, dst raster.Canvas) (Report, 
 	workers := make([]*worker, d.Workers)
 	for i := range workers {
 		workers[i] = newWorker(&Tile{Plan: p, threads: parallel.Threads(p.Threads) / d.Workers}, stages)
+		workers[i].once = len(d.Tiles) == 1
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -85,6 +86,7 @@ func area(r image.Rectangle) int { return r.Dx() * r.Dy() }
 type worker struct {
 	*Tile
 	steps   []Step
+	once    bool      // whether it has only one tile, so that the memory of each step can go as it ends
 	efforts []float64 // of the steps before each, and of all
 }
 
@@ -107,6 +109,9 @@ func (w *worker) run(ctx context.Context, window, kept image.Rectangle, report f
 		}
 		if err := step(ctx, progress.Between(w.efforts[i]/total, w.efforts[i+1]/total, report)); err != nil {
 			return err
+		}
+		if w.once {
+			w.steps[i] = nil
 		}
 	}
 	report(1)

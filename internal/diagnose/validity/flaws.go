@@ -64,7 +64,7 @@ func (r *Reader) FindClipLevel() float32 {
 func (r *Reader) pilesUpAt(top float32) bool {
 	const leastPile = 8 // samples; fewer may be equal by chance
 	var at, near int
-	for _, count := range overRows(r, [2]int{}, func(count *[2]int, row []float32) {
+	for _, count := range overRows(r, [2]int{}, func(*[2]int) float32 { return NearlyWhite * top }, func(count *[2]int, row []float32) {
 		if vec.Max(row) < NearlyWhite*top {
 			return
 		}
@@ -104,7 +104,7 @@ func (r Reader) Saturated() Reader {
 		return r
 	}
 	var top, next int
-	for _, count := range overRows(&r, [2]int{}, func(count *[2]int, row []float32) {
+	for _, count := range overRows(&r, [2]int{}, func(*[2]int) float32 { return (1 - 2*band) * r.White }, func(count *[2]int, row []float32) {
 		for i := range vec.Large(row, (1-2*band)*r.White) {
 			if row[i] >= (1-band)*r.White {
 				count[0]++

@@ -143,8 +143,10 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 	for y := range p.Height {
 		row := p.Row(y)
 		if y > 0 && y < p.Height-1 && p.Width > 2 {
+			// Where it can, this runs over the ends too, as a narrow row is then still long enough for the vector loop.
+			ends := 1 - min(y-1, p.Height-2-y, 1)
+			vec.Taps(work[ends:p.Width-ends], p.Pix[(y-1)*p.Width+ends-1:], offsets[:], taps[:])
 			work[0], work[p.Width-1] = math.MaxFloat32, math.MaxFloat32
-			vec.Taps(work[1:p.Width-1], p.Pix[(y-1)*p.Width:], offsets[:], taps[:])
 		} else {
 			vec.Fill(work[:p.Width], math.MaxFloat32) // on the rim, every sample is looked at
 		}

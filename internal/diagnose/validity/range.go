@@ -9,6 +9,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/raster"
 )
 
 // A Scaling says how freely the samples may be brought between black and white.
@@ -120,7 +121,8 @@ func (r Reader) findRange() Range {
 // extremes returns the greatest magnitude and the greatest value among the samples that are not marked.
 func (r *Reader) extremes() (size, peak float32) {
 	peak = -math.MaxFloat32
-	for _, band := range overRows(r, [2]float32{size, peak}, func(band *[2]float32, row []float32) {
+	above := func(band *[2]float32) float32 { return band[1] + 0x1p-18 } // by less than any file's step
+	for _, band := range overRows(r, [2]float32{size, peak}, above, func(band *[2]float32, row []float32) {
 		band[0], band[1] = max(band[0], vec.Largest(row)), max(band[1], vec.Max(row))
 	}) {
 		size, peak = max(size, band[0]), max(peak, band[1])
@@ -156,8 +158,16 @@ func (r *Reader) levels(step int) (low, high float32) {
 	return slices.Min(lows), slices.Max(highs)
 }
 
+// mayReach is false only if no sample of a row is read as some level or more.
+func (r *Reader) mayReach(y int, level float32) bool {
+	const rounding = 1e-6
+	packed, ok := r.Picture.(*raster.Packed)
+	return !ok || !r.Stripes.isEmpty() || packed.Reaches(y, level/r.Gain+r.Black-rounding) // decoding only lowers a sample
+}
+
 // overRows returns a tally for each band of the picture. add sees the samples of each row that are not marked, all channels together, unless there are none.
-func overRows[T any](r *Reader, start T, add func(tally *T, row []float32)) []T {
+// It may be spared the rows that stay below the least level that can change the tally.
+func overRows[T any](r *Reader, start T, least func(tally *T) float32, add func(tally *T, row []float32)) []T {
 	const band = 128
 	size := r.Picture.Bounds().Size()
 	tallies := make([]T, (size.Y+band-1)/band)
@@ -165,6 +175,9 @@ func overRows[T any](r *Reader, start T, add func(tally *T, row []float32)) []T 
 		var row planar.Stack
 		tallies[i] = start
 		for y := i * band; y < min((i+1)*band, size.Y); y++ {
+			if !r.mayReach(y, least(&tallies[i])) {
+				continue
+			}
 			row.Resize(image.Rect(0, y, size.X, y+1), r.Picture.Channels())
 			valid := row.Pix
 			if r.ReadMarked(row) {

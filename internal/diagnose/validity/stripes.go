@@ -15,9 +15,11 @@ import (
 // Stripes are the offsets that a sensor has added to whole rows and columns. Either may be empty.
 type Stripes struct{ rows, columns []float32 }
 
+func (s Stripes) isEmpty() bool { return s.rows == nil && s.columns == nil }
+
 // remove leaves black and clipped samples alone, as the offset did not reach the file there.
 func (s Stripes) remove(dst planar.Stack, clipLevel float32) {
-	if s.rows == nil && s.columns == nil {
+	if s.isEmpty() {
 		return
 	}
 	offsets := make([]float32, dst.Region.Dx())

@@ -27,6 +27,13 @@ func conversions() {
 	s.each(func() { store(dst, div(unary(asm.VCVTDQ2PS, unary(asm.VPMOVZXBD, src)), white)) })
 	s.finish()
 
+	const line = 64
+	function("prefetch", "func(src []uint8)")
+	s = newSweep("src", 1)
+	src = slice("src").Idx(s.index, 1)
+	s.until(s.end, line, func() { asm.PREFETCHT1(src) })
+	asm.RET()
+
 	function("toBytes", "func(dst []uint8, src []float32, scale, offset float32) int")
 	s = newSweep("dst", lanes)
 	dst, src = slice("dst").Idx(s.index, 1), s.at("src")

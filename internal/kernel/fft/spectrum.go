@@ -50,6 +50,13 @@ func (s Spectrum) PowerInto(dst []float32) {
 // Kernel returns the transform of taps, wrapped round the grid so that the
 // tap at (x0, y0) lies at the origin.
 func (p *Plan) Kernel(taps raster.Plane, x0, y0 int) Spectrum {
+	kernel := p.NewSpectrum()
+	p.KernelInto(kernel, taps, x0, y0)
+	return kernel
+}
+
+// KernelInto is Kernel in a spectrum that is at hand.
+func (p *Plan) KernelInto(kernel Spectrum, taps raster.Plane, x0, y0 int) {
 	// Only the columns that hold taps are transformed down. They move to their places after that.
 	columns := raster.NewPlane(min(taps.Width, p.Width), p.Height)
 	for y := range taps.Height {
@@ -59,13 +66,12 @@ func (p *Plan) Kernel(taps raster.Plane, x0, y0 int) Spectrum {
 		}
 	}
 	p.run(job{src: columns, spectrum: p.work, onlyDown: true})
-	kernel, first := p.NewSpectrum(), wrap(x0, p.Width)
+	first := wrap(x0, p.Width)
 	p.team.Do(len(p.strips), func(_, i int) {
 		strip, unmoved := kernel[i*p.Width:][:p.Width], p.work[i*p.Width:][:p.Width]
 		copy(strip[copy(strip, unmoved[first:]):], unmoved)
 		p.rows.forward(strip)
 	})
-	return kernel
 }
 
 func wrap(i, n int) int { return (i%n + n) % n }

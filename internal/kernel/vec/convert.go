@@ -17,6 +17,13 @@ func FromBytes(dst []float32, src []uint8, white float32) {
 	}
 }
 
+// Prefetch starts to bring src into the cache.
+func Prefetch(src []uint8) {
+	if fast := kernel.Active.Prefetch; fast != nil {
+		fast(src)
+	}
+}
+
 // ToBytes sets dst to scale·src + offset, clipped and rounded as by Quantize.
 func ToBytes(dst []uint8, src []float32, scale, offset float32) {
 	n, done := len(dst), 0

@@ -11,10 +11,10 @@ import (
 // A latent is a sharp estimate x of one region, flat but for its strong edges.
 // All its planes cover a periodic grid, with the region at its origin.
 type latent struct {
-	plan             *fft.Plan
-	size             image.Point // of the region
-	laplacian, gains []float32
-	spectrum         fft.Spectrum
+	plan                       *fft.Plan
+	size                       image.Point // of the region
+	laplacian, gains, transfer []float32
+	spectrum, kernel           fft.Spectrum
 
 	// y is the picture. Where known is 0, in the padding and at flaws, it is what
 	// the latest x and kernel predict, but no less than a clipped sample.
@@ -42,7 +42,8 @@ func newLatent(l *level, region image.Rectangle, reach image.Point, ink bool) *l
 	for _, p := range []*raster.Plane{&c.y, &c.known, &c.scale, &c.weights, &c.x, &c.correlated, &c.work} {
 		*p = raster.NewPlane(width, height)
 	}
-	c.laplacian, c.spectrum = c.plan.Laplacian(), c.plan.NewSpectrum()
+	c.laplacian, c.spectrum, c.kernel = c.plan.Laplacian(), c.plan.NewSpectrum(), c.plan.NewSpectrum()
+	c.transfer = make([]float32, len(c.laplacian))
 	c.gains, c.dx, c.dy, c.above = make([]float32, len(c.laplacian)), make([]float32, width+1), make([]float32, width), make([]float32, width)
 	for y := range region.Dy() {
 		start := (region.Min.Y+y)*l.Width + region.Min.X
@@ -90,7 +91,7 @@ func wrapRound(p raster.Plane, size image.Point) {
 
 // sharpen nearly minimises ‖k∗x − y‖² + price·Σ scale over the pixels at which x
 // has a gradient, by the half-quadratic splitting of Xu, Zheng and Jia (2013).
-// It leaves k∗x in work, and returns the transform of k and its power.
+// It leaves k∗x in work, and returns the transform of k and its power, which are valid until the next call.
 func (c *latent) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, transfer []float32) {
 	const (
 		// The square of a step that is kept from the start. Blur takes most of the contrast from thin strokes.
@@ -100,8 +101,9 @@ func (c *latent) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, tr
 		leastPrice                            = 4         // in variances of the noise
 		inkCoupling, inkThreshold             = 0.45, 0.7 // as shares of those of an edge
 	)
-	kernel = c.plan.Kernel(k, k.Width/2, k.Height/2)
-	transfer = kernel.Power()
+	kernel, transfer = c.kernel, c.transfer
+	c.plan.KernelInto(kernel, k, k.Width/2, k.Height/2)
+	kernel.PowerInto(transfer)
 	sureEdge := sureInPhoto
 	if c.paper.Pix != nil {
 		sureEdge = sureInPrint
