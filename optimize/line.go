@@ -9,7 +9,7 @@ func (l *line[T]) Probe(step float64) Point {
 		l.trial.Value, l.trial.Slope = l.restricter.Along(step)
 		return l.trial
 	}
-	if combine(l.trialX, 1, l.x, step, l.d); l.splitter != nil {
+	if combine(&l.team, l.trialX, 1, l.x, step, l.d); l.splitter != nil {
 		l.trial.Value, l.trial.Bare = l.splitter.Value(l.trialX), true
 		return l.trial
 	}
@@ -34,6 +34,6 @@ func (l *line[T]) Complete(p Point) Point {
 // withSlope completes the trial whose gradient has just been computed.
 func (l *line[T]) withSlope() Point {
 	l.result.Gradients++
-	l.trial.Slope, l.trial.Bare = dot(l.oldG, l.d), false
+	l.trial.Slope, l.trial.Bare = dot(&l.team, l.oldG, l.d), false
 	return l.trial
 }

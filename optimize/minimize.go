@@ -24,6 +24,7 @@ type Solver[T Float] struct {
 	restricter     LineRestricter[T] // nil if there is none
 	splitter       Splitter[T]       // nil if there is none
 	result         Result
+	team           vec.Team
 
 	x, d    []T
 	g, oldG []T
@@ -57,6 +58,9 @@ func (s *Solver[T]) Minimize(ctx context.Context, f Objective[T], x []T, setting
 
 func (s *Solver[T]) reset(f Objective[T], x []T, settings *Settings) {
 	s.objective, s.x, s.preconditioner = f, x, nil
+	if threads := max(settings.Threads, 1); threads != s.team.Size() {
+		s.team = vec.NewTeam(threads)
+	}
 	s.restricter, _ = f.(LineRestricter[T])
 	s.splitter, _ = f.(Splitter[T])
 	if !settings.NoPreconditioner {
@@ -79,7 +83,7 @@ func (s *Solver[T]) reset(f Objective[T], x []T, settings *Settings) {
 
 func (s *Solver[T]) run(ctx context.Context, settings *Settings, search Searcher) Stop {
 	s.result.Evaluations, s.result.Gradients = 1, 1
-	it := Iteration{Value: s.objective.Evaluate(s.x, s.g), GradientNorm: largest(s.g)}
+	it := Iteration{Value: s.objective.Evaluate(s.x, s.g), GradientNorm: largest(&s.team, s.g)}
 	if s.result.record(it); !it.finite() {
 		return NotFinite
 	}
@@ -88,11 +92,11 @@ func (s *Solver[T]) run(ctx context.Context, settings *Settings, search Searcher
 	}
 
 	s.precondition()
-	gg := dot(s.g, s.p)
+	gg := dot(&s.team, s.g, s.p)
 	slope, dd := s.restart(gg)
 	start := LineStart{Point: Point{Value: it.Value, Slope: slope}}
 	if s.preconditioner == nil {
-		start.scale = firstScale(largest(s.x), it.Value, it.GradientNorm, gg)
+		start.scale = firstScale(largest(&s.team, s.x), it.Value, it.GradientNorm, gg)
 	}
 	for {
 		if ctx.Err() != nil {
@@ -109,7 +113,7 @@ func (s *Solver[T]) run(ctx context.Context, settings *Settings, search Searcher
 		end := (*line[T])(s).Complete(Point{Step: alpha, Bare: true})
 		it, plainDD := s.move(end)
 		if !it.finite() {
-			advance(s.x, -end.Step, s.d)
+			advance(&s.team, s.x, -end.Step, s.d)
 			return NotFinite
 		}
 		if stop := settings.stop(s.result.record(it)); stop != "" {
@@ -124,7 +128,7 @@ func (s *Solver[T]) run(ctx context.Context, settings *Settings, search Searcher
 			OldValue: start.Value, NewValue: it.Value,
 			OldSlope: start.Slope, NewSlope: end.Slope,
 		}
-		step.NewGG, step.GY, step.YY = products(s.g, s.oldG, s.p, s.oldP)
+		step.NewGG, step.GY, step.YY = products(&s.team, s.g, s.oldG, s.p, s.oldP)
 		step.setTheta(valueNoise[T]())
 		gg = step.NewGG
 		slope, dd = s.turn(settings.Rule, step)
@@ -140,13 +144,13 @@ func (s *Solver[T]) precondition() {
 
 // move takes x and its gradient to the end of a step, which is the latest trial. It also returns d·d.
 func (s *Solver[T]) move(end Point) (it Iteration, dd float64) {
-	xx, dd := advance(s.x, end.Step, s.d)
+	xx, dd := advance(&s.team, s.x, end.Step, s.d)
 	s.g, s.oldG, s.p, s.oldP = s.oldG, s.g, s.oldP, s.p
 	if s.restricter != nil {
 		s.result.Gradients++
 		end.Value = s.restricter.Arrive(end.Step, s.x, s.g)
 	}
-	it = Iteration{Value: end.Value, GradientNorm: largest(s.g), Step: end.Step}
+	it = Iteration{Value: end.Value, GradientNorm: largest(&s.team, s.g), Step: end.Step}
 	if dd > 0 {
 		it.Change = end.Step * math.Sqrt(dd/xx)
 	}
@@ -159,16 +163,16 @@ func (s *Solver[T]) turn(rule Rule, step Step) (slope, dd float64) {
 	if step.YD() > 0 {
 		beta, gamma, kappa := rule.coefficients(step)
 		if gamma == 1 {
-			slope = turn(s.d, beta, s.p, s.g)
+			slope = turn(&s.team, s.d, beta, s.p, s.g)
 		} else {
-			combine(s.d, beta, s.d, -gamma, s.p)
+			combine(&s.team, s.d, beta, s.d, -gamma, s.p)
 		}
 		if kappa != 0 {
-			combine(s.oldP, 1, s.p, -1, s.oldP)
-			combine(s.d, 1, s.d, kappa, s.oldP)
+			combine(&s.team, s.oldP, 1, s.p, -1, s.oldP)
+			combine(&s.team, s.d, 1, s.d, kappa, s.oldP)
 		}
 		if gamma != 1 || kappa != 0 {
-			slope = dot(s.g, s.d)
+			slope = dot(&s.team, s.g, s.d)
 		}
 		if shortfall := 1 + slope/step.NewGG; finite(shortfall) {
 			s.result.Shortfall = max(s.result.Shortfall, shortfall)
@@ -184,6 +188,6 @@ func (s *Solver[T]) turn(rule Rule, step Step) (slope, dd float64) {
 
 // restart turns to steepest descent. Its results are those of turn.
 func (s *Solver[T]) restart(gg float64) (slope, dd float64) {
-	combine(s.d, -1, s.p, 0, s.p)
+	combine(&s.team, s.d, -1, s.p, 0, s.p)
 	return -gg, gg
 }

@@ -25,6 +25,9 @@ type Settings struct {
 	// If both are zero, GradientTolerance is 1e-6.
 	GradientTolerance, StepTolerance float64
 
+	// Threads share the arithmetic on long vectors of float32, and do not change the result. The default is 1.
+	Threads int
+
 	// Callback, if not nil, sees every finished iteration. It ends the run by
 	// returning false.
 	Callback func(Iteration) bool

@@ -25,16 +25,16 @@ func valueNoise[T Float]() float64 {
 	return 1e-12
 }
 
-func dot[T Float](a, b []T) float64 {
+func dot[T Float](team *vec.Team, a, b []T) float64 {
 	if a := as[float32](a); a != nil {
-		return vec.Dot(a, as[float32](b))
+		return team.Dot(a, as[float32](b))
 	}
 	return floats.Dot(as[float64](a), as[float64](b))
 }
 
-func combine[T Float](dst []T, p float64, a []T, q float64, b []T) {
+func combine[T Float](team *vec.Team, dst []T, p float64, a []T, q float64, b []T) {
 	if dst := as[float32](dst); dst != nil {
-		vec.Combine(dst, float32(p), as[float32](a), float32(q), as[float32](b))
+		team.Combine(dst, float32(p), as[float32](a), float32(q), as[float32](b))
 		return
 	}
 	for i := range dst {
@@ -42,25 +42,25 @@ func combine[T Float](dst []T, p float64, a []T, q float64, b []T) {
 	}
 }
 
-func advance[T Float](x []T, step float64, d []T) (xx, dd float64) {
+func advance[T Float](team *vec.Team, x []T, step float64, d []T) (xx, dd float64) {
 	if x := as[float32](x); x != nil {
-		return vec.Advance(x, float32(step), as[float32](d))
+		return team.Advance(x, float32(step), as[float32](d))
 	}
-	combine(x, 1, x, step, d)
-	return dot(x, x), dot(d, d)
+	combine(team, x, 1, x, step, d)
+	return dot(team, x, x), dot(team, d, d)
 }
 
-func turn[T Float](d []T, beta float64, p, g []T) float64 {
+func turn[T Float](team *vec.Team, d []T, beta float64, p, g []T) float64 {
 	if d := as[float32](d); d != nil {
-		return vec.Turn(d, float32(beta), as[float32](p), as[float32](g))
+		return team.Turn(d, float32(beta), as[float32](p), as[float32](g))
 	}
-	combine(d, beta, d, -1, p)
-	return dot(g, d)
+	combine(team, d, beta, d, -1, p)
+	return dot(team, g, d)
 }
 
-func products[T Float](g, oldG, p, oldP []T) (gp, yp, yy float64) {
+func products[T Float](team *vec.Team, g, oldG, p, oldP []T) (gp, yp, yy float64) {
 	if g := as[float32](g); g != nil {
-		return vec.Products(g, as[float32](oldG), as[float32](p), as[float32](oldP))
+		return team.Products(g, as[float32](oldG), as[float32](p), as[float32](oldP))
 	}
 	for i := range g {
 		y := g[i] - oldG[i]
@@ -72,9 +72,9 @@ func products[T Float](g, oldG, p, oldP []T) (gp, yp, yy float64) {
 }
 
 // largest returns ‖v‖∞, or NaN if v holds one.
-func largest[T Float](v []T) float64 {
+func largest[T Float](team *vec.Team, v []T) float64 {
 	if v := as[float32](v); v != nil {
-		return float64(vec.Largest(v))
+		return float64(team.Largest(v))
 	}
 	var bits uint64
 	for _, element := range v {

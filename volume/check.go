@@ -94,7 +94,7 @@ func (w *worker) check(scene block, lenience float64) (mean verdict) {
 // tallies returns one for each cell of each plane.
 func (w *worker) tallies(scene block, cells Size) []tally {
 	size, all := w.seen.size, make([]tally, cells.count())
-	predicted := block{w.prior.ofD[:size.count()], size} // the solve is done with it
+	predicted := block{w.prior.ofX[:size.count()], size} // the solve is done with it
 	w.problem.Operator.Apply(predicted.flat(), scene.flat())
 	ceiling := w.counts(w.ceiling)
 	for r := range size[1] * size[2] {

@@ -16,72 +16,93 @@ type roughness struct {
 	steps       [3]int     // to the next sample along each axis
 	weights     [3]float32 // of the squared differences
 
-	tolls block     // on a photon at each place of the window
-	paid  []float32 // by a row
+	tolls block // on a photon at each place of the window
 
-	ofX, ofD []float32  // −Δ of the point and of the direction
-	line     [3]float64 // the value, slope and curvature along the line
+	team vec.Team
+	work [][]float32 // of each worker
+	ofX  []float32   // −Δ of the point
+	line [3]float64  // the value, slope and curvature along the line
 }
 
 func (r *roughness) Begin(x planar.Stack) (regularize.Term, error) {
-	r.ofX, r.ofD = vec.Resize(r.ofX, len(x.Pix)), vec.Resize(r.ofD, len(x.Pix))
+	r.ofX, r.work = vec.Resize(r.ofX, len(x.Pix)), vec.Resize(r.work, r.team.Size())
 	return r, nil
 }
 
 func (r *roughness) Curvature(int) (onGradient, onPixels float32) { return float32(r.slope), 0 }
 func (r *roughness) End(context.Context, planar.Stack) error      { return nil }
 
-// laplacian sets dst to −Δu.
-func (r *roughness) laplacian(dst, u []float32) {
+// laplacian sets dst to −Δu from some sample on.
+func (r *roughness) laplacian(dst, u []float32, first int) {
 	plane, n := r.steps[2], len(u)
 	offsets, taps := [7]int32{int32(plane)}, [7]float32{2 * (r.weights[0] + r.weights[1] + r.weights[2])}
 	for i := range 6 {
 		offsets[i+1], taps[i+1] = int32(plane+r.steps[i/2]*(i%2*2-1)), -r.weights[i/2]
 	}
-	vec.Taps(dst[plane:n-plane], u, offsets[:], taps[:])
-	for _, start := range []int{0, n - plane} {
-		clear(dst[start:][:plane])
-		for i, offset := range offsets {
-			from := (start + int(offset) - plane + n) % n
-			ahead := min(n-from, plane) // before the thread closes
-			vec.Combine(dst[start:][:ahead], 1, dst[start:], taps[i], u[from:])
-			vec.Combine(dst[start+ahead:][:plane-ahead], 1, dst[start+ahead:], taps[i], u)
-		}
+	if first >= plane && first+len(dst)+plane <= n {
+		vec.Taps(dst, u[first-plane:], offsets[:], taps[:])
+		return
+	}
+	clear(dst)
+	for i, offset := range offsets {
+		from := (first + int(offset) - plane + n) % n
+		ahead := min(n-from, len(dst)) // before the thread closes
+		vec.Combine(dst[:ahead], 1, dst, taps[i], u[from:])
+		vec.Combine(dst[ahead:], 1, dst[ahead:], taps[i], u)
 	}
 }
 
+// sum is that of the team, with work space. A part stays in the cache through all the loops over it.
+func (r *roughness) sum(loop func(work []float32, from, to int) vec.Sums) vec.Sums {
+	return r.team.Sum(len(r.ofX), func(worker, from, to int) vec.Sums {
+		r.work[worker] = vec.Resize(r.work[worker], to-from)
+		return loop(r.work[worker], from, to)
+	})
+}
+
 func (r *roughness) Accumulate(x, grad []float32) float64 {
-	r.laplacian(r.ofX, x)
-	r.laplacian(r.ofD, r.ofX)
-	vec.Mix3(grad, grad, r.ofX, r.ofD, 1, float32(r.slope), float32(r.bend))
-	slopes, bends := vec.Dots(r.ofX, x)
-	r.line[0] = (r.slope*slopes + r.bend*bends) / 2
-	for start, paid := range r.tolled(x) {
-		vec.Combine(grad[start:][:len(paid)], 1, grad[start:], 2, paid)
-		r.line[0] += vec.Dot(paid, x[start:])
-	}
+	r.sum(func(_ []float32, from, to int) (_ vec.Sums) {
+		r.laplacian(r.ofX[from:to], x, from)
+		return
+	})
+	r.line[0] = r.sum(func(work []float32, from, to int) vec.Sums {
+		r.laplacian(work, r.ofX, from)
+		vec.Mix3(grad[from:to], grad[from:], r.ofX[from:], work, 1, float32(r.slope), float32(r.bend))
+		slopes, bends := vec.Dots(r.ofX[from:to], x[from:])
+		value := (r.slope*slopes + r.bend*bends) / 2
+		for start, paid := range r.tolled(work, x, from) {
+			vec.Combine(grad[start:][:len(paid)], 1, grad[start:], 2, paid)
+			value += vec.Dot(paid, x[start:])
+		}
+		return vec.Sums{value}
+	})[0]
 	return r.line[0]
 }
 
 func (r *roughness) Restrict(x, d []float32) {
-	r.laplacian(r.ofD, d)
-	slopes, bends := vec.Dots(r.ofD, d)
-	r.line[1], r.line[2] = r.slope*vec.Dot(r.ofX, d)+r.bend*vec.Dot(r.ofX, r.ofD), r.slope*slopes+r.bend*bends
-	for start, paid := range r.tolled(d) {
-		r.line[1], r.line[2] = r.line[1]+2*vec.Dot(paid, x[start:]), r.line[2]+2*vec.Dot(paid, d[start:])
-	}
+	sums := r.sum(func(work []float32, from, to int) vec.Sums {
+		r.laplacian(work, d, from)
+		slopes, bends := vec.Dots(work, d[from:])
+		slope, curvature := r.slope*vec.Dot(r.ofX[from:to], d[from:])+r.bend*vec.Dot(work, r.ofX[from:]), r.slope*slopes+r.bend*bends
+		for start, paid := range r.tolled(work, d, from) {
+			slope, curvature = slope+2*vec.Dot(paid, x[start:]), curvature+2*vec.Dot(paid, d[start:])
+		}
+		return vec.Sums{slope, curvature}
+	})
+	r.line[1], r.line[2] = sums[0], sums[1]
 }
 
-// tolled yields the start of each row of the window, and its samples of u times their tolls.
-func (r *roughness) tolled(u []float32) iter.Seq2[int, []float32] {
-	window := r.tolls.size
-	r.paid = vec.Resize(r.paid, window[0])
+// tolled looks at as many samples of u, from the first on, as work holds. It yields each run of them within the window, with its start, times its tolls.
+func (r *roughness) tolled(work, u []float32, first int) iter.Seq2[int, []float32] {
+	window, width, height := r.tolls.size, r.steps[1], r.steps[2]/r.steps[1]
 	return func(yield func(int, []float32) bool) {
-		for i := range window[1] * window[2] {
-			y, z := i%window[1], i/window[1]
-			start := y*r.steps[1] + z*r.steps[2]
-			if vec.Mul(r.paid, r.tolls.row(y, z), u[start:]); !yield(start, r.paid) {
-				return
+		for row := first / width; row*width < first+len(work); row++ {
+			y, z := row%height, row/height
+			if start, end := max(row*width, first), min(row*width+window[0], first+len(work)); start < end && y < window[1] && z < window[2] {
+				paid := work[:end-start]
+				if vec.Mul(paid, r.tolls.row(y, z)[start-row*width:], u[start:]); !yield(start, paid) {
+					return
+				}
 			}
 		}
 	}

@@ -46,11 +46,11 @@ func newWorker(s account, psf PSF, d division, o *Options) *worker {
 	w := &worker{
 		account: s, haze: float32(hazeToll * psf.haze() / (1 + s.mean)), face: float32(faceToll * psf.sectioning()),
 		spill: psf.spill(d.window), seen: newBlock(d.window), root: newBlock(d.grid),
-		prior:  &roughness{tolls: newBlock(d.window), steps: [3]int{1, d.grid[0], d.grid[0] * d.grid[1]}, weights: o.weights()},
-		solver: inverse.Solver{Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner, Tolerance: o.Tolerance},
+		prior:  &roughness{tolls: newBlock(d.window), steps: [3]int{1, d.grid[0], d.grid[0] * d.grid[1]}, weights: o.weights(), team: vec.NewTeam(o.Threads)},
+		solver: inverse.Solver{Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner, Tolerance: o.Tolerance, Threads: o.Threads},
 	}
 	w.problem = inverse.Problem{
-		X: w.root.flat(), Encoding: new(inverse.Roots), Operator: a, Prior: w.prior, Preconditioner: newPreconditioner(a),
+		X: w.root.flat(), Encoding: &inverse.Roots{Team: w.prior.team}, Operator: a, Prior: w.prior, Preconditioner: newPreconditioner(a, w.prior.team),
 		Watched: a.Scene(), SmallStep: smallStep * math.Sqrt(s.mean),
 	}
 	return w

@@ -19,7 +19,6 @@ type Camera struct {
 	Least float32
 
 	ceilings [][]ceiling // of each strip
-	inverse  scratch     // of the root, or 0 above a ceiling
 }
 
 type ceiling struct {
@@ -30,7 +29,7 @@ type ceiling struct {
 // Clip takes the roots that were seen as lower bounds, wherever bounds is 1. It may be empty.
 func (c *Camera) Clip(roots, bounds planar.Stack) {
 	c.ceilings = c.ceilings[:0]
-	for at := range stripsOf(roots) {
+	for at := range c.strips(0, 0, c.pixels(roots)) {
 		var list []ceiling
 		seen, marked := at.of(roots), at.of(bounds)
 		for channel, marks := range marked.samples[:marked.channels] {
@@ -43,11 +42,11 @@ func (c *Camera) Clip(roots, bounds planar.Stack) {
 }
 
 func (c *Camera) Evaluate(force, predicted planar.Stack) float64 {
-	return evaluate(c, force, predicted)
+	return c.evaluate(c, force, predicted)
 }
 
 func (c *Camera) misfit(force, predicted run, at strip) float64 {
-	inverse := c.inverse.like(force)
+	inverse := at.work.like(force) // of the root, or 0 above a ceiling
 	for i := range force.channels {
 		vec.Roots(force.samples[i], inverse.samples[i], predicted.samples[i], c.Least)
 	}

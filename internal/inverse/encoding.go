@@ -52,6 +52,7 @@ func (c *Channels) Bend(planar.Stack) planar.Stack      { return planar.Stack{} 
 // negative, and a prior on x lets bright points keep their peaks.
 type Roots struct {
 	Channels
+	Team         vec.Team
 	root, change planar.Stack // of the latest Chain and Tangent
 	point        Channels
 	product      planar.Stack // the latest result
@@ -59,7 +60,7 @@ type Roots struct {
 
 func (r *Roots) multiplied(factor float32, a, b planar.Stack) planar.Stack {
 	r.product.Match(a)
-	vec.Product(r.product.Pix, factor, a.Pix, b.Pix)
+	r.Team.Product(r.product.Pix, factor, a.Pix, b.Pix)
 	return r.product
 }
 
@@ -71,7 +72,7 @@ func (r *Roots) Light(x planar.Stack) planar.Stack {
 func (r *Roots) Chain(grad, x planar.Stack) {
 	r.point.Basis = r.Basis
 	r.root = r.point.Light(x)
-	vec.Product(grad.Pix, 2, grad.Pix, r.root.Pix)
+	r.Team.Product(grad.Pix, 2, grad.Pix, r.root.Pix)
 	r.Channels.Chain(grad, x)
 }
 

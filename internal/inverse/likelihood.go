@@ -12,8 +12,8 @@ import (
 // seen: its negative log-likelihood, but for constants. It is scaled so that its
 // curvature with respect to x is about that of ½‖A·x‖², which the preconditioner assumes.
 type Likelihood interface {
-	// Begin sees the prediction at the start of a problem.
-	Begin(predicted planar.Stack)
+	// Begin sees the prediction at the start of a problem, and the team that may share its sums.
+	Begin(predicted planar.Stack, team vec.Team)
 	// Evaluate returns the misfit, and sets force to its derivative for each sample.
 	Evaluate(force, predicted planar.Stack) float64
 	// Restrict prepares for Along. The path starts at the latest Evaluate, which gave force.
@@ -34,14 +34,15 @@ type Gaussian struct {
 	// Outlier, if not zero, is the |r| from which the cost grows only linearly, as Huber's does.
 	Outlier float32
 
+	sweep
 	path                    *Path
 	value, slope, curvature float64 // of the parabola along the path, if it is one
 }
 
-func (g *Gaussian) Begin(planar.Stack) {}
+func (g *Gaussian) Begin(_ planar.Stack, team vec.Team) { g.team = team }
 
 func (g *Gaussian) Evaluate(force, predicted planar.Stack) float64 {
-	g.value = evaluate(g, force, predicted)
+	g.value = g.evaluate(g, force, predicted)
 	return g.value
 }
 
@@ -91,7 +92,8 @@ type Photon struct {
 	Precision func(light float32) float32
 }
 
-func (p *Photon) Begin(predicted planar.Stack) {
+func (p *Photon) Begin(predicted planar.Stack, team vec.Team) {
+	p.Gaussian.Begin(predicted, team)
 	p.Weights.Match(predicted)
 	for c := range predicted.Channels() {
 		weights, trust := p.weights(c), p.Trust.Plane(c%p.Trust.Channels()).Pix

@@ -32,7 +32,7 @@ type objective struct {
 // Evaluate returns f(x) and sets grad to its gradient.
 func (f *objective) Evaluate(x, grad []float32) float64 {
 	f.operator.Apply(f.predicted.Start, f.encoding.Light(f.scene(x)))
-	f.likelihood.Begin(f.predicted.Start)
+	f.likelihood.Begin(f.predicted.Start, f.predicted.team)
 	f.steps = 0
 	return f.value(x, grad)
 }

@@ -10,7 +10,7 @@ type Path struct {
 	Start, Tangent, Bend planar.Stack
 	Straight             bool // whether Bend is zero, and so not set
 
-	trial scratch
+	sweep
 }
 
 // follow turns the path towards d.
@@ -31,20 +31,32 @@ func (p *Path) advance(step float64) {
 
 func (p *Path) position(dst, start, tangent, bend []float32, step float64) {
 	if p.Straight {
-		vec.Combine(dst, 1, start, float32(step), tangent)
+		p.team.Combine(dst, 1, start, float32(step), tangent)
 		return
 	}
-	vec.Mix3(dst, start, tangent, bend, 1, float32(step), float32(step*step))
+	p.team.Mix3(dst, start, tangent, bend, 1, float32(step), float32(step*step))
 }
 
 // try is Likelihood.Along for any sum over pixels.
 func (p *Path) try(l misfitter, step float64) (value, slope float64) {
-	for at := range stripsOf(p.Start) {
+	n := p.pixels(p.Start)
+	if !vec.IsLong(n) {
+		return p.tryPart(l, step, 0, 0, n)
+	}
+	sums := p.team.Sum(n, func(worker, from, to int) (s vec.Sums) {
+		s[0], s[1] = p.tryPart(l, step, worker, from, to)
+		return s
+	})
+	return sums[0], sums[1]
+}
+
+func (p *Path) tryPart(l misfitter, step float64, worker, from, to int) (value, slope float64) {
+	for at := range p.strips(worker, from, to) {
 		start, tangent, bend := at.of(p.Start), at.of(p.Tangent), run{}
 		if !p.Straight {
 			bend = at.of(p.Bend)
 		}
-		trial := p.trial.like(start)
+		trial := at.trial.like(start)
 		for c := range trial.channels {
 			p.position(trial.samples[c], start.samples[c], tangent.samples[c], bend.samples[c], step)
 		}

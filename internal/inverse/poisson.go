@@ -16,14 +16,14 @@ type Poisson struct {
 	// Ceiling, if not zero, is the Observed from which on a count is only a lower bound. It costs nothing while the prediction lies above it.
 	Ceiling float32
 
-	path    *Path
-	scratch scratch
+	path *Path
+	sweep
 }
 
-func (p *Poisson) Begin(planar.Stack) {}
+func (p *Poisson) Begin(_ planar.Stack, team vec.Team) { p.team = team }
 
 func (p *Poisson) Evaluate(force, predicted planar.Stack) float64 {
-	return evaluate(p, force, predicted)
+	return p.evaluate(p, force, predicted)
 }
 
 func (p *Poisson) Restrict(path *Path, _ planar.Stack) { p.path = path }
@@ -32,7 +32,7 @@ func (p *Poisson) Along(step float64) (value, slope float64) { return p.path.try
 
 func (p *Poisson) misfit(force, predicted run, at strip) float64 {
 	const least = 1e-30 // 0·log 0 is 0
-	y, slopes, work := at.of(p.Observed).samples[0], force.samples[0], p.scratch.like(force)
+	y, slopes, work := at.of(p.Observed).samples[0], force.samples[0], at.work.like(force)
 	mean, ratio, terms := work.samples[0], work.samples[1], work.samples[2]
 	vec.Clamp(mean, predicted.samples[0], 0, 1/least) // rounding may leave it below zero
 	if vec.Shift(mean, p.Rest); p.Ceiling > 0 {

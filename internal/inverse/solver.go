@@ -115,7 +115,9 @@ func (s *Solver) pose(problem Problem) (err error) {
 		return err
 	}
 	f.encoding, f.operator, f.likelihood = cmp.Or[Encoding](problem.Encoding, Plain{}), problem.Operator, problem.Likelihood
-	f.direction = problem.X.With(nil)
+	if f.direction = problem.X.With(nil); vec.IsLong(len(problem.X.Pix)) {
+		f.predicted.team = vec.NewTeam(s.Threads)
+	}
 	for _, picture := range []*planar.Stack{&f.predicted.Start, &f.predicted.Tangent, &f.force} {
 		picture.Resize(problem.Operator.Window(), cmp.Or(problem.Channels, problem.X.Channels()))
 	}
@@ -129,7 +131,7 @@ func (s *Solver) pose(problem Problem) (err error) {
 func (s *Solver) minimize(ctx context.Context, problem Problem, progress func(float64)) (optimize.Result, error) {
 	settings := optimize.Settings{
 		Rule: s.Rule, LineSearch: s.LineSearch, NoPreconditioner: s.NoPreconditioner,
-		MaxIterations: s.MaxIterations, GradientTolerance: math.SmallestNonzeroFloat32,
+		Threads: s.f.predicted.team.Size(), MaxIterations: s.MaxIterations, GradientTolerance: math.SmallestNonzeroFloat32,
 	}
 	pace := pace{tolerance: problem.SmallStep, limit: s.MaxIterations}
 	if s.Tolerance != nil {

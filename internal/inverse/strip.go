@@ -11,13 +11,29 @@ import (
 const stripPixels = 1024
 
 // A strip is a run of the pixels of a stack.
-type strip struct{ start, end int }
+type strip struct {
+	start, end int
+	// trial and work are memory for its samples.
+	trial, work *scratch
+}
 
-func stripsOf(s planar.Stack) iter.Seq[strip] {
+// A sweep runs over the strips of a picture. A team shares a large one.
+type sweep struct {
+	team   vec.Team
+	memory [][2]scratch // of each worker
+}
+
+// pixels returns those of a picture, and makes ready for it.
+func (s *sweep) pixels(of planar.Stack) int {
+	s.memory = vec.Resize(s.memory, s.team.Size())
+	return of.Region.Dx() * of.Region.Dy()
+}
+
+// strips yields those of a range of pixels.
+func (s *sweep) strips(worker, from, to int) iter.Seq[strip] {
 	return func(yield func(strip) bool) {
-		pixels := s.Region.Dx() * s.Region.Dy()
-		for start := 0; start < pixels; start += stripPixels {
-			if !yield(strip{start, min(start+stripPixels, pixels)}) {
+		for start := from; start < to; start += stripPixels {
+			if !yield(strip{start, min(start+stripPixels, to), &s.memory[worker][0], &s.memory[worker][1]}) {
 				return
 			}
 		}
@@ -63,8 +79,18 @@ type misfitter interface {
 	misfit(force, predicted run, at strip) float64
 }
 
-func evaluate(l misfitter, force, predicted planar.Stack) (value float64) {
-	for at := range stripsOf(force) {
+func (s *sweep) evaluate(l misfitter, force, predicted planar.Stack) float64 {
+	n := s.pixels(force)
+	if !vec.IsLong(n) {
+		return s.evaluatePart(l, force, predicted, 0, 0, n)
+	}
+	return s.team.Sum(n, func(worker, from, to int) vec.Sums {
+		return vec.Sums{s.evaluatePart(l, force, predicted, worker, from, to)}
+	})[0]
+}
+
+func (s *sweep) evaluatePart(l misfitter, force, predicted planar.Stack, worker, from, to int) (value float64) {
+	for at := range s.strips(worker, from, to) {
 		value += l.misfit(at.of(force), at.of(predicted), at)
 	}
 	return value

@@ -56,6 +56,7 @@ type objective struct {
 func newBuilder(t *Tile) *builder {
 	const guided = 0.3 // edges of brightness loosen the penalty on colour by about so much
 	b, weights := &builder{Tile: t}, []float32{1, float32(t.colourWeight), float32(t.colourWeight)}
+	b.roots.Team = vec.NewTeam(t.threads)
 	penalty := func(weights []float32) inverse.Penalty {
 		return inverse.Penalty{Penalty: t.Penalty, Lambda: t.lambda, Weights: weights, OnGradient: t.onGradient, OnPixels: t.onPixels}
 	}
