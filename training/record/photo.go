@@ -51,7 +51,7 @@ func openPhoto(folder, work, name string) (*photo, error) {
 
 func (p *photo) file(folder string) string { return filepath.Join(p.work, folder, p.name+".json") }
 
-// isGood reports whether the photo is best left as it is.
+// isGood reports whether the photo has no blur to undo.
 func (p *photo) isGood() bool { return p.Kind == "sharp" || p.Kind == "subject" }
 
 // isKnown reports whether the photo has one PSF, which may be none.
@@ -86,4 +86,12 @@ func (p *photo) reach() int {
 // gainOf returns by how many decibels a result is better than the photo.
 func (p *photo) gainOf(luma raster.Plane) float64 {
 	return trueGain(p.seen.Luma(), luma, p.wanted.Luma(), p.reach())
+}
+
+// gainOfDeblurring is gainOf, but any change to a good photo is a loss. A false blur must not earn what removing noise would.
+func (p *photo) gainOfDeblurring(luma raster.Plane) float64 {
+	if p.isGood() {
+		return trueGain(p.seen.Luma(), luma, p.seen.Luma(), 0)
+	}
+	return p.gainOf(luma)
 }

@@ -44,7 +44,7 @@ func recordRanking(ctx context.Context, p *photo, file string) error {
 			for _, patch := range patches {
 				addChange(result, patch)
 			}
-			gains[c] = p.gainOf(result.Plane(0))
+			gains[c] = p.gainOfDeblurring(result.Plane(0))
 		}})
 		if err == nil {
 			err = s.Run(ctx)

@@ -28,7 +28,7 @@ from training.simulate.pictures import (
     with_channels,
 )
 from training.simulate.random_source import Batch, RandomSource
-from training.simulate.scenes import Scenes
+from training.simulate.scenes import Scenes, roughness
 
 SIDE = 128
 
@@ -209,11 +209,31 @@ def untouched(random: RandomSource, scenes: Scenes, count: int, channels: int) -
     return Noisy(clean, clean, clean.new_zeros(count, 1, 1, 1))
 
 
+PATTERNS = {"weave": 35, "pixel art": 27, "fence": 12, "chart": 6, "tiles": 8, "shapes": 4, "sign": 4, "page": 4}
+
+
 def patterned(random: RandomSource, scenes: Scenes, count: int, channels: int) -> Noisy:
     """Cloth, meshes, pixel art and drawings are the subject, and no noise, whether or not there is some on them."""
-    clean = quantised(scenes.draw(random, count, SIDE, channels, {"weave": 35, "pixel art": 27, "fence": 12, "chart": 6, "tiles": 8, "shapes": 4, "sign": 4, "page": 4}))
+    clean = quantised(scenes.draw(random, count, SIDE, channels, PATTERNS))
     sigma = random.log_uniform(count, 1, 25) / 255 * random.chance(count, 0.55)
     return Noisy(clean, (clean + sigma * white_noise(random, count, channels)).clamp(0, 1), sigma)
+
+
+def textured(random: RandomSource, scenes: Scenes, count: int, channels: int) -> Noisy:
+    """A good photo that a pattern, grass or knitting fills, with no flat part to show how little noise it has. It may be soft or sharpened, and a JPEG."""
+    tries = 4
+
+    def make(real: bool, count: int) -> Tensor:
+        if not real:
+            return scenes.draw(random, count, SIDE, channels, PATTERNS)
+        crops = scenes.draw(random, count * tries, SIDE, channels, {"picture": 1}, zoom=(0.1, 1.5))
+        calmest = roughness(crops.mean(1, keepdim=True), 2).amin((1, 2, 3)).view(count, tries)
+        return crops[calmest.argmax(1) + tries * torch.arange(count, device=random.device)]
+
+    clean = softened(random, random.mixture(count, {True: 1, False: 1}, make), 0.4, 0.4, 2.5)
+    clean = (clean + (clean - smooth(clean, random.uniform(count, 0.7, 1.6))) * random.uniform(count, 0, 0.9) * random.chance(count, 0.3)).clamp(0, 1)
+    noise = grains(random, count, channels, 0.3, 0.9) * random.log_uniform(count, 0.3, 8) / 255 * random.chance(count, 0.7)
+    return saved(random, clean, quantised((clean + noise).clamp(0, 1)), 0.6, 100 - random.log_uniform(count, 2, 25))
 
 
 def counted(random: RandomSource, light: Tensor, photons: Tensor, read: Tensor) -> Tensor:

@@ -25,7 +25,7 @@ from training.simulate.random_source import RandomSource
 from training.simulate.scenes import USUAL, Scenes
 
 MARGIN = 12  # which is cut off, with what the mirrored edge has put there
-GOOD = "sharp", "subject"  # the kinds that are best left as they are
+GOOD = "sharp", "subject"  # the kinds that have no blur to undo
 MOVED = "shake", "long", "turning", "line"
 PATTERNS = {"sign": 5, "tiles": 3, "chart": 1.5, "pixel art": 0.5}  # which can pass for a blur
 EVERYDAY = USUAL | PATTERNS
@@ -153,7 +153,7 @@ def taken(
         seen, psf = exposure(random, kind, light, softness)
     frame = (..., slice(MARGIN, -MARGIN), slice(MARGIN, -MARGIN))
     # What is wanted is nearly what the same camera takes when it is held still. Anything crisper looks sharpened.
-    wanted = camera.clean(smooth(light, 0.85 * softness)[frame])
+    wanted = camera.clean(smooth(seen if kind in GOOD else light, 0.85 * softness)[frame])
     return Photo("disk" if kind == "wide" else kind, camera.photo(random, seen[frame]), wanted, psf, camera.tone, night)
 
 
@@ -277,7 +277,7 @@ def write_photo(scenes: Scenes, seed: int, collection: str, folder: Path) -> Non
     photo = RECIPES[recipe](Shoot(random, scenes, sides))
     with_a_history(random, photo)
     image_of(photo.seen[0]).save(folder / f"{seed}.png", compress_level=1)
-    image_of((photo.seen if photo.kind in GOOD else photo.wanted)[0]).save(folder / f"{seed}.wanted.png", compress_level=1)
+    image_of(photo.wanted[0]).save(folder / f"{seed}.wanted.png", compress_level=1)
     gamma, contrast = (round(float(value), 4) for value in (photo.tone.gamma, photo.tone.contrast)) if photo.tone else (1, 0)
     truth = {"kind": photo.kind, "recipe": recipe, "night": photo.night, "gamma": gamma, "contrast": contrast, "psf": taps_of(photo.psf)}
     write_whole(folder / f"{seed}.json", json.dumps(truth).encode())

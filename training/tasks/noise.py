@@ -32,7 +32,7 @@ DENOISER_SHAPE = Shape(planes=3, maps=2 * OCTAVES + FACTS + 1, outputs=3, widths
 # The odds of each kind for the denoiser and for the estimator, and the share of it that is grey.
 KINDS: dict[Kind, tuple[float, float, float]] = {
     noise.white: (44, 19, 0.55),
-    noise.photographed: (17, 24, 0.12),
+    noise.photographed: (17, 34, 0.12),
     noise.grainy: (3, 60, 0.35),
     noise.blotchy: (2, 16, 0),
     noise.enlarged: (2.5, 6, 0.16),
@@ -41,6 +41,7 @@ KINDS: dict[Kind, tuple[float, float, float]] = {
     noise.foliage: (1, 4, 0.2),
     noise.untouched: (0, 13, 0.25),
     noise.patterned: (3, 16, 0.2),
+    noise.textured: (2, 32, 0.2),
     noise.few_photons: (3.5, 8, 0.75),
     noise.lifted: (2, 5, 0.3),
     noise.resampled: (2, 5, 0.5),
