@@ -39,16 +39,21 @@ var rounds = []struct {
 		{name: "trace", kinds: trace, start: when(func(*Search) bool { return true }), propose: (*Search).traces},
 		{name: "whole picture", kinds: kernels, start: when((*Search).mayShareBlur), propose: (*Search).whole},
 		{name: "named", kinds: kernels, start: when(func(s *Search) bool { return s.Named != nil }), propose: (*Search).named},
-		{name: "local model", kinds: varying, start: when((*Search).mayBeAllSharpened), propose: only(varying)},
 	}},
 	{1, []proposer{{name: "fitted trace", kinds: trace, start: building(trace, func(s *Search, r Ranked) bool { return !r.Exact && r.Chance <= convincing }), propose: (*Search).fittedTrace}}},
-	{10, []proposer{{name: "paths", kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths}}},
-	{0, []proposer{{name: "streaks", kinds: shake, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).streaks}}},
+	{10, []proposer{
+		{name: "paths", kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths},
+		{name: "streaks", kinds: shake, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).streaks},
+	}},
+	{1, []proposer{{name: "runners-up", kinds: kernels, start: when(func(s *Search) bool { return !s.leads(shake, promising) }), propose: (*Search).runnersUp}}},
 	{2, []proposer{{name: "polished", kinds: shake, start: building(shake, func(*Search, Ranked) bool { return true }), propose: (*Search).polished}}},
 	{1, []proposer{{name: "settled", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { return r.Chance <= convincing || s.pyramid.IsPrint(r.Guess) }), propose: (*Search).settled}}},
 	{2, []proposer{formula("motion", motion), formula("gaussian", gaussian), formula("disk", disk), {name: "slight", kinds: gaussian, start: when((*Search).isSlightlySoft), propose: (*Search).slight}}},
 	{2, otherTones()},
-	{3, []proposer{{name: "turning", kinds: turning, start: (*Search).mayHaveTurned, propose: (*Search).turning}}},
+	{3, []proposer{
+		{name: "turning", kinds: turning, start: (*Search).mayHaveTurned, propose: (*Search).turning},
+		{name: "local model", kinds: varying, start: when((*Search).mayVary), propose: only(varying)},
+	}},
 	{1, []proposer{{name: "refitted", kinds: shake, start: (*Search).bestToRefit, propose: (*Search).refitted}}},
 }
 
@@ -57,6 +62,10 @@ const (
 	finalists = 3
 	// convincing is the chance from which a path or the trace of a light is taken as it is.
 	convincing = 0.9
+	// promising is the worth from which a kernel is hardly ever beaten by one of another shape.
+	promising = 1.5
+	// evenly is that from which it is not beaten by a blur that varies either. No one kernel gains so much of such a picture.
+	evenly = 3.5
 	// clearLead is the worth by which a candidate trails when no refinement will bring it to the front.
 	clearLead = 2.5
 	// gammasError is that of the gamma to which the trials point, in its logarithm.
@@ -84,6 +93,11 @@ func (s *Search) contender(kinds observation.Kind) (best Ranked, ok bool) {
 	return best, best.Candidate != nil && best.Worth > s.leader(^varying).Worth-clearLead && !s.isSettled()
 }
 
+// leads reports whether a candidate that was asked for, and is of some kinds, has at least some worth.
+func (s *Search) leads(kinds observation.Kind, worth float64) bool {
+	return s.leader(kinds&s.Kinds).Worth >= worth
+}
+
 func only(kind observation.Kind) proposeFunc {
 	return func(*Search, context.Context, *Candidate, func(float64)) ([]*Candidate, error) {
 		return []*Candidate{{Kind: kind}}, nil
@@ -102,9 +116,9 @@ func (s *Search) mayStay() bool {
 	return !s.isPointed() || s.Kinds&varying == 0 || s.obstacle != "" || s.scene.isMostlySharp()
 }
 
-// mayBeAllSharpened is false for a picture with a sharp subject, unless the user asks, as its background may be soft on purpose.
-func (s *Search) mayBeAllSharpened() bool {
-	return s.isAsked() || !s.scene.hasSharpSubject()
+// mayVary is false for a picture with a sharp subject, unless the user asks, as its background may be soft on purpose.
+func (s *Search) mayVary() bool {
+	return (s.isAsked() || !s.scene.hasSharpSubject()) && !s.leads(kernels, evenly)
 }
 
 // mayShareBlur reports whether a part may have the blur of the whole picture, which shows it better.
@@ -166,7 +180,17 @@ func (s *Search) fittedTrace(ctx context.Context, from *Candidate, _ func(float6
 
 func (s *Search) paths(ctx context.Context, _ *Candidate, progress func(float64)) ([]*Candidate, error) {
 	guesses, err := s.pyramid.Paths(ctx, finalists, progress)
-	return candidates(shake, guesses...), err
+	if len(guesses) == 0 {
+		return nil, err
+	}
+	return []*Candidate{{Kind: shake, Guess: guesses[0], runnersUp: guesses[1:]}}, nil
+}
+
+func (s *Search) runnersUp(context.Context, *Candidate, func(float64)) (list []*Candidate, _ error) {
+	for _, r := range s.List {
+		list = append(list, candidates(shake, r.runnersUp...)...)
+	}
+	return list, nil
 }
 
 func (s *Search) streaks(context.Context, *Candidate, func(float64)) ([]*Candidate, error) {
@@ -204,13 +228,13 @@ func (s *Search) settled(ctx context.Context, from *Candidate, _ func(float64)) 
 	return candidates(shake, guess), err
 }
 
-// formula fits one to the spectrum. Where a kernel convinces and gains much, only one that resembles it has a chance.
+// formula fits one to the spectrum. Where a kernel is promising, only one that resembles it has a chance.
 func formula(name string, kind observation.Kind) proposer {
 	return proposer{
 		name: name, kinds: kind,
 		start: func(s *Search, _ context.Context) (*Candidate, bool, error) {
 			best := s.leader(shake)
-			open := s.Kinds&shake == 0 || best.Worth < clearLead && !s.scene.isMostlySharp() || s.inDoubt()
+			open := s.Kinds&shake == 0 || best.Worth < promising && !s.scene.isMostlySharp() || s.inDoubt()
 			return best.Candidate, !s.isSettled() && (open || best.Candidate != nil && blind.Resembles(best.PSF, families[kind])), nil
 		},
 		propose: func(s *Search, ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
@@ -219,9 +243,16 @@ func formula(name string, kind observation.Kind) proposer {
 				like = append(like, from.PSF)
 			}
 			guesses, err := s.pyramid.Formula(ctx, families[kind], like...)
-			return candidates(kind, guesses...), err
+			return s.plausible(candidates(kind, guesses...)), err
 		},
 	}
+}
+
+// plausible drops the formulas that are unlike a promising path. A line explains much of any shake, and looks the tidier answer.
+func (s *Search) plausible(formulas []*Candidate) []*Candidate {
+	return slices.DeleteFunc(formulas, func(c *Candidate) bool {
+		return s.leads(shake, promising) && blind.Likeness(c.PSF, s.leader(shake).PSF) < blind.SameFormula
+	})
 }
 
 // otherTones fit the best kernel to each other curve that the trials allow.
@@ -248,7 +279,7 @@ func otherTones() (proposers []proposer) {
 // mayHaveTurned starts from the best path, however poor, as no one kernel fits a camera that turned.
 func (s *Search) mayHaveTurned(context.Context) (*Candidate, bool, error) {
 	path, best := s.leader(shake), s.leader(kernels)
-	explained := best.Candidate != nil && best.Kind&formulas != 0 && best.Chance > convincing
+	explained := best.Candidate != nil && best.Kind&formulas != 0 && best.Chance > convincing || s.leads(kernels, evenly)
 	return path.Candidate, path.Candidate != nil && !explained && !s.scene.isMostlySharp() && !s.isPointed(), nil
 }
 

@@ -19,19 +19,21 @@ func (s *Search) bestToRefit(context.Context) (*Candidate, bool, error) {
 }
 
 // refitted fits a free kernel to the picture as it is restored under another.
-func (s *Search) refitted(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
-	patches, err := s.try(ctx, from)
-	if len(patches) == 0 {
-		return nil, err
+func (s *Search) refitted(ctx context.Context, from *Candidate, _ func(float64)) (_ []*Candidate, err error) {
+	patches := from.patches
+	if patches == nil { // it has regained the lead
+		if patches, err = s.try(ctx, from); len(patches) == 0 {
+			return nil, err
+		}
 	}
 	var pairs []blind.Pair
 	for _, p := range patches {
-		pair := blind.Pair{Picture: blind.Picture{Luma: p.Photo, Tone: from.Tone, Flaws: p.flaws, Noise: max(p.noise, observation.LeastNoise)}, Scene: p.Result}
+		pair := blind.Pair{Picture: blind.Picture{Luma: p.Photo.Clone(), Tone: from.Tone, Flaws: p.flaws, Noise: max(p.noise, observation.LeastNoise)}, Scene: p.Result.Clone()}
 		if from.Tone != tone.None {
 			from.Tone.ToLight(pair.Luma.Pix)
 			from.Tone.ToLight(pair.Scene.Pix)
 		}
 		pairs = append(pairs, pair)
 	}
-	return candidates(shake, blind.Guess{PSF: blind.Refitted(from.PSF, pairs), Tone: from.Tone, Promise: from.Promise, Doubt: from.Doubt}), nil
+	return candidates(shake, blind.Guess{PSF: blind.Refitted(from.PSF, pairs, s.luma.Threads), Tone: from.Tone, Promise: from.Promise, Doubt: from.Doubt}), nil
 }

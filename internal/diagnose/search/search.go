@@ -9,6 +9,7 @@ import (
 	"image"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/deblur/deblur/internal/ablation"
 	"github.com/deblur/deblur/internal/diagnose/observation"
@@ -59,8 +60,10 @@ type Candidate struct {
 	// Origin names its proposer, and in brackets the candidate from which that started.
 	Origin string
 
-	root  *Candidate // the free kernel from which it was made, or itself
-	trial trialFeatures
+	root      *Candidate // the free kernel from which it was made, or itself
+	trial     trialFeatures
+	patches   []Patch       // of its trial, while it is the best kernel
+	runnersUp []blind.Guess // of its proposer, which are tried only if it fails
 }
 
 // A Ranked candidate has the ranker's answers.
@@ -85,6 +88,7 @@ type Search struct {
 	pyramid    *blind.Pyramid        // nil unless a kernel is sought
 	ablation   *ablation.Trial       // of the run
 	likenesses map[[2]string]float64 // by the origins of two candidates
+	read       *sync.Map             // the patches, by their scale
 }
 
 // mappedPixels is the size from which a picture is ranked by a blur map of half its size. What only the whole shows is then sharp anyway.
@@ -92,7 +96,7 @@ const mappedPixels = 4_000_000
 
 // Open looks at a picture whose flaws are known.
 func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, err error) {
-	s = &Search{Request: request, MapScale: 1, luma: newLumaReader(r, request.Separate), tones: tonesOf(&r, request.Light)}
+	s = &Search{Request: request, MapScale: 1, luma: newLumaReader(r, request.Separate), tones: tonesOf(&r, request.Light), read: new(sync.Map)}
 	s.luma.noise = observation.Noise(&r)
 	if s.Kinds&kernels != 0 {
 		s.pyramid = s.newPyramid(s.luma.read(r.Focus(), s.tones[0]))
@@ -123,9 +127,11 @@ func (s *Search) newPyramid(p blind.Picture) *blind.Pyramid {
 	return blind.NewPyramid(p, blind.Settings{MaxSide: s.MaxSide, Threads: s.luma.Threads, Ablation: s.luma.Ablation})
 }
 
-// isFutile reports whether no kernel can be sought, or the picture has far too little blur for the one that was named.
+// isFutile reports whether no kernel can be sought, the picture has far too little blur for the one that was named, or a part of it has none.
 func (s *Search) isFutile() bool {
-	return s.obstacle != "" || s.Named != nil && s.scene.isMostlySharp()
+	const likely = 0.8 // by the blur map. Lamps can mislead either witness, but seldom both.
+	crisp, _ := s.Survey.Sharp(evenChance)
+	return s.obstacle != "" || s.Named != nil && s.scene.isMostlySharp() || s.Kinds == Any && !s.isAsked() && crisp && s.scene.sharpest > likely
 }
 
 func (s *Search) isPointed() bool { return s.luma.Part != nil }
@@ -180,6 +186,12 @@ func (s *Search) runRound(ctx context.Context, proposers []proposer, report func
 	}
 	if len(starts) > 0 {
 		s.rank()
+	}
+	best := s.leader(kernels)
+	for _, r := range s.List {
+		if r.Candidate != best.Candidate {
+			r.patches = nil
+		}
 	}
 	return nil
 }

@@ -82,7 +82,7 @@ func (s *Search) slight(context.Context, *Candidate, func(float64)) ([]*Candidat
 	sharpest, _ := s.Survey.Sharpest()
 	spec := fmt.Sprintf("gaussian:%.2g", sharpest/math.SqrtPi)
 	psf, err := blur.Parse(spec)
-	return candidates(gaussian, blind.Guess{PSF: psf, Spec: spec, Tone: s.tones[0]}), err
+	return s.plausible(candidates(gaussian, blind.Guess{PSF: psf, Spec: spec, Tone: s.tones[0]})), err
 }
 
 func (s *Search) isSlightlySoft() bool {

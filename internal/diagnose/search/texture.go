@@ -18,12 +18,11 @@ func (s *Search) texture() []float64 {
 	var edges crispness
 	var details []float32
 	var periodic float64
-	regions := s.regions(1)
-	for _, region := range regions {
-		p := s.patch(region, 1)
+	patches := s.patches(1)
+	for _, p := range patches {
 		edges.add(p)
 		slopes := highPass(p.Photo)
-		periodic += peakShare(slopes) / float64(len(regions))
+		periodic += peakShare(slopes) / float64(len(patches))
 		vec.Mul(slopes.Pix, slopes.Pix, slopes.Pix)
 		details = append(details, planar.Halved(planar.Halved(planar.Halved(planar.Halved(slopes)))).Pix...)
 	}

@@ -22,7 +22,7 @@ import (
 
 const (
 	// A trial restores up to wholePixels whole, and of a larger picture four squares of patchSide.
-	wholePixels, patchSide = 270_000, 208
+	wholePixels, patchSide = 210_000, 208
 	// widestTried is the width of a blur beyond which it is tried at half the size, so that a square holds several.
 	widestTried = 44
 )
@@ -44,10 +44,10 @@ type Patch struct {
 func (s *Search) tryAll(ctx context.Context, candidates []*Candidate) error {
 	errs := make([]error, len(candidates))
 	parallel.For(s.luma.Threads, len(candidates), func(_, i int) {
-		var patches []Patch
-		if patches, errs[i] = s.try(ctx, candidates[i]); errs[i] == nil {
-			if candidates[i].trial = s.featuresOf(candidates[i], patches); s.Tried != nil && patches != nil {
-				s.Tried(candidates[i], patches)
+		c := candidates[i]
+		if c.patches, errs[i] = s.try(ctx, c); errs[i] == nil {
+			if c.trial = s.featuresOf(c, c.patches); s.Tried != nil && c.patches != nil {
+				s.Tried(c, c.patches)
 			}
 		}
 	})
@@ -62,33 +62,40 @@ func (s *Search) try(ctx context.Context, c *Candidate) (patches []Patch, err er
 	case varying:
 		return s.tryLocal(ctx)
 	}
-	scale, width, focus := s.scaleFor(c), observation.Width(c.PSF), s.luma.Focus()
-	var m observation.Model
-	for i, region := range s.regions(scale) {
-		p := s.patch(region, scale)
-		size := p.Photo.Bounds().Size()
-		if region != focus {
-			p.rim = min(int(width/2)/scale, patchSide/6)
+	scale := s.scaleFor(c)
+	patches = slices.Clone(s.patches(scale))
+	models := make([]observation.Model, len(patches))
+	for i := range patches {
+		p, size := &patches[i], patches[i].Photo.Bounds().Size()
+		if p.Region != s.luma.Focus() {
+			p.rim = min(int(observation.Width(c.PSF)/2)/scale, patchSide/6)
 		}
-		b, err := c.within(region, size, scale)
+		b, err := c.within(p.Region, size, scale)
 		if err != nil || b.PSF.IsIdentity() || b.Operator().Check(blur.Frame{Width: size.X, Height: size.Y}) != nil {
 			return nil, err
 		}
 		// The first patch is the busiest, and its levels serve for all.
-		if r := s.readerOf(p); i > 0 {
+		if m, r := &models[i], s.readerOf(*p); i > 0 {
+			*m = models[0]
 			m.Reader, m.Blur, m.Operator = r, b, b.Operator()
-		} else if m, err = observation.Fit(ctx, r, b, observation.Assumptions{}); err != nil {
+		} else if *m, err = observation.Fit(ctx, r, b, observation.Assumptions{}); err != nil {
 			return nil, err
 		}
-		t, err := pipeline.NewPlan(m, pipeline.Settings{Strength: 1, Refine: true, Views: 1, MaxIterations: pipeline.DefaultIterations, Threads: 1}).Trace(ctx)
-		if err != nil {
-			return nil, err
-		}
-		p.Solution, p.Result, p.Residual, p.Doubts, p.noise = t.Solution.Plane(0), t.Result.Plane(0), t.Residual.Plane(0), t.Doubts.Plane(0), m.Levels.Error
-		p.Unexplained = t.Unexplained.Plane(0)
-		patches = append(patches, p)
 	}
-	return patches, nil
+	errs := make([]error, len(patches))
+	parallel.For(s.luma.Threads, len(patches), func(_, i int) {
+		errs[i] = patches[i].restore(ctx, models[i], max(parallel.Threads(s.luma.Threads)/len(patches), 1))
+	})
+	return patches, cmp.Or(errs...)
+}
+
+func (p *Patch) restore(ctx context.Context, m observation.Model, threads int) error {
+	t, err := pipeline.NewPlan(m, pipeline.Settings{Strength: 1, Refine: true, Views: 1, MaxIterations: pipeline.DefaultIterations, Threads: threads}).Trace(ctx)
+	if err == nil {
+		p.Solution, p.Result, p.Residual, p.Unexplained, p.Doubts = t.Solution.Plane(0), t.Result.Plane(0), t.Residual.Plane(0), t.Unexplained.Plane(0), t.Doubts.Plane(0)
+		p.noise = m.Levels.Error
+	}
+	return err
 }
 
 // scaleFor returns by how much the picture is shrunk for the trial of a kernel.
@@ -100,22 +107,37 @@ func (s *Search) scaleFor(c *Candidate) int {
 	return scale
 }
 
-func (s *Search) patch(region image.Rectangle, scale int) Patch {
-	read := s.luma.shrunk(region, tone.None, scale)
-	return Patch{Region: region, Scale: scale, Photo: read.Luma, flaws: read.Flaws, noise: read.Noise}
+// patches returns those that are tried at a scale, with only their photos, which all candidates share.
+func (s *Search) patches(scale int) (patches []Patch) {
+	if known, ok := s.read.Load(scale); ok {
+		return known.([]Patch)
+	}
+	for _, region := range s.regions(scale) {
+		p := s.luma.shrunk(region, tone.None, scale)
+		patches = append(patches, Patch{Region: region, Scale: scale, Photo: p.Luma, flaws: p.Flaws, noise: p.Noise})
+	}
+	s.read.Store(scale, patches)
+	return patches
 }
 
 // bendOf returns that of a candidate in some patches, or 0 if there is no choice of curves.
 func (s *Search) bendOf(c *Candidate, patches []Patch) float64 {
-	var bend blind.Bend
-	for i := 0; i < len(patches) && c.Kind != varying && len(s.tones) > 1; i++ {
+	if c.Kind == varying || len(s.tones) == 1 {
+		return 0
+	}
+	bends := make([]blind.Bend, len(patches))
+	parallel.For(s.luma.Threads, len(patches), func(_, i int) {
 		p, psf := patches[i], c.PSF
 		if middle := p.Region.Min.Add(p.Region.Max).Div(2); c.Field != nil {
 			psf = c.Field.At(middle.X, middle.Y)
 		}
-		bend.Add(s.luma.shrunk(p.Region, c.Tone, p.Scale), blind.Shrunk(psf, p.Scale))
+		bends[i] = blind.BendOf(s.luma.shrunk(p.Region, c.Tone, p.Scale), blind.Shrunk(psf, p.Scale))
+	})
+	var sum blind.Bend
+	for _, b := range bends {
+		sum = sum.Plus(b)
 	}
-	return bend.Value()
+	return sum.Value()
 }
 
 func (p *Patch) isHole(i int) bool { return p.flaws.Pix[i] < blind.Hole }
@@ -159,9 +181,8 @@ func reframed(field *blur.Field, region image.Rectangle, size image.Point, scale
 
 func (s *Search) tryLocal(ctx context.Context) (patches []Patch, err error) {
 	sharpener := local.Sharpener{Runner: network.Runner{Threads: s.luma.Threads}}
-	for _, region := range s.regions(s.MapScale) {
-		p := s.patch(region, s.MapScale)
-		change, err := sharpener.Change(ctx, s.Map, p.Photo.Bounds().Add(region.Min.Div(p.Scale)))
+	for _, p := range s.patches(s.MapScale) {
+		change, err := sharpener.Change(ctx, s.Map, p.Photo.Bounds().Add(p.Region.Min.Div(p.Scale)))
 		if err != nil {
 			return nil, err
 		}

@@ -3,6 +3,7 @@ package blind
 import (
 	"context"
 
+	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -17,20 +18,19 @@ type leastSquares struct {
 }
 
 // improve changes k, from up to so many pixels of a level.
-func (m leastSquares) improve(ctx context.Context, l *level, k raster.Plane, pixels int, ink bool) error {
-	var latents []*latent
+func (m leastSquares) improve(ctx context.Context, l *level, k raster.Plane, pixels int, ink bool, threads int) error {
+	latents, previous := newLatents(l, l.regions(k.Bounds().Max, pixels), k.Bounds().Max, ink, threads), k.Clone()
+	var parts []*quadratic
 	var noise float64
-	for i, region := range l.regions(k.Bounds().Max, pixels) {
-		latents = append(latents, newLatent(l, region, k.Bounds().Max, ink))
-		noise += latents[i].noise * float64(region.Dx()*region.Dy())
+	for _, c := range latents {
+		parts, noise = append(parts, newQuadratic(k)), noise+c.noise*float64(c.size.X*c.size.Y)
 	}
-	q, previous := newQuadratic(k), k.Clone()
 	for i := 0; i < m.rounds && ctx.Err() == nil; i++ {
-		q.reset()
-		for _, c := range latents {
-			c.sharpen(k, m.between(m.price, i))
-			q.add(c.expand())
-		}
+		parallel.For(threads, len(latents), func(_, j int) {
+			latents[j].sharpen(k, m.between(m.price, i))
+			parts[j].expand(latents[j])
+		})
+		q := summed(parts)
 		q.recentre(k)
 		q.penalise(m.ridge*q.diagonal(), 2*noise) // without the second term, noise breaks a thin path into dots
 		q.discourageFaint(k, m.pruning)

@@ -18,8 +18,11 @@ type Bend struct{ both, gaps, misfits float64 }
 // Value returns the correlation of the gap with what latent images leave unexplained. It is positive if the true gamma is higher.
 func (b Bend) Value() float64 { return b.both / math.Sqrt(b.gaps*b.misfits+tiny) }
 
-// Add adds the evidence of a picture with some blur.
-func (b *Bend) Add(p Picture, psf blur.PSF) {
+// Plus returns the evidence of both.
+func (b Bend) Plus(c Bend) Bend { return Bend{b.both + c.both, b.gaps + c.gaps, b.misfits + c.misfits} }
+
+// BendOf returns the evidence of a picture with some blur.
+func BendOf(p Picture, psf blur.PSF) (b Bend) {
 	const (
 		price, pixels = 0.03, 100_000
 		faintEdge     = 0.001 // the square of a step, in units of the local contrast, below which its vote fades
@@ -30,7 +33,7 @@ func (b *Bend) Add(p Picture, psf blur.PSF) {
 		return float32(v * math.Log(v))
 	}
 	for _, region := range l.regions(k.Bounds().Max, pixels) {
-		c := newLatent(l, region, k.Bounds().Max, false)
+		c := newLatent(l, region, k.Bounds().Max, false, 1)
 		c.sharpen(k, price) // for a first guess of what clipping and the frame hide
 		kernel, _ := c.sharpen(k, price)
 		c.ignoreRim(k.Width / 3)
@@ -55,4 +58,5 @@ func (b *Bend) Add(p Picture, psf blur.PSF) {
 			}
 		}
 	}
+	return b
 }

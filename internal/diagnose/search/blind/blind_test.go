@@ -55,7 +55,7 @@ func TestDescendFindsAKnownMinimum(t *testing.T) {
 func TestKernelGradientAgainstFiniteDifferences(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	l, k := blurred(t, boxes(random, 64), sample.Shake(random, 6), false), soften(soften(point(), 0, 0), 0.3, 0)
-	c := newLatent(l, l.Bounds(), k.Bounds().Max, false)
+	c := newLatent(l, l.Bounds(), k.Bounds().Max, false, 1)
 	c.sharpen(k, 0.1)
 	misfit := func(tap int, change float32) (sum float64) {
 		other, r := k.Clone(), c.x.Clone()
@@ -110,12 +110,11 @@ func TestTheBendPointsToTheTrueGamma(t *testing.T) {
 	psf := sample.Shake(random, 15)
 	light := blurred(t, boxes(random, 200), psf, false).Plane
 	bendUnder := func(power float64) float64 {
-		var b Bend
 		wrong := light.Clone()
 		for i, v := range wrong.Pix {
 			wrong.Pix[i] = float32(math.Pow(float64(max(v, 0)), power))
 		}
-		b.Add(Picture{Luma: wrong, Tone: tone.None, Noise: 0.002}, psf)
+		b := BendOf(Picture{Luma: wrong, Tone: tone.None, Noise: 0.002}, psf)
 		return b.Value()
 	}
 	if low, right, high := bendUnder(0.5), bendUnder(1), bendUnder(2); !(low > 3*math.Abs(right) && high < -3*math.Abs(right)) {

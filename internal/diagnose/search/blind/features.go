@@ -44,14 +44,14 @@ func reachOf(kernels []raster.Plane) (reach image.Point) {
 func try(l *level, region image.Rectangle, kernels []raster.Plane, threads int) trial {
 	kernels = append(slices.Clone(kernels), point())
 	reach, latents := reachOf(kernels), make([]*latent, parallel.Threads(threads))
-	latents[0] = newLatent(l, region, reach, false)
+	latents[0] = newLatent(l, region, reach, false, 1)
 	seen, spectrum := slices.Clone(latents[0].y.Pix), newTexture(latents[0])
 	places := soundPlaces(latents[0], reach.Div(4))
 	clipped := float64(len(latents[0].clipped)) / float64(region.Dx()*region.Dy())
 	t := trial{make([]tally, len(kernels)), make([][shapeFeatures]float64, len(kernels)), latents[0].noise, clipped}
 	parallel.For(threads, len(kernels), func(worker, i int) {
 		if latents[worker] == nil {
-			latents[worker] = newLatent(l, region, reach, false)
+			latents[worker] = newLatent(l, region, reach, false, 1)
 		}
 		copy(latents[worker].y.Pix, seen)
 		t.tallies[i], t.shapes[i] = newTally(latents[worker], places, kernels[i], spectrum, l.black), shapeOf(kernels[i])

@@ -21,7 +21,7 @@ func (m member) settled(ctx context.Context, l *level, threads int) (member, err
 		for range 3 - i {
 			k := withRoom(fits[i].psf().Plane(), l.maxSide)
 			if i == 0 {
-				errs[i] = gaussianFit.improve(ctx, l, k, 120_000, false)
+				errs[i] = gaussianFit.improve(ctx, l, k, 120_000, false, 1)
 			} else {
 				errs[i] = alternateSlopes(ctx, l, k)
 			}

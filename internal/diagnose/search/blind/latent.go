@@ -5,6 +5,7 @@ import (
 
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -35,9 +36,18 @@ type clippedSample struct {
 	value float32
 }
 
-func newLatent(l *level, region image.Rectangle, reach image.Point, ink bool) *latent {
+// newLatents returns those of some regions. Threads that outnumber them share the transforms of each.
+func newLatents(l *level, regions []image.Rectangle, reach image.Point, ink bool, threads int) []*latent {
+	latents := make([]*latent, len(regions))
+	parallel.For(threads, len(regions), func(_, i int) {
+		latents[i] = newLatent(l, regions[i], reach, ink, max(parallel.Threads(threads)/len(regions), 1))
+	})
+	return latents
+}
+
+func newLatent(l *level, region image.Rectangle, reach image.Point, ink bool, threads int) *latent {
 	const slack = 8 // lets the opposite edges of the region meet gently
-	c := &latent{plan: fft.NewPlan(region.Dx()+reach.X+slack, region.Dy()+reach.Y+slack, 1), size: region.Size()}
+	c := &latent{plan: fft.NewPlan(region.Dx()+reach.X+slack, region.Dy()+reach.Y+slack, threads), size: region.Size()}
 	width, height := c.plan.Width, c.plan.Height
 	for _, p := range []*raster.Plane{&c.y, &c.known, &c.scale, &c.weights, &c.x, &c.correlated, &c.work} {
 		*p = raster.NewPlane(width, height)

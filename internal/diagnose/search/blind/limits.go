@@ -18,6 +18,8 @@ const (
 
 	// sureGain is a promise, in decibels, that wrong kernels hardly ever get.
 	sureGain = 3.5
+	// Once a kernel promises clearGain, no new start overtakes it, nor one that is trailing by so many decibels.
+	clearGain, trailing = 2.5, 1
 	// longEnough is the extent of a kernel beyond which finer levels show only noise.
 	longEnough = 90
 	// costlyLevel is the count of pixels from which a level costs too much to carry kernels that trail by hopeless decibels.
@@ -40,6 +42,8 @@ const (
 	fewestStreaks = 3
 	// likeFormula is the likeness from which a line or a disk may be what a free kernel stands for.
 	likeFormula = 0.7
+	// SameFormula is that from which such a formula, once fitted, may be the same blur.
+	SameFormula = 0.85
 	// turningRoom is the least ratio of a picture's side to a blur's spread at which its parts can each show a kernel.
 	turningRoom = 45
 )

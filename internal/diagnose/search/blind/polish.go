@@ -30,12 +30,12 @@ func (p *Pyramid) Polished(ctx context.Context, g Guess, curve tone.Curve, read 
 	if curve != p.tone {
 		l = p.excerpt(g, read)
 	}
-	if err := p.refine(ctx, l, &c, closing, polishPixels); err != nil {
+	if err := p.refine(ctx, l, &c, closing, polishPixels, p.Threads); err != nil {
 		return g, err
 	}
 	// The kernel refiner smooths over what is odd in a path, and least squares fits noise. Their mean is truer than either.
 	plain := c.Clone()
-	err := polishing.improve(ctx, l, plain, polishPixels, c.ink)
+	err := polishing.improve(ctx, l, plain, polishPixels, c.ink, p.Threads)
 	vec.Combine(c.Pix, 0.5, c.Pix, 0.5, plain.Pix)
 	return p.guess(c, curve), err
 }
@@ -48,7 +48,7 @@ func (p *Pyramid) Settled(ctx context.Context, g Guess) (_ Guess, ok bool, err e
 	}
 	l, c := p.levels[g.depth], g.candidate
 	c.Plane, c.ink = framed(c.Plane, l.maxSide+2), p.IsPrint(g)
-	err = settling.improve(ctx, l, c.Plane, polishPixels, c.ink)
+	err = settling.improve(ctx, l, c.Plane, polishPixels, c.ink, p.Threads)
 	return p.guess(c, g.Tone), true, err
 }
 

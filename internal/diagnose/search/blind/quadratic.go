@@ -47,10 +47,14 @@ func (q *quadratic) expand(c *latent) {
 	q.add(c.expand())
 }
 
-// include adds another quadratic of the same size.
-func (q *quadratic) include(other *quadratic) {
-	vec.Combine(q.lags.Pix, 1, q.lags.Pix, 1, other.lags.Pix)
-	vec.Combine(q.linear.Pix, 1, q.linear.Pix, 1, other.linear.Pix)
+// summed adds some quadratics of one size to the first, and returns that.
+func summed(parts []*quadratic) *quadratic {
+	q := parts[0]
+	for _, other := range parts[1:] {
+		vec.Combine(q.lags.Pix, 1, q.lags.Pix, 1, other.lags.Pix)
+		vec.Combine(q.linear.Pix, 1, q.linear.Pix, 1, other.linear.Pix)
+	}
+	return q
 }
 
 // recentre takes linear for the gradient at k, and replaces it by the term that gives that.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/network"
+	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
 )
@@ -43,16 +44,16 @@ func (p pace) between(r ramp, round int) float64 {
 const usualDoubt = -8
 
 // refine improves a candidate from up to so many pixels of a level.
-func (p *Pyramid) refine(ctx context.Context, l *level, c *candidate, pace pace, pixels int) (err error) {
+func (p *Pyramid) refine(ctx context.Context, l *level, c *candidate, pace pace, pixels, threads int) (err error) {
 	if c.ink {
 		pace.rounds, pace.price.first = pace.rounds+2, 1 // blur has taken most of the contrast from thin strokes
 	}
 	k := framed(c.Plane, l.maxSide+2)
 	if !p.Ablation.Keeps("network: kernel refiner") {
 		c.Plane, c.depth, c.doubt = k, l.depth, usualDoubt
-		return leastSquares{pace: pace, ridge: pathRidge, pruning: pathPruning, faint: pathFaint}.improve(ctx, l, k, pixels, c.ink)
+		return leastSquares{pace: pace, ridge: pathRidge, pruning: pathPruning, faint: pathFaint}.improve(ctx, l, k, pixels, c.ink, threads)
 	}
-	f := newFitting(l, k, l.regions(k.Bounds().Max, pixels+pixelsPerTap*len(k.Pix)), c.ink)
+	f := newFitting(l, k, l.regions(k.Bounds().Max, pixels+pixelsPerTap*len(k.Pix)), c.ink, threads)
 	for i := 0; i < pace.rounds && err == nil; i++ {
 		round := f.show(pace.between(pace.price, i))
 		if p.Recorder != nil {
@@ -70,18 +71,19 @@ func (p *Pyramid) refine(ctx context.Context, l *level, c *candidate, pace pace,
 type fitting struct {
 	k              raster.Plane
 	latents        []*latent
-	whole, edges   *quadratic // the misfits of all of the latent images' slopes, and of their clear edges alone
+	whole, edges   []*quadratic // the misfits of all of each latent image's slopes, and of its clear edges alone
 	ink, finest    bool
 	noise, clipped float64
 	fitted         bool // whether k has had a round here
+	threads        int
 	runner         network.Runner
 }
 
-func newFitting(l *level, k raster.Plane, regions []image.Rectangle, ink bool) *fitting {
-	f := &fitting{k: k, whole: newQuadratic(k), edges: newQuadratic(k), ink: ink, finest: l.depth == 0, runner: network.Runner{Threads: 1}}
-	for _, region := range regions {
-		c := newLatent(l, region, k.Bounds().Max.Mul(3).Div(4), ink)
-		f.latents = append(f.latents, c)
+func newFitting(l *level, k raster.Plane, regions []image.Rectangle, ink bool, threads int) *fitting {
+	f := &fitting{k: k, ink: ink, finest: l.depth == 0, threads: threads, runner: network.Runner{Threads: 1}}
+	f.latents = newLatents(l, regions, k.Bounds().Max.Mul(3).Div(4), ink, threads)
+	for _, c := range f.latents {
+		f.whole, f.edges = append(f.whole, newQuadratic(k)), append(f.edges, newQuadratic(k))
 		f.noise, f.clipped = f.noise+c.noise/float64(len(regions)), f.clipped+float64(len(c.clipped))/float64(len(regions)*c.size.X*c.size.Y)
 	}
 	return f
@@ -94,18 +96,19 @@ func (f *fitting) show(price float64) (r Round) {
 		usualPrice, usualNoise, noiseFloor = 0.06, 0.003, 0.03
 		factScale, largestFact             = 0.2, 3
 	)
-	f.whole.reset()
-	f.edges.reset()
-	for _, c := range f.latents {
+	parallel.For(f.threads, len(f.latents), func(_, i int) {
+		c := f.latents[i]
 		kernel, _ := c.sharpen(f.k, price)
-		f.whole.add(c.expand())
+		f.whole[i].expand(c)
+		f.edges[i].reset()
 		for axis := range 2 {
-			f.edges.add(c.expandEdges(kernel, axis, float32(price)))
+			f.edges[i].add(c.expandEdges(kernel, axis, float32(price)))
 		}
-	}
+	})
+	whole, edges := summed(f.whole), summed(f.edges)
 	planes, energy := []raster.Plane{f.k}, vec.Dot(f.k.Pix, f.k.Pix)
-	planes = append(append(planes, f.whole.steps()...), f.edges.steps()...)
-	planes = append(planes, f.edges.smeared(f.k))
+	planes = append(append(planes, whole.steps()...), edges.steps()...)
+	planes = append(planes, edges.smeared(f.k))
 	r.Planes.Resize(image.Rect(0, 0, f.k.Width+1, f.k.Height+1), len(planes))
 	clear(r.Planes.Pix)
 	for c, p := range planes {
@@ -115,7 +118,7 @@ func (f *fitting) show(price float64) (r Round) {
 		}
 	}
 	vec.Clamp(r.Planes.Pix, r.Planes.Pix, -mostShown, mostShown)
-	chance := 1 / math.Sqrt(f.edges.diagonal()+tiny) / energy // about the noise of those steps
+	chance := 1 / math.Sqrt(edges.diagonal()+tiny) / energy // about the noise of those steps
 	for _, fact := range []float64{1, share(f.fitted), share(f.ink), share(f.finest), math.Log(price/usualPrice) / 2, math.Log(chance) / 2, math.Log(f.noise/usualNoise+noiseFloor) / 2, 4 * math.Sqrt(f.clipped)} {
 		r.Facts = append(r.Facts, float32(factScale*min(max(fact, -largestFact), largestFact)))
 	}

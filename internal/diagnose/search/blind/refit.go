@@ -1,7 +1,10 @@
 package blind
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -13,30 +16,29 @@ type Pair struct {
 
 // Refitted returns the kernel that best blurs some scenes into their pictures, starting from a PSF. Such a
 // scene has texture that a latent image lacks, and the ripples that the PSF's errors made have been taken out of it.
-func Refitted(psf blur.PSF, pairs []Pair) blur.PSF {
+func Refitted(psf blur.PSF, pairs []Pair, threads int) blur.PSF {
 	const (
 		ridge, pruning = 0.003, 0.04 // in units of the Hessian's diagonal
 		smoothing      = 0.3         // in units of the noise's energy
 		faint          = 0.03        // of the peak
 	)
 	k := withRoom(psf.Plane(), min(pairs[0].Luma.Width, pairs[0].Luma.Height)*2/3)
-	q, part := newQuadratic(k), newQuadratic(k)
-	var noise float64
-	for _, pair := range pairs {
-		l := newLevel(pair.Picture, 0)
-		c := newLatent(l, l.Bounds(), k.Bounds().Max, false)
+	parts, noises := make([]*quadratic, len(pairs)), make([]float64, len(pairs))
+	parallel.For(threads, len(pairs), func(_, i int) {
+		l := newLevel(pairs[i].Picture, 0)
+		c := newLatent(l, l.Bounds(), k.Bounds().Max, false, 1)
 		c.ignoreRim(max(k.Width, k.Height) / 3)
 		for y := range l.Height {
-			copy(c.x.Row(y), pair.Scene.Row(y))
+			copy(c.x.Row(y), pairs[i].Scene.Row(y))
 		}
 		wrapRound(c.x, c.size)
 		c.predict(c.plan.Kernel(k, k.Width/2, k.Height/2))
-		part.expand(c)
-		q.include(part)
-		noise += c.noise * float64(len(l.Pix))
-	}
+		parts[i], noises[i] = newQuadratic(k), c.noise*float64(len(l.Pix))
+		parts[i].expand(c)
+	})
+	q := summed(parts)
 	q.recentre(k)
-	q.penalise(ridge*q.diagonal(), smoothing*noise)
+	q.penalise(ridge*q.diagonal(), smoothing*floats.Sum(noises))
 	q.discourageFaint(k, pruning)
 	q.minimise(k)
 	clean(k, faint)

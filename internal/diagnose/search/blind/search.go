@@ -35,9 +35,11 @@ type search struct {
 
 // run returns the survivors, best first. A kernel that is long enough goes to no finer level.
 func (s *search) run(ctx context.Context) (done []candidate, err error) {
-	var population []candidate
+	var population []candidate // the best first
 	for depth := len(s.levels) - 1; depth >= 0; depth-- {
-		population = append(population, s.newcomers(depth)...)
+		if len(population) == 0 || population[0].gain < clearGain {
+			population = append(population, s.newcomers(depth)...)
+		}
 		if err := s.improve(ctx, population, depth); err != nil {
 			return nil, err
 		}
@@ -126,7 +128,7 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 		pace = finest
 	}
 	parallel.For(s.Threads, len(population), func(_, i int) {
-		errs[i] = s.refine(ctx, l, &population[i], pace, searchPixels)
+		errs[i] = s.refine(ctx, l, &population[i], pace, searchPixels, max(parallel.Threads(s.Threads)/len(population), 1))
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return err
@@ -176,7 +178,7 @@ func (s *search) survivors(population []candidate, depth int) (kept []candidate)
 		switch {
 		case slices.ContainsFunc(kept, func(other candidate) bool { return likeness(c.Plane, other.Plane) > sameKernel }):
 		// A clear success leaves little hope for the rest.
-		case c.gain < population[0].gain-hopeless && (costly || population[0].gain > sureGain):
+		case c.gain < population[0].gain-hopeless && costly, c.gain < population[0].gain-trailing && population[0].gain > clearGain:
 		case len(kept) < count || c.young:
 			kept = append(kept, c)
 		}

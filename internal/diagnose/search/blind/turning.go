@@ -112,7 +112,7 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 	for round := range m.rounds {
 		parallel.For(threads, len(regions), func(_, i int) {
 			if round == 0 {
-				fittings[i] = newFitting(l, raster.NewPlane(v.frame.X, v.frame.Y), regions[i:i+1], false)
+				fittings[i] = newFitting(l, raster.NewPlane(v.frame.X, v.frame.Y), regions[i:i+1], false, 1)
 			}
 			v.kernel(fittings[i].k, v.weights, i)
 			parts[i], errs[i] = m.misfit(ctx, fittings[i], round)
@@ -128,7 +128,7 @@ func alternatePoses(ctx context.Context, l *level, s shake, m manner, threads in
 
 // misfit returns that of one patch, as a function of its kernel.
 func (m manner) misfit(ctx context.Context, f *fitting, round int) (q *quadratic, err error) {
-	c, q, price, roughness := f.latents[0], f.whole, m.between(m.price, round), 0.0
+	c, q, price, roughness := f.latents[0], f.whole[0], m.between(m.price, round), 0.0
 	if m.refined {
 		_, err = f.answer(ctx, f.show(price))
 		q.aimAt(f.k)
