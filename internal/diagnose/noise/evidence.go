@@ -20,7 +20,9 @@ type Evidence struct {
 // NewEvidence prepares to score PSFs of about the given side by equal blocks of a picture.
 func NewEvidence(blocks []raster.Plane, psfSide int) *Evidence {
 	e := &Evidence{periodogram: newPeriodogram(blocks)}
-	var bins []bin
+	most := len(e.periodogram.power)
+	bins := make([]bin, 0, most)
+	e.places = make([]int, 0, most)
 	e.periodogram.frequencies(psfSide, func(b bin, place int, _ float64) {
 		bins, e.places = append(bins, b), append(e.places, place)
 	})

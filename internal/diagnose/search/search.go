@@ -127,11 +127,16 @@ func (s *Search) newPyramid(p blind.Picture) *blind.Pyramid {
 	return blind.NewPyramid(p, blind.Settings{MaxSide: s.MaxSide, Threads: s.luma.Threads, Ablation: s.luma.Ablation})
 }
 
-// isFutile reports whether no kernel can be sought, the picture has far too little blur for the one that was named, or a part of it has none.
+// isFutile reports whether no kernel can be sought, the picture has far too little blur for the one that was named, or it is good as it is.
 func (s *Search) isFutile() bool {
-	const likely = 0.8 // by the blur map. Lamps can mislead either witness, but seldom both.
+	return s.obstacle != "" || s.Named != nil && s.scene.isMostlySharp() || s.Kinds == Any && !s.isAsked() && s.isGood()
+}
+
+// isGood reports whether the blur map finds a sharp subject, and either the edges agree or the best path would do harm. Lamps can mislead one witness, but seldom two.
+func (s *Search) isGood() bool {
+	const likely, sure = 0.8, 0.95
 	crisp, _ := s.Survey.Sharp(evenChance)
-	return s.obstacle != "" || s.Named != nil && s.scene.isMostlySharp() || s.Kinds == Any && !s.isAsked() && crisp && s.scene.sharpest > likely
+	return s.scene.sharpest > likely && crisp || s.scene.sharpest > sure && s.leader(kernels).Worth < 0
 }
 
 func (s *Search) isPointed() bool { return s.luma.Part != nil }
