@@ -107,7 +107,7 @@ func newSpectrumFit(bins []bin) *spectrumFit {
 		leastRadius = 0.3   // below it, a frequency's weight grows no more
 		leastPower  = 1e-14 // of the mean
 	)
-	f := &spectrumFit{}
+	f := &spectrumFit{bins: make([]fitBin, 0, len(bins))}
 	var total float64
 	for _, b := range bins {
 		// Every radius gets an equal say, though high ones have more frequencies.
