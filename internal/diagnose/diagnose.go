@@ -170,7 +170,7 @@ func (d Diagnosis) fitted(ctx context.Context, c Case, r validity.Reader) (_ Dia
 func (c Case) model(ctx context.Context, r validity.Reader, b observation.Blur, blurMap *local.Map) (m observation.Model, _ *local.Map, err error) {
 	frame, spares := c.Picture.Bounds(), b.Spread != nil && r.Part == nil
 	if blurMap == nil && (b.Kind == observation.Local || spares) {
-		if blurMap, err = observation.BlurMap(ctx, withFlaws(r), 1); err != nil {
+		if blurMap, err = observation.BlurMap(ctx, withFlaws(r), image.Rectangle{}, 1); err != nil {
 			return m, nil, err
 		}
 	}

@@ -71,7 +71,7 @@ func (c *Case) search(ctx context.Context, r validity.Reader, request search.Req
 	for i := 0; i < len(blurs) && !q.Region.Empty(); i++ {
 		blurs[i].Spread = new(s.Spread())
 	}
-	if s.MapScale == 1 {
+	if s.MapScale == 1 && r.Protected.Empty() {
 		d.blurMap = s.Map
 	}
 	switch {

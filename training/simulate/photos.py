@@ -217,6 +217,7 @@ RECIPES: dict[str, Callable[[Shoot], Photo]] = {
     "tiled": functools.partial(taken, kinds={"shake": 6, "line": 1, "disk": 1, "soft": 1}, scenery={"tiles": 4, "weave": 1, "fence": 1}, nights=0),
     "snapshot": functools.partial(taken, kinds={"soft": 8, "sharp": 1, "shake": 2}, scenery={"picture": 1}, nights=0.05),
     "portrait": functools.partial(taken, kinds={"soft": 6, "shake": 1}, scenery={"picture": 1}, nights=0.05, extra=portrait),
+    "plate": functools.partial(taken, kinds={"line": 6, "shake": 3, "disk": 1, "sharp": 1}, scenery={"sign": 4, "page": 1, "picture": 3}, nights=0.05, sides=(150, 230)),
     "layers": in_layers,
 }
 # The odds of the recipes, and the sides of a camera's photos. Those of "uniform" are small and have one PSF each.
@@ -232,6 +233,8 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
     "patterns": ({"wall": 2, "tiled": 1}, (280, 380)),
     # Most photos are only a little soft.
     "slight": ({"snapshot": 11, "portrait": 7, "subject": 2}, (280, 400)),
+    # What a user cuts out to read it.
+    "boxes": ({"plate": 1}, (150, 230)),
     "railings": ({"railing": 1}, (440, 540)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}

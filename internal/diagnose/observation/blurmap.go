@@ -7,13 +7,26 @@ import (
 	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/local"
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
 )
 
 // BlurMap finds the blur of every part of a picture, at 1 or 2 of its pixels for one.
-func BlurMap(ctx context.Context, r validity.Reader, scale int) (*local.Map, error) {
+// Beyond a frame, unless that is empty, it sees the mirror image of what lies within, as the edge of a bar or a border would make the parts near it look sharp.
+func BlurMap(ctx context.Context, r validity.Reader, frame image.Rectangle, scale int) (*local.Map, error) {
 	r = r.Whole()
-	picture := local.Picture{Size: r.Picture.Bounds().Size(), Channels: r.Picture.Channels(), Read: r.ReadFilled}
+	picture := local.Picture{Size: r.Picture.Bounds().Size(), Channels: r.Picture.Channels(), Read: func(dst planar.Stack) {
+		r.ReadFilled(dst)
+		if !frame.Empty() && !dst.Region.In(frame) {
+			beyond := make([]bool, dst.Region.Dx()*dst.Region.Dy())
+			for i := range beyond {
+				beyond[i] = !image.Pt(i%dst.Region.Dx(), i/dst.Region.Dx()).Add(dst.Region.Min).In(frame)
+			}
+			for _, p := range dst.Planes() {
+				validity.Mirror(p, beyond)
+			}
+		}
+	}}
 	if scale == 2 {
 		picture = picture.Halved()
 	}

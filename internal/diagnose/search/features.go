@@ -50,8 +50,8 @@ func (s *Search) inFocus(cells raster.Plane) []float32 {
 
 func (s *Search) mappedFocus() image.Rectangle {
 	focus := s.luma.Focus()
-	// The blur map sees beyond a cell, and would take the rim of a border or a part for sharp detail.
-	if rim := local.CellSide * s.MapScale * 3 / 2; focus != s.luma.Picture.Bounds() {
+	// The blur map sees beyond a cell, and would take the rim of a part for sharp detail.
+	if rim := local.CellSide * s.MapScale * 3 / 2; s.isPointed() {
 		focus = focus.Inset(min(rim, focus.Dx()/4, focus.Dy()/4))
 	}
 	return image.Rectangle{focus.Min.Div(s.MapScale), focus.Max.Add(image.Pt(s.MapScale-1, s.MapScale-1)).Div(s.MapScale)}

@@ -54,7 +54,10 @@ var rounds = []struct {
 		{name: "turning", kinds: turning, start: (*Search).mayHaveTurned, propose: (*Search).turning},
 		{name: "local model", kinds: varying, start: when((*Search).mayVary), propose: only(varying)},
 	}},
-	{1, []proposer{{name: "refitted", kinds: shake, start: (*Search).bestToRefit, propose: (*Search).refitted}}},
+	{1, []proposer{
+		{name: "refitted", kinds: shake, start: (*Search).bestToRefit, propose: (*Search).refitted},
+		{name: "second choice", kinds: shake, start: when(func(s *Search) bool { return len(s.Blurs()) == 1 }), propose: (*Search).runnersUp},
+	}},
 }
 
 const (
@@ -189,6 +192,9 @@ func (s *Search) paths(ctx context.Context, _ *Candidate, progress func(float64)
 func (s *Search) runnersUp(context.Context, *Candidate, func(float64)) (list []*Candidate, _ error) {
 	for _, r := range s.List {
 		list = append(list, candidates(shake, r.runnersUp...)...)
+	}
+	if s.leads(shake, promising) {
+		return list[:min(len(list), 1)], nil // only so that the user has a choice
 	}
 	return list, nil
 }

@@ -111,7 +111,7 @@ func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, e
 	if size := r.Picture.Bounds().Size(); s.Kinds != varying && size.X*size.Y > mappedPixels {
 		s.MapScale = 2
 	}
-	if s.Map, err = observation.BlurMap(ctx, r, s.MapScale); err != nil {
+	if s.Map, err = observation.BlurMap(ctx, r, r.Protected.Inner(), s.MapScale); err != nil {
 		return nil, err
 	}
 	if s.Survey == nil {
