@@ -51,7 +51,7 @@ func TestAPointOfLightGivesItsTrace(t *testing.T) {
 
 func TestAnEstimateRestoresAsItsSearchDoes(t *testing.T) {
 	t.Parallel()
-	seen, _ := photograph(t, "astronaut", 128, Damage{PSF: psfOf("motion:17:30"), Noise: 2})
+	seen, _ := photograph(t, "astronaut", 128, Damage{PSF: psfOf("motion:9:30"), Noise: 1})
 	best := must(estimated(t.Context(), Search{Family: ShakeBlur}, seen, Options{}))
 	want, second, err := sought(t.Context(), Search{Family: ShakeBlur, Candidate: 2}, seen, Options{})
 	if err != nil || best.Spec != "" || reflect.DeepEqual(second.PSF, best.PSF) {

@@ -54,10 +54,7 @@ var rounds = []struct {
 		{name: "turning", kinds: turning, start: (*Search).mayHaveTurned, propose: (*Search).turning},
 		{name: "local model", kinds: varying, start: when((*Search).mayVary), propose: only(varying)},
 	}},
-	{1, []proposer{
-		{name: "refitted", kinds: shake, start: (*Search).bestToRefit, propose: (*Search).refitted},
-		{name: "second choice", kinds: shake, start: when(func(s *Search) bool { return len(s.Blurs()) == 1 }), propose: (*Search).runnersUp},
-	}},
+	{1, []proposer{{name: "refitted", kinds: shake, start: (*Search).bestToRefit, propose: (*Search).refitted}}},
 }
 
 const (
@@ -193,9 +190,6 @@ func (s *Search) runnersUp(context.Context, *Candidate, func(float64)) (list []*
 	for _, r := range s.List {
 		list = append(list, candidates(shake, r.runnersUp...)...)
 	}
-	if s.leads(shake, promising) {
-		return list[:min(len(list), 1)], nil // only so that the user has a choice
-	}
 	return list, nil
 }
 
@@ -254,10 +248,10 @@ func formula(name string, kind observation.Kind) proposer {
 	}
 }
 
-// plausible drops the formulas that are unlike a promising path. A line explains much of any shake, and looks the tidier answer.
+// plausible drops the formulas that are unlike every path, if one is promising. A line explains much of any shake, and looks the tidier answer.
 func (s *Search) plausible(formulas []*Candidate) []*Candidate {
 	return slices.DeleteFunc(formulas, func(c *Candidate) bool {
-		return s.leads(shake, promising) && blind.Likeness(c.PSF, s.leader(shake).PSF) < blind.SameFormula
+		return s.leads(shake, promising) && !slices.ContainsFunc(s.List, func(r Ranked) bool { return r.Kind == shake && blind.Likeness(c.PSF, r.PSF) > blind.SameFormula })
 	})
 }
 

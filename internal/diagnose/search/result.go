@@ -25,11 +25,14 @@ const (
 // Unchanged returns the blur that stands for leaving a picture alone.
 func Unchanged(reason string) observation.Blur { return observation.Blur{Kind: none, Reason: reason} }
 
+// hardlyEver is the chance below which a candidate is not worth a look.
+const hardlyEver = 0.05
+
 // Blurs returns the first of the list, and up to four others that differ from it and from each other.
 func (s *Search) Blurs() (found []observation.Blur) {
-	const most, hardlyEver = 5, 0.05
+	const most = 5
 	for i, r := range s.List {
-		b := observation.Blur{Kind: r.Kind, PSF: r.PSF, Field: r.Field, Spec: r.Spec, Tone: r.Tone, Confidence: r.Chance, Promise: r.Promise, Doubt: r.Doubt}
+		b := r.blur()
 		if r.Kind == varying && i+1 < len(s.List) {
 			b.PSF = s.List[i+1].PSF
 		}
@@ -46,7 +49,24 @@ func (s *Search) Blurs() (found []observation.Blur) {
 	if len(found) == 0 {
 		return []observation.Blur{Unchanged(s.reason())}
 	}
+	if last, ok := s.lastKernel(); ok && len(found) == 1 {
+		found = append(found, last.blur())
+	}
 	return found
+}
+
+// lastKernel returns the lowest that was ranked, unless it is also the best. Where all restore alike, it is the only other choice.
+func (s *Search) lastKernel() (Ranked, bool) {
+	for i := len(s.List) - 1; i > 0; i-- {
+		if r := s.List[i]; r.Kind&kernels != 0 && r.Chance > hardlyEver {
+			return r, true
+		}
+	}
+	return Ranked{}, false
+}
+
+func (r Ranked) blur() observation.Blur {
+	return observation.Blur{Kind: r.Kind, PSF: r.PSF, Field: r.Field, Spec: r.Spec, Tone: r.Tone, Confidence: r.Chance, Promise: r.Promise, Doubt: r.Doubt}
 }
 
 func restoreAlike(a, b observation.Blur) bool {

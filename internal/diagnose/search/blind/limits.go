@@ -43,7 +43,7 @@ const (
 	// likeFormula is the likeness from which a line or a disk may be what a free kernel stands for.
 	likeFormula = 0.7
 	// SameFormula is that from which such a formula, once fitted, may be the same blur.
-	SameFormula = 0.85
+	SameFormula = 0.8
 	// turningRoom is the least ratio of a picture's side to a blur's spread at which its parts can each show a kernel.
 	turningRoom = 45
 )

@@ -33,10 +33,9 @@ type search struct {
 	progress  func(fraction float64)
 }
 
-// run returns the survivors, best first, and after them a rival of one that survived alone. A kernel that is long enough goes to no finer level.
+// run returns the survivors, best first. A kernel that is long enough goes to no finer level.
 func (s *search) run(ctx context.Context) (done []candidate, err error) {
 	var population []candidate // the best first
-	var rival []candidate      // the last that came second
 	for depth := len(s.levels) - 1; depth >= 0; depth-- {
 		if len(population) == 0 || population[0].gain < clearGain {
 			population = append(population, s.newcomers(depth)...)
@@ -46,11 +45,8 @@ func (s *search) run(ctx context.Context) (done []candidate, err error) {
 		}
 		s.progress(float64(len(s.levels)-depth) / float64(len(s.levels)))
 		var next []candidate
-		found, kept := false, s.survivors(population, depth)
-		if i := slices.IndexFunc(population, func(c candidate) bool { return len(kept) == 1 && Spread(c.Plane) >= LeastSpread && likeness(c.Plane, kept[0].Plane) <= samePath }); i >= 0 {
-			rival = population[i : i+1]
-		}
-		for i, c := range kept {
+		found := false
+		for i, c := range s.survivors(population, depth) {
 			if extent := support(c.Plane).Size(); found || depth == 0 || max(extent.X, extent.Y) > longEnough {
 				done, found = append(done, c), found || i == 0 && c.gain > sureGain
 			} else {
@@ -63,7 +59,7 @@ func (s *search) run(ctx context.Context) (done []candidate, err error) {
 		}
 	}
 	slices.SortStableFunc(done, byGain)
-	return append(done, rival...), nil
+	return done, nil
 }
 
 func byGain(a, b candidate) int { return cmp.Compare(b.gain, a.gain) }
