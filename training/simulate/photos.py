@@ -29,6 +29,7 @@ GOOD = "sharp", "subject"  # the kinds that have no blur to undo
 MOVED = "shake", "long", "turning", "line"
 PATTERNS = {"sign": 5, "tiles": 3, "chart": 1.5, "pixel art": 0.5}  # which can pass for a blur
 EVERYDAY = USUAL | PATTERNS
+TYPICAL_TONE = Tone(torch.tensor(2.2), torch.tensor(0))
 
 
 @dataclass
@@ -193,8 +194,13 @@ def drawing(shoot: Shoot) -> Photo:
 
 def in_layers(shoot: Shoot) -> Photo:
     case = layers.photographed(shoot.random, shoot.scenes, 1, shoot.channels(0.15), 45)
-    typical = Tone(torch.tensor(2.2), torch.tensor(0))
-    return Photo("layers", case["photo"], case["wanted"], tone=typical)
+    return Photo("layers", case["photo"], case["wanted"], tone=TYPICAL_TONE)
+
+
+def video_frame(shoot: Shoot) -> Photo:
+    """Things that move, through a lens and a codec that are soft whether or not anything does."""
+    case, softness = layers.photographed(shoot.random, shoot.scenes, 1, 3, 36, {"motion": 1}), shoot.random.uniform(1, 0.5, 1.3)
+    return Photo("layers", smooth(case["photo"], softness), smooth(case["wanted"], 0.85 * softness), tone=TYPICAL_TONE)
 
 
 def camera_with(kind: str) -> Callable[[Shoot], Photo]:
@@ -219,6 +225,7 @@ RECIPES: dict[str, Callable[[Shoot], Photo]] = {
     "portrait": functools.partial(taken, kinds={"soft": 6, "shake": 1}, scenery={"picture": 1}, nights=0.05, extra=portrait),
     "plate": functools.partial(taken, kinds={"line": 6, "shake": 3, "disk": 1, "sharp": 1}, scenery={"sign": 4, "page": 1, "picture": 3}, nights=0.05, sides=(150, 230)),
     "layers": in_layers,
+    "video": video_frame,
 }
 # The odds of the recipes, and the sides of a camera's photos. Those of "uniform" are small and have one PSF each.
 COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
@@ -235,6 +242,8 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
     "slight": ({"snapshot": 11, "portrait": 7, "subject": 2}, (280, 400)),
     # What a user cuts out to read it.
     "boxes": ({"plate": 1}, (150, 230)),
+    # These are rare among the others, and each is often a near tie with leaving the photo alone.
+    "moved": ({"vast": 3, "video": 5}, (680, 820)),
     "railings": ({"railing": 1}, (440, 540)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}
