@@ -103,3 +103,29 @@ func TestPoissonIsHalfTheDeviance(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestTheDeflationIsSymmetricAndPositiveAndShortensSmoothSteps(t *testing.T) {
+	random, grid := rand.New(rand.NewPCG(1, 2)), Size{16, 15, 9}
+	psf := PSF{taps: block{slices.Repeat([]float32{1.0 / 27}, 27), Size{3, 3, 3}}}
+	root := randomBlock(random, grid)
+	p := newDeflation(newCover(newOperator(psf, Size{14, 13, 7}, grid, 1), vec.NewTeam(2)), psf, root)
+	product := func(a, b []float32) float64 {
+		dst := make([]float32, len(b))
+		p.Precondition(dst, b)
+		return vec.Dot(a, dst)
+	}
+	a, b := randomBlock(random, grid).pix, randomBlock(random, grid).pix
+	if left, right := product(a, b), product(b, a); math.Abs(left/right-1) > 1e-4 {
+		t.Errorf("⟨a, P·b⟩ = %v, but ⟨b, P·a⟩ = %v", left, right)
+	}
+	// Power iteration finds the step that is shortened most.
+	step, moved := slices.Clone(root.pix), make([]float32, len(root.pix))
+	for range 50 {
+		p.Precondition(moved, step)
+		vec.Combine(step, 1, step, -leastSeen, moved)
+		vec.Combine(step, 1/vec.Largest(step), step, 0, step)
+	}
+	if least := product(step, step) / vec.Dot(step, step); !(least > 0 && least < 0.5/(1+leastSeen)) {
+		t.Errorf("the least eigenvalue is about %v", least)
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/internal/kernel/fft"
-	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
 )
 
@@ -47,21 +46,3 @@ func (a *operator) Apply(stack, scene planar.Stack) {
 func (a *operator) Adjoint(scene, stack planar.Stack) {
 	a.plan.Correlate(block{scene.Pix, a.grid}.planes(), block{stack.Pix, a.window}.planes(), a.transfer)
 }
-
-// A preconditioner lengthens the steps of the voxels whose light mostly misses the window. Within it, steps in √light
-// are already those of Richardson and Lucy. A Fourier filter does harm: it throws dark voxels across zero, where they stick.
-type preconditioner struct {
-	gains []float32
-	team  vec.Team
-}
-
-func newPreconditioner(a *operator, team vec.Team) *preconditioner {
-	const floor = 0.4 // the penalty curves outside too
-	ones, seen := newBlock(a.window), newBlock(a.grid)
-	vec.Fill(ones.pix, 1)
-	a.Adjoint(seen.flat(), ones.flat())
-	vec.Reciprocals(seen.pix, seen.pix, seen.pix, 0, floor)
-	return &preconditioner{seen.pix, team}
-}
-
-func (p *preconditioner) Precondition(dst, grad []float32) { p.team.Product(dst, 1, p.gains, grad) }

@@ -57,6 +57,9 @@ func Restore(ctx context.Context, dst []raster.Canvas, s Stack, psf PSF, o Optio
 		return nil, err
 	}
 	w := newWorker(a, psf.Deepest(result.Deepest), t.division, &o)
+	if !o.NoPreconditioner { // the trials go without, as their constants suppose
+		w.problem.Preconditioner = newDeflation(w.cover, psf, w.root)
+	}
 	var solves []optimize.Result
 	var sum verdict
 	err = t.run(a, &result, func(corner Size, progress func(float64)) (block, error) {

@@ -8,7 +8,7 @@ import (
 )
 
 // bytesPerGridVoxel covers the solver's vectors, the prior and the transforms, and bytesPerWindowVoxel the data, their prediction and the tolls.
-const bytesPerGridVoxel, bytesPerWindowVoxel = 44, 32
+const bytesPerGridVoxel, bytesPerWindowVoxel = 48, 32
 
 // mostGridVoxels is the size beyond which a tile gains little from its fewer overlaps.
 const mostGridVoxels = 1 << 26

@@ -15,6 +15,7 @@ import (
 type worker struct {
 	account
 	prior         *roughness
+	cover         *cover
 	solver        inverse.Solver
 	problem       inverse.Problem
 	seen, weights block // the second is empty while all are 1
@@ -49,8 +50,9 @@ func newWorker(s account, psf PSF, d division, o *Options) *worker {
 		prior:  &roughness{tolls: newBlock(d.window), steps: [3]int{1, d.grid[0], d.grid[0] * d.grid[1]}, weights: o.weights(), team: vec.NewTeam(o.Threads)},
 		solver: inverse.Solver{Rule: o.Rule, LineSearch: o.LineSearch, NoPreconditioner: o.NoPreconditioner, Tolerance: o.Tolerance, Threads: o.Threads},
 	}
+	w.cover = newCover(a, w.prior.team)
 	w.problem = inverse.Problem{
-		X: w.root.flat(), Encoding: &inverse.Roots{Team: w.prior.team}, Operator: a, Prior: w.prior, Preconditioner: newPreconditioner(a, w.prior.team),
+		X: w.root.flat(), Encoding: &inverse.Roots{Team: w.prior.team}, Operator: a, Prior: w.prior, Preconditioner: w.cover,
 		Watched: a.Scene(), SmallStep: smallStep * math.Sqrt(s.mean),
 	}
 	return w
@@ -116,7 +118,11 @@ func (w *worker) clipped() block {
 // solve goes on from the present light.
 func (w *worker) solve(ctx context.Context, lambda float64, iterations int, progress func(float64)) (optimize.Result, error) {
 	w.prior.slope, w.prior.bend, w.solver.MaxIterations = slopeShare*lambda, lambda, iterations
-	outcomes, err := w.solver.Run(ctx, []inverse.Problem{w.problem}, progress)
+	problem := w.problem
+	if deflated, ok := problem.Preconditioner.(*deflation); ok {
+		problem.SmallStep *= deflated.pace(w.prior)
+	}
+	outcomes, err := w.solver.Run(ctx, []inverse.Problem{problem}, progress)
 	if err != nil {
 		return optimize.Result{}, err
 	}
