@@ -37,9 +37,13 @@ func combine[T Float](team *vec.Team, dst []T, p float64, a []T, q float64, b []
 		team.Combine(dst, float32(p), as[float32](a), float32(q), as[float32](b))
 		return
 	}
-	for i := range dst {
-		dst[i] = T(p)*a[i] + T(q)*b[i]
+	if &dst[0] == &b[0] {
+		p, a, q, b = q, b, p, a
 	}
+	if p != 1 {
+		a = as[T](floats.ScaleTo(as[float64](dst), p, as[float64](a)))
+	}
+	floats.AddScaledTo(as[float64](dst), as[float64](a), q, as[float64](b))
 }
 
 func advance[T Float](team *vec.Team, x []T, step float64, d []T) (xx, dd float64) {
@@ -62,6 +66,7 @@ func products[T Float](team *vec.Team, g, oldG, p, oldP []T) (gp, yp, yy float64
 	if g := as[float32](g); g != nil {
 		return team.Products(g, as[float32](oldG), as[float32](p), as[float32](oldP))
 	}
+	oldG, p, oldP = oldG[:len(g)], p[:len(g)], oldP[:len(g)]
 	for i := range g {
 		y := g[i] - oldG[i]
 		gp += float64(g[i] * p[i])

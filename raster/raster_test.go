@@ -97,7 +97,7 @@ func TestValidate(t *testing.T) {
 func TestARowReachesItsGreatestSampleAndNoMore(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for trial := range 2000 {
-		width, most := 1+random.IntN(30), random.Float32()*1.1
+		width, most := 1+random.IntN(100), random.Float32()*1.1
 		p, row, peak := NewPacked(image.Pt(width, 2), 3, true, 8+trial%3*4), make([]float32, width), float32(0)
 		for c := range 3 {
 			for x := range row {

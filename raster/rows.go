@@ -152,9 +152,12 @@ func anyReaches(levels []uint8, least int) bool {
 		return least <= 0 && len(levels) > 0
 	}
 	lack, carries := uint64(256-least)*each, uint64(0)
-	for ; len(levels) >= 8; levels = levels[8:] {
-		v := binary.LittleEndian.Uint64(levels)
-		carries |= v&lack | (v|lack)&^(v+lack)
+	carry := func(eight []uint8) uint64 {
+		v := binary.LittleEndian.Uint64(eight)
+		return v&lack | (v|lack)&^(v+lack)
+	}
+	for ; len(levels) >= 32 && carries&highBits == 0; levels = levels[32:] {
+		carries = carry(levels) | carry(levels[8:]) | carry(levels[16:]) | carry(levels[24:])
 	}
 	return carries&highBits != 0 || slices.ContainsFunc(levels, func(v uint8) bool { return int(v) >= least })
 }

@@ -45,7 +45,12 @@ func NewMap(ctx context.Context, picture Picture, threads int) (*Map, error) {
 			break
 		}
 		if m.levels = append(m.levels, l); depth >= firstStored {
-			m.read(&l.stored, depth, bounds)
+			l.stored.Resize(bounds, picture.Channels)
+			parts, read := planar.Pieces(bounds, pieceCells*CellSide>>depth), make([]planar.Stack, parallel.Threads(threads))
+			parallel.For(threads, len(parts), func(worker, i int) {
+				m.read(&read[worker], depth, parts[i])
+				l.stored.Copy(read[worker])
+			})
 			m.levels[depth] = l
 		}
 		for _, cells := range planar.Pieces(l.cells.bounds, pieceCells) {

@@ -121,7 +121,13 @@ func decode(data []byte, config image.Config) (*codec.Page, error) {
 	}
 	page := &codec.Page{Depth: 8}
 	page.Resolution = codec.PerMetre(h.XPerMetre, h.YPerMetre)
-	if h.Bits > 8 {
+	if h.Bits == 24 {
+		m, pixels := raster.NewPacked(image.Pt(config.Width, len(rows)), 3, false, 8), codec.Pixels{Order: []int{2, 1, 0}, Depth: 8}
+		for y, row := range rows {
+			pixels.Write(m, y, row[:3*config.Width])
+		}
+		page.Image = m
+	} else if h.Bits > 8 {
 		page.Image = h.unmask(rows)
 		page.Depth = min(max(bits.OnesCount32(h.Masks[1]), 8), 16)
 	} else if page.Image, err = h.lookUp(rows, h.palette(data)); err != nil {
@@ -225,7 +231,7 @@ func (h header) lookUp(rows [][]byte, palette color.Palette) (*raster.Image, err
 // unmask takes each channel from the bits that its mask selects.
 func (h header) unmask(rows [][]byte) *raster.Image {
 	m, size := raster.New(int(h.Width), len(rows), 3), int(h.Bits/8)
-	if h.Masks[3] != 0 && h.Bits != 24 {
+	if h.Masks[3] != 0 {
 		m.Alpha = raster.NewPlane(int(h.Width), len(rows))
 	}
 	planes := codec.Planes(m)

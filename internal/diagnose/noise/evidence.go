@@ -41,20 +41,26 @@ func (e *Evidence) Near(ctx context.Context, psf blur.PSF) (cost func(blur.PSF) 
 		return func(blur.PSF) float64 { return 0 }, nil
 	}
 	theta, err := fit.solve(ctx)
-	scenes, rests, unit := make([]float64, 0, len(e.places)), make([]float64, 0, len(e.places)), fit.unit/e.each.unit
-	e.each.visit(theta, func(_ *fitBin, scene, psfError float64, noise *[noiseKinds]float64) {
-		scenes, rests = append(scenes, unit*scene), append(rests, unit*(psfError+noise[0]+noise[1]+noise[2]))
+	// The cost is asked for hundreds of times, so all that it needs lies close together.
+	type term struct{ scene, rest, weightedPower, weight float64 }
+	terms, unit := make([]term, 0, len(e.places)), fit.unit/e.each.unit
+	e.each.visit(theta, func(b *fitBin, scene, psfError float64, noise *[noiseKinds]float64) {
+		terms = append(terms, term{unit * scene, unit * (psfError + noise[0] + noise[1] + noise[2]), b.weight * b.power, b.weight})
 	})
 	models := make([]float32, len(e.places))
 	return func(psf blur.PSF) (cost float64) {
 		transfer := e.periodogram.transfer(psf.Plane())
 		for i, place := range e.places {
-			model, b := scenes[i]*max(float64(real(transfer.At(place))), leastTransfer)+rests[i], &e.each.bins[i]
-			models[i], cost = float32(model+tiny), cost+b.weight*b.power/model
+			t, passed := &terms[i], real(transfer.At(place))
+			if passed < leastTransfer {
+				passed = leastTransfer
+			}
+			model := t.scene*float64(passed) + t.rest
+			models[i], cost = float32(model+tiny), cost+t.weightedPower/model
 		}
 		vec.Log(models)
 		for i, logarithm := range models {
-			cost += e.each.bins[i].weight * float64(logarithm)
+			cost += terms[i].weight * float64(logarithm)
 		}
 		return cost
 	}, err

@@ -148,7 +148,7 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 			vec.Taps(work[ends:p.Width-ends], p.Pix[(y-1)*p.Width+ends-1:], offsets[:], taps[:])
 			work[0], work[p.Width-1] = math.MaxFloat32, math.MaxFloat32
 		} else {
-			vec.Fill(work[:p.Width], math.MaxFloat32) // on the rim, every sample is looked at
+			markSteps(work[:p.Width], row, p.Row(max(y-1, min(1-y, p.Height-1))), height)
 		}
 		for x := 0; x < p.Width; x++ {
 			if d.grains == nil {
@@ -168,6 +168,17 @@ func (d *Detector) Find(p raster.Plane, work []float32, found func(i int), other
 					found((y+k/3-1)*p.Width + x + k%3 - 1)
 				}
 			}
+		}
+	}
+}
+
+// markSteps serves a row on the rim, which has no second difference. It marks the ends, and
+// the samples that differ by some height from one beside them or further in, as every spike does.
+func markSteps(marks, row, inner []float32, height float32) {
+	vec.Fill(marks, math.MaxFloat32)
+	for x := 1; x < len(row)-1; x++ {
+		if v := row[x]; abs(v-row[x-1]) <= height && abs(v-row[x+1]) <= height && abs(v-inner[x]) <= height {
+			marks[x] = 0
 		}
 	}
 }
