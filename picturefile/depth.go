@@ -47,6 +47,7 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 	}
 	wanted, depth := cmp.Or(e.Depth, p.Depth, 8), e.depth(p)
 	switch {
+	case p.IsRaw() && e.Depth == 0: // developing is no loss that a user has not asked for
 	case wanted == Float && depth != Float:
 		warnings = append(warnings, fmt.Sprintf("%s cannot hold floats, so samples are rounded to %d bits; write a .tif to keep them", e.Format, depth))
 	case depth < wanted:
@@ -73,6 +74,9 @@ func (e Encoding) Losses(p *Picture) (warnings []string) {
 
 // Canvas returns a black picture with the channels of p, which holds no more than the file will.
 func (e Encoding) Canvas(p *Picture, size image.Point) raster.Canvas {
+	if p.IsRaw() {
+		return planar.NewSigned(size, p.Samples().Channels()) // it is developed only as it is written
+	}
 	depth := e.depth(p)
 	if p.counts {
 		depth = Float // they are scaled only as they are written
@@ -83,7 +87,7 @@ func (e Encoding) Canvas(p *Picture, size image.Point) raster.Canvas {
 // Round gives the samples of p, in place, the values that they will have in the
 // file, apart from any compression.
 func (e Encoding) Round(p *Picture) {
-	if p.validate() != nil || checkDepth(e.Depth) != nil || e.depth(p) == Float || p.counts {
+	if p.validate() != nil || checkDepth(e.Depth) != nil || e.depth(p) == Float || p.counts || p.IsRaw() {
 		return
 	}
 	depth := e.depth(p)

@@ -25,8 +25,15 @@ func (e Encoding) Footprint(f *File) Footprint {
 	if c.Depth == Float {
 		output = float64(4 * samples) // it may hold counts
 	}
+	if f.OutputFormat() == DNG {
+		output = max(output, input) // it is developed only as it is written
+	}
 	// Turning a page upright takes a copy, as does packing a TIFF's strips.
 	peak := max(cmp.Or(c.Peak, input+8), 2*input, output) + output
 	stored := f.data.Size() / int64(len(c.Sizes))
-	return Footprint{size, min((samples-1)|1, 3), int64((input + output) * area(size)), int64(peak*area(size)) + stored}
+	var converted int64
+	if f.converted {
+		converted = f.data.Size()
+	}
+	return Footprint{size, min((samples-1)|1, 3), int64((input+output)*area(size)) + converted, int64(peak*area(size)) + stored + converted}
 }

@@ -1,8 +1,10 @@
 package picturefile
 
 import (
+	"cmp"
 	"errors"
 	"io"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -10,10 +12,12 @@ import (
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/bmp"
+	"github.com/deblur/deblur/internal/codec/camera"
 	"github.com/deblur/deblur/internal/codec/fits"
 	"github.com/deblur/deblur/internal/codec/gif"
 	"github.com/deblur/deblur/internal/codec/heif"
 	"github.com/deblur/deblur/internal/codec/jpeg"
+	"github.com/deblur/deblur/internal/codec/jxl"
 	"github.com/deblur/deblur/internal/codec/png"
 	"github.com/deblur/deblur/internal/codec/tiff"
 	"github.com/deblur/deblur/internal/codec/webp"
@@ -23,7 +27,7 @@ import (
 // A Format is a type of file.
 type Format string
 
-// The formats. WebP, GIF, HEIC and AVIF can only be read.
+// The formats that need no other program. WebP, GIF, HEIC and AVIF can only be read.
 const (
 	PNG  Format = "PNG"
 	JPEG Format = "JPEG"
@@ -34,16 +38,26 @@ const (
 	HEIC Format = "HEIC"
 	AVIF Format = "AVIF"
 	FITS Format = "FITS"
-	// Video is read by FFmpeg. See [File.SeekFrame] and [File.Frames].
-	Video Format = "video"
+)
+
+// The formats that other programs read for us. Only DNG can be written, and only from a raw file.
+const (
+	Raw    Format = "camera raw" // by LibRaw; see [Picture.IsRaw]
+	DNG    Format = "DNG"
+	Video  Format = "video"   // by FFmpeg; see [File.SeekFrame] and [File.Frames]
+	JPEGXL Format = "JPEG XL" // by djxl
+	CZI    Format = "CZI"     // by Bio-Formats
+	ND2    Format = "ND2"
+	LIF    Format = "LIF"
 )
 
 // A fileType is a row of the table of formats.
 type fileType struct {
 	Format
-	extensions []string // the usual one first
-	signature  string   // matches the start of a file, with each byte taken as one character
-	open       func(*io.SectionReader) (codec.Contents, error)
+	extensions []string                                        // the usual one first
+	signature  string                                          // matches the start of a file, with each byte taken as one character
+	open       func(*io.SectionReader) (codec.Contents, error) // nil for a video, and for what only Bio-Formats reads
+	output     Format                                          // that suits its pictures, if that is neither its own nor PNG
 
 	// The rest is for formats that can be written.
 	newEncoder func(io.Writer, codec.Options) func(*codec.Page) error
@@ -55,6 +69,9 @@ type fileType struct {
 }
 
 var fileTypes = []fileType{
+	// It comes first, as some start like a TIFF. The TIFF reader tells the rest by their fields.
+	{Format: Raw, extensions: rawExtensions, output: DNG, open: camera.Open,
+		signature: `II\*\x00....CR\x02\x00|(II\*\x00|MM\x00\*)....(IIII|MMMM)|IIR[OS]|MMOR|IIU\x00|FUJIFILM|FOVb|II....HEAPCCDR|\x00MRM|....ftypcrx `},
 	{Format: PNG, extensions: []string{".png"}, signature: `\x89PNG`, open: png.Open,
 		newEncoder: onePage(png.Encode), depths: []int{8, 16}, holds: usualParts | colourCodes},
 	{Format: JPEG, extensions: []string{".jpg", ".jpeg"}, signature: `\xff\xd8\xff`, open: jpeg.Open,
@@ -69,23 +86,19 @@ var fileTypes = []fileType{
 	{Format: HEIC, extensions: []string{".heic", ".heif", ".hif"}, signature: `....ftyp(hei[cxms]|hev[cx]|m[is]f1)`, open: heif.Open},
 	{Format: FITS, extensions: []string{".fits", ".fit", ".fts"}, signature: `SIMPLE  = `, open: fits.Open,
 		newEncoder: fits.NewEncoder, depths: []int{8, 16, Float}, stacks: true, holds: fitsHeader},
+	{Format: DNG, extensions: []string{".dng"}, open: camera.Open,
+		newEncoder: onePage(tiff.EncodeDNG), depths: []int{16}, holds: descriptions},
+	{Format: JPEGXL, extensions: []string{".jxl"}, signature: `\xff\x0a|\x00\x00\x00\x0cJXL `, open: jxl.Open},
+	{Format: CZI, extensions: []string{".czi"}, signature: `ZISRAWFILE`, output: TIFF},
+	{Format: ND2, extensions: []string{".nd2"}, signature: `\xda\xce\xbe\x0a`, output: TIFF},
+	{Format: LIF, extensions: []string{".lif"}, signature: `\x70\x00\x00\x00....\x2a`, output: TIFF},
 	{Format: Video, signature: videoSignature()},
 }
 
-// refusals name the pictures that cannot be read. They are tried first, as some
-// start like a TIFF.
-var refusals = []struct {
-	signature string
-	err       error
-}{
-	{`II\*\x00....CR\x02\x00|IIR[OS]|MMOR|IIU\x00|FUJIFILMCCD|FOVb|II....HEAPCCDR|\x00MRM|....ftypcrx `, errRaw},
-	{`\xff\x0a|\x00\x00\x00\x0cJXL `, errors.New("it is a JPEG XL file, which cannot be read; convert it first, as with: djxl in.jxl in.png")},
-}
-
-var errRaw = errors.New("it is a camera raw file; develop it to a 16-bit TIFF first, with darktable or RawTherapee")
+var rawExtensions = strings.Fields(".cr2 .cr3 .crw .nef .nrw .arw .sr2 .srf .raf .orf .rw2 .rwl .pef .srw .3fr .fff .iiq .mos .mef .erf .dcr .kdc .mrw .x3f")
 
 // ErrNotPicture reports a file in no known picture format.
-var ErrNotPicture = errors.New("not a " + alternatives(func(t fileType) string { return string(t.Format) }) + " file")
+var ErrNotPicture = errors.New("not a PNG, JPEG, TIFF, camera raw file or video, nor a picture of any other known format")
 
 func onePage(encode func(io.Writer, *codec.Page, codec.Options) error) func(io.Writer, codec.Options) func(*codec.Page) error {
 	return func(w io.Writer, options codec.Options) func(*codec.Page) error {
@@ -114,18 +127,22 @@ func (f *File) OutputFormat() Format {
 	if isPhoto := f.Format == HEIC || f.Format == AVIF; isPhoto && f.contents.Depth == 8 && f.contents.Samples <= 3 {
 		return JPEG
 	}
-	if f.Format.Extension() == "" {
-		return PNG // its own format can only be read
-	}
-	return f.Format
+	return f.Format.usualOutput()
 }
 
-// Extensions returns those of all the formats that can be read, in lower case.
+func (f Format) usualOutput() Format {
+	if f.Extension() == "" {
+		return cmp.Or(f.fileType().output, PNG) // it can only be read
+	}
+	return f
+}
+
+// Extensions returns those of all the formats of pictures that can be read, in lower case.
 func Extensions() (all []string) {
 	for _, t := range fileTypes {
 		all = append(all, t.extensions...)
 	}
-	return all
+	return append(all, ".fz") // packed FITS
 }
 
 // ParseFormat returns the writable format that a name or an extension stands for.
@@ -184,16 +201,29 @@ func (h head) matches(signature string) bool {
 	return regexp.MustCompile(`(?s)^(?:` + signature + `)`).MatchString(string(h))
 }
 
+// Recognise returns the format of a file, and the one that suits its pictures, without running any converter.
+// The error is [ErrNotPicture], or else says why its header cannot be read.
+func Recognise(file *os.File) (format, output Format, err error) {
+	data, err := randomAccess(file)
+	if err != nil {
+		return "", "", err
+	}
+	t, err := recognise(data)
+	if err == nil && (t.Format == TIFF || t.Format == HEIC || t.Format == AVIF) {
+		f := &File{Format: t.Format}
+		if f.contents, err = t.open(data); errors.Is(err, codec.ErrRaw) {
+			return Raw, DNG, nil
+		}
+		return f.Format, f.OutputFormat(), err
+	}
+	return t.Format, t.Format.usualOutput(), err
+}
+
 // recognise returns the type of a file by its first bytes.
 func recognise(r io.ReaderAt) (fileType, error) {
 	head := headOf(r)
-	for _, refusal := range refusals {
-		if head.matches(refusal.signature) {
-			return fileType{}, refusal.err
-		}
-	}
 	for _, t := range fileTypes {
-		if head.matches(t.signature) {
+		if t.signature != "" && head.matches(t.signature) {
 			return t, nil
 		}
 	}

@@ -24,6 +24,7 @@ type notes struct {
 // NoteCrop says that the samples are now those from a corner of the old ones on. Faces, the gain map, sky
 // coordinates and the like then move with them. If the size changes without this, all those are dropped.
 func (p *Picture) NoteCrop(corner image.Point) {
+	p.Sensor = p.Sensor.Cropped(corner)
 	p.notes.corner = new(corner.Add(*cmp.Or(p.notes.corner, new(image.Point))))
 }
 
@@ -134,6 +135,9 @@ func (p *Picture) moved() *codec.Page {
 
 // complete does to the page of p what is needed only for writing it.
 func (e Encoding) complete(page *codec.Page, p *Picture) (err error) {
+	if p.IsRaw() {
+		e.finishRaw(page, p)
+	}
 	page.Software, page.History = e.Software, p.notes.history
 	if page.XMP = xmp.WithHistory(page.XMP, page.Software, page.History); page.Software != "" {
 		page.Texts = slices.DeleteFunc(slices.Clone(page.Texts), func(t codec.Text) bool { return t.Key == codec.Software })

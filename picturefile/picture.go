@@ -39,6 +39,9 @@ type Picture struct {
 	// Quantisation has the steps, in levels of 255, in which a JPEG holds the 8×8 cosine
 	// coefficients of its luma, row by row as the picture is upright. It is nil for any other picture.
 	Quantisation *[64]uint16
+	// Sensor is nil unless the samples are what one has measured, as in a raw file or a FITS file with a Bayer pattern.
+	// Set it to nil if you move or mix the samples.
+	Sensor *raster.Sensor
 	// WrapsAround reports that the file's XMP calls it an equirectangular panorama
 	// of the full 360°, so that its left and right edges meet.
 	WrapsAround bool

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"math"
 
 	"github.com/deblur/deblur/blur"
 )
@@ -20,7 +21,7 @@ func ReadBlur(r io.Reader, maxSide int) (blur.PSF, *blur.Field, error) {
 	if err != nil {
 		return blur.PSF{}, nil, err
 	}
-	if _, err := readHeader(data); errors.Is(err, ErrNotPicture) {
+	if _, err := readHeader(data, math.MaxInt64); errors.Is(err, ErrNotPicture) {
 		field, err := blur.ReadField(io.NewSectionReader(data, 0, data.Size()))
 		if err == nil {
 			err = checkNodes(field, maxSide)
@@ -48,7 +49,7 @@ func checkNodes(field *blur.Field, maxSide int) error {
 }
 
 func readPSF(data *io.SectionReader, maxSide int) (blur.PSF, error) {
-	file, err := readHeader(data)
+	file, err := readHeader(data, math.MaxInt64)
 	if errors.Is(err, ErrNotPicture) {
 		psf, err := blur.ReadCSV(data)
 		if err != nil {

@@ -2,6 +2,7 @@ package picturefile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/av1"
-	"github.com/deblur/deblur/internal/codec/fits"
 	"github.com/deblur/deblur/internal/codec/jpeg"
 	"github.com/deblur/deblur/internal/codec/movie"
 	"github.com/deblur/deblur/internal/codec/xmp"
@@ -51,10 +51,11 @@ type File struct {
 	// Where the format allows, those take no more bits than it has.
 	KeepPacked bool
 
-	data     *io.SectionReader
-	contents codec.Contents
-	movie    *movie.Movie // nil unless it is a video
-	closer   io.Closer    // nil unless the File has opened it
+	data      *io.SectionReader
+	contents  codec.Contents
+	movie     *movie.Movie // nil unless it is a video
+	converted bool         // whether the data are what a converter has made of the file, in memory
+	closer    io.Closer    // nil unless the File has opened it
 }
 
 // OpenFile is [ReadFile] for a path. The caller must close the file.
@@ -82,37 +83,35 @@ func ReadFile(r io.Reader, maxPixels int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := readHeader(data)
-	if err != nil {
-		return nil, err
-	}
-	if maxPixels == 0 {
-		maxPixels = defaultMaxPixels
-	}
-	for _, size := range file.Sizes {
-		if int64(size.X)*int64(size.Y) > maxPixels {
-			return nil, &LimitError{size, fmt.Sprintf("%g megapixels", float64(maxPixels)/1e6)}
-		}
-	}
-	return file, nil
+	return readHeader(data, cmp.Or(maxPixels, defaultMaxPixels))
 }
 
-func readHeader(data *io.SectionReader) (*File, error) {
+func readHeader(data *io.SectionReader, maxPixels int64) (*File, error) {
 	t, err := recognise(data)
 	if err != nil {
 		return nil, err
 	}
 	f := &File{Format: t.Format, data: data}
-	if t.Format == Video {
-		err = f.openVideo()
-	} else {
-		f.contents, err = t.open(data)
-	}
-	if err != nil {
-		return nil, unreadableError{explain(t.Format, err)}
+	err = f.open(t, maxPixels)
+	if _, tooLarge := err.(*LimitError); tooLarge {
+		return nil, err
+	} else if err != nil {
+		return nil, unreadableError{explain(f.Format, err)}
 	}
 	f.Sizes = slices.Clone(f.contents.Sizes)
+	for _, size := range f.Sizes {
+		if err := checkPixels(size, maxPixels); err != nil {
+			return nil, err
+		}
+	}
 	return f, nil
+}
+
+func checkPixels(size image.Point, maxPixels int64) error {
+	if int64(size.X)*int64(size.Y) > maxPixels {
+		return &LimitError{size, fmt.Sprintf("%g megapixels", float64(maxPixels)/1e6)}
+	}
+	return nil
 }
 
 // randomAccess returns the rest of a stream.
@@ -170,7 +169,7 @@ func (f *File) picture(page *codec.Page, i int) *Picture {
 	settle(page)
 	p := &Picture{
 		Rows: page.Image, Depth: page.Depth, Linear: isLinear(page), Warnings: page.Warnings, Damage: page.Damage,
-		Quantisation: page.Quantisation, WrapsAround: xmp.WrapsAround(page.XMP, page.Image.Bounds().Size()),
+		Sensor: page.Sensor, Quantisation: page.Quantisation, WrapsAround: xmp.WrapsAround(page.XMP, page.Image.Bounds().Size()),
 		metadata: page.Metadata, origin: &origin{f, i, glance(page.Image)},
 	}
 	p.counts = holdsCounts(p)
@@ -180,17 +179,18 @@ func (f *File) picture(page *codec.Page, i int) *Picture {
 	return p
 }
 
+// A plainError needs no explaining.
+type plainError struct{ error }
+
 // explain tells an unsupported file from a damaged one.
 func explain(format Format, err error) error {
 	switch err.(type) {
-	case delegate.MissingError, *delegate.Error, rangeError:
+	case delegate.MissingError, *delegate.Error, plainError:
 		return err
 	}
 	switch feature, unsupported := errors.AsType[codec.UnsupportedError](err); {
 	case feature == movie.ErrNoVideo:
 		return errors.New("it holds sound or data, but no video")
-	case feature == codec.ErrRaw:
-		return errRaw
 	case feature == codec.ErrAnimated && format == WebP:
 		return errors.New("the WebP file is an animation; save a frame as a file first, as with: webpmux -get frame 1 in.webp -o frame.webp")
 	case feature == codec.ErrAnimated:
@@ -201,8 +201,6 @@ func explain(format Format, err error) error {
 		return fmt.Errorf("the %s file holds %w, which 32-bit floats cannot; scale them first", format, err)
 	case feature == av1.ErrLayers:
 		return fmt.Errorf("the %s file uses %w, which cannot be read; convert it first, as with: avifdec in.avif plain.png", format, err)
-	case feature == fits.ErrPacked:
-		return fmt.Errorf("the FITS file uses %w, which cannot be read; unpack it first, as with: funpack -O plain.fits in.fits", err)
 	case unsupported:
 		return fmt.Errorf("the %s file uses %w, which cannot be read; export it as a plain PNG or TIFF from the program that made it", format, err)
 	}

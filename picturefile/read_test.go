@@ -246,7 +246,7 @@ func TestSmallGIFFrameLiesOnItsScreen(t *testing.T) {
 func TestRefusalsNameTheCause(t *testing.T) {
 	for name, want := range map[string]string{
 		"animation.gif": "is an animation", "animation.png": "is an animation", "animation.webp": "is an animation",
-		"arithmetic.jpg": "uses arithmetic", "packed.fits": "funpack",
+		"arithmetic.jpg": "uses arithmetic",
 	} {
 		expectError(t, fixture(t, "refused/"+name), want)
 	}
@@ -254,9 +254,6 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		"\x00\x00\x00\x18ftypheic\x00\x00\x00\x00mif1heic": "HEIC",
 		"\x00\x00\x00\x1cftypavif\x00\x00\x00\x00avifmif1": "AVIF",
 		"\x00\x00\x00\x1cftypmif1\x00\x00\x00\x00mif1avif": "AVIF",
-		"\x00\x00\x00\x18ftypcrx \x00\x00\x00\x01":         "camera raw",
-		"II*\x00\x10\x00\x00\x00CR\x02\x00":                "camera raw",
-		"FUJIFILMCCD-RAW 0201":                             "camera raw",
 		"SIMPLE  =                    T":                   "FITS",
 		"1,2,1\n":                                          ErrNotPicture.Error(),
 		"":                                                 ErrNotPicture.Error(),

@@ -102,14 +102,14 @@ func (f *File) copyTo(w io.Writer) error {
 func (p *Picture) detach() error {
 	const mostMetadata = 64 << 20
 	size, file := p.Samples().Bounds().Size(), p.origin.file
-	if file.Format.Extension() == "" || file.data.Size() > 16*int64(size.X)*int64(size.Y)+mostMetadata {
+	if file.Format.Extension() == "" || p.IsRaw() || file.data.Size() > 16*int64(size.X)*int64(size.Y)+mostMetadata {
 		p.origin = nil // the file would never be copied, or most of it is not the picture
 		return nil
 	}
 	data := make([]byte, file.data.Size())
 	_, err := io.ReadFull(io.NewSectionReader(file.data, 0, file.data.Size()), data)
 	if err == nil {
-		p.origin.file, err = readHeader(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
+		p.origin.file, err = readHeader(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), math.MaxInt64)
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/tiff"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -23,6 +24,9 @@ func settle(p *codec.Page) {
 			p.Image = *p.Inks
 		} else {
 			p.Image = upright(p.Image, orientation, p.Depth)
+		}
+		if p.Sensor.IsBayer() {
+			p.Sensor.Red = uprightSite(p.Sensor.Red, p.View)
 		}
 		if p.View.Transposed() {
 			p.Resolution.X, p.Resolution.Y = p.Resolution.Y, p.Resolution.X
@@ -50,6 +54,9 @@ func upright(src raster.Rows, orientation, depth int) raster.Rows {
 	transposed, flipX, flipY := codec.Turn(orientation)
 	if packed, ok := src.(*raster.Packed); ok {
 		return packed.Turned(transposed, flipX, flipY)
+	}
+	if signed, ok := src.(planar.Signed); ok {
+		return planar.Signed{Packed: signed.Turned(transposed, flipX, flipY)}
 	}
 	if transposed {
 		size.X, size.Y = size.Y, size.X

@@ -18,7 +18,7 @@ import (
 
 // containers has FFmpeg's demuxer for each kind of video file. None of them reads another file.
 var containers = []struct{ demuxer, signature string }{
-	{"mov", `....(ftyp|moov|mdat|wide|free|skip)`},
+	{"mov", `\x00...(ftyp|moov|wide|free|skip)|....mdat`},
 	{"matroska", `\x1a\x45\xdf\xa3`},
 	{"avi", `RIFF....AVI `},
 	{"ser", `LUCAM-RECORDER`},
@@ -181,16 +181,13 @@ func (f *File) span(first, last Moment) (r movie.Range, number int, err error) {
 	return r, number, err
 }
 
-// A rangeError reports a frame that a video does not have.
-type rangeError struct{ error }
-
 func (f *File) noFrame(at Moment, damage codec.Damage) error {
 	switch m := f.movie; {
 	case damage != "":
 		return fmt.Errorf("it has no frame at %v: %s", at, damage)
 	case m.Frames == 0:
-		return rangeError{fmt.Errorf("the video ends before frame %v", at)}
+		return plainError{fmt.Errorf("the video ends before frame %v", at)}
 	default:
-		return rangeError{fmt.Errorf("the video has no frame at %v; it has about %d frames in %.4gs", at, m.Frames, float64(m.Frames)/m.Rate)}
+		return plainError{fmt.Errorf("the video has no frame at %v; it has about %d frames in %.4gs", at, m.Frames, float64(m.Frames)/m.Rate)}
 	}
 }

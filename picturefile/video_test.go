@@ -26,7 +26,7 @@ func countingVideo(t *testing.T, name string, options ...string) string {
 
 func countOf(p *Picture) int { return int(math.Round(float64(p.Image.Planes[0].Pix[100]) * 25.5)) }
 
-func openedVideo(t *testing.T, path string) *File {
+func openedFile(t *testing.T, path string) *File {
 	t.Helper()
 	file, err := OpenFile(path, 0)
 	if err != nil {
@@ -37,7 +37,7 @@ func openedVideo(t *testing.T, path string) *File {
 }
 
 func TestFramesComeByNumberAndByTime(t *testing.T) {
-	file := openedVideo(t, countingVideo(t, "clip.mp4", "-pix_fmt", "yuv420p"))
+	file := openedFile(t, countingVideo(t, "clip.mp4", "-pix_fmt", "yuv420p"))
 	if frames, rate := file.Length(); frames != 20 || rate != 10 || file.Format != Video {
 		t.Errorf("a %s of %d frames at %g", file.Format, frames, rate)
 	}
@@ -82,7 +82,7 @@ func TestFramesComeByNumberAndByTime(t *testing.T) {
 
 func TestNoFrameIsDoubledOrDroppedAtAVaryingRate(t *testing.T) {
 	next := 1
-	for frame, err := range openedVideo(t, countingVideo(t, "clip.mkv", "-vf", "setpts=N*N/10/TB", "-fps_mode", "passthrough", "-c:v", "ffv1")).Frames(t.Context(), Moment{}, Moment{}) {
+	for frame, err := range openedFile(t, countingVideo(t, "clip.mkv", "-vf", "setpts=N*N/10/TB", "-fps_mode", "passthrough", "-c:v", "ffv1")).Frames(t.Context(), Moment{}, Moment{}) {
 		if err != nil || countOf(frame.Picture) != next {
 			t.Fatalf("frame %d is another: %v", next, err)
 		}
@@ -143,7 +143,7 @@ func TestFramesEndWithTheirContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var last error
-	for _, last = range openedVideo(t, countingVideo(t, "clip.mp4", "-s", "640x480")).Frames(ctx, Moment{}, Moment{}) {
+	for _, last = range openedFile(t, countingVideo(t, "clip.mp4", "-s", "640x480")).Frames(ctx, Moment{}, Moment{}) {
 		cancel()
 	}
 	if !errors.Is(last, context.Canceled) {
@@ -161,5 +161,15 @@ func TestParseMoment(t *testing.T) {
 		if _, err := ParseMoment(text); err == nil {
 			t.Errorf("%q passes", text)
 		}
+	}
+}
+
+func TestATimeIsFoundInAStreamWithoutAnIndex(t *testing.T) {
+	file := openedFile(t, countingVideo(t, "clip.ts", "-c:v", "libx264", "-pix_fmt", "yuv420p", "-g", "8"))
+	if err := file.SeekFrame(Moment{Time: 1200 * time.Millisecond}); err != nil {
+		t.Fatal(err)
+	}
+	if p := must(file.Picture()); countOf(p) != 13 || p.Damage != "" {
+		t.Errorf("frame %d, %q", countOf(p), p.Damage)
 	}
 }

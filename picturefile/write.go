@@ -11,6 +11,7 @@ import (
 
 	"github.com/deblur/deblur/internal/atomicfile"
 	"github.com/deblur/deblur/internal/codec"
+	"github.com/deblur/deblur/internal/codec/tiff"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -70,6 +71,9 @@ func (e Encoding) Convert(w io.Writer, source *File, change func(page int, p *Pi
 	encode, err := e.newEncoder(w, source.contents)
 	if err != nil {
 		return err
+	}
+	if e.Format == DNG && source.OutputFormat() != DNG {
+		return tiff.ErrDeveloped
 	}
 	// Pages are held back for as long as the file may yet be copied.
 	written := 0

@@ -11,12 +11,12 @@ import (
 )
 
 // mendJoin restores the strip in which the edges of a panorama meet, and fades that into dst.
-// It does nothing if the blur or the part to restore is tied to places.
+// It does nothing if the blur, a mosaic or the part to restore is tied to places.
 func mendJoin(ctx context.Context, dst raster.Canvas, f observation.Model, s pipeline.Settings) error {
 	frame, crop := f.Reader.Picture.Bounds(), s.Crop
 	half, reach := frame.Dx()/2, min(32+f.Blur.Reach().X, frame.Dx()/4)
 	rolled, ok := f.Reader.Rolled(half)
-	if !ok || f.Operator == nil || inverse.Varies(f.Operator) || reach == 0 || crop.Min.X >= reach && crop.Max.X <= frame.Dx()-reach {
+	if !ok || f.Operator == nil || f.Sites != nil || inverse.Varies(f.Operator) || reach == 0 || crop.Min.X >= reach && crop.Max.X <= frame.Dx()-reach {
 		return nil
 	}
 	f.Reader, s.Crop, s.Progress = rolled, image.Rect(half-reach, crop.Min.Y, half+reach, crop.Max.Y), nil

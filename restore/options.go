@@ -60,6 +60,9 @@ type Options struct {
 	// how coarse a JPEG is. With the second, the left and right edges are restored as the neighbours that they are.
 	Quantisation *[64]uint16
 	WrapsAround  bool
+	// Sensor is also what a picturefile.Picture says. With it, the noise is that of photons, the Light is known,
+	// and only the sites of a Bayer pattern count.
+	Sensor *raster.Sensor
 	// NoRobust takes clipped highlights and impulses at their word, like any
 	// other sample, and restores bars, captions and sharp parts with the rest. So
 	// does every penalty on pixels, as in the papers.
@@ -196,6 +199,11 @@ func (o *Options) quality(kind observation.Kind) Quality {
 // light, finish and exact return those options, or else the ones with which the blur was used before.
 func (o *Options) light() Light {
 	e, _ := o.Blur.(Estimate)
+	if o.Sensor != nil && o.Sensor.Encoded {
+		return cmp.Or(o.Light, LinearLight)
+	} else if o.Sensor != nil {
+		return cmp.Or(o.Light, StoredLight)
+	}
 	return cmp.Or(o.Light, e.light)
 }
 
@@ -217,7 +225,7 @@ func suitsAnyRange(p regularize.Penalty) bool {
 // caseOf returns all that the options say of a picture.
 func (o *Options) caseOf(picture raster.Rows, progress func(float64)) (diagnose.Case, error) {
 	c := diagnose.Case{
-		Input: validity.Input{Picture: picture, Mask: o.Mask, Quantisation: o.Quantisation, Robust: o.robust(), Threads: o.Threads},
+		Input: validity.Input{Picture: picture, Mask: o.Mask, Quantisation: o.Quantisation, Sensor: o.Sensor, Robust: o.robust(), Threads: o.Threads},
 		Assumptions: observation.Assumptions{
 			Light: observation.Light(o.light()), Inexact: o.EstimatedPSF, OnPixels: o.Penalty.Domain() == regularize.Pixels, Plain: o.NoRobust,
 			General:  o.Penalty != (regularize.Penalty{}) || o.Lambda != nil || o.Denoiser != 0 || o.finish() != nil && *o.finish() || o.EstimatedPSF,

@@ -85,7 +85,7 @@ const (
 
 // A Stage is one step of a restoration.
 type Stage struct {
-	// Name says what was solved for: "picture", "brightness", "colour", "ground", "sky" or
+	// Name says what was solved for: "picture", "brightness", "colour", "ground", "sky", "mosaic" or
 	// "highlights". Steps that repeat have a number, as in "learned 2".
 	Name string
 	// Prior is the name of the penalty or the denoiser.

@@ -16,7 +16,7 @@ import (
 
 func batchCommand() *cli.Command {
 	own := slices.DeleteFunc(restoreCommand().Flags, func(flag cli.Flag) bool {
-		return slices.Contains([]string{"reference", "save-psf", "save-map"}, flag.Names()[0])
+		return slices.Contains([]string{"reference", "frame", "save-psf", "save-map"}, flag.Names()[0])
 	})
 	return &cli.Command{
 		Name:      "batch",
@@ -70,7 +70,9 @@ func restoreFolder(c *cli.Context) error {
 	if b.Plan, err = batch.NewPlan(c.Context, folders, b.Encoding.Format, shard); err != nil {
 		return err
 	}
-	if len(b.Plan.Files) == 0 && !c.IsSet("shard") {
+	if b.Plan.Videos > 0 {
+		ui.Warn(folders.In + ": " + batch.LeftOut(b.Plan.Videos))
+	} else if len(b.Plan.Files) == 0 && !c.IsSet("shard") {
 		ui.Warn(folders.In + ": it holds no pictures")
 	}
 	b.WantsDiagnosis = c.Bool("json") || c.IsSet("csv") || c.IsSet("report")

@@ -146,7 +146,7 @@ func limitFlags() []cli.Flag {
 // fileFlags are those of the commands that turn one picture file into another.
 func fileFlags() []cli.Flag {
 	return append(limitFlags(),
-		text(files, "format", "", "write this `TYPE`: png, jpg, tif, bmp or fits (default: by the output's name, else as the input)"),
+		text(files, "format", "", "write this `TYPE`: png, jpg, tif, bmp, fits, or dng for a raw file (default: by the output's name, else as the input)"),
 		text(files, "depth", "", "the `BITS` of a sample: 8, 16 or float (default: as the input)"),
 		text(files, "jpeg-quality", "95", "`Q` from 1 to 100"),
 		toggle(files, "force", "let the output replace the input; in batch, redo the outputs that exist"),

@@ -34,7 +34,7 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": status, "between": between, "truncate": truncate, "scratch": scratch, "keys": keys, "beads": beads, "dated": dated, "agree": agree,
+			"status": status, "between": between, "truncate": truncate, "scratch": scratch, "keys": keys, "beads": beads, "dated": dated, "agree": agree, "shoot": shoot,
 		},
 	})
 }

@@ -23,6 +23,8 @@ func restoreCommand() *cli.Command {
 		ArgsUsage: "IN OUT",
 		Description: `Examples:
   deblur restore photo.jpg out.jpg
+  deblur restore IMG_0412.CR3 out.dng
+  deblur restore --frame 4.5s clip.mp4 out.png
   deblur restore --psf auto:local --save-map map.png missed-focus.jpg out.jpg
   deblur restore --only 600x700+1400+500 portrait.jpg out.jpg
   deblur restore --psf auto:motion --save-psf found.json photo.jpg out.jpg
@@ -41,7 +43,7 @@ point:X,Y the trace of the lamp or star there. A motion's angle is in degrees,
 anticlockwise from the horizontal.
 If the result is grainy or rings, raise --strength; if it is waxy, lower it.`,
 		Flags: append(append(restorationFlags(), searchFlags()...),
-			psfFlag("auto", "the `BLUR`: auto, auto:local, "+psfForms), voxelFlag(), boundaryFlag(), maxPSFFlag(), referenceFlag(),
+			psfFlag("auto", "the `BLUR`: auto, auto:local, "+psfForms), voxelFlag(), boundaryFlag(), maxPSFFlag(), referenceFlag(), frameFlag(),
 			toggle(basics, "keep-grain", "leave the grain as it is, and undo only the blur, as is right for film"),
 			toggle(modeling, "finish", "have a network take back the ripples of an inexact blur (default: if the blur is estimated)"),
 			toggle(modeling, "exact", "insist on the blur that --psf names, even if the picture clearly does not fit it"),
@@ -49,6 +51,10 @@ If the result is grainy or rings, raise --strength; if it is waxy, lower it.`,
 			text(files, "save-map", "", "write how large the blur is at each place to a picture `FILE`")),
 		Action: restoreOne,
 	}
+}
+
+func frameFlag() cli.Flag {
+	return text(files, "frame", "", "take this `FRAME` of a video: its number from 1, or a time such as 4.5s or 1:04.5 (default: the first)")
 }
 
 func referenceFlag() cli.Flag {

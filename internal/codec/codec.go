@@ -14,6 +14,8 @@ type Page struct {
 	Depth int // bits a sample: 8 to 16, or 32 for floats
 	Metadata
 
+	// Sensor is nil unless the samples are what one has measured.
+	Sensor *raster.Sensor
 	// Orientation, numbered as in EXIF, says how a decoded page is yet to be
 	// turned. Zero leaves that to its EXIF block.
 	Orientation int

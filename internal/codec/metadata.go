@@ -24,6 +24,7 @@ type Metadata struct {
 	History  []string
 
 	// The rest can be written only in some formats.
+	Camera  *Camera
 	Inks    *Inks
 	GainMap *GainMap
 	Layout  *Layout

@@ -24,17 +24,22 @@ func WithInput(data *io.SectionReader, use func(*Input) error) error {
 		return use(&Input{path, data})
 	}
 	return WithFolder(func(folder string) error {
-		in := &Input{filepath.Join(folder, "input"), data}
-		file, err := os.Create(in.Path)
+		in, err := Copy(data, filepath.Join(folder, "input"))
 		if err != nil {
-			return err
-		}
-		_, err = io.Copy(file, io.NewSectionReader(data, 0, data.Size()))
-		if err := cmp.Or(err, file.Close()); err != nil {
 			return err
 		}
 		return use(in)
 	})
+}
+
+// Copy writes data to a new file at an absolute path.
+func Copy(data *io.SectionReader, path string) (*Input, error) {
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	_, err = io.Copy(file, io.NewSectionReader(data, 0, data.Size()))
+	return &Input{path, data}, cmp.Or(err, file.Close())
 }
 
 // pathOf returns a path at which another process finds just these data, or "".

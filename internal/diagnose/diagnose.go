@@ -136,7 +136,7 @@ func (c *Case) isSeparate(r *validity.Reader) bool {
 	if c.Picture.Channels() == 1 || c.Channels != AnyChannels {
 		return c.Picture.Channels() > 1 && c.Channels == Separate
 	}
-	return c.Robust && c.Quantisation == nil && !r.ChannelsAgree()
+	return c.Robust && c.Quantisation == nil && c.Sensor == nil && !r.ChannelsAgree()
 }
 
 // fitted returns d with the models of its blur.

@@ -67,5 +67,7 @@ func (c *Case) glance(ctx context.Context, r validity.Reader) (s Symptoms, err e
 	case s.Noisy && sharpest < softness.Slight && s.Survey.Subject() < grainy:
 		s.Blur = search.Unchanged(search.Grainy)
 	}
+	// A mosaic has to be interpolated in any case, and the denoiser does that best.
+	s.Noisy = s.Noisy || r.Sensor.IsBayer()
 	return s, nil
 }

@@ -32,14 +32,14 @@ func (r camera) objective(w *builder) (o objective) {
 	if !w.solvesColourApart() || w.seen.ImpulsesMatter() {
 		o.data = r.wholeProblem(w)
 		w.scene.Spread(w.opponent)
-		return objective{[]inverse.Problem{o.data}, o.data}
+		return w.onMosaic(objective{[]inverse.Problem{o.data}, o.data})
 	}
 	o.problems = r.apartProblems(w)
-	if o.data = r.wholeProblem(w); w.seen.Clipped > 0 {
+	if o.data = r.wholeProblem(w); w.seen.Clipped > 0 && !w.hasSites() {
 		// Channels clip at different places, which brightness alone cannot follow.
 		o.problems = append(o.problems, w.highlights(o.data, &w.roots.Channels, brighter))
 	}
-	return o
+	return w.onMosaic(o)
 }
 
 func (r camera) likelihood(w *builder, c *inverse.Camera, observed planar.Stack) *inverse.Camera {

@@ -47,6 +47,9 @@ func (w *denoiser) denoiseProblems(data inverse.Problem) (problems []inverse.Pro
 
 // removeNoise sets z from noisy.
 func (w *denoiser) removeNoise(ctx context.Context, z, noisy planar.Stack) error {
+	if terms, onSites := w.Terms.(observation.Mosaic); onSites {
+		return w.demosaic(ctx, z, noisy, terms)
+	}
 	var told [2 * len(noise.Octaves{})]float32
 	coarseness := w.profile.Brightness.Coarseness()
 	strength := math.Sqrt(w.priorStrength) * (1 + (fitted.Grain.Strength-1)*coarseness)

@@ -29,6 +29,8 @@ func recipeFor(terms observation.Terms) recipe {
 		return starry{terms: terms}
 	case observation.Photons:
 		return photons{photonCounter{terms.Curve}}
+	case observation.Mosaic:
+		return mosaic{photonCounter{terms.Curve}}
 	case observation.Stabilised:
 		return stabilised{photonCounter{terms.Curve}}
 	}
@@ -42,6 +44,7 @@ type builder struct {
 	channels  inverse.Channels
 	roots     inverse.Roots
 	camera    cameraWork
+	sites     sitesWork
 	photon    inverse.Photon
 	sky       *sky.Model
 	penalties struct{ whole, brightness, colour inverse.Penalty }
@@ -76,6 +79,7 @@ const (
 	pictureName    = "picture"
 	brightnessName = "brightness"
 	ColourName     = "colour"
+	mosaicName     = "mosaic"
 	highlightsName = "highlights"
 	backgroundName = "ground" // as reports have it
 )

@@ -13,12 +13,13 @@ import (
 
 // way is all that can be done to a tile, in order. Each row returns nil if the plan does not call for it.
 var way = []func(*Plan) *Stage{
-	read,    // the samples, and which of them count
-	solve,   // minimise the objective by conjugate gradients
-	refine,  // by a network, where the blur is a guess
-	check,   // the result against the picture, and fall back where it fails
-	regrain, // if the grain is to be kept
-	compose, // with what is kept as it was, in the picture's own numbers
+	read,     // the samples, and which of them count
+	solve,    // minimise the objective by conjugate gradients
+	refine,   // by a network, where the blur is a guess
+	check,    // the result against the picture, and fall back where it fails
+	regrain,  // if the grain is to be kept
+	saturate, // what a sensor has clipped
+	compose,  // with what is kept as it was, in the picture's own numbers
 }
 
 // A Stage is one step on the way of a tile.

@@ -21,6 +21,9 @@ func solve(p *Plan) *Stage {
 	} else if !plain {
 		needs.Samples += 5
 	}
+	if p.Reader.Sensor.IsBayer() {
+		needs = needs.plus(Needs{Samples: 3, Pixels: 3}) // for the sites, and their penalty
+	}
 	return &Stage{Needs: needs, Effort: 1, Start: func(t *Tile) Step {
 		builder, denoiser, background := newBuilder(t), &denoiser{Tile: t, runner: network.Runner{Threads: t.threads}}, &background{Tile: t}
 		solver := inverse.Solver{

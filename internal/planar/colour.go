@@ -93,3 +93,13 @@ func (s *Stack) SetLuma(picture Stack) {
 	s.Resize(picture.Region, 1)
 	vec.Mix3(s.Pix, picture.Plane(0).Pix, picture.Plane(1).Pix, picture.Plane(2).Pix, LumaRed, LumaGreen, LumaBlue)
 }
+
+// Balanced returns the basis for channels that are first multiplied by some gains.
+func (b Basis) Balanced(gains [3]float32) Basis {
+	b = Basis{b.To(), b.From()}
+	for i := range 9 {
+		b.to[i/3][i%3] *= gains[i%3]
+		b.from[i/3][i%3] /= gains[i/3]
+	}
+	return b
+}

@@ -68,14 +68,16 @@ func (c *curve) apply(m *raster.Image) {
 func (c *curve) applyRow(row []float32) {
 	knee, table := c.knee, c.table
 	for x, v := range row {
-		switch {
-		case v > knee && v < 1:
-			at := math.Float32bits(v) - firstKnot
+		const signBit = 1 << 31
+		sign := math.Float32bits(v) & signBit
+		switch size := math.Float32frombits(math.Float32bits(v) &^ signBit); {
+		case size > knee && size < 1:
+			at := math.Float32bits(size) - firstKnot
 			low, high := table[at/knotStep], table[at/knotStep+1]
-			row[x] = low + (high-low)*float32(at%knotStep)*(1.0/knotStep)
-		case v >= -knee && v <= knee:
+			row[x] = math.Float32frombits(sign | math.Float32bits(low+(high-low)*float32(at%knotStep)*(1.0/knotStep)))
+		case size <= knee:
 			row[x] = v * c.slope
-		default:
+		case size != 1:
 			row[x] = float32(math.Copysign(c.power(math.Abs(float64(v))), float64(v)))
 		}
 	}

@@ -166,7 +166,7 @@ os.chdir("../refused")
 small = photo.resize((4, 4))
 for extension in "gif", "png", "webp":
     small.save("animation." + extension, save_all=True, append_images=[ImageOps.invert(small)])
-run("convert ../exact/rgb.png ppm:- | cjpeg -arithmetic > arithmetic.jpg", "fpack -O packed.fits ../exact/grey-unsigned.fits")
+run("convert ../exact/rgb.png ppm:- | cjpeg -arithmetic > arithmetic.jpg", "fpack -O ../converted/packed.fits ../exact/grey-unsigned.fits")
 
 # Volumes whose every page holds its place: 100·time + 10·channel + depth.
 places = np.add.outer(np.add.outer([0, 100], [0, 10]), np.arange(3))[..., None, None] + np.zeros((4, 5), int)

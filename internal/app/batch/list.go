@@ -5,9 +5,9 @@ import (
 	"os"
 )
 
-// List returns the pictures in a folder and its subfolders as a batch finds them.
+// List returns the pictures in a folder and its subfolders as a batch finds them, and counts its videos.
 // Their inputs are paths that start with the folder.
-func List(ctx context.Context, folder string) (_ []File, err error) {
+func List(ctx context.Context, folder string) (_ []File, videos int, err error) {
 	s := scanner{root: folder, territory: territory{linked: map[string]bool{}}, seen: map[string]bool{}}
 	if s.in, err = os.Stat(folder); err == nil {
 		err = s.scan(ctx)
@@ -15,5 +15,5 @@ func List(ctx context.Context, folder string) (_ []File, err error) {
 	for i, f := range s.files {
 		s.files[i].Input = join(folder, f.Input)
 	}
-	return s.files, err
+	return s.files, len(s.videos), err
 }

@@ -73,7 +73,9 @@ func usualName(f File, format picturefile.Format) string {
 	}
 	stem := f.Input // in scan.001, the ending is no extension
 	if job.NamesPicture(f.Input) {
-		stem = strings.TrimSuffix(stem, path.Ext(stem))
+		if stem = strings.TrimSuffix(stem, path.Ext(stem)); f.Format == picturefile.FITS && job.NamesPicture(stem) {
+			stem = strings.TrimSuffix(stem, path.Ext(stem)) // as of m51.fits.fz
+		}
 	}
 	return stem + cmp.Or(format.Extension(), f.output.Extension(), picturefile.PNG.Extension())
 }

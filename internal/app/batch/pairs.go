@@ -34,7 +34,7 @@ func show(j job.Job, pair *report.Pair, in, out string) error {
 	if err != nil {
 		return err
 	}
-	frame, display, depth := before.Samples().Bounds(), screen.For(before), before.Depth
+	frame, display, depth, raw := before.Samples().Bounds(), screen.For(before), before.Depth, before.IsRaw()
 	part := cmp.Or(j.Options.Crop.Intersect(frame), frame)
 	if pair.Before = report.NewView(display, before.Samples(), part, pair.Inspected().SubjectRegion()); pair.IsUnchanged() {
 		return nil
@@ -44,7 +44,7 @@ func show(j job.Job, pair *report.Pair, in, out string) error {
 		return err
 	}
 	// One display keeps the two equally bright, but suits only the same kind of numbers.
-	if after.Depth != depth {
+	if after.Depth != depth || after.IsRaw() != raw {
 		display = screen.For(after)
 	}
 	pair.After = report.NewView(display, after.Samples(), after.Samples().Bounds(), pair.Before.Square)

@@ -53,6 +53,7 @@ type Plan struct {
 	// its links that were not followed because they lead into Out.
 	Others int
 	Links  []string
+	Videos int // among the Others
 
 	territory
 	shard       Shard
@@ -102,6 +103,7 @@ func NewPlan(ctx context.Context, folders Folders, format picturefile.Format, sh
 		}
 	}
 	p.Others, p.Links = len(shard.keep(s.others)), shard.keep(s.outputLinks)
+	p.Videos = len(shard.keep(s.videos))
 	return p, nil
 }
 

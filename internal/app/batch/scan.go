@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/deblur/deblur/internal/app/job"
+	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/internal/atomicfile"
 	"github.com/deblur/deblur/picturefile"
 )
@@ -25,6 +25,7 @@ type scanner struct {
 
 	files               []File
 	others, outputLinks []string
+	videos              []string // among the others
 }
 
 // A folder has a name under the root, and a real path.
@@ -115,7 +116,10 @@ func (s *scanner) add(name, real string, mode fs.FileMode) {
 	f := File{Input: name}
 	if _, err := picturefile.FormatOf(name); err != nil || !job.NamesPicture(name) {
 		var ok bool
-		if f.Format, f.output, ok = sniff(real); !ok && !job.NamesPicture(name) {
+		if f.Format, f.output, ok = sniff(real); (!ok || f.Format == picturefile.Video) && !job.NamesPicture(name) {
+			if ok {
+				s.videos = append(s.videos, name)
+			}
 			s.others = append(s.others, name)
 			return
 		}
@@ -140,9 +144,14 @@ func sniff(path string) (format, output picturefile.Format, isPicture bool) {
 		return "", "", false
 	}
 	defer stream.Close()
-	file, err := picturefile.ReadFile(stream, math.MaxInt64)
+	format, output, err = picturefile.Recognise(stream)
 	if err != nil {
 		return "", "", !errors.Is(err, picturefile.ErrNotPicture)
 	}
-	return file.Format, file.OutputFormat(), true
+	return format, output, true
+}
+
+// LeftOut says why so many videos of a folder are not among its pictures.
+func LeftOut(videos int) string {
+	return "it holds " + report.Counted(videos, "video") + ", which a folder's run leaves out; take one frame with restore --frame"
 }

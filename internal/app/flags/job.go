@@ -72,7 +72,12 @@ func (v *Values) Restoration(listener job.Listener) (psfName string, options res
 // Converter reads the part of a Job that concerns files.
 func (v *Values) Converter(listener job.Listener) job.Job {
 	_, counts := withoutCounts(v.String("noise"))
+	var frame *picturefile.Moment
+	if v.IsSet("frame") {
+		frame = new(Read(v, "frame", picturefile.ParseMoment))
+	}
 	return job.Job{
+		Frame: frame,
 		Encoding: picturefile.Encoding{
 			Format:  Read(v, "format", picturefile.ParseFormat),
 			Depth:   Read(v, "depth", parseDepth),

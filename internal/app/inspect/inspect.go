@@ -51,8 +51,11 @@ func (in Inspector) list(ctx context.Context, paths []string) (files []batch.Fil
 		found := []batch.File{{Input: path}}
 		if job.IsFolder(path) {
 			var err error
-			if found, err = batch.List(ctx, path); err != nil {
+			var videos int
+			if found, videos, err = batch.List(ctx, path); err != nil {
 				found = []batch.File{{Input: path, Err: err}}
+			} else if videos > 0 {
+				in.Console.Warn(path + ": " + batch.LeftOut(videos))
 			} else if len(found) == 0 {
 				in.Console.Warn(path + ": it holds no pictures")
 			}

@@ -43,7 +43,12 @@ func (j Job) convert(ctx context.Context, in, out string, admit admitter, change
 		if err != nil {
 			return About(in, err)
 		}
-		encoding.Format = cmp.Or(encoding.Format, named, file.OutputFormat())
+		if encoding.Format = cmp.Or(encoding.Format, named, file.OutputFormat()); file.Format == picturefile.Video && replaces(out, in, os.Stdin) {
+			return Misuse(About(out, errors.New("one frame would replace the whole video; name another output")))
+		}
+		if err := j.seek(file, in); err != nil {
+			return err
+		}
 		depth := &widening{out: out, listener: j.Listener, repeatable: out != Stream && atomicfile.IsAtomic(out)}
 		var warned []string
 		warn := func(page *picturefile.Picture, warnings []string) {
@@ -84,4 +89,16 @@ func (j Job) convert(ctx context.Context, in, out string, admit admitter, change
 			}
 		}
 	})
+}
+
+// seek goes to the Frame of a video. If none has been chosen, it says that the first is taken.
+func (j Job) seek(file *picturefile.File, path string) error {
+	if j.Frame != nil {
+		if err := file.SeekFrame(*j.Frame); err != nil {
+			return Misuse(About(path, fmt.Errorf("%w; leave out --frame", err)))
+		}
+	} else if frames, _ := file.Length(); file.Format == picturefile.Video && frames != 1 {
+		j.Listener.WarnOnce(path + ": it is a video, and its first frame is taken; choose another with --frame")
+	}
+	return nil
 }

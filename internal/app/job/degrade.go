@@ -29,6 +29,7 @@ func (j Job) Degrade(ctx context.Context, in, out string, damage restore.Damage)
 			page.NoteHistory("converted")
 			return nil
 		}
+		page.Develop()
 		own := j.damageFor(damage, page, at)
 		noteDamage(page, j.PSFName, own)
 		if colours, black := at.encoding.Plates(page); colours != nil {

@@ -70,10 +70,11 @@ func warnOfDamage(listener Listener, path string, page *picturefile.Picture) {
 	}
 }
 
-// ReadPicture reads a file that must have one page.
+// ReadPicture reads a file that must have one page, and develops it if it is raw.
 func ReadPicture(path string, maxPixels int64, listener Listener) (picture *picturefile.Picture, err error) {
 	err = WithPicture(path, maxPixels, func(file *picturefile.File) error {
 		if picture, err = file.Picture(); err == nil {
+			picture.Develop()
 			warnOfDamage(listener, path, picture)
 		}
 		return About(path, err)

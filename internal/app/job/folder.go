@@ -21,7 +21,7 @@ func NamesPicture(name string) bool {
 	if strings.HasPrefix(filepath.Base(name), "._") {
 		return false // macOS keeps a file's attributes under such a name
 	}
-	return slices.Contains(append(picturefile.Extensions(), ".jxl"), strings.ToLower(filepath.Ext(name)))
+	return slices.Contains(picturefile.Extensions(), strings.ToLower(filepath.Ext(name)))
 }
 
 // PicturesIn returns the paths of the files in a folder whose names promise pictures, in order.

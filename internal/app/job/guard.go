@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -118,6 +117,6 @@ func isPicture(path string) bool {
 		return false
 	}
 	defer stream.Close()
-	_, err = picturefile.ReadFile(stream, math.MaxInt64)
+	_, _, err = picturefile.Recognise(stream)
 	return !errors.Is(err, picturefile.ErrNotPicture)
 }

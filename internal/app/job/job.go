@@ -24,7 +24,9 @@ type Job struct {
 	// NoiseInCounts says that Options.Noise is in the numbers of each file.
 	NoiseInCounts bool
 
-	Encoding  picturefile.Encoding // without a format if the names decide
+	Encoding picturefile.Encoding // without a format if the names decide
+	// Frame, if not nil, is the one to take from a video.
+	Frame     *picturefile.Moment
 	MaxPixels int64
 	Budget    Budget
 	Listener  Listener

@@ -85,9 +85,10 @@ func (j Job) pageRestorer(ctx context.Context, pages *[]Page, in string, stack b
 				return About(reference, err)
 			}
 			warnOfDamage(j.Listener, reference, twin)
+			twin.Develop()
 			sharp = twin.Image
 		}
-		if validity.LooksInterlaced(page.Samples()) {
+		if page.Sensor == nil && validity.LooksInterlaced(page.Samples()) {
 			j.Listener.WarnOnce(in + ": it looks interlaced, and no blur or noise explains that; keep one field first, as with: ffmpeg -i IN -vf yadif OUT")
 		}
 		own := blurOf(at.page)
@@ -119,7 +120,7 @@ func (j Job) noiseFor(white float32) *float64 {
 func (j Job) OptionsFor(page *picturefile.Picture) restore.Options {
 	options := j.Options
 	options.Noise, options.Quantisation, options.WrapsAround = j.noiseFor(white(page.Depth)), page.Quantisation, page.WrapsAround
-	if page.Linear {
+	if options.Sensor = page.Sensor; page.Linear {
 		options.Light = cmp.Or(options.Light, restore.StoredLight)
 	}
 	return options
@@ -143,7 +144,7 @@ func (j Job) Replace(ctx context.Context, page *picturefile.Picture, prepared *r
 	}
 	canvas := encoding.Canvas(page, cmp.Or(j.Options.Crop, page.Samples().Bounds()).Size())
 	result, err := prepared.RestoreOnto(ctx, canvas, j.Options.Crop, adjustments...)
-	page.Image, page.Rows = nil, canvas
+	page.Image, page.Rows, page.Sensor = nil, canvas, nil
 	return result, err
 }
 
@@ -177,6 +178,9 @@ func (j Job) Record(prepared *restore.Prepared, result *restore.Result, seconds 
 func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sharp *raster.Image, at position, counts bool, wideLimit int64) (done Page, err error) {
 	var before metrics.Scores
 	if input, part := page.Image, j.Options.Crop; sharp != nil && part.In(input.Bounds()) {
+		if page.IsRaw() {
+			input = raster.Unpack(page.Developer()(input), input.Bounds())
+		}
 		if !part.Empty() && sharp.Bounds() == input.Bounds() {
 			sharp, input = sharp.Crop(part), input.Crop(part)
 		}
@@ -190,7 +194,7 @@ func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sha
 		return done, err
 	}
 	encoding, limit := at.encoding, j.Options.MemoryLimit
-	counts = (counts || prepared.Estimate().Stars > 0 && page.Depth > 8) && j.PSFName != "none"
+	counts = (counts || prepared.Estimate().Stars > 0 && page.Depth > 8 && !page.IsRaw()) && j.PSFName != "none"
 	colours, _ := encoding.Plates(page)
 	whole := wideLimit > 0 && colours == nil && (at.floats || counts && (page.Depth > 8 || page.Samples().Channels() == 1))
 	if whole {
@@ -217,7 +221,11 @@ func (j Job) restoreAndScore(ctx context.Context, page *picturefile.Picture, sha
 		encoding = at.encoding
 	}
 	encoding.Round(page)
-	after, err := metrics.Compare(sharp, page.Image)
+	shown := page.Image
+	if page.IsRaw() {
+		shown = raster.Unpack(page.Developer()(page.Samples()), page.Samples().Bounds())
+	}
+	after, err := metrics.Compare(sharp, shown)
 	done.Before, done.Scores = report.NewScores(before), report.NewScores(after)
 	return done, err
 }

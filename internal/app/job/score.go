@@ -25,6 +25,7 @@ func (j Job) Score(reference, path string) (scores metrics.Scores, err error) {
 					return numbered{}, About(path, err)
 				}
 				warnOfDamage(j.Listener, path, page)
+				page.Develop()
 				return numbered{page.Image, white(page.Depth)}, nil
 			}
 			var peak float32

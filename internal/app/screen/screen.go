@@ -24,12 +24,17 @@ type Display struct {
 	linear, grey bool
 	// The colour space as chunks of a PNG file, and as an ICC profile. They are nil for sRGB.
 	colour, profile []byte
+	develop         func(raster.Rows) raster.Rows // nil unless the samples are raw
 }
 
 // For returns that of a page. It stretches data in counts, and a sensor's 12 bits in a file of 16, so that they can be seen.
 func For(page *picturefile.Picture) Display {
 	m := page.Samples()
 	d := Display{gain: 1, linear: page.Linear, grey: m.Channels() == 1}
+	if page.IsRaw() {
+		d.develop = page.Developer()
+		return d
+	}
 	if d.colour, d.profile = colourChunks(page); page.Depth <= 8 {
 		return d
 	}
@@ -54,6 +59,9 @@ func (d Display) Tagged() bool { return d.colour != nil }
 
 // Pixels returns a region of m, with the mean of step×step samples in each pixel.
 func (d Display) Pixels(m raster.Rows, region image.Rectangle, step int) *image.NRGBA {
+	if d.develop != nil {
+		m = d.develop(m)
+	}
 	screen := image.NewNRGBA(image.Rectangle{Max: region.Size().Add(image.Pt(step-1, step-1)).Div(step)})
 	rows := make([][]float32, parallel.Threads(0))
 	parallel.For(len(rows), screen.Rect.Dy(), func(worker, y int) {

@@ -112,6 +112,7 @@ func (p *picture) restoredAlone(ctx context.Context, s settings, e restore.Estim
 	around := square.Inset(-max(e.PSF.Width(), e.PSF.Height(), 32)).Intersect(p.Image.Bounds())
 	options := s.OptionsFor(p.Picture)
 	options.Blur, options.OnlyMask, options.Quality = e, raster.Plane{}, restore.Fast
+	options.Sensor = options.Sensor.Cropped(around.Min)
 	prepared, err := restore.Prepare(ctx, p.Image.Crop(around), options)
 	if err != nil {
 		return nil, err

@@ -38,7 +38,7 @@ func (s *Server) start(w http.ResponseWriter, _ *http.Request) error {
 		Rules      []string `json:"rules"`
 		Extensions []string `json:"extensions"`
 		Heartbeat  int64    `json:"heartbeat"` // in milliseconds
-	}{s.given != nil, s.config.Rules, picturefile.Extensions(), s.heartbeat().Milliseconds()})
+	}{s.given != nil, s.config.Rules, append(picturefile.Extensions(), picturefile.VideoExtensions()...), s.heartbeat().Milliseconds()})
 }
 
 func (s *Server) open(w http.ResponseWriter, r *http.Request) error {
@@ -98,6 +98,9 @@ func (p *picture) notes() []string {
 	notes := slices.Concat(p.Warnings, p.encoding().Losses(p.Picture))
 	if written := p.encoding().Format; written != p.format {
 		notes = append(notes, fmt.Sprintf("%s cannot be written, so the result is saved as %s", p.format, written))
+	}
+	if p.format == picturefile.Video {
+		notes = append(notes, "this is the first frame of the video; deblur restore --frame takes any other")
 	}
 	if p.pages > 1 {
 		notes = append(notes, fmt.Sprintf("this is the first of %d pages, and saving restores them all", p.pages))

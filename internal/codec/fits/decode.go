@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"image"
 	"io"
 	"math"
@@ -15,8 +16,21 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// ErrPacked is the error for a picture that is compressed into a table.
-const ErrPacked = codec.UnsupportedError("tile compression")
+// A PackedError reports a picture that is compressed into a table.
+type PackedError struct {
+	Size  image.Point
+	Bytes float64 // of its samples
+}
+
+func (PackedError) Error() string { return "it is still packed" }
+
+func (h header) packed() PackedError {
+	e := PackedError{image.Pt(h.count("ZNAXIS1", 0), h.count("ZNAXIS2", 1)), math.Abs(h.number("ZBITPIX", 8)) / 8}
+	for axis := range min(h.count("ZNAXIS", 0), 99) {
+		e.Bytes *= h.number(fmt.Sprint("ZNAXIS", axis+1), 1)
+	}
+	return e
+}
 
 // An array is the first picture, or stack of them, in a file.
 type array struct {
@@ -25,6 +39,7 @@ type array struct {
 	size     image.Point
 	channels int
 	numbers  codec.Numbers
+	isBayer  bool // whether it is one mosaic, which is read in colour
 	followed bool // by other extensions
 	damage   func() codec.Damage
 }
@@ -40,7 +55,7 @@ func Open(r *io.SectionReader) (codec.Contents, error) {
 		case h.dataSize() > float64(r.Size()-data):
 			return codec.Contents{}, io.ErrUnexpectedEOF
 		case h.text("ZIMAGE") == "T":
-			return codec.Contents{}, ErrPacked
+			return codec.Contents{}, h.packed()
 		}
 		size := int64(h.dataSize())
 		end := data + padded(size)
@@ -78,8 +93,14 @@ func (a *array) contents() (codec.Contents, error) {
 		a.channels = 3
 	}
 	pages := int(planes) / a.channels
+	colours := a.channels
+	if _, a.isBayer = a.bayer(); planes > 1 {
+		a.isBayer = false
+	} else if a.isBayer {
+		colours = 3
+	}
 	return codec.Contents{
-		Sizes: slices.Repeat([]image.Point{a.size}, pages), Held: float64(4 * a.channels), Samples: a.channels, Depth: a.depth(), Decode: a.decode, Layout: a.layout(pages),
+		Sizes: slices.Repeat([]image.Point{a.size}, pages), Held: float64(4 * colours), Samples: colours, Depth: a.depth(), Decode: a.decode, Layout: a.layout(pages),
 	}, nil
 }
 
@@ -125,8 +146,10 @@ func (a *array) decode(number int) (*codec.Page, error) {
 	if a.followed {
 		page.LeaveOut("every extension after the first picture")
 	}
-	if a.text("BAYERPAT") != "" && a.channels == 1 {
-		page.Warn("the header names a Bayer pattern; debayer the frame first, or its colours will be mixed")
+	if a.isBayer {
+		a.interpolate(page, m.Planes[0])
+	} else if a.text("BAYERPAT") != "" && a.channels == 1 {
+		page.Warn("the header names a pattern of colour filters, and only a single Bayer frame is read in colour; debayer it first, or its colours will be mixed")
 	}
 	return page, narrowing.Report(page)
 }

@@ -16,9 +16,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/deblur/deblur/internal/bayer"
 	"github.com/deblur/deblur/internal/codec"
 	"github.com/deblur/deblur/internal/codec/pnm"
 	"github.com/deblur/deblur/internal/delegate"
+	"github.com/deblur/deblur/raster"
 )
 
 // ErrNoVideo is the error for a file of sound alone.
@@ -33,6 +35,7 @@ type Movie struct {
 
 	data     *io.SectionReader
 	demuxer  string
+	mosaic   string // FFmpeg's name for its format, if the frames are Bayer mosaics
 	metadata codec.Metadata
 }
 
@@ -83,6 +86,9 @@ func Open(data *io.SectionReader, demuxer string) (*Movie, error) {
 	if deep.MatchString(s.PixelFormat) {
 		m.Depth = 16
 	}
+	if mosaic.MatchString(s.PixelFormat) && min(s.Width, s.Height) >= 2 {
+		m.mosaic = s.PixelFormat
+	}
 	m.Rate = cmp.Or(ratio(s.Rate), ratio(s.BaseRate), 1)
 	seconds, _ := strconv.ParseFloat(probed.Format.Duration, 64)
 	m.Frames, _ = strconv.Atoi(s.Frames)
@@ -96,6 +102,8 @@ func Open(data *io.SectionReader, demuxer string) (*Movie, error) {
 
 // deep matches the formats of over 8 bits a sample. Only those, and a few packed ones, have an order of bytes.
 var deep = regexp.MustCompile(`(9|1[0246]|32|48|64)[lb]e$`)
+
+var mosaic = regexp.MustCompile(`^bayer_[rgb]{4}`)
 
 // The code points of ITU-T H.273 that a viewer would not take for sRGB.
 var (
@@ -121,45 +129,51 @@ type Range struct {
 	Skip, Count int
 }
 
-// Decode calls use with each frame in order, upright, until it returns false. One process decodes them all.
-// The result is a sign of damage that FFmpeg has passed over.
-func (m *Movie) Decode(ctx context.Context, r Range, use func(*codec.Page) bool) (damage codec.Damage, err error) {
-	seconds := func(d time.Duration) string { return strconv.FormatFloat(d.Seconds(), 'f', 6, 64) }
+// arguments returns those that have ffmpeg write some frames to its output.
+func (m *Movie) arguments(in *delegate.Input, r Range) []string {
 	const threads = "4" // each holds frames of its own
-	pixels := int64(m.Size.X) * int64(m.Size.Y)
-	args := []string{"-nostdin", "-threads", threads, "-filter_threads", "1"}
-	if r.Start > 0 {
-		args = append(args, "-ss", seconds(r.Start))
+	seconds := func(d time.Duration) string { return strconv.FormatFloat(d.Seconds(), 'f', 6, 64) }
+	opening, filters := []string{"-nostdin", "-threads", threads, "-filter_threads", "1"}, []string{fmt.Sprint("trim=start_frame=", r.Skip)}
+	var jump time.Duration
+	if r.Start > 0 && strings.HasPrefix(m.demuxer, "mpeg") { // it has no index, and a jump would land on a later frame
+		filters = append(filters, "trim=start="+seconds(r.Start))
+	} else if r.Start > 0 {
+		jump, opening = r.Start, append(opening, "-ss", seconds(r.Start))
 	}
-	if r.End > 0 {
-		args = append(args, "-t", seconds(r.End-r.Start+time.Millisecond)) // so that a frame at the very end counts
+	if r.End > 0 { // a frame at the very end counts
+		filters = append(filters, "settb=AVTB", "trim=end="+seconds(r.End-jump+time.Millisecond))
 	}
 	// Giving each frame a second of its own keeps any from being dropped or doubled, in every version of FFmpeg.
-	filters := fmt.Sprintf("trim=start_frame=%d,settb=1,setpts=N,scale=flags=bicubic+accurate_rnd+full_chroma_int", r.Skip)
-	encoder, format := "ppm", map[int]string{8: "rgb24", 16: "rgb48be"}[m.Depth]
-	if m.Channels == 1 {
-		encoder, format = "pgm", map[int]string{8: "gray", 16: "gray16be"}[m.Depth]
+	filters = append(filters, "settb=1", "setpts=N")
+	encoder, format := "rawvideo", m.mosaic
+	if format == "" {
+		filters = append(filters, "scale=flags=bicubic+accurate_rnd+full_chroma_int")
+		if encoder, format = "ppm", map[int]string{8: "rgb24", 16: "rgb48be"}[m.Depth]; m.Channels == 1 {
+			encoder, format = "pgm", map[int]string{8: "gray", 16: "gray16be"}[m.Depth]
+		}
 	}
-	writing := []string{"-map", "0:V:0", "-vf", filters, "-r", "1", "-pix_fmt", format, "-c:v", encoder, "-threads", "1"}
+	writing := []string{"-map", "0:V:0", "-vf", strings.Join(filters, ","), "-r", "1", "-pix_fmt", format, "-c:v", encoder, "-threads", "1"}
 	if r.Count > 0 {
 		writing = append(writing, "-frames:v", strconv.Itoa(r.Count))
 	}
+	return slices.Concat(opening, m.reading(in), writing, []string{"-f", "image2pipe", "pipe:1"})
+}
+
+// Decode calls use with each frame in order, upright, until it returns false. One process decodes them all.
+// The result is a sign of damage that FFmpeg has passed over.
+func (m *Movie) Decode(ctx context.Context, r Range, use func(*codec.Page) bool) (damage codec.Damage, err error) {
 	err = delegate.WithInput(m.data, func(in *delegate.Input) error {
-		call := delegate.Call{Program: delegate.FFmpeg, Input: in, Memory: 4 * int64(m.Memory()) * pixels,
-			Args: slices.Concat(args, m.reading(in), writing, []string{"-f", "image2pipe", "pipe:1"})}
+		call := delegate.Call{Program: delegate.FFmpeg, Input: in, Args: m.arguments(in, r), Memory: 4 * int64(m.Memory()) * m.pixels()}
 		complaint, err := call.Run(ctx, func(output *bufio.Reader) error {
 			for {
-				header, err := pnm.ReadHeader(output, pixels)
-				if err == io.EOF {
+				if _, err := output.Peek(1); err == io.EOF {
 					return nil
-				} else if err != nil {
+				}
+				page := &codec.Page{Depth: m.Depth, Metadata: m.metadata}
+				if err := m.read(page, output); err != nil {
 					return err
 				}
-				frame, err := header.Read(output)
-				if err != nil {
-					return err
-				}
-				if !use(&codec.Page{Image: frame, Depth: header.Depth, Metadata: m.metadata}) {
+				if !use(page) {
 					return delegate.ErrEnough
 				}
 			}
@@ -168,4 +182,26 @@ func (m *Movie) Decode(ctx context.Context, r Range, use func(*codec.Page) bool)
 		return err
 	})
 	return damage, err
+}
+
+func (m *Movie) pixels() int64 { return int64(m.Size.X) * int64(m.Size.Y) }
+
+// read gives a page the next frame. A mosaic keeps its sites, which FFmpeg's own interpolation would not tell.
+func (m *Movie) read(page *codec.Page, output *bufio.Reader) error {
+	if m.mosaic == "" {
+		header, err := pnm.ReadHeader(output, m.pixels())
+		if err == nil {
+			page.Image, err = header.Read(output)
+		}
+		return err
+	}
+	sites, err := pnm.Header{Size: m.Size, Channels: 1, Depth: m.Depth, LittleEndian: strings.HasSuffix(m.mosaic, "le")}.Read(output)
+	if err != nil {
+		return err
+	}
+	pattern, _ := bayer.Parse(strings.ToUpper(m.mosaic[len("bayer_"):len("bayer_rggb")]))
+	colours := raster.NewPacked(m.Size, 3, false, m.Depth)
+	pattern.Interpolate(raster.Unpack(sites, sites.Bounds()).Planes[0], func(row []float32, channel, y int) { colours.WriteRow(row, channel, 0, y) })
+	page.Image, page.Sensor = colours, &raster.Sensor{Bayer: true, Red: image.Point(pattern)}
+	return nil
 }

@@ -12,10 +12,11 @@ import (
 	"github.com/deblur/deblur/raster"
 )
 
-// A Header comes before the rows of a picture, whose samples are big-endian.
+// A Header comes before the rows of a picture.
 type Header struct {
 	Size            image.Point
 	Channels, Depth int
+	LittleEndian    bool // which no header of PNM says
 }
 
 // ReadHeader reads that of a picture of at most so many pixels. The error is [io.EOF] if no picture follows.
@@ -42,7 +43,7 @@ func (h Header) NewRow() []byte { return make([]byte, h.Size.X*h.Channels*h.Dept
 // Read reads the rows that follow h.
 func (h Header) Read(r io.Reader) (*raster.Packed, error) {
 	m := raster.NewPacked(h.Size, h.Channels, false, h.Depth)
-	pixels, row := codec.Pixels{Order: codec.InChannelOrder(m), Depth: h.Depth}, h.NewRow()
+	pixels, row := codec.Pixels{Order: codec.InChannelOrder(m), Depth: h.Depth, LittleEndian: h.LittleEndian}, h.NewRow()
 	for y := range h.Size.Y {
 		if _, err := io.ReadFull(r, row); err != nil {
 			return nil, io.ErrUnexpectedEOF

@@ -65,7 +65,7 @@ func Read(r *io.SectionReader) ([]*Page, error) {
 		if d, offset, err = file.directory(offset, 0); err != nil {
 			return nil, err
 		}
-		if isRaw(d) {
+		if file.isRaw(d) {
 			return nil, codec.ErrRaw
 		}
 		all = append(all, d)
@@ -111,13 +111,6 @@ func withoutThumbnails(all []Directory) []int {
 		all[kept[0]].setDescriptions(append([][]byte{text}, all[kept[0]].descriptions()...)...)
 	}
 	return kept
-}
-
-func isRaw(d Directory) bool {
-	const colourFilterArray, linearRaw = 32803, 34892
-	interpretation := d.Int(photometric, 0)
-	return d[dngVersion].Data != nil || interpretation == colourFilterArray || interpretation == linearRaw ||
-		d[subDirectories].Data != nil && d.Int(subfileType, 0) == 1
 }
 
 func (p *Page) readStorage() (err error) {

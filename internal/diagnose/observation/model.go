@@ -59,6 +59,8 @@ type Model struct {
 	Map      *local.Map
 	Terms    Terms
 	Levels   Levels
+	// Sites are nil unless the picture is restored on those of a Bayer mosaic.
+	Sites *Sites
 }
 
 var errNegative = errors.New("the picture is mostly negative, so it does not count photons; add its black level back, or use the Gaussian model")
@@ -66,14 +68,23 @@ var errNegative = errors.New("the picture is mostly negative, so it does not cou
 // Fit finds the flaws, the noise and the light of a picture whose blur is known and is not Local.
 func Fit(ctx context.Context, r validity.Reader, b Blur, a Assumptions) (m Model, err error) {
 	m = Model{Reader: r, Blur: b, Inexact: a.Inexact || b.Kind&Guessed != 0, ShunsMoats: b.OfSky() && !a.Plain, Operator: b.Operator(), Terms: Stored{}}
+	onSites := m.hasSites() && !m.IsBlurred() && (a.Poisson || !a.Gaussian)
+	blurredSites := m.hasSites() && m.IsBlurred() && !a.Poisson && !a.OnPixels
 	suitsCamera := r.Displayable && m.IsBlurred() && !a.Poisson && !a.OnPixels
 	curve := cmp.Or(map[Light]tone.Curve{StoredLight: tone.None, LinearLight: tone.SRGB}[a.Light], b.Tone)
 	if curve.Gamma > 1 && suitsCamera {
 		m.Terms = Camera{curve}
-	} else if a.Light == LinearLight {
+	} else if a.Light == LinearLight && (r.Sensor == nil || m.IsBlurred() || a.Poisson || onSites) { // or a sensor's noise is more even under its curve
 		r.Decoded = true
 		m.Reader = validity.Open(r.Input)
 		m.Reader.Protected, m.Reader.Part = r.Protected, r.Part
+	}
+	if onSites {
+		err = m.fitMosaic(ctx, a)
+		return m, err
+	}
+	if blurredSites && m.Terms == (Stored{}) {
+		m.Terms = Camera{tone.None} // it is read as light, whose noise is even in its root
 	}
 	var counts noise.Curve
 	// Without a blur, the unknown may as well be in whatever terms make the noise even.
@@ -102,6 +113,9 @@ func Fit(ctx context.Context, r validity.Reader, b Blur, a Assumptions) (m Model
 	if err == nil && r.Robust {
 		err = m.measureNoise(ctx)
 	}
+	if blurredSites {
+		m.allowForMosaic(a)
+	}
 	return m, err
 }
 
@@ -127,7 +141,7 @@ func (m *Model) IsBlurred() bool { return m.Operator != nil && !m.Operator.Mean(
 
 // Light returns what the blur was taken to have mixed.
 func (m *Model) Light() Light {
-	if _, photo := m.Terms.(Camera); photo || m.Reader.Decoded {
+	if m.Curve() != tone.None || m.Reader.Decoded {
 		return LinearLight
 	}
 	return StoredLight

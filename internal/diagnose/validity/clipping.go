@@ -12,7 +12,7 @@ func (r *Reader) Whiten(e *Excerpt, noise float64) {
 		mostSlack  = 0.02 // of white; more would take pale detail
 	)
 	width, height := e.Region.Dx(), e.Region.Dy()
-	if e.Clipped == 0 || float64(e.Clipped) < leastShare*float64(len(e.Pix)) || min(width, height) < side || !r.Ablation.Keeps("repair: white paper") {
+	if e.Clipped == 0 || r.Sensor != nil || float64(e.Clipped) < leastShare*float64(len(e.Pix)) || min(width, height) < side || !r.Ablation.Keeps("repair: white paper") {
 		return
 	}
 	var offsets [side * side]int32
@@ -45,6 +45,9 @@ func (r *Reader) WidenClipping(e *Excerpt) {
 		away                 = 6        // how far off the background is sought
 		brightShare, darkest = 0.9, 0.6 // of white: how low ringing takes a clipped sample, and a background against which it rings
 	)
+	if r.Sensor != nil {
+		return // nothing has compressed it
+	}
 	width, area := e.Region.Dx(), e.Region.Dx()*e.Region.Dy()
 	bright, dark := brightShare*r.ClipLevel, darkest*r.ClipLevel
 	var found []int

@@ -83,7 +83,11 @@ func (r Reader) findRange() Range {
 			size, peak = r.extremes()
 		}
 	}
-	fills := func(low, high float32) bool { return low >= belowBlack && high <= aboveWhite && high-low >= leastSpan }
+	// The curve of sRGB stretches a sensor's noise far below black.
+	raw := r.Sensor != nil && r.Sensor.Encoded && !r.Decoded
+	fills := func(low, high float32) bool {
+		return (low >= belowBlack || raw) && high <= aboveWhite && high-low >= leastSpan
+	}
 	frame := r.Picture.Bounds()
 	step := frame.Dx()*frame.Dy()/sampledPixels*2 + 1
 	low, high := r.levels(step)

@@ -23,6 +23,8 @@ type Input struct {
 	Mask raster.Plane
 	// Quantisation, if not nil, has the steps of the JPEG from which it comes.
 	Quantisation *[64]uint16
+	// Sensor, if not nil, is the one that has measured the samples.
+	Sensor *raster.Sensor
 	// Decoded says that the samples are to be read as linear light, from sRGB.
 	Decoded bool
 	Scaling Scaling
