@@ -1,9 +1,12 @@
-"""The peers' side of the benchmarks: peers.py wiener|lucy|opencv IN OUT, or peers.py fftw."""
+"""The peers' side of the benchmarks: peers.py NAME [ARGUMENT...], for a name in PEERS."""
 
 import sys
 import timeit
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 
 def deconvolve(method: str, source: str, target: str) -> None:
@@ -39,6 +42,51 @@ def opencv(source: str, target: str) -> None:
     cv2.imwrite(target, pixels, [cv2.IMWRITE_JPEG_QUALITY, 95])
 
 
+def copy(source: str, target: str) -> None:
+    import cv2
+
+    cv2.imwrite(target, cv2.imread(source, cv2.IMREAD_UNCHANGED))
+
+
+def degrade(source: str, target: str) -> None:
+    import cv2
+
+    pixels = cv2.filter2D(cv2.imread(source), cv2.CV_32F, np.full((1, 15), 1 / 15, np.float32))
+    pixels += cv2.randn(np.empty_like(pixels), (0, 0, 0), (2, 2, 2))
+    cv2.imwrite(target, np.clip(pixels + 0.5, 0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, 95])
+
+
+def metrics(first: str, second: str) -> None:
+    from PIL import Image
+    from skimage.metrics import peak_signal_noise_ratio, structural_similarity
+
+    a, b = (np.asarray(Image.open(name), np.float32) for name in (first, second))
+    print(peak_signal_noise_ratio(a, b, data_range=255), structural_similarity(a, b, data_range=255, channel_axis=2, gaussian_weights=True))
+
+
+def sky(source: str, target: str) -> None:
+    """Thirty rounds for stars whose deviation is 1.8 pixels."""
+    from PIL import Image
+    from skimage import restoration
+
+    bell = np.exp(-np.arange(-7, 8, dtype=np.float32) ** 2 / (2 * 1.8**2))
+    Image.fromarray(restoration.richardson_lucy(np.asarray(Image.open(source), np.float32), np.outer(bell, bell) / bell.sum() ** 2, 30, clip=False)).save(target)
+
+
+def tridia(count: str) -> None:
+    """Minimises CUTEst's TRIDIA."""
+    from scipy import optimize
+
+    weights = np.arange(2, int(count) + 1)
+
+    def objective(x: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+        residuals = 2 * x[1:] - x[:-1]
+        forces = 2 * weights * residuals
+        return (x[0] - 1) ** 2 + forces @ residuals / 2, np.append(2 * (x[0] - 1), 2 * forces) - np.append(forces, 0)
+
+    print(optimize.minimize(objective, np.ones(int(count)), method="CG", jac=True, options={"gtol": 1e-6}).nit)
+
+
 def fftw() -> None:
     """Prints the milliseconds for a real 512×512 float32 transform there and back."""
     import pyfftw
@@ -53,10 +101,17 @@ def fftw() -> None:
     print(min(timeit.repeat(lambda: [plan.execute() for plan in plans], number=100, repeat=5)) * 10)
 
 
+PEERS: dict[str, Callable[..., None]] = {
+    "wiener": partial(deconvolve, "wiener"),
+    "lucy": partial(deconvolve, "lucy"),
+    "opencv": opencv,
+    "copy": copy,
+    "degrade": degrade,
+    "metrics": metrics,
+    "sky": sky,
+    "tridia": tridia,
+    "fftw": fftw,
+}
+
 if __name__ == "__main__":
-    if sys.argv[1] == "fftw":
-        fftw()
-    elif sys.argv[1] == "opencv":
-        opencv(*sys.argv[2:])
-    else:
-        deconvolve(*sys.argv[1:])
+    PEERS[sys.argv[1]](*sys.argv[2:])

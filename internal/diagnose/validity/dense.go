@@ -27,7 +27,10 @@ func findDense(blocks []raster.Plane, least, most, noise float32, samples []floa
 		spared            = 12 // in a square
 	)
 	isSpared := func(v float32) bool { return v > least && v < most }
-	samples = slices.DeleteFunc(slices.Clone(samples), func(v float32) bool { return !isSpared(v) })
+	all := len(samples)
+	if samples = slices.DeleteFunc(slices.Clone(samples), func(v float32) bool { return !isSpared(v) }); float64(all-len(samples)) < leastShare/4*float64(len(samples)) {
+		return d // far too few have either value
+	}
 	usual, step := stats.Median(samples), float32(math.Inf(1))
 	for i := 1; i < len(samples); i++ {
 		if gap := samples[i] - samples[i-1]; gap > 0 {
