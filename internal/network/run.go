@@ -126,6 +126,14 @@ func (r *Runner) load(s Shape, g grid, in Input) {
 		row, channels := m.from(0, y)[:m.width*m.channels], m.channels
 		clear(row)
 		for c, plane := range in.Planes {
+			if plane != nil && s.Block == 2 { // as every model has it, and twice as fast
+				upper, lower, level, columns := plane[g.down.offsets[2*y]:], plane[g.down.offsets[2*y+1]:], levels[c], g.across.offsets
+				for at := 4 * c; len(columns) >= 2; at, columns = at+channels, columns[2:] {
+					block, left, right := (*[4]float32)(row[at:]), columns[0], columns[1]
+					block[0], block[1], block[2], block[3] = upper[left]-level, upper[right]-level, lower[left]-level, lower[right]-level
+				}
+				continue
+			}
 			for i := 0; i < area && plane != nil; i++ {
 				line, level, at := plane[g.down.offsets[y*s.Block+i/s.Block]:], levels[c], c*area+i
 				for x := i % s.Block; x < len(g.across.offsets); x, at = x+s.Block, at+channels {

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"image"
+	"runtime"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
@@ -112,6 +113,9 @@ func (w *worker) run(ctx context.Context, window, kept image.Rectangle, report f
 		}
 		if w.once {
 			w.steps[i] = nil
+			if vec.IsLong(area(window)) && w.efforts[i+1] > w.efforts[i] {
+				runtime.GC() // or the next step would take more before the collector ran
+			}
 		}
 	}
 	report(1)
