@@ -34,6 +34,7 @@ func TestWorkIsFittedToTheLimit(t *testing.T) {
 func liveBytes() int64 {
 	var stats runtime.MemStats
 	runtime.GC()
+	runtime.GC() // a sync.Pool lets go only at the second
 	runtime.ReadMemStats(&stats)
 	return int64(stats.HeapAlloc)
 }
