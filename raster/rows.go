@@ -178,9 +178,7 @@ func (p *Packed) ReadRow(dst []float32, channel, x, y int) {
 		vec.FromBytes(dst, p.bytes[channel][at:], white)
 		return
 	}
-	for i, level := range p.words[channel][at:][:len(dst)] {
-		dst[i] = float32(level) / white
-	}
+	vec.FromWords(dst, p.words[channel][at:], white)
 }
 
 // WriteRow rounds and clips samples, and stores them from column x of row y on. NaN becomes 0.

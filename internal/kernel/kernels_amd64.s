@@ -3750,6 +3750,63 @@ DATA constant30<>+24(SB)/4, $0x437f0000
 DATA constant30<>+28(SB)/4, $0x437f0000
 GLOBL constant30<>(SB), RODATA|NOPTR, $32
 
+// func fromWordsIn256(dst []float32, src []uint16, white float32) int
+// Requires: AVX, AVX2
+TEXT ·fromWordsIn256(SB), NOSPLIT, $0-64
+	MOVQ         dst_len+8(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         src_base+24(FP), BX
+	VBROADCASTSS white+48(FP), Y0
+	CMPQ         AX, CX
+	JGE          label206
+
+label205:
+	VPMOVZXWD (BX)(AX*2), Y1
+	VCVTDQ2PS Y1, Y1
+	VDIVPS    Y0, Y1, Y1
+	VMOVUPS   Y1, (DX)(AX*4)
+	ADDQ      $0x00000008, AX
+	CMPQ      AX, CX
+	JL        label205
+
+label206:
+	MOVQ AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func quantizeIn256(dst []uint16, src []float32, white float32) int
+// Requires: AVX
+TEXT ·quantizeIn256(SB), NOSPLIT, $0-64
+	MOVQ         src_len+32(FP), CX
+	XORQ         AX, AX
+	ANDQ         $-8, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         src_base+24(FP), BX
+	VBROADCASTSS white+48(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	CMPQ         AX, CX
+	JGE          label208
+
+label207:
+	VMULPS       (BX)(AX*4), Y0, Y2
+	VMAXPS       Y1, Y2, Y2
+	VMINPS       Y0, Y2, Y2
+	VADDPS       constant4<>+0(SB), Y2, Y2
+	VCVTTPS2DQ   Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VPACKUSDW    X3, X2, X2
+	VMOVDQU      X2, (DX)(AX*2)
+	ADDQ         $0x00000008, AX
+	CMPQ         AX, CX
+	JL           label207
+
+label208:
+	MOVQ AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
 // func fromShortsIn256(dst []float32, src []int16, factors []float32) int
 // Requires: AVX, AVX2
 TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
@@ -3760,18 +3817,18 @@ TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label206
+	JGE  label210
 
-label205:
+label209:
 	VPMOVSXWD (BX)(AX*2), Y0
 	VCVTDQ2PS Y0, Y0
 	VMULPS    (SI)(AX*4), Y0, Y0
 	VMOVUPS   Y0, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label205
+	JL        label209
 
-label206:
+label210:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3786,9 +3843,9 @@ TEXT ·toShortsIn256(SB), NOSPLIT, $0-80
 	MOVQ src_base+24(FP), BX
 	MOVQ factors_base+48(FP), SI
 	CMPQ AX, CX
-	JGE  label208
+	JGE  label212
 
-label207:
+label211:
 	VMOVUPS      (BX)(AX*4), Y0
 	VMULPS       (SI)(AX*4), Y0, Y0
 	VCVTPS2DQ    Y0, Y0
@@ -3797,9 +3854,9 @@ label207:
 	VMOVDQU      X0, (DX)(AX*2)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label207
+	JL           label211
 
-label208:
+label212:
 	MOVQ AX, ret+72(FP)
 	VZEROUPPER
 	RET
@@ -3815,9 +3872,9 @@ TEXT ·doubleIn256(SB), NOSPLIT, $0-56
 	VMOVUPS constant31<>+0(SB), Y0
 	VMOVUPS constant13<>+0(SB), Y1
 	CMPQ    AX, CX
-	JGE     label210
+	JGE     label214
 
-label209:
+label213:
 	VMULPS       (BX)(AX*4), Y0, Y2
 	VMULPS       -4(BX)(AX*4), Y1, Y3
 	VADDPS       Y3, Y2, Y3
@@ -3831,9 +3888,9 @@ label209:
 	VEXTRACTF128 $0x01, Y2, 48(DX)(AX*8)
 	ADDQ         $0x00000008, AX
 	CMPQ         AX, CX
-	JL           label209
+	JL           label213
 
-label210:
+label214:
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
@@ -3860,7 +3917,7 @@ TEXT ·forwardStage2In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label211:
+label215:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3877,10 +3934,10 @@ label211:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label212
+	JZ      label216
 	MOVQ    BX, R8
 
-label213:
+label217:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3902,12 +3959,12 @@ label213:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label213
+	JG           label217
 
-label212:
+label216:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label211
+	JG   label215
 	VZEROUPPER
 	RET
 
@@ -3923,7 +3980,7 @@ TEXT ·inverseStage2In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label214:
+label218:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -3940,10 +3997,10 @@ label214:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000008, DX
 	TESTQ   BX, BX
-	JZ      label215
+	JZ      label219
 	MOVQ    BX, R8
 
-label216:
+label220:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*1), Y2
@@ -3965,12 +4022,12 @@ label216:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000008, DX
 	DECQ         R8
-	JG           label216
+	JG           label220
 
-label215:
+label219:
 	LEAQ (AX)(SI*1), AX
 	DECQ DI
-	JG   label214
+	JG   label218
 	VZEROUPPER
 	RET
 
@@ -3986,7 +4043,7 @@ TEXT ·forwardStage3In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label217:
+label221:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4017,10 +4074,10 @@ label217:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label218
+	JZ          label222
 	MOVQ        BX, R8
 
-label219:
+label223:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -4062,12 +4119,12 @@ label219:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label219
+	JG           label223
 
-label218:
+label222:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label217
+	JG   label221
 	VZEROUPPER
 	RET
 
@@ -4103,7 +4160,7 @@ TEXT ·inverseStage3In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, DI
 
-label220:
+label224:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4134,10 +4191,10 @@ label220:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000010, DX
 	TESTQ       BX, BX
-	JZ          label221
+	JZ          label225
 	MOVQ        BX, R8
 
-label222:
+label226:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -4179,12 +4236,12 @@ label222:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000010, DX
 	DECQ         R8
-	JG           label222
+	JG           label226
 
-label221:
+label225:
 	LEAQ (AX)(SI*2), AX
 	DECQ DI
-	JG   label220
+	JG   label224
 	VZEROUPPER
 	RET
 
@@ -4200,7 +4257,7 @@ TEXT ·forwardStage4In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label223:
+label227:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -4237,10 +4294,10 @@ label223:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label224
+	JZ      label228
 	MOVQ    BX, R9
 
-label225:
+label229:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -4294,12 +4351,12 @@ label225:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label225
+	JG           label229
 
-label224:
+label228:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label223
+	JG   label227
 	VZEROUPPER
 	RET
 
@@ -4315,7 +4372,7 @@ TEXT ·inverseStage4In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label226:
+label230:
 	MOVQ    CX, DX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
@@ -4352,10 +4409,10 @@ label226:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000018, DX
 	TESTQ   BX, BX
-	JZ      label227
+	JZ      label231
 	MOVQ    BX, R9
 
-label228:
+label232:
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      (AX)(SI*2), Y2
@@ -4409,12 +4466,12 @@ label228:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000018, DX
 	DECQ         R9
-	JG           label228
+	JG           label232
 
-label227:
+label231:
 	LEAQ (AX)(DI*1), AX
 	DECQ R8
-	JG   label226
+	JG   label230
 	VZEROUPPER
 	RET
 
@@ -4430,7 +4487,7 @@ TEXT ·forwardStage5In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label229:
+label233:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4493,10 +4550,10 @@ label229:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label230
+	JZ          label234
 	MOVQ        BX, R9
 
-label231:
+label235:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VMOVUPS      (AX)(SI*4), Y2
@@ -4582,12 +4639,12 @@ label231:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label231
+	JG           label235
 
-label230:
+label234:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label229
+	JG   label233
 	VZEROUPPER
 	RET
 
@@ -4653,7 +4710,7 @@ TEXT ·inverseStage5In256(SB), NOSPLIT, $0-32
 	DECQ   BX
 	MOVQ   DX, R8
 
-label232:
+label236:
 	MOVQ        CX, DX
 	VMOVUPS     (AX)(SI*1), Y0
 	VMOVUPS     32(AX)(SI*1), Y1
@@ -4716,10 +4773,10 @@ label232:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000020, DX
 	TESTQ       BX, BX
-	JZ          label233
+	JZ          label237
 	MOVQ        BX, R9
 
-label234:
+label238:
 	VMOVUPS      (AX)(SI*1), Y0
 	VMOVUPS      32(AX)(SI*1), Y1
 	VBROADCASTSS (DX), Y2
@@ -4805,12 +4862,12 @@ label234:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000020, DX
 	DECQ         R9
-	JG           label234
+	JG           label238
 
-label233:
+label237:
 	LEAQ (AX)(SI*4), AX
 	DECQ R8
-	JG   label232
+	JG   label236
 	VZEROUPPER
 	RET
 
@@ -5515,7 +5572,7 @@ TEXT ·copyBlocksIn256(SB), NOSPLIT, $0-44
 	VBROADCASTSS scale+40(FP), Y0
 	MOVQ         n+32(FP), SI
 
-label235:
+label239:
 	PREFETCHT1 64(CX)
 	PREFETCHT1 64(AX)
 	VMOVUPS    (CX), Y1
@@ -5527,7 +5584,7 @@ label235:
 	LEAQ       (AX)(DX*4), AX
 	LEAQ       (CX)(BX*4), CX
 	DECQ       SI
-	JG         label235
+	JG         label239
 	VZEROUPPER
 	RET
 
@@ -5539,7 +5596,7 @@ TEXT ·multiplyBlocksIn256(SB), NOSPLIT, $0-28
 	VBROADCASTSS sign+24(FP), Y0
 	MOVQ         n+16(FP), DX
 
-label236:
+label240:
 	VMOVUPS      (AX), Y1
 	VMOVUPS      32(AX), Y2
 	VMOVUPS      (CX), Y3
@@ -5553,7 +5610,7 @@ label236:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	DECQ         DX
-	JG           label236
+	JG           label240
 	VZEROUPPER
 	RET
 
@@ -5564,7 +5621,7 @@ TEXT ·amplifyBlocksIn256(SB), NOSPLIT, $0-24
 	MOVQ gains+8(FP), CX
 	MOVQ n+16(FP), DX
 
-label237:
+label241:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS (CX), Y2
@@ -5575,7 +5632,7 @@ label237:
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000020, CX
 	DECQ    DX
-	JG      label237
+	JG      label241
 	VZEROUPPER
 	RET
 
@@ -5589,18 +5646,18 @@ TEXT ·countBelowIn256(SB), NOSPLIT, $0-40
 	VBROADCASTSS limit+24(FP), Y0
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label239
+	JGE          label243
 
-label238:
+label242:
 	VPCMPGTD  (DX)(AX*4), Y0, Y1
 	VMOVMSKPS Y1, SI
 	POPCNTQ   SI, SI
 	ADDQ      SI, BX
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label238
+	JL        label242
 
-label239:
+label243:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -5616,9 +5673,9 @@ TEXT ·keepBelowIn256(SB), NOSPLIT, $0-48
 	XORQ         BX, BX
 	MOVQ         packings+32(FP), SI
 	CMPQ         AX, CX
-	JGE          label241
+	JGE          label245
 
-label240:
+label244:
 	VMOVUPS   (DX)(AX*4), Y1
 	LEAQ      (DX)(BX*4), DI
 	VPCMPGTD  Y1, Y0, Y2
@@ -5630,9 +5687,9 @@ label240:
 	VMOVUPS   Y1, (DI)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label240
+	JL        label244
 
-label241:
+label245:
 	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
@@ -5647,7 +5704,7 @@ TEXT ·gatherPatchesIn256(SB), NOSPLIT, $0-80
 	SHLQ $0x02, BX
 	MOVQ corners_len+64(FP), SI
 
-label242:
+label246:
 	MOVLQSX (DX), DI
 	LEAQ    (CX)(DI*4), DI
 	VMOVUPS (DI), Y0
@@ -5677,7 +5734,7 @@ label242:
 	ADDQ    $0x00000004, DX
 	ADDQ    $0x00000100, AX
 	DECQ    SI
-	JG      label242
+	JG      label246
 	VZEROUPPER
 	RET
 
@@ -5701,7 +5758,7 @@ TEXT ·scatterPatchesIn256(SB), NOSPLIT, $0-92
 	SHLQ         $0x02, BX
 	MOVQ         corners_len+64(FP), SI
 
-label243:
+label247:
 	MOVLQSX     (DX), DI
 	LEAQ        (CX)(DI*4), DI
 	VMOVUPS     (DI), Y9
@@ -5747,7 +5804,7 @@ label243:
 	ADDQ        $0x00000004, DX
 	ADDQ        $0x00000100, AX
 	DECQ        SI
-	JG          label243
+	JG          label247
 	VZEROUPPER
 	RET
 
@@ -5759,7 +5816,7 @@ TEXT ·transformPatchesIn256(SB), NOSPLIT, $0-32
 	MOVQ group_len+8(FP), DX
 	SHRQ $0x06, DX
 
-label244:
+label248:
 	VMOVUPS      (CX), Y0
 	VMOVUPS      32(CX), Y1
 	VMOVUPS      64(CX), Y2
@@ -5906,7 +5963,7 @@ label244:
 	VMOVUPS      Y0, 224(CX)
 	ADDQ         $0x00000100, CX
 	DECQ         DX
-	JG           label244
+	JG           label248
 	VMOVUPS      256(AX), Y0
 	VMOVUPS      288(AX), Y1
 	VMOVUPS      320(AX), Y2
@@ -5919,7 +5976,7 @@ label244:
 	MOVQ         group_len+8(FP), CX
 	SHRQ         $0x06, CX
 
-label245:
+label249:
 	VBROADCASTSS (AX), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(AX), Y9
@@ -6058,7 +6115,7 @@ label245:
 	VMOVUPS      Y8, 224(AX)
 	ADDQ         $0x00000100, AX
 	DECQ         CX
-	JG           label245
+	JG           label249
 	VZEROUPPER
 	RET
 
@@ -6073,9 +6130,9 @@ TEXT ·thresholdIn256(SB), NOSPLIT, $0-40
 	VMOVUPS      constant0<>+0(SB), Y1
 	XORQ         BX, BX
 	CMPQ         AX, CX
-	JGE          label247
+	JGE          label251
 
-label246:
+label250:
 	VMOVUPS   (DX)(AX*4), Y2
 	VANDPS    Y1, Y2, Y3
 	VPCMPGTD  Y0, Y3, Y3
@@ -6086,9 +6143,9 @@ label246:
 	VMOVUPS   Y2, (DX)(AX*4)
 	ADDQ      $0x00000008, AX
 	CMPQ      AX, CX
-	JL        label246
+	JL        label250
 
-label247:
+label251:
 	MOVQ BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -6100,7 +6157,7 @@ TEXT ·transposePatchesIn256(SB), NOSPLIT, $0-48
 	MOVQ group_base+24(FP), CX
 	MOVQ $0x00000010, DX
 
-label248:
+label252:
 	VBROADCASTF128 (CX), Y0
 	VINSERTF128    $0x01, 1024(CX), Y0, Y0
 	VBROADCASTF128 256(CX), Y1
@@ -6184,7 +6241,7 @@ label248:
 	ADDQ           $0x00000010, CX
 	ADDQ           $0x00000200, AX
 	DECQ           DX
-	JG             label248
+	JG             label252
 	VZEROUPPER
 	RET
 
@@ -6237,7 +6294,7 @@ TEXT ·compareCellIn256(SB), NOSPLIT, $512-80
 	VMOVUPS      constant39<>+0(SB), Y0
 	MOVQ         $0x00000010, BX
 
-label249:
+label253:
 	VXORPS      Y1, Y1, Y1
 	VXORPS      Y2, Y2, Y2
 	VXORPS      Y3, Y3, Y3
@@ -6657,7 +6714,7 @@ label249:
 	ADDQ        $0x00000100, DX
 	LEAQ        (SI)(DI*2), SI
 	DECQ        BX
-	JG          label249
+	JG          label253
 	VZEROUPPER
 	RET
 
@@ -6724,7 +6781,7 @@ TEXT ·compareCellIn512(SB), NOSPLIT, $512-80
 	VMOVUPS      constant42<>+0(SB), Z16
 	MOVQ         $0x00000008, BX
 
-label250:
+label254:
 	VXORPS      Z17, Z17, Z17
 	VXORPS      Z18, Z18, Z18
 	VXORPS      Z19, Z19, Z19
@@ -7122,7 +7179,7 @@ label250:
 	ADDQ        $0x00000200, DX
 	LEAQ        (SI)(DI*4), SI
 	DECQ        BX
-	JG          label250
+	JG          label254
 	VZEROUPPER
 	RET
 
@@ -7195,7 +7252,7 @@ TEXT ·centrePatchesIn256(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label251:
+label255:
 	VADDPS  (CX), Y0, Y0
 	VADDPS  32(CX), Y1, Y1
 	VADDPS  64(CX), Y2, Y2
@@ -7206,7 +7263,7 @@ label251:
 	VADDPS  224(CX), Y7, Y7
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label251
+	JG      label255
 	VMULPS  constant45<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
 	VMULPS  constant45<>+0(SB), Y1, Y1
@@ -7226,7 +7283,7 @@ label251:
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label252:
+label256:
 	VMOVUPS (AX), Y8
 	VSUBPS  Y0, Y8, Y8
 	VMOVUPS Y8, (AX)
@@ -7253,7 +7310,7 @@ label252:
 	VMOVUPS Y8, 224(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label252
+	JG      label256
 	VZEROUPPER
 	RET
 
@@ -7278,14 +7335,14 @@ TEXT ·centrePatchesIn512(SB), NOSPLIT, $0-32
 	MOVQ   group_base+0(FP), CX
 	MOVQ   $0x00000020, DX
 
-label253:
+label257:
 	VADDPS  (CX), Z0, Z0
 	VADDPS  64(CX), Z1, Z1
 	VADDPS  128(CX), Z2, Z2
 	VADDPS  192(CX), Z3, Z3
 	ADDQ    $0x00000100, CX
 	DECQ    DX
-	JG      label253
+	JG      label257
 	VMULPS  constant46<>+0(SB), Z0, Z0
 	VMOVUPS Z0, (AX)
 	VMULPS  constant46<>+0(SB), Z1, Z1
@@ -7297,7 +7354,7 @@ label253:
 	MOVQ    group_base+0(FP), AX
 	MOVQ    $0x00000020, CX
 
-label254:
+label258:
 	VMOVUPS (AX), Z4
 	VSUBPS  Z0, Z4, Z4
 	VMOVUPS Z4, (AX)
@@ -7312,7 +7369,7 @@ label254:
 	VMOVUPS Z4, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JG      label254
+	JG      label258
 	VZEROUPPER
 	RET
 
@@ -7348,12 +7405,12 @@ TEXT ·multiplyMatricesIn256(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label255:
+label259:
 	XORQ R8, R8
 	CMPQ R8, SI
-	JGE  label257
+	JGE  label261
 
-label256:
+label260:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7366,7 +7423,7 @@ label256:
 	LEAQ   (CX), R10
 	MOVQ   inner+72(FP), R11
 
-label258:
+label262:
 	VMOVUPS      (R9), Y8
 	VMOVUPS      32(R9), Y9
 	VMOVUPS      64(R9), Y10
@@ -7384,7 +7441,7 @@ label258:
 	ADDQ         $0x00000004, R10
 	ADDQ         SI, R9
 	DECQ         R11
-	JG           label258
+	JG           label262
 	LEAQ         (AX)(R8*1), R9
 	VMOVUPS      Y0, (R9)
 	VMOVUPS      Y1, 32(R9)
@@ -7398,13 +7455,13 @@ label258:
 	ADDQ         SI, R9
 	ADDQ         $0x00000080, R8
 	CMPQ         R8, SI
-	JL           label256
+	JL           label260
 
-label257:
+label261:
 	LEAQ (CX)(BX*2), CX
 	LEAQ (AX)(SI*2), AX
 	CMPQ AX, DI
-	JB   label255
+	JB   label259
 	VZEROUPPER
 	RET
 
@@ -7422,12 +7479,12 @@ TEXT ·multiplyMatricesIn512(SB), NOSPLIT, $0-88
 	LEAQ (AX)(DI*4), DI
 	LEAQ (BX)(BX*2), R8
 
-label259:
+label263:
 	XORQ R9, R9
 	CMPQ R9, SI
-	JGE  label261
+	JGE  label265
 
-label260:
+label264:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -7449,7 +7506,7 @@ label260:
 	LEAQ   (CX)(BX*4), R12
 	MOVQ   inner+72(FP), R13
 
-label262:
+label266:
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VBROADCASTSS (R11), Z18
@@ -7480,7 +7537,7 @@ label262:
 	ADDQ         $0x00000004, R12
 	ADDQ         SI, R10
 	DECQ         R13
-	JG           label262
+	JG           label266
 	LEAQ         (AX)(R9*1), R10
 	VMOVUPS      Z0, (R10)
 	VMOVUPS      Z1, 64(R10)
@@ -7508,13 +7565,13 @@ label262:
 	ADDQ         SI, R10
 	ADDQ         $0x00000080, R9
 	CMPQ         R9, SI
-	JL           label260
+	JL           label264
 
-label261:
+label265:
 	LEAQ (CX)(BX*8), CX
 	LEAQ (AX)(SI*8), AX
 	CMPQ AX, DI
-	JB   label259
+	JB   label263
 	VZEROUPPER
 	RET
 
@@ -7527,7 +7584,7 @@ TEXT ·invertMatrixIn256(SB), NOSPLIT, $128-8
 	LEAQ constant47<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label263:
+label267:
 	VMOVUPS      constant3<>+0(SB), Y0
 	VBROADCASTSS (DX), Y1
 	VDIVPS       Y1, Y0, Y0
@@ -7983,7 +8040,7 @@ label263:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label263
+	JG           label267
 	VZEROUPPER
 	RET
 
@@ -8062,7 +8119,7 @@ TEXT ·invertMatrixIn512(SB), NOSPLIT, $128-8
 	LEAQ constant47<>+128(SB), BX
 	MOVQ $0x00000020, SI
 
-label264:
+label268:
 	VMOVUPS      constant18<>+0(SB), Z0
 	VBROADCASTSS (DX), Z1
 	VDIVPS       Z1, Z0, Z0
@@ -8310,7 +8367,7 @@ label264:
 	ADDQ         $0x00000084, DX
 	SUBQ         $0x04, BX
 	DECQ         SI
-	JG           label264
+	JG           label268
 	VZEROUPPER
 	RET
 
@@ -8323,7 +8380,7 @@ TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label265:
+label269:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8343,14 +8400,14 @@ label265:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
-label266:
+label270:
 	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
 	MOVQ run+112(FP), R11
 	SHRQ $0x01, R11
 
-label267:
+label271:
 	VMOVUPS      (DI), Y12
 	VMOVUPS      32(DI), Y13
 	VBROADCASTSS (R9), Y14
@@ -8395,18 +8452,18 @@ label267:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000008, R10
 	DECQ         R11
-	JG           label267
+	JG           label271
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, SI
 	DECQ         R8
-	JG           label266
+	JG           label270
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Y12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label268
+	JE           label272
 	LEAQ         (AX), DI
 	VADDPS       (DI), Y0, Y0
 	VADDPS       32(DI), Y1, Y1
@@ -8427,7 +8484,7 @@ label267:
 	VADDPS       32(DI), Y11, Y11
 	ADDQ         SI, DI
 
-label268:
+label272:
 	LEAQ    (AX), DI
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (DI)
@@ -8466,7 +8523,7 @@ label268:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label265
+	JG      label269
 	VZEROUPPER
 	RET
 
@@ -8479,7 +8536,7 @@ TEXT ·convolve1In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label269:
+label273:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8499,7 +8556,7 @@ label269:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R8
 
-label270:
+label274:
 	LEAQ (SI), R9
 	LEAQ (R9)(BX*2), R10
 	ADDQ BX, R10
@@ -8510,7 +8567,7 @@ label270:
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label271:
+label275:
 	VMOVUPS      (DI), Z12
 	VBROADCASTSS (R9), Z13
 	VFMADD231PS  Z12, Z13, Z0
@@ -8567,18 +8624,18 @@ label271:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label271
+	JG           label275
 	MOVQ         rowStep+104(FP), R9
 	SHLQ         $0x02, R9
 	ADDQ         R9, SI
 	DECQ         R8
-	JG           label270
+	JG           label274
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label272
+	JE           label276
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	ADDQ         SI, DI
@@ -8605,7 +8662,7 @@ label271:
 	VADDPS       (DI), Z11, Z11
 	ADDQ         SI, DI
 
-label272:
+label276:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -8656,7 +8713,7 @@ label272:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x0c, DX
-	JG      label269
+	JG      label273
 	VZEROUPPER
 	RET
 
@@ -8670,7 +8727,7 @@ TEXT ·convolveRounded1In256(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label273:
+label277:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8690,14 +8747,14 @@ label273:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label274:
+label278:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+136(FP), R12
 	SHRQ $0x01, R12
 
-label275:
+label279:
 	VMOVUPS      (R8), Y12
 	VMOVUPS      32(R8), Y13
 	VBROADCASTSS (R10), Y14
@@ -8766,12 +8823,12 @@ label275:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label275
+	JG           label279
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label274
+	JG           label278
 	VBROADCASTSS (SI), Y12
 	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y12, Y0, Y0
@@ -8808,7 +8865,7 @@ label275:
 	VBROADCASTSS floor+152(FP), Y12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label276
+	JE           label280
 	LEAQ         (AX), R8
 	VADDPS       (R8), Y0, Y0
 	VADDPS       32(R8), Y1, Y1
@@ -8829,7 +8886,7 @@ label275:
 	VADDPS       32(R8), Y11, Y11
 	ADDQ         DI, R8
 
-label276:
+label280:
 	LEAQ    (AX), R8
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (R8)
@@ -8868,7 +8925,7 @@ label276:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label273
+	JG      label277
 	VZEROUPPER
 	RET
 
@@ -8882,7 +8939,7 @@ TEXT ·convolveRounded1In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label277:
+label281:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8902,7 +8959,7 @@ label277:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label278:
+label282:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
@@ -8913,7 +8970,7 @@ label278:
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label279:
+label283:
 	VMOVUPS      (R8), Z12
 	VBROADCASTSS (R10), Z13
 	VPDPWSSD     Z12, Z13, Z0
@@ -8970,12 +9027,12 @@ label279:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label279
+	JG           label283
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label278
+	JG           label282
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -9018,7 +9075,7 @@ label279:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label280
+	JE           label284
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	ADDQ         DI, R8
@@ -9045,7 +9102,7 @@ label279:
 	VADDPS       (R8), Z11, Z11
 	ADDQ         DI, R8
 
-label280:
+label284:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -9096,7 +9153,7 @@ label280:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x0c, DX
-	JG      label277
+	JG      label281
 	VZEROUPPER
 	RET
 
@@ -9109,7 +9166,7 @@ TEXT ·roundWindowsIn256(SB), NOSPLIT, $0-120
 	MOVQ src_base+48(FP), DX
 	MOVQ pixels+72(FP), BX
 
-label281:
+label285:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -9117,14 +9174,14 @@ label281:
 	LEAQ   (DX), SI
 	MOVQ   rows+88(FP), DI
 
-label282:
+label286:
 	LEAQ (SI), R8
 	LEAQ (R8)(AX*2), R9
 	ADDQ AX, R9
 	MOVQ run+104(FP), R10
 	SHRQ $0x04, R10
 
-label283:
+label287:
 	VMOVUPS      (R8), Y4
 	VMOVUPS      32(R8), Y5
 	VFMADD231PS  Y4, Y4, Y0
@@ -9144,12 +9201,12 @@ label283:
 	ADDQ         $0x00000040, R8
 	ADDQ         $0x00000040, R9
 	DECQ         R10
-	JG           label283
+	JG           label287
 	MOVQ         rowStep+96(FP), R8
 	SHLQ         $0x02, R8
 	ADDQ         R8, SI
 	DECQ         DI
-	JG           label282
+	JG           label286
 	VHADDPS      Y1, Y0, Y0
 	VHADDPS      Y3, Y2, Y2
 	VHADDPS      Y2, Y0, Y0
@@ -9161,7 +9218,7 @@ label283:
 	LEAQ         (DX)(AX*4), DX
 	ADDQ         $0x00000010, CX
 	SUBQ         $0x04, BX
-	JG           label281
+	JG           label285
 	MOVQ         dst_base+0(FP), CX
 	MOVQ         run+104(FP), DX
 	VBROADCASTSS length+112(FP), Y0
@@ -9173,7 +9230,7 @@ label283:
 	MOVQ         src_base+48(FP), SI
 	MOVQ         pixels+72(FP), DI
 
-label284:
+label288:
 	VDIVPS       (BX), X0, X2
 	VMULPS       (BX), X1, X3
 	VMOVUPS      X3, (BX)
@@ -9191,14 +9248,14 @@ label284:
 	LEAQ         (SI), R10
 	MOVQ         rows+88(FP), R11
 
-label285:
+label289:
 	LEAQ (R10), R12
 	LEAQ (R12)(AX*2), R13
 	ADDQ AX, R13
 	MOVQ run+104(FP), R14
 	SHRQ $0x04, R14
 
-label286:
+label290:
 	VMULPS    (R12), Y4, Y3
 	VCVTPS2DQ Y3, Y3
 	VMULPS    32(R12), Y4, Y7
@@ -9232,17 +9289,17 @@ label286:
 	ADDQ      $0x00000040, R12
 	ADDQ      $0x00000040, R13
 	DECQ      R14
-	JG        label286
+	JG        label290
 	MOVQ      rowStep+96(FP), R12
 	SHLQ      $0x02, R12
 	ADDQ      R12, R10
 	DECQ      R11
-	JG        label285
+	JG        label289
 	LEAQ      (CX)(DX*4), CX
 	LEAQ      (SI)(AX*4), SI
 	ADDQ      $0x00000010, BX
 	SUBQ      $0x04, DI
-	JG        label284
+	JG        label288
 	VZEROUPPER
 	RET
 
@@ -9265,7 +9322,7 @@ TEXT ·roundWindowsIn512(SB), NOSPLIT, $0-120
 	MOVQ src_base+48(FP), DX
 	MOVQ pixels+72(FP), BX
 
-label287:
+label291:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9273,14 +9330,14 @@ label287:
 	LEAQ   (DX), SI
 	MOVQ   rows+88(FP), DI
 
-label288:
+label292:
 	LEAQ (SI), R8
 	LEAQ (R8)(AX*2), R9
 	ADDQ AX, R9
 	MOVQ run+104(FP), R10
 	SHRQ $0x04, R10
 
-label289:
+label293:
 	VMOVUPS       (R8), Z4
 	VFMADD231PS   Z4, Z4, Z0
 	VMOVUPS       (R8)(AX*1), Z4
@@ -9292,12 +9349,12 @@ label289:
 	ADDQ          $0x00000040, R8
 	ADDQ          $0x00000040, R9
 	DECQ          R10
-	JG            label289
+	JG            label293
 	MOVQ          rowStep+96(FP), R8
 	SHLQ          $0x02, R8
 	ADDQ          R8, SI
 	DECQ          DI
-	JG            label288
+	JG            label292
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPS        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -9317,7 +9374,7 @@ label289:
 	LEAQ          (DX)(AX*4), DX
 	ADDQ          $0x00000010, CX
 	SUBQ          $0x04, BX
-	JG            label287
+	JG            label291
 	MOVQ          dst_base+0(FP), CX
 	MOVQ          run+104(FP), DX
 	VBROADCASTSS  length+112(FP), Z0
@@ -9329,7 +9386,7 @@ label289:
 	MOVQ          src_base+48(FP), SI
 	MOVQ          pixels+72(FP), DI
 
-label290:
+label294:
 	VDIVPS       (BX), X0, X2
 	VMULPS       (BX), X1, X3
 	VMOVUPS      X3, (BX)
@@ -9347,14 +9404,14 @@ label290:
 	LEAQ         (SI), R10
 	MOVQ         rows+88(FP), R11
 
-label291:
+label295:
 	LEAQ (R10), R12
 	LEAQ (R12)(AX*2), R13
 	ADDQ AX, R13
 	MOVQ run+104(FP), R14
 	SHRQ $0x04, R14
 
-label292:
+label296:
 	VMULPS    (R12), Z4, Z3
 	VCVTPS2DQ Z3, Z3
 	VPMOVDW   Z3, (R8)
@@ -9372,17 +9429,17 @@ label292:
 	ADDQ      $0x00000040, R12
 	ADDQ      $0x00000040, R13
 	DECQ      R14
-	JG        label292
+	JG        label296
 	MOVQ      rowStep+96(FP), R12
 	SHLQ      $0x02, R12
 	ADDQ      R12, R10
 	DECQ      R11
-	JG        label291
+	JG        label295
 	LEAQ      (CX)(DX*4), CX
 	LEAQ      (SI)(AX*4), SI
 	ADDQ      $0x00000010, BX
 	SUBQ      $0x04, DI
-	JG        label290
+	JG        label294
 	VZEROUPPER
 	RET
 
@@ -9417,7 +9474,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label293:
+label297:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9426,7 +9483,7 @@ label293:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label294:
+label298:
 	VMOVUPS      (DI), Y2
 	VMOVUPS      (DI)(BX*1), Y3
 	VMOVUPS      (DI)(BX*2), Y4
@@ -9458,7 +9515,7 @@ label294:
 	ADDQ         $0x00000020, R9
 	ADDQ         $0x00000020, R10
 	SUBQ         $0x08, R11
-	JG           label294
+	JG           label298
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -9466,7 +9523,7 @@ label294:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label293
+	JG           label297
 	VZEROUPPER
 	RET
 
@@ -9493,7 +9550,7 @@ TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label295:
+label299:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9502,7 +9559,7 @@ label295:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label296:
+label300:
 	VMOVUPS      (DI), Z2
 	VMOVUPS      (DI)(BX*1), Z3
 	VMOVUPS      (DI)(BX*2), Z4
@@ -9534,7 +9591,7 @@ label296:
 	ADDQ         $0x00000040, R9
 	ADDQ         $0x00000040, R10
 	SUBQ         $0x10, R11
-	JG           label296
+	JG           label300
 	MOVQ         dstStep+64(FP), DI
 	SHLQ         $0x02, DI
 	ADDQ         DI, AX
@@ -9542,7 +9599,7 @@ label296:
 	SHLQ         $0x02, DI
 	ADDQ         DI, CX
 	DECQ         SI
-	JG           label295
+	JG           label299
 	VZEROUPPER
 	RET
 
@@ -9578,7 +9635,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label297:
+label301:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9587,7 +9644,7 @@ label297:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label298:
+label302:
 	VMOVUPS      (DI), Y3
 	VMOVUPS      (DI)(BX*1), Y4
 	VMOVUPS      (DI)(BX*2), Y5
@@ -9607,13 +9664,13 @@ label298:
 	VBROADCASTSS floor+96(FP), Y5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label299
+	JE           label303
 	VADDPS       (R9), Y3, Y3
 	VADDPS       (R9)(DX*1), Y4, Y4
 	VADDPS       (R9)(DX*2), Y9, Y9
 	VADDPS       (R10), Y7, Y7
 
-label299:
+label303:
 	VMAXPS  Y3, Y5, Y3
 	VMOVUPS Y3, (R9)
 	VMAXPS  Y4, Y5, Y3
@@ -9627,7 +9684,7 @@ label299:
 	ADDQ    $0x00000020, R9
 	ADDQ    $0x00000020, R10
 	SUBQ    $0x08, R11
-	JG      label298
+	JG      label302
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -9635,7 +9692,7 @@ label299:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label297
+	JG      label301
 	VZEROUPPER
 	RET
 
@@ -9663,7 +9720,7 @@ TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
 	SHLQ    $0x02, BX
 	MOVQ    runs+48(FP), SI
 
-label300:
+label304:
 	LEAQ (CX), DI
 	LEAQ (DI)(BX*2), R8
 	ADDQ BX, R8
@@ -9672,7 +9729,7 @@ label300:
 	ADDQ DX, R10
 	MOVQ run+56(FP), R11
 
-label301:
+label305:
 	VMOVUPS      (DI), Z3
 	VMOVUPS      (DI)(BX*1), Z4
 	VMOVUPS      (DI)(BX*2), Z5
@@ -9692,13 +9749,13 @@ label301:
 	VBROADCASTSS floor+96(FP), Z5
 	MOVB         add+100(FP), R12
 	CMPB         R12, $0x00
-	JE           label302
+	JE           label306
 	VADDPS       (R9), Z3, Z3
 	VADDPS       (R9)(DX*1), Z4, Z4
 	VADDPS       (R9)(DX*2), Z9, Z9
 	VADDPS       (R10), Z7, Z7
 
-label302:
+label306:
 	VMAXPS  Z3, Z5, Z3
 	VMOVUPS Z3, (R9)
 	VMAXPS  Z4, Z5, Z3
@@ -9712,7 +9769,7 @@ label302:
 	ADDQ    $0x00000040, R9
 	ADDQ    $0x00000040, R10
 	SUBQ    $0x10, R11
-	JG      label301
+	JG      label305
 	MOVQ    dstStep+64(FP), DI
 	SHLQ    $0x02, DI
 	ADDQ    DI, AX
@@ -9720,7 +9777,7 @@ label302:
 	SHLQ    $0x02, DI
 	ADDQ    DI, CX
 	DECQ    SI
-	JG      label300
+	JG      label304
 	VZEROUPPER
 	RET
 
@@ -9761,7 +9818,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	VXORPS Y12, Y12, Y12
 	MOVQ   AX, CX
 
-label303:
+label307:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -9775,7 +9832,7 @@ label303:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	DECQ        CX
-	JG          label303
+	JG          label307
 	IMUL3Q      $0x00000060, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -9800,7 +9857,7 @@ TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
 	VXORPS Z12, Z12, Z12
 	MOVQ   AX, CX
 
-label304:
+label308:
 	VFMADD231PS Z12, Z12, Z0
 	VFMADD231PS Z12, Z12, Z1
 	VFMADD231PS Z12, Z12, Z2
@@ -9814,7 +9871,7 @@ label304:
 	VFMADD231PS Z12, Z12, Z10
 	VFMADD231PS Z12, Z12, Z11
 	DECQ        CX
-	JG          label304
+	JG          label308
 	IMUL3Q      $0x000000c0, AX, AX
 	MOVQ        AX, ret+8(FP)
 	VZEROUPPER
@@ -9829,7 +9886,7 @@ TEXT ·convolve2In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label305:
+label309:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9849,14 +9906,14 @@ label305:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label306:
+label310:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label307:
+label311:
 	VMOVUPS      (DI), Z12
 	VMOVUPS      (DI)(R8*1), Z13
 	VBROADCASTSS (R10), Z14
@@ -9901,18 +9958,18 @@ label307:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label307
+	JG           label311
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label306
+	JG           label310
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label308
+	JE           label312
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -9933,7 +9990,7 @@ label307:
 	VADDPS       64(DI), Z11, Z11
 	ADDQ         SI, DI
 
-label308:
+label312:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -9972,7 +10029,7 @@ label308:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label305
+	JG      label309
 	VZEROUPPER
 	RET
 
@@ -9986,7 +10043,7 @@ TEXT ·convolveRounded2In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label309:
+label313:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10006,14 +10063,14 @@ label309:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label310:
+label314:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label311:
+label315:
 	VMOVUPS      (R8), Z12
 	VMOVUPS      (R8)(R9*1), Z13
 	VBROADCASTSS (R11), Z14
@@ -10058,12 +10115,12 @@ label311:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label311
+	JG           label315
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label310
+	JG           label314
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -10100,7 +10157,7 @@ label311:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label312
+	JE           label316
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10121,7 +10178,7 @@ label311:
 	VADDPS       64(R8), Z11, Z11
 	ADDQ         DI, R8
 
-label312:
+label316:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -10160,7 +10217,7 @@ label312:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label309
+	JG      label313
 	VZEROUPPER
 	RET
 
@@ -10173,7 +10230,7 @@ TEXT ·convolve3In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label313:
+label317:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10199,14 +10256,14 @@ label313:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label314:
+label318:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label315:
+label319:
 	VMOVUPS      (DI), Z18
 	VMOVUPS      (DI)(R8*1), Z19
 	VMOVUPS      (DI)(R8*2), Z20
@@ -10265,18 +10322,18 @@ label315:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label315
+	JG           label319
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label314
+	JG           label318
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z18
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label316
+	JE           label320
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -10303,7 +10360,7 @@ label315:
 	VADDPS       128(DI), Z17, Z17
 	ADDQ         SI, DI
 
-label316:
+label320:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (DI)
@@ -10354,7 +10411,7 @@ label316:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label313
+	JG      label317
 	VZEROUPPER
 	RET
 
@@ -10368,7 +10425,7 @@ TEXT ·convolveRounded3In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label317:
+label321:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10394,14 +10451,14 @@ label317:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label318:
+label322:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label319:
+label323:
 	VMOVUPS      (R8), Z18
 	VMOVUPS      (R8)(R9*1), Z19
 	VMOVUPS      (R8)(R9*2), Z20
@@ -10460,12 +10517,12 @@ label319:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label319
+	JG           label323
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label318
+	JG           label322
 	VBROADCASTSS (SI), Z18
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z18, Z0, Z0
@@ -10514,7 +10571,7 @@ label319:
 	VBROADCASTSS floor+152(FP), Z18
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label320
+	JE           label324
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10541,7 +10598,7 @@ label319:
 	VADDPS       128(R8), Z17, Z17
 	ADDQ         DI, R8
 
-label320:
+label324:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (R8)
@@ -10592,7 +10649,7 @@ label320:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label317
+	JG      label321
 	VZEROUPPER
 	RET
 
@@ -10605,7 +10662,7 @@ TEXT ·convolve4In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label321:
+label325:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10639,14 +10696,14 @@ label321:
 	ADDQ   R8, R9
 	MOVQ   rows+96(FP), R10
 
-label322:
+label326:
 	LEAQ (SI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label323:
+label327:
 	VMOVUPS      (DI), Z24
 	VMOVUPS      (DI)(R8*1), Z25
 	VMOVUPS      (DI)(R8*2), Z26
@@ -10720,18 +10777,18 @@ label323:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label323
+	JG           label327
 	MOVQ         rowStep+104(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, SI
 	DECQ         R10
-	JG           label322
+	JG           label326
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z24
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label324
+	JE           label328
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -10764,7 +10821,7 @@ label323:
 	VADDPS       192(DI), Z23, Z23
 	ADDQ         SI, DI
 
-label324:
+label328:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (DI)
@@ -10827,7 +10884,7 @@ label324:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label321
+	JG      label325
 	VZEROUPPER
 	RET
 
@@ -10841,7 +10898,7 @@ TEXT ·convolveRounded4In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label325:
+label329:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10875,14 +10932,14 @@ label325:
 	ADDQ   R9, R10
 	MOVQ   rows+120(FP), R11
 
-label326:
+label330:
 	LEAQ (DI), R12
 	LEAQ (R12)(BX*2), R13
 	ADDQ BX, R13
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label327:
+label331:
 	VMOVUPS      (R8), Z24
 	VMOVUPS      (R8)(R9*1), Z25
 	VMOVUPS      (R8)(R9*2), Z26
@@ -10956,12 +11013,12 @@ label327:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label327
+	JG           label331
 	MOVQ         rowStep+128(FP), R12
 	SHLQ         $0x02, R12
 	ADDQ         R12, DI
 	DECQ         R11
-	JG           label326
+	JG           label330
 	VBROADCASTSS (SI), Z24
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z24, Z0, Z0
@@ -11022,7 +11079,7 @@ label327:
 	VBROADCASTSS floor+152(FP), Z24
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label328
+	JE           label332
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -11055,7 +11112,7 @@ label327:
 	VADDPS       192(R8), Z23, Z23
 	ADDQ         DI, R8
 
-label328:
+label332:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (R8)
@@ -11118,6 +11175,6 @@ label328:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label325
+	JG      label329
 	VZEROUPPER
 	RET

@@ -113,6 +113,12 @@ func prefetchIn256(src []uint8)
 func toBytesIn256(dst []uint8, src []float32, scale float32, offset float32) int
 
 //go:noescape
+func fromWordsIn256(dst []float32, src []uint16, white float32) int
+
+//go:noescape
+func quantizeIn256(dst []uint16, src []float32, white float32) int
+
+//go:noescape
 func fromShortsIn256(dst []float32, src []int16, factors []float32) int
 
 //go:noescape

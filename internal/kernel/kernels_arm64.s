@@ -2543,6 +2543,90 @@ label204:
 	MOVD R0, ret+56(FP)
 	RET
 
+// func fromWordsIn256(dst []float32, src []uint16, white float32) int
+TEXT ·fromWordsIn256(SB), NOSPLIT, $0-64
+	MOVD dst_len+8(FP), R1
+	EOR R0, R0
+	AND $-8, R1
+	MOVD dst_base+0(FP), R2
+	MOVD src_base+24(FP), R3
+	FMOVS white+48(FP), F0
+	VDUP V0.S[0], V0.S4
+	CMP R1, R0
+	WORD $0x4ea01c01 // orr v1 v0 v0
+	BGE label206
+
+label205:
+	ADD R0<<1, R3, R19
+	FMOVQ 0(R19), F2
+	WORD $0x6f10a443 // uxtl2.4s v3 v2
+	WORD $0x2f10a442 // uxtl.4s v2 v2
+	WORD $0x4e21d863 // scvtf.4s v3 v3
+	WORD $0x4e21d842 // scvtf.4s v2 v2
+	WORD $0x6e21fc63 // fdiv.4s v3 v3 v1
+	WORD $0x6e20fc42 // fdiv.4s v2 v2 v0
+	ADD R0<<2, R2, R20
+	FSTPQ (F2, F3), 0(R20)
+	ADD $0x00000008, R0
+	CMP R1, R0
+	BLT label205
+
+label206:
+	MOVD R0, ret+56(FP)
+	RET
+
+// func quantizeIn256(dst []uint16, src []float32, white float32) int
+TEXT ·quantizeIn256(SB), NOSPLIT, $0-64
+	MOVD src_len+32(FP), R1
+	EOR R0, R0
+	AND $-8, R1
+	MOVD dst_base+0(FP), R2
+	MOVD src_base+24(FP), R3
+	FMOVS white+48(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6e231c63 // eor v3 v3 v3
+	WORD $0x6e221c42 // eor v2 v2 v2
+	CMP R1, R0
+	WORD $0x4ea01c01 // orr v1 v0 v0
+	BGE label208
+
+label207:
+	ADD R0<<2, R3, R19
+	FLDPQ 0(R19), (F6, F7)
+	WORD $0x6e27dc25 // fmul.4s v5 v1 v7
+	WORD $0x6e26dc04 // fmul.4s v4 v0 v6
+	WORD $0x6ea2e486 // fcmgt.4s v6 v4 v2
+	WORD $0x6e621c86 // bsl v6 v4 v2
+	WORD $0x6ea3e4a7 // fcmgt.4s v7 v5 v3
+	WORD $0x6e631ca7 // bsl v7 v5 v3
+	WORD $0x4ea71ce5 // orr v5 v7 v7
+	WORD $0x4ea61cc4 // orr v4 v6 v6
+	WORD $0x6ea4e406 // fcmgt.4s v6 v0 v4
+	WORD $0x6e601c86 // bsl v6 v4 v0
+	WORD $0x6ea5e427 // fcmgt.4s v7 v1 v5
+	WORD $0x6e611ca7 // bsl v7 v5 v1
+	WORD $0x4ea71ce5 // orr v5 v7 v7
+	WORD $0x4ea61cc4 // orr v4 v6 v6
+	MOVD $constant4<>+0(SB), R25
+	FLDPQ 0(R25), (F6, F7)
+	WORD $0x4e27d4a5 // fadd.4s v5 v5 v7
+	WORD $0x4e26d484 // fadd.4s v4 v4 v6
+	WORD $0x4ea1b8a5 // fcvtzs.4s v5 v5
+	WORD $0x4ea1b884 // fcvtzs.4s v4 v4
+	WORD $0x4ea51ca6 // orr v6 v5 v5
+	WORD $0x2e612888 // sqxtun.4h v8 v4
+	WORD $0x6e6128c8 // sqxtun2.8h v8 v6
+	WORD $0x4ea81d04 // orr v4 v8 v8
+	ADD R0<<1, R2, R20
+	FMOVQ F4, 0(R20)
+	ADD $0x00000008, R0
+	CMP R1, R0
+	BLT label207
+
+label208:
+	MOVD R0, ret+56(FP)
+	RET
+
 // func fromShortsIn256(dst []float32, src []int16, factors []float32) int
 TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVD dst_len+8(FP), R1
@@ -2552,9 +2636,9 @@ TEXT ·fromShortsIn256(SB), NOSPLIT, $0-80
 	MOVD src_base+24(FP), R3
 	MOVD factors_base+48(FP), R6
 	CMP R1, R0
-	BGE label206
+	BGE label210
 
-label205:
+label209:
 	ADD R0<<1, R3, R19
 	FMOVQ 0(R19), F0
 	WORD $0x4f10a401 // sxtl2.4s v1 v0
@@ -2569,9 +2653,9 @@ label205:
 	FSTPQ (F0, F1), 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label205
+	BLT label209
 
-label206:
+label210:
 	MOVD R0, ret+72(FP)
 	RET
 
@@ -2584,9 +2668,9 @@ TEXT ·toShortsIn256(SB), NOSPLIT, $0-80
 	MOVD src_base+24(FP), R3
 	MOVD factors_base+48(FP), R6
 	CMP R1, R0
-	BGE label208
+	BGE label212
 
-label207:
+label211:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F0, F1)
 	ADD R0<<2, R6, R20
@@ -2603,9 +2687,9 @@ label207:
 	FMOVQ F0, 0(R21)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label207
+	BLT label211
 
-label208:
+label212:
 	MOVD R0, ret+72(FP)
 	RET
 
@@ -2621,9 +2705,9 @@ TEXT ·doubleIn256(SB), NOSPLIT, $0-56
 	MOVD $constant13<>+0(SB), R25
 	FLDPQ 0(R25), (F2, F3)
 	CMP R1, R0
-	BGE label210
+	BGE label214
 
-label209:
+label213:
 	ADD R0<<2, R3, R19
 	FLDPQ 0(R19), (F6, F7)
 	WORD $0x6e27dc25 // fmul.4s v5 v1 v7
@@ -2649,9 +2733,9 @@ label209:
 	FMOVQ F5, 48(R20)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label209
+	BLT label213
 
-label210:
+label214:
 	MOVD R0, ret+48(FP)
 	RET
 
@@ -2668,7 +2752,7 @@ TEXT ·forwardStage2In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label211:
+label215:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -2690,10 +2774,10 @@ label211:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	TST R3, R3
-	BEQ label212
+	BEQ label216
 	MOVD R3, R8
 
-label213:
+label217:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<0, R0, R19
@@ -2725,13 +2809,13 @@ label213:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	SUBS $1, R8
-	BGT label213
+	BGT label217
 
-label212:
+label216:
 	ADD R6<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label211
+	BGT label215
 	RET
 
 // func inverseStage2In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2747,7 +2831,7 @@ TEXT ·inverseStage2In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label214:
+label218:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -2769,10 +2853,10 @@ label214:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	TST R3, R3
-	BEQ label215
+	BEQ label219
 	MOVD R3, R8
 
-label216:
+label220:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<0, R0, R19
@@ -2804,13 +2888,13 @@ label216:
 	ADD $0x00000040, R0
 	ADD $0x00000008, R2
 	SUBS $1, R8
-	BGT label216
+	BGT label220
 
-label215:
+label219:
 	ADD R6<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label214
+	BGT label218
 	RET
 
 // func forwardStage3In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2826,7 +2910,7 @@ TEXT ·forwardStage3In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label217:
+label221:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -2881,10 +2965,10 @@ label217:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	TST R3, R3
-	BEQ label218
+	BEQ label222
 	MOVD R3, R8
 
-label219:
+label223:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -2961,13 +3045,13 @@ label219:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	SUBS $1, R8
-	BGT label219
+	BGT label223
 
-label218:
+label222:
 	ADD R6<<1, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label217
+	BGT label221
 	RET
 
 // func inverseStage3In256(data *float32, runs int, span int, twiddles *complex64)
@@ -2983,7 +3067,7 @@ TEXT ·inverseStage3In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R7
 
-label220:
+label224:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3038,10 +3122,10 @@ label220:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	TST R3, R3
-	BEQ label221
+	BEQ label225
 	MOVD R3, R8
 
-label222:
+label226:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -3118,13 +3202,13 @@ label222:
 	ADD $0x00000040, R0
 	ADD $0x00000010, R2
 	SUBS $1, R8
-	BGT label222
+	BGT label226
 
-label221:
+label225:
 	ADD R6<<1, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R7
-	BGT label220
+	BGT label224
 	RET
 
 // func forwardStage4In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3140,7 +3224,7 @@ TEXT ·forwardStage4In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label223:
+label227:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -3196,10 +3280,10 @@ label223:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	TST R3, R3
-	BEQ label224
+	BEQ label228
 	MOVD R3, R9
 
-label225:
+label229:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<1, R0, R19
@@ -3289,13 +3373,13 @@ label225:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	SUBS $1, R9
-	BGT label225
+	BGT label229
 
-label224:
+label228:
 	ADD R7<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label223
+	BGT label227
 	RET
 
 // func inverseStage4In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3311,7 +3395,7 @@ TEXT ·inverseStage4In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label226:
+label230:
 	MOVD R1, R2
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
@@ -3367,10 +3451,10 @@ label226:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	TST R3, R3
-	BEQ label227
+	BEQ label231
 	MOVD R3, R9
 
-label228:
+label232:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	ADD R6<<1, R0, R19
@@ -3460,13 +3544,13 @@ label228:
 	ADD $0x00000040, R0
 	ADD $0x00000018, R2
 	SUBS $1, R9
-	BGT label228
+	BGT label232
 
-label227:
+label231:
 	ADD R7<<0, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label226
+	BGT label230
 	RET
 
 // func forwardStage5In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3482,7 +3566,7 @@ TEXT ·forwardStage5In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label229:
+label233:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3619,10 +3703,10 @@ label229:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	TST R3, R3
-	BEQ label230
+	BEQ label234
 	MOVD R3, R9
 
-label231:
+label235:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -3805,13 +3889,13 @@ label231:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	SUBS $1, R9
-	BGT label231
+	BGT label235
 
-label230:
+label234:
 	ADD R6<<2, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label229
+	BGT label233
 	RET
 
 // func inverseStage5In256(data *float32, runs int, span int, twiddles *complex64)
@@ -3827,7 +3911,7 @@ TEXT ·inverseStage5In256(SB), NOSPLIT, $0-32
 	SUBS $1, R3
 	MOVD R2, R8
 
-label232:
+label236:
 	MOVD R1, R2
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
@@ -3964,10 +4048,10 @@ label232:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	TST R3, R3
-	BEQ label233
+	BEQ label237
 	MOVD R3, R9
 
-label234:
+label238:
 	ADD R6<<0, R0, R19
 	FLDPQ 0(R19), (F0, F1)
 	FLDPQ 32(R19), (F2, F3)
@@ -4150,13 +4234,13 @@ label234:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R2
 	SUBS $1, R9
-	BGT label234
+	BGT label238
 
-label233:
+label237:
 	ADD R6<<2, R0, R19
 	ADD $0, R19, R0
 	SUBS $1, R8
-	BGT label232
+	BGT label236
 	RET
 
 // func splitBandIn256(dst *float32, band *float32, mirrors *int32)
@@ -5210,7 +5294,7 @@ TEXT ·copyBlocksIn256(SB), NOSPLIT, $0-44
 	MOVD n+32(FP), R6
 	WORD $0x4ea01c01 // orr v1 v0 v0
 
-label235:
+label239:
 	PRFM 64(R1), PLDL2KEEP
 	PRFM 64(R0), PLDL2KEEP
 	FLDPQ 0(R1), (F2, F3)
@@ -5226,7 +5310,7 @@ label235:
 	ADD R3<<2, R1, R20
 	ADD $0, R20, R1
 	SUBS $1, R6
-	BGT label235
+	BGT label239
 	RET
 
 // func multiplyBlocksIn256(data *float32, factors *float32, n int, sign float32)
@@ -5238,7 +5322,7 @@ TEXT ·multiplyBlocksIn256(SB), NOSPLIT, $0-28
 	MOVD n+16(FP), R2
 	WORD $0x4ea01c01 // orr v1 v0 v0
 
-label236:
+label240:
 	FLDPQ 0(R0), (F2, F3)
 	FLDPQ 32(R0), (F4, F5)
 	FLDPQ 0(R1), (F6, F7)
@@ -5258,7 +5342,7 @@ label236:
 	ADD $0x00000040, R0
 	ADD $0x00000040, R1
 	SUBS $1, R2
-	BGT label236
+	BGT label240
 	RET
 
 // func amplifyBlocksIn256(data *float32, gains *float32, n int)
@@ -5267,7 +5351,7 @@ TEXT ·amplifyBlocksIn256(SB), NOSPLIT, $0-24
 	MOVD gains+8(FP), R1
 	MOVD n+16(FP), R2
 
-label237:
+label241:
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 0(R1), (F4, F5)
@@ -5280,7 +5364,7 @@ label237:
 	ADD $0x00000040, R0
 	ADD $0x00000020, R1
 	SUBS $1, R2
-	BGT label237
+	BGT label241
 	RET
 
 // func countBelowIn256(keys []int32, limit int32) int
@@ -5294,9 +5378,9 @@ TEXT ·countBelowIn256(SB), NOSPLIT, $0-40
 	EOR R3, R3
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label239
+	BGE label243
 
-label238:
+label242:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F4, F5)
 	WORD $0x4ea53423 // cmgt.4s v3 v1 v5
@@ -5315,9 +5399,9 @@ label238:
 	ADD R6, R3
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label238
+	BLT label242
 
-label239:
+label243:
 	MOVD R3, ret+32(FP)
 	RET
 
@@ -5333,9 +5417,9 @@ TEXT ·keepBelowIn256(SB), NOSPLIT, $0-48
 	MOVD packings+32(FP), R6
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label241
+	BGE label245
 
-label240:
+label244:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F2, F3)
 	ADD R3<<2, R2, R20
@@ -5374,9 +5458,9 @@ label240:
 	FSTPQ (F2, F3), 0(R7)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label240
+	BLT label244
 
-label241:
+label245:
 	MOVD R3, ret+40(FP)
 	RET
 
@@ -5389,7 +5473,7 @@ TEXT ·gatherPatchesIn256(SB), NOSPLIT, $0-80
 	LSL $0x02, R3
 	MOVD corners_len+64(FP), R6
 
-label242:
+label246:
 	MOVW 0(R2), R7
 	ADD R7<<2, R1, R19
 	ADD $0, R19, R7
@@ -5420,7 +5504,7 @@ label242:
 	ADD $0x00000004, R2
 	ADD $0x00000100, R0
 	SUBS $1, R6
-	BGT label242
+	BGT label246
 	RET
 
 // func scatterPatchesIn256(plane []float32, group []float32, stride int, corners []int32, base *[64]float32, weight float32)
@@ -5444,7 +5528,7 @@ TEXT ·scatterPatchesIn256(SB), NOSPLIT, $0-92
 	MOVD corners_len+64(FP), R6
 	WORD $0x4eb01e11 // orr v17 v16 v16
 
-label243:
+label247:
 	MOVW 0(R2), R7
 	ADD R7<<2, R1, R19
 	ADD $0, R19, R7
@@ -5515,7 +5599,7 @@ label243:
 	ADD $0x00000004, R2
 	ADD $0x00000100, R0
 	SUBS $1, R6
-	BGT label243
+	BGT label247
 	RET
 
 // func transformPatchesIn256(group []float32, b *[2][8][8]float32)
@@ -5525,7 +5609,7 @@ TEXT ·transformPatchesIn256(SB), NOSPLIT, $0-32
 	MOVD group_len+8(FP), R2
 	LSR $0x06, R2
 
-label244:
+label248:
 	FLDPQ 0(R1), (F0, F1)
 	FLDPQ 32(R1), (F2, F3)
 	FLDPQ 64(R1), (F4, F5)
@@ -5799,7 +5883,7 @@ label244:
 	FSTPQ (F0, F1), 224(R1)
 	ADD $0x00000100, R1
 	SUBS $1, R2
-	BGT label244
+	BGT label248
 	FLDPQ 256(R0), (F0, F1)
 	FLDPQ 288(R0), (F2, F3)
 	FLDPQ 320(R0), (F4, F5)
@@ -5812,7 +5896,7 @@ label244:
 	MOVD group_len+8(FP), R1
 	LSR $0x06, R1
 
-label245:
+label249:
 	VLD1R (R0), [V16.S4]
 	WORD $0x6e21de11 // fmul.4s v17 v16 v1
 	WORD $0x6e20de10 // fmul.4s v16 v16 v0
@@ -6078,7 +6162,7 @@ label245:
 	FSTPQ (F16, F17), 224(R0)
 	ADD $0x00000100, R0
 	SUBS $1, R1
-	BGT label245
+	BGT label249
 	RET
 
 // func thresholdIn256(group []float32, limit float32) int
@@ -6094,9 +6178,9 @@ TEXT ·thresholdIn256(SB), NOSPLIT, $0-40
 	EOR R3, R3
 	CMP R1, R0
 	WORD $0x4ea01c01 // orr v1 v0 v0
-	BGE label247
+	BGE label251
 
-label246:
+label250:
 	ADD R0<<2, R2, R19
 	FLDPQ 0(R19), (F4, F5)
 	WORD $0x4e231ca7 // and v7 v5 v3
@@ -6120,9 +6204,9 @@ label246:
 	FSTPQ (F4, F5), 0(R19)
 	ADD $0x00000008, R0
 	CMP R1, R0
-	BLT label246
+	BLT label250
 
-label247:
+label251:
 	MOVD R3, ret+32(FP)
 	RET
 
@@ -6132,7 +6216,7 @@ TEXT ·transposePatchesIn256(SB), NOSPLIT, $0-48
 	MOVD group_base+24(FP), R1
 	MOVD $0x00000010, R2
 
-label248:
+label252:
 	FMOVQ 0(R1), F0
 	FMOVQ 1024(R1), F1
 	FMOVQ 256(R1), F2
@@ -6248,7 +6332,7 @@ label248:
 	ADD $0x00000010, R1
 	ADD $0x00000200, R0
 	SUBS $1, R2
-	BGT label248
+	BGT label252
 	RET
 
 // func compareCellIn256(keys *[1024]int32, left *[1024]float32, above *[1024]float32, cell []float32, window []float32, stride int)
@@ -6328,7 +6412,7 @@ TEXT ·compareCellIn256(SB), NOSPLIT, $528-80
 	FLDPQ 0(R25), (F0, F1)
 	MOVD $0x00000010, R3
 
-label249:
+label253:
 	WORD $0x6e231c63 // eor v3 v3 v3
 	WORD $0x6e221c42 // eor v2 v2 v2
 	WORD $0x6e251ca5 // eor v5 v5 v5
@@ -7229,7 +7313,7 @@ label249:
 	ADD R7<<1, R6, R19
 	ADD $0, R19, R6
 	SUBS $1, R3
-	BGT label249
+	BGT label253
 	RET
 
 // func centrePatchesIn256(group []float32, mean *[64]float32)
@@ -7254,7 +7338,7 @@ TEXT ·centrePatchesIn256(SB), NOSPLIT, $0-32
 	MOVD group_base+0(FP), R1
 	MOVD $0x00000020, R2
 
-label251:
+label255:
 	FLDPQ 0(R1), (F16, F17)
 	WORD $0x4e31d421 // fadd.4s v1 v1 v17
 	WORD $0x4e30d400 // fadd.4s v0 v0 v16
@@ -7281,7 +7365,7 @@ label251:
 	WORD $0x4e30d5ce // fadd.4s v14 v14 v16
 	ADD $0x00000100, R1
 	SUBS $1, R2
-	BGT label251
+	BGT label255
 	MOVD $constant45<>+0(SB), R25
 	FLDPQ 0(R25), (F16, F17)
 	WORD $0x6e31dc21 // fmul.4s v1 v1 v17
@@ -7325,7 +7409,7 @@ label251:
 	MOVD group_base+0(FP), R0
 	MOVD $0x00000020, R1
 
-label252:
+label256:
 	FLDPQ 0(R0), (F16, F17)
 	WORD $0x4ea1d631 // fsub.4s v17 v17 v1
 	WORD $0x4ea0d610 // fsub.4s v16 v16 v0
@@ -7360,7 +7444,7 @@ label252:
 	FSTPQ (F16, F17), 224(R0)
 	ADD $0x00000100, R0
 	SUBS $1, R1
-	BGT label252
+	BGT label256
 	RET
 
 // func multiplyMatricesIn256(c []float32, a []float32, b []float32, inner int, columns int)
@@ -7378,12 +7462,12 @@ TEXT ·multiplyMatricesIn256(SB), NOSPLIT, $0-88
 	ADD R3<<1, R3, R20
 	ADD $0, R20, R8
 
-label255:
+label259:
 	EOR R8, R8
 	CMP R6, R8
-	BGE label257
+	BGE label261
 
-label256:
+label260:
 	WORD $0x6e211c21 // eor v1 v1 v1
 	WORD $0x6e201c00 // eor v0 v0 v0
 	WORD $0x6e231c63 // eor v3 v3 v3
@@ -7405,7 +7489,7 @@ label256:
 	ADD $0, R1, R10
 	MOVD inner+72(FP), R11
 
-label258:
+label262:
 	FLDPQ 0(R9), (F16, F17)
 	FLDPQ 32(R9), (F18, F19)
 	FLDPQ 64(R9), (F20, F21)
@@ -7432,7 +7516,7 @@ label258:
 	ADD $0x00000004, R10
 	ADD R6, R9
 	SUBS $1, R11
-	BGT label258
+	BGT label262
 	ADD R8<<0, R0, R20
 	ADD $0, R20, R9
 	FSTPQ (F0, F1), 0(R9)
@@ -7447,15 +7531,15 @@ label258:
 	ADD R6, R9
 	ADD $0x00000080, R8
 	CMP R6, R8
-	BLT label256
+	BLT label260
 
-label257:
+label261:
 	ADD R3<<1, R1, R19
 	ADD $0, R19, R1
 	ADD R6<<1, R0, R20
 	ADD $0, R20, R0
 	CMP R7, R0
-	BLO label255
+	BLO label259
 	RET
 
 // func invertMatrixIn256(m *[1024]float32)
@@ -7467,7 +7551,7 @@ TEXT ·invertMatrixIn256(SB), NOSPLIT, $144-8
 	ADD $0, R25, R3
 	MOVD $0x00000020, R6
 
-label263:
+label267:
 	MOVD $constant3<>+0(SB), R25
 	FLDPQ 0(R25), (F0, F1)
 	VLD1R (R2), [V2.S4]
@@ -8105,7 +8189,7 @@ label263:
 	ADD $0x00000084, R2
 	SUBS $0x04, R3
 	SUBS $1, R6
-	BGT label263
+	BGT label267
 	RET
 
 // func convolve1In256(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
@@ -8116,7 +8200,7 @@ TEXT ·convolve1In256(SB), NOSPLIT, $0-133
 	MOVD srcStep+88(FP), R3
 	LSL $0x02, R3
 
-label265:
+label269:
 	WORD $0x6e211c21 // eor v1 v1 v1
 	WORD $0x6e201c00 // eor v0 v0 v0
 	WORD $0x6e231c63 // eor v3 v3 v3
@@ -8148,7 +8232,7 @@ label265:
 	ADD $0, R7, R7
 	MOVD rows+96(FP), R8
 
-label266:
+label270:
 	ADD $0, R6, R9
 	ADD R3<<1, R9, R19
 	ADD $0, R19, R10
@@ -8156,7 +8240,7 @@ label266:
 	MOVD run+112(FP), R11
 	LSR $0x01, R11
 
-label267:
+label271:
 	FLDPQ 0(R7), (F24, F25)
 	FLDPQ 32(R7), (F26, F27)
 	VLD1R (R9), [V28.S4]
@@ -8235,12 +8319,12 @@ label267:
 	ADD $0x00000008, R9
 	ADD $0x00000008, R10
 	SUBS $1, R11
-	BGT label267
+	BGT label271
 	MOVD rowStep+104(FP), R9
 	LSL $0x02, R9
 	ADD R9, R6
 	SUBS $1, R8
-	BGT label266
+	BGT label270
 	MOVD dstStep+80(FP), R6
 	LSL $0x02, R6
 	FMOVS floor+128(FP), F24
@@ -8248,7 +8332,7 @@ label267:
 	MOVBU add+132(FP), R7
 	CMP $0x00, R7
 	WORD $0x4eb81f19 // orr v25 v24 v24
-	BEQ label268
+	BEQ label272
 	ADD $0, R0, R7
 	FLDPQ 0(R7), (F26, F27)
 	WORD $0x4e3bd421 // fadd.4s v1 v1 v27
@@ -8293,7 +8377,7 @@ label267:
 	WORD $0x4e3ad6d6 // fadd.4s v22 v22 v26
 	ADD R6, R7
 
-label268:
+label272:
 	ADD $0, R0, R7
 	WORD $0x6ea0e71a // fcmgt.4s v26 v24 v0
 	WORD $0x6e601f1a // bsl v26 v24 v0
@@ -8376,7 +8460,7 @@ label268:
 	ADD R6<<1, R0, R24
 	ADD $0, R24, R0
 	SUBS $0x06, R2
-	BGT label265
+	BGT label269
 	RET
 
 // func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
@@ -8393,7 +8477,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label293:
+label297:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8404,7 +8488,7 @@ label293:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label294:
+label298:
 	FLDPQ 0(R7), (F4, F5)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F6, F7)
@@ -8458,7 +8542,7 @@ label294:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label294
+	BGT label298
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8466,7 +8550,7 @@ label294:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label293
+	BGT label297
 	RET
 
 // func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
@@ -8485,7 +8569,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label297:
+label301:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8496,7 +8580,7 @@ label297:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label298:
+label302:
 	FLDPQ 0(R7), (F6, F7)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F8, F9)
@@ -8532,7 +8616,7 @@ label298:
 	MOVBU add+100(FP), R12
 	CMP $0x00, R12
 	WORD $0x4eaa1d4b // orr v11 v10 v10
-	BEQ label299
+	BEQ label303
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e2dd4e7 // fadd.4s v7 v7 v13
 	WORD $0x4e2cd4c6 // fadd.4s v6 v6 v12
@@ -8548,7 +8632,7 @@ label298:
 	WORD $0x4e2dd5ef // fadd.4s v15 v15 v13
 	WORD $0x4e2cd5ce // fadd.4s v14 v14 v12
 
-label299:
+label303:
 	WORD $0x6ea6e54c // fcmgt.4s v12 v10 v6
 	WORD $0x6e661d4c // bsl v12 v10 v6
 	WORD $0x6ea7e56d // fcmgt.4s v13 v11 v7
@@ -8578,7 +8662,7 @@ label299:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label298
+	BGT label302
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8586,7 +8670,7 @@ label299:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label297
+	BGT label301
 	RET
 
 // func multiplyAddsIn256(rounds int) int
@@ -8620,7 +8704,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	WORD $0x6e381f18 // eor v24 v24 v24
 	MOVD R0, R1
 
-label303:
+label307:
 	WORD $0x4e39cf21 // fmla.4s v1 v25 v25
 	WORD $0x4e38cf00 // fmla.4s v0 v24 v24
 	WORD $0x4e39cf23 // fmla.4s v3 v25 v25
@@ -8646,7 +8730,7 @@ label303:
 	WORD $0x4e39cf37 // fmla.4s v23 v25 v25
 	WORD $0x4e38cf16 // fmla.4s v22 v24 v24
 	SUBS $1, R1
-	BGT label303
+	BGT label307
 	MOVD $0x00000060, R25
 	MUL R25, R0, R0
 	MOVD R0, ret+8(FP)

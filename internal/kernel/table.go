@@ -59,6 +59,8 @@ type Table struct {
 
 	FromBytes  func(dst []float32, src []uint8, white float32) int
 	ToBytes    func(dst []uint8, src []float32, scale, offset float32) int
+	FromWords  func(dst []float32, src []uint16, white float32) int
+	Quantize   func(dst []uint16, src []float32, white float32) int
 	FromShorts func(dst []float32, src []int16, factors []float32) int
 	ToShorts   func(dst []int16, src, factors []float32) int
 	Double     func(dst, src []float32) int // reads one sample before src and one after

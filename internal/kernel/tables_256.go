@@ -43,6 +43,8 @@ func in256(name string) Table {
 
 		FromBytes:  fromBytesIn256,
 		ToBytes:    toBytesIn256,
+		FromWords:  fromWordsIn256,
+		Quantize:   quantizeIn256,
 		FromShorts: fromShortsIn256,
 		ToShorts:   toShortsIn256,
 		Prefetch:   prefetchIn256,

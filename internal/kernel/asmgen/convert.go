@@ -46,6 +46,22 @@ func conversions() {
 	})
 	s.finish()
 
+	function("fromWords", "func(dst []float32, src []uint16, white float32) int")
+	s = newSweep("dst", lanes)
+	dst, src, white = s.at("dst"), slice("src").Idx(s.index, 2), scalar("white")
+	s.each(func() { store(dst, div(unary(asm.VCVTDQ2PS, unary(asm.VPMOVZXWD, src)), white)) })
+	s.finish()
+
+	function("quantize", "func(dst []uint16, src []float32, white float32) int")
+	s = newSweep("src", lanes)
+	dst, src, white, black = slice("dst").Idx(s.index, 2), s.at("src"), scalar("white"), zero()
+	s.each(func() {
+		levels := unary(asm.VCVTTPS2DQ, add(smaller(larger(mul(white, src), black), white), constant(0.5)))
+		asm.VPACKUSDW(halves(levels)[1], levels.AsX(), levels.AsX())
+		asm.VMOVDQU(levels.AsX(), dst)
+	})
+	s.finish()
+
 	function("fromShorts", "func(dst []float32, src []int16, factors []float32) int")
 	s = newSweep("dst", lanes)
 	dst, src, factors := s.at("dst"), slice("src").Idx(s.index, 2), s.at("factors")

@@ -43,6 +43,17 @@ func ToBytes(dst []uint8, src []float32, scale, offset float32) {
 	}
 }
 
+// FromWords sets dst to src/white.
+func FromWords(dst []float32, src []uint16, white float32) {
+	n, done := len(dst), 0
+	if fast := kernel.Active.FromWords; fast != nil {
+		done = fast(dst, src[:n], white)
+	}
+	for i := done; i < n; i++ {
+		dst[i] = float32(src[i]) / white
+	}
+}
+
 // FromShorts sets dst to src·factors.
 func FromShorts(dst []float32, src []int16, factors []float32) {
 	n, done := len(dst), 0

@@ -203,6 +203,10 @@ func Taps(dst, src []float32, offsets []int32, weights []float32) {
 // and stores them step apart. It clips, and takes NaN for 0.
 func Quantize(dst []uint16, step int, src []float32, bits int) {
 	white := int32(1)<<bits - 1
+	if fast := kernel.Active.Quantize; fast != nil && step == 1 {
+		done := fast(dst[:len(src)], src, float32(white))
+		dst, src = dst[done:], src[done:]
+	}
 	for i, v := range src {
 		if v >= 1 {
 			v = 1

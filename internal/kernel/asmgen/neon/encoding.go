@@ -18,7 +18,7 @@ var encodings = map[string]uint32{
 	"rev64.4s": 0x4ea00800, "ext.8": 0x6e004000, "tbl.2": 0x4e002000,
 
 	"scvtf.4s": 0x4e21d800, "fcvtzs.4s": 0x4ea1b800, "fcvtns.4s": 0x4e21a800, "fcvtl.2d": 0x0e617800, "fcvtl2.2d": 0x4e617800,
-	"sqxtn.4h": 0x0e614800, "sqxtn2.8h": 0x4e614800, "sqxtun.8b": 0x2e212800, "sqxtun2.16b": 0x6e212800, "shrn.8b": 0x0f088400,
+	"sqxtn.4h": 0x0e614800, "sqxtn2.8h": 0x4e614800, "sqxtun.4h": 0x2e612800, "sqxtun2.8h": 0x6e612800, "sqxtun.8b": 0x2e212800, "sqxtun2.16b": 0x6e212800, "shrn.8b": 0x0f088400,
 	"sxtl.4s": 0x0f10a400, "sxtl2.4s": 0x4f10a400, "uxtl.8h": 0x2f08a400, "uxtl.4s": 0x2f10a400, "uxtl2.4s": 0x6f10a400,
 }
 

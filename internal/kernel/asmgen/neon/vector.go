@@ -107,8 +107,8 @@ func (t *translator) vector(opcode string, ops []operand.Op) {
 		})
 	case "VCVTPS2PD":
 		t.each(dst, func(d, h int) { t.op([]string{"fcvtl.2d", "fcvtl2.2d"}[h], d, a[0]) })
-	case "VPACKSSDW", "VPACKUSWB":
-		names := map[string][]string{"VPACKSSDW": {"sqxtn.4h", "sqxtn2.8h"}, "VPACKUSWB": {"sqxtun.8b", "sqxtun2.16b"}}[opcode]
+	case "VPACKSSDW", "VPACKUSDW", "VPACKUSWB":
+		names := map[string][]string{"VPACKSSDW": {"sqxtn.4h", "sqxtn2.8h"}, "VPACKUSDW": {"sqxtun.4h", "sqxtun2.8h"}, "VPACKUSWB": {"sqxtun.8b", "sqxtun2.16b"}}[opcode]
 		t.inSteps(dst, sources, func(d, h int) {
 			t.op(names[0], d, a[h])
 			t.op(names[1], d, b[h])
@@ -179,10 +179,11 @@ func (t *translator) transfer(opcode string, ops []operand.Op) bool {
 	case opcode == "VBROADCASTSS":
 		t.broadcast(pairOf(dst).half(0), src.(operand.Mem))
 		t.twin[pairOf(dst)] = true
-	case opcode == "VPMOVSXWD":
+	case opcode == "VPMOVSXWD", opcode == "VPMOVZXWD":
+		names := map[string][]string{"VPMOVSXWD": {"sxtl.4s", "sxtl2.4s"}, "VPMOVZXWD": {"uxtl.4s", "uxtl2.4s"}}[opcode]
 		low := pairOf(dst).half(0)
 		t.emit("FMOVQ", t.place(src), float(low))
-		t.each(dst, func(d, h int) { t.op([]string{"sxtl.4s", "sxtl2.4s"}[h], d, low) })
+		t.each(dst, func(d, h int) { t.op(names[h], d, low) })
 	case opcode == "VPMOVZXBD":
 		low := pairOf(dst).half(0)
 		t.emit("FMOVD", t.place(src), float(low))
