@@ -123,3 +123,30 @@ func TestEveryWayTakesAMosaic(t *testing.T) {
 		}
 	}
 }
+
+func TestASkyWhoseNoiseIsClippedKeepsItsColour(t *testing.T) {
+	t.Parallel()
+	_, scene := photograph(t, "chelsea", 200, Damage{})
+	paint(scene, image.Rect(0, 0, 200, 80), 0.99)
+	seen, _ := sensed(t, scene, "none", 100, bayerAt(0, 0))
+	if green := denoised(t, seen, Options{Sensor: bayerAt(0, 0)}).Planes[1].Pix[:200*60]; math.Abs(mean(green)-0.99) > 0.004 {
+		t.Errorf("green is %.4f, want 0.99", mean(green))
+	}
+}
+
+func TestHotSitesAreRemoved(t *testing.T) {
+	t.Parallel()
+	seen, sharp := sensed(t, uniform(96, 3, 0.3), "none", 2000, &raster.Sensor{Bayer: true})
+	sites := raster.NewPlane(96, 96)
+	for i := range sites.Pix {
+		if sites.Pix[i] = seen.Planes[i%2+i/96%2].Pix[i]; i%1013 == 500 {
+			sites.Pix[i] = 0.6
+		}
+	}
+	bayer.Pattern{}.Interpolate(sites, func(row []float32, channel, y int) { seen.WriteRow(row, channel, 0, y) })
+	for c, p := range denoised(t, seen, Options{Sensor: &raster.Sensor{Bayer: true}}).Planes {
+		if left := slices.Max(p.Pix) - sharp.Planes[c].Pix[0]; left > 0.03 {
+			t.Errorf("%.3f is left of a hot site in channel %d", left, c)
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/internal/tone"
 	"github.com/deblur/deblur/regularize"
 )
@@ -108,21 +109,26 @@ func (p *Plan) balance() (gains [3]float32) {
 	return gains
 }
 
-// saturate makes full again what the sensor has clipped and the restoration has left nearly so. A raw developer knows
-// a blown highlight only by that, and would show it pink.
+// saturate makes full again what the sensor has clipped all over, and the restoration has left nearly so.
+// A raw developer knows a blown highlight only by that, and would show it pink.
 func saturate(p *Plan) *Stage {
-	const nearly = 0.9
+	const (
+		nearly      = 0.9
+		reach       = 2
+		partly, all = 0.6, 0.9 // the shares of clipped samples around; noise alone clips up to half
+	)
 	if p.Reader.Sensor == nil || p.Reader.ClipLevel == 0 || p.isSky() {
 		return nil
 	}
 	full := p.Reader.ClipLevel / validity.NearlyWhite
-	return &Stage{Start: quick(func(t *Tile) {
+	return &Stage{Needs: Needs{Pixels: 1}, Start: quick(func(t *Tile) {
 		for c := 0; c < t.scene.Channels() && t.seen.Clipped > 0; c++ {
+			shares := planar.Stack{Pix: planar.Pooled(t.seen.Bounds.Plane(c), reach).Pix, Region: t.window}
 			for y := t.kept.Min.Y; y < t.kept.Max.Y; y++ {
-				scene, seen := t.scene.Row(c, t.kept.Min.X, y), t.input.Row(c, t.kept.Min.X, y)[:t.kept.Dx()]
-				for x := range vec.Large(seen, p.Reader.ClipLevel) {
-					if scene[x] > nearly*full {
-						scene[x] = max(scene[x], seen[x])
+				scene, share := t.scene.Row(c, t.kept.Min.X, y), shares.Row(0, t.kept.Min.X, y)[:t.kept.Dx()]
+				for x := range vec.Large(share, partly) {
+					if v := scene[x]; v > nearly*full && v < full {
+						scene[x] += (full - v) * stats.Smoothstep(share[x], partly, all)
 					}
 				}
 			}
