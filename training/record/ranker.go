@@ -18,9 +18,12 @@ import (
 type rival struct {
 	Features []float64 `json:"features"`
 	Gain     float64   `json:"gain"`
-	Formula  bool      `json:"formula,omitempty"`
+	Formula  bool      `json:"formula,omitempty"` // whether it is one of the kind that made the photo
 	Origin   string    `json:"origin,omitempty"`
 }
+
+// formulas holds the kinds of photo whose blur has a name.
+var formulas = map[string]observation.Kind{"line": observation.Motion, "gaussian": observation.Gaussian, "disk": observation.Disk}
 
 // A proposal is a candidate as a file holds it, for the refiner's cases.
 type proposal struct {
@@ -55,7 +58,7 @@ func recordRanking(ctx context.Context, p *photo, file string) error {
 		var list []rival
 		for _, r := range s.List {
 			if gain, tried := gains[r.Candidate]; tried {
-				list, proposals = append(list, rival{s.Features(r.Candidate), gain, r.Kind&observation.Formulas != 0, r.Origin}), append(proposals, proposalOf(r.Candidate))
+				list, proposals = append(list, rival{s.Features(r.Candidate), gain, r.Kind == formulas[p.Kind], r.Origin}), append(proposals, proposalOf(r.Candidate))
 			}
 		}
 		lists = append(lists, list)

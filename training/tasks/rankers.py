@@ -22,13 +22,13 @@ HARM = 3  # a loss counts so many times a gain
 VISIBLE_LOSS, BETRAYAL = 0.3, 3  # and one that can be seen costs so many decibels more
 RUIN = -25  # the worth of a good photo that is spoilt
 RISK = 2  # the weight of the penalty on putting such a loss above leaving the picture alone
-FORMULA = 0.6  # what a blur is worth more if it can be named and set by hand
+FORMULA = 0.6  # what a blur is worth more if it has the true name, and so can be set by hand
 CLEAR_GAIN = 1
 LEAST_WORTH = 0.4  # that of leaving a picture alone, as in internal/diagnose/search
 
 
 def lists_in(files: list[Path]) -> list[list[list[float]]]:
-    """Each candidate is its gain, whether it is a formula, and then its features."""
+    """Each candidate is its gain, whether it is a formula of the true kind, and then its features."""
     lists = (candidates for file in files for candidates in json.loads(file.read_bytes()) or [] if candidates)
     return [[[each["gain"], each.get("formula", False), *each["features"]] for each in candidates[:CANDIDATES]] for candidates in lists]
 

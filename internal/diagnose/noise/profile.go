@@ -18,6 +18,8 @@ type Profile struct {
 	Surface Surface
 	// Calm is the Typical level of brightness in the calmer cells. Noise is in those too, but not a texture that passes for it, nor the ripples of a JPEG.
 	Calm float64
+	// Doubt is the share by which the estimator expects to be off in a typical cell, in the second octave. Every kind of noise has some there.
+	Doubt float64
 	// Halftone says that most of the noise is the screen of a print.
 	Halftone bool
 }
@@ -113,19 +115,23 @@ func NewProfile(readings []Reading) (p Profile) {
 		}
 		p.fitLevels(readings)
 	}
-	p.Calm = calm(readings)
+	p.Calm = quantileOf(readings, calmShare, func(r Reading) float64 { return Octaves(r.Levels[:]).Typical() })
+	p.Doubt = quantileOf(readings, 0.5, func(r Reading) float64 { return r.Doubts[1] })
 	return p
 }
 
-func calm(readings []Reading) float64 {
-	const share = 0.2
-	var levels []float64
+// calmShare is that of the cells that count as the calmer ones.
+const calmShare = 0.2
+
+// quantileOf returns that of some value of the cells that are not mostly blank.
+func quantileOf(readings []Reading, share float64, value func(Reading) float64) float64 {
+	var values []float64
 	for _, r := range readings {
 		if r.Blank < 0.5 {
-			levels = append(levels, Octaves(r.Levels[:]).Typical())
+			values = append(values, value(r))
 		}
 	}
-	return stats.Quantile(levels, share)
+	return stats.Quantile(values, share)
 }
 
 func (p *Profile) factorOf(r Reading) float64 { return p.Factor(r.Tone) * p.Surface.Factor(r.Place) }

@@ -14,10 +14,12 @@ func VisibleNoise(ctx context.Context, r *validity.Reader) (deviation float64, v
 		faintest = 4.0 / 255
 		// Impulses of one kind alone may be glints, stars or the dots of print. So much of both is noise.
 		speckled = 5e-4
+		// Where the estimator is less sure than this, it may be looking at grass or cloth. Noise that is half texture is better left.
+		doubtful = 0.3
 	)
 	p, err := profile(ctx, r, Stored{}, 2*levelPixels)
 	// The errors of a JPEG's own steps are no noise of the camera's.
 	ripples := float64(r.MeanStep()) / math.Sqrt(12)
 	salt, pepper := r.SaltAndPepper()
-	return p.Brightness.Deviation(), p.Calm > math.Hypot(faintest, ripples) || min(salt, pepper) > speckled, err
+	return p.Brightness.Deviation(), p.Calm > math.Hypot(faintest, ripples) && p.Doubt < doubtful || min(salt, pepper) > speckled, err
 }
