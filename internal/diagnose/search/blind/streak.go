@@ -146,7 +146,7 @@ func trail(p raster.Plane, start image.Point, longest int) (k raster.Plane, meri
 		}
 		// A thin path has little area for its extent, even if it curls.
 		thickness := 1 / vec.Dot(shape.Pix, shape.Pix) / extent
-		return shape, math.Sqrt(extent) / max(thickness, thinnest) * math.Sqrt(float64((peak-background)/(peak+background)/share))
+		return shape.Crop(r), math.Sqrt(extent) / max(thickness, thinnest) * math.Sqrt(float64((peak-background)/(peak+background)/share))
 	}
 	return k, 0
 }
