@@ -1,6 +1,8 @@
 package restore
 
 import (
+	"math/rand/v2"
+
 	"bytes"
 	"image"
 	"image/jpeg"
@@ -98,6 +100,29 @@ func TestTheRipplesOfAJPEGAreNoNoise(t *testing.T) {
 	page := must(must(picturefile.ReadFile(&file, 0)).Page(0))
 	if got := must(Inspect(t.Context(), page.Image, Options{Quantisation: page.Quantisation})); got.Denoises || got.Sharpens {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestATextureThatFillsAPhotoIsNoNoise(t *testing.T) {
+	t.Parallel()
+	const side = 256
+	for name, sample := range map[string]func(x, y int) float64{
+		"gingham": func(x, y int) float64 { return 0.7 + 0.15*math.Sin(float64(3*x+2*y)/5)*math.Sin(float64(3*y-2*x)/5) },
+		"mesh":    func(x, y int) float64 { return 0.2 + 0.5*float64(x)/side + 0.25*float64(min(x%5*(y%5), 1)) },
+		"mosaic":  func(x, y int) float64 { return rand.New(rand.NewPCG(uint64(x/6), uint64(y/6)<<32)).Float64() },
+	} {
+		m := raster.New(side, side, 1)
+		for i := range m.Planes[0].Pix {
+			m.Planes[0].Pix[i] = float32(sample(i%side, i/side))
+		}
+		var file bytes.Buffer
+		if err := jpeg.Encode(&file, m.Image8(), &jpeg.Options{Quality: 88}); err != nil {
+			t.Fatal(err)
+		}
+		// As when it has been saved again without loss, its tables are not known.
+		if got := inspected(t, must(must(picturefile.ReadFile(&file, 0)).Page(0)).Image); got.Denoises {
+			t.Errorf("%s: got %+v", name, got)
+		}
 	}
 }
 

@@ -38,7 +38,7 @@ KINDS: dict[Kind, tuple[float, float, float]] = {
     noise.enlarged: (2.5, 6, 0.16),
     noise.halftone: (2.5, 7, 0.55),
     noise.only_compressed: (7, 9, 0.25),
-    noise.foliage: (1, 4, 0.2),
+    noise.foliage: (1, 14, 0.4),
     noise.untouched: (0, 13, 0.25),
     noise.patterned: (3, 16, 0.2),
     noise.textured: (2, 32, 0.2),

@@ -10,9 +10,11 @@ import (
 	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/internal/diagnose/validity"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/internal/tone"
+	"github.com/deblur/deblur/raster"
 )
 
 // opened returns the search of a photo that is out of focus, with some candidates tried and ranked.
@@ -71,5 +73,32 @@ func TestNothingOverrulesTheRanker(t *testing.T) {
 	}
 	if first := s.Blurs()[0]; first.Kind != s.List[0].Kind || first.Confidence != s.List[0].Chance {
 		t.Errorf("the blur that is offered first is of kind %d, and the best of kind %d", first.Kind, s.List[0].Kind)
+	}
+}
+
+func TestALineIsTriedOnlyIfAPathResemblesIt(t *testing.T) {
+	s := opened(t, candidate(t, shake, "disk:4"))
+	if kept := s.plausible([]*Candidate{candidate(t, motion, "motion:9"), candidate(t, disk, "disk:4.2")}); len(kept) != 1 || kept[0].Kind != disk {
+		t.Errorf("%d formulas are kept beside a path of worth %.1f", len(kept), s.List[0].Worth)
+	}
+}
+
+func TestTheEdgeOfABorderMakesNothingLookSharp(t *testing.T) {
+	const side, border = 192, 40
+	m := sample.Photo(t, "camera").Crop(image.Rect(150, 60, 150+side, 60+side))
+	lens, err := blur.NewOperator(psfOf(t, "disk:5"), blur.Frame{Width: side, Height: side, Boundary: blur.Reflect}, 1)
+	if err != nil || lens.Apply(m.Planes[0], m.Planes[0].Clone()) != nil {
+		t.Fatal(err)
+	}
+	framed := raster.New(side+2*border, side+2*border, 1)
+	vec.Fill(framed.Planes[0].Pix, 0.9)
+	for y := range side {
+		copy(framed.Planes[0].Row(border + y)[border:], m.Planes[0].Row(y))
+	}
+	r := validity.Open(validity.Input{Picture: framed})
+	r.Protected = r.Protected.WithOverlays(framed, r.Gain, 1)
+	s, err := Open(t.Context(), r, Request{Kinds: Any})
+	if err != nil || s.scene.hasSharpSubject() {
+		t.Errorf("%v, and a chance of %.2f that a part is sharp", err, s.scene.sharpest)
 	}
 }
