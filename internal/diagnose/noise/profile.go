@@ -18,7 +18,7 @@ type Profile struct {
 	Surface Surface
 	// Calm is the Typical level of brightness in the calmer cells. Noise is in those too, but not a texture that passes for it, nor the ripples of a JPEG.
 	Calm float64
-	// Doubt is the share by which the estimator expects to be off in a typical cell, in the second octave. Every kind of noise has some there.
+	// Doubt is the share by which the estimator expects to be off in the two finest octaves, in the cells where it is surest.
 	Doubt float64
 	// Halftone says that most of the noise is the screen of a print.
 	Halftone bool
@@ -116,11 +116,11 @@ func NewProfile(readings []Reading) (p Profile) {
 		p.fitLevels(readings)
 	}
 	p.Calm = quantileOf(readings, calmShare, func(r Reading) float64 { return Octaves(r.Levels[:]).Typical() })
-	p.Doubt = quantileOf(readings, 0.5, func(r Reading) float64 { return r.Doubts[1] })
+	p.Doubt = quantileOf(readings, calmShare, func(r Reading) float64 { return (r.Doubts[0] + r.Doubts[1]) / 2 })
 	return p
 }
 
-// calmShare is that of the cells that count as the calmer ones.
+// calmShare is that of the cells that show the noise best.
 const calmShare = 0.2
 
 // quantileOf returns that of some value of the cells that are not mostly blank.

@@ -15,7 +15,7 @@ func VisibleNoise(ctx context.Context, r *validity.Reader) (deviation float64, v
 		// Impulses of one kind alone may be glints, stars or the dots of print. So much of both is noise.
 		speckled = 5e-4
 		// Where the estimator is less sure than this, it may be looking at grass or cloth. Noise that is half texture is better left.
-		doubtful = 0.35
+		doubtful = 0.25
 	)
 	p, err := profile(ctx, r, Stored{}, 2*levelPixels)
 	// The errors of a JPEG's own steps are no noise of the camera's.
