@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/deblur/deblur/internal/diagnose/search"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
 )
@@ -123,6 +125,21 @@ func TestATextureThatFillsAPhotoIsNoNoise(t *testing.T) {
 		if got := inspected(t, must(must(picturefile.ReadFile(&file, 0)).Page(0)).Image); got.Denoises {
 			t.Errorf("%s: got %+v", name, got)
 		}
+	}
+}
+
+func TestEdgesAlongAMovementAreNoSharpPart(t *testing.T) {
+	t.Parallel()
+	scene := sample.Photo(t, "astronaut").Clone()
+	for _, p := range scene.Planes {
+		for y := range p.Height {
+			if y/75%2 == 1 { // as of shelves or a blind
+				vec.Combine(p.Row(y), 0.3, p.Row(y), 0, p.Row(y))
+			}
+		}
+	}
+	if got := inspected(t, must(Degrade(t.Context(), scene, Damage{PSF: psfOf("motion:15"), Noise: 1}))); !got.Sharpens || got.Sharpness > 75 {
+		t.Errorf("got %+v", got)
 	}
 }
 

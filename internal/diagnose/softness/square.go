@@ -34,7 +34,8 @@ type Square struct {
 	Lamps bool
 
 	chances [grades]float64
-	vague   bool // see isVague
+	way     complex128 // see wayOf
+	faint   bool
 	holed   bool
 }
 
@@ -49,7 +50,7 @@ func (s *Square) read(ctx context.Context, runner *network.Runner, p Picture) er
 	vec.Shift(luma.Pix, -float32(vec.Sum(luma.Pix)/float64(len(luma.Pix))))
 	vec.Combine(luma.Pix, float32(1/math.Sqrt(across+down+faint)), luma.Pix, 0, luma.Pix)
 	vec.Clamp(flaws.Pix, flaws.Pix, 0, 1)
-	s.Lamps, s.vague = showsLamps(luma, flaws), isVague(luma)
+	s.Lamps, s.faint, s.way = showsLamps(luma, flaws), isFaint(luma), wayOf(luma)
 
 	in := network.Input{Region: luma.Bounds(), Planes: [][]float32{luma.Pix, flaws.Pix}, Maps: func(values []float32, _ int) { values[0] = 1 }}
 	var means [grades + 3]float64
@@ -80,24 +81,24 @@ func showsLamps(luma, clipped raster.Plane) bool {
 	return cubes > 0 && vec.Sum(clipped.Pix) > someClipped*count || cubes > skewed*squares*math.Sqrt(squares/count)
 }
 
-// isVague reports whether a square, whose slopes have a mean square of 1, would look the same under some long blur. So
-// does one whose edges all run one way, which may be that of the movement, and one that has hardly more than noise.
-func isVague(luma raster.Plane) bool {
-	const (
-		oneWay = 0.85 // the coherence of its slopes
-		noise  = 0.9  // their mean square at half the size, which is 1/4 for white noise and 2 for a sharp edge
-	)
-	p := planar.Halved(luma)
-	var squares float64
-	var turns complex128
-	for y := range p.Height - 1 {
-		for x, row, below := 0, p.Row(y), p.Row(y+1); x < p.Width-1; x++ {
-			slope := complex(float64(row[x+1]-row[x]+below[x+1]-below[x]), float64(below[x]-row[x]+below[x+1]-row[x+1])) / 2
-			squares, turns = squares+real(slope*cmplx.Conj(slope)), turns+slope*slope
+// isFaint reports whether a square, whose slopes have a mean square of 1, has hardly more than noise. It would look the same under any blur.
+func isFaint(luma raster.Plane) bool {
+	const noise = 0.9 // their mean square at half the size, which is 1/4 for white noise and 2 for a sharp edge
+	across, down := slopes(planar.Halved(luma))
+	return across+down < noise
+}
+
+// wayOf returns the mean of twice the angles of a square's steepest slopes. Its length is 1 if they all run one way.
+func wayOf(luma raster.Plane) complex128 {
+	weights, turns := 1e-9, 0i
+	for y := range luma.Height - 1 {
+		for x, row, below := 0, luma.Row(y), luma.Row(y+1); x < luma.Width-1; x++ {
+			slope := complex(float64(row[x+1]-row[x]+below[x+1]-below[x]), float64(below[x]-row[x]+below[x+1]-row[x+1]))
+			square := real(slope * cmplx.Conj(slope))
+			weights, turns = weights+square*square, turns+complex(square, 0)*slope*slope
 		}
 	}
-	across, down := slopes(p)
-	return cmplx.Abs(turns) > oneWay*squares || across+down < noise
+	return turns / complex(weights, 0)
 }
 
 // Expected returns the mean grade, in the picture's own pixels.

@@ -3,6 +3,7 @@ package softness
 import (
 	"cmp"
 	"image"
+	"math/cmplx"
 	"slices"
 )
 
@@ -28,10 +29,29 @@ func (s *Survey) LampShare() float64 {
 	return float64(len(s[0])-len(s.WithoutLamps()[0])) / float64(max(len(s[0]), 1))
 }
 
-// witnesses returns the squares at full size that show no lamps and are not vague, the sharpest first. If there are only a few, it returns all.
+// withoutSeams returns the squares at full size that show no lamps, less those that look sharp only by edges along a movement.
+// Such edges are crisp however long it is, so they count only if others run another way.
+func (s *Survey) withoutSeams() []Square {
+	const oneWay = 0.85 // the least length of a way
+	looksSharp := func(q Square) bool { return q.Expected() < Grade(Slight) && !q.faint }
+	isSeam := func(q Square) bool { return looksSharp(q) && cmplx.Abs(q.way) > oneWay }
+	squares := s.WithoutLamps()[0]
+	var sum, count complex128
+	for _, q := range squares {
+		if isSeam(q) {
+			sum, count = sum+q.way, count+1
+		}
+	}
+	if cmplx.Abs(sum) > oneWay*real(count) {
+		return slices.DeleteFunc(squares, isSeam)
+	}
+	return squares
+}
+
+// witnesses returns those of them that are not faint, the sharpest first. If there are only a few, it returns all squares at full size.
 func (s *Survey) witnesses() []Square {
 	const few = 4
-	squares := slices.DeleteFunc(s.WithoutLamps()[0], func(q Square) bool { return q.vague })
+	squares := slices.DeleteFunc(s.withoutSeams(), func(q Square) bool { return q.faint })
 	if len(squares) < few {
 		squares = slices.Clone(s[0])
 	}
@@ -42,9 +62,9 @@ func (s *Survey) witnesses() []Square {
 // Sharp reports whether some of the picture is Crisp, and whether half of it is, each with at least some chance.
 func (s *Survey) Sharp(chance float64) (partly, mostly bool) {
 	const enough = 2 // one square may mislead
-	squares, count := s.WithoutLamps()[0], 0
+	squares, count := s.withoutSeams(), 0
 	for _, q := range squares {
-		if q.Below(Crisp) > chance {
+		if q.Below(Crisp) > chance && !q.faint {
 			count++
 		}
 	}
