@@ -67,7 +67,7 @@ func WithHistory(text []byte, software string, events []string) []byte {
 	if list.Space != "rdf" {
 		declare(event, "rdf")
 	}
-	declare(event, "stEvt")
+	declare(list.Parent(), "stEvt") // ImageMagick 6 warns of a declaration on an item
 	for _, field := range [][2]string{{"action", "edited"}, {"softwareAgent", software}, {"parameters", strings.Join(events, "; ")}} {
 		if field[1] != "" {
 			event.CreateAttr("stEvt:"+field[0], field[1])
