@@ -19,6 +19,7 @@ type notes struct {
 	voxel   *[3]float64
 	history []string
 	widened bool
+	resized bool
 }
 
 // NoteCrop says that the samples are now those from a corner of the old ones on. Faces, the gain map, sky
@@ -27,6 +28,9 @@ func (p *Picture) NoteCrop(corner image.Point) {
 	p.Sensor = p.Sensor.Cropped(corner)
 	p.notes.corner = new(corner.Add(*cmp.Or(p.notes.corner, new(image.Point))))
 }
+
+// NoteResize says that the samples are on another grid than the old ones, even if they are as many. All that NoteCrop would move is dropped.
+func (p *Picture) NoteResize() { p.notes.resized = true }
 
 // NoteGain says that the samples have been multiplied by a factor, which a calibration must undo.
 func (p *Picture) NoteGain(factor float32) { p.notes.gain = factor * cmp.Or(p.notes.gain, 1) }
@@ -45,7 +49,9 @@ func (p *Picture) view() codec.View {
 	view, bounds := p.metadata.View, p.Samples().Bounds()
 	view.Stored = cmp.Or(view.Stored, bounds.Size())
 	whole := image.Rectangle{Max: view.Upright()}
-	if corner := p.notes.corner; corner != nil && bounds.Add(*corner).In(whole) {
+	if p.notes.resized {
+		view.Part = image.Rectangle{}
+	} else if corner := p.notes.corner; corner != nil && bounds.Add(*corner).In(whole) {
 		view.Part = bounds.Add(*corner)
 	} else if corner == nil && bounds == whole {
 		view.Part = whole

@@ -18,7 +18,7 @@ func init() { job.Program = "deblur " + installedVersion() }
 // The roles of the files that commands read and write: placeholders of ArgsUsage, and flags.
 var (
 	inputRoles  = []string{"IN", "IMAGE", "REFERENCE", "SPEC", filesOrFolders, "--psf", "--mask", "--only", "--reference", "--from"}
-	outputRoles = []string{"OUT", "--save-psf", "--save-map", "--resume", "--csv", "--report", "--latex"}
+	outputRoles = []string{"OUT", "--output", "--save-psf", "--save-map", "--resume", "--csv", "--report", "--latex"}
 )
 
 // filesOf returns those that a command line names.

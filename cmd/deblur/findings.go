@@ -20,9 +20,11 @@ import (
 // findings are the results of compare or bench in all their forms.
 type findings[T any] struct {
 	heading, footing string
-	table, csv       report.Table
-	json             T
-	html, latex      func(io.Writer) error
+	// commands follow the footing, each after the line that introduces it. They are not wrapped.
+	commands    [][2]string
+	table, csv  report.Table
+	json        T
+	html, latex func(io.Writer) error
 	// These go to --out, where they must spare the files. pictures may be nil.
 	drawings func() []report.Drawing
 	pictures func(ctx context.Context, folder string) error
@@ -87,6 +89,9 @@ func publish[T any](c *cli.Context, f findings[T]) (err error) {
 		fmt.Print(wrap(report.Printable(f.heading)), "\n\n")
 		err = f.table.WriteText(os.Stdout)
 		fmt.Print("\n", wrap(report.Printable(f.footing)), "\n")
+		for _, command := range f.commands {
+			fmt.Print("\n", command[0], "\n  ", report.Printable(command[1]), "\n")
+		}
 	}
 	for i, write := range []func(io.Writer) error{f.csv.WriteCSV, f.html, f.latex} {
 		if err == nil && c.IsSet(textFindings[i]) {

@@ -26,7 +26,8 @@ func inspectCommand() *cli.Command {
 
 Each picture gets the sharpness of its subject, from 0 to 100, its noise, its blur,
 and what restore would do to it. The frames of a burst are grouped, and the best
-of each is marked. A folder is read with its subfolders.
+of each is marked, with the command that merges them. A folder is read with its
+subfolders.
 A bad file is named and the rest go on, and the exit status is then 1.`,
 		Flags: slices.Concat(reportFlags(), limitFlags(), []cli.Flag{
 			text(output, "csv", "", "write a row for every picture to `FILE`"),
@@ -55,8 +56,11 @@ func inspectFiles(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	table := rows.Table()
-	err = publish(c, findings[report.Inspection]{heading: rows.Heading(), footing: rows.Footing(), table: table, csv: table, json: rows, html: rows.WriteHTML})
+	table, commands := rows.Table(), [][2]string{}
+	for i, command := range rows.Merges() {
+		commands = append(commands, [2]string{fmt.Sprintf("To make one picture of burst %d:", i+1), command})
+	}
+	err = publish(c, findings[report.Inspection]{heading: rows.Heading(), footing: rows.Footing(), commands: commands, table: table, csv: table, json: rows, html: rows.WriteHTML})
 	if n := rows.Failures(); err == nil && n > 0 {
 		err = fmt.Errorf("%d of %s could not be inspected; see to what is named above", n, report.Counted(len(rows), "file"))
 	}

@@ -109,6 +109,7 @@ func newApp() *cli.App {
   deblur restore photo.jpg out.jpg
   deblur inspect photos
   deblur batch photos restored
+  deblur merge --output out.jpg burst/*.jpg
   deblur ui photo.jpg
   deblur restore --psf motion:15 in.png out.png
   deblur denoise noisy.png clean.png
@@ -118,7 +119,7 @@ func newApp() *cli.App {
 files, and - is standard input or output. The exit status is 0 for success,
 1 for a failed job and 2 for wrong usage.`,
 		Commands: []*cli.Command{
-			restoreCommand(), inspectCommand(), uiCommand(), denoiseCommand(), degradeCommand(), compareCommand(),
+			restoreCommand(), inspectCommand(), mergeCommand(), uiCommand(), denoiseCommand(), degradeCommand(), compareCommand(),
 			batchCommand(), metricsCommand(), psfCommand(), benchCommand(), completionCommand(),
 		},
 		DisableSliceFlagSeparator: true,

@@ -20,8 +20,10 @@ import (
 
 	"github.com/deblur/deblur/internal/app/ui"
 	"github.com/deblur/deblur/internal/app/ui/drive"
+	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/picturefile"
 	"github.com/deblur/deblur/raster"
+	"github.com/deblur/deblur/restore"
 )
 
 // The visits share one browser.
@@ -30,7 +32,7 @@ var visits = []func(visitor){
 	comesThroughItsLauncher, showsTheDiagnosisBeforeTheSearchHasEnded, removesNoiseUnlessTheGrainIsKept,
 
 	savesOnceForADoubleClick, savesAfterACancelledSave, savesEachVariant, saysThatASaveHasFailed, keepsItsWorkWhileAway,
-	dropsOnlyThePictureOfAClosedTab, namesTheSaveOfAnEarlierPicture, savesNothingOverAWrongNumber, leavesNoPictureWhenTheTerminalIsClosed,
+	mergesDroppedFrames, dropsOnlyThePictureOfAClosedTab, namesTheSaveOfAnEarlierPicture, savesNothingOverAWrongNumber, leavesNoPictureWhenTheTerminalIsClosed,
 
 	followsThePaintAfterTheBlurIsSaved, keepsASureBlurWhenAPartIsPainted, offersOnlyTheCandidatesOfALightThatACommandCanChoose, offersNoCandidateOfAnEarlierSearch,
 	restoresAllWhenThePaintIsErased, takesNoNoiseThatWasNotMeasured, keepsWhatIsBeingTypedWhenTheNoiseIsMeasured,
@@ -180,6 +182,28 @@ func paintsAPart(v visitor) {
 	v.expectCommand(tab, "--strength 1.5 "+path)
 }
 
+func mergesDroppedFrames(v visitor) {
+	s := newSite(v, "", ui.Config{})
+	tab, frame := v.open(s.address), func(seed uint64) string {
+		noisy := must(restore.Degrade(v.Context(), sample.Photo(v, "camera").Crop(image.Rect(180, 80, 276, 176)), restore.Damage{Noise: 12, Seed: seed}))
+		var file strings.Builder
+		if err := png.Encode(&file, noisy.Image8()); err != nil {
+			v.Fatal(err)
+		}
+		return file.String()
+	}
+	hand(tab, "drop", [2]string{"one.png", frame(1)}, [2]string{"<i>.png", frame(2)}, [2]string{"three.png", frame(3)})
+	tab.Await(`$("#name").textContent == "one-merged.png"`)
+	v.expect(tab, "#notes", "merged 3 frames")
+	v.expect(tab, "#notes", "<i>.png")
+	if files := s.files(); len(files) != 1 {
+		v.Errorf("the server keeps %v", files)
+	}
+	hand(tab, "drop", [2]string{"one.png", frame(1)}, [2]string{"notes.txt", "no picture"})
+	v.expect(tab, "#error-text", "notes.txt: not a")
+	v.expect(tab, "#name", "one-merged.png")
+}
+
 func keepsItsPicture(v visitor) {
 	s, path := newSite(v, "", ui.Config{}), smallBlurred(v, "small.png")
 	content, first, searches := contentOf(path), v.open(s.address), s.hold(firstSearch)
@@ -187,10 +211,9 @@ func keepsItsPicture(v visitor) {
 	searches.await(v, 1)
 	first.Press(drive.Escape)
 	v.expect(first, "#status-action", "Resume")
-	hand(first, "drop", [2]string{"one.png", content}, [2]string{"<i>.png", content})
+	hand(first, "drop", [2]string{"one.png", content})
 	first.Await(`$("#name").textContent == "one.png"`)
 	chooseNoise(first)
-	v.expect(first, "#notice", "<i>.png was not opened")
 	first.Click("#actual")
 	first.Settle()
 	first.Type("#split", drive.Home)

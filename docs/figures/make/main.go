@@ -100,6 +100,7 @@ func missedFocus(scene *raster.Image) (seen, result, widths *raster.Image) {
 
 func main() {
 	drawVolume()
+	drawMerge()
 	clock := load("photos/clock_motion")
 	draw("clock", image.Rect(80, 50, 340, 250), nil, clock, restored(clock, restore.Options{}))
 

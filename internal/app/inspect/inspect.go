@@ -3,7 +3,10 @@ package inspect
 
 import (
 	"context"
+	"fmt"
+	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/deblur/deblur/burst"
 	"github.com/deblur/deblur/internal/app/batch"
@@ -117,10 +120,37 @@ func markBursts(rows report.Inspection, frames []burst.Frame) {
 		}
 		for _, b := range burst.Group(own) {
 			number++
+			var paths []string
 			for _, frame := range b.Frames {
 				row := &rows[members[folder][frame]]
 				row.Burst, row.Best = number, frame == b.Best
+				paths = append(paths, row.Input)
 			}
+			best := &rows[members[folder][b.Best]]
+			best.Merge = mergeCommand(best.Input, paths)
 		}
 	}
+}
+
+// mergeCommand names its output after the best frame. That goes into the working folder, under a name that no file has.
+func mergeCommand(best string, frames []string) string {
+	extension := ".tif" // which holds any picture
+	if _, err := picturefile.FormatOf(best); err == nil {
+		extension = filepath.Ext(best)
+	}
+	stem := strings.TrimSuffix(filepath.Base(best), filepath.Ext(best)) + "-merged"
+	out := stem + extension
+	for n := 2; exists(out); n++ {
+		out = fmt.Sprint(stem, "-", n, extension)
+	}
+	words := []string{"deblur", "merge", "--output"}
+	for _, path := range append([]string{out}, frames...) {
+		words = append(words, report.AsFile(path))
+	}
+	return report.CommandLine(words)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }

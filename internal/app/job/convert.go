@@ -26,24 +26,33 @@ type (
 	changer  = func(*picturefile.Picture, position) error
 )
 
-// convert writes each page of in to out, after change has replaced its picture.
-// If the file has to be written again, as floats, admit is called again too.
-func (j Job) convert(ctx context.Context, in, out string, admit admitter, change changer) error {
+// encodingFor returns that of an output. It has no format if that is standard output and none was asked for.
+func (j Job) encodingFor(out string) (picturefile.Encoding, error) {
 	encoding := j.Encoding
-	encoding.Software = Program
 	named, err := picturefile.FormatOf(out)
 	switch {
 	case err != nil && encoding.Format == "" && out != Stream:
-		return Misuse(About(out, err))
+		return encoding, Misuse(About(out, err))
 	case err == nil && encoding.Format != "" && encoding.Format != named:
-		return Misuse(About(out, fmt.Errorf("its name says %s but --format says %s; change one", named, encoding.Format)))
+		return encoding, Misuse(About(out, fmt.Errorf("its name says %s but --format says %s; change one", named, encoding.Format)))
+	}
+	encoding.Format, encoding.Software = cmp.Or(encoding.Format, named), Program
+	return encoding, nil
+}
+
+// convert writes each page of in to out, after change has replaced its picture.
+// If the file has to be written again, as floats, admit is called again too.
+func (j Job) convert(ctx context.Context, in, out string, admit admitter, change changer) error {
+	encoding, err := j.encodingFor(out)
+	if err != nil {
+		return err
 	}
 	return WithStream(in, func(stream io.Reader) error {
 		file, err := picturefile.ReadFile(stream, j.MaxPixels)
 		if err != nil {
 			return About(in, err)
 		}
-		if encoding.Format = cmp.Or(encoding.Format, named, file.OutputFormat()); file.Format == picturefile.Video && replaces(out, in, os.Stdin) {
+		if encoding.Format = cmp.Or(encoding.Format, file.OutputFormat()); file.Format == picturefile.Video && replaces(out, in, os.Stdin) {
 			return Misuse(About(out, errors.New("one frame would replace the whole video; name another output")))
 		}
 		if err := j.seek(file, in); err != nil {

@@ -35,3 +35,11 @@ func quoted(words []string, powerShell bool) string {
 	}
 	return strings.Join(line, " ")
 }
+
+// AsFile keeps a name from being taken for a flag.
+func AsFile(name string) string {
+	if strings.HasPrefix(name, "-") && name != "-" {
+		return "./" + name
+	}
+	return name
+}

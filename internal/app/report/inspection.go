@@ -44,8 +44,10 @@ type InspectedFile struct {
 	Error string `json:"error,omitempty"`
 	*InspectedPage
 	// Burst counts from 1, and is 0 for a picture that is in none.
-	Burst int             `json:"burst,omitempty"`
-	Best  bool            `json:"best,omitempty"`
+	Burst int  `json:"burst,omitempty"`
+	Best  bool `json:"best,omitempty"`
+	// Merge is the command that makes one picture of the burst. Only its best frame has it.
+	Merge string          `json:"merge,omitempty"`
 	Pages []InspectedPage `json:"pages,omitempty"` // if it has several
 
 	View *View `json:"-"`
@@ -83,6 +85,17 @@ func (in Inspection) Bursts() (n int) {
 		n = max(n, f.Burst)
 	}
 	return n
+}
+
+// Merges returns the command for each burst, in order.
+func (in Inspection) Merges() []string {
+	commands := make([]string, in.Bursts())
+	for _, f := range in {
+		if f.Best {
+			commands[f.Burst-1] = f.Merge
+		}
+	}
+	return commands
 }
 
 // Table returns a row for each file. CSV always has the same columns, and people see that of bursts only if there are any.

@@ -47,14 +47,14 @@ func (v *View) SquareURL() template.URL { return new(inliner).url("image/jpeg", 
 // WriteHTML writes a self-contained contact sheet, with each burst by itself.
 func (in Inspection) WriteHTML(w io.Writer) error {
 	type section struct {
-		Title string
-		Files []InspectedFile
+		Title, Merge string
+		Files        []InspectedFile
 	}
 	sections := make([]section, in.Bursts()+1)
 	for _, f := range in {
 		s := &sections[cmp.Or(f.Burst, len(sections))-1]
 		if s.Files = append(s.Files, f); f.Burst > 0 {
-			s.Title = fmt.Sprint("Burst ", f.Burst)
+			s.Title, s.Merge = fmt.Sprint("Burst ", f.Burst), cmp.Or(s.Merge, f.Merge)
 		} else if len(sections) > 1 {
 			s.Title = "Other pictures"
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/deblur/deblur/internal/app/report"
 	"github.com/deblur/deblur/restore"
@@ -32,7 +31,7 @@ func (s *Server) commands(w http.ResponseWriter, r *http.Request, p *picture) er
 		}
 	}
 	if settings.painted() {
-		others = append(others, "--only", asFile(cmp.Or(settings.flags.Get("mask"), names.Mask)))
+		others = append(others, "--only", report.AsFile(cmp.Or(settings.flags.Get("mask"), names.Mask)))
 	}
 	line := func(command string, blur []string, in, out string) string {
 		return report.CommandLine(slices.Concat([]string{"deblur", command}, blur, others, []string{in, out}))
@@ -43,8 +42,8 @@ func (s *Server) commands(w http.ResponseWriter, r *http.Request, p *picture) er
 		BatchWithBlur string `json:"batchWithBlur"`
 		Painted       bool   `json:"painted"`
 	}{
-		Restore:       line("restore", ofBlur, asFile(p.name), asFile(names.Result)),
-		BatchWithBlur: line("batch", []string{"--psf", asFile(cmp.Or(settings.flags.Get("blur"), names.Blur))}, "photos", "restored"),
+		Restore:       line("restore", ofBlur, report.AsFile(p.name), report.AsFile(names.Result)),
+		BatchWithBlur: line("batch", []string{"--psf", report.AsFile(cmp.Or(settings.flags.Get("blur"), names.Blur))}, "photos", "restored"),
 		Painted:       settings.painted(),
 	}
 	// A place or a rank means nothing in another picture, so a folder then needs the saved blur.
@@ -52,12 +51,4 @@ func (s *Server) commands(w http.ResponseWriter, r *http.Request, p *picture) er
 		commands.Batch = line("batch", ofBlur, "photos", "restored")
 	}
 	return reply(w, commands)
-}
-
-// asFile keeps a name from being taken for a flag.
-func asFile(name string) string {
-	if strings.HasPrefix(name, "-") && name != "-" {
-		return "./" + name
-	}
-	return name
 }

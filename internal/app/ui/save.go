@@ -29,6 +29,7 @@ type save struct {
 // A receipt is the last line of a save's reply. The bytes of the file follow it.
 type receipt struct {
 	Size  int64    `json:"size"`
+	Name  string   `json:"name,omitempty"`  // of a merged picture
 	Notes []string `json:"notes,omitempty"` // what the user should know of the file
 }
 
@@ -52,26 +53,36 @@ func (s *Server) onSave(write func(context.Context, save) (notes []string, err e
 		}
 		out := s.shelf.newPath()
 		defer os.Remove(out)
-		var file *os.File
-		err = replyWithProgress(s, w, r, func(progress func(float64)) (made receipt, err error) {
-			if made.Notes, err = write(r.Context(), save{p, settings, out, progress}); err == nil {
-				file, err = os.Open(out)
+		return s.replyWithFile(w, r, out, func(progress func(float64)) (made receipt, err error) {
+			if made.Notes, err = write(r.Context(), save{p, settings, out, progress}); err != nil {
+				err = errors.New(p.inUsersNames(err.Error(), out))
 			}
-			if err != nil {
-				return made, errors.New(p.inUsersNames(err.Error(), out))
-			}
-			info, err := file.Stat()
-			if err != nil {
-				return made, err
-			}
-			return receipt{info.Size(), made.Notes}, nil
+			return made, err
 		})
-		if file != nil {
-			defer file.Close()
-			_, _ = io.Copy(w, file) // the page counts the bytes
-		}
-		return err
 	})
+}
+
+// replyWithFile replies with the progress of a job that writes to a path, with its receipt, and then with that file.
+func (s *Server) replyWithFile(w http.ResponseWriter, r *http.Request, out string, work func(progress func(float64)) (receipt, error)) error {
+	var file *os.File
+	err := replyWithProgress(s, w, r, func(progress func(float64)) (made receipt, err error) {
+		if made, err = work(progress); err == nil {
+			file, err = os.Open(out)
+		}
+		if err != nil {
+			return made, err
+		}
+		info, err := file.Stat()
+		if err == nil {
+			made.Size = info.Size()
+		}
+		return made, err
+	})
+	if file != nil {
+		defer file.Close()
+		_, _ = io.Copy(w, file) // the page counts the bytes
+	}
+	return err
 }
 
 // inUsersNames takes the server's own paths out of a message.

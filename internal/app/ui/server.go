@@ -119,6 +119,7 @@ func (s *Server) routes() http.Handler {
 	})
 	mux.Handle("GET /start", handler(s.start))
 	mux.Handle("POST /pictures", handler(s.open))
+	mux.Handle("POST /merge", handler(s.merge))
 	mux.Handle("GET /pictures/{id}", s.onPicture(replyWithFacts))
 	mux.Handle("GET /pictures/{id}/file", s.onPicture(replyWithUpload))
 	mux.HandleFunc("POST /pictures/{id}/heartbeat", s.keep)

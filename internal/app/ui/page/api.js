@@ -25,15 +25,19 @@ async function ask(path, init) {
 /** @type {() => Promise<{given: boolean, rules: string[], extensions: string[], heartbeat: number}>} */
 export const start = async () => (await ask("start")).json();
 
-/** @type {(source: Source, signal?: AbortSignal) => Promise<Facts>} */
-async function send(source, signal) {
-	if (typeof source === "string") return (await ask(`pictures?source=${source}`, { method: "POST", signal })).json();
-	await source
+/** @type {(file: File) => Promise<unknown>} */
+const checkReadable = (file) =>
+	file
 		.slice(0, 1)
 		.arrayBuffer()
 		.catch(() => {
-			throw new Error(`${source.name}: it is a folder, or it has changed or moved; open a picture file`);
+			throw new Error(`${file.name}: it is a folder, or it has changed or moved; open a picture file`);
 		});
+
+/** @type {(source: Source, signal?: AbortSignal) => Promise<Facts>} */
+async function send(source, signal) {
+	if (typeof source === "string") return (await ask(`pictures?source=${source}`, { method: "POST", signal })).json();
+	await checkReadable(source);
 	return (await ask(`pictures?${new URLSearchParams({ name: source.name })}`, { method: "POST", body: source, signal })).json();
 }
 
@@ -75,6 +79,30 @@ const streamOf = (first, read) =>
 			else stream.close();
 		},
 	});
+
+/**
+ * Returns the file that a job makes, once every byte of it has come.
+ * @type {(response: Response, job: Job) => Promise<{file: File, notes: string[]}>}
+ */
+async function fileOf(response, job) {
+	/** @type {{result: {size: number, name?: string, notes?: string[]}, rest: ReadableStream<Uint8Array>}} */
+	const { result, rest } = await outcome(response, job);
+	const bytes = await new Response(rest).blob();
+	job.signal.throwIfAborted();
+	if (bytes.size !== result.size) throw brokenOff();
+	return { file: new File([bytes], result.name ?? "", { type: "application/octet-stream" }), notes: result.notes ?? [] };
+}
+
+/**
+ * Returns the picture that deblur merge makes of some frames, with its summary.
+ * @type {(frames: File[], job: Job) => Promise<{file: File, notes: string[]}>}
+ */
+export async function merge(frames, job) {
+	const body = new FormData();
+	await Promise.all(frames.map(checkReadable));
+	for (const frame of frames) body.append("frame", frame);
+	return fileOf(await ask("merge", { method: "POST", body, signal: job.signal }), job);
+}
 
 /** @type {(view: View) => string} */
 const queryOf = ({ x, y, width, height, step }) => `x=${x}&y=${y}&width=${width}&height=${height}&step=${step}`;
@@ -207,16 +235,6 @@ export class Picture {
 	compare = (view, flags, rules, job) =>
 		this.#resultOf(`/rules?${queryOf(view)}&${new URLSearchParams(rules.map((rule) => ["rule", rule]))}&${flags}`, job);
 
-	/**
-	 * Returns a file once every byte of it has come.
-	 * @type {(kind: keyof Names, flags: string, job: Job) => Promise<{file: Blob, notes: string[]}>}
-	 */
-	save = async (kind, flags, job) => {
-		/** @type {{result: {size: number, notes?: string[]}, rest: ReadableStream<Uint8Array>}} */
-		const { result, rest } = await outcome(await this.#ask(`/save/${kind}?${flags}`, { method: "POST", signal: job.signal }), job);
-		const file = await new Response(rest, { headers: { "Content-Type": "application/octet-stream" } }).blob();
-		job.signal.throwIfAborted();
-		if (file.size !== result.size) throw brokenOff();
-		return { file, notes: result.notes ?? [] };
-	};
+	/** @type {(kind: keyof Names, flags: string, job: Job) => Promise<{file: Blob, notes: string[]}>} */
+	save = async (kind, flags, job) => fileOf(await this.#ask(`/save/${kind}?${flags}`, { method: "POST", signal: job.signal }), job);
 }

@@ -1,7 +1,7 @@
 // Joins the parts of the page.
 
 import { showAdvice } from "./advice.js";
-import { Picture, start } from "./api.js";
+import { merge, Picture, start } from "./api.js";
 import { showBlur } from "./blurcard.js";
 import { askForCommands, showCommands } from "./commands.js";
 import { showComparison } from "./comparison.js";
@@ -107,6 +107,17 @@ function open(source) {
 	status.run("opening", "Opening", async (job) => show(await Picture.open(source, job.signal)));
 }
 
+/** @param {File[]} frames */
+function openMerged(frames) {
+	status.showError(null);
+	status.run("opening", `Merging ${frames.length} frames`, async (job) => {
+		const { file, notes } = await merge(frames, job);
+		const picture = await Picture.open(file, job.signal);
+		picture.facts.notes = [...notes, ...(picture.facts.notes ?? [])];
+		show(picture);
+	});
+}
+
 /** @param {keyof Names} kind */
 function save(kind) {
 	if (!state || !enterTyped()) return;
@@ -157,7 +168,7 @@ onClick("theme", () => {
 	dataset.theme = dark ? "light" : "dark";
 });
 input("show-map").addEventListener("change", () => preview?.showMap());
-bindOpening(open);
+bindOpening(open, openMerged);
 bindKeys(viewer, tools, saves);
 window.addEventListener("pagehide", rememberWork);
 document.addEventListener("visibilitychange", rememberWork); // a browser may discard a hidden tab without a word

@@ -1,29 +1,29 @@
 // The ways in which a picture comes to the page.
 
 import { input, onClick } from "./dom.js";
-import { tell } from "./status.js";
 
 /** @import {Source} from "./api.js" */
 
-/** @param {(source: Source) => void} open */
-export function bindOpening(open) {
+/**
+ * @param {(source: Source) => void} open
+ * @param {(frames: File[]) => void} merge
+ */
+export function bindOpening(open, merge) {
 	const chooser = input("file");
-	const openFirst = (/** @type {FileList | null | undefined} */ files) => {
-		const [first, second, ...more] = files ?? [];
-		if (first) open(first);
-		if (!second) return;
-		const left = more.length > 0 ? `${second.name} and ${more.length} more were` : `${second.name} was`;
-		tell(`The page takes one picture at a time, so ${left} not opened. For many, use deblur batch.`);
+	const take = (/** @type {FileList | null | undefined} */ list) => {
+		const files = [...(list ?? [])];
+		if (files.length > 1) merge(files);
+		else if (files[0]) open(files[0]);
 	};
 	const dropping = (/** @type {boolean} */ on) => document.body.classList.toggle("dropping", on);
 	onClick("open", () => chooser.click());
 	onClick("choose", () => chooser.click());
 	onClick("sample", () => open("sample"));
 	chooser.addEventListener("change", () => {
-		openFirst(chooser.files);
+		take(chooser.files);
 		chooser.value = ""; // so that the same file can be chosen again
 	});
-	document.addEventListener("paste", (event) => openFirst(event.clipboardData?.files));
+	document.addEventListener("paste", (event) => take(event.clipboardData?.files));
 	document.addEventListener("dragover", (event) => {
 		event.preventDefault();
 		dropping(event.dataTransfer?.types.includes("Files") ?? false);
@@ -32,6 +32,6 @@ export function bindOpening(open) {
 	document.addEventListener("drop", (event) => {
 		event.preventDefault();
 		dropping(false);
-		openFirst(event.dataTransfer?.files);
+		take(event.dataTransfer?.files);
 	});
 }

@@ -23,6 +23,16 @@ func Refitted(psf blur.PSF, pairs []Pair, threads int) blur.PSF {
 		faint          = 0.03        // of the peak
 	)
 	k := withRoom(psf.Plane(), min(pairs[0].Luma.Width, pairs[0].Luma.Height)*2/3)
+	q, noise := misfitAt(k, pairs, threads)
+	q.penalise(ridge*q.diagonal(), smoothing*noise)
+	q.discourageFaint(k, pruning)
+	q.minimise(k)
+	clean(k, faint)
+	return toPSF(centred(k, 2*max(k.Width, k.Height)))
+}
+
+// misfitAt returns that of some pairs as a function of the kernels near k, with the energy that their noise has in it.
+func misfitAt(k raster.Plane, pairs []Pair, threads int) (q *quadratic, noise float64) {
 	parts, noises := make([]*quadratic, len(pairs)), make([]float64, len(pairs))
 	parallel.For(threads, len(pairs), func(_, i int) {
 		l := newLevel(pairs[i].Picture, 0)
@@ -36,11 +46,7 @@ func Refitted(psf blur.PSF, pairs []Pair, threads int) blur.PSF {
 		parts[i], noises[i] = newQuadratic(k), c.noise*float64(len(l.Pix))
 		parts[i].expand(c)
 	})
-	q := summed(parts)
+	q = summed(parts)
 	q.recentre(k)
-	q.penalise(ridge*q.diagonal(), smoothing*floats.Sum(noises))
-	q.discourageFaint(k, pruning)
-	q.minimise(k)
-	clean(k, faint)
-	return toPSF(centred(k, 2*max(k.Width, k.Height)))
+	return q, floats.Sum(noises)
 }

@@ -1,0 +1,165 @@
+package coadd
+
+import (
+	"github.com/deblur/deblur/internal/diagnose/validity"
+	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/planar"
+	"github.com/deblur/deblur/internal/stats"
+	"github.com/deblur/deblur/raster"
+)
+
+// The objective has one μ for a tile, in which a lamp may stand beside a shadow. These functions take back what that lets through.
+
+// evidenceReach is how many cells around each speak for it.
+const evidenceReach = 3
+
+// temper sets the gains that take a change which was found under one μ to that under the μ of each frequency. The curvatures have been divided by total.
+func (w *solver) temper(total float32) {
+	usual, fine := w.stiffness/total/looseness, max(w.fineStiffness, w.stiffness)/total/looseness
+	for i, rough := range w.rough {
+		own := usual + (fine-usual)*stats.Smoothstep(rough, finest/4, 2*finest)
+		w.gains[i] = (w.curvatures[i] + usual*rough + tiny) / (w.curvatures[i] + own*rough + tiny)
+	}
+}
+
+// broad is the |D|² below which there are over twenty pixels from crest to crest.
+const broad = 0.1
+
+// doubts returns for each cell the share of the change in detail that is to be taken back. Where the guess has missed something, the
+// frames pull the same way. Where they pull apart they have only their noise to offer, or the errors of their kernels.
+func (w *solver) doubts() raster.Plane {
+	const (
+		// These are shares of the most agreement that there could be. Chance alone gives 0, give or take about as much.
+		none, enough = -0.4, 0.3
+		// Unless frames can agree in this share of the change, it is nearly all one frame's.
+		leastPossible = 0.25
+	)
+	w.gatherCurvatures(nil)
+	var common, all float64
+	for i, curvature := range w.curvatures {
+		var sum, squares float32
+		for n := range w.terms {
+			c := w.terms[n].curvature[i] / curvature
+			sum, squares = sum+c, squares+c*c
+		}
+		w.gains[i] = w.band[i] / curvature
+		power := float64(w.band[i] * w.band[i] / (w.rough[i] + knee))
+		common, all = common+power*float64(sum*sum-squares), all+power*float64(sum*sum)
+	}
+	energy := func(pull planar.Stack) raster.Plane {
+		w.plan.Filter(w.work.Plane(0), pull.Plane(0), w.gains)
+		vec.Mul(w.work.Pix, w.work.Pix, w.work.Pix)
+		return means(w.work.Plane(0), cellSide)
+	}
+	together := energy(w.sum)
+	apart := raster.NewPlane(together.Width, together.Height)
+	for i := range w.terms {
+		vec.Combine(apart.Pix, 1, apart.Pix, 1, energy(w.terms[i].pull).Pix)
+	}
+	together, apart = planar.Pooled(together, evidenceReach), planar.Pooled(apart, evidenceReach)
+	possible := float32(common / (all + tiny))
+	for i, total := range together.Pix {
+		agreement := (total - apart.Pix[i]) / (possible*total + tiny)
+		together.Pix[i] = (1 - stats.Smoothstep(agreement, none, enough)) * stats.Smoothstep(possible, leastPossible, 2*leastPossible)
+	}
+	return together
+}
+
+// detailEnergy returns the mean square around each cell of the detail of a plane, and leaves that detail in work.
+func (w *solver) detailEnergy(p raster.Plane) raster.Plane {
+	// A filter of sharper cut would spread the light of a lamp over the shadows.
+	vec.Combine(w.work.Pix, 1, p.Pix, -1, w.fromCells(planar.Pooled(means(p, cellSide), 1)).Pix)
+	vec.Mul(w.sum.Pix, w.work.Pix, w.work.Pix)
+	return planar.Pooled(means(w.sum.Plane(0), cellSide), evidenceReach)
+}
+
+// plausible returns for each cell the most energy that the detail of the change can have. The base alone can have lost only
+// what the noise has hidden, and about as much as it has kept.
+func (w *solver) plausible(b *Burst) raster.Plane {
+	const leastNoise, hidden = 3.0 / 255, 0.4 // the second is a share of the noise
+	w.comparer.luma.SetLuma(w.alone)
+	luma := w.comparer.luma.Plane(0)
+	energy, level := w.detailEnergy(luma), means(luma, cellSide)
+	noisy := level.Clone()
+	b.curve.Encode(noisy.Pix)
+	vec.Shift(noisy.Pix, float32(hidden*max(b.Noise, leastNoise)))
+	b.curve.Decode(noisy.Pix)
+	for i, v := range noisy.Pix {
+		energy.Pix[i] = float32(b.Channels) * (energy.Pix[i] + (v-level.Pix[i])*(v-level.Pix[i])) // as the opponent basis has it
+	}
+	return energy
+}
+
+// takeBack removes from the detail of a change what is in doubt, and what is more than plausible.
+func (w *solver) takeBack(change planar.Stack, doubts, plausible raster.Plane) {
+	shares := w.detailEnergy(change.Plane(0))
+	for i, energy := range shares.Pix {
+		shares.Pix[i] = 1 - min(1-doubts.Pix[i], plausible.Pix[i]/(energy+tiny))
+	}
+	vec.Mul(w.work.Pix, w.work.Pix, w.fromCells(shares).Pix)
+	vec.Combine(change.Pix, 1, change.Pix, -1, w.work.Pix)
+}
+
+// unclipped returns 0 in and beside the highlights of the base, and 1 elsewhere. Their colour would run wild, as no frame holds it.
+func (w *solver) unclipped() planar.Stack {
+	const some = 0.7 // of the pixels around
+	sound, all := planar.Pooled(means(w.terms[0].sound.Plane(0), cellSide), 1), planar.Pooled(means(w.taper.Plane(0), cellSide), 1)
+	for i, v := range sound.Pix {
+		sound.Pix[i] = stats.Smoothstep(v/(all.Pix[i]+tiny), some, 1)
+	}
+	return w.fromCells(sound)
+}
+
+func (w *solver) fromCells(cells raster.Plane) planar.Stack {
+	return stretched(planar.Stack{Pix: cells.Pix, Region: cellsOf(w.sum.Region, cellSide)}, cellSide, w.sum.Region)
+}
+
+// keepHue has the colour differences of the guess, which is in the opponent basis, follow a change of its brightness.
+func (w *solver) keepHue(change []float32) {
+	const dark = 0.01 // of the light, below which hue is mostly noise
+	for c := 1; c < w.guess.Channels(); c++ {
+		colour := w.guess.Plane(c).Pix
+		for i, brightness := range w.guess.Plane(0).Pix {
+			colour[i] *= 1 + max(change[i]/(max(brightness, 0)+dark), -1)
+		}
+	}
+}
+
+// floors returns for each cell the least light that it can have: a share of that in the darkest cell of the base alone nearby. Any less is the moat of a lamp.
+func (w *solver) floors() (floors planar.Stack) {
+	const reach, share = 2, 0.6
+	floors.Resize(cellsOf(w.guess.Region, cellSide), w.guess.Channels())
+	var line []float32
+	for c, p := range floors.Planes() {
+		copy(p.Pix, means(w.alone.Plane(c), cellSide).Pix)
+		for _, step := range []int{1, p.Width} {
+			line = append(line[:0], p.Pix...)
+			for i := reach * step; i < len(line)-reach*step; i++ {
+				for j := i - reach*step; j <= i+reach*step; j += step {
+					p.Pix[i] = min(p.Pix[i], line[j])
+				}
+			}
+		}
+	}
+	vec.Combine(floors.Pix, share, floors.Pix, 0, floors.Pix)
+	return floors
+}
+
+// bound holds a scene above some floors, unless the guess is below them too, and keeps what is white in the guess. No frame says anything against that.
+// The guess, as it was before the solve, is in target.
+func (w *solver) bound(b *Burst, scene, floors planar.Stack) {
+	w.light.Match(scene)
+	w.light.Stretch(floors, cellSide)
+	white := []float32{infinity}
+	if b.Clip > 0 {
+		white[0] = b.Clip * validity.NearlyWhite
+		b.curve.Decode(white)
+	}
+	for i, guess := range w.target.Pix {
+		if floor := w.light.Pix[i]; guess >= white[0] {
+			scene.Pix[i] = max(scene.Pix[i], min(guess, 1))
+		} else if scene.Pix[i] < floor {
+			scene.Pix[i] = max(scene.Pix[i], min(floor, guess))
+		}
+	}
+}
