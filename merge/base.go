@@ -25,9 +25,9 @@ type base struct {
 	reader  validity.Reader // of the view, whose range holds for all frames
 	corner  image.Point     // of the view in the picture
 
-	prepared *restore.Prepared
-	blurred  bool                // whether it looks so at a glance
-	stars    align.Constellation // none unless it is a sky
+	prepared   *restore.Prepared
+	inspection restore.Inspection
+	stars      align.Constellation // none unless it is a sky
 }
 
 // openBase diagnoses the base as if it were alone.
@@ -67,7 +67,7 @@ func (m *merger) openBase(ctx context.Context) error {
 		return err
 	}
 	inspection, err := b.prepared.Inspection(ctx)
-	b.blurred = inspection.Sharpens
+	b.inspection = inspection
 	b.Noise = max(inspection.Noise/255*float64(b.reader.Gain), b.Grain, float64(b.reader.MeanStep())/math.Sqrt(12)/2)
 	if sky := b.reader.Saturated(); search.MayBeSky(sky, nil) && search.IsSky(sky, nil) {
 		b.stars = constellationOf(b.Frame, m.Threads)

@@ -25,6 +25,14 @@ func (m *merger) mergeBurst(ctx context.Context) error {
 	b := &coadd.Burst{Base: &m.base.Base, Shots: []*coadd.Shot{{Frame: m.base.Frame}}, Solver: inverse.Solver{
 		Rule: m.Rule, LineSearch: m.LineSearch, NoPreconditioner: m.NoPreconditioner, MaxIterations: cmp.Or(m.MaxIterations, pipeline.DefaultIterations), Tolerance: m.Tolerance,
 	}}
+	if !b.IsSmall() { // reading the frames again costs less than holding them beside a restoration
+		m.held = held{m.result.Base: m.base.picture}
+	}
+	alone, err := m.restored(ctx, m.base.prepared, m.base.reader.Picture, progress.Between(opened, guessed, m.report))
+	if err != nil {
+		return err
+	}
+	b.Alone, b.Guess = alone, alone
 	indices, err := m.gather(ctx, b)
 	if err == nil && len(indices) > 1 {
 		if err = m.guess(ctx, b, indices); err == nil {
@@ -57,13 +65,14 @@ func (m *merger) mergeBurst(ctx context.Context) error {
 	return m.finish(ctx, prepared, 1)
 }
 
-// solve returns the scene, ready for the denoiser. A small one is first denoised and made the guess for a second round, whose kernels are truer.
+// solve returns the scene, ready for the denoiser. A small one is first denoised and made the guess for more rounds, whose kernels are truer.
 func (m *merger) solve(ctx context.Context, b *coadd.Burst) (*restore.Prepared, error) {
 	// leastKept is the share of the picture in which held-out frames must bear out the merge.
 	const leastKept = 0.1
+	const affordable = 1_500_000 // pixels in all rounds
 	rounds, options := 1, m.optionsForSum()
 	if b.IsSmall() {
-		rounds = 2
+		rounds = min(max(affordable/(b.Bounds.Dx()*b.Bounds.Dy()), 2), 3)
 	}
 	m.result.Blur, options.Blur = restore.NoBlur(), restore.NoBlur()
 	parts := progress.Split(progress.Between(fitted, summed, m.report), rounds)
@@ -146,20 +155,20 @@ func (m *merger) gather(ctx context.Context, b *coadd.Burst) (indices []int, err
 	return indices, err
 }
 
-// guess restores the base. It restores the next frame too if that is sharper, or if the blur of the base is in doubt, as it always is a little.
-func (m *merger) guess(ctx context.Context, b *coadd.Burst, indices []int) (err error) {
+// guess restores the next frame too if that is sharper than the base, or if the blur of the base is in doubt, as it always is a little.
+func (m *merger) guess(ctx context.Context, b *coadd.Burst, indices []int) error {
 	const clearly, sure = 1.1, 0.9 // times the sharpness of the base; and the confidence
-	if b.Alone, err = m.restored(ctx, m.base.prepared, m.base.reader.Picture, progress.Between(opened, guessed, m.report)); err != nil {
-		return err
-	}
-	b.Guess = b.Alone
 	own, next := m.base.prepared.Estimate(), m.held[indices[1]]
 	sharper := m.glances[indices[1]].sharpness > clearly*m.glances[indices[0]].sharpness
-	doubted := m.base.blurred && own.Kind != restore.KindNoise && (own.Confidence < sure || b.IsSmall())
+	doubted := m.base.inspection.Sharpens && (!isBlur(own) || own.Confidence < sure || b.IsSmall())
 	if !sharper && !(doubted && len(indices) > 2) || !m.Crop.Empty() {
 		return nil
 	}
-	prepared, err := restore.PrepareRows(ctx, next.Samples(), m.optionsFor(next))
+	options := m.optionsFor(next)
+	if !isBlur(own) && doubted && len(indices) > 2 {
+		options.Blur = restore.Search{Family: restore.ShakeBlur} // however doubtful, since a third frame judges it
+	}
+	prepared, err := restore.PrepareRows(ctx, next.Samples(), options)
 	if err != nil {
 		return err
 	}

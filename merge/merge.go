@@ -176,6 +176,8 @@ func (m *merger) method() Method {
 	// A kernel is fitted in a picture of some three times its side.
 	const leastKernelSide = 96
 	size := m.base.Bounds.Size()
+	// Noise can hide the path of a shake from a search, and yet leave it plain that there is one.
+	unfound := !isBlur(m.base.prepared.Estimate()) && m.base.inspection.Sharpens && m.base.inspection.Symptom != restore.Softness
 	switch kind := m.base.prepared.Estimate().Kind; {
 	case m.base.stars.IsEnough():
 		return Stars
@@ -185,7 +187,7 @@ func (m *merger) method() Method {
 		return Mean
 	case m.blursDiffer():
 		return Kernels
-	case m.Enlarge == 1 && (kind == restore.KindShake || kind == restore.KindTurning || kind == restore.KindMotion):
+	case m.Enlarge == 1 && (kind == restore.KindShake || kind == restore.KindTurning || kind == restore.KindMotion || unfound):
 		return Kernels
 	}
 	return Mean

@@ -166,7 +166,7 @@ func (m *merger) restoreMean(ctx context.Context, mean raster.Rows) (err error) 
 	options, own := m.optionsForSum(), m.base.prepared.Estimate()
 	var prepared *restore.Prepared
 	// The mean of many frames shows a blur that the noise of one has hidden.
-	if options.Blur != nil || isBlur(own) || m.result.Method != Mean {
+	if options.Blur != nil || isBlur(own) || m.base.inspection.Sharpens || m.result.Method != Mean {
 		if prepared, err = restore.PrepareRows(ctx, mean, options); err != nil {
 			return err
 		}

@@ -1,6 +1,8 @@
 package coadd
 
 import (
+	"slices"
+
 	"github.com/deblur/deblur/internal/diagnose/validity"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
@@ -125,24 +127,33 @@ func (w *solver) keepHue(change []float32) {
 	}
 }
 
-// floors returns for each cell the least light that it can have: a share of that in the darkest cell of the base alone nearby. Any less is the moat of a lamp.
+// floors returns for each cell the least light that it can have. Beside a lamp, any less than a share of the darkest cell nearby is a moat.
+// Where nothing is so much brighter, it may be a fine line that the base alone has lost.
 func (w *solver) floors() (floors planar.Stack) {
-	const reach, share = 2, 0.6
+	const ofDarkest, ofBrightest = 0.6, 0.05
 	floors.Resize(cellsOf(w.guess.Region, cellSide), w.guess.Channels())
-	var line []float32
 	for c, p := range floors.Planes() {
-		copy(p.Pix, means(w.alone.Plane(c), cellSide).Pix)
-		for _, step := range []int{1, p.Width} {
-			line = append(line[:0], p.Pix...)
-			for i := reach * step; i < len(line)-reach*step; i++ {
-				for j := i - reach*step; j <= i+reach*step; j += step {
-					p.Pix[i] = min(p.Pix[i], line[j])
-				}
+		cells := means(w.alone.Plane(c), cellSide)
+		darkest, brightest := extremes(cells, 2, func(a, b float32) float32 { return min(a, b) }), extremes(cells, 3, func(a, b float32) float32 { return max(a, b) })
+		for i := range p.Pix {
+			p.Pix[i] = min(ofDarkest*darkest[i], ofBrightest*brightest[i])
+		}
+	}
+	return floors
+}
+
+// extremes returns what choose makes of the squares that reach so far from each sample, but for those of the rim.
+func extremes(p raster.Plane, reach int, choose func(a, b float32) float32) []float32 {
+	chosen := slices.Clone(p.Pix)
+	for _, step := range []int{1, p.Width} {
+		before := slices.Clone(chosen)
+		for i := reach * step; i < len(before)-reach*step; i++ {
+			for j := i - reach*step; j <= i+reach*step; j += step {
+				chosen[i] = choose(chosen[i], before[j])
 			}
 		}
 	}
-	vec.Combine(floors.Pix, share, floors.Pix, 0, floors.Pix)
-	return floors
+	return chosen
 }
 
 // bound holds a scene above some floors, unless the guess is below them too, and keeps what is white in the guess. No frame says anything against that.

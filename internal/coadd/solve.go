@@ -58,11 +58,11 @@ func (w *solver) planFor(size image.Point) *fft.Plan {
 // solve returns the scene around a window, in light.
 func (w *solver) solve(ctx context.Context, b *Burst, shots []*Shot, window image.Rectangle) (scene planar.Stack, err error) {
 	w.begin(b, shots, window)
-	for round := range 1 + count(b.IsSmall()) {
-		w.refit(b, round == 0)
-	}
-	for i := range w.terms {
-		w.judge(b, &w.terms[i])
+	if w.refit(b, true); b.IsSmall() {
+		w.refit(b, false)
+		for i := range w.terms {
+			w.judge(b, &w.terms[i])
+		}
 	}
 	return w.minimise(ctx, b, window)
 }
@@ -207,6 +207,9 @@ func (w *solver) minimise(ctx context.Context, b *Burst, window image.Rectangle)
 		lambda := float64(w.stiffness/total) / looseness
 		if w.cg.MaxIterations = steps; c > 0 {
 			lambda, w.cg.MaxIterations = colourStiffness*lambda, colourSteps
+		}
+		if !b.IsSmall() {
+			w.cg.MaxIterations = (w.cg.MaxIterations + 1) / 2
 		}
 		if w.cg.Tolerance = b.Solver.Tolerance; w.cg.Tolerance != nil || w.cg.NoPreconditioner {
 			w.cg.MaxIterations = b.Solver.MaxIterations

@@ -17,7 +17,7 @@ func (b *Burst) fitting() []*Shot {
 }
 
 // mostTile is the side of the largest tile.
-const mostTile = 448
+const mostTile = 400
 
 // tiles returns those in which a kernel hardly varies, and which are still large enough to tell it.
 func (b *Burst) tiles(shots []*Shot) []tile.Tile {
@@ -29,7 +29,11 @@ func (b *Burst) tiles(shots []*Shot) []tile.Tile {
 	slices.Sort(reaches)
 	size, reach := b.Bounds.Size(), reaches[(len(reaches)-1)/2]
 	side := min(max(max(size.X, size.Y)/across, leastSide, 8*reach), mostTile)
-	return tile.Layout{Size: size, Wanted: b.Bounds, Taps: image.Pt(1, 1), Context: min(reach, side/10) + 8, Side: side}.Cut()
+	overlap := 8
+	if b.IsSmall() {
+		overlap += min(reach, side/10)
+	}
+	return tile.Layout{Size: size, Wanted: b.Bounds, Taps: image.Pt(1, 1), Context: overlap, Side: side}.Cut()
 }
 
 // Solve gives write each region of the scene, in the tones of the base, and sets the Part of each shot. The scene still has some noise. The last

@@ -15,7 +15,7 @@ func drawMerge() {
 	scene, random, frames := load("photos/astronaut"), rand.New(rand.NewPCG(1, 1)), merge.Pictures{}
 	for i := range 6 {
 		view := image.Rect(20, 0, 460, 440).Add(image.Pt(random.IntN(16), random.IntN(8)))
-		damage := restore.Damage{PSF: sample.Shake(random, 12+8*random.Float64()), Linear: true, Noise: 6, Seed: uint64(i)}
+		damage := restore.Damage{PSF: sample.Shake(random, 12+8*random.Float64()), Linear: true, Photons: 1500, Seed: uint64(i)}
 		frames = append(frames, &picturefile.Picture{Image: saved(must(restore.Degrade(ctx, scene, damage)).Crop(view))})
 	}
 	result := must(merge.Frames(ctx, frames, merge.Options{}))
