@@ -51,7 +51,7 @@ func (m *merger) mergeBurst(ctx context.Context) error {
 		m.result.Alone = NoOther
 		return nil
 	}
-	prepared, err := m.solve(ctx, b)
+	scene, err := m.solve(ctx, b)
 	if err != nil || m.result.Alone != "" {
 		return err
 	}
@@ -61,20 +61,30 @@ func (m *merger) mergeBurst(ctx context.Context) error {
 		}
 	}
 	m.share()
-	*b = coadd.Burst{} // which frees the frames
+	*b, m.held = coadd.Burst{}, nil // which frees the frames
+	m.result.Blur = restore.NoBlur()
+	prepared, err := m.prepareDenoising(ctx, scene)
+	if err != nil {
+		return err
+	}
 	return m.finish(ctx, prepared, 1)
 }
 
-// solve returns the scene, ready for the denoiser. A small one is first denoised and made the guess for more rounds, whose kernels are truer.
-func (m *merger) solve(ctx context.Context, b *coadd.Burst) (*restore.Prepared, error) {
+func (m *merger) prepareDenoising(ctx context.Context, scene raster.Rows) (*restore.Prepared, error) {
+	options := m.optionsForSum()
+	options.Blur = restore.NoBlur()
+	return restore.PrepareRows(ctx, scene, options)
+}
+
+// solve returns the scene, which still has some noise. A small one is first denoised and made the guess for more rounds, whose kernels are truer.
+func (m *merger) solve(ctx context.Context, b *coadd.Burst) (raster.Rows, error) {
 	// leastKept is the share of the picture in which held-out frames must bear out the merge.
 	const leastKept = 0.1
 	const affordable = 1_500_000 // pixels in all rounds
-	rounds, options := 1, m.optionsForSum()
+	rounds := 1
 	if b.IsSmall() {
 		rounds = min(max(affordable/(b.Bounds.Dx()*b.Bounds.Dy()), 2), 3)
 	}
-	m.result.Blur, options.Blur = restore.NoBlur(), restore.NoBlur()
 	parts := progress.Split(progress.Between(fitted, summed, m.report), rounds)
 	for round := 0; ; round++ {
 		scene, last := m.newCanvas(b.Bounds), round == rounds-1
@@ -86,9 +96,12 @@ func (m *merger) solve(ctx context.Context, b *coadd.Burst) (*restore.Prepared, 
 			m.result.Alone = NoBetter
 			return nil, nil
 		}
-		prepared, err := restore.PrepareRows(ctx, scene, options)
-		if last || err != nil {
-			return prepared, err
+		if last {
+			return scene, nil
+		}
+		prepared, err := m.prepareDenoising(ctx, scene)
+		if err != nil {
+			return nil, err
 		}
 		guess, err := m.restored(ctx, prepared, scene, nil)
 		if err != nil {

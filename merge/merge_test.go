@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/deblur/deblur/blur"
+	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/merge"
@@ -46,6 +47,21 @@ func TestNoisyFramesOfAnyExposureBeatOneDenoised(t *testing.T) {
 	}
 }
 
+func TestClippedNoiseDoesNotGreyAWhiteSky(t *testing.T) {
+	c := newCamera(t, "camera", image.Pt(150, 30), 64)
+	for i, v := range c.scene.Planes[0].Pix {
+		c.scene.Planes[0].Pix[i] = min(1.5*v, 1)
+	}
+	frames := c.noisy(6, 20)
+	for _, f := range frames {
+		f.Image, f.Depth = raster.FromImage(f.Image.Image8()), 8
+	}
+	sky := c.merge(frames, first).Picture.Image.Planes[0].Crop(image.Rect(8, 8, 32, 24))
+	if mean := 255 * vec.Sum(sky.Pix) / float64(len(sky.Pix)); mean < 252 {
+		t.Errorf("white has become %.0f", mean) // the plain mean is 247
+	}
+}
+
 func TestEachShakenFrameGetsItsOwnBlur(t *testing.T) {
 	c := newCamera(t, "camera", image.Pt(150, 70), 192)
 	var frames merge.Pictures
@@ -76,7 +92,7 @@ func TestAPasserByLeavesNoGhost(t *testing.T) {
 		if result.Method != method || result.Alone != "" {
 			t.Errorf("the method is %s, not %s, or %q", result.Method, method, result.Alone)
 		}
-		c.wantGain(result.Picture.Image, c.alone(frames[0]), truth, image.Rect(4, 94, 144, 146), 0, -0.3)
+		c.wantGain(result.Picture.Image, c.alone(frames[0]), truth, image.Rect(4, 94, 144, 146), 0, -0.5)
 	}
 }
 

@@ -57,7 +57,10 @@ func (m *merger) mergeStack(ctx context.Context) error {
 	if m.account(mean); m.result.Alone != "" {
 		return nil
 	}
-	if !settings.Sky {
+	if b := &m.base; !settings.Sky {
+		if b.Encoded && b.inspection.Denoises && b.picture.Sensor == nil && b.picture.Depth != picturefile.Float && b.picture.Depth != 0 {
+			mean.Unclip()
+		}
 		if err := mean.Even(m.denoiser(ctx)); err != nil {
 			return err
 		}

@@ -48,7 +48,7 @@ func mergeFrames(c *cli.Context) error {
 	}
 	out := c.String("output")
 	if out == "" {
-		return job.Misuse(errors.New("merge needs --output, and takes every other file for a frame; write deblur merge --output OUT FRAME..."))
+		return job.Misuse(errors.New("merge needs --output, and takes every other file for a frame; name the picture to write, as in --output out.jpg"))
 	}
 	ui := newConsole(c)
 	j, err := flags.New(c).Merger(paths, ui)

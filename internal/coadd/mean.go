@@ -4,6 +4,7 @@ import (
 	"context"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/internal/diagnose/align"
 	"github.com/deblur/deblur/internal/kernel/vec"
@@ -190,6 +191,42 @@ func blend(dst, src, shares planar.Stack) {
 			zeroUnknown(change)
 			vec.Mul(change, change, shares.Row(0, r.Min.X, y))
 			vec.Combine(row, 1, row, 1, change)
+		}
+	}
+}
+
+// Unclip takes out the bias of noise that each frame has had clipped at black or white, which greys both.
+// A denoiser allows for that in one frame, but cannot see it in a mean.
+func (m *Mean) Unclip() {
+	const steps, reach = 64, 3 // of a table over so many deviations from the limit
+	// A level z deviations within the limit seems to lie z + E[(n − z)⁺] within it.
+	var levels, seeming [steps + 1]float64
+	for i := range levels {
+		z := reach * float64(i) / steps
+		levels[i], seeming[i] = z, z+math.Exp(-z*z/2)/math.Sqrt(2*math.Pi)-z*math.Erfc(z/math.Sqrt2)/2
+	}
+	s := m.stack
+	bias := func(distance float32) float32 {
+		z := max(float64(distance)/s.Noise, 0)
+		i, _ := slices.BinarySearch(seeming[:], z)
+		if i > steps {
+			return 0
+		}
+		return float32(s.Noise * min(seeming[i]-levels[i], z))
+	}
+	for c, p := range m.Planes() {
+		offsets := means(p, s.side())
+		for i, level := range offsets.Pix {
+			if offsets.Pix[i] = 0; isKnown(level) {
+				offsets.Pix[i] = bias(1-level) - bias(level)
+			}
+		}
+		for _, region := range planar.Pieces(m.Region, tileCells*s.side()) {
+			change := planar.Stretched(offsets, s.side(), region)
+			for y := region.Min.Y; y < region.Max.Y; y++ {
+				row := m.Row(c, region.Min.X, y)[:region.Dx()]
+				vec.Combine(row, 1, row, 1, change.Row(0, region.Min.X, y))
+			}
 		}
 	}
 }

@@ -174,3 +174,15 @@ func (w *solver) bound(b *Burst, scene, floors planar.Stack) {
 		}
 	}
 }
+
+// lone returns 1 where no other shot agrees with the base, as on someone who walks through. There the base alone is as good as can be had.
+func (w *solver) lone() planar.Stack {
+	cells := raster.NewPlane(w.terms[0].agreed.Region.Dx(), w.terms[0].agreed.Region.Dy())
+	vec.Fill(cells.Pix, 1)
+	for _, t := range w.terms[1:] {
+		for i, agreed := range t.agreed.Pix {
+			cells.Pix[i] *= 1 - agreed
+		}
+	}
+	return w.fromCells(cells)
+}

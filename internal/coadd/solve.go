@@ -234,6 +234,7 @@ func (w *solver) minimise(ctx context.Context, b *Burst, window image.Rectangle)
 	}
 	scene.FromOpponent()
 	w.bound(b, scene, floors)
+	blend(scene, w.alone, w.lone())
 	return scene, nil
 }
 

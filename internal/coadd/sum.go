@@ -17,7 +17,7 @@ func (b *Burst) fitting() []*Shot {
 }
 
 // mostTile is the side of the largest tile.
-const mostTile = 400
+const mostTile = 352
 
 // tiles returns those in which a kernel hardly varies, and which are still large enough to tell it.
 func (b *Burst) tiles(shots []*Shot) []tile.Tile {
