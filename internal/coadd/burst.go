@@ -268,7 +268,7 @@ func (w *solver) between(b *Burst, s *Shot, curve tone.Curve, scene planar.Stack
 	const side, far, share, few = 2 * cellSide, 12, 0.1, 0.01
 	s.foreign = planar.Stack{}
 	pair = w.pair(b, s, curve, scene)
-	k = blind.Between(pair, b.kernelLimit())
+	k = w.shortOrLong(b, pair, scene)
 	predicted, misses := w.blurred(scene, scene.Region, k).Plane(0), pair.Luma.Clone()
 	curve.Encode(predicted.Pix)
 	curve.Encode(misses.Pix)
@@ -287,8 +287,31 @@ func (w *solver) between(b *Burst, s *Shot, curve tone.Curve, scene planar.Stack
 		return k, pair
 	}
 	s.foreign = planar.Stretched(misses, side, pair.Luma.Bounds())
-	pair = w.pair(b, s, curve, scene)
-	return blind.Between(pair, b.kernelLimit()), pair
+	rest := w.pair(b, s, curve, scene)
+	again := w.shortOrLong(b, rest, scene)
+	// At night, what is missed most may be all that shows the blur. Then the kernel grows.
+	if blind.Spread(again) < blind.Spread(k) {
+		return again, rest
+	}
+	s.foreign = planar.Stack{}
+	return k, pair
+}
+
+// shortOrLong returns the kernel of a pair. Among lamps, a fit with much room can stray, so a long kernel must do better than one with little.
+func (w *solver) shortOrLong(b *Burst, pair blind.Pair, scene planar.Stack) raster.Plane {
+	const short = 37
+	long := blind.Between(pair, b.kernelLimit())
+	if 2*reachOf(long) < short {
+		return long
+	}
+	misfit := func(k raster.Plane) float64 {
+		misfit, _ := edgeMisfit(pair.Luma, w.blurred(scene, scene.Region, k).Plane(0), pair.Flaws)
+		return misfit
+	}
+	if k := blind.Between(pair, short); misfit(k) < misfit(long) {
+		return k
+	}
+	return long
 }
 
 // pair returns the luma of a scene's light with what a shot shows of that under a curve.

@@ -33,13 +33,27 @@ func (w *solver) refit(b *Burst, first bool) {
 		if first && !t.isBase() {
 			merged, alone = merged+w.misfit(t, scene), alone+w.misfit(t, w.luma.Plane(0))
 		}
-		t.set(w.plan, blind.Adapted(t.k, t.kernel, t.pair(b, b.curve, scene, t.trust), b.kernelLimit()), 1/float64(t.weight))
+		w.adapt(b, t, scene)
 		w.residual(w.work.Plane(0), t, t.luma.Plane(0), scene)
 		t.weigh(w.weightOf(t))
 		w.include(t)
 	}
 	if first {
 		w.kept = float32(1 - stats.Smoothstep(merged/alone, tie, worse))
+	}
+}
+
+// adapt fits the kernel of a term to a scene. Beside lamps and in the dark such a fit can stray, and then the kernel stays as it was.
+func (w *solver) adapt(b *Burst, t *term, scene raster.Plane) {
+	const growth, slack = 1.5, 1 // by which a spread may exceed the usual one: a factor, and pixels
+	old, variance := t.k, 1/float64(t.weight)
+	k := blind.Adapted(old, t.kernel, t.pair(b, b.curve, scene, t.trust), b.kernelLimit())
+	if blind.Spread(k) > growth*blind.Spread(t.kernel)+slack {
+		return
+	}
+	before := w.misfit(t, scene)
+	if t.set(w.plan, k, variance); w.misfit(t, scene) > before {
+		t.set(w.plan, old, variance)
 	}
 }
 

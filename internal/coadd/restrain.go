@@ -82,6 +82,10 @@ func (w *solver) plausible(b *Burst) raster.Plane {
 	w.comparer.luma.SetLuma(w.alone)
 	luma := w.comparer.luma.Plane(0)
 	energy, level := w.detailEnergy(luma), means(luma, cellSide)
+	// A shadow has no more to hide for lying beside a bright edge.
+	for i, near := range planar.Pooled(means(w.sum.Plane(0), cellSide), 1).Pix {
+		energy.Pix[i] = min(energy.Pix[i], near)
+	}
 	noisy := level.Clone()
 	b.curve.Encode(noisy.Pix)
 	vec.Shift(noisy.Pix, float32(hidden*max(b.Noise, leastNoise)))
