@@ -185,6 +185,10 @@ func (m *merger) guess(ctx context.Context, b *coadd.Burst, indices []int) error
 	if err != nil {
 		return err
 	}
+	// A frame that is still blurred explains a more blurred one well enough, and would soften the guess.
+	if !sharper && isBlur(own) && (!isBlur(prepared.Estimate()) || prepared.Estimate().Confidence < min(own.Confidence, sure)) {
+		return nil
+	}
 	other, err := m.restored(ctx, prepared, next.Samples(), nil)
 	if err == nil {
 		b.Consider(other, sharper)

@@ -92,7 +92,7 @@ func (b *Base) fitBlocks(blocks []block, gain float64, s shading, free bool) (p 
 		offset, slope, bend, shade = 1, 0.2, 0.02, 0.01
 		// independent is about the number of blocks whose errors are, since a blur moves the light of whole edges.
 		independent = 50
-		curveTerms                 = 3
+		curveTerms  = 3
 	)
 	x, usual := make([]float64, curveTerms+shadingTerms-1), []float64{offset, slope, bend, shade, shade, shade, shade, shade}
 	copy(x[curveTerms:], s.terms[1:])
