@@ -44,13 +44,16 @@ func (p *Plan) Run(ctx context.Context, d Division, dst raster.Canvas) (Report, 
 	workers := make([]*worker, d.Workers)
 	for i := range workers {
 		workers[i] = newWorker(&Tile{Plan: p, threads: parallel.Threads(p.Threads) / d.Workers}, stages)
-		workers[i].once = len(d.Tiles) == 1
+		workers[i].once = len(d.Tiles) == d.Workers
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	parts := progress.Split(p.Progress, len(d.Tiles))
 	parallel.For(d.Workers, len(d.Tiles), func(worker, i int) {
 		w := workers[worker]
+		if w.once {
+			w = workers[i]
+		}
 		if err := w.run(ctx, d.Tiles[i].Window(), d.Tiles[i].Kept(), parts.Part(i)); err != nil {
 			cancel(err)
 			return
