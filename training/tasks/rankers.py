@@ -22,7 +22,7 @@ HARM = 3  # a loss counts so many times a gain
 VISIBLE_LOSS, BETRAYAL = 0.3, 3  # and one that can be seen costs so many decibels more
 RUIN = -25  # the worth of a good photo that is spoilt
 RISK = 2  # the weight of the penalty on putting such a loss above leaving the picture alone
-FORMULA = 0.6  # what a blur is worth more if it has the true name, and so can be set by hand
+FORMULA = 1.0  # what a blur is worth more if it has the true name, and so can be set by hand
 CLEAR_GAIN = 1
 LEAST_WORTH = 0.4  # that of leaving a picture alone, as in internal/diagnose/search
 
@@ -96,4 +96,4 @@ def pointwise(outputs: int, width: int) -> Shape:
 
 
 KERNEL_RANKER = Task(pointwise(1, 48), functools.partial(cases, jitter=0.08), kernel_ranker_loss, batch=64, count_maps=count_features)
-RANKER = Task(pointwise(2, 32), functools.partial(cases, jitter=0.35), ranker_loss, batch=64, count_maps=count_features)
+RANKER = Task(pointwise(2, 32), functools.partial(cases, jitter=0.3), ranker_loss, batch=64, count_maps=count_features)
