@@ -77,6 +77,7 @@ func (p *Pyramid) Paths(ctx context.Context, finalists int, progress func(fracti
 		if len(guesses) == finalists {
 			break
 		}
+		c.Plane = p.levels[c.depth].withoutEchoes(c.Plane)
 		twin := slices.ContainsFunc(guesses, func(g Guess) bool { return g.depth == c.depth && likeness(c.Plane, g.Plane) > sameKernel })
 		if !twin && Spread(c.Plane)*scaleOf(c.depth) >= LeastSpread {
 			guesses = append(guesses, p.guess(c, p.tone))
