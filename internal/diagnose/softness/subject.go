@@ -64,7 +64,7 @@ func (s *Survey) Sharp(chance float64) (partly, mostly bool) {
 	const enough = 2 // one square may mislead
 	squares, count := s.withoutSeams(), 0
 	for _, q := range squares {
-		if q.Below(Crisp) > chance && !q.faint {
+		if q.Below(Crisp) > chance {
 			count++
 		}
 	}
