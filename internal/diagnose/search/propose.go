@@ -263,7 +263,11 @@ func otherTones() (proposers []proposer) {
 			start: func(s *Search, _ context.Context) (*Candidate, bool, error) {
 				best, ok := s.contender(s.Kinds & (kernels | trace))
 				off := func(c tone.Curve) float64 { return math.Abs(math.Log(c.Gamma / s.gamma())) }
-				if !ok || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+gammasError || curve.Contrast > 0 && off(curve) > gammasError {
+				slack := gammasError
+				if s.tones[0] == tone.None {
+					slack = 0 // no camera seems to have developed it, so the trials must speak for a curve
+				}
+				if !ok || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+slack || curve.Contrast > 0 && off(curve) > gammasError {
 					return nil, false, nil
 				}
 				return best.Candidate, true, nil

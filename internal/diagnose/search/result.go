@@ -77,6 +77,9 @@ func restoreAlike(a, b observation.Blur) bool {
 func (s *Search) reason() string {
 	// The blur map takes the trails of lamps, and any path with a long rest, for sharp detail. So the edges must agree.
 	crisp, _ := s.Survey.Sharp(evenChance)
+	if sharpest, _ := s.Survey.Sharpest(); s.scene.hasSharpSubject() && s.Survey.LampShare() < evenChance {
+		crisp = crisp || sharpest < softness.Crisp
+	}
 	switch {
 	case s.Named != nil:
 		return NotNamed
