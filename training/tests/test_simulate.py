@@ -101,7 +101,11 @@ def test_every_recipe_writes_a_photo_with_its_truth(scenes, tmp_path, monkeypatc
     truth = json.loads((tmp_path / f"{seed}.json").read_text())
     seen, wanted = (np.asarray(Image.open(tmp_path / f"{seed}{ending}")) for ending in (".png", ".wanted.png"))
     assert seen.shape == wanted.shape and seen.std() > 1
-    assert np.array_equal(seen, wanted) == (truth["kind"] in photos.GOOD)
+    if truth["kind"] in photos.GOOD:  # it differs only by noise, which the photo's own detail does not predict
+        detail, error = (np.diff(each, axis=1).ravel() for each in (wanted.astype(float), seen - wanted.astype(float)))
+        assert abs(detail @ error) < 0.15 * (detail @ detail)
+    else:
+        assert not np.array_equal(seen, wanted)
     assert len(truth["psf"]) % 2 == 1 and np.sum(truth["psf"]) == pytest.approx(1, abs=1e-3)
 
 
