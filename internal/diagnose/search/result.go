@@ -77,7 +77,7 @@ func restoreAlike(a, b observation.Blur) bool {
 func (s *Search) reason() string {
 	// The blur map takes the trails of lamps, and any path with a long rest, for sharp detail. So the edges must agree.
 	crisp, _ := s.Survey.Sharp(evenChance)
-	if sharpest, _ := s.Survey.Sharpest(); s.scene.hasSharpSubject() && s.Survey.LampShare() < evenChance {
+	if sharpest, _ := s.Survey.Sharpest(); s.scene.hasSharpSubject() && s.Survey.LampShare() == 0 { // no trails can have misled both
 		crisp = crisp || sharpest < softness.Crisp
 	}
 	switch {
