@@ -111,6 +111,7 @@ func TestATextureThatFillsAPhotoIsNoNoise(t *testing.T) {
 	for name, sample := range map[string]func(x, y int) float64{
 		"gingham": func(x, y int) float64 { return 0.7 + 0.15*math.Sin(float64(3*x+2*y)/5)*math.Sin(float64(3*y-2*x)/5) },
 		"mesh":    func(x, y int) float64 { return 0.2 + 0.5*float64(x)/side + 0.25*float64(min(x%5*(y%5), 1)) },
+		"code":    func(x, y int) float64 { return 0.1 + 0.8*rand.New(rand.NewPCG(uint64(x/3), uint64(y/3)<<32)).Float64() },
 		"mosaic":  func(x, y int) float64 { return rand.New(rand.NewPCG(uint64(x/6), uint64(y/6)<<32)).Float64() },
 	} {
 		m := raster.New(side, side, 1)

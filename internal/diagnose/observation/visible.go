@@ -16,10 +16,13 @@ func VisibleNoise(ctx context.Context, r *validity.Reader) (deviation float64, v
 		speckled = 5e-4
 		// Where the estimator is less sure than this, it may be looking at grass or cloth. Noise that is half texture is better left.
 		doubtful = 0.25
+		// No camera or film has a coarse grain as strong as this. It is the subject, such as confetti or a code.
+		strongest = 36.0 / 255
 	)
 	p, err := profile(ctx, r, Stored{}, 2*levelPixels)
 	// The errors of a JPEG's own steps are no noise of the camera's.
 	ripples := float64(r.MeanStep()) / math.Sqrt(12)
 	salt, pepper := r.SaltAndPepper()
-	return p.Brightness.Deviation(), p.Calm > math.Hypot(faintest, ripples) && p.Doubt < doubtful || min(salt, pepper) > speckled, err
+	plausible := p.Doubt < doubtful && (p.Calm < strongest || p.Brightness.Coarseness() < 1)
+	return p.Brightness.Deviation(), p.Calm > math.Hypot(faintest, ripples) && plausible || min(salt, pepper) > speckled, err
 }
