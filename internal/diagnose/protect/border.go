@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
@@ -23,38 +24,46 @@ type border struct {
 
 // borderOf returns that of the part of a picture within a frame. A scene may have one or two such edges, but hardly more.
 func borderOf(picture raster.Rows, frame image.Rectangle, gain float32) border {
-	b, missing := border{frame: frame}, 0
-	for i, s := range sidesOf(picture, frame, gain) {
-		if b.edges[i] = s.lastEdge(); b.edges[i] == (edge{}) {
+	// The share of its height that a border's edge gains at once. Less will do on one side, if the other three have such an edge.
+	const sudden, fairlySudden = 0.75, 0.5
+	b, sides, missing := border{frame: frame}, sidesOf(picture, frame, gain), 0
+	var bands [4]int
+	for i, s := range sides {
+		if b.edges[i], bands[i] = s.lastEdge(sudden, mostBands); bands[i] == 0 {
 			if missing++; missing > 1 {
 				return border{}
 			}
 		}
 	}
+	odd := slices.Index(bands[:], slices.Min(bands[:]))
+	if others := min(bands[(odd+1)%4], bands[(odd+2)%4], bands[(odd+3)%4]); bands[odd] < others {
+		b.edges[odd], _ = sides[odd].lastEdge(fairlySudden, others)
+	}
 	return b
 }
 
-// lastEdge crosses plain bands for as long as each ends at once along a straight line.
-func (s side) lastEdge() (last edge) {
-	const mostBands = 3
+// mostBands are those of the scanner's lid, a mount and the paper.
+const mostBands = 3
+
+// lastEdge crosses up to so many plain bands, for as long as each ends at once along a straight line.
+func (s side) lastEdge(suddenRise float32, most int) (last edge, band int) {
 	soft := max(2, s.length/600) // a scanner's own blur grows with its resolution
-	for band := 0; band < mostBands && min(s.length, s.depth) >= 32*soft; band++ {
-		next, ok := s.endOfBand(edge{last.offset + float64(min(band, 1)*soft), last.slope}, soft)
+	for ; band < most && min(s.length, s.depth) >= 32*soft; band++ {
+		next, ok := s.endOfBand(edge{last.offset + float64(min(band, 1)*soft), last.slope}, soft, suddenRise)
 		if !ok {
 			break
 		}
 		last = edge{next.offset + float64(soft), next.slope}
 	}
-	return last
+	return last, band
 }
 
 // endOfBand returns where a band that begins at an edge ends, if it is plain and ends at once.
-func (s side) endOfBand(start edge, soft int) (end edge, ok bool) {
+func (s side) endOfBand(start edge, soft int, suddenRise float32) (end edge, ok bool) {
 	const (
 		plain       = 8.0 / 255
 		first, last = probes / 6, probes - probes/6 // the corners belong to other sides
 		steepest    = 0.1
-		suddenRise  = 0.75 // the share of its height that a border's edge gains at once
 	)
 	colour := make([]float32, s.picture.Channels())
 	for c := range colour {

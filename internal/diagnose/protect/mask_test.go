@@ -83,6 +83,22 @@ func TestTheBorderOfAPrintIsKeptAtAnyTilt(t *testing.T) {
 	}
 }
 
+func TestThreeSidesOfABorderVouchForASofterFourth(t *testing.T) {
+	scan, _ := blurred(t, image.Rectangle{})
+	random, picture := rand.New(rand.NewPCG(3, 3)), image.Rect(40, 40, 260, 260)
+	for i := range scan.Pix {
+		switch at := image.Pt(i%300, i/300); {
+		case !at.In(picture):
+			scan.Pix[i] = map[bool]float32{true: 0.85, false: 0.97}[at.In(picture.Inset(-20))] + 0.006*float32(random.NormFloat64())
+		case at.Y >= picture.Max.Y-3: // the scene is paler along that side
+			scan.Pix[i] += 0.4 * (0.85 - scan.Pix[i])
+		}
+	}
+	if inner := (Mask{}).WithOverlays(&raster.Image{Planes: []raster.Plane{scan}}, 1, 1).Inner(); !inner.In(picture) || !picture.Inset(8).In(inner) {
+		t.Errorf("the picture is taken to lie in %v", inner)
+	}
+}
+
 func TestOnlyASharpPartIsKept(t *testing.T) {
 	for _, sharp := range []image.Rectangle{{}, image.Rect(100, 150, 300, 300)} {
 		seen, psf := blurred(t, sharp)
