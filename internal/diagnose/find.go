@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -71,7 +72,8 @@ func (c *Case) search(ctx context.Context, r validity.Reader, request search.Req
 	for i := 0; i < len(blurs) && !q.Region.Empty(); i++ {
 		blurs[i].Spread = new(s.Spread())
 	}
-	if s.MapScale == 1 && r.Protected.Empty() {
+	// Beyond a bar or a border, the search's map has seen only a mirror image.
+	if frame := c.Picture.Bounds(); s.MapScale == 1 && cmp.Or(r.Protected.Inner(), frame) == frame {
 		d.blurMap = s.Map
 	}
 	switch {

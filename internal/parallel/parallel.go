@@ -15,6 +15,9 @@ func Threads(n int) int {
 	return runtime.GOMAXPROCS(0)
 }
 
+// Share returns the threads that each of n tasks may use when they run side by side.
+func Share(threads, n int) int { return max(Threads(threads)/n, 1) }
+
 // For calls task for every i in [0, n) and waits for the calls to end.
 // See Team.Do for the meaning of worker.
 func For(threads, n int, task func(worker, i int)) {

@@ -175,8 +175,11 @@ func (s *Search) fittedTrace(ctx context.Context, from *Candidate, _ func(float6
 		return nil, err
 	}
 	fine, err := s.pyramid.Polished(ctx, rough, from.Tone, nil)
+	if err != nil {
+		return nil, err
+	}
 	// A fit that has shrunk to a point has found no edges, and says nothing against the trace.
-	return slices.DeleteFunc(candidates(trace, rough, fine), func(c *Candidate) bool { return err != nil || blind.Spread(c.PSF.Plane()) < blind.LeastSpread }), err
+	return slices.DeleteFunc(candidates(trace, rough, fine), func(c *Candidate) bool { return blind.Spread(c.PSF.Plane()) < blind.LeastSpread }), nil
 }
 
 func (s *Search) paths(ctx context.Context, _ *Candidate, progress func(float64)) ([]*Candidate, error) {

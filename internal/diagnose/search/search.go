@@ -135,8 +135,11 @@ func (s *Search) isFutile() bool {
 // isGood reports whether the blur map finds a sharp subject, and either the edges agree or the best path would do harm. Lamps can mislead one witness, but seldom two.
 func (s *Search) isGood() bool {
 	const likely, sure = 0.8, 0.95
+	if s.scene.sharpest <= likely {
+		return false
+	}
 	crisp, _ := s.Survey.Sharp(evenChance)
-	return s.scene.sharpest > likely && crisp || s.scene.sharpest > sure && s.leader(kernels).Worth < 0
+	return crisp || s.scene.sharpest > sure && s.leader(kernels).Worth < 0
 }
 
 func (s *Search) isPointed() bool { return s.luma.Part != nil }

@@ -84,7 +84,7 @@ func (s *Search) try(ctx context.Context, c *Candidate) (patches []Patch, err er
 	}
 	errs := make([]error, len(patches))
 	parallel.For(s.luma.Threads, len(patches), func(_, i int) {
-		errs[i] = patches[i].restore(ctx, models[i], max(parallel.Threads(s.luma.Threads)/len(patches), 1))
+		errs[i] = patches[i].restore(ctx, models[i], parallel.Share(s.luma.Threads, len(patches)))
 	})
 	return patches, cmp.Or(errs...)
 }

@@ -40,7 +40,7 @@ type clippedSample struct {
 func newLatents(l *level, regions []image.Rectangle, reach image.Point, ink bool, threads int) []*latent {
 	latents := make([]*latent, len(regions))
 	parallel.For(threads, len(regions), func(_, i int) {
-		latents[i] = newLatent(l, regions[i], reach, ink, max(parallel.Threads(threads)/len(regions), 1))
+		latents[i] = newLatent(l, regions[i], reach, ink, parallel.Share(threads, len(regions)))
 	})
 	return latents
 }

@@ -128,7 +128,7 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 		pace = finest
 	}
 	parallel.For(s.Threads, len(population), func(_, i int) {
-		errs[i] = s.refine(ctx, l, &population[i], pace, searchPixels, max(parallel.Threads(s.Threads)/len(population), 1))
+		errs[i] = s.refine(ctx, l, &population[i], pace, searchPixels, parallel.Share(s.Threads, len(population)))
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return err
