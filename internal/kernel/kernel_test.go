@@ -16,7 +16,7 @@ func TestGODEBUGPassesOverATable(t *testing.T) {
 		return
 	}
 	tables := Supported()
-	for name, setting := range map[string]string{"AVX2": "cpu.avx2=off", "AVX-512": "cpu.avx512f=off"} {
+	for name, setting := range map[string]string{"AVX2": "cpu.avx2=off", "AVX-VNNI": "cpu.avx512f=off,cpu.avxvnni=off", "AVX-512": "cpu.avx512f=off"} {
 		t.Run(name, func(t *testing.T) {
 			i := slices.IndexFunc(tables, func(table Table) bool { return table.Name == name })
 			if i < 0 {

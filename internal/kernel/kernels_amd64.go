@@ -314,12 +314,6 @@ func convolve1In256(dst []float32, src []float32, weights []float32, pixels int,
 func convolve1In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
-func convolveRounded1In256(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
-
-//go:noescape
-func convolveRounded1In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
-
-//go:noescape
 func roundWindowsIn256(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
 
 //go:noescape
@@ -344,19 +338,28 @@ func multiplyAddsIn256(rounds int) int
 func multiplyAddsIn512(rounds int) int
 
 //go:noescape
+func convolveRounded1In256(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func convolveRoundedFused1In256(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
+func convolveRoundedFused1In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+
+//go:noescape
 func convolve2In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
-func convolveRounded2In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+func convolveRoundedFused2In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
 func convolve3In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
-func convolveRounded3In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+func convolveRoundedFused3In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
 func convolve4In512(dst []float32, src []float32, weights []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 
 //go:noescape
-func convolveRounded4In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+func convolveRoundedFused4In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)

@@ -8717,6 +8717,726 @@ label276:
 	VZEROUPPER
 	RET
 
+// func roundWindowsIn256(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·roundWindowsIn256(SB), NOSPLIT, $0-120
+	MOVQ srcStep+80(FP), AX
+	SHLQ $0x02, AX
+	MOVQ units_base+24(FP), CX
+	MOVQ src_base+48(FP), DX
+	MOVQ pixels+72(FP), BX
+
+label277:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	LEAQ   (DX), SI
+	MOVQ   rows+88(FP), DI
+
+label278:
+	LEAQ (SI), R8
+	LEAQ (R8)(AX*2), R9
+	ADDQ AX, R9
+	MOVQ run+104(FP), R10
+	SHRQ $0x04, R10
+
+label279:
+	VMOVUPS      (R8), Y4
+	VMOVUPS      32(R8), Y5
+	VFMADD231PS  Y4, Y4, Y0
+	VFMADD231PS  Y5, Y5, Y0
+	VMOVUPS      (R8)(AX*1), Y4
+	VMOVUPS      32(R8)(AX*1), Y5
+	VFMADD231PS  Y4, Y4, Y1
+	VFMADD231PS  Y5, Y5, Y1
+	VMOVUPS      (R8)(AX*2), Y4
+	VMOVUPS      32(R8)(AX*2), Y5
+	VFMADD231PS  Y4, Y4, Y2
+	VFMADD231PS  Y5, Y5, Y2
+	VMOVUPS      (R9), Y4
+	VMOVUPS      32(R9), Y5
+	VFMADD231PS  Y4, Y4, Y3
+	VFMADD231PS  Y5, Y5, Y3
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	DECQ         R10
+	JG           label279
+	MOVQ         rowStep+96(FP), R8
+	SHLQ         $0x02, R8
+	ADDQ         R8, SI
+	DECQ         DI
+	JG           label278
+	VHADDPS      Y1, Y0, Y0
+	VHADDPS      Y3, Y2, Y2
+	VHADDPS      Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VADDPS       constant48<>+0(SB), X0, X0
+	VSQRTPS      X0, X0
+	VMOVUPS      X0, (CX)
+	LEAQ         (DX)(AX*4), DX
+	ADDQ         $0x00000010, CX
+	SUBQ         $0x04, BX
+	JG           label277
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         run+104(FP), DX
+	VBROADCASTSS length+112(FP), Y0
+	VBROADCASTSS unit+116(FP), Y1
+	MOVQ         rows+88(FP), BX
+	IMULQ        BX, DX
+	ADDQ         DX, DX
+	MOVQ         units_base+24(FP), BX
+	MOVQ         src_base+48(FP), SI
+	MOVQ         pixels+72(FP), DI
+
+label280:
+	VDIVPS       (BX), X0, X2
+	VMULPS       (BX), X1, X3
+	VMOVUPS      X3, (BX)
+	VPERMILPS    $0x00, X2, X3
+	VBROADCASTSS X3, Y4
+	VPERMILPS    $0x01, X2, X3
+	VBROADCASTSS X3, Y5
+	VPERMILPS    $0x02, X2, X3
+	VBROADCASTSS X3, Y6
+	VPERMILPS    $0x03, X2, X3
+	VBROADCASTSS X3, Y2
+	LEAQ         (CX), R8
+	LEAQ         (R8)(DX*2), R9
+	ADDQ         DX, R9
+	LEAQ         (SI), R10
+	MOVQ         rows+88(FP), R11
+
+label281:
+	LEAQ (R10), R12
+	LEAQ (R12)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ run+104(FP), R14
+	SHRQ $0x04, R14
+
+label282:
+	VMULPS    (R12), Y4, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R12), Y4, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R8)
+	VMULPS    (R12)(AX*1), Y5, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R12)(AX*1), Y5, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R8)(DX*1)
+	VMULPS    (R12)(AX*2), Y6, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R12)(AX*2), Y6, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R8)(DX*2)
+	VMULPS    (R13), Y2, Y3
+	VCVTPS2DQ Y3, Y3
+	VMULPS    32(R13), Y2, Y7
+	VCVTPS2DQ Y7, Y7
+	VPACKSSDW Y7, Y3, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VMOVUPS   Y3, (R9)
+	ADDQ      $0x00000020, R8
+	ADDQ      $0x00000020, R9
+	ADDQ      $0x00000040, R12
+	ADDQ      $0x00000040, R13
+	DECQ      R14
+	JG        label282
+	MOVQ      rowStep+96(FP), R12
+	SHLQ      $0x02, R12
+	ADDQ      R12, R10
+	DECQ      R11
+	JG        label281
+	LEAQ      (CX)(DX*4), CX
+	LEAQ      (SI)(AX*4), SI
+	ADDQ      $0x00000010, BX
+	SUBQ      $0x04, DI
+	JG        label280
+	VZEROUPPER
+	RET
+
+DATA constant48<>+0(SB)/4, $0x0da24260
+DATA constant48<>+4(SB)/4, $0x0da24260
+DATA constant48<>+8(SB)/4, $0x0da24260
+DATA constant48<>+12(SB)/4, $0x0da24260
+DATA constant48<>+16(SB)/4, $0x0da24260
+DATA constant48<>+20(SB)/4, $0x0da24260
+DATA constant48<>+24(SB)/4, $0x0da24260
+DATA constant48<>+28(SB)/4, $0x0da24260
+GLOBL constant48<>(SB), RODATA|NOPTR, $32
+
+// func roundWindowsIn512(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·roundWindowsIn512(SB), NOSPLIT, $0-120
+	MOVQ srcStep+80(FP), AX
+	SHLQ $0x02, AX
+	MOVQ units_base+24(FP), CX
+	MOVQ src_base+48(FP), DX
+	MOVQ pixels+72(FP), BX
+
+label283:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	LEAQ   (DX), SI
+	MOVQ   rows+88(FP), DI
+
+label284:
+	LEAQ (SI), R8
+	LEAQ (R8)(AX*2), R9
+	ADDQ AX, R9
+	MOVQ run+104(FP), R10
+	SHRQ $0x04, R10
+
+label285:
+	VMOVUPS       (R8), Z4
+	VFMADD231PS   Z4, Z4, Z0
+	VMOVUPS       (R8)(AX*1), Z4
+	VFMADD231PS   Z4, Z4, Z1
+	VMOVUPS       (R8)(AX*2), Z4
+	VFMADD231PS   Z4, Z4, Z2
+	VMOVUPS       (R9), Z4
+	VFMADD231PS   Z4, Z4, Z3
+	ADDQ          $0x00000040, R8
+	ADDQ          $0x00000040, R9
+	DECQ          R10
+	JG            label285
+	MOVQ          rowStep+96(FP), R8
+	SHLQ          $0x02, R8
+	ADDQ          R8, SI
+	DECQ          DI
+	JG            label284
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPS        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPS        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPS        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPS        Y4, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VADDPS        constant49<>+0(SB), X0, X0
+	VSQRTPS       X0, X0
+	VMOVUPS       X0, (CX)
+	LEAQ          (DX)(AX*4), DX
+	ADDQ          $0x00000010, CX
+	SUBQ          $0x04, BX
+	JG            label283
+	MOVQ          dst_base+0(FP), CX
+	MOVQ          run+104(FP), DX
+	VBROADCASTSS  length+112(FP), Z0
+	VBROADCASTSS  unit+116(FP), Z1
+	MOVQ          rows+88(FP), BX
+	IMULQ         BX, DX
+	ADDQ          DX, DX
+	MOVQ          units_base+24(FP), BX
+	MOVQ          src_base+48(FP), SI
+	MOVQ          pixels+72(FP), DI
+
+label286:
+	VDIVPS       (BX), X0, X2
+	VMULPS       (BX), X1, X3
+	VMOVUPS      X3, (BX)
+	VPERMILPS    $0x00, X2, X3
+	VBROADCASTSS X3, Z4
+	VPERMILPS    $0x01, X2, X3
+	VBROADCASTSS X3, Z5
+	VPERMILPS    $0x02, X2, X3
+	VBROADCASTSS X3, Z6
+	VPERMILPS    $0x03, X2, X3
+	VBROADCASTSS X3, Z2
+	LEAQ         (CX), R8
+	LEAQ         (R8)(DX*2), R9
+	ADDQ         DX, R9
+	LEAQ         (SI), R10
+	MOVQ         rows+88(FP), R11
+
+label287:
+	LEAQ (R10), R12
+	LEAQ (R12)(AX*2), R13
+	ADDQ AX, R13
+	MOVQ run+104(FP), R14
+	SHRQ $0x04, R14
+
+label288:
+	VMULPS    (R12), Z4, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R8)
+	VMULPS    (R12)(AX*1), Z5, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R8)(DX*1)
+	VMULPS    (R12)(AX*2), Z6, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R8)(DX*2)
+	VMULPS    (R13), Z2, Z3
+	VCVTPS2DQ Z3, Z3
+	VPMOVDW   Z3, (R9)
+	ADDQ      $0x00000020, R8
+	ADDQ      $0x00000020, R9
+	ADDQ      $0x00000040, R12
+	ADDQ      $0x00000040, R13
+	DECQ      R14
+	JG        label288
+	MOVQ      rowStep+96(FP), R12
+	SHLQ      $0x02, R12
+	ADDQ      R12, R10
+	DECQ      R11
+	JG        label287
+	LEAQ      (CX)(DX*4), CX
+	LEAQ      (SI)(AX*4), SI
+	ADDQ      $0x00000010, BX
+	SUBQ      $0x04, DI
+	JG        label286
+	VZEROUPPER
+	RET
+
+DATA constant49<>+0(SB)/4, $0x0da24260
+DATA constant49<>+4(SB)/4, $0x0da24260
+DATA constant49<>+8(SB)/4, $0x0da24260
+DATA constant49<>+12(SB)/4, $0x0da24260
+DATA constant49<>+16(SB)/4, $0x0da24260
+DATA constant49<>+20(SB)/4, $0x0da24260
+DATA constant49<>+24(SB)/4, $0x0da24260
+DATA constant49<>+28(SB)/4, $0x0da24260
+DATA constant49<>+32(SB)/4, $0x0da24260
+DATA constant49<>+36(SB)/4, $0x0da24260
+DATA constant49<>+40(SB)/4, $0x0da24260
+DATA constant49<>+44(SB)/4, $0x0da24260
+DATA constant49<>+48(SB)/4, $0x0da24260
+DATA constant49<>+52(SB)/4, $0x0da24260
+DATA constant49<>+56(SB)/4, $0x0da24260
+DATA constant49<>+60(SB)/4, $0x0da24260
+GLOBL constant49<>(SB), RODATA|NOPTR, $64
+
+// func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
+// Requires: AVX, FMA3
+TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
+	VMOVUPS constant8<>+0(SB), Y0
+	VMOVUPS constant50<>+0(SB), Y1
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label289:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label290:
+	VMOVUPS      (DI), Y2
+	VMOVUPS      (DI)(BX*1), Y3
+	VMOVUPS      (DI)(BX*2), Y4
+	VMOVUPS      (R8), Y5
+	VMOVUPS      (R8)(BX*1), Y6
+	VMOVUPS      (R8)(BX*2), Y7
+	VSUBPS       Y4, Y6, Y8
+	VSUBPS       Y3, Y5, Y9
+	VMOVUPS      Y8, Y10
+	VSUBPS       Y4, Y2, Y2
+	VFMADD231PS  Y2, Y1, Y10
+	VMOVUPS      Y10, (R9)
+	VSUBPS       Y5, Y7, Y2
+	VFNMADD231PS Y9, Y1, Y2
+	VMOVUPS      Y2, (R10)(DX*2)
+	VMOVUPS      Y8, Y2
+	VFMADD231PS  Y9, Y0, Y2
+	VMOVUPS      Y2, (R10)
+	VFNMADD231PS Y9, Y0, Y8
+	VMOVUPS      Y8, (R10)(DX*1)
+	VFNMADD231PS Y4, Y1, Y6
+	VFNMADD231PS Y3, Y1, Y5
+	VADDPS       Y5, Y6, Y2
+	VMOVUPS      Y2, (R9)(DX*1)
+	VSUBPS       Y5, Y6, Y2
+	VMOVUPS      Y2, (R9)(DX*2)
+	ADDQ         $0x00000020, DI
+	ADDQ         $0x00000020, R8
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
+	SUBQ         $0x08, R11
+	JG           label290
+	MOVQ         dstStep+64(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, AX
+	MOVQ         srcStep+72(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, CX
+	DECQ         SI
+	JG           label289
+	VZEROUPPER
+	RET
+
+DATA constant50<>+0(SB)/4, $0x40800000
+DATA constant50<>+4(SB)/4, $0x40800000
+DATA constant50<>+8(SB)/4, $0x40800000
+DATA constant50<>+12(SB)/4, $0x40800000
+DATA constant50<>+16(SB)/4, $0x40800000
+DATA constant50<>+20(SB)/4, $0x40800000
+DATA constant50<>+24(SB)/4, $0x40800000
+DATA constant50<>+28(SB)/4, $0x40800000
+GLOBL constant50<>(SB), RODATA|NOPTR, $32
+
+// func toWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
+// Requires: AVX, AVX512F
+TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
+	VMOVUPS constant23<>+0(SB), Z0
+	VMOVUPS constant51<>+0(SB), Z1
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label291:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label292:
+	VMOVUPS      (DI), Z2
+	VMOVUPS      (DI)(BX*1), Z3
+	VMOVUPS      (DI)(BX*2), Z4
+	VMOVUPS      (R8), Z5
+	VMOVUPS      (R8)(BX*1), Z6
+	VMOVUPS      (R8)(BX*2), Z7
+	VSUBPS       Z4, Z6, Z8
+	VSUBPS       Z3, Z5, Z9
+	VMOVUPS      Z8, Z10
+	VSUBPS       Z4, Z2, Z2
+	VFMADD231PS  Z2, Z1, Z10
+	VMOVUPS      Z10, (R9)
+	VSUBPS       Z5, Z7, Z2
+	VFNMADD231PS Z9, Z1, Z2
+	VMOVUPS      Z2, (R10)(DX*2)
+	VMOVUPS      Z8, Z2
+	VFMADD231PS  Z9, Z0, Z2
+	VMOVUPS      Z2, (R10)
+	VFNMADD231PS Z9, Z0, Z8
+	VMOVUPS      Z8, (R10)(DX*1)
+	VFNMADD231PS Z4, Z1, Z6
+	VFNMADD231PS Z3, Z1, Z5
+	VADDPS       Z5, Z6, Z2
+	VMOVUPS      Z2, (R9)(DX*1)
+	VSUBPS       Z5, Z6, Z2
+	VMOVUPS      Z2, (R9)(DX*2)
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x00000040, R8
+	ADDQ         $0x00000040, R9
+	ADDQ         $0x00000040, R10
+	SUBQ         $0x10, R11
+	JG           label292
+	MOVQ         dstStep+64(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, AX
+	MOVQ         srcStep+72(FP), DI
+	SHLQ         $0x02, DI
+	ADDQ         DI, CX
+	DECQ         SI
+	JG           label291
+	VZEROUPPER
+	RET
+
+DATA constant51<>+0(SB)/4, $0x40800000
+DATA constant51<>+4(SB)/4, $0x40800000
+DATA constant51<>+8(SB)/4, $0x40800000
+DATA constant51<>+12(SB)/4, $0x40800000
+DATA constant51<>+16(SB)/4, $0x40800000
+DATA constant51<>+20(SB)/4, $0x40800000
+DATA constant51<>+24(SB)/4, $0x40800000
+DATA constant51<>+28(SB)/4, $0x40800000
+DATA constant51<>+32(SB)/4, $0x40800000
+DATA constant51<>+36(SB)/4, $0x40800000
+DATA constant51<>+40(SB)/4, $0x40800000
+DATA constant51<>+44(SB)/4, $0x40800000
+DATA constant51<>+48(SB)/4, $0x40800000
+DATA constant51<>+52(SB)/4, $0x40800000
+DATA constant51<>+56(SB)/4, $0x40800000
+DATA constant51<>+60(SB)/4, $0x40800000
+GLOBL constant51<>(SB), RODATA|NOPTR, $64
+
+// func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
+// Requires: AVX, FMA3
+TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
+	VMOVUPS constant8<>+0(SB), Y0
+	VMOVUPS constant50<>+0(SB), Y1
+	VMOVUPS constant52<>+0(SB), Y2
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label293:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label294:
+	VMOVUPS      (DI), Y3
+	VMOVUPS      (DI)(BX*1), Y4
+	VMOVUPS      (DI)(BX*2), Y5
+	VMOVUPS      (R8), Y6
+	VMOVUPS      (R8)(BX*1), Y7
+	VMOVUPS      (R8)(BX*2), Y8
+	VADDPS       Y5, Y4, Y9
+	VSUBPS       Y5, Y4, Y4
+	VADDPS       Y7, Y6, Y5
+	VSUBPS       Y7, Y6, Y6
+	VADDPS       Y9, Y3, Y3
+	VADDPS       Y5, Y3, Y3
+	VADDPS       Y4, Y8, Y7
+	VFMADD231PS  Y6, Y2, Y7
+	VFMADD231PS  Y6, Y0, Y4
+	VFMADD231PS  Y5, Y1, Y9
+	VBROADCASTSS floor+96(FP), Y5
+	MOVB         add+100(FP), R12
+	CMPB         R12, $0x00
+	JE           label295
+	VADDPS       (R9), Y3, Y3
+	VADDPS       (R9)(DX*1), Y4, Y4
+	VADDPS       (R9)(DX*2), Y9, Y9
+	VADDPS       (R10), Y7, Y7
+
+label295:
+	VMAXPS  Y3, Y5, Y3
+	VMOVUPS Y3, (R9)
+	VMAXPS  Y4, Y5, Y3
+	VMOVUPS Y3, (R9)(DX*1)
+	VMAXPS  Y9, Y5, Y3
+	VMOVUPS Y3, (R9)(DX*2)
+	VMAXPS  Y7, Y5, Y3
+	VMOVUPS Y3, (R10)
+	ADDQ    $0x00000020, DI
+	ADDQ    $0x00000020, R8
+	ADDQ    $0x00000020, R9
+	ADDQ    $0x00000020, R10
+	SUBQ    $0x08, R11
+	JG      label294
+	MOVQ    dstStep+64(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, AX
+	MOVQ    srcStep+72(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, CX
+	DECQ    SI
+	JG      label293
+	VZEROUPPER
+	RET
+
+DATA constant52<>+0(SB)/4, $0x41000000
+DATA constant52<>+4(SB)/4, $0x41000000
+DATA constant52<>+8(SB)/4, $0x41000000
+DATA constant52<>+12(SB)/4, $0x41000000
+DATA constant52<>+16(SB)/4, $0x41000000
+DATA constant52<>+20(SB)/4, $0x41000000
+DATA constant52<>+24(SB)/4, $0x41000000
+DATA constant52<>+28(SB)/4, $0x41000000
+GLOBL constant52<>(SB), RODATA|NOPTR, $32
+
+// func fromWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
+// Requires: AVX, AVX512F
+TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
+	VMOVUPS constant23<>+0(SB), Z0
+	VMOVUPS constant51<>+0(SB), Z1
+	VMOVUPS constant53<>+0(SB), Z2
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    src_base+24(FP), CX
+	MOVQ    dstRow+80(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    srcRow+88(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    runs+48(FP), SI
+
+label296:
+	LEAQ (CX), DI
+	LEAQ (DI)(BX*2), R8
+	ADDQ BX, R8
+	LEAQ (AX), R9
+	LEAQ (R9)(DX*2), R10
+	ADDQ DX, R10
+	MOVQ run+56(FP), R11
+
+label297:
+	VMOVUPS      (DI), Z3
+	VMOVUPS      (DI)(BX*1), Z4
+	VMOVUPS      (DI)(BX*2), Z5
+	VMOVUPS      (R8), Z6
+	VMOVUPS      (R8)(BX*1), Z7
+	VMOVUPS      (R8)(BX*2), Z8
+	VADDPS       Z5, Z4, Z9
+	VSUBPS       Z5, Z4, Z4
+	VADDPS       Z7, Z6, Z5
+	VSUBPS       Z7, Z6, Z6
+	VADDPS       Z9, Z3, Z3
+	VADDPS       Z5, Z3, Z3
+	VADDPS       Z4, Z8, Z7
+	VFMADD231PS  Z6, Z2, Z7
+	VFMADD231PS  Z6, Z0, Z4
+	VFMADD231PS  Z5, Z1, Z9
+	VBROADCASTSS floor+96(FP), Z5
+	MOVB         add+100(FP), R12
+	CMPB         R12, $0x00
+	JE           label298
+	VADDPS       (R9), Z3, Z3
+	VADDPS       (R9)(DX*1), Z4, Z4
+	VADDPS       (R9)(DX*2), Z9, Z9
+	VADDPS       (R10), Z7, Z7
+
+label298:
+	VMAXPS  Z3, Z5, Z3
+	VMOVUPS Z3, (R9)
+	VMAXPS  Z4, Z5, Z3
+	VMOVUPS Z3, (R9)(DX*1)
+	VMAXPS  Z9, Z5, Z3
+	VMOVUPS Z3, (R9)(DX*2)
+	VMAXPS  Z7, Z5, Z3
+	VMOVUPS Z3, (R10)
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
+	ADDQ    $0x00000040, R9
+	ADDQ    $0x00000040, R10
+	SUBQ    $0x10, R11
+	JG      label297
+	MOVQ    dstStep+64(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, AX
+	MOVQ    srcStep+72(FP), DI
+	SHLQ    $0x02, DI
+	ADDQ    DI, CX
+	DECQ    SI
+	JG      label296
+	VZEROUPPER
+	RET
+
+DATA constant53<>+0(SB)/4, $0x41000000
+DATA constant53<>+4(SB)/4, $0x41000000
+DATA constant53<>+8(SB)/4, $0x41000000
+DATA constant53<>+12(SB)/4, $0x41000000
+DATA constant53<>+16(SB)/4, $0x41000000
+DATA constant53<>+20(SB)/4, $0x41000000
+DATA constant53<>+24(SB)/4, $0x41000000
+DATA constant53<>+28(SB)/4, $0x41000000
+DATA constant53<>+32(SB)/4, $0x41000000
+DATA constant53<>+36(SB)/4, $0x41000000
+DATA constant53<>+40(SB)/4, $0x41000000
+DATA constant53<>+44(SB)/4, $0x41000000
+DATA constant53<>+48(SB)/4, $0x41000000
+DATA constant53<>+52(SB)/4, $0x41000000
+DATA constant53<>+56(SB)/4, $0x41000000
+DATA constant53<>+60(SB)/4, $0x41000000
+GLOBL constant53<>(SB), RODATA|NOPTR, $64
+
+// func multiplyAddsIn256(rounds int) int
+// Requires: AVX, FMA3
+TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
+	MOVQ   rounds+0(FP), AX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	VXORPS Y12, Y12, Y12
+	MOVQ   AX, CX
+
+label299:
+	VFMADD231PS Y12, Y12, Y0
+	VFMADD231PS Y12, Y12, Y1
+	VFMADD231PS Y12, Y12, Y2
+	VFMADD231PS Y12, Y12, Y3
+	VFMADD231PS Y12, Y12, Y4
+	VFMADD231PS Y12, Y12, Y5
+	VFMADD231PS Y12, Y12, Y6
+	VFMADD231PS Y12, Y12, Y7
+	VFMADD231PS Y12, Y12, Y8
+	VFMADD231PS Y12, Y12, Y9
+	VFMADD231PS Y12, Y12, Y10
+	VFMADD231PS Y12, Y12, Y11
+	DECQ        CX
+	JG          label299
+	IMUL3Q      $0x00000060, AX, AX
+	MOVQ        AX, ret+8(FP)
+	VZEROUPPER
+	RET
+
+// func multiplyAddsIn512(rounds int) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
+	MOVQ   rounds+0(FP), AX
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	MOVQ   AX, CX
+
+label300:
+	VFMADD231PS Z12, Z12, Z0
+	VFMADD231PS Z12, Z12, Z1
+	VFMADD231PS Z12, Z12, Z2
+	VFMADD231PS Z12, Z12, Z3
+	VFMADD231PS Z12, Z12, Z4
+	VFMADD231PS Z12, Z12, Z5
+	VFMADD231PS Z12, Z12, Z6
+	VFMADD231PS Z12, Z12, Z7
+	VFMADD231PS Z12, Z12, Z8
+	VFMADD231PS Z12, Z12, Z9
+	VFMADD231PS Z12, Z12, Z10
+	VFMADD231PS Z12, Z12, Z11
+	DECQ        CX
+	JG          label300
+	IMUL3Q      $0x000000c0, AX, AX
+	MOVQ        AX, ret+8(FP)
+	VZEROUPPER
+	RET
+
 // func convolveRounded1In256(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 // Requires: AVX, AVX2
 TEXT ·convolveRounded1In256(SB), NOSPLIT, $0-157
@@ -8727,7 +9447,7 @@ TEXT ·convolveRounded1In256(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label277:
+label301:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8747,14 +9467,14 @@ label277:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label278:
+label302:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+136(FP), R12
 	SHRQ $0x01, R12
 
-label279:
+label303:
 	VMOVUPS      (R8), Y12
 	VMOVUPS      32(R8), Y13
 	VBROADCASTSS (R10), Y14
@@ -8823,12 +9543,12 @@ label279:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label279
+	JG           label303
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label278
+	JG           label302
 	VBROADCASTSS (SI), Y12
 	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y12, Y0, Y0
@@ -8865,7 +9585,7 @@ label279:
 	VBROADCASTSS floor+152(FP), Y12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label280
+	JE           label304
 	LEAQ         (AX), R8
 	VADDPS       (R8), Y0, Y0
 	VADDPS       32(R8), Y1, Y1
@@ -8886,7 +9606,7 @@ label279:
 	VADDPS       32(R8), Y11, Y11
 	ADDQ         DI, R8
 
-label280:
+label304:
 	LEAQ    (AX), R8
 	VMAXPS  Y0, Y12, Y0
 	VMOVUPS Y0, (R8)
@@ -8925,13 +9645,13 @@ label280:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label277
+	JG      label301
 	VZEROUPPER
 	RET
 
-// func convolveRounded1In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·convolveRounded1In512(SB), NOSPLIT, $0-157
+// func convolveRoundedFused1In256(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVXVNNI
+TEXT ·convolveRoundedFused1In256(SB), NOSPLIT, $0-157
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+96(FP), DX
@@ -8939,7 +9659,219 @@ TEXT ·convolveRounded1In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label281:
+label305:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	LEAQ   (CX), DI
+	MOVQ   weights_base+48(FP), R8
+	MOVQ   groupStep+144(FP), R9
+	SHLQ   $0x02, R9
+	LEAQ   (R8), R8
+	MOVQ   rows+120(FP), R9
+
+label306:
+	LEAQ (DI), R10
+	LEAQ (R10)(BX*2), R11
+	ADDQ BX, R11
+	MOVQ run+136(FP), R12
+	SHRQ $0x01, R12
+
+label307:
+	VMOVUPS      (R8), Y12
+	VMOVUPS      32(R8), Y13
+	VBROADCASTSS (R10), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xc4
+	LONG         $0x520dc2c4
+	BYTE         $0xcd
+	VBROADCASTSS (R10)(BX*1), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xd4
+	LONG         $0x520dc2c4
+	BYTE         $0xdd
+	VBROADCASTSS (R10)(BX*2), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xe4
+	LONG         $0x520dc2c4
+	BYTE         $0xed
+	VBROADCASTSS (R11), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xf4
+	LONG         $0x520dc2c4
+	BYTE         $0xfd
+	VBROADCASTSS (R11)(BX*1), Y14
+	LONG         $0x520d42c4
+	BYTE         $0xc4
+	LONG         $0x520d42c4
+	BYTE         $0xcd
+	VBROADCASTSS (R11)(BX*2), Y14
+	LONG         $0x520d42c4
+	BYTE         $0xd4
+	LONG         $0x520d42c4
+	BYTE         $0xdd
+	VMOVUPS      64(R8), Y12
+	VMOVUPS      96(R8), Y13
+	VBROADCASTSS 4(R10), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xc4
+	LONG         $0x520dc2c4
+	BYTE         $0xcd
+	VBROADCASTSS 4(R10)(BX*1), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xd4
+	LONG         $0x520dc2c4
+	BYTE         $0xdd
+	VBROADCASTSS 4(R10)(BX*2), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xe4
+	LONG         $0x520dc2c4
+	BYTE         $0xed
+	VBROADCASTSS 4(R11), Y14
+	LONG         $0x520dc2c4
+	BYTE         $0xf4
+	LONG         $0x520dc2c4
+	BYTE         $0xfd
+	VBROADCASTSS 4(R11)(BX*1), Y14
+	LONG         $0x520d42c4
+	BYTE         $0xc4
+	LONG         $0x520d42c4
+	BYTE         $0xcd
+	VBROADCASTSS 4(R11)(BX*2), Y14
+	LONG         $0x520d42c4
+	BYTE         $0xd4
+	LONG         $0x520d42c4
+	BYTE         $0xdd
+	ADDQ         $0x00000080, R8
+	ADDQ         $0x00000008, R10
+	ADDQ         $0x00000008, R11
+	DECQ         R12
+	JG           label307
+	MOVQ         rowStep+128(FP), R10
+	SHLQ         $0x02, R10
+	ADDQ         R10, DI
+	DECQ         R9
+	JG           label306
+	VBROADCASTSS (SI), Y12
+	VCVTDQ2PS    Y0, Y0
+	VMULPS       Y12, Y0, Y0
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y12, Y1, Y1
+	VBROADCASTSS 4(SI), Y12
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y12, Y2, Y2
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y12, Y3, Y3
+	VBROADCASTSS 8(SI), Y12
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y12, Y4, Y4
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y12, Y5, Y5
+	VBROADCASTSS 12(SI), Y12
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       Y12, Y6, Y6
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y12, Y7, Y7
+	VBROADCASTSS 16(SI), Y12
+	VCVTDQ2PS    Y8, Y8
+	VMULPS       Y12, Y8, Y8
+	VCVTDQ2PS    Y9, Y9
+	VMULPS       Y12, Y9, Y9
+	VBROADCASTSS 20(SI), Y12
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y12, Y10, Y10
+	VCVTDQ2PS    Y11, Y11
+	VMULPS       Y12, Y11, Y11
+	ADDQ         $0x00000018, SI
+	MOVQ         dstStep+104(FP), DI
+	SHLQ         $0x02, DI
+	VBROADCASTSS floor+152(FP), Y12
+	MOVB         add+156(FP), R8
+	CMPB         R8, $0x00
+	JE           label308
+	LEAQ         (AX), R8
+	VADDPS       (R8), Y0, Y0
+	VADDPS       32(R8), Y1, Y1
+	ADDQ         DI, R8
+	VADDPS       (R8), Y2, Y2
+	VADDPS       32(R8), Y3, Y3
+	ADDQ         DI, R8
+	VADDPS       (R8), Y4, Y4
+	VADDPS       32(R8), Y5, Y5
+	ADDQ         DI, R8
+	VADDPS       (R8), Y6, Y6
+	VADDPS       32(R8), Y7, Y7
+	ADDQ         DI, R8
+	VADDPS       (R8), Y8, Y8
+	VADDPS       32(R8), Y9, Y9
+	ADDQ         DI, R8
+	VADDPS       (R8), Y10, Y10
+	VADDPS       32(R8), Y11, Y11
+	ADDQ         DI, R8
+
+label308:
+	LEAQ    (AX), R8
+	VMAXPS  Y0, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y1, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y2, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y3, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y4, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y5, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y6, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y7, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y8, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y9, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	VMAXPS  Y10, Y12, Y0
+	VMOVUPS Y0, (R8)
+	VMAXPS  Y11, Y12, Y0
+	VMOVUPS Y0, 32(R8)
+	ADDQ    DI, R8
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	LEAQ    (CX)(BX*2), CX
+	LEAQ    (AX)(DI*2), AX
+	SUBQ    $0x06, DX
+	JG      label305
+	VZEROUPPER
+	RET
+
+// func convolveRoundedFused1In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
+TEXT ·convolveRoundedFused1In512(SB), NOSPLIT, $0-157
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ pixels+96(FP), DX
+	MOVQ srcStep+112(FP), BX
+	SHLQ $0x02, BX
+	MOVQ units_base+72(FP), SI
+
+label309:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -8959,7 +9891,7 @@ label281:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R9
 
-label282:
+label310:
 	LEAQ (DI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
@@ -8970,7 +9902,7 @@ label282:
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label283:
+label311:
 	VMOVUPS      (R8), Z12
 	VBROADCASTSS (R10), Z13
 	VPDPWSSD     Z12, Z13, Z0
@@ -9027,12 +9959,12 @@ label283:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label283
+	JG           label311
 	MOVQ         rowStep+128(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, DI
 	DECQ         R9
-	JG           label282
+	JG           label310
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -9075,7 +10007,7 @@ label283:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label284
+	JE           label312
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	ADDQ         DI, R8
@@ -9102,7 +10034,7 @@ label283:
 	VADDPS       (R8), Z11, Z11
 	ADDQ         DI, R8
 
-label284:
+label312:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -9153,727 +10085,7 @@ label284:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x0c, DX
-	JG      label281
-	VZEROUPPER
-	RET
-
-// func roundWindowsIn256(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
-// Requires: AVX, AVX2, FMA3
-TEXT ·roundWindowsIn256(SB), NOSPLIT, $0-120
-	MOVQ srcStep+80(FP), AX
-	SHLQ $0x02, AX
-	MOVQ units_base+24(FP), CX
-	MOVQ src_base+48(FP), DX
-	MOVQ pixels+72(FP), BX
-
-label285:
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	LEAQ   (DX), SI
-	MOVQ   rows+88(FP), DI
-
-label286:
-	LEAQ (SI), R8
-	LEAQ (R8)(AX*2), R9
-	ADDQ AX, R9
-	MOVQ run+104(FP), R10
-	SHRQ $0x04, R10
-
-label287:
-	VMOVUPS      (R8), Y4
-	VMOVUPS      32(R8), Y5
-	VFMADD231PS  Y4, Y4, Y0
-	VFMADD231PS  Y5, Y5, Y0
-	VMOVUPS      (R8)(AX*1), Y4
-	VMOVUPS      32(R8)(AX*1), Y5
-	VFMADD231PS  Y4, Y4, Y1
-	VFMADD231PS  Y5, Y5, Y1
-	VMOVUPS      (R8)(AX*2), Y4
-	VMOVUPS      32(R8)(AX*2), Y5
-	VFMADD231PS  Y4, Y4, Y2
-	VFMADD231PS  Y5, Y5, Y2
-	VMOVUPS      (R9), Y4
-	VMOVUPS      32(R9), Y5
-	VFMADD231PS  Y4, Y4, Y3
-	VFMADD231PS  Y5, Y5, Y3
-	ADDQ         $0x00000040, R8
-	ADDQ         $0x00000040, R9
-	DECQ         R10
-	JG           label287
-	MOVQ         rowStep+96(FP), R8
-	SHLQ         $0x02, R8
-	ADDQ         R8, SI
-	DECQ         DI
-	JG           label286
-	VHADDPS      Y1, Y0, Y0
-	VHADDPS      Y3, Y2, Y2
-	VHADDPS      Y2, Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPS       X1, X0, X0
-	VADDPS       constant48<>+0(SB), X0, X0
-	VSQRTPS      X0, X0
-	VMOVUPS      X0, (CX)
-	LEAQ         (DX)(AX*4), DX
-	ADDQ         $0x00000010, CX
-	SUBQ         $0x04, BX
-	JG           label285
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         run+104(FP), DX
-	VBROADCASTSS length+112(FP), Y0
-	VBROADCASTSS unit+116(FP), Y1
-	MOVQ         rows+88(FP), BX
-	IMULQ        BX, DX
-	ADDQ         DX, DX
-	MOVQ         units_base+24(FP), BX
-	MOVQ         src_base+48(FP), SI
-	MOVQ         pixels+72(FP), DI
-
-label288:
-	VDIVPS       (BX), X0, X2
-	VMULPS       (BX), X1, X3
-	VMOVUPS      X3, (BX)
-	VPERMILPS    $0x00, X2, X3
-	VBROADCASTSS X3, Y4
-	VPERMILPS    $0x01, X2, X3
-	VBROADCASTSS X3, Y5
-	VPERMILPS    $0x02, X2, X3
-	VBROADCASTSS X3, Y6
-	VPERMILPS    $0x03, X2, X3
-	VBROADCASTSS X3, Y2
-	LEAQ         (CX), R8
-	LEAQ         (R8)(DX*2), R9
-	ADDQ         DX, R9
-	LEAQ         (SI), R10
-	MOVQ         rows+88(FP), R11
-
-label289:
-	LEAQ (R10), R12
-	LEAQ (R12)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ run+104(FP), R14
-	SHRQ $0x04, R14
-
-label290:
-	VMULPS    (R12), Y4, Y3
-	VCVTPS2DQ Y3, Y3
-	VMULPS    32(R12), Y4, Y7
-	VCVTPS2DQ Y7, Y7
-	VPACKSSDW Y7, Y3, Y3
-	VPERMQ    $0xd8, Y3, Y3
-	VMOVUPS   Y3, (R8)
-	VMULPS    (R12)(AX*1), Y5, Y3
-	VCVTPS2DQ Y3, Y3
-	VMULPS    32(R12)(AX*1), Y5, Y7
-	VCVTPS2DQ Y7, Y7
-	VPACKSSDW Y7, Y3, Y3
-	VPERMQ    $0xd8, Y3, Y3
-	VMOVUPS   Y3, (R8)(DX*1)
-	VMULPS    (R12)(AX*2), Y6, Y3
-	VCVTPS2DQ Y3, Y3
-	VMULPS    32(R12)(AX*2), Y6, Y7
-	VCVTPS2DQ Y7, Y7
-	VPACKSSDW Y7, Y3, Y3
-	VPERMQ    $0xd8, Y3, Y3
-	VMOVUPS   Y3, (R8)(DX*2)
-	VMULPS    (R13), Y2, Y3
-	VCVTPS2DQ Y3, Y3
-	VMULPS    32(R13), Y2, Y7
-	VCVTPS2DQ Y7, Y7
-	VPACKSSDW Y7, Y3, Y3
-	VPERMQ    $0xd8, Y3, Y3
-	VMOVUPS   Y3, (R9)
-	ADDQ      $0x00000020, R8
-	ADDQ      $0x00000020, R9
-	ADDQ      $0x00000040, R12
-	ADDQ      $0x00000040, R13
-	DECQ      R14
-	JG        label290
-	MOVQ      rowStep+96(FP), R12
-	SHLQ      $0x02, R12
-	ADDQ      R12, R10
-	DECQ      R11
-	JG        label289
-	LEAQ      (CX)(DX*4), CX
-	LEAQ      (SI)(AX*4), SI
-	ADDQ      $0x00000010, BX
-	SUBQ      $0x04, DI
-	JG        label288
-	VZEROUPPER
-	RET
-
-DATA constant48<>+0(SB)/4, $0x0da24260
-DATA constant48<>+4(SB)/4, $0x0da24260
-DATA constant48<>+8(SB)/4, $0x0da24260
-DATA constant48<>+12(SB)/4, $0x0da24260
-DATA constant48<>+16(SB)/4, $0x0da24260
-DATA constant48<>+20(SB)/4, $0x0da24260
-DATA constant48<>+24(SB)/4, $0x0da24260
-DATA constant48<>+28(SB)/4, $0x0da24260
-GLOBL constant48<>(SB), RODATA|NOPTR, $32
-
-// func roundWindowsIn512(dst []int16, units []float32, src []float32, pixels int, srcStep int, rows int, rowStep int, run int, length float32, unit float32)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·roundWindowsIn512(SB), NOSPLIT, $0-120
-	MOVQ srcStep+80(FP), AX
-	SHLQ $0x02, AX
-	MOVQ units_base+24(FP), CX
-	MOVQ src_base+48(FP), DX
-	MOVQ pixels+72(FP), BX
-
-label291:
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	LEAQ   (DX), SI
-	MOVQ   rows+88(FP), DI
-
-label292:
-	LEAQ (SI), R8
-	LEAQ (R8)(AX*2), R9
-	ADDQ AX, R9
-	MOVQ run+104(FP), R10
-	SHRQ $0x04, R10
-
-label293:
-	VMOVUPS       (R8), Z4
-	VFMADD231PS   Z4, Z4, Z0
-	VMOVUPS       (R8)(AX*1), Z4
-	VFMADD231PS   Z4, Z4, Z1
-	VMOVUPS       (R8)(AX*2), Z4
-	VFMADD231PS   Z4, Z4, Z2
-	VMOVUPS       (R9), Z4
-	VFMADD231PS   Z4, Z4, Z3
-	ADDQ          $0x00000040, R8
-	ADDQ          $0x00000040, R9
-	DECQ          R10
-	JG            label293
-	MOVQ          rowStep+96(FP), R8
-	SHLQ          $0x02, R8
-	ADDQ          R8, SI
-	DECQ          DI
-	JG            label292
-	VEXTRACTF64X4 $0x01, Z0, Y4
-	VADDPS        Y4, Y0, Y0
-	VEXTRACTF64X4 $0x01, Z1, Y4
-	VADDPS        Y4, Y1, Y1
-	VEXTRACTF64X4 $0x01, Z2, Y4
-	VADDPS        Y4, Y2, Y2
-	VEXTRACTF64X4 $0x01, Z3, Y4
-	VADDPS        Y4, Y3, Y3
-	VHADDPS       Y1, Y0, Y0
-	VHADDPS       Y3, Y2, Y2
-	VHADDPS       Y2, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPS        X1, X0, X0
-	VADDPS        constant49<>+0(SB), X0, X0
-	VSQRTPS       X0, X0
-	VMOVUPS       X0, (CX)
-	LEAQ          (DX)(AX*4), DX
-	ADDQ          $0x00000010, CX
-	SUBQ          $0x04, BX
-	JG            label291
-	MOVQ          dst_base+0(FP), CX
-	MOVQ          run+104(FP), DX
-	VBROADCASTSS  length+112(FP), Z0
-	VBROADCASTSS  unit+116(FP), Z1
-	MOVQ          rows+88(FP), BX
-	IMULQ         BX, DX
-	ADDQ          DX, DX
-	MOVQ          units_base+24(FP), BX
-	MOVQ          src_base+48(FP), SI
-	MOVQ          pixels+72(FP), DI
-
-label294:
-	VDIVPS       (BX), X0, X2
-	VMULPS       (BX), X1, X3
-	VMOVUPS      X3, (BX)
-	VPERMILPS    $0x00, X2, X3
-	VBROADCASTSS X3, Z4
-	VPERMILPS    $0x01, X2, X3
-	VBROADCASTSS X3, Z5
-	VPERMILPS    $0x02, X2, X3
-	VBROADCASTSS X3, Z6
-	VPERMILPS    $0x03, X2, X3
-	VBROADCASTSS X3, Z2
-	LEAQ         (CX), R8
-	LEAQ         (R8)(DX*2), R9
-	ADDQ         DX, R9
-	LEAQ         (SI), R10
-	MOVQ         rows+88(FP), R11
-
-label295:
-	LEAQ (R10), R12
-	LEAQ (R12)(AX*2), R13
-	ADDQ AX, R13
-	MOVQ run+104(FP), R14
-	SHRQ $0x04, R14
-
-label296:
-	VMULPS    (R12), Z4, Z3
-	VCVTPS2DQ Z3, Z3
-	VPMOVDW   Z3, (R8)
-	VMULPS    (R12)(AX*1), Z5, Z3
-	VCVTPS2DQ Z3, Z3
-	VPMOVDW   Z3, (R8)(DX*1)
-	VMULPS    (R12)(AX*2), Z6, Z3
-	VCVTPS2DQ Z3, Z3
-	VPMOVDW   Z3, (R8)(DX*2)
-	VMULPS    (R13), Z2, Z3
-	VCVTPS2DQ Z3, Z3
-	VPMOVDW   Z3, (R9)
-	ADDQ      $0x00000020, R8
-	ADDQ      $0x00000020, R9
-	ADDQ      $0x00000040, R12
-	ADDQ      $0x00000040, R13
-	DECQ      R14
-	JG        label296
-	MOVQ      rowStep+96(FP), R12
-	SHLQ      $0x02, R12
-	ADDQ      R12, R10
-	DECQ      R11
-	JG        label295
-	LEAQ      (CX)(DX*4), CX
-	LEAQ      (SI)(AX*4), SI
-	ADDQ      $0x00000010, BX
-	SUBQ      $0x04, DI
-	JG        label294
-	VZEROUPPER
-	RET
-
-DATA constant49<>+0(SB)/4, $0x0da24260
-DATA constant49<>+4(SB)/4, $0x0da24260
-DATA constant49<>+8(SB)/4, $0x0da24260
-DATA constant49<>+12(SB)/4, $0x0da24260
-DATA constant49<>+16(SB)/4, $0x0da24260
-DATA constant49<>+20(SB)/4, $0x0da24260
-DATA constant49<>+24(SB)/4, $0x0da24260
-DATA constant49<>+28(SB)/4, $0x0da24260
-DATA constant49<>+32(SB)/4, $0x0da24260
-DATA constant49<>+36(SB)/4, $0x0da24260
-DATA constant49<>+40(SB)/4, $0x0da24260
-DATA constant49<>+44(SB)/4, $0x0da24260
-DATA constant49<>+48(SB)/4, $0x0da24260
-DATA constant49<>+52(SB)/4, $0x0da24260
-DATA constant49<>+56(SB)/4, $0x0da24260
-DATA constant49<>+60(SB)/4, $0x0da24260
-GLOBL constant49<>(SB), RODATA|NOPTR, $64
-
-// func toWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
-// Requires: AVX, FMA3
-TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
-	VMOVUPS constant8<>+0(SB), Y0
-	VMOVUPS constant50<>+0(SB), Y1
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    src_base+24(FP), CX
-	MOVQ    dstRow+80(FP), DX
-	SHLQ    $0x02, DX
-	MOVQ    srcRow+88(FP), BX
-	SHLQ    $0x02, BX
-	MOVQ    runs+48(FP), SI
-
-label297:
-	LEAQ (CX), DI
-	LEAQ (DI)(BX*2), R8
-	ADDQ BX, R8
-	LEAQ (AX), R9
-	LEAQ (R9)(DX*2), R10
-	ADDQ DX, R10
-	MOVQ run+56(FP), R11
-
-label298:
-	VMOVUPS      (DI), Y2
-	VMOVUPS      (DI)(BX*1), Y3
-	VMOVUPS      (DI)(BX*2), Y4
-	VMOVUPS      (R8), Y5
-	VMOVUPS      (R8)(BX*1), Y6
-	VMOVUPS      (R8)(BX*2), Y7
-	VSUBPS       Y4, Y6, Y8
-	VSUBPS       Y3, Y5, Y9
-	VMOVUPS      Y8, Y10
-	VSUBPS       Y4, Y2, Y2
-	VFMADD231PS  Y2, Y1, Y10
-	VMOVUPS      Y10, (R9)
-	VSUBPS       Y5, Y7, Y2
-	VFNMADD231PS Y9, Y1, Y2
-	VMOVUPS      Y2, (R10)(DX*2)
-	VMOVUPS      Y8, Y2
-	VFMADD231PS  Y9, Y0, Y2
-	VMOVUPS      Y2, (R10)
-	VFNMADD231PS Y9, Y0, Y8
-	VMOVUPS      Y8, (R10)(DX*1)
-	VFNMADD231PS Y4, Y1, Y6
-	VFNMADD231PS Y3, Y1, Y5
-	VADDPS       Y5, Y6, Y2
-	VMOVUPS      Y2, (R9)(DX*1)
-	VSUBPS       Y5, Y6, Y2
-	VMOVUPS      Y2, (R9)(DX*2)
-	ADDQ         $0x00000020, DI
-	ADDQ         $0x00000020, R8
-	ADDQ         $0x00000020, R9
-	ADDQ         $0x00000020, R10
-	SUBQ         $0x08, R11
-	JG           label298
-	MOVQ         dstStep+64(FP), DI
-	SHLQ         $0x02, DI
-	ADDQ         DI, AX
-	MOVQ         srcStep+72(FP), DI
-	SHLQ         $0x02, DI
-	ADDQ         DI, CX
-	DECQ         SI
-	JG           label297
-	VZEROUPPER
-	RET
-
-DATA constant50<>+0(SB)/4, $0x40800000
-DATA constant50<>+4(SB)/4, $0x40800000
-DATA constant50<>+8(SB)/4, $0x40800000
-DATA constant50<>+12(SB)/4, $0x40800000
-DATA constant50<>+16(SB)/4, $0x40800000
-DATA constant50<>+20(SB)/4, $0x40800000
-DATA constant50<>+24(SB)/4, $0x40800000
-DATA constant50<>+28(SB)/4, $0x40800000
-GLOBL constant50<>(SB), RODATA|NOPTR, $32
-
-// func toWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int)
-// Requires: AVX, AVX512F
-TEXT ·toWinogradIn512(SB), NOSPLIT, $0-96
-	VMOVUPS constant23<>+0(SB), Z0
-	VMOVUPS constant51<>+0(SB), Z1
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    src_base+24(FP), CX
-	MOVQ    dstRow+80(FP), DX
-	SHLQ    $0x02, DX
-	MOVQ    srcRow+88(FP), BX
-	SHLQ    $0x02, BX
-	MOVQ    runs+48(FP), SI
-
-label299:
-	LEAQ (CX), DI
-	LEAQ (DI)(BX*2), R8
-	ADDQ BX, R8
-	LEAQ (AX), R9
-	LEAQ (R9)(DX*2), R10
-	ADDQ DX, R10
-	MOVQ run+56(FP), R11
-
-label300:
-	VMOVUPS      (DI), Z2
-	VMOVUPS      (DI)(BX*1), Z3
-	VMOVUPS      (DI)(BX*2), Z4
-	VMOVUPS      (R8), Z5
-	VMOVUPS      (R8)(BX*1), Z6
-	VMOVUPS      (R8)(BX*2), Z7
-	VSUBPS       Z4, Z6, Z8
-	VSUBPS       Z3, Z5, Z9
-	VMOVUPS      Z8, Z10
-	VSUBPS       Z4, Z2, Z2
-	VFMADD231PS  Z2, Z1, Z10
-	VMOVUPS      Z10, (R9)
-	VSUBPS       Z5, Z7, Z2
-	VFNMADD231PS Z9, Z1, Z2
-	VMOVUPS      Z2, (R10)(DX*2)
-	VMOVUPS      Z8, Z2
-	VFMADD231PS  Z9, Z0, Z2
-	VMOVUPS      Z2, (R10)
-	VFNMADD231PS Z9, Z0, Z8
-	VMOVUPS      Z8, (R10)(DX*1)
-	VFNMADD231PS Z4, Z1, Z6
-	VFNMADD231PS Z3, Z1, Z5
-	VADDPS       Z5, Z6, Z2
-	VMOVUPS      Z2, (R9)(DX*1)
-	VSUBPS       Z5, Z6, Z2
-	VMOVUPS      Z2, (R9)(DX*2)
-	ADDQ         $0x00000040, DI
-	ADDQ         $0x00000040, R8
-	ADDQ         $0x00000040, R9
-	ADDQ         $0x00000040, R10
-	SUBQ         $0x10, R11
-	JG           label300
-	MOVQ         dstStep+64(FP), DI
-	SHLQ         $0x02, DI
-	ADDQ         DI, AX
-	MOVQ         srcStep+72(FP), DI
-	SHLQ         $0x02, DI
-	ADDQ         DI, CX
-	DECQ         SI
-	JG           label299
-	VZEROUPPER
-	RET
-
-DATA constant51<>+0(SB)/4, $0x40800000
-DATA constant51<>+4(SB)/4, $0x40800000
-DATA constant51<>+8(SB)/4, $0x40800000
-DATA constant51<>+12(SB)/4, $0x40800000
-DATA constant51<>+16(SB)/4, $0x40800000
-DATA constant51<>+20(SB)/4, $0x40800000
-DATA constant51<>+24(SB)/4, $0x40800000
-DATA constant51<>+28(SB)/4, $0x40800000
-DATA constant51<>+32(SB)/4, $0x40800000
-DATA constant51<>+36(SB)/4, $0x40800000
-DATA constant51<>+40(SB)/4, $0x40800000
-DATA constant51<>+44(SB)/4, $0x40800000
-DATA constant51<>+48(SB)/4, $0x40800000
-DATA constant51<>+52(SB)/4, $0x40800000
-DATA constant51<>+56(SB)/4, $0x40800000
-DATA constant51<>+60(SB)/4, $0x40800000
-GLOBL constant51<>(SB), RODATA|NOPTR, $64
-
-// func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
-// Requires: AVX, FMA3
-TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
-	VMOVUPS constant8<>+0(SB), Y0
-	VMOVUPS constant50<>+0(SB), Y1
-	VMOVUPS constant52<>+0(SB), Y2
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    src_base+24(FP), CX
-	MOVQ    dstRow+80(FP), DX
-	SHLQ    $0x02, DX
-	MOVQ    srcRow+88(FP), BX
-	SHLQ    $0x02, BX
-	MOVQ    runs+48(FP), SI
-
-label301:
-	LEAQ (CX), DI
-	LEAQ (DI)(BX*2), R8
-	ADDQ BX, R8
-	LEAQ (AX), R9
-	LEAQ (R9)(DX*2), R10
-	ADDQ DX, R10
-	MOVQ run+56(FP), R11
-
-label302:
-	VMOVUPS      (DI), Y3
-	VMOVUPS      (DI)(BX*1), Y4
-	VMOVUPS      (DI)(BX*2), Y5
-	VMOVUPS      (R8), Y6
-	VMOVUPS      (R8)(BX*1), Y7
-	VMOVUPS      (R8)(BX*2), Y8
-	VADDPS       Y5, Y4, Y9
-	VSUBPS       Y5, Y4, Y4
-	VADDPS       Y7, Y6, Y5
-	VSUBPS       Y7, Y6, Y6
-	VADDPS       Y9, Y3, Y3
-	VADDPS       Y5, Y3, Y3
-	VADDPS       Y4, Y8, Y7
-	VFMADD231PS  Y6, Y2, Y7
-	VFMADD231PS  Y6, Y0, Y4
-	VFMADD231PS  Y5, Y1, Y9
-	VBROADCASTSS floor+96(FP), Y5
-	MOVB         add+100(FP), R12
-	CMPB         R12, $0x00
-	JE           label303
-	VADDPS       (R9), Y3, Y3
-	VADDPS       (R9)(DX*1), Y4, Y4
-	VADDPS       (R9)(DX*2), Y9, Y9
-	VADDPS       (R10), Y7, Y7
-
-label303:
-	VMAXPS  Y3, Y5, Y3
-	VMOVUPS Y3, (R9)
-	VMAXPS  Y4, Y5, Y3
-	VMOVUPS Y3, (R9)(DX*1)
-	VMAXPS  Y9, Y5, Y3
-	VMOVUPS Y3, (R9)(DX*2)
-	VMAXPS  Y7, Y5, Y3
-	VMOVUPS Y3, (R10)
-	ADDQ    $0x00000020, DI
-	ADDQ    $0x00000020, R8
-	ADDQ    $0x00000020, R9
-	ADDQ    $0x00000020, R10
-	SUBQ    $0x08, R11
-	JG      label302
-	MOVQ    dstStep+64(FP), DI
-	SHLQ    $0x02, DI
-	ADDQ    DI, AX
-	MOVQ    srcStep+72(FP), DI
-	SHLQ    $0x02, DI
-	ADDQ    DI, CX
-	DECQ    SI
-	JG      label301
-	VZEROUPPER
-	RET
-
-DATA constant52<>+0(SB)/4, $0x41000000
-DATA constant52<>+4(SB)/4, $0x41000000
-DATA constant52<>+8(SB)/4, $0x41000000
-DATA constant52<>+12(SB)/4, $0x41000000
-DATA constant52<>+16(SB)/4, $0x41000000
-DATA constant52<>+20(SB)/4, $0x41000000
-DATA constant52<>+24(SB)/4, $0x41000000
-DATA constant52<>+28(SB)/4, $0x41000000
-GLOBL constant52<>(SB), RODATA|NOPTR, $32
-
-// func fromWinogradIn512(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
-// Requires: AVX, AVX512F
-TEXT ·fromWinogradIn512(SB), NOSPLIT, $0-101
-	VMOVUPS constant23<>+0(SB), Z0
-	VMOVUPS constant51<>+0(SB), Z1
-	VMOVUPS constant53<>+0(SB), Z2
-	MOVQ    dst_base+0(FP), AX
-	MOVQ    src_base+24(FP), CX
-	MOVQ    dstRow+80(FP), DX
-	SHLQ    $0x02, DX
-	MOVQ    srcRow+88(FP), BX
-	SHLQ    $0x02, BX
-	MOVQ    runs+48(FP), SI
-
-label304:
-	LEAQ (CX), DI
-	LEAQ (DI)(BX*2), R8
-	ADDQ BX, R8
-	LEAQ (AX), R9
-	LEAQ (R9)(DX*2), R10
-	ADDQ DX, R10
-	MOVQ run+56(FP), R11
-
-label305:
-	VMOVUPS      (DI), Z3
-	VMOVUPS      (DI)(BX*1), Z4
-	VMOVUPS      (DI)(BX*2), Z5
-	VMOVUPS      (R8), Z6
-	VMOVUPS      (R8)(BX*1), Z7
-	VMOVUPS      (R8)(BX*2), Z8
-	VADDPS       Z5, Z4, Z9
-	VSUBPS       Z5, Z4, Z4
-	VADDPS       Z7, Z6, Z5
-	VSUBPS       Z7, Z6, Z6
-	VADDPS       Z9, Z3, Z3
-	VADDPS       Z5, Z3, Z3
-	VADDPS       Z4, Z8, Z7
-	VFMADD231PS  Z6, Z2, Z7
-	VFMADD231PS  Z6, Z0, Z4
-	VFMADD231PS  Z5, Z1, Z9
-	VBROADCASTSS floor+96(FP), Z5
-	MOVB         add+100(FP), R12
-	CMPB         R12, $0x00
-	JE           label306
-	VADDPS       (R9), Z3, Z3
-	VADDPS       (R9)(DX*1), Z4, Z4
-	VADDPS       (R9)(DX*2), Z9, Z9
-	VADDPS       (R10), Z7, Z7
-
-label306:
-	VMAXPS  Z3, Z5, Z3
-	VMOVUPS Z3, (R9)
-	VMAXPS  Z4, Z5, Z3
-	VMOVUPS Z3, (R9)(DX*1)
-	VMAXPS  Z9, Z5, Z3
-	VMOVUPS Z3, (R9)(DX*2)
-	VMAXPS  Z7, Z5, Z3
-	VMOVUPS Z3, (R10)
-	ADDQ    $0x00000040, DI
-	ADDQ    $0x00000040, R8
-	ADDQ    $0x00000040, R9
-	ADDQ    $0x00000040, R10
-	SUBQ    $0x10, R11
-	JG      label305
-	MOVQ    dstStep+64(FP), DI
-	SHLQ    $0x02, DI
-	ADDQ    DI, AX
-	MOVQ    srcStep+72(FP), DI
-	SHLQ    $0x02, DI
-	ADDQ    DI, CX
-	DECQ    SI
-	JG      label304
-	VZEROUPPER
-	RET
-
-DATA constant53<>+0(SB)/4, $0x41000000
-DATA constant53<>+4(SB)/4, $0x41000000
-DATA constant53<>+8(SB)/4, $0x41000000
-DATA constant53<>+12(SB)/4, $0x41000000
-DATA constant53<>+16(SB)/4, $0x41000000
-DATA constant53<>+20(SB)/4, $0x41000000
-DATA constant53<>+24(SB)/4, $0x41000000
-DATA constant53<>+28(SB)/4, $0x41000000
-DATA constant53<>+32(SB)/4, $0x41000000
-DATA constant53<>+36(SB)/4, $0x41000000
-DATA constant53<>+40(SB)/4, $0x41000000
-DATA constant53<>+44(SB)/4, $0x41000000
-DATA constant53<>+48(SB)/4, $0x41000000
-DATA constant53<>+52(SB)/4, $0x41000000
-DATA constant53<>+56(SB)/4, $0x41000000
-DATA constant53<>+60(SB)/4, $0x41000000
-GLOBL constant53<>(SB), RODATA|NOPTR, $64
-
-// func multiplyAddsIn256(rounds int) int
-// Requires: AVX, FMA3
-TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
-	MOVQ   rounds+0(FP), AX
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	VXORPS Y6, Y6, Y6
-	VXORPS Y7, Y7, Y7
-	VXORPS Y8, Y8, Y8
-	VXORPS Y9, Y9, Y9
-	VXORPS Y10, Y10, Y10
-	VXORPS Y11, Y11, Y11
-	VXORPS Y12, Y12, Y12
-	MOVQ   AX, CX
-
-label307:
-	VFMADD231PS Y12, Y12, Y0
-	VFMADD231PS Y12, Y12, Y1
-	VFMADD231PS Y12, Y12, Y2
-	VFMADD231PS Y12, Y12, Y3
-	VFMADD231PS Y12, Y12, Y4
-	VFMADD231PS Y12, Y12, Y5
-	VFMADD231PS Y12, Y12, Y6
-	VFMADD231PS Y12, Y12, Y7
-	VFMADD231PS Y12, Y12, Y8
-	VFMADD231PS Y12, Y12, Y9
-	VFMADD231PS Y12, Y12, Y10
-	VFMADD231PS Y12, Y12, Y11
-	DECQ        CX
-	JG          label307
-	IMUL3Q      $0x00000060, AX, AX
-	MOVQ        AX, ret+8(FP)
-	VZEROUPPER
-	RET
-
-// func multiplyAddsIn512(rounds int) int
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·multiplyAddsIn512(SB), NOSPLIT, $0-16
-	MOVQ   rounds+0(FP), AX
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	VXORPS Z5, Z5, Z5
-	VXORPS Z6, Z6, Z6
-	VXORPS Z7, Z7, Z7
-	VXORPS Z8, Z8, Z8
-	VXORPS Z9, Z9, Z9
-	VXORPS Z10, Z10, Z10
-	VXORPS Z11, Z11, Z11
-	VXORPS Z12, Z12, Z12
-	MOVQ   AX, CX
-
-label308:
-	VFMADD231PS Z12, Z12, Z0
-	VFMADD231PS Z12, Z12, Z1
-	VFMADD231PS Z12, Z12, Z2
-	VFMADD231PS Z12, Z12, Z3
-	VFMADD231PS Z12, Z12, Z4
-	VFMADD231PS Z12, Z12, Z5
-	VFMADD231PS Z12, Z12, Z6
-	VFMADD231PS Z12, Z12, Z7
-	VFMADD231PS Z12, Z12, Z8
-	VFMADD231PS Z12, Z12, Z9
-	VFMADD231PS Z12, Z12, Z10
-	VFMADD231PS Z12, Z12, Z11
-	DECQ        CX
-	JG          label308
-	IMUL3Q      $0x000000c0, AX, AX
-	MOVQ        AX, ret+8(FP)
+	JG      label309
 	VZEROUPPER
 	RET
 
@@ -9886,7 +10098,7 @@ TEXT ·convolve2In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label309:
+label313:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -9906,14 +10118,14 @@ label309:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label310:
+label314:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label311:
+label315:
 	VMOVUPS      (DI), Z12
 	VMOVUPS      (DI)(R8*1), Z13
 	VBROADCASTSS (R10), Z14
@@ -9958,18 +10170,18 @@ label311:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label311
+	JG           label315
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label310
+	JG           label314
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z12
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label312
+	JE           label316
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -9990,7 +10202,7 @@ label311:
 	VADDPS       64(DI), Z11, Z11
 	ADDQ         SI, DI
 
-label312:
+label316:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (DI)
@@ -10029,13 +10241,13 @@ label312:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label309
+	JG      label313
 	VZEROUPPER
 	RET
 
-// func convolveRounded2In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// func convolveRoundedFused2In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·convolveRounded2In512(SB), NOSPLIT, $0-157
+TEXT ·convolveRoundedFused2In512(SB), NOSPLIT, $0-157
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+96(FP), DX
@@ -10043,7 +10255,7 @@ TEXT ·convolveRounded2In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label313:
+label317:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10063,14 +10275,14 @@ label313:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label314:
+label318:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label315:
+label319:
 	VMOVUPS      (R8), Z12
 	VMOVUPS      (R8)(R9*1), Z13
 	VBROADCASTSS (R11), Z14
@@ -10115,12 +10327,12 @@ label315:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label315
+	JG           label319
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label314
+	JG           label318
 	VBROADCASTSS (SI), Z12
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z12, Z0, Z0
@@ -10157,7 +10369,7 @@ label315:
 	VBROADCASTSS floor+152(FP), Z12
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label316
+	JE           label320
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10178,7 +10390,7 @@ label315:
 	VADDPS       64(R8), Z11, Z11
 	ADDQ         DI, R8
 
-label316:
+label320:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z12, Z0
 	VMOVUPS Z0, (R8)
@@ -10217,7 +10429,7 @@ label316:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label313
+	JG      label317
 	VZEROUPPER
 	RET
 
@@ -10230,7 +10442,7 @@ TEXT ·convolve3In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label317:
+label321:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10256,14 +10468,14 @@ label317:
 	LEAQ   (DI), DI
 	MOVQ   rows+96(FP), R9
 
-label318:
+label322:
 	LEAQ (SI), R10
 	LEAQ (R10)(BX*2), R11
 	ADDQ BX, R11
 	MOVQ run+112(FP), R12
 	SHRQ $0x01, R12
 
-label319:
+label323:
 	VMOVUPS      (DI), Z18
 	VMOVUPS      (DI)(R8*1), Z19
 	VMOVUPS      (DI)(R8*2), Z20
@@ -10322,18 +10534,18 @@ label319:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000008, R11
 	DECQ         R12
-	JG           label319
+	JG           label323
 	MOVQ         rowStep+104(FP), R10
 	SHLQ         $0x02, R10
 	ADDQ         R10, SI
 	DECQ         R9
-	JG           label318
+	JG           label322
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z18
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label320
+	JE           label324
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -10360,7 +10572,7 @@ label319:
 	VADDPS       128(DI), Z17, Z17
 	ADDQ         SI, DI
 
-label320:
+label324:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (DI)
@@ -10411,13 +10623,13 @@ label320:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label317
+	JG      label321
 	VZEROUPPER
 	RET
 
-// func convolveRounded3In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// func convolveRoundedFused3In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·convolveRounded3In512(SB), NOSPLIT, $0-157
+TEXT ·convolveRoundedFused3In512(SB), NOSPLIT, $0-157
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+96(FP), DX
@@ -10425,7 +10637,7 @@ TEXT ·convolveRounded3In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label321:
+label325:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10451,14 +10663,14 @@ label321:
 	LEAQ   (R8), R8
 	MOVQ   rows+120(FP), R10
 
-label322:
+label326:
 	LEAQ (DI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+136(FP), R13
 	SHRQ $0x01, R13
 
-label323:
+label327:
 	VMOVUPS      (R8), Z18
 	VMOVUPS      (R8)(R9*1), Z19
 	VMOVUPS      (R8)(R9*2), Z20
@@ -10517,12 +10729,12 @@ label323:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label323
+	JG           label327
 	MOVQ         rowStep+128(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, DI
 	DECQ         R10
-	JG           label322
+	JG           label326
 	VBROADCASTSS (SI), Z18
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z18, Z0, Z0
@@ -10571,7 +10783,7 @@ label323:
 	VBROADCASTSS floor+152(FP), Z18
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label324
+	JE           label328
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -10598,7 +10810,7 @@ label323:
 	VADDPS       128(R8), Z17, Z17
 	ADDQ         DI, R8
 
-label324:
+label328:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z18, Z0
 	VMOVUPS Z0, (R8)
@@ -10649,7 +10861,7 @@ label324:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label321
+	JG      label325
 	VZEROUPPER
 	RET
 
@@ -10662,7 +10874,7 @@ TEXT ·convolve4In512(SB), NOSPLIT, $0-133
 	MOVQ srcStep+88(FP), BX
 	SHLQ $0x02, BX
 
-label325:
+label329:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10696,14 +10908,14 @@ label325:
 	ADDQ   R8, R9
 	MOVQ   rows+96(FP), R10
 
-label326:
+label330:
 	LEAQ (SI), R11
 	LEAQ (R11)(BX*2), R12
 	ADDQ BX, R12
 	MOVQ run+112(FP), R13
 	SHRQ $0x01, R13
 
-label327:
+label331:
 	VMOVUPS      (DI), Z24
 	VMOVUPS      (DI)(R8*1), Z25
 	VMOVUPS      (DI)(R8*2), Z26
@@ -10777,18 +10989,18 @@ label327:
 	ADDQ         $0x00000008, R11
 	ADDQ         $0x00000008, R12
 	DECQ         R13
-	JG           label327
+	JG           label331
 	MOVQ         rowStep+104(FP), R11
 	SHLQ         $0x02, R11
 	ADDQ         R11, SI
 	DECQ         R10
-	JG           label326
+	JG           label330
 	MOVQ         dstStep+80(FP), SI
 	SHLQ         $0x02, SI
 	VBROADCASTSS floor+128(FP), Z24
 	MOVB         add+132(FP), DI
 	CMPB         DI, $0x00
-	JE           label328
+	JE           label332
 	LEAQ         (AX), DI
 	VADDPS       (DI), Z0, Z0
 	VADDPS       64(DI), Z1, Z1
@@ -10821,7 +11033,7 @@ label327:
 	VADDPS       192(DI), Z23, Z23
 	ADDQ         SI, DI
 
-label328:
+label332:
 	LEAQ    (AX), DI
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (DI)
@@ -10884,13 +11096,13 @@ label328:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(SI*2), AX
 	SUBQ    $0x06, DX
-	JG      label325
+	JG      label329
 	VZEROUPPER
 	RET
 
-// func convolveRounded4In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
+// func convolveRoundedFused4In512(dst []float32, src []int16, weights []int16, units []float32, pixels int, dstStep int, srcStep int, rows int, rowStep int, run int, groupStep int, floor float32, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·convolveRounded4In512(SB), NOSPLIT, $0-157
+TEXT ·convolveRoundedFused4In512(SB), NOSPLIT, $0-157
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ pixels+96(FP), DX
@@ -10898,7 +11110,7 @@ TEXT ·convolveRounded4In512(SB), NOSPLIT, $0-157
 	SHLQ $0x02, BX
 	MOVQ units_base+72(FP), SI
 
-label329:
+label333:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -10932,14 +11144,14 @@ label329:
 	ADDQ   R9, R10
 	MOVQ   rows+120(FP), R11
 
-label330:
+label334:
 	LEAQ (DI), R12
 	LEAQ (R12)(BX*2), R13
 	ADDQ BX, R13
 	MOVQ run+136(FP), R14
 	SHRQ $0x01, R14
 
-label331:
+label335:
 	VMOVUPS      (R8), Z24
 	VMOVUPS      (R8)(R9*1), Z25
 	VMOVUPS      (R8)(R9*2), Z26
@@ -11013,12 +11225,12 @@ label331:
 	ADDQ         $0x00000008, R12
 	ADDQ         $0x00000008, R13
 	DECQ         R14
-	JG           label331
+	JG           label335
 	MOVQ         rowStep+128(FP), R12
 	SHLQ         $0x02, R12
 	ADDQ         R12, DI
 	DECQ         R11
-	JG           label330
+	JG           label334
 	VBROADCASTSS (SI), Z24
 	VCVTDQ2PS    Z0, Z0
 	VMULPS       Z24, Z0, Z0
@@ -11079,7 +11291,7 @@ label331:
 	VBROADCASTSS floor+152(FP), Z24
 	MOVB         add+156(FP), R8
 	CMPB         R8, $0x00
-	JE           label332
+	JE           label336
 	LEAQ         (AX), R8
 	VADDPS       (R8), Z0, Z0
 	VADDPS       64(R8), Z1, Z1
@@ -11112,7 +11324,7 @@ label331:
 	VADDPS       192(R8), Z23, Z23
 	ADDQ         DI, R8
 
-label332:
+label336:
 	LEAQ    (AX), R8
 	VMAXPS  Z0, Z24, Z0
 	VMOVUPS Z0, (R8)
@@ -11175,6 +11387,6 @@ label332:
 	LEAQ    (CX)(BX*2), CX
 	LEAQ    (AX)(DI*2), AX
 	SUBQ    $0x06, DX
-	JG      label329
+	JG      label333
 	VZEROUPPER
 	RET

@@ -8477,7 +8477,7 @@ TEXT ·toWinogradIn256(SB), NOSPLIT, $0-96
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label297:
+label289:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8488,7 +8488,7 @@ label297:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label298:
+label290:
 	FLDPQ 0(R7), (F4, F5)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F6, F7)
@@ -8542,7 +8542,7 @@ label298:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label298
+	BGT label290
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8550,7 +8550,7 @@ label298:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label297
+	BGT label289
 	RET
 
 // func fromWinogradIn256(dst []float32, src []float32, runs int, run int, dstStep int, srcStep int, dstRow int, srcRow int, floor float32, add bool)
@@ -8569,7 +8569,7 @@ TEXT ·fromWinogradIn256(SB), NOSPLIT, $0-101
 	LSL $0x02, R3
 	MOVD runs+48(FP), R6
 
-label301:
+label293:
 	ADD $0, R1, R7
 	ADD R3<<1, R7, R19
 	ADD $0, R19, R8
@@ -8580,7 +8580,7 @@ label301:
 	ADD R2, R10
 	MOVD run+56(FP), R11
 
-label302:
+label294:
 	FLDPQ 0(R7), (F6, F7)
 	ADD R3<<0, R7, R19
 	FLDPQ 0(R19), (F8, F9)
@@ -8616,7 +8616,7 @@ label302:
 	MOVBU add+100(FP), R12
 	CMP $0x00, R12
 	WORD $0x4eaa1d4b // orr v11 v10 v10
-	BEQ label303
+	BEQ label295
 	FLDPQ 0(R9), (F12, F13)
 	WORD $0x4e2dd4e7 // fadd.4s v7 v7 v13
 	WORD $0x4e2cd4c6 // fadd.4s v6 v6 v12
@@ -8632,7 +8632,7 @@ label302:
 	WORD $0x4e2dd5ef // fadd.4s v15 v15 v13
 	WORD $0x4e2cd5ce // fadd.4s v14 v14 v12
 
-label303:
+label295:
 	WORD $0x6ea6e54c // fcmgt.4s v12 v10 v6
 	WORD $0x6e661d4c // bsl v12 v10 v6
 	WORD $0x6ea7e56d // fcmgt.4s v13 v11 v7
@@ -8662,7 +8662,7 @@ label303:
 	ADD $0x00000020, R9
 	ADD $0x00000020, R10
 	SUBS $0x08, R11
-	BGT label302
+	BGT label294
 	MOVD dstStep+64(FP), R7
 	LSL $0x02, R7
 	ADD R7, R0
@@ -8670,7 +8670,7 @@ label303:
 	LSL $0x02, R7
 	ADD R7, R1
 	SUBS $1, R6
-	BGT label301
+	BGT label293
 	RET
 
 // func multiplyAddsIn256(rounds int) int
@@ -8704,7 +8704,7 @@ TEXT ·multiplyAddsIn256(SB), NOSPLIT, $0-16
 	WORD $0x6e381f18 // eor v24 v24 v24
 	MOVD R0, R1
 
-label307:
+label299:
 	WORD $0x4e39cf21 // fmla.4s v1 v25 v25
 	WORD $0x4e38cf00 // fmla.4s v0 v24 v24
 	WORD $0x4e39cf23 // fmla.4s v3 v25 v25
@@ -8730,7 +8730,7 @@ label307:
 	WORD $0x4e39cf37 // fmla.4s v23 v25 v25
 	WORD $0x4e38cf16 // fmla.4s v22 v24 v24
 	SUBS $1, R1
-	BGT label307
+	BGT label299
 	MOVD $0x00000060, R25
 	MUL R25, R0, R0
 	MOVD R0, ret+8(FP)

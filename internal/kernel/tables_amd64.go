@@ -6,13 +6,20 @@ import "golang.org/x/sys/cpu"
 
 // accelerated returns the tables of assembly that can run, the fastest last.
 func accelerated() []Table {
-	switch x86 := &cpu.X86; {
-	case !x86.HasAVX2 || !x86.HasFMA:
+	x86 := &cpu.X86
+	if !x86.HasAVX2 || !x86.HasFMA {
 		return nil
-	case !x86.HasAVX512F || !x86.HasAVX512DQ || !x86.HasAVX512VL:
-		return []Table{avx2()}
 	}
-	return []Table{avx2(), avx512()}
+	tables := []Table{avx2()}
+	if x86.HasAVXVNNI {
+		t := avx2()
+		t.Name, t.ConvolveRounded = "AVX-VNNI", roundedByGroups(convolveRoundedFused1In256)
+		tables = append(tables, t)
+	}
+	if x86.HasAVX512F && x86.HasAVX512DQ && x86.HasAVX512VL {
+		tables = append(tables, avx512())
+	}
+	return tables
 }
 
 func avx2() Table {
@@ -70,7 +77,7 @@ func avx512() Table {
 	t.MultiplyAdds = multiplyAddsIn512
 	if cpu.X86.HasAVX512VNNI {
 		t.RoundWindows = roundWindowsBy(roundWindowsIn512)
-		t.ConvolveRounded = roundedByGroups(convolveRounded1In512, convolveRounded2In512, convolveRounded3In512, convolveRounded4In512)
+		t.ConvolveRounded = roundedByGroups(convolveRoundedFused1In512, convolveRoundedFused2In512, convolveRoundedFused3In512, convolveRoundedFused4In512)
 	}
 	return t
 }

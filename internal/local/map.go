@@ -11,7 +11,6 @@ import (
 
 	"github.com/deblur/deblur/internal/parallel"
 	"github.com/deblur/deblur/internal/planar"
-	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -74,14 +73,15 @@ func NewMap(ctx context.Context, picture Picture, threads int) (*Map, error) {
 
 // coarserShares asks both levels. The coarser sees a large blur whole, and the finer sees where it ends.
 func (m *Map) coarserShares(depth int) raster.Plane {
-	const unlikely, likely = 0.15, 0.65 // chances that the blur is large
+	// These are chances that the blur is large. The ramp between them is straight, as a level with the least say would still have to be run.
+	const unlikely, likely = 0.25, 0.55
 	cells := m.levels[depth].cells
 	if depth == len(m.levels)-1 {
 		return cells.plane(func(*cell) float32 { return 0 })
 	}
 	shares := planar.Stretched(m.levels[depth+1].cells.plane(func(c *cell) float32 { return c.coarse }), 2, cells.bounds)
 	for i, coarse := range shares.Pix {
-		shares.Pix[i] = float32(stats.Smoothstep(float64(coarse*(1-cells.all[i].small)), unlikely, likely))
+		shares.Pix[i] = min(max((coarse*(1-cells.all[i].small)-unlikely)/(likely-unlikely), 0), 1)
 	}
 	return shares.Plane(0)
 }

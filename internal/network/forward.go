@@ -15,8 +15,11 @@ type pass struct {
 	benches []*workbench // one for each thread
 }
 
-// spareBenches serve the many runners that see only a few small inputs.
-var spareBenches = sync.Pool{New: func() any { return new(workbench) }}
+// These serve the many runners that see only a few small inputs.
+var (
+	sparePasses  = sync.Pool{New: func() any { return new(pass) }}
+	spareBenches = sync.Pool{New: func() any { return new(workbench) }}
+)
 
 // forward takes the input in p.ends to the output there.
 func (p *pass) forward(ctx context.Context, m *Model) error {

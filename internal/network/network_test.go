@@ -105,7 +105,7 @@ func TestEveryFileAnswersAsPyTorchDoes(t *testing.T) {
 }
 
 func answerOf(t *testing.T, m *Model) []float32 {
-	var r Runner
+	r := Runner{pass: new(pass)}
 	in := question(m.Shape)
 	if err := r.run(t.Context(), m, newGrid(in.Region, m.Cell(), 0, in.Region), in); err != nil {
 		t.Fatal(err)

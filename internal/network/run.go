@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"image"
+	"slices"
 
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
@@ -34,7 +35,17 @@ type Runner struct {
 	Threads int // they do not change the result
 	// Doubts holds, after Correct with a model that has a fourth output, the square of the error that it expects in brightness.
 	Doubts planar.Stack
-	pass
+
+	*pass // only during a call
+}
+
+// borrow gives the runner a pass, until the function that it returns is called.
+func (r *Runner) borrow() (giveBack func()) {
+	r.pass = sparePasses.Get().(*pass)
+	return func() {
+		sparePasses.Put(r.pass)
+		r.pass = nil
+	}
 }
 
 // A larger region is done in pieces, each with a margin of the model's reach.
@@ -57,6 +68,7 @@ func (s Shape) WorkingMemory(size image.Point) int64 {
 // Correct sets dst, which must not be a part of the input, to the first planes plus the mean answer of some views.
 // The model's output must have the size of its input.
 func (r *Runner) Correct(ctx context.Context, m *Model, dst planar.Stack, in Input, views ...View) error {
+	defer r.borrow()()
 	for c, plane := range dst.Planes() {
 		copy(plane.Pix, in.Planes[c])
 	}
@@ -83,6 +95,7 @@ func (r *Runner) Correct(ctx context.Context, m *Model, dst planar.Stack, in Inp
 // Answer runs a model whose Spread is 1 on all of the input at once, and visits the outputs. Their
 // places are those of the picture divided by the model's Stride.
 func (r *Runner) Answer(ctx context.Context, m *Model, in Input, visit func(place image.Point, outputs []float32)) error {
+	defer r.borrow()()
 	g := newGrid(in.Region, m.Cell(), 0, in.Region)
 	if err := r.run(ctx, m, g, in); err != nil {
 		return err
@@ -96,15 +109,17 @@ func (r *Runner) Answer(ctx context.Context, m *Model, in Input, visit func(plac
 	return nil
 }
 
-// Apply returns the outputs of a model of one level that has only maps, for one pixel. They are valid until the next call.
-func (r *Runner) Apply(m *Model, maps []float64) []float32 {
+// Apply returns the outputs of a model of one level that has only maps, for one pixel.
+func Apply(m *Model, maps []float64) []float32 {
+	r := Runner{Threads: 1}
+	defer r.borrow()()
 	in := Input{Region: image.Rect(0, 0, 1, 1), Maps: func(values []float32, _ int) {
 		for i := range values {
 			values[i] = float32(maps[i])
 		}
 	}}
 	_ = r.run(context.Background(), m, newGrid(in.Region, 1, 0, in.Region), in) // only a context can fail it
-	return r.ends.from(0, 0)[:m.Outputs]
+	return slices.Clone(r.ends.from(0, 0)[:m.Outputs])
 }
 
 func (r *Runner) run(ctx context.Context, m *Model, g grid, in Input) error {

@@ -93,6 +93,8 @@ func (p *Plan) layout(size, reach image.Point, stages []*Stage) tile.Layout {
 	}
 	if p.Operator != nil && inverse.Varies(p.Operator) {
 		l.Overlaps /= 2 // the less the blur varies within a tile, the better its preconditioner fits
+	} else if p.Refine {
+		l.Overlaps = 6 // what the overlaps then add, the caches save, and the memory is little more than half
 	}
 	// In any smaller tile, the overlaps would be most of the work.
 	l.MostSide = max(1024, 8*max(reach.X, reach.Y))

@@ -23,13 +23,12 @@ const (
 
 // rank gives every candidate the ranker's two answers, and sorts the list by the first.
 func (s *Search) rank() {
-	var runner network.Runner
 	for i := range s.List {
 		r := &s.List[i]
 		if r.trial.own == nil {
 			continue
 		}
-		answer := runner.Apply(network.Ranker(), s.Features(r.Candidate))
+		answer := network.Apply(network.Ranker(), s.Features(r.Candidate))
 		r.Worth, r.Chance = worthScale*float64(answer[0]), 1/(1+math.Exp(-float64(answer[1])))
 		if !s.ablation.Keeps("network: ranker") {
 			r.Worth = r.trial.predicted

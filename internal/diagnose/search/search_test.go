@@ -63,9 +63,9 @@ func TestAKernelThatHasShrunkToAPointIsWorthNothing(t *testing.T) {
 
 func TestNothingOverrulesTheRanker(t *testing.T) {
 	s := opened(t, candidate(t, shake, "disk:4"), candidate(t, disk, "disk:4.2"), candidate(t, gaussian, "gaussian:2"), candidate(t, motion, "motion:9"), candidate(t, varying, "none"))
-	before, runner := math.Inf(1), network.Runner{}
+	before := math.Inf(1)
 	for _, r := range s.List {
-		answer := runner.Apply(network.Ranker(), s.Features(r.Candidate))
+		answer := network.Apply(network.Ranker(), s.Features(r.Candidate))
 		if r.Worth != worthScale*float64(answer[0]) || math.Abs(math.Log(r.Chance/(1-r.Chance))-float64(answer[1])) > 1e-6 || r.Worth > before {
 			t.Errorf("%s has a worth of %.2f after %.2f and a chance of %.2f, though the ranker answers %.2f", r.Origin, r.Worth, before, r.Chance, answer)
 		}

@@ -23,7 +23,7 @@ func main() {
 	fftKernels()
 	patchKernels()
 	networkKernels()
-	pass.Compile = pass.Concat(pass.Compile, pass.Func(writeArm64))
+	pass.Compile = pass.Concat(pass.Compile, pass.FunctionPass(encodeVNNI), pass.Func(writeArm64))
 	build.Generate()
 }
 

@@ -14,14 +14,17 @@ const (
 )
 
 func networkKernels() {
-	for _, write := range []func(){func() { convolve(1, false) }, func() { convolve(1, true) }, round, toWinograd, fromWinograd, multiplyAdds} {
+	for _, write := range []func(){func() { convolve(1, ofFloats) }, round, toWinograd, fromWinograd, multiplyAdds} {
 		target(false, write)
 		target(true, write)
 	}
+	target(false, func() { convolve(1, ofPairs) })
+	target(false, func() { convolve(1, ofFusedPairs) })
+	target(true, func() { convolve(1, ofFusedPairs) })
 	// Only with 32 registers is there room for several groups of outputs.
 	for groups := 2; groups <= 4; groups++ {
-		target(true, func() { convolve(groups, false) })
-		target(true, func() { convolve(groups, true) })
+		target(true, func() { convolve(groups, ofFloats) })
+		target(true, func() { convolve(groups, ofFusedPairs) })
 	}
 }
 
@@ -44,16 +47,29 @@ func strided(first operand.Mem, step reg.Register, count int) (places, cursors [
 	return places, cursors
 }
 
-// convolve keeps the outputs of several pixels in registers, so that each weight and
-// each input is loaded once for them all. If rounded, a pair of integers takes the place of each float.
-func convolve(groups int, rounded bool) {
+// An arithmetic is that of a convolution's products.
+type arithmetic int
+
+const (
+	ofFloats     arithmetic = iota
+	ofPairs                 // of 16-bit integers in the place of each float, with sums of 32 bits
+	ofFusedPairs            // the same in one instruction of VNNI
+)
+
+// convolve keeps the outputs of several pixels in registers, so that each weight and each input is loaded once for them all.
+func convolve(groups int, products arithmetic) {
 	const walk = "pixels, dstStep, srcStep, rows, rowStep, run, groupStep int, floor float32, add bool)"
-	accumulate := addProduct
-	if rounded {
-		function(fmt.Sprint("convolveRounded", groups), "func(dst []float32, src, weights []int16, units []float32, "+walk)
-		accumulate = addPairProducts
-	} else {
+	const integers = "func(dst []float32, src, weights []int16, units []float32, "
+	accumulate, rounded := addProduct, products != ofFloats
+	switch products {
+	case ofFloats:
 		function(fmt.Sprint("convolve", groups), "func(dst, src, weights []float32, "+walk)
+	case ofPairs:
+		function(fmt.Sprint("convolveRounded", groups), integers+walk)
+		accumulate = addPairProducts
+	case ofFusedPairs:
+		function(fmt.Sprint("convolveRoundedFused", groups), integers+walk)
+		accumulate = addFusedPairProducts
 	}
 	vectors := groups * convolutionOutputs / lanes
 	pixels := max(accumulators/vectors, 6)
@@ -123,13 +139,13 @@ func convolve(groups int, rounded bool) {
 	finish()
 }
 
-// addPairProducts is addProduct for pairs of 16-bit integers, and sums of 32 bits.
 func addPairProducts(sum vector, a, b value) vector {
-	if wide {
-		asm.VPDPWSSD(b, a, sum)
-	} else {
-		asm.VPADDD(binary(asm.VPMADDWD, a, b), sum, sum)
-	}
+	asm.VPADDD(binary(asm.VPMADDWD, a, b), sum, sum)
+	return sum
+}
+
+func addFusedPairProducts(sum vector, a, b value) vector {
+	asm.VPDPWSSD(b, a, sum)
 	return sum
 }
 

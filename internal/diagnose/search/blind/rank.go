@@ -8,7 +8,7 @@ import (
 // promise returns the decibels that undoing a kernel would gain on a typical scene, as the kernel ranker predicts them.
 func (s Features) promise() float64 {
 	const scale = 4 // as in training
-	return scale * float64(new(network.Runner).Apply(network.KernelRanker(), s.shown())[0])
+	return scale * float64(network.Apply(network.KernelRanker(), s.shown())[0])
 }
 
 func (s Features) shown() []float64 { return append(s[:], 1) }
