@@ -73,6 +73,21 @@ def sky(source: str, target: str) -> None:
     Image.fromarray(restoration.richardson_lucy(np.asarray(Image.open(source), np.float32), np.outer(bell, bell) / bell.sum() ** 2, 30, clip=False)).save(target)
 
 
+def merge(target: str, *sources: str) -> None:
+    """The mean of some frames, each moved onto the first by a homography that is fitted at a quarter of the size."""
+    import cv2
+
+    def small(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        return cv2.pyrDown(cv2.pyrDown(cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY)))
+
+    base, scale = cv2.imread(sources[0]), np.diag([4, 4, 1.0])
+    total, guide = base.astype(np.float32), small(base)
+    for frame in map(cv2.imread, sources[1:]):
+        _, move = cv2.findTransformECC(guide, small(frame), np.eye(3, dtype=np.float32), cv2.MOTION_HOMOGRAPHY, (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 1e-4))
+        total += cv2.warpPerspective(frame, scale @ move @ np.linalg.inv(scale), base.shape[1::-1], flags=cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP)
+    cv2.imwrite(target, (total / len(sources) + 0.5).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, 95])
+
+
 def tridia(count: str) -> None:
     """Minimises CUTEst's TRIDIA."""
     from scipy import optimize
@@ -109,6 +124,7 @@ PEERS: dict[str, Callable[..., None]] = {
     "degrade": degrade,
     "metrics": metrics,
     "sky": sky,
+    "merge": merge,
     "tridia": tridia,
     "fftw": fftw,
 }

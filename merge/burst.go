@@ -20,11 +20,14 @@ import (
 // The shares of the progress at which the steps of a burst end.
 const guessed, fitted = 0.45, 0.55
 
-// mergeBurst gives each frame a blur of its own, solves for the scene of all, and removes what noise that has.
+// mergeBurst gives each frame a blur of its own, and solves for the scene of all.
 func (m *merger) mergeBurst(ctx context.Context) error {
 	b := &coadd.Burst{Base: &m.base.Base, Shots: []*coadd.Shot{{Frame: m.base.Frame}}, Solver: inverse.Solver{
 		Rule: m.Rule, LineSearch: m.LineSearch, NoPreconditioner: m.NoPreconditioner, MaxIterations: cmp.Or(m.MaxIterations, pipeline.DefaultIterations), Tolerance: m.Tolerance,
 	}}
+	if !m.KeepGrain {
+		b.Strength = cmp.Or(m.Strength, 1)
+	}
 	if !b.IsSmall() { // reading the frames again costs less than holding them beside a restoration
 		m.held = held{m.result.Base: m.base.picture}
 	}
@@ -62,21 +65,17 @@ func (m *merger) mergeBurst(ctx context.Context) error {
 	}
 	m.share()
 	*b, m.held = coadd.Burst{}, nil // which frees the frames
-	m.result.Blur = restore.NoBlur()
-	prepared, err := m.prepareDenoising(ctx, scene)
+	options := m.optionsForSum()
+	options.Blur = noBlurLeft("the merge itself has removed the noise")
+	m.result.Blur = options.Blur
+	prepared, err := restore.PrepareRows(ctx, scene, options)
 	if err != nil {
 		return err
 	}
 	return m.finish(ctx, prepared, 1)
 }
 
-func (m *merger) prepareDenoising(ctx context.Context, scene raster.Rows) (*restore.Prepared, error) {
-	options := m.optionsForSum()
-	options.Blur = restore.NoBlur()
-	return restore.PrepareRows(ctx, scene, options)
-}
-
-// solve returns the scene, which still has some noise. A small one is first denoised and made the guess for more rounds, whose kernels are truer.
+// solve returns the scene. A small one is first made the guess for more rounds, whose kernels are truer.
 func (m *merger) solve(ctx context.Context, b *coadd.Burst) (raster.Rows, error) {
 	// leastKept is the share of the picture in which held-out frames must bear out the merge.
 	const leastKept = 0.1
@@ -99,15 +98,7 @@ func (m *merger) solve(ctx context.Context, b *coadd.Burst) (raster.Rows, error)
 		if last {
 			return scene, nil
 		}
-		prepared, err := m.prepareDenoising(ctx, scene)
-		if err != nil {
-			return nil, err
-		}
-		guess, err := m.restored(ctx, prepared, scene, nil)
-		if err != nil {
-			return nil, err
-		}
-		b.Improve(guess)
+		b.Improve(m.base.sourceOf(scene))
 	}
 }
 

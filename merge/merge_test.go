@@ -75,6 +75,30 @@ func TestEachShakenFrameGetsItsOwnBlur(t *testing.T) {
 	}
 }
 
+// Most of this picture is calm, and the noise that the frames bring lies beside its edges.
+func TestAShakenBurstLeavesNoGrainBesideEdges(t *testing.T) {
+	c := newCamera(t, "camera", image.Pt(150, 70), 192)
+	for i := range c.scene.Planes[0].Pix {
+		x, y := i%c.scene.Bounds().Dx()-246, i/c.scene.Bounds().Dx()-166
+		c.scene.Planes[0].Pix[i] = 0.25 + 0.5*float32(min(max(60-math.Hypot(float64(x), float64(y)), 0), 1))
+	}
+	var frames merge.Pictures
+	for i := range 4 {
+		frames = append(frames, c.expose(c.scene.Crop(c.view), must(blur.Motion(float64(9+2*i), float64(45*i))), 3))
+	}
+	result := c.merge(frames, first)
+	// The ring lies just within the disk, where the scene is flat.
+	var squares, count float64
+	for p, i := result.Picture.Image.Planes[0], 0; i < len(p.Pix); i++ {
+		if radius := math.Hypot(float64(i%192-96), float64(i/192-96)); radius > 46 && radius < 54 {
+			squares, count = squares+math.Pow(float64(p.Pix[i+1]-p.Pix[i]), 2), count+1
+		}
+	}
+	if grain := 255 * math.Sqrt(squares/count/2); result.Method != merge.Kernels || result.Alone != "" || grain > 0.1 {
+		t.Errorf("by %s, frames with noise of 3 levels leave %.2f; %s", result.Method, grain, result.Alone)
+	}
+}
+
 func TestAPasserByLeavesNoGhost(t *testing.T) {
 	for method, psf := range map[merge.Method]blur.PSF{merge.Mean: {}, merge.Kernels: must(blur.Motion(9, 30))} {
 		c := newCamera(t, "camera", image.Pt(150, 70), 160)

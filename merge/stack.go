@@ -182,7 +182,7 @@ func (m *merger) restoreMean(ctx context.Context, mean raster.Rows) (err error) 
 		case isBlur(own):
 			options.Blur = own
 		case own.Kind == restore.KindNone && m.result.Method == Mean || m.KeepGrain:
-			options.Blur = restore.Estimate{Kind: restore.KindNone, Spec: "none", Refusal: cmp.Or(own.Refusal, "the grain is to be kept")}
+			options.Blur = noBlurLeft(cmp.Or(own.Refusal, "the grain is to be kept"))
 		default:
 			options.Blur = restore.NoBlur()
 		}
@@ -195,6 +195,11 @@ func (m *merger) restoreMean(ctx context.Context, mean raster.Rows) (err error) 
 	}
 	m.result.Blur = cmp.Or[restore.Blur](options.Blur, restore.Search{})
 	return m.finish(ctx, prepared, m.Enlarge)
+}
+
+// noBlurLeft returns the blur under which the sum of the frames stays as it is.
+func noBlurLeft(reason string) restore.Estimate {
+	return restore.Estimate{Kind: restore.KindNone, Spec: "none", Refusal: reason}
 }
 
 func isBlur(e restore.Estimate) bool {

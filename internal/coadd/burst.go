@@ -29,6 +29,8 @@ type Burst struct {
 
 	// Solver has the rule and the limits of the conjugate gradients.
 	Solver inverse.Solver
+	// Strength is that of the denoiser, as in restore.Options. At 0 the noise stays.
+	Strength float64
 	// Workers is the most tiles that are solved at once.
 	Workers int
 

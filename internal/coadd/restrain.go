@@ -12,9 +12,6 @@ import (
 
 // The objective has one μ for a tile, in which a lamp may stand beside a shadow. These functions take back what that lets through.
 
-// evidenceReach is how many cells around each speak for it.
-const evidenceReach = 3
-
 // temper sets the gains that take a change which was found under one μ to that under the μ of each frequency. The curvatures have been divided by total.
 func (w *solver) temper(total float32) {
 	usual, fine := w.stiffness/total/looseness, max(w.fineStiffness, w.stiffness)/total/looseness
@@ -24,55 +21,13 @@ func (w *solver) temper(total float32) {
 	}
 }
 
-// broad is the |D|² below which there are over twenty pixels from crest to crest.
-const broad = 0.1
-
-// doubts returns for each cell the share of the change in detail that is to be taken back. Where the guess has missed something, the
-// frames pull the same way. Where they pull apart they have only their noise to offer, or the errors of their kernels.
-func (w *solver) doubts() raster.Plane {
-	const (
-		// These are shares of the most agreement that there could be. Chance alone gives 0, give or take about as much.
-		none, enough = -0.4, 0.3
-		// Unless frames can agree in this share of the change, it is nearly all one frame's.
-		leastPossible = 0.25
-	)
-	w.gatherCurvatures(nil)
-	var common, all float64
-	for i, curvature := range w.curvatures {
-		var sum, squares float32
-		for n := range w.terms {
-			c := w.terms[n].curvature[i] / curvature
-			sum, squares = sum+c, squares+c*c
-		}
-		w.gains[i] = w.band[i] / curvature
-		power := float64(w.band[i] * w.band[i] / (w.rough[i] + knee))
-		common, all = common+power*float64(sum*sum-squares), all+power*float64(sum*sum)
-	}
-	energy := func(pull planar.Stack) raster.Plane {
-		w.plan.Filter(w.work.Plane(0), pull.Plane(0), w.gains)
-		vec.Mul(w.work.Pix, w.work.Pix, w.work.Pix)
-		return means(w.work.Plane(0), cellSide)
-	}
-	together := energy(w.sum)
-	apart := raster.NewPlane(together.Width, together.Height)
-	for i := range w.terms {
-		vec.Combine(apart.Pix, 1, apart.Pix, 1, energy(w.terms[i].pull).Pix)
-	}
-	together, apart = planar.Pooled(together, evidenceReach), planar.Pooled(apart, evidenceReach)
-	possible := float32(common / (all + tiny))
-	for i, total := range together.Pix {
-		agreement := (total - apart.Pix[i]) / (possible*total + tiny)
-		together.Pix[i] = (1 - stats.Smoothstep(agreement, none, enough)) * stats.Smoothstep(possible, leastPossible, 2*leastPossible)
-	}
-	return together
-}
-
 // detailEnergy returns the mean square around each cell of the detail of a plane, and leaves that detail in work.
 func (w *solver) detailEnergy(p raster.Plane) raster.Plane {
+	const reach = 3 // how many cells around each speak for it
 	// A filter of sharper cut would spread the light of a lamp over the shadows.
 	vec.Combine(w.work.Pix, 1, p.Pix, -1, w.fromCells(planar.Pooled(means(p, cellSide), 1)).Pix)
 	vec.Mul(w.sum.Pix, w.work.Pix, w.work.Pix)
-	return planar.Pooled(means(w.sum.Plane(0), cellSide), evidenceReach)
+	return planar.Pooled(means(w.sum.Plane(0), cellSide), reach)
 }
 
 // plausible returns for each cell the most energy that the detail of the change can have. The base alone can have lost only
@@ -96,14 +51,16 @@ func (w *solver) plausible(b *Burst) raster.Plane {
 	return energy
 }
 
-// takeBack removes from the detail of a change what is in doubt, and what is more than plausible.
-func (w *solver) takeBack(change planar.Stack, doubts, plausible raster.Plane) {
+// takeBack removes from the detail of a change what is more than plausible, and returns that share.
+func (w *solver) takeBack(change planar.Stack, plausible raster.Plane) (taken planar.Stack) {
 	shares := w.detailEnergy(change.Plane(0))
 	for i, energy := range shares.Pix {
-		shares.Pix[i] = 1 - min(1-doubts.Pix[i], plausible.Pix[i]/(energy+tiny))
+		shares.Pix[i] = max(1-plausible.Pix[i]/(energy+tiny), 0)
 	}
-	vec.Mul(w.work.Pix, w.work.Pix, w.fromCells(shares).Pix)
+	taken = w.fromCells(shares)
+	vec.Mul(w.work.Pix, w.work.Pix, taken.Pix)
 	vec.Combine(change.Pix, 1, change.Pix, -1, w.work.Pix)
+	return taken
 }
 
 // unclipped returns 0 in and beside the highlights of the base, and 1 elsewhere. Their colour would run wild, as no frame holds it.

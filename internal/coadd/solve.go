@@ -5,11 +5,12 @@ import (
 	"image"
 
 	"github.com/deblur/deblur/internal/diagnose/align"
+	"github.com/deblur/deblur/internal/diagnose/noise"
 	"github.com/deblur/deblur/internal/inverse"
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
+	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/planar"
-	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 	"github.com/deblur/deblur/regularize"
 )
@@ -30,7 +31,6 @@ type solver struct {
 	taper                     planar.Stack
 	plan                      *fft.Plan
 	rough                     []float32 // |D|²
-	band                      []float32 // the gains that pass detail, and no broad tone
 	stiffness, usualStiffness float32   // μ
 	sum, work                 planar.Stack
 	curvatures                []float32 // Σ wᵢ·|Kᵢ|² + μ·|D|², of the terms that have been gathered
@@ -38,6 +38,11 @@ type solver struct {
 
 	// fineStiffness is μ for the finest detail, and kept the share of the change that the held-out frames bear out.
 	fineStiffness, kept float32
+
+	errors  planar.Stack // a sample of those of the scene's brightness
+	filter  []float32
+	octaves [len(noise.Octaves{})][]float32 // the gains that pass each
+	runner  network.Runner
 
 	cg                 inverse.Solver
 	residuals, weights planar.Stack // of all terms
@@ -55,7 +60,7 @@ func (w *solver) planFor(size image.Point) *fft.Plan {
 	return w.plans[size]
 }
 
-// solve returns the scene around a window, in light.
+// solve returns the scene around a window, in the tones of the base.
 func (w *solver) solve(ctx context.Context, b *Burst, shots []*Shot, window image.Rectangle) (scene planar.Stack, err error) {
 	w.begin(b, shots, window)
 	if w.refit(b, true); b.IsSmall() {
@@ -76,11 +81,7 @@ func (w *solver) begin(b *Burst, shots []*Shot, window image.Rectangle) {
 	cells := cellsOf(window, cellSide)
 	region := times(cells.Inset(-reach/cellSide-3), cellSide)
 	if plan := w.planFor(region.Size()); plan != w.plan {
-		w.plan, w.rough = plan, plan.Laplacian()
-		w.band = vec.Resize(w.band, len(w.rough))
-		for i, rough := range w.rough {
-			w.band[i] = stats.Smoothstep(rough, broad/4, 2*broad)
-		}
+		w.plan, w.rough, w.octaves = plan, plan.Laplacian(), octavesOf(plan)
 	}
 	w.gains, w.curvatures = vec.Resize(w.gains, len(w.rough)), vec.Resize(w.curvatures, len(w.rough))
 	w.sum.Resize(region, 1)
@@ -180,8 +181,7 @@ func (w *solver) minimise(ctx context.Context, b *Burst, window image.Rectangle)
 		// The preconditioner is exact but for the weights of single pixels, so a few steps are enough.
 		steps, colourSteps = 5, 2
 	)
-	doubts, plausible := w.doubts(), w.plausible(b)
-	unclipped, floors := w.unclipped(), w.floors()
+	plausible, unclipped, floors := w.plausible(b), w.unclipped(), w.floors()
 	frames := &inverse.Frames{Region: w.guess.Region, Plan: w.plan, Curvature: w.curvatures}
 	var total float32 // by which all weights are divided, since the solver expects a curvature of about 1
 	for _, t := range w.terms {
@@ -204,7 +204,7 @@ func (w *solver) minimise(ctx context.Context, b *Burst, window image.Rectangle)
 		for i := range w.terms {
 			w.residual(frames.Picture(w.residuals, i), &w.terms[i], w.terms[i].light.Plane(c), guess)
 		}
-		lambda := float64(w.stiffness/total) / looseness
+		lambda := float64(w.stiffness / total / looseness)
 		if w.cg.MaxIterations = steps; c > 0 {
 			lambda, w.cg.MaxIterations = colourStiffness*lambda, colourSteps
 		}
@@ -223,9 +223,14 @@ func (w *solver) minimise(ctx context.Context, b *Burst, window image.Rectangle)
 		if _, err := w.cg.Run(ctx, []inverse.Problem{problem}, func(float64) {}); err != nil {
 			return scene, err
 		}
+		if c == 0 {
+			w.resample(frames, change.Plane(0), float32(lambda))
+		}
 		w.plan.Filter(change.Plane(0), change.Plane(0), w.gains)
-		if w.takeBack(change, doubts, plausible); c > 0 {
+		if taken := w.takeBack(change, plausible); c > 0 {
 			vec.Mul(change.Pix, change.Pix, unclipped.Pix)
+		} else {
+			w.dropErrors(taken)
 		}
 		if vec.Combine(change.Pix, w.kept, change.Pix, 0, change.Pix); c == 0 {
 			w.keepHue(change.Pix)
@@ -234,8 +239,10 @@ func (w *solver) minimise(ctx context.Context, b *Burst, window image.Rectangle)
 	}
 	scene.FromOpponent()
 	w.bound(b, scene, floors)
-	blend(scene, w.alone, w.lone())
-	return scene, nil
+	lone := w.lone()
+	blend(scene, w.alone, lone)
+	w.dropErrors(lone)
+	return scene, w.denoise(ctx, b, scene)
 }
 
 // looseness divides μ in the last solve, since a denoiser follows and does better than a quadratic prior.

@@ -36,8 +36,8 @@ func (b *Burst) tiles(shots []*Shot) []tile.Tile {
 	return tile.Layout{Size: size, Wanted: b.Bounds, Taps: image.Pt(1, 1), Context: overlap, Side: side}.Cut()
 }
 
-// Solve gives write each region of the scene, in the tones of the base, and sets the Part of each shot. The scene still has some noise. The last
-// one also has the mean light of the shots. kept is the share of it in which frames that were held out have borne out the others. The rest is the guess.
+// Solve gives write each region of the scene, in the tones of the base, and sets the Part of each shot. The last
+// scene also has the mean light of the shots. kept is the share of it in which frames that were held out have borne out the others. The rest is the guess.
 func (b *Burst) Solve(ctx context.Context, last bool, write func(samples planar.Stack, region image.Rectangle), report func(float64)) (kept float64, err error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -51,7 +51,6 @@ func (b *Burst) Solve(ctx context.Context, last bool, write func(samples planar.
 			cancel(err)
 			return
 		}
-		b.curve.Encode(scene.Pix)
 		if last {
 			light.apply(scene, 1)
 		}
