@@ -90,7 +90,7 @@ func (p *photo) gainUnder(ctx context.Context, searching, restoring *ablation.Tr
 		plan := pipeline.NewPlan(d.Models[0], pipeline.Settings{Strength: 1, Refine: true, MaxIterations: pipeline.DefaultIterations, Threads: 1})
 		result := p.seen.Clone()
 		_, err = plan.Run(ctx, plan.Divide(), result)
-		return p.gainOfDeblurring(result.Luma()), err
+		return trueGain(p.seen.Luma(), result.Luma(), p.deblurred(), p.reach()), err
 	})
 	return gain, origin, err
 }

@@ -65,8 +65,13 @@ func moved(p raster.Plane, right, down float64) raster.Plane {
 	return p
 }
 
-// trueGain returns by how many decibels a result is nearer to the truth than the photo is, each where it fits best.
+// trueGain returns by how many decibels a result is nearer to the truth than the photo is.
 func trueGain(photo, result, truth raster.Plane, reach int) float64 {
+	return 10 * math.Log10(squaredError(photo, truth, reach)/squaredError(result, truth, reach))
+}
+
+// squaredError returns that of a picture where it fits the truth best.
+func squaredError(p, truth raster.Plane, reach int) float64 {
 	const visible = 0.006 // an error below this level does not count
 	rim := min(reach/2+4, min(truth.Width, truth.Height)/6)
 	squares := func(p, truth raster.Plane) (sum float64) {
@@ -78,9 +83,6 @@ func trueGain(photo, result, truth raster.Plane, reach int) float64 {
 		}
 		return sum
 	}
-	errorOf := func(p raster.Plane) float64 {
-		right, down := offset(p, truth, reach)
-		return min(squares(p, truth), squares(p, moved(truth, right, down)))
-	}
-	return 10 * math.Log10(errorOf(photo)/errorOf(result))
+	right, down := offset(p, truth, reach)
+	return min(squares(p, truth), squares(p, moved(truth, right, down)))
 }

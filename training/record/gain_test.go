@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/deblur/deblur/internal/diagnose/search"
 	"github.com/deblur/deblur/internal/sample"
 	"github.com/deblur/deblur/raster"
 )
@@ -31,6 +32,25 @@ func TestTheTrueGainAllowsForAShift(t *testing.T) {
 		photo.Pix[i], better.Pix[i] = photo.Pix[i]+ripple, better.Pix[i]+ripple/2
 	}
 	if got := trueGain(photo, better, truth, 4); math.Abs(got-6) > 0.5 {
+		t.Errorf("half the error gains %.1f dB", got)
+	}
+}
+
+func TestPatchesThatOverlapOrLeaveGapsGainWhatEachDoes(t *testing.T) {
+	truth := sample.Photo(t, "camera").Crop(image.Rect(150, 60, 350, 260))
+	rippled := func(height float32) *raster.Image {
+		m := truth.Clone()
+		for i := range m.Planes[0].Pix {
+			m.Planes[0].Pix[i] += height * float32(i/200%2*2-1)
+		}
+		return m
+	}
+	p, better := photo{seen: rippled(0.1), wanted: truth}, rippled(0.05)
+	var patches []search.Patch
+	for _, r := range []image.Rectangle{image.Rect(0, 0, 100, 100), image.Rect(30, 30, 130, 130)} {
+		patches = append(patches, search.Patch{Region: r, Scale: 1, Photo: p.seen.Planes[0].Crop(r), Result: better.Planes[0].Crop(r)})
+	}
+	if got := p.gainIn(patches); math.Abs(got-6) > 0.5 {
 		t.Errorf("half the error gains %.1f dB", got)
 	}
 }

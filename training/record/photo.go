@@ -88,10 +88,10 @@ func (p *photo) gainOf(luma raster.Plane) float64 {
 	return trueGain(p.seen.Luma(), luma, p.wanted.Luma(), p.reach())
 }
 
-// gainOfDeblurring is gainOf, but any change to a good photo is a loss. A false blur must not earn what removing noise would.
-func (p *photo) gainOfDeblurring(luma raster.Plane) float64 {
+// deblurred returns the luma that undoing the blur should give. Any change to a good photo is a loss, as a false blur must not earn what removing noise would.
+func (p *photo) deblurred() raster.Plane {
 	if p.isGood() {
-		return trueGain(p.seen.Luma(), luma, p.seen.Luma(), 0)
+		return p.seen.Luma()
 	}
-	return p.gainOf(luma)
+	return p.wanted.Luma()
 }

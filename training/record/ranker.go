@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"image"
+	"math"
 	"strings"
 
 	"github.com/deblur/deblur/blur"
@@ -12,6 +13,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/planar"
 	"github.com/deblur/deblur/internal/tone"
+	"github.com/deblur/deblur/raster"
 )
 
 // A rival is one of a list that a ranker learns to order.
@@ -42,13 +44,7 @@ func recordRanking(ctx context.Context, p *photo, file string) error {
 	var proposals []proposal
 	for _, kinds := range all {
 		gains := map[*search.Candidate]float64{} // one thread writes it
-		s, err := p.search(ctx, search.Request{Kinds: kinds, Tried: func(c *search.Candidate, patches []search.Patch) {
-			result := planar.Stack{Pix: p.seen.Luma().Clone().Pix, Region: p.seen.Bounds()}
-			for _, patch := range patches {
-				addChange(result, patch)
-			}
-			gains[c] = p.gainOfDeblurring(result.Plane(0))
-		}})
+		s, err := p.search(ctx, search.Request{Kinds: kinds, Tried: func(c *search.Candidate, patches []search.Patch) { gains[c] = p.gainIn(patches) }})
 		if err == nil {
 			err = s.Run(ctx)
 		}
@@ -93,8 +89,21 @@ func (p *photo) candidates() (list []observation.Blur, err error) {
 	return list, err
 }
 
-// addChange adds what a patch has gained to the picture at its own size.
-func addChange(dst planar.Stack, patch search.Patch) {
+// gainIn returns the decibels that a trial has gained in its patches, which may overlap.
+func (p *photo) gainIn(patches []search.Patch) float64 {
+	seen, wanted := p.seen.Luma(), p.deblurred()
+	var before, after float64
+	for _, patch := range patches {
+		photo, truth := seen.Crop(patch.Region), wanted.Crop(patch.Region)
+		before += squaredError(photo, truth, p.reach())
+		addChange(photo, patch)
+		after += squaredError(photo, truth, p.reach())
+	}
+	return 10 * math.Log10(before/after)
+}
+
+// addChange adds what a patch has gained to its region at full size.
+func addChange(dst raster.Plane, patch search.Patch) {
 	change := planar.Stack{Pix: patch.Result.Clone().Pix, Region: patch.Result.Bounds()}
 	vec.Combine(change.Pix, 1, change.Pix, -1, patch.Photo.Pix)
 	for scale := patch.Scale / 2; scale >= 1; scale /= 2 {
@@ -104,7 +113,7 @@ func addChange(dst planar.Stack, patch search.Patch) {
 		change = finer
 	}
 	for y := range change.Region.Dy() {
-		row := dst.Row(0, patch.Region.Min.X, patch.Region.Min.Y+y)[:change.Region.Dx()]
+		row := dst.Row(y)[:change.Region.Dx()]
 		vec.Combine(row, 1, row, 1, change.Row(0, 0, y))
 	}
 }

@@ -60,6 +60,19 @@ def tiles(random: RandomSource, count: int, side: int) -> Tensor:
     return wall
 
 
+def masonry(random: RandomSource, count: int, side: int) -> Tensor:
+    """Bricks, slabs or shingles in courses, each of its own shade, between thin joints that are paler or darker."""
+    y, x = (at + side for at in rotated_grid(side, random.normal(count, 0.3) * random.chance(count, 0.4)))
+    height, joint = random.log_uniform(count, 9, 48), random.uniform(count, 1, 4.5)
+    length, course = height * random.uniform(count, 1, 3.5), (y / height).floor()
+    x = x + course * length * random.either(0.3, random.uniform(count, 0, 1), 0.5)
+    shades = random.white(count, 1021).gather(1, ((97 * course + (x / length).floor()) % 1021).long().flatten(1)).reshape(x.shape)
+    level, contrast = random.uniform(count, 0.25, 0.7), random.uniform(count, 0.15, 0.5) * torch.where(random.chance(count, 0.55), 1, -1)
+    faces = tint(random, level, 0.08) + shades * random.log_uniform(count, 0.01, 0.09)
+    wall = faces.lerp(tint(random, level + contrast, 0.02), stripes(y + height / 2, height, joint).maximum(stripes(x + length / 2, length, joint)))
+    return wall + normalised(smooth(random.white(count, 1, side, side), random.uniform(count, 0.4, 1.2))) * random.log_uniform(count, 0.003, 0.05)
+
+
 def enlarged_pixels(random: RandomSource, pictures: Tensor, factor: Tensor) -> Tensor:
     at = ((ramp(pictures.shape[-1], random.device) + factor * random.uniform(len(pictures), 0, 1)) / factor).long().flatten(1).clamp(max=pictures.shape[-1] - 1)
     return window(pictures, torch.arange(len(pictures), device=random.device), at, at)

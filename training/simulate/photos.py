@@ -27,7 +27,7 @@ from training.simulate.scenes import USUAL, Scenes
 MARGIN = 12  # which is cut off, with what the mirrored edge has put there
 GOOD = "sharp", "subject"  # the kinds that have no blur to undo
 MOVED = "shake", "long", "turning", "line"
-PATTERNS = {"sign": 5, "tiles": 3, "chart": 1.5, "pixel art": 0.5}  # which can pass for a blur
+PATTERNS = {"sign": 5, "tiles": 3, "masonry": 1, "chart": 1.5, "pixel art": 0.5}  # which can pass for a blur
 EVERYDAY = USUAL | PATTERNS
 TYPICAL_TONE = Tone(torch.tensor(2.2), torch.tensor(0))
 
@@ -219,8 +219,8 @@ RECIPES: dict[str, Callable[[Shoot], Photo]] = {
     "laboratory": functools.partial(degraded, scenery=USUAL | {name: 4 * odds for name, odds in PATTERNS.items()}, sides=(176, 400)),
     "scan": functools.partial(degraded, scenery={"page": 1}, sides=(256, 448)),
     "drawing": drawing,
-    "wall": functools.partial(degraded, scenery={"tiles": 5, "weave": 1, "fence": 2, "picture": 2}, sides=(200, 360)),
-    "tiled": functools.partial(taken, kinds={"shake": 6, "line": 1, "disk": 1, "soft": 1}, scenery={"tiles": 4, "weave": 1, "fence": 1}, nights=0),
+    "wall": functools.partial(degraded, scenery={"tiles": 3, "masonry": 5, "weave": 1, "fence": 2, "picture": 2}, sides=(200, 360)),
+    "tiled": functools.partial(taken, kinds={"shake": 6, "line": 1, "disk": 1, "soft": 1}, scenery={"tiles": 2, "masonry": 4, "weave": 1, "fence": 1}, nights=0),
     "snapshot": functools.partial(taken, kinds={"soft": 8, "sharp": 1, "shake": 2}, scenery={"picture": 1}, nights=0.05),
     "portrait": functools.partial(taken, kinds={"soft": 6, "shake": 1}, scenery={"picture": 1}, nights=0.05, extra=portrait),
     "plate": functools.partial(taken, kinds={"line": 6, "shake": 3, "disk": 1, "sharp": 1}, scenery={"sign": 4, "page": 1, "picture": 3}, nights=0.05, sides=(150, 230)),
@@ -244,6 +244,8 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
     "boxes": ({"plate": 1}, (150, 230)),
     # These are rare among the others, and each is often a near tie with leaving the photo alone.
     "moved": ({"vast": 3, "video": 5}, (680, 820)),
+    # A real photo is tried in its busiest squares, where a small one is tried whole.
+    "large": ({"shake": 5, "turning": 2, "soft": 3, "portrait": 4, "subject": 2, "bokeh": 2, "strings": 1, "trails": 1, "tiled": 1}, (500, 640)),
     "railings": ({"railing": 1}, (440, 540)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}

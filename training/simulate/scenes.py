@@ -16,6 +16,7 @@ DRAWN = {
     "stars": drawings.stars,
     "shapes": drawings.shapes,
     "tiles": drawings.tiles,
+    "masonry": drawings.masonry,
     "chart": drawings.chart,
     "pixel art": drawings.pixel_art,
     "weave": drawings.weave,

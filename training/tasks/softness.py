@@ -62,7 +62,10 @@ def traits_of(transfer: Tensor, moved: Tensor, shrinking: float) -> Tensor:
 def noisier(random: RandomSource, photos: Tensor) -> Tensor:
     count = len(photos)
     grain = normalised(smooth(random.white(*photos.shape), random.uniform(count, 0, 1)))
-    return quantised(mean(photos).lerp(photos, random.log_uniform(count, 0.25, 1.5).clamp(max=1)) + grain * random.log_uniform(count, 1, 14) / 255)
+    photos = mean(photos).lerp(photos, random.log_uniform(count, 0.25, 1.5).clamp(max=1))
+    # At a high ISO, the tone curve lifts the noise of the shadows until they look like a sharp texture.
+    lift = (0.35 / (photos + 0.05)) ** (random.uniform(count, 0, 1.2) * random.chance(count, 0.5))
+    return quantised(photos + grain * lift * random.log_uniform(count, 1.5, 14) / 255)
 
 
 def photographed(random: RandomSource, scenes: Scenes, count: int, shrinking: float, night: bool) -> Batch:
@@ -82,7 +85,7 @@ def photographed(random: RandomSource, scenes: Scenes, count: int, shrinking: fl
 
     subject = light.roll(1, 0).flip(2)
     photos = camera.photo(random, blurred(subject * cover, 1) + blurred(light, 0) * (1 - blurred(cover, 1)), unrounded=0.2)
-    photos = random.sometimes(0.25, noisier, photos)
+    photos = random.sometimes(0.35, noisier, photos)
     if side == 2 * SIDE:
         photos = F.avg_pool2d(photos, 2)
     elif side > SIDE:
