@@ -14,7 +14,7 @@ import (
 
 var failures = [len(pipeline.Verdict{})]Failure{
 	pipeline.Finite: NotFinite, pipeline.Level: Moats,
-	pipeline.Positive: NegativeLight, pipeline.Light: LostLight, pipeline.Fit: Unexplained, pipeline.Quiet: Noisier,
+	pipeline.Positive: NegativeLight, pipeline.Light: LostLight, pipeline.Fit: Unexplained, pipeline.Quiet: Noisier, pipeline.Sure: InDoubt,
 }
 
 func newResult(p *pipeline.Plan, report pipeline.Report) *Result {

@@ -62,20 +62,20 @@ type Estimate struct {
 	// Others are up to four different blurs that the search ranked lower. There may be some for KindNone too.
 	Others []Estimate
 
-	tone           tone.Curve    // zero if it is not known
-	spread         *local.Spread // if not nil, parts that have less of it are spared
-	sample         stars.Sample  // as in observation.Blur
-	channels       []stars.Blur
-	promise, doubt float64 // as in observation.Blur
-	light          Light   // as With sets them
-	finish         *bool
-	exact          bool
+	tone                    tone.Curve    // zero if it is not known
+	spread                  *local.Spread // if not nil, parts that have less of it are spared
+	sample                  stars.Sample  // as in observation.Blur
+	channels                []stars.Blur
+	promise, doubt, reserve float64 // as in observation.Blur
+	light                   Light   // as With sets them
+	finish                  *bool
+	exact                   bool
 }
 
 func estimateOf(b observation.Blur) Estimate {
 	e := Estimate{
 		Kind: KindShake, PSF: b.PSF, Field: b.Field, Spec: b.Spec, Refusal: b.Reason, Stars: b.Stars, Confidence: b.Confidence,
-		tone: b.Tone, spread: b.Spread, sample: b.Sample, channels: b.Channels, promise: b.Promise, doubt: b.Doubt,
+		tone: b.Tone, spread: b.Spread, sample: b.Sample, channels: b.Channels, promise: b.Promise, doubt: b.Doubt, reserve: b.Reserve,
 	}
 	for kind, own := range kinds {
 		if own == b.Kind {
@@ -94,7 +94,7 @@ func estimateOf(b observation.Blur) Estimate {
 func (e Estimate) blur() observation.Blur {
 	return observation.Blur{
 		Kind: kinds[e.Kind], PSF: e.PSF, Field: e.Field, Spec: e.Spec, Reason: e.Refusal, Stars: e.Stars, Confidence: e.Confidence,
-		Tone: e.tone, Spread: e.spread, Sample: e.sample, Channels: e.channels, Promise: e.promise, Doubt: e.doubt,
+		Tone: e.tone, Spread: e.spread, Sample: e.sample, Channels: e.channels, Promise: e.promise, Doubt: e.doubt, Reserve: e.reserve,
 	}
 }
 

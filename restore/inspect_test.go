@@ -165,6 +165,16 @@ func TestSlightSoftnessIsUndone(t *testing.T) {
 	}
 }
 
+func TestNoiseDoesNotHideAShake(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(3) {
+		seen, sharp := photograph(t, "astronaut", 288, Damage{PSF: sample.Shake(rand.New(rand.NewPCG(seed, 5)), 14), Linear: true, Noise: 6})
+		if result, prepared := preparedAndRestored(t, seen, Options{}); prepared.Estimate().Kind != KindShake || psnr(sharp, result) < psnr(sharp, seen)+3 {
+			t.Errorf("seed %d: found %q, and %.1f dB became %.1f", seed, prepared.Estimate().Kind, psnr(sharp, seen), psnr(sharp, result))
+		}
+	}
+}
+
 // The trails of lamps are crisp under any blur.
 func TestTrailsAreNoSharpSubject(t *testing.T) {
 	t.Parallel()

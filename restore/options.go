@@ -28,6 +28,7 @@ type Options struct {
 	Blur Blur
 	// Exact insists on a blur that is given. By default, one that the picture clearly does not
 	// fit is only the start of a search, and [Prepared.Estimate] tells what was found. On a sky, that is the blur of its stars.
+	// It also has a blur that a search is in doubt about undone in full.
 	Exact bool
 	// KeepGrain keeps the noise, as is right for film. By default, the zero Search removes what is visible of it, even if it finds no blur.
 	KeepGrain bool

@@ -81,6 +81,7 @@ const (
 	LostLight     Failure = "did not keep the picture's light"
 	Unexplained   Failure = "did not explain the picture"
 	Noisier       Failure = "was noisier than the picture"
+	InDoubt       Failure = "rested on a blur that is in doubt"
 )
 
 // A Stage is one step of a restoration.

@@ -25,6 +25,7 @@ type savedBlur struct {
 	Estimated  bool          `json:"estimated"`
 	Refusal    string        `json:"unchanged,omitempty"`
 	Confidence float64       `json:"confidence,omitempty"`
+	Reserve    float64       `json:"held_back,omitempty"`
 	Noise      bool          `json:"noise_only,omitempty"`
 	Local      bool          `json:"by_part,omitempty"`
 	Stars      int           `json:"stars,omitempty"`
@@ -102,7 +103,7 @@ func (r rows) psf(maxSide int) (blur.PSF, error) {
 func (e Estimate) WriteJSON(w io.Writer) error {
 	s := savedBlur{
 		Format: savedFormat, Version: savedVersion, Estimated: e.Kind != KindGiven || e.Field != nil && e.Field.Estimated(),
-		Refusal: e.Refusal, Confidence: e.Confidence, Noise: e.Kind == KindNoise, Local: e.Kind == KindLocal, Stars: e.Stars, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
+		Refusal: e.Refusal, Confidence: e.Confidence, Reserve: e.reserve, Noise: e.Kind == KindNoise, Local: e.Kind == KindLocal, Stars: e.Stars, Spec: e.Spec, Tone: e.tone, Spread: e.spread,
 		Finish: e.finish, Exact: e.exact,
 	}
 	if e.light != 0 {
@@ -173,13 +174,13 @@ func (s savedBlur) kind() Kind {
 }
 
 func (s savedBlur) blur(maxSide int) (_ Blur, err error) {
-	e := Estimate{Kind: s.kind(), Stars: max(s.Stars, 0), Spec: s.Spec, Confidence: s.Confidence, tone: s.Tone, spread: s.Spread, finish: s.Finish, exact: s.Exact}
+	e := Estimate{Kind: s.kind(), Stars: max(s.Stars, 0), Spec: s.Spec, Confidence: s.Confidence, reserve: s.Reserve, tone: s.Tone, spread: s.Spread, finish: s.Finish, exact: s.Exact}
 	e.light = map[string]Light{StoredLight.String(): StoredLight, LinearLight.String(): LinearLight}[s.Light]
 	switch {
 	case s.Tone != tone.Curve{} && !s.Tone.Valid():
 		return nil, errors.New("its tone needs a gamma from 1 to 4 and a contrast from 0 to 0.9")
-	case s.Confidence < 0 || s.Confidence > 1 || s.Spread != nil && slices.Min(s.Spread[:]) < 0:
-		return nil, errors.New("its confidence or its spread is out of range")
+	case min(s.Confidence, s.Reserve) < 0 || max(s.Confidence, s.Reserve) > 1 || s.Spread != nil && slices.Min(s.Spread[:]) < 0:
+		return nil, errors.New("its confidence, its spread or the share that it holds back is out of range")
 	case s.Light != "" && e.light == 0:
 		return nil, errors.New("its light must be stored or linear")
 	case e.Kind == KindNone:

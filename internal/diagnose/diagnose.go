@@ -29,7 +29,7 @@ type Case struct {
 	// Blur is the picture's, unless there is a Query for it.
 	Blur  observation.Blur
 	Query *Query
-	// Exact insists on a given Blur, even if the picture does not fit it.
+	// Exact insists on a given Blur, even if the picture does not fit it, and on all of one that is found.
 	Exact bool
 	// KeepGrain says that visible noise is no reason to change a picture.
 	KeepGrain bool
@@ -74,6 +74,10 @@ func Picture(ctx context.Context, c Case) (d Diagnosis, err error) {
 	}
 	if err == nil {
 		d.Blur, err = c.onSky(ctx, r, d.Blur)
+	}
+	// What is held back has the picture's noise.
+	if c.Exact || d.Symptoms != nil && d.Symptoms.Noisy {
+		d.Blur.Reserve = 0
 	}
 	if err == nil {
 		d, err = d.fitted(ctx, c, r)

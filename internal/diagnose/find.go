@@ -49,7 +49,9 @@ func (c *Case) find(ctx context.Context, r validity.Reader) (d Diagnosis, err er
 	if d.Blur = symptoms.Blur; err == nil && d.Blur.Kind == 0 {
 		request := c.request(&r)
 		request.Survey = symptoms.Survey
-		d, err = c.search(ctx, flawed, request)
+		if d, err = c.search(ctx, flawed, request); err == nil && !symptoms.admits(d.Blur) {
+			d.Blur, d.Others = search.Unchanged(search.Grainy), append([]observation.Blur{d.Blur}, d.Others...)
+		}
 	}
 	if d.Symptoms = &symptoms; d.Blur.Kind == observation.None && symptoms.Noisy && !c.KeepGrain {
 		d.Blur = observation.Blur{Kind: observation.Noisy, Confidence: 1}

@@ -19,6 +19,14 @@ type Symptoms struct {
 	Noisy bool
 	// Blur is known at a glance if its Kind is not 0: it is None with the reason, or that of a sky.
 	Blur observation.Blur
+
+	hidden bool // whether it looks sharp, or nearly so, under visible noise
+}
+
+// admits reports whether a blur that a search has found is worth undoing. Where noise may have hidden one, only
+// one that is long and sure is. Undoing a slight one would bring out more grain than detail.
+func (s *Symptoms) admits(b observation.Blur) bool {
+	return !s.hidden || b.Kind == observation.None || b.Kind != observation.Local && b.Confidence > surely && softness.TraitsOf(b.PSF).Softness > grainy
 }
 
 // surely is the chance of being sharp from which a picture is not searched. Any less passes over blurred photos whose noise or lamps look crisp.
@@ -53,18 +61,22 @@ func (c *Case) glance(ctx context.Context, r validity.Reader) (s Symptoms, err e
 		}
 	}
 	sharpest, place := s.Survey.Sharpest()
-	switch partly, mostly := s.Survey.Sharp(surely); {
+	partly, mostly := s.Survey.Sharp(surely)
+	// Noise is crisp under any blur, and can hide a thin path. It has averaged out in the widest squares, so those must agree.
+	s.hidden = s.Noisy && (partly || sharpest < softness.Slight && s.Survey.Subject() < grainy)
+	believed := !s.Noisy || s.Survey.SharpestFromAfar() < softness.Crisp
+	switch {
 	case r.Drawing:
 		s.Blur = search.Unchanged(search.Drawing)
 	case blind.IsTooSmall(r.Focus().Size()):
 		s.Blur = search.Unchanged(blind.TooSmall)
 	case place.Empty():
 		s.Blur = search.Unchanged(blind.NoEdges)
-	case mostly:
+	case mostly && believed:
 		s.Blur = search.Unchanged(search.Sharp)
-	case partly:
+	case partly && believed:
 		s.Blur = search.Unchanged(search.SharpSubject)
-	case s.Noisy && sharpest < softness.Slight && s.Survey.Subject() < grainy:
+	case s.hidden && believed:
 		s.Blur = search.Unchanged(search.Grainy)
 	}
 	// A mosaic has to be interpolated in any case, and the denoiser does that best.

@@ -20,6 +20,7 @@ const (
 	Light                // it keeps the light of each neighbourhood
 	Fit                  // blurred again, it gives the picture
 	Quiet                // its flat parts are no noisier than the settings foresee
+	Sure                 // its blur is beyond doubt
 	tests
 )
 
@@ -69,6 +70,9 @@ func check(p *Plan) *Stage {
 			verdict[Fit] = t.fade(t.ringing())
 		}
 		verdict[Quiet] = t.fade(t.addedNoise(photo, result), checkCell)
+		reserve := raster.NewPlane(1, 1)
+		reserve.Pix[0] = float32(p.Blur.Reserve)
+		verdict[Sure] = t.fade(reserve, checkCell)
 	})}
 }
 

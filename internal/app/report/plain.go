@@ -9,6 +9,7 @@ import (
 	"github.com/deblur/deblur/internal/diagnose/search"
 	"github.com/deblur/deblur/internal/diagnose/stars"
 	"github.com/deblur/deblur/internal/pipeline"
+	"github.com/deblur/deblur/restore"
 )
 
 // The kinds of blur, as Restoration.Kind names them.
@@ -73,6 +74,9 @@ func Plain(r Restoration) (done, next string) {
 	}
 	if r.Confidence < doubtful {
 		next = "Look at it closely. " + next
+	}
+	if r.Failure == string(restore.InDoubt) && r.HeldBack >= worthAWord {
+		next += "; to undo all of it, --exact"
 	}
 	if r.Candidates > 1 {
 		next += "; if it is still blurred or doubled, --candidate 2"

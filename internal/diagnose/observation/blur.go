@@ -46,6 +46,8 @@ type Blur struct {
 	Tone tone.Curve
 	// Confidence is the chance that undoing it gains a decibel or more.
 	Confidence float64
+	// Reserve is the share of the change that is held back, because the blur is in doubt.
+	Reserve float64
 	// Promise and Doubt are those of the blind.Guess from which it comes, should it be ranked again.
 	Promise, Doubt float64
 	// Spread, if not nil, says that parts with less blur than this are to be spared.

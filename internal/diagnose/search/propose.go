@@ -11,6 +11,7 @@ import (
 	"github.com/deblur/deblur/blur"
 	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/diagnose/search/blind"
+	"github.com/deblur/deblur/internal/diagnose/softness"
 	"github.com/deblur/deblur/internal/tone"
 )
 
@@ -46,6 +47,7 @@ var rounds = []struct {
 		{name: "streaks", kinds: shake, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).streaks},
 	}},
 	{1, []proposer{{name: "runners-up", kinds: kernels, start: when(func(s *Search) bool { return !s.leads(shake, promising) }), propose: (*Search).runnersUp}}},
+	{2, []proposer{{name: "restarted", kinds: shake, start: building(shake, (*Search).mayBeStuck), propose: (*Search).restarted}}},
 	{2, []proposer{{name: "polished", kinds: shake, start: building(shake, func(*Search, Ranked) bool { return true }), propose: (*Search).polished}}},
 	{1, []proposer{{name: "settled", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { return r.Chance <= convincing || s.pyramid.IsPrint(r.Guess) }), propose: (*Search).settled}}},
 	{2, []proposer{formula("motion", motion), formula("gaussian", gaussian), formula("disk", disk), {name: "slight", kinds: gaussian, start: when((*Search).isSlightlySoft), propose: (*Search).slight}}},
@@ -232,6 +234,20 @@ func (s *Search) settled(ctx context.Context, from *Candidate, _ func(float64)) 
 	return candidates(shake, guess), err
 }
 
+// mayBeStuck reports whether a path is long enough to have stopped short of its true shape, and is not promising. On print, half a path may be that.
+func (s *Search) mayBeStuck(r Ranked) bool {
+	const shaped = 8 // the least width
+	return observation.Width(r.PSF) > shaped && (r.Worth < promising || r.Worth < evenly && s.pyramid.IsPrint(r.Guess))
+}
+
+func (s *Search) restarted(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {
+	guess, ok, err := s.pyramid.Restarted(ctx, from.Guess)
+	if !ok {
+		return nil, err
+	}
+	return candidates(shake, guess), err
+}
+
 // formula fits one to the spectrum. Where a kernel is promising, only one that resembles it has a chance.
 func formula(name string, kind observation.Kind) proposer {
 	return proposer{
@@ -271,7 +287,7 @@ func otherTones() (proposers []proposer) {
 				if s.tones[0] == tone.None {
 					slack = 0 // no camera seems to have developed it, so the trials must speak for a curve
 				}
-				if !ok || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+slack || curve.Contrast > 0 && off(curve) > gammasError {
+				if !ok || s.showsNoCurve(best.Candidate) || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+slack || curve.Contrast > 0 && off(curve) > gammasError {
 					return nil, false, nil
 				}
 				return best.Candidate, true, nil
@@ -282,6 +298,11 @@ func otherTones() (proposers []proposer) {
 		})
 	}
 	return proposers
+}
+
+// showsNoCurve reports whether a camera's photo has a blur that is too slight to tell one curve from another. That of its file is then the best guess.
+func (s *Search) showsNoCurve(c *Candidate) bool {
+	return c.Tone == tone.SRGB && s.tones[0] == tone.SRGB && softness.TraitsOf(c.PSF).Softness < softness.Slight
 }
 
 // mayHaveTurned starts from the best path, however poor, as no one kernel fits a camera that turned.

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/deblur/deblur/internal/diagnose/observation"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/stats"
 )
@@ -13,8 +12,9 @@ import (
 const (
 	// leastWorth is the worth of leaving a picture alone. A smaller gain cannot be seen, and any change may disappoint.
 	leastWorth = 0.4
-	// margin is added to that in full against a blur of the second width. The best of many predictions tends to be too high, and a long kernel that is wrong puts ghosts on everything.
-	margin, short, long = 0.4, 10, 30
+	// A blur that is worth no more than that has mostReserve of its change held back, and one that is worth safe has none.
+	// The errors of a wrong blur grow with the square of the share that is undone, and its gain only in proportion.
+	mostReserve, safe = 0.4, 1.4
 	// evenChance is the chance below which a result is more likely not to be clearly better.
 	evenChance = 0.5
 	// worthScale is the unit of the ranker's first answer, as in training.
@@ -34,15 +34,18 @@ func (s *Search) rank() {
 			r.Worth = r.trial.predicted
 		}
 	}
-	byWorth := func(a, b Ranked) int { return cmp.Compare(b.Worth, a.Worth) }
-	slices.SortStableFunc(s.List, byWorth)
 	if i := slices.IndexFunc(s.List, func(r Ranked) bool { return r.Kind == none }); i >= 0 {
 		s.List[i].Worth = leastWorth
-		if rival := s.leader(^none); rival.Candidate != nil {
-			s.List[i].Worth += margin * stats.Smoothstep(observation.Width(rival.PSF), short, long)
-		}
-		slices.SortStableFunc(s.List, byWorth)
 	}
+	slices.SortStableFunc(s.List, func(a, b Ranked) int { return cmp.Compare(b.Worth, a.Worth) })
+}
+
+// reserve returns the share to hold back of the best candidate's change. There is none if the user has ruled out leaving the picture alone.
+func (s *Search) reserve() float64 {
+	if s.leader(none).Candidate == nil {
+		return 0
+	}
+	return mostReserve * (1 - stats.Smoothstep(s.List[0].Worth, leastWorth, safe))
 }
 
 // Features returns all that the ranker is told of a candidate.

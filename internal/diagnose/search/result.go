@@ -33,6 +33,9 @@ func (s *Search) Blurs() (found []observation.Blur) {
 	const most = 5
 	for i, r := range s.List {
 		b := r.blur()
+		if i == 0 {
+			b.Reserve = s.reserve()
+		}
 		if r.Kind == varying && i+1 < len(s.List) {
 			b.PSF = s.List[i+1].PSF
 		}

@@ -98,6 +98,14 @@ const mappedPixels = 4_000_000
 func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, err error) {
 	s = &Search{Request: request, MapScale: 1, luma: newLumaReader(r, request.Separate), tones: tonesOf(&r, request.Light), read: new(sync.Map)}
 	s.luma.noise = observation.Noise(&r)
+	if s.Survey == nil {
+		if s.Survey, err = s.luma.survey(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if i := slices.Index(s.tones, tone.SRGB); s.tones[0] == tone.Mild && s.Survey.Subject() < softness.Slight {
+		s.tones[0], s.tones[i] = s.tones[i], s.tones[0] // see showsNoCurve
+	}
 	if s.Kinds&kernels != 0 {
 		s.pyramid = s.newPyramid(s.luma.read(r.Focus(), s.tones[0]))
 		if s.obstacle = s.pyramid.Obstacle(); s.isPointed() {
@@ -113,11 +121,6 @@ func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, e
 	}
 	if s.Map, err = observation.BlurMap(ctx, r, r.Protected.Inner(), s.MapScale); err != nil {
 		return nil, err
-	}
-	if s.Survey == nil {
-		if s.Survey, err = s.luma.survey(ctx); err != nil {
-			return nil, err
-		}
 	}
 	s.scene = s.lookAtScene()
 	return s, nil

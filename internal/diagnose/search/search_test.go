@@ -102,3 +102,17 @@ func TestTheEdgeOfABorderMakesNothingLookSharp(t *testing.T) {
 		t.Errorf("%v, and a chance of %.2f that a part is sharp", err, s.scene.sharpest)
 	}
 }
+
+func TestOnlyABlurThatNarrowlyBeatsNoneIsHeldBack(t *testing.T) {
+	s := opened(t, candidate(t, disk, "disk:4"), &Candidate{Kind: none})
+	if got := s.Blurs()[0]; got.Kind != disk || got.Reserve != 0 {
+		t.Errorf("the true blur gives %+v", got)
+	}
+	s.List[0].Worth = leastWorth
+	if got := s.Blurs()[0].Reserve; got != mostReserve {
+		t.Errorf("of a doubtful blur, %g is held back", got)
+	}
+	if s.List = s.List[:1]; s.Blurs()[0].Reserve != 0 {
+		t.Error("a blur that was asked for is held back")
+	}
+}

@@ -55,7 +55,7 @@ func (s *Survey) witnesses() []Square {
 	if len(squares) < few {
 		squares = slices.Clone(s[0])
 	}
-	slices.SortStableFunc(squares, func(a, b Square) int { return cmp.Compare(a.Expected(), b.Expected()) })
+	slices.SortStableFunc(squares, byExpected)
 	return squares
 }
 
@@ -86,6 +86,19 @@ func (s *Survey) sharpest() []Square {
 	squares := s.witnesses()
 	return squares[:min(max(len(squares)/share, fewest), len(squares))]
 }
+
+// SharpestFromAfar returns the softness of the sharper half of the widest squares.
+func (s *Survey) SharpestFromAfar() (softness float64) {
+	for _, squares := range s {
+		if len(squares) > 0 {
+			squares = slices.SortedStableFunc(slices.Values(squares), byExpected)
+			softness, _ = Pooled(squares[:(len(squares)+1)/2])
+		}
+	}
+	return softness
+}
+
+func byExpected(a, b Square) int { return cmp.Compare(a.Expected(), b.Expected()) }
 
 // Subject returns the softness of the subject. That is the sharpest part, if any is nearly sharp. Otherwise
 // the best squares are only the lucky ones, and all have a say, above all the wide ones that see a whole path.

@@ -91,21 +91,27 @@ func stretch(dst raster.Plane, size image.Point, cells raster.Plane, cell int) {
 }
 
 // paper sets the corner of dst to the brightness of the background in a region of print, however it is lit.
-func (l *level) paper(dst raster.Plane, region image.Rectangle) {
+// It returns 1 if the ink is darker than that, and −1 if it is brighter, as chalk and mortar are.
+func (l *level) paper(dst raster.Plane, region image.Rectangle) (darkness float32) {
 	const (
-		cell          = 32
-		paperQuantile = 0.92 // above the ink, and below the peaks of the noise
+		cell   = 32
+		beyond = 0.42 // the quantile that lies so far from the median is clear of the ink, and short of the peaks of the noise
 	)
+	darkness = float32(math.Copysign(1, l.skew()))
 	peaks := raster.NewPlane((region.Dx()+cell-1)/cell, (region.Dy()+cell-1)/cell)
 	for i := range peaks.Pix {
 		samples := l.Crop(image.Rect(-cell/2, -cell/2, 3*cell/2, 3*cell/2).Add(image.Pt(i%peaks.Width, i/peaks.Width).Mul(cell)).Add(region.Min)).Pix
-		peaks.Pix[i] = stats.Quantile(stats.Thinned(samples, 300), paperQuantile)
+		peaks.Pix[i] = stats.Quantile(stats.Thinned(samples, 300), 0.5+beyond*float64(darkness))
 	}
 	stretch(dst, region.Size(), smoothed(peaks), cell)
+	return darkness
 }
 
-// inkiness returns the share of the detail that is darker than its surroundings, less the share that is brighter.
-func (l *level) inkiness() float64 {
+// inkiness says how far the scene is marks on a plain ground.
+func (l *level) inkiness() float64 { return math.Abs(l.skew()) }
+
+// skew returns the share of the detail that is darker than its surroundings, less the share that is brighter.
+func (l *level) skew() float64 {
 	const apart = 5
 	var skew, size float64
 	for i := apart * l.Width; i < len(l.Pix)-apart*l.Width; i += len(l.Pix)/20_000*2 + 1 {

@@ -6,6 +6,7 @@ import (
 	"github.com/deblur/deblur/internal/kernel/fft"
 	"github.com/deblur/deblur/internal/kernel/vec"
 	"github.com/deblur/deblur/internal/parallel"
+	"github.com/deblur/deblur/internal/stats"
 	"github.com/deblur/deblur/raster"
 )
 
@@ -25,7 +26,9 @@ type latent struct {
 	scale, weights raster.Plane
 	noise          float64 // the mean of its variance over scale
 
-	paper raster.Plane // the brightness of the background, if the scene is ink on it
+	paper       raster.Plane // the brightness of the background, if the scene is ink on it
+	darkness    float32      // as level.paper returns it
+	inkCoupling float32      // as a share of that of an edge
 
 	x, correlated, work raster.Plane // correlated is Kᵀ·y
 	dx, dy, above       []float32    // rows of differences
@@ -69,8 +72,10 @@ func newLatent(l *level, region image.Rectangle, reach image.Point, ink bool, th
 	wrapRound(c.y, c.size)
 	if ink {
 		c.paper = raster.NewPlane(width, height)
-		l.paper(c.paper, region)
+		c.darkness = l.paper(c.paper, region)
 		wrapRound(c.paper, c.size)
+		// Between marks that stand out less, the ground has detail of its own.
+		c.inkCoupling = float32(0.45 + stats.Smoothstep(l.inkiness(), clearPrint/2, 3*clearPrint/2))
 	}
 	c.noise = l.contrast(c.scale, region, max(reach.X, reach.Y))
 	wrapRound(c.scale, c.size)
@@ -108,8 +113,8 @@ func (c *latent) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, tr
 		sureInPhoto, sureInPrint = 20.0, 100.0
 		// The coupling of x to its edges grows by a factor in each round.
 		quickGrowth, slowGrowth, lastCoupling = 3.0, 2.0, 20
-		leastPrice                            = 4         // in variances of the noise
-		inkCoupling, inkThreshold             = 0.45, 0.7 // as shares of those of an edge
+		leastPrice                            = 4   // in variances of the noise
+		inkThreshold                          = 0.7 // as a share of that of an edge
 	)
 	kernel, transfer = c.kernel, c.transfer
 	c.plan.KernelInto(kernel, k, k.Width/2, k.Height/2)
@@ -130,7 +135,7 @@ func (c *latent) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, tr
 		vec.Combine(c.work.Pix, float32(coupling), c.work.Pix, 1, c.correlated.Pix)
 		var onInk float32
 		if c.paper.Pix != nil {
-			onInk = inkCoupling * float32(coupling)
+			onInk = c.inkCoupling * float32(coupling)
 			c.keepInk(inkThreshold*float32(price/coupling), onInk)
 		}
 		vec.Reciprocals(c.gains, transfer, c.laplacian, float32(coupling), onInk)
@@ -144,11 +149,11 @@ func (c *latent) sharpen(k raster.Plane, price float64) (kernel fft.Spectrum, tr
 	return kernel, transfer
 }
 
-// keepInk adds to work a multiple of x, in which all that is not clearly darker than the paper has
+// keepInk adds to work a multiple of x, in which all that does not clearly stand out from the paper has
 // become paper. Counting inked pixels as well as edges is due to Pan, Hu, Su and Yang (2014).
 func (c *latent) keepInk(least, weight float32) {
 	for i, v := range c.x.Pix {
-		if ink := c.paper.Pix[i] - v; ink < 0 || ink*ink < least*c.scale.Pix[i] {
+		if ink := c.darkness * (c.paper.Pix[i] - v); ink < 0 || ink*ink < least*c.scale.Pix[i] {
 			v = c.paper.Pix[i]
 		}
 		c.work.Pix[i] += weight * max(v, 0)

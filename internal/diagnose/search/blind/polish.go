@@ -52,7 +52,7 @@ func (p *Pyramid) Settled(ctx context.Context, g Guess) (_ Guess, ok bool, err e
 	return p.guess(c, g.Tone), true, err
 }
 
-// IsPrint reports whether the scene is dark marks on paper, on the level of a guess.
+// IsPrint reports whether the scene is marks on a plain ground, on the level of a guess.
 func (p *Pyramid) IsPrint(g Guess) bool { return g.ink || p.levels[g.depth].inkiness() > clearPrint }
 
 // Freed returns a guess whose kernel may be fitted further, though it came from elsewhere.

@@ -14,7 +14,7 @@ import (
 // A candidate is a kernel of some level.
 type candidate struct {
 	raster.Plane
-	ink    bool    // whether it takes the scene for dark marks on paper
+	ink    bool    // whether it takes the scene for marks on a plain ground
 	young  bool    // whether it began on this level, where it cannot show its worth yet
 	doubt  float64 // the error that the kernel refiner expects, in decibels
 	starts starts
@@ -63,6 +63,13 @@ func (s *search) run(ctx context.Context) (done []candidate, err error) {
 }
 
 func byGain(a, b candidate) int { return cmp.Compare(b.gain, a.gain) }
+
+func planesOf(population []candidate) (kernels []raster.Plane) {
+	for _, c := range population {
+		kernels = append(kernels, c.Plane)
+	}
+	return kernels
+}
 
 // longPath is the spread from which a kernel has a shape rather than only a size.
 const longPath = 2.5
@@ -134,11 +141,7 @@ func (s *search) improve(ctx context.Context, population []candidate, depth int)
 		return err
 	}
 	corroborate(population)
-	kernels := make([]raster.Plane, len(population))
-	for i, c := range population {
-		kernels[i] = c.Plane
-	}
-	for i, features := range featuresOn(l, kernels, s.Threads) {
+	for i, features := range featuresOn(l, planesOf(population), s.Threads) {
 		c := &population[i]
 		features = features.of(*c)
 		if s.Recorder != nil {
