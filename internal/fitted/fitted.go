@@ -62,7 +62,7 @@ var Learned = struct{ First, Last, Colour, Strength, Correlated, Patches float64
 }
 
 // Grain sets the learned prior without a blur. Strength multiplies the measured level
-// of noise that is not white. The others are the patch filter's shares of the result for noise that is.
+// of noise that can hide in texture. The others are the patch filter's shares of the result for white noise.
 var Grain = struct{ Strength, GreyPatches, ColourPatches float64 }{
 	Strength:      1.3,
 	GreyPatches:   0.45,

@@ -52,7 +52,7 @@ func (w *denoiser) removeNoise(ctx context.Context, z, noisy planar.Stack) error
 	}
 	var told [2 * len(noise.Octaves{})]float32
 	coarseness := w.profile.Brightness.Coarseness()
-	strength := math.Sqrt(w.priorStrength) * (1 + (fitted.Grain.Strength-1)*coarseness)
+	strength := math.Sqrt(w.priorStrength) * (1 + (fitted.Grain.Strength-1)*w.profile.Brightness.Hiding())
 	for octave := range w.profile.Brightness {
 		told[octave] = float32(strength * w.profile.Brightness[octave])
 		if noisy.Channels() == 3 {

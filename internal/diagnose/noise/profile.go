@@ -49,6 +49,12 @@ func (o Octaves) Coarseness() float64 {
 	return min(max((o[1]/(o[0]+tiny)-stillWhite)/span, 0), 1)
 }
 
+// Hiding is 0 for white noise and 1 for noise that has almost none of the finest octave. Only such noise can hide in a scene's texture, and is read too low.
+func (o Octaves) Hiding() float64 {
+	const stillWhite, hidden = 1.15, 2.2 // of the ratio of the second octave to the finest
+	return stats.Smoothstep(o[1]/(o[0]+tiny), stillWhite, hidden)
+}
+
 // WithDeviation returns a profile of the same shape whose brightness has a given Deviation.
 func (p Profile) WithDeviation(deviation float64) Profile {
 	measured := p.Brightness.Deviation()
