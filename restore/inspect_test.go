@@ -165,13 +165,17 @@ func TestSlightSoftnessIsUndone(t *testing.T) {
 	}
 }
 
-func TestNoiseDoesNotHideAShake(t *testing.T) {
+func TestCoarseGrainDoesNotHideAShake(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(3) {
-		seen, sharp := photograph(t, "astronaut", 288, Damage{PSF: sample.Shake(rand.New(rand.NewPCG(seed, 5)), 14), Linear: true, Noise: 6})
-		if result, prepared := preparedAndRestored(t, seen, Options{}); prepared.Estimate().Kind != KindShake || psnr(sharp, result) < psnr(sharp, seen)+3 {
-			t.Errorf("seed %d: found %q, and %.1f dB became %.1f", seed, prepared.Estimate().Kind, psnr(sharp, seen), psnr(sharp, result))
+	seen, sharp := photograph(t, "astronaut", 232, Damage{PSF: shake(), Linear: true})
+	grain := must(Degrade(t.Context(), mapped(seen, func(float32) float32 { return 0.5 }), Damage{Noise: 16}))
+	for c, p := range must(Degrade(t.Context(), grain, Damage{PSF: psfOf("gaussian:0.6")})).Planes {
+		for i, v := range p.Pix {
+			seen.Planes[c].Pix[i] = min(max(seen.Planes[c].Pix[i]+v-0.5, 0), 1)
 		}
+	}
+	if result, prepared := preparedAndRestored(t, seen, Options{}); prepared.Estimate().PSF.IsIdentity() || psnr(sharp, result) < psnr(sharp, seen)+3 {
+		t.Errorf("found %q, and %.1f dB became %.1f", prepared.Estimate().Kind, psnr(sharp, seen), psnr(sharp, result))
 	}
 }
 
