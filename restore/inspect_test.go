@@ -167,7 +167,7 @@ func TestSlightSoftnessIsUndone(t *testing.T) {
 
 func TestCoarseGrainDoesNotHideAShake(t *testing.T) {
 	t.Parallel()
-	seen, sharp := photograph(t, "astronaut", 232, Damage{PSF: shake(), Linear: true})
+	seen, sharp := photograph(t, "astronaut", 352, Damage{PSF: shake(), Linear: true})
 	grain := must(Degrade(t.Context(), mapped(seen, func(float32) float32 { return 0.5 }), Damage{Noise: 16}))
 	for c, p := range must(Degrade(t.Context(), grain, Damage{PSF: psfOf("gaussian:0.6")})).Planes {
 		for i, v := range p.Pix {
