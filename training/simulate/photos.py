@@ -28,6 +28,7 @@ MARGIN = 12  # which is cut off, with what the mirrored edge has put there
 GOOD = "sharp", "subject"  # the kinds that have no blur to undo
 MOVED = "shake", "long", "turning", "line"
 PATTERNS = {"sign": 5, "tiles": 3, "masonry": 1, "chart": 1.5, "pixel art": 0.5}  # which can pass for a blur
+FORMULAS = {"shake": 3, "line": 4, "disk": 4, "gaussian": 8, "sharp": 4}
 EVERYDAY = USUAL | PATTERNS
 TYPICAL_TONE = Tone(torch.tensor(2.2), torch.tensor(0))
 
@@ -158,9 +159,9 @@ def taken(
     return Photo("disk" if kind == "wide" else kind, camera.photo(random, seen[frame]), wanted, psf, camera.tone, night)
 
 
-def degraded(shoot: Shoot, scenery: Mapping[str, float], sides: tuple[int, int]) -> Photo:
+def degraded(shoot: Shoot, scenery: Mapping[str, float], sides: tuple[int, int], kinds: Mapping[str, float] = FORMULAS) -> Photo:
     """A test picture under an exact formula and white noise, as the degrade command makes it."""
-    random, kind = shoot.random, shoot.random.one_of({"shake": 3, "line": 4, "disk": 4, "gaussian": 8, "sharp": 4})
+    random, kind = shoot.random, shoot.random.one_of(kinds)
     scene = shoot.scenes.sharp(random, 1, shoot.side(*sides), shoot.channels(0.5), scenery)
     psf: Tensor | None
     if kind == "disk":
@@ -218,6 +219,7 @@ RECIPES: dict[str, Callable[[Shoot], Photo]] = {
     "print": functools.partial(taken, kinds={"wide": 1}, scenery={"page": 2, "sign": 1}, nights=0),
     "laboratory": functools.partial(degraded, scenery=USUAL | {name: 4 * odds for name, odds in PATTERNS.items()}, sides=(176, 400)),
     "scan": functools.partial(degraded, scenery={"page": 1}, sides=(256, 448)),
+    "copy": functools.partial(degraded, scenery={"picture": 1}, sides=(200, 300), kinds={"soft": 9, "sharp": 1}),
     "drawing": drawing,
     "wall": functools.partial(degraded, scenery={"tiles": 3, "masonry": 5, "weave": 1, "fence": 2, "picture": 2}, sides=(200, 360)),
     "tiled": functools.partial(taken, kinds={"shake": 6, "line": 1, "disk": 1, "soft": 1}, scenery={"tiles": 2, "masonry": 4, "weave": 1, "fence": 1}, nights=0),
@@ -246,6 +248,8 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
     "moved": ({"vast": 3, "video": 5}, (680, 820)),
     # A real photo is tried in its busiest squares, where a small one is tried whole.
     "large": ({"shake": 5, "turning": 2, "soft": 3, "portrait": 4, "subject": 2, "bokeh": 2, "strings": 1, "trails": 1, "tiled": 1}, (500, 640)),
+    # A scan or a shrunk copy is soft in its stored numbers.
+    "copies": ({"copy": 1}, (200, 300)),
     "railings": ({"railing": 1}, (440, 540)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}

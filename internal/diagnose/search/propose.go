@@ -38,16 +38,16 @@ var rounds = []struct {
 	{1, []proposer{
 		{name: "unchanged", kinds: none, start: when((*Search).mayStay), propose: only(none)},
 		{name: "trace", kinds: trace, start: when(func(*Search) bool { return true }), propose: (*Search).traces},
-		{name: "whole picture", kinds: kernels, start: when((*Search).mayShareBlur), propose: (*Search).whole},
+		{name: wholeOrigin, kinds: kernels, start: when((*Search).mayShareBlur), propose: (*Search).whole},
 		{name: "named", kinds: kernels, start: when(func(s *Search) bool { return s.Named != nil }), propose: (*Search).named},
 	}},
 	{1, []proposer{{name: "fitted trace", kinds: trace, start: building(trace, func(s *Search, r Ranked) bool { return !r.Exact && r.Chance <= convincing }), propose: (*Search).fittedTrace}}},
 	{10, []proposer{
-		{name: "paths", kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths},
+		{name: pathsOrigin, kinds: kernels, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).paths},
 		{name: "streaks", kinds: shake, start: when(func(s *Search) bool { return !s.isSettled() }), propose: (*Search).streaks},
 	}},
 	{1, []proposer{{name: "runners-up", kinds: kernels, start: when(func(s *Search) bool { return !s.leads(shake, promising) }), propose: (*Search).runnersUp}}},
-	{2, []proposer{{name: "restarted", kinds: shake, start: building(shake, (*Search).mayBeStuck), propose: (*Search).restarted}}},
+	{2, []proposer{{name: restartedOrigin, kinds: shake, start: building(shake, (*Search).mayBeStuck), propose: (*Search).restarted}}},
 	{2, []proposer{{name: "polished", kinds: shake, start: building(shake, func(*Search, Ranked) bool { return true }), propose: (*Search).polished}}},
 	{1, []proposer{{name: "settled", kinds: shake, start: building(shake, func(s *Search, r Ranked) bool { return r.Chance <= convincing || s.pyramid.IsPrint(r.Guess) }), propose: (*Search).settled}}},
 	{2, []proposer{formula("motion", motion), formula("gaussian", gaussian), formula("disk", disk), {name: "slight", kinds: gaussian, start: when((*Search).isSlightlySoft), propose: (*Search).slight}}},
@@ -128,7 +128,7 @@ func (s *Search) mayShareBlur() bool {
 	return s.Whole != nil && sharpShare(s.Map.Sharp()) < mostlySharp
 }
 
-const wholeOrigin = "whole picture"
+const wholeOrigin, pathsOrigin, restartedOrigin = "whole picture", "paths", "restarted"
 
 // isSettled reports whether the blur of the whole picture convinces in the part too.
 func (s *Search) isSettled() bool {
@@ -268,11 +268,20 @@ func formula(name string, kind observation.Kind) proposer {
 	}
 }
 
-// plausible drops the formulas that are unlike every path, if one is promising. A line explains much of any shake, and looks the tidier answer.
+// plausible drops the formulas that are unlike every path, if one is promising or has been found twice. A line explains much of any shake, and looks the tidier answer.
 func (s *Search) plausible(formulas []*Candidate) []*Candidate {
 	return slices.DeleteFunc(formulas, func(c *Candidate) bool {
-		return s.leads(shake, promising) && !slices.ContainsFunc(s.List, func(r Ranked) bool { return r.Kind == shake && blind.Likeness(c.PSF, r.PSF) > blind.SameFormula })
+		return (s.leads(shake, promising) || s.isCorroborated()) && !slices.ContainsFunc(s.List, func(r Ranked) bool { return r.Kind == shake && blind.Likeness(c.PSF, r.PSF) > blind.SameFormula })
 	})
+}
+
+// isCorroborated reports whether a restart has ended in the path that was found first, and one of them is worth undoing.
+func (s *Search) isCorroborated() bool {
+	found := func(origin string) int {
+		return slices.IndexFunc(s.List, func(r Ranked) bool { return strings.HasPrefix(r.Origin, origin) })
+	}
+	first, again := found(pathsOrigin), found(restartedOrigin)
+	return min(first, again) >= 0 && s.leads(shake, leastWorth) && blind.Likeness(s.List[first].PSF, s.List[again].PSF) > blind.SameFormula
 }
 
 // otherTones fit the best kernel to each other curve that the trials allow.
@@ -286,8 +295,10 @@ func otherTones() (proposers []proposer) {
 				slack := gammasError
 				if s.tones[0] == tone.None {
 					slack = 0 // no camera seems to have developed it, so the trials must speak for a curve
+				} else if ok && s.hardlyShowsCurve(best.Candidate) {
+					slack = -gammasError
 				}
-				if !ok || s.showsNoCurve(best.Candidate) || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+slack || curve.Contrast > 0 && off(curve) > gammasError {
+				if !ok || curve == best.Tone || !slices.Contains(s.tones, curve) || off(curve) > off(best.Tone)+slack || curve.Contrast > 0 && off(curve) > gammasError {
 					return nil, false, nil
 				}
 				return best.Candidate, true, nil
@@ -300,8 +311,8 @@ func otherTones() (proposers []proposer) {
 	return proposers
 }
 
-// showsNoCurve reports whether a camera's photo has a blur that is too slight to tell one curve from another. That of its file is then the best guess.
-func (s *Search) showsNoCurve(c *Candidate) bool {
+// hardlyShowsCurve reports whether a camera's JPEG has a slight blur. The curve of its file then holds, unless the trials clearly speak for another.
+func (s *Search) hardlyShowsCurve(c *Candidate) bool {
 	return c.Tone == tone.SRGB && s.tones[0] == tone.SRGB && softness.TraitsOf(c.PSF).Softness < softness.Slight
 }
 

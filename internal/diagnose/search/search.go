@@ -103,8 +103,8 @@ func Open(ctx context.Context, r validity.Reader, request Request) (s *Search, e
 			return nil, err
 		}
 	}
-	if i := slices.Index(s.tones, tone.SRGB); s.tones[0] == tone.Mild && s.Survey.Subject() < softness.Slight {
-		s.tones[0], s.tones[i] = s.tones[i], s.tones[0] // see showsNoCurve
+	if i := slices.Index(s.tones, tone.SRGB); r.Quantisation != nil && s.tones[0] == tone.Mild && s.Survey.Subject() < softness.Slight {
+		s.tones[0], s.tones[i] = s.tones[i], s.tones[0] // see hardlyShowsCurve
 	}
 	if s.Kinds&kernels != 0 {
 		s.pyramid = s.newPyramid(s.luma.read(r.Focus(), s.tones[0]))
