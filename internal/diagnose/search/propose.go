@@ -236,8 +236,11 @@ func (s *Search) settled(ctx context.Context, from *Candidate, _ func(float64)) 
 
 // mayBeStuck reports whether a path is long enough to have stopped short of its true shape, and is not promising. On print, half a path may be that.
 func (s *Search) mayBeStuck(r Ranked) bool {
-	const shaped = 8 // the least width
-	return observation.Width(r.PSF) > shaped && (r.Worth < promising || r.Worth < evenly && s.pyramid.IsPrint(r.Guess))
+	const (
+		shaped  = 6 // the least width
+		legible = 7 // the worth that print has under its true path
+	)
+	return observation.Width(r.PSF) > shaped && (r.Worth < promising || r.Worth < legible && s.pyramid.IsPrint(r.Guess))
 }
 
 func (s *Search) restarted(ctx context.Context, from *Candidate, _ func(float64)) ([]*Candidate, error) {

@@ -33,12 +33,11 @@ func (s *Survey) LampShare() float64 {
 // Such edges are crisp however long it is, so they count only if others run another way.
 func (s *Survey) withoutSeams() []Square {
 	const oneWay = 0.85 // the least length of a way
-	looksSharp := func(q Square) bool { return q.Expected() < Grade(Slight) && !q.faint }
-	isSeam := func(q Square) bool { return looksSharp(q) && cmplx.Abs(q.way) > oneWay }
+	isSeam := func(q Square) bool { return q.Expected() < Grade(Slight) && cmplx.Abs(q.way) > oneWay }
 	squares := s.WithoutLamps()[0]
 	var sum, count complex128
 	for _, q := range squares {
-		if isSeam(q) {
+		if isSeam(q) && !q.faint { // a fine ruling alone speaks for no movement
 			sum, count = sum+q.way, count+1
 		}
 	}
