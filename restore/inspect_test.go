@@ -193,6 +193,14 @@ func TestTrailsAreNoSharpSubject(t *testing.T) {
 	}
 }
 
+func TestLinesOfPrintAlongAMovementAreNoSharpPart(t *testing.T) {
+	t.Parallel()
+	sheet := page("minimum annual income, in full now", "summer menu: lemon in warm milk")
+	if got := inspected(t, must(Degrade(t.Context(), sheet, Damage{PSF: psfOf("motion:11"), Noise: 1.5}))); !got.Sharpens {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestEdgesAlongAMovementAreNoSharpSubject(t *testing.T) {
 	t.Parallel()
 	_, scene := photograph(t, "camera", 352, Damage{})
