@@ -187,6 +187,19 @@ def railing(random: RandomSource, light: Tensor) -> Tensor:
     return behind.lerp(random.uniform(1, 0.3, 0.95), cover).lerp(light, silhouette(random, side))
 
 
+def moons(random: RandomSource, light: Tensor) -> Tensor:
+    """One or a few lit globes in the dark. The rim of each passes for the trail of a lamp."""
+    side, radius, heading = light.shape[-1], random.log_uniform(1, 12, 60), random.uniform(1, 0, 2 * math.pi)
+    (y, x), cover = centred_grid(side, random.device), torch.zeros_like(light[:, :1])
+    for _ in range(random.one_of({1: 2, 3: 2, 5: 1})):
+        down, across = ((at - random.uniform(1, -0.4, 0.4) * side) / radius for at in (y, x))
+        phase, distance = random.uniform(1, 0.6, 2.3), down.hypot(across)
+        unshaded = (((down - phase * heading.sin()).hypot(across - phase * heading.cos()) - 1) / random.uniform(1, 0.1, 0.6)).clamp(0, 1)
+        cover = cover.maximum(((1 - distance) * radius).clamp(0, 1) * unshaded)
+    surface = (1 + random.uniform(1, 0.2, 1) * smooth(light.mean(1, keepdim=True).clamp(0, 1), 1)) * random.uniform(1, 0.15, 0.45)
+    return (cover * surface + random.log_uniform(1, 1e-4, 3e-3)).expand_as(light)
+
+
 def drawing(shoot: Shoot) -> Photo:
     random = shoot.random
     picture = shoot.scenes.draw(random, 1, shoot.side(160, 280), shoot.channels(0.15), PATTERNS | {"pixel art": 2, "weave": 2})
@@ -220,6 +233,7 @@ RECIPES: dict[str, Callable[[Shoot], Photo]] = {
     "laboratory": functools.partial(degraded, scenery=USUAL | {name: 4 * odds for name, odds in PATTERNS.items()}, sides=(176, 400)),
     "scan": functools.partial(degraded, scenery={"page": 1}, sides=(256, 448)),
     "copy": functools.partial(degraded, scenery={"picture": 1}, sides=(200, 300), kinds={"soft": 9, "sharp": 1}),
+    "moons": functools.partial(taken, kinds={"soft": 4, "sharp": 1, "line": 2, "shake": 2, "disk": 2}, scenery={"picture": 1}, nights=0, extra=moons),
     "drawing": drawing,
     "wall": functools.partial(degraded, scenery={"tiles": 3, "masonry": 5, "weave": 1, "fence": 2, "picture": 2}, sides=(200, 360)),
     "tiled": functools.partial(taken, kinds={"shake": 6, "line": 1, "disk": 1, "soft": 1}, scenery={"tiles": 2, "masonry": 4, "weave": 1, "fence": 1}, nights=0),
@@ -250,6 +264,7 @@ COLLECTIONS: dict[str, tuple[dict[str, int], tuple[int, int]]] = {
     "large": ({"shake": 5, "turning": 2, "soft": 3, "portrait": 4, "subject": 2, "bokeh": 2, "strings": 1, "trails": 1, "tiled": 1}, (500, 640)),
     # A scan or a shrunk copy is soft in its stored numbers.
     "copies": ({"copy": 1}, (200, 300)),
+    "moons": ({"moons": 1}, (260, 360)),
     "railings": ({"railing": 1}, (440, 540)),
     "uniform": (
         {"shake": 42, "long": 30, "line": 4, "disk": 3, "gaussian": 2, "soft": 4, "bokeh": 4, "sharp": 4}

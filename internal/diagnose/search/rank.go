@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/deblur/deblur/internal/diagnose/search/blind"
 	"github.com/deblur/deblur/internal/network"
 	"github.com/deblur/deblur/internal/stats"
 )
@@ -75,4 +76,10 @@ func (s *Search) gamma() float64 {
 		}
 	}
 	return math.Exp(min(max(sum/weights, least), most))
+}
+
+// isOnly reports whether a free kernel is just a formula without its name: it has that shape, and leads by less than the ranker can tell.
+func (r Ranked) isOnly(formula Ranked) bool {
+	const tie, same = 0.3, 0.97 // in decibels, and as a likeness
+	return r.Kind == shake && formula.Worth > safe && r.Worth > formula.Worth && r.Worth < formula.Worth+tie && blind.Likeness(r.PSF, formula.PSF) > same
 }

@@ -162,9 +162,20 @@ func (s *Search) Run(ctx context.Context) error {
 		report(1)
 		done += r.effort
 	}
+	if s.fitsAsNamed() {
+		s.Kinds &^= none
+	}
 	// Some were only steps on the way.
-	s.List, s.pyramid = slices.DeleteFunc(s.List, func(r Ranked) bool { return r.Kind&s.Kinds == 0 }), nil
+	formula := s.leader(s.Kinds & formulas)
+	s.List, s.pyramid = slices.DeleteFunc(s.List, func(r Ranked) bool { return r.Kind&s.Kinds == 0 || r.isOnly(formula) }), nil
 	return ctx.Err()
+}
+
+// fitsAsNamed reports whether the user has chosen a part and a formula, the part is not sharp, and no path that was found there has another shape.
+// A lone streak may be an object or a blurred light, and they have said which.
+func (s *Search) fitsAsNamed() bool {
+	path, formula := s.leader(shake), s.leader(s.Kinds&formulas)
+	return s.isPointed() && s.Kinds&shake == 0 && formula.Candidate != nil && !s.scene.isMostlySharp() && (path.Candidate == nil || blind.Alike(path.PSF, formula.PSF))
 }
 
 func (s *Search) runRound(ctx context.Context, proposers []proposer, report func(float64)) error {
