@@ -80,6 +80,6 @@ func (s *Search) gamma() float64 {
 
 // isOnly reports whether a free kernel is just a formula without its name: it has that shape, and leads by less than the ranker can tell.
 func (r Ranked) isOnly(formula Ranked) bool {
-	const tie, same = 0.3, 0.97 // in decibels, and as a likeness
-	return r.Kind == shake && formula.Worth > safe && r.Worth > formula.Worth && r.Worth < formula.Worth+tie && blind.Likeness(r.PSF, formula.PSF) > same
+	const tie = 0.3 // decibels
+	return r.Kind == shake && formula.Worth > safe && r.Worth > formula.Worth && r.Worth < formula.Worth+tie && blind.Alike(r.PSF, formula.PSF)
 }
