@@ -47,12 +47,8 @@ func (w *solver) dropErrors(shares planar.Stack) {
 func octavesOf(plan *fft.Plan) (octaves [len(noise.Octaves{})][]float32) {
 	for i := range octaves {
 		top, gains := 0.5/float64(int(1)<<i), make([]float32, plan.NewSpectrum().Len())
-		for kx := range plan.Width {
-			for ky := range plan.Height / 2 {
-				if f := max(float64(min(kx, plan.Width-kx))/float64(plan.Width), float64(ky)/float64(plan.Height)); f >= top/2 && f < top {
-					gains[plan.Index(kx, ky)] = float32(1 / (math.Sqrt(3) * top)) // the octave holds 3·top² of all frequencies
-				}
-			}
+		for place := range plan.Octave(top) {
+			gains[place] = float32(1 / (math.Sqrt(3) * top)) // the octave holds 3·top² of all frequencies
 		}
 		octaves[i] = gains
 	}

@@ -80,15 +80,10 @@ func dataStepLevels(psf blur.PSF) func(noise, rho float64) levels {
 	return func(noise, rho float64) (levels levels) {
 		for octave := range 3 {
 			var passed, guessed, count float64
-			top := 0.5 / float64(int(1)<<octave)
-			for ky := range plan.Height / 2 {
-				for kx := range plan.Width {
-					if f := max(float64(min(kx, plan.Width-kx))/float64(plan.Width), float64(ky)/float64(plan.Height)); f >= top/2 && f < top {
-						k, copies := float64(power[plan.Index(kx, ky)]), float64(min(ky+1, 2))
-						gain := copies / ((k + rho) * (k + rho))
-						passed, guessed, count = passed+k*gain, guessed+rho*gain, count+copies
-					}
-				}
+			for place, ky := range plan.Octave(0.5 / float64(int(1)<<octave)) {
+				k, copies := float64(power[place]), float64(min(ky+1, 2))
+				gain := copies / ((k + rho) * (k + rho))
+				passed, guessed, count = passed+k*gain, guessed+rho*gain, count+copies
 			}
 			levels[octave], levels[3+octave] = float32(noise*math.Sqrt(passed/count)), float32(noise*math.Sqrt(guessed/count))
 		}

@@ -43,16 +43,22 @@ func (o Octaves) Deviation() float64 {
 // Typical returns the level of white noise that does as much harm. A camera and JPEG remove the finest noise, and leave what shows.
 func (o Octaves) Typical() float64 { return o[0] + o.Coarseness()*(o[1]-o[0]) }
 
+// stillWhite is the most grain that white noise is measured to have.
+const stillWhite = 1.15
+
+// grain returns the ratio of the second octave to the finest.
+func (o Octaves) grain() float64 { return o[1] / (o[0] + tiny) }
+
 // Coarseness is 0 for white noise and 1 for noise that clearly has a grain.
 func (o Octaves) Coarseness() float64 {
-	const stillWhite, span = 1.15, 0.25 // of the ratio of the second octave to the finest
-	return min(max((o[1]/(o[0]+tiny)-stillWhite)/span, 0), 1)
+	const span = 0.25 // of the grain
+	return min(max((o.grain()-stillWhite)/span, 0), 1)
 }
 
 // Hiding is 0 for white noise and 1 for noise that has almost none of the finest octave. Only such noise can hide in a scene's texture, and is read too low.
 func (o Octaves) Hiding() float64 {
-	const stillWhite, hidden = 1.15, 2.2 // of the ratio of the second octave to the finest
-	return stats.Smoothstep(o[1]/(o[0]+tiny), stillWhite, hidden)
+	const hidden = 2.2 // the grain of such noise
+	return stats.Smoothstep(o.grain(), stillWhite, hidden)
 }
 
 // WithDeviation returns a profile of the same shape whose brightness has a given Deviation.

@@ -1,6 +1,7 @@
 package fft
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -121,4 +122,17 @@ func Autocorrelation(planes ...raster.Plane) raster.Plane {
 		}
 	}
 	return mean
+}
+
+// Octave yields the index and the row of each frequency whose greater component is below top and at least half of that, in cycles a pixel.
+func (p *Plan) Octave(top float64) iter.Seq2[int, int] {
+	return func(yield func(index, ky int) bool) {
+		for ky := range p.Height / 2 {
+			for kx := range p.Width {
+				if f := max(float64(min(kx, p.Width-kx))/float64(p.Width), float64(ky)/float64(p.Height)); f >= top/2 && f < top && !yield(p.Index(kx, ky), ky) {
+					return
+				}
+			}
+		}
+	}
 }
